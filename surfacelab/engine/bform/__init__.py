@@ -1,0 +1,1 @@
+"""Splines in Bernstein-Bézier form."""

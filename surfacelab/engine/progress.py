@@ -1,0 +1,48 @@
+"""Progress and cancelling for long computations.
+
+Slow code calls `stage` and `advance`. Whoever runs it listens with `watching`, and cancels by raising `Cancelled`
+from the listener. With no listener the calls do nothing.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass
+
+Listener = Callable[[str, float], None]
+
+
+class Cancelled(Exception):
+    """Raised by a listener to stop the work that it watches."""
+
+
+@dataclass
+class _Watch:
+    listener: Listener
+    stage: str = ""
+
+
+_watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
+
+
+@contextmanager
+def watching(listener: Listener) -> Iterator[None]:
+    """Send this thread's progress to `listener(stage, fraction of that stage)`."""
+    token = _watch.set(_Watch(listener))
+    try:
+        yield
+    finally:
+        _watch.reset(token)
+
+
+def stage(name: str) -> None:
+    """Begin a step that the user would recognise, such as "Triangulating"."""
+    if watch := _watch.get():
+        watch.stage = name
+        watch.listener(name, 0.0)
+
+
+def advance(fraction: float) -> None:
+    """Report how much of the current stage is done."""
+    if watch := _watch.get():
+        watch.listener(watch.stage, fraction)

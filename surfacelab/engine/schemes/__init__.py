@@ -1,0 +1,1 @@
+"""The fitting schemes, one to a file."""

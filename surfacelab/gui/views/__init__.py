@@ -1,0 +1,1 @@
+"""The map and the 3D view."""

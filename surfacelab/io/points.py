@@ -1,0 +1,25 @@
+"""Points as they were read from a file."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from surfacelab.engine.arrays import Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Measurements in file order, duplicates included."""
+
+    sites: Floats
+    """(n, 2), or (n, 3) for volume data."""
+    values: Floats
+    """(n,)"""
+    gradients: Floats | None
+    """(n, dim), if the file has gradient columns."""
+    lines: Ints
+    """(n,) the line or sheet row of each point, counted from 1."""
+    names: tuple[str, ...]
+    """The names of the site columns, then of the value column."""
+    notes: list[str]
+    """What was guessed or skipped."""
+    path: Path

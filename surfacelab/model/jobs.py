@@ -1,0 +1,86 @@
+"""Background work, in which only the newest request counts."""
+
+import threading
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from surfacelab.engine.progress import Cancelled, watching
+
+T = TypeVar("T")
+Post = Callable[[Callable[[], None]], None]
+
+
+class Worker:
+    """Runs one job at a time off the owner's thread. A new job cancels the one before, whose result is never seen.
+
+    `post(call)` must run `call` on the owner's thread; every callback arrives through it. `on_progress` is called
+    whenever `busy`, `stage` or `fraction` changes.
+    """
+
+    def __init__(self, post: Post, on_progress: Callable[[], None] = lambda: None) -> None:
+        self._post = post
+        self._on_progress = on_progress
+        self._current: object | None = None
+        self._thread: threading.Thread | None = None
+        self.stage = ""
+        self.fraction = 0.0
+
+    @property
+    def busy(self) -> bool:
+        return self._current is not None
+
+    def start(self, work: Callable[[], T], done: Callable[[T], None], failed: Callable[[Exception], None]) -> None:
+        ticket = self._current = object()
+        previous = self._thread
+
+        def listen(stage: str, fraction: float) -> None:
+            if self._current is not ticket:
+                raise Cancelled
+            self._post(lambda: self._show(ticket, stage, fraction))
+
+        def run() -> None:
+            # Waiting for the cancelled job keeps one job's arrays in memory, not several.
+            if previous is not None:
+                previous.join()
+            if self._current is not ticket:
+                return
+            try:
+                with watching(listen):
+                    result = work()
+            except Cancelled:
+                return
+            except Exception as error:
+                self._finish(ticket, failed, error)
+            else:
+                self._finish(ticket, done, result)
+
+        self._thread = threading.Thread(target=run, name="surfacelab-job")
+        self._thread.start()
+        self._show(ticket, "Working", 0.0)
+
+    def cancel(self) -> None:
+        if self.busy:
+            self._current = None
+            self._on_progress()
+
+    def close(self) -> None:
+        """Cancel, and wait until the thread has ended."""
+        self.cancel()
+        if self._thread is not None:
+            self._thread.join()
+
+    def _show(self, ticket: object, stage: str, fraction: float) -> None:
+        if self._current is ticket:
+            self.stage, self.fraction = stage, fraction
+            self._on_progress()
+
+    def _finish(self, ticket: object, callback: Callable[[Any], None], outcome: Any) -> None:
+        def deliver() -> None:
+            if self._current is ticket:
+                self._current = None
+                try:
+                    callback(outcome)
+                finally:
+                    self._on_progress()
+
+        self._post(deliver)
