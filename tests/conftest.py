@@ -1,0 +1,55 @@
+"""What all tests share: a private display, scratch settings, the real data files and repeatable hypothesis runs."""
+
+import os
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.display import DisplayError, leave_desktop, start_display, wait_for_window_manager
+
+LINUX = sys.platform == "linux"
+
+settings.register_profile("repeatable", derandomize=True, deadline=None, database=None)
+settings.load_profile("repeatable")
+
+if LINUX:
+    leave_desktop()
+
+
+@pytest.fixture(scope="session", autouse=True)
+def scratch_config_home(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
+    """Keep the tests from reading or changing the settings under the user's XDG_CONFIG_HOME."""
+    folder = tmp_path_factory.mktemp("config")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_CONFIG_HOME", str(folder))
+        yield folder
+
+
+@pytest.fixture(scope="session")
+def display() -> None:
+    """On Linux, start the private display and point DISPLAY at it. Ask for this to open a window in a subprocess."""
+    if LINUX:
+        try:
+            os.environ["DISPLAY"] = start_display()
+        except DisplayError as error:
+            raise pytest.fail.Exception(str(error), pytrace=False) from None
+
+
+@pytest.fixture(scope="session")
+def qapp(display, qapp):
+    """pytest-qt's application, and so `qtbot` too, on the private display. The order of the arguments matters."""
+    if LINUX:
+        wait_for_window_manager()
+    return qapp
+
+
+@pytest.fixture(scope="session")
+def shared_data() -> Path:
+    """The folder of real data files, which lies beside the repository and is not part of it."""
+    folder = Path(__file__).resolve().parents[2] / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip(f"no real data files in {folder}")
+    return folder
