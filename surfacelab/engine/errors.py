@@ -1,5 +1,35 @@
-"""The one error that users are meant to see."""
+"""The one error that users are meant to see, and the wording that messages share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats
 
 
 class InputError(ValueError):
     """A refusal of data, a file or an option. The message names the cause and the remedy."""
+
+
+def as_floats(array: Any, name: str) -> Floats:
+    """`array` as float64, with masked entries as NaN."""
+    try:
+        if np.iscomplexobj(array):
+            raise TypeError("they are complex")
+        if isinstance(array, np.ma.MaskedArray):
+            return array.astype(float).filled(np.nan)
+        return np.asarray(array, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of real numbers ({error}).") from None
+
+
+def counted(count: int, noun: str) -> str:
+    """'1 point', '1,200 points'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(first: Sequence[str], total: int) -> str:
+    """'a, b and 7 more', from the first few of `total` items."""
+    items = [*first, f"{total - len(first):,} more"] if total > len(first) else list(first)
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

@@ -1,0 +1,113 @@
+"""Kernels that evaluate a spline at located points. `Spline` describes the arrays."""
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.kernels import inlined, kernel
+
+
+@inlined
+def _find_piece(
+    i: int, t: int, weights: Floats, split: int, centres: Floats, cuts: Floats
+) -> tuple[int, float, float, float]:
+    """The piece of triangle t that holds point i, and the point's barycentric coordinates in it."""
+    if split == 0:
+        return 0, weights[i, 0], weights[i, 1], weights[i, 2]
+    # The piece on side k lies where the vertex opposite has the least weight, relative to the split point's.
+    r0, r1, r2 = weights[i, 2] / centres[t, 2], weights[i, 0] / centres[t, 0], weights[i, 1] / centres[t, 1]
+    w = min(r0, r1, r2)
+    k = int(r0 != w) * (1 + int(r1 != w))
+    after = (k + 1) * int(k < 2)
+    u, v = weights[i, k] - w * centres[t, k], weights[i, after] - w * centres[t, after]
+    if split == 1:
+        return k, u, v, w
+    u, v, cut = max(u, 0.0), max(v, 0.0), cuts[t, k]
+    if v * (1 - cut) <= u * cut:
+        return 2 * k, u + v - v / cut, v / cut, w
+    return 2 * k + 1, u / (1 - cut), u + v - u / (1 - cut), w
+
+
+@inlined
+def _de_casteljau(work: Floats, degree: int, u: float, v: float, w: float) -> None:
+    """Reduce the coefficients in `work` to the three of degree 1, which span the tangent plane."""
+    for level in range(degree - 1, 0, -1):
+        here = 0
+        for row in range(level + 1):
+            for _ in range(row + 1):
+                work[here] = u * work[here] + v * work[here + row + 1] + w * work[here + row + 2]
+                here += 1
+
+
+@kernel
+def values(
+    found: Ints,
+    weights: Floats,
+    split: int,
+    centres: Floats,
+    cuts: Floats,
+    degree: int,
+    coefficients: Floats,
+    layout: Ints,
+) -> Floats:
+    result = np.empty(len(found))
+    c = np.empty(layout.shape[1])
+    for i in range(len(found)):
+        t = found[i]
+        if t < 0:
+            result[i] = np.nan
+            continue
+        piece, u, v, w = _find_piece(i, t, weights, split, centres, cuts)
+        for m in range(len(c)):
+            c[m] = coefficients[np.uint32(t), np.uint32(layout[np.uint32(piece), m])]
+        if degree == 3:
+            result[i] = (
+                u * u * (u * c[0] + 3 * (v * c[1] + w * c[2]))
+                + v * v * (v * c[6] + 3 * (u * c[3] + w * c[7]))
+                + w * w * (w * c[9] + 3 * (u * c[5] + v * c[8]))
+                + 6 * u * v * w * c[4]
+            )
+        elif degree == 2:
+            result[i] = u * (u * c[0] + 2 * v * c[1]) + v * (v * c[3] + 2 * w * c[4]) + w * (w * c[5] + 2 * u * c[2])
+        else:
+            _de_casteljau(c, degree, u, v, w)
+            result[i] = u * c[0] + v * c[1] + w * c[2]
+    return result
+
+
+@kernel
+def gradients(
+    found: Ints,
+    weights: Floats,
+    split: int,
+    centres: Floats,
+    cuts: Floats,
+    degree: int,
+    coefficients: Floats,
+    layout: Ints,
+    vertices: Floats,
+    triangles: Ints,
+) -> Floats:
+    result = np.full((len(found), 2), np.nan)
+    c = np.empty(layout.shape[1])
+    for i in range(len(found)):
+        t = found[i]
+        if t < 0:
+            continue
+        piece, u, v, w = _find_piece(i, t, weights, split, centres, cuts)
+        for m in range(len(c)):
+            c[m] = coefficients[t, layout[piece, m]] - coefficients[t, layout[piece, 0]]
+        _de_casteljau(c, degree, u, v, w)
+        # Turn the slopes along the piece's sides into slopes along the triangle's: tail to head, and tail to apex.
+        along, up = degree * (c[1] - c[0]), degree * (c[2] - c[0])
+        k = piece // 2 if split == 2 else piece
+        if split == 2:
+            along /= 1 - cuts[t, k] if piece % 2 else cuts[t, k]
+            up += along * cuts[t, k] * (piece % 2)
+        if split > 0:
+            up = (up - centres[t, (k + 1) % 3] * along) / centres[t, (k + 2) % 3]
+        tail, head, apex = triangles[t, k], triangles[t, (k + 1) % 3], triangles[t, (k + 2) % 3]
+        ax, ay = vertices[head, 0] - vertices[tail, 0], vertices[head, 1] - vertices[tail, 1]
+        bx, by = vertices[apex, 0] - vertices[tail, 0], vertices[apex, 1] - vertices[tail, 1]
+        area = ax * by - ay * bx
+        result[i, 0], result[i, 1] = (along * by - up * ay) / area, (up * ax - along * bx) / area
+    return result

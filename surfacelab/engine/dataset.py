@@ -1,0 +1,193 @@
+"""From the user's arrays to clean data in a local frame, with a note of all that changed."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surfacelab.engine import duplicates
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.errors import InputError, as_floats, counted, listed
+from surfacelab.engine.frame import Frame, box
+from surfacelab.engine.mesh.ordering import morton_keys
+from surfacelab.engine.options import Options
+
+MAX_POINTS = 10_000_000
+_LARGEST = 1e50  # cubes of coordinates, and their products with values, must not overflow
+_NAMED = 5  # points named in a message
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """The input as it was given, for naming its points in messages."""
+
+    sites: Floats
+    values: Floats
+    lines: Ints | None = None
+
+    def name(self, rows: Ints, *, in_full: bool = False) -> str:
+        """'line 3 and line 8', or 'index 2 and index 7' for data that came from no file."""
+        names = []
+        for row in np.unique(rows)[:_NAMED]:
+            name = f"index {row}" if self.lines is None else f"line {self.lines[row]}"
+            x, y = self.sites[row]
+            names.append(f"{name} ({self.values[row]:.10g} at {x:.12g}, {y:.12g})" if in_full else name)
+        return listed(names, len(np.unique(rows)))
+
+
+@dataclass(eq=False)
+class Dataset:
+    """Distinct sites in Morton order, which does not depend on the order of the input."""
+
+    source: Source
+    frame: Frame
+    sites: Floats
+    """(n, 2) in the local frame."""
+    values: Floats
+    gradients: Floats | None
+    """(n, 2) in the local frame, if the user gave them."""
+    rows: Ints
+    """(n,) the input row that each site came from."""
+    site_of_row: Ints
+    """The site that each input row went into, or -1 if it was skipped."""
+    rounding: float
+    """How far rounding in the user's coordinates may have moved a site."""
+    notes: list[str] = field(default_factory=list)
+
+
+def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None = None) -> Dataset:
+    source = Source(*_checked_arrays(sites, values), lines)
+    notes: list[str] = []
+    gradients = getattr(options, "gradients", None)
+    gradients = gradients if isinstance(gradients, np.ndarray) else None
+    rows = _usable_rows(source, gradients, notes)
+    usable = np.take(source.sites, rows, axis=0)
+    low, high = box(usable)
+    frame = _choose_frame(low, high, options)
+    rounding = float(8 * np.finfo(float).eps * (np.maximum(np.abs(low), np.abs(high)) * frame.scale).max())
+    local = frame.to_local(usable)
+    size = float(((high - low) * frame.scale).max())
+    order = np.argsort(morton_keys(local, frame.to_local(low), size or 1.0, 31))
+    rows, local = rows[order], np.take(local, order, axis=0)
+
+    site_of_row = np.full(len(source.values), -1)
+    site_of_row[rows] = np.arange(len(rows))
+    gradients = None if gradients is None else gradients[rows] / frame.scale
+    data = Dataset(source, frame, local, source.values[rows], gradients, rows, site_of_row, rounding, notes)
+    tolerance = duplicates.default_tolerance(local) if options.tolerance is None else options.tolerance
+    _merge_duplicates(data, options.duplicates, max(tolerance, 16 * rounding))
+    _check_spread(data, (high - low) * frame.scale)
+    return data
+
+
+def _checked_arrays(sites: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats]:
+    sites, values = as_floats(sites, "sites"), as_floats(values, "values")
+    if sites.size == 0:
+        raise InputError("There are no points. A surface needs at least three.")
+    if sites.ndim == 2 and sites.shape[1] == 3 and values.shape == sites.shape[:1]:
+        raise InputError(
+            "These points have three coordinates, and only surfaces over x and y can be fitted. "
+            "Choose two coordinate columns and one value column."
+        )
+    if sites.ndim != 2 or sites.shape[1] != 2:
+        raise InputError(f"sites must have one row of x and y per point, shape (n, 2), not {sites.shape}.")
+    if values.shape not in ((len(sites),), (len(sites), 1)):
+        raise InputError(f"values must have one number per site, shape ({len(sites)},), not {values.shape}.")
+    if len(sites) > MAX_POINTS:
+        raise InputError(f"{len(sites):,} points are more than the limit of {MAX_POINTS:,}. Thin or tile the data.")
+    return sites, values.ravel()
+
+
+def _usable_rows(source: Source, gradients: Floats | None, notes: list[str]) -> Ints:
+    columns = [*source.sites.T, source.values]
+    if gradients is not None:
+        if gradients.shape != source.sites.shape:
+            raise InputError(f"gradients must have the shape of sites, {source.sites.shape}, not {gradients.shape}.")
+        columns += [*gradients.T]
+    usable = np.logical_and.reduce([np.isfinite(column) for column in columns])
+    huge = usable & np.logical_or.reduce([np.abs(column) > _LARGEST for column in columns])
+    if huge.any():
+        raise InputError(
+            f"Numbers beyond {_LARGEST:g} are too large to compute with: "
+            f"{source.name(np.flatnonzero(huge), in_full=True)}. If they stand for missing data, make them NaN."
+        )
+    rows, skipped = np.flatnonzero(usable), np.flatnonzero(~usable)
+    if len(skipped):
+        notes.append(f"Skipped {counted(len(skipped), 'point')} with a NaN or infinite number: {source.name(skipped)}.")
+    if len(rows) < 3:
+        raise InputError(" ".join([f"A surface needs at least three points, not {len(rows)}.", *notes]))
+    return rows
+
+
+def _choose_frame(low: Floats, high: Floats, options: Options) -> Frame:
+    middle = (low + high) / 2
+    if options.scale == "none":
+        return Frame(middle, np.ones(2))
+    if options.scale == "unit":
+        return Frame(middle, 1 / np.where(high > low, high - low, 1.0))
+    if options.scale == "geographic":
+        if low[1] < -90 or high[1] > 90 or low[0] < -360 or high[0] > 360:
+            raise InputError(
+                f"scale=geographic needs longitude as x and latitude as y, but x runs from {low[0]:g} to {high[0]:g} "
+                f"and y from {low[1]:g} to {high[1]:g}. Swap the columns or choose another scale."
+            )
+        return Frame(middle, np.array([np.cos(np.radians(middle[1])), 1.0]))
+    return Frame(middle, np.array(options.scale))
+
+
+def _merge_duplicates(data: Dataset, rule: str, tolerance: float) -> None:
+    leaders = duplicates.find_leaders(data.sites, tolerance)
+    leads = leaders == np.arange(len(leaders))
+    if leads.all():
+        return
+    shared = np.flatnonzero(np.bincount(leaders)[leaders] > 1)
+    heads, groups = np.unique(leaders[shared], return_inverse=True)
+    rows, values = data.rows[shared], data.values[shared]
+    spread = duplicates.merge(groups, values, rows, "max") - duplicates.merge(groups, values, rows, "min")
+    worst = data.source.name(rows[groups == spread.argmax()])
+    summary = f"{len(shared):,} points at {counted(len(heads), 'site')} (within {tolerance:.3g} of each other)"
+    if rule == "error":
+        raise InputError(
+            f"There are duplicates: {summary}, such as {worst}. "
+            "Remove them, or set duplicates to mean, median, min, max or first."
+        )
+    conflict = (
+        f"Values differed at {counted(np.count_nonzero(spread), 'site')}, by up to {spread.max():.6g} ({worst})."
+        if spread.any()
+        else "Their values agreed."
+    )
+    data.notes.append(f"Merged duplicates: {summary}, keeping the {rule} value. {conflict}")
+    data.values[heads] = duplicates.merge(groups, values, rows, rule)
+    if data.gradients is not None:
+        for column in data.gradients.T:
+            column[heads] = duplicates.merge(groups, column[shared], rows, "first" if rule == "first" else "mean")
+        data.gradients = data.gradients[leads]
+    data.site_of_row[data.rows] = (np.cumsum(leads) - 1)[leaders]
+    data.sites, data.values, data.rows = data.sites[leads], data.values[leads], data.rows[leads]
+
+
+def _check_spread(data: Dataset, size: Floats) -> None:
+    """Refuse sites that cover no area, and caution against ones that cover very little."""
+    if len(data.sites) < 3:
+        raise InputError(f"A surface needs at least three distinct sites, not {len(data.sites)}. {data.notes[-1]}")
+    along = data.sites[:, size.argmax()]
+    first = data.sites[along.argmin()]
+    dx, dy = data.sites[along.argmax()] - first
+    length = np.hypot(dx, dy)
+    width = np.ptp((data.sites[:, 1] - first[1]) * (dx / length) - (data.sites[:, 0] - first[0]) * (dy / length))
+    unequal = size.max() > 1_000 * size.min() > 0 and width > size.min() / 100
+    if width <= max(64 * data.rounding, 1e-12 * length):
+        remedy = "set scale to unit" if unequal else "add points off the line, or check which columns are x and y"
+        raise InputError(f"All {len(data.sites):,} sites are collinear (on one line), so they cover no area: {remedy}.")
+    if length < 1 / _LARGEST:
+        raise InputError(f"The sites span only {length:g}, too little to compute with. Set scale to unit.")
+    if unequal:
+        data.notes.append(
+            f"The data are {size.max() / size.min():,.0f} times as wide in {'xy'[size.argmax()]} as in "
+            f"{'xy'[size.argmin()]}. If the axes have different units, set scale to unit (Axes: Equal extents)."
+        )
+    elif length > 1_000 * width:
+        data.notes.append(
+            f"The sites are nearly collinear: they cover a strip {length / width:,.0f} times as long as wide. "
+            "Check for a stray point, or for a single profile."
+        )

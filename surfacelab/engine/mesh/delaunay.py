@@ -1,0 +1,99 @@
+"""The convex hull and the Delaunay mesh inside it."""
+
+import numpy as np
+import pythoncdt as cdt
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.kernels import inlined, kernel
+from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.mesh.ordering import group_by, sweep_order
+
+# The four corners of a grid cell lie on one circle, and rounding would pick the diagonal. Triangulating very slightly
+# sheared points gives every cell the same one (lower left to upper right), wherever the grid lies.
+_SHEAR = 2.0**-22
+_SUPER_VERTICES = 3  # pythoncdt numbers its enclosing triangle's vertices first
+
+
+def hull_chain(points: Floats, rounding: float) -> Ints:
+    """The numbers of the (n, 2) points on the convex hull, counter-clockwise.
+
+    Points within `rounding` of a hull edge belong to the chain. Left inside, they would make triangles whose area is
+    rounding error.
+    """
+    order, _ = sweep_order(points)
+    swept = np.take(points, order, axis=0)
+    lower = _half_hull(swept, rounding)
+    upper = len(points) - 1 - _half_hull(swept[::-1].copy(), rounding)
+    return order[np.concatenate([lower, upper[~np.isin(upper, lower)]])]
+
+
+def delaunay(points: Floats, chain: Ints, slack: float) -> Mesh:
+    """The Delaunay mesh of distinct (n, 2) points whose boundary is the (convex, up to rounding) `chain`."""
+    sheared = points * 2.0 ** -np.ceil(np.log2(np.abs(points[chain]).max()))
+    sheared[:, 0] += _SHEAR * (sheared[:, 0] / np.pi - sheared[:, 1])
+    builder = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
+    builder.insert_vertices(sheared)
+    builder.insert_edges(np.column_stack([chain, np.roll(chain, -1)]).astype(np.uintc))
+    place_in_chain = np.full(len(points), -1, np.int32)
+    place_in_chain[chain] = np.arange(len(chain))
+    # pythoncdt's own erasing of the outside costs a third as much again as triangulating.
+    triangles = _inside(np.ascontiguousarray(builder.triangles_array(copy=False)["vertices"]), place_in_chain)
+    return Mesh(points, in_vertex_order(triangles, len(points)), slack)
+
+
+def in_vertex_order(triangles: Ints, vertex_count: int) -> Ints:
+    """Triangles sorted by their first vertex, so that they are as close in memory as the vertices are."""
+    _, order = group_by(triangles[:, 0].copy(), vertex_count)
+    return np.take(triangles, order, axis=0)
+
+
+@inlined
+def _left_of(points: Floats, a: int, b: int, p: int) -> float:
+    ax, ay = points[a, 0], points[a, 1]
+    return (points[b, 0] - ax) * (points[p, 1] - ay) - (points[b, 1] - ay) * (points[p, 0] - ax)
+
+
+@kernel
+def _half_hull(points: Floats, rounding: float) -> Ints:
+    """Andrew's monotone chain from the first sorted point to the last, with the points that graze it."""
+    corners = np.empty(len(points), np.int64)
+    count = 0
+    for p in range(len(points)):
+        while count >= 2 and _left_of(points, corners[count - 2], corners[count - 1], p) <= 0:
+            count -= 1
+        corners[count] = p
+        count += 1
+    on_hull = np.zeros(len(points), np.bool_)
+    on_hull[0] = True
+    for edge in range(count - 1):
+        a, b = corners[edge], corners[edge + 1]
+        band = rounding * np.hypot(points[b, 0] - points[a, 0], points[b, 1] - points[a, 1])
+        for p in range(a + 1, b + 1):
+            on_hull[p] = _left_of(points, a, b, p) <= band
+    return np.flatnonzero(on_hull)
+
+
+@kernel
+def _inside(raw: Ints, place_in_chain: Ints) -> Ints:
+    """The triangles inside the chain, each with its lowest vertex first.
+
+    Outside lie those that touch the enclosing triangle, and those whose vertices meet the chain in reverse order.
+    """
+    kept = np.empty((len(raw), 3), np.int32)
+    count = 0
+    for t in range(len(raw)):
+        a = np.int64(raw[t, 0]) - _SUPER_VERTICES
+        b = np.int64(raw[t, 1]) - _SUPER_VERTICES
+        c = np.int64(raw[t, 2]) - _SUPER_VERTICES
+        while a > b or a > c:
+            a, b, c = b, c, a
+        if a < 0:
+            continue
+        i = place_in_chain[a]
+        if i >= 0:
+            j, k = place_in_chain[b], place_in_chain[c]
+            if j >= 0 and k >= 0 and int(i < j) + int(j < k) + int(k < i) == 1:
+                continue
+        kept[count, 0], kept[count, 1], kept[count, 2] = a, b, c
+        count += 1
+    return kept[:count]

@@ -1,0 +1,149 @@
+"""Which triangle holds a point.
+
+Each query walks from the previous one's triangle. When that is far, or the walk leaves the mesh (which need not be
+convex), a tree of bounding boxes decides.
+"""
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.kernels import inlined, kernel
+from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.mesh.ordering import morton_keys
+
+_LEAF = 8  # consecutive triangles to a box
+_LONGEST_WALK = 32
+_INDEX_BITS = 22
+
+
+class Locator:
+    def __init__(self, mesh: Mesh) -> None:
+        self._mesh = mesh
+        self._twins = mesh.twins
+        self._boxes = _box_tree(mesh.vertices, mesh.triangles, mesh.slack)
+        self._low = self._boxes[1, :2].copy()
+        self._size = float((self._boxes[1, 2:] - self._low).max())
+
+    def locate(self, points: Floats) -> tuple[Ints, Floats]:
+        """For (m, 2) points: their triangles (-1 outside) and (m, 3) barycentric coordinates, none negative."""
+        mesh = self._mesh
+        return _locate(points, mesh.vertices, mesh.triangles, self._twins, self._boxes, mesh.slack)
+
+    def is_scattered(self, points: Floats) -> bool:
+        """Whether consecutive points lie so far apart that sorting them would pay."""
+        if len(points) < 2_000:
+            return False
+        sample = np.arange(0, len(points) - 1, len(points) // 101)
+        with np.errstate(invalid="ignore"):
+            steps = np.abs(points[sample + 1] - points[sample]).sum(axis=1)
+        return bool(np.mean(steps < 4 * self._size / np.sqrt(min(len(points), len(self._twins)))) < 0.75)
+
+    def walking_order(self, points: Floats) -> Ints:
+        """An order of up to 2**22 points in which each is near the one before."""
+        keys = morton_keys(points, self._low, self._size, 20)
+        keys <<= _INDEX_BITS
+        keys |= np.arange(len(points))
+        keys.sort()
+        keys &= (1 << _INDEX_BITS) - 1
+        return keys
+
+
+@kernel
+def _box_tree(vertices: Floats, triangles: Ints, slack: float) -> Floats:
+    """(2 leaves, 4) boxes as a heap: node i has the children 2 i and 2 i + 1."""
+    leaves = 1
+    while leaves * _LEAF < len(triangles):
+        leaves *= 2
+    boxes = np.empty((2 * leaves, 4))
+    for leaf in range(leaves):
+        west = south = np.inf
+        east = north = -np.inf
+        for t in range(leaf * _LEAF, min((leaf + 1) * _LEAF, len(triangles))):
+            for k in range(3):
+                x, y = vertices[triangles[t, k], 0], vertices[triangles[t, k], 1]
+                west, south, east, north = min(west, x), min(south, y), max(east, x), max(north, y)
+        boxes[leaves + leaf] = west - slack, south - slack, east + slack, north + slack
+    for node in range(leaves - 1, 0, -1):
+        for axis in range(2):
+            boxes[node, axis] = min(boxes[2 * node, axis], boxes[2 * node + 1, axis])
+            boxes[node, axis + 2] = max(boxes[2 * node, axis + 2], boxes[2 * node + 1, axis + 2])
+    return boxes
+
+
+@inlined
+def _areas(vertices: Floats, triangles: Ints, t: int, x: float, y: float) -> tuple[float, float, float]:
+    """Barycentric coordinates times twice the area. Two triangles get exactly opposite values on a shared edge."""
+    a, b, c = np.uint32(triangles[t, 0]), np.uint32(triangles[t, 1]), np.uint32(triangles[t, 2])
+    ax, ay = vertices[a, 0] - x, vertices[a, 1] - y
+    bx, by = vertices[b, 0] - x, vertices[b, 1] - y
+    cx, cy = vertices[c, 0] - x, vertices[c, 1] - y
+    return bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
+
+
+@kernel
+def _search(
+    x: float, y: float, vertices: Floats, triangles: Ints, twins: Ints, boxes: Floats, slack: float
+) -> tuple[int, float, float, float]:
+    """The triangle that holds (x, y), or else the nearest point of the boundary within `slack`."""
+    leaves = len(boxes) // 2
+    nearest, side, along, gap = -1, 0, 0.0, slack * slack
+    node = 1
+    while node > 0:
+        if boxes[node, 0] <= x <= boxes[node, 2] and boxes[node, 1] <= y <= boxes[node, 3]:
+            if node < leaves:
+                node *= 2
+                continue
+            for t in range((node - leaves) * _LEAF, min((node - leaves + 1) * _LEAF, len(triangles))):
+                u, v, w = _areas(vertices, triangles, t, x, y)
+                if min(u, v, w) >= 0 and u + v + w > 0:
+                    return t, u, v, w
+                for k in range(3):
+                    if twins[t, k] >= 0:
+                        continue
+                    a, b = triangles[t, k], triangles[t, (k + 1) % 3]
+                    ex, ey = vertices[b, 0] - vertices[a, 0], vertices[b, 1] - vertices[a, 1]
+                    px, py = x - vertices[a, 0], y - vertices[a, 1]
+                    s = min(max((px * ex + py * ey) / (ex * ex + ey * ey), 0.0), 1.0)
+                    distance = (px - s * ex) ** 2 + (py - s * ey) ** 2
+                    if distance <= gap:
+                        nearest, side, along, gap = t, k, s, distance
+        while node & 1:
+            node >>= 1
+        if node > 0:
+            node += 1
+    if side == 0:
+        return nearest, 1 - along, along, 0.0
+    if side == 1:
+        return nearest, 0.0, 1 - along, along
+    return nearest, along, 0.0, 1 - along
+
+
+@kernel
+def _locate(
+    points: Floats, vertices: Floats, triangles: Ints, twins: Ints, boxes: Floats, slack: float
+) -> tuple[Ints, Floats]:
+    found = np.empty(len(points), np.int32)
+    weights = np.empty((len(points), 3))
+    west, south, east, north = boxes[1, 0], boxes[1, 1], boxes[1, 2], boxes[1, 3]
+    t = 0
+    for i in range(len(points)):
+        x, y = points[i, 0], points[i, 1]
+        home, u, v, w = -1, 1.0, 0.0, 0.0
+        if west <= x <= east and south <= y <= north:
+            for _ in range(_LONGEST_WALK):
+                u, v, w = _areas(vertices, triangles, t, x, y)
+                least = min(u, v, w)
+                if least >= 0:
+                    home = t if u + v + w > 0 else -1
+                    break
+                twin = twins[t, int(u == least) + 2 * int((v == least) & (u != least))]
+                if twin < 0:
+                    break
+                t = twin // 3
+            if home < 0:
+                home, u, v, w = _search(x, y, vertices, triangles, twins, boxes, slack)
+                t = home if home >= 0 else t
+        total = u + v + w
+        found[i] = home
+        weights[i, 0], weights[i, 1], weights[i, 2] = u / total, v / total, w / total
+    return found, weights

@@ -1,0 +1,55 @@
+"""Orders of points that keep neighbours close in memory."""
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.kernels import inlined, kernel
+
+# A direction that no survey grid follows, so that few points tie along it.
+_SWEEP = (float(np.cos(0.4142)), float(np.sin(0.4142)))
+
+
+def sweep_order(points: Floats) -> tuple[Ints, Floats]:
+    """The order of (n, 2) points along a fixed slanted line, and their sorted positions on it."""
+    position = points[:, 0] * _SWEEP[0] + points[:, 1] * _SWEEP[1]
+    order = np.argsort(position)
+    return order, position[order]
+
+
+@inlined
+def _spread_bits(bits: int) -> int:
+    bits = (bits | (bits << 16)) & 0x0000FFFF0000FFFF
+    bits = (bits | (bits << 8)) & 0x00FF00FF00FF00FF
+    bits = (bits | (bits << 4)) & 0x0F0F0F0F0F0F0F0F
+    bits = (bits | (bits << 2)) & 0x3333333333333333
+    return (bits | (bits << 1)) & 0x5555555555555555
+
+
+@kernel
+def morton_keys(points: Floats, low: Floats, size: float, bits: int) -> Ints:
+    """Positions on the Z curve through a square with 2**bits cells a side. Points outside it go to its edge."""
+    top = float((1 << bits) - 1)
+    factor = top / size
+    keys = np.empty(len(points), np.int64)
+    for i in range(len(points)):
+        x = (points[i, 0] - low[0]) * factor
+        y = (points[i, 1] - low[1]) * factor
+        column = int(min(x, top)) if x > 0 else 0
+        row = int(min(y, top)) if y > 0 else 0
+        keys[i] = _spread_bits(column) | (_spread_bits(row) << 1)
+    return keys
+
+
+@kernel
+def group_by(labels: Ints, count: int) -> tuple[Ints, Ints]:
+    """A counting sort: `members[starts[g]:starts[g + 1]]` are the places where `labels` is g, ascending."""
+    starts = np.zeros(count + 2, np.int32)
+    for label in labels:
+        starts[label + 2] += 1
+    for g in range(count):
+        starts[g + 2] += starts[g + 1]
+    members = np.empty(len(labels), np.int32)
+    for i, label in enumerate(labels):
+        members[starts[label + 1]] = i
+        starts[label + 1] += 1
+    return starts[:-1], members

@@ -1,0 +1,125 @@
+"""A mesh with each triangle left whole, or split by Clough and Tocher's or Powell and Sabin's rule.
+
+The pieces are never stored. A triangle's nodes are its vertices (0 to 2), its split point (3) and the cuts of its
+sides (4 to 6), and `PIECES` says how they join.
+"""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.kernels import kernel, run_chunks
+from surfacelab.engine.mesh.mesh import Mesh
+
+_CLEARANCE = 1e-14  # keeps a cut that rounds onto a vertex from making a piece of no width
+
+
+class Split(IntEnum):
+    NONE = 0
+    CLOUGH_TOCHER = 1
+    POWELL_SABIN = 2
+
+
+PIECES = {
+    Split.NONE: np.array([[0, 1, 2]]),
+    Split.CLOUGH_TOCHER: np.array([[0, 1, 3], [1, 2, 3], [2, 0, 3]]),
+    Split.POWELL_SABIN: np.array([[0, 4, 3], [4, 1, 3], [1, 5, 3], [5, 2, 3], [2, 6, 3], [6, 0, 3]]),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Partition:
+    mesh: Mesh
+    split: Split = Split.NONE
+    incenters: bool = True
+    """Whether the split points are incenters or barycenters."""
+
+    @cached_property
+    def _geometry(self) -> tuple[Floats, Floats, Floats]:
+        mesh = self.mesh
+        count = 0 if self.split is Split.NONE else len(mesh.triangles)
+        centres, feet, heights = (np.empty((count, 3)) for _ in range(3))
+        run_chunks(_place_centres, count, mesh.vertices, mesh.triangles, self.incenters, centres, feet, heights)
+        return centres, feet, heights
+
+    @property
+    def centres(self) -> Floats:
+        """(t, 3) the barycentric coordinates of the split points."""
+        return self._geometry[0]
+
+    @property
+    def feet(self) -> Floats:
+        """(t, 3) where the perpendicular from the split point meets each side, from 0 at its tail to 1 at its head."""
+        return self._geometry[1]
+
+    @property
+    def heights(self) -> Floats:
+        """(t, 3) the lengths of those perpendiculars."""
+        return self._geometry[2]
+
+    def crossings(self) -> Floats:
+        """(t, 3) where the line between two split points meets their common edge; 1/2 on the boundary."""
+        crossings = np.empty_like(self.feet)
+        flat = self.mesh.twins.ravel(), self.feet.ravel(), self.heights.ravel(), crossings.ravel()
+        run_chunks(_cross, crossings.size, *flat, chunk=1 << 18)
+        return crossings
+
+    @cached_property
+    def cuts(self) -> Floats:
+        """(t, 3) where Powell-Sabin cuts each side. Empty for the other splits."""
+        if self.split is not Split.POWELL_SABIN:
+            return np.empty((0, 3))
+        return self.crossings().clip(_CLEARANCE, 1 - _CLEARANCE)
+
+    def pieces(self, rows: Ints | slice = slice(None)) -> Floats:
+        """(rows, pieces, 3, 2) the corners of the pieces of some triangles."""
+        corners = self.mesh.vertices[self.mesh.triangles[rows]]
+        nodes = [corners]
+        if self.split is not Split.NONE:
+            nodes.append(self.centres[rows][:, None] @ corners)
+        if self.split is Split.POWELL_SABIN:
+            nodes.append(corners + self.cuts[rows][..., None] * (np.roll(corners, -1, axis=1) - corners))
+        return np.concatenate(nodes, axis=1)[:, PIECES[self.split]]
+
+
+@kernel
+def _place_centres(
+    start: int,
+    stop: int,
+    vertices: Floats,
+    triangles: Ints,
+    incenters: bool,
+    centres: Floats,
+    feet: Floats,
+    heights: Floats,
+) -> None:
+    dx, dy, length = np.empty(3), np.empty(3), np.empty(3)
+    for t in range(start, stop):
+        for k in range(3):
+            tail, head = triangles[t, k], triangles[t, (k + 1) % 3]
+            dx[k], dy[k] = vertices[head, 0] - vertices[tail, 0], vertices[head, 1] - vertices[tail, 1]
+            length[k] = np.sqrt(dx[k] ** 2 + dy[k] ** 2)
+        perimeter = length[0] + length[1] + length[2]
+        doubled_area = max(dx[0] * dy[1] - dy[0] * dx[1], 1e-300)
+        for k in range(3):
+            centres[t, k] = length[(k + 1) % 3] / perimeter if incenters else 1 / 3
+        for k in range(3):
+            back = (k + 2) % 3
+            apex = -(dx[back] * dx[k] + dy[back] * dy[k]) / length[k] ** 2
+            foot = centres[t, (k + 1) % 3] + centres[t, back] * apex
+            feet[t, k] = min(max(foot, 0.0), 1.0) if incenters else foot
+            heights[t, k] = centres[t, back] * doubled_area / length[k]
+
+
+@kernel
+def _cross(start: int, stop: int, twins: Ints, feet: Floats, heights: Floats, crossings: Floats) -> None:
+    for side in range(start, stop):
+        twin = twins[side]
+        if twin < 0:
+            crossings[side] = 0.5
+        else:
+            share = heights[side] / (heights[side] + heights[twin])
+            crossings[side] = (1 - share) * feet[side] + share * (1 - feet[twin])

@@ -1,0 +1,107 @@
+"""Bounds on a surface: numbers (Schumaker and Speleers, §5.2) or another surface (§5.1)."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.dataset import Dataset
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.slopes.hermite import local_gradient
+from surfacelab.engine.surface import Surface
+
+Bound = float | Surface | None
+
+_CHECKED_TRIANGLES = 20_000
+
+
+@dataclass(frozen=True, eq=False)
+class Corridor:
+    """low <= surface - base <= high, where the base is zero or the other surface's interpolant in the same space."""
+
+    low: float
+    high: float
+    base: Floats
+    """(n,) at the vertices."""
+    base_gradients: Floats
+    base_gradient: Callable[[Floats], Floats] | None = None
+    """The other surface's gradient anywhere, in the local frame."""
+
+    def heights(self, values: Floats) -> Floats:
+        """Values above the base. Clipping moves helper points; the data have been checked."""
+        return (values - self.base).clip(self.low, self.high)
+
+    def at_vertices(self) -> tuple[Floats, Floats]:
+        return np.full(len(self.base), self.low), np.full(len(self.base), self.high)
+
+
+def check_data(data: Dataset, low: Bound, high: Bound) -> None:
+    """Refuse bounds that the (merged) data break, naming the points."""
+    for bound, sign, side, name in ((low, 1, "below", "lower"), (high, -1, "above", "upper")):
+        if bound is None:
+            continue
+        if isinstance(bound, Surface):
+            level, what = bound(data.source.sites[data.rows]), f"the {name} bounding surface"
+            if len(outside := np.flatnonzero(np.isnan(level))):
+                raise InputError(
+                    f"The {name} bounding surface does not reach {counted(len(outside), 'point')}: "
+                    f"{data.source.name(data.rows[outside], in_full=True)}. It must cover all the data."
+                )
+            breaks = sign * (level - data.values) > 1e-13 * np.abs(level).max()
+        else:
+            breaks, what = sign * (bound - data.values) > 0, f"the {name} bound {bound:.10g}"
+        if breaks.any():
+            rows = np.flatnonzero(np.isin(data.site_of_row, np.flatnonzero(breaks)))
+            raise InputError(
+                f"The data lie {side} {what} at {counted(len(rows), 'point')}: "
+                f"{data.source.name(rows, in_full=True)}. The surface passes through every point, so change the "
+                "bound or remove them."
+            )
+
+
+def corridor(mesh: Mesh, data: Dataset, low: Bound, high: Bound) -> Corridor | None:
+    for other, limits in ((low, (0.0, np.inf)), (high, (-np.inf, 0.0))):
+        if isinstance(other, Surface):
+            return _beside(other, mesh, data, *limits)
+    if low is None and high is None:
+        return None
+    zeros = np.zeros_like(mesh.vertices)
+    return Corridor(*numeric_bounds(low, high), zeros[:, 0], zeros)
+
+
+def numeric_bounds(low: Bound, high: Bound) -> tuple[float, float]:
+    return low if isinstance(low, float) else -np.inf, high if isinstance(high, float) else np.inf
+
+
+def _beside(other: Surface, mesh: Mesh, data: Dataset, low: float, high: float) -> Corridor:
+    def gradient(points: Floats) -> Floats:
+        result = other.gradient(points)
+        if np.isnan(result).any():
+            raise InputError("The bounding surface does not cover the whole area between the points, as it must.")
+        return result
+
+    local = local_gradient(gradient, data.frame)
+    return Corridor(low, high, other(data.frame.to_user(mesh.vertices)), local(mesh.vertices), local)
+
+
+def note_crossing(spline: Spline, data: Dataset, low: Bound, high: Bound) -> None:
+    """§5.1 holds against the other surface's interpolant. Where the two differ, say by how much the fit crosses it."""
+    other, sign = (low, 1) if isinstance(low, Surface) else (high, -1)
+    if not isinstance(other, Surface):
+        return
+    rows = slice(None, None, len(spline.coefficients) // _CHECKED_TRIANGLES + 1)
+    points = spline.control_points(rows)[..., :2].reshape(-1, 2)
+    crossing = np.nanmax(sign * (other(data.frame.to_user(points)) - spline.evaluate(points)))
+    if crossing > 1e-10 * np.ptp(data.values) + 1e-13 * np.abs(data.values).max():
+        data.notes.append(
+            f"Caution: between the sites the surface crosses the bounding surface, by about {crossing:.3g}. The bound "
+            "is exact only when both are fitted on the same sites with the same scheme and split."
+        )
+    elif other.spline.partition.split != spline.partition.split or other.site_count != len(data.sites):
+        data.notes.append(
+            "The bounding surface has other sites or another scheme, so the bound is not guaranteed between the "
+            f"sites. It held at all {len(points):,} places checked."
+        )

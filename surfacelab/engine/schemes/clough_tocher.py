@@ -1,0 +1,225 @@
+"""C¹ cubics on the Clough-Tocher split, with bounds (Schumaker and Speleers, §3 and §5).
+
+A triangle's 19 coefficients are those of the paper's Fig. 2, counted from 0. For k = 0, 1, 2: k at vertex k;
+3 + 2k and 4 + 2k at the thirds of side k; 9 + k in the middle of the piece on that side; 12 + k and 15 + k at the
+thirds from vertex k to the split point; 18 at the split point.
+"""
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.dataset import Dataset
+from surfacelab.engine.kernels import inlined, kernel, run_chunks
+from surfacelab.engine.mesh.partition import Partition, Split
+from surfacelab.engine.progress import stage
+from surfacelab.engine.schemes.bounds import note_crossing
+from surfacelab.engine.schemes.macro import MacroOptions, hermite_data, note_reduced
+from surfacelab.engine.slopes.across import estimate_across, sample_across
+from surfacelab.engine.slopes.hermite import local_gradient
+
+_LAYOUT = np.array(
+    [[k, 3 + 2 * k, 12 + k, 4 + 2 * k, 9 + k, 15 + k, n, 12 + n, 15 + n, 18] for k, n in ((0, 1), (1, 2), (2, 0))]
+)
+# The reach of `estimate_across`, in edge lengths. Errors in the user's own gradients are taken to be rounding.
+_REACH_ESTIMATED, _REACH_GIVEN = 2.0, 300.0
+_ROUNDING = 1e-13
+
+
+def build(data: Dataset, options: MacroOptions) -> Spline:
+    given = hermite_data(data, options, Split.CLOUGH_TOCHER)
+    partition, values, gradients = given.partition, given.values, given.gradients
+    mesh = partition.mesh
+    stage("Building the spline")
+    if given.limits:
+        factors = gradient_factors(partition, values, gradients, *given.limits, relaxed=False)
+        note_reduced(data, factors, "to prevent overshoot")
+        gradients = gradients * factors[:, None]
+    if callable(options.gradients):
+        across = sample_across(mesh, local_gradient(options.gradients, data.frame))
+    else:
+        across = estimate_across(mesh, values, gradients, _REACH_ESTIMATED if data.gradients is None else _REACH_GIVEN)
+    if given.limits:
+        limit_across(partition, values, gradients, across, *given.limits, relaxed=False)
+    if bounds := given.corridor:
+        base_across = sample_across(mesh, bounds.base_gradient) if bounds.base_gradient else 0.0
+        heights, gradients, across = bounds.heights(values), gradients - bounds.base_gradients, across - base_across
+        factors = gradient_factors(partition, heights, gradients, *bounds.at_vertices(), relaxed=True)
+        note_reduced(data, factors, "to stay within the bounds")
+        gradients *= factors[:, None]
+        limit_across(partition, heights, gradients, across, *bounds.at_vertices(), relaxed=True)
+        gradients, across = gradients + bounds.base_gradients, across + base_across
+    coefficients = np.empty((len(mesh.triangles), 19))
+    run_chunks(_coefficients, len(coefficients), *_geometry(partition), values, gradients, across, coefficients)
+    spline = Spline(partition, 3, coefficients, _LAYOUT)
+    note_crossing(spline, data, *options.bounds)
+    return spline
+
+
+def gradient_factors(
+    partition: Partition, values: Floats, gradients: Floats, low: Floats, high: Floats, *, relaxed: bool
+) -> Floats:
+    """(n,) the largest factors up to 1 that keep the coefficients beside each vertex within its range.
+
+    With `relaxed` they may pass it as far as Lemma 3.1 allows: this is Algorithm 3.2, two-sided as in §5.2.
+    """
+    mesh = partition.mesh
+    factors = np.empty(len(values))
+    geometry = mesh.vertices, mesh.triangles, *mesh.stars, partition.centres
+    run_chunks(_factors, len(values), *geometry, values, gradients, low, high, relaxed, factors)
+    return factors
+
+
+def limit_across(
+    partition: Partition, values: Floats, gradients: Floats, across: Floats, low: Floats, high: Floats, *, relaxed: bool
+) -> None:
+    """Change `across` just enough to keep the coefficients on both sides of each edge within its ends' ranges.
+
+    With `relaxed` they may pass them as far as (3.7) allows: this is Algorithm 3.4, two-sided as in §5.2. Working on
+    the derivative, which the two triangles share, keeps the spline C¹ by construction.
+    """
+    arrays = values, gradients, low, high, relaxed, across
+    run_chunks(_limit_across, len(across), *_geometry(partition), partition.mesh.twins, *arrays)
+
+
+def _geometry(partition: Partition) -> tuple[Floats, Ints, Floats, Floats, Floats]:
+    return partition.mesh.vertices, partition.mesh.triangles, partition.centres, partition.feet, partition.heights
+
+
+@inlined
+def _rise(vertices: Floats, gradients: Floats, v: int, towards: int) -> float:
+    """How far the coefficient a third of the way to another vertex lies above the value at v."""
+    dx, dy = vertices[towards, 0] - vertices[v, 0], vertices[towards, 1] - vertices[v, 1]
+    return (gradients[v, 0] * dx + gradients[v, 1] * dy) * (1 / 3)
+
+
+@inlined
+def _relaxation(centres: Floats, t: int) -> float:
+    """1 / (3 a), with the least a that meets (3.5), and (3.17) on all three sides. Barycenters give a = 8/3."""
+    least = min(centres[t, 0], centres[t, 1], centres[t, 2])
+    ratio = least / max(centres[t, 0], centres[t, 1], centres[t, 2])
+    return ratio * least / (2 + ratio * (1 - least))
+
+
+@inlined
+def _mean_across(vertices: Floats, gradients: Floats, tail: int, head: int) -> float:
+    dx, dy = vertices[head, 0] - vertices[tail, 0], vertices[head, 1] - vertices[tail, 1]
+    gx, gy = gradients[tail, 0] + gradients[head, 0], gradients[tail, 1] + gradients[head, 1]
+    return (gy * dx - gx * dy) / (2 * np.sqrt(dx * dx + dy * dy))
+
+
+@kernel
+def _factors(
+    start: int,
+    stop: int,
+    vertices: Floats,
+    triangles: Ints,
+    starts: Ints,
+    corners: Ints,
+    centres: Floats,
+    values: Floats,
+    gradients: Floats,
+    low: Floats,
+    high: Floats,
+    relaxed: bool,
+    factors: Floats,
+) -> None:
+    for v in range(start, stop):
+        factor = 1.0
+        for place in range(starts[v], starts[v + 1]):
+            t, k = divmod(corners[place], 3)
+            a, b = triangles[t, (k + 1) % 3], triangles[t, (k + 2) % 3]
+            below, above = low[v] - values[v], high[v] - values[v]
+            if relaxed:
+                below -= _relaxation(centres, t) * (min(values[v], values[a], values[b]) - low[v])
+                above += _relaxation(centres, t) * (high[v] - max(values[v], values[a], values[b]))
+            rises = _rise(vertices, gradients, v, a), _rise(vertices, gradients, v, b)
+            # On a bound, a rise of rounding error along a level edge must not flatten the whole gradient.
+            noise = _ROUNDING * (abs(rises[0]) + abs(rises[1]))
+            for rise in rises:
+                if rise < min(below, -noise):
+                    factor = min(factor, below / rise)
+                elif rise > max(above, noise):
+                    factor = min(factor, above / rise)
+        factors[v] = max(factor, 0.0)
+
+
+@kernel
+def _limit_across(
+    start: int,
+    stop: int,
+    vertices: Floats,
+    triangles: Ints,
+    centres: Floats,
+    feet: Floats,
+    heights: Floats,
+    twins: Ints,
+    values: Floats,
+    gradients: Floats,
+    low: Floats,
+    high: Floats,
+    relaxed: bool,
+    across: Floats,
+) -> None:
+    for side in range(3 * start, 3 * stop):
+        twin = twins[side // 3, side % 3]
+        if twin > side:
+            continue
+        # The thicker triangle has the last word: rounding in a sliver's limits would be magnified in it.
+        thin, thick = (twin, side) if twin >= 0 else (side, side)
+        if heights[thin // 3, thin % 3] > heights[thick // 3, thick % 3]:
+            thin, thick = thick, thin
+        derivative = across[side // 3, side % 3]
+        for current in (thin, thick):
+            t, k = divmod(current, 3)
+            after, before = (k + 1) % 3, (k + 2) % 3
+            tail, head, apex = triangles[t, k], triangles[t, after], triangles[t, before]
+            ahead, back = _rise(vertices, gradients, tail, head), _rise(vertices, gradients, head, tail)
+            least, most = min(low[tail], low[head]), max(high[tail], high[head])
+            if relaxed:
+                a, b, c = centres[t, k], centres[t, after], centres[t, before]
+                c13 = values[tail] + b * ahead + c * _rise(vertices, gradients, tail, apex)
+                c14 = values[head] + a * back + c * _rise(vertices, gradients, head, apex)
+                share = min(a / b, b / a) / 2
+                least, most = least - share * (min(c13, c14) - least), most + share * (most - max(c13, c14))
+            at_foot = (1 - feet[t, k]) * (values[tail] + ahead) + feet[t, k] * (values[head] + back)
+            half_mean, rate = _mean_across(vertices, gradients, tail, head) / 2, 1.5 / heights[t, k]
+            sign = 1.0 if current == side else -1.0
+            lowest, highest = half_mean + (least - at_foot) * rate, half_mean + (most - at_foot) * rate
+            derivative = sign * min(max(sign * derivative, lowest), highest)
+        across[side // 3, side % 3] = derivative
+        if twin >= 0:
+            across[twin // 3, twin % 3] = -derivative
+
+
+@kernel
+def _coefficients(
+    start: int,
+    stop: int,
+    vertices: Floats,
+    triangles: Ints,
+    centres: Floats,
+    feet: Floats,
+    heights: Floats,
+    values: Floats,
+    gradients: Floats,
+    across: Floats,
+    c: Floats,
+) -> None:
+    """The outer twelve from the Hermite data, and the rest by (3.3)."""
+    for t in range(start, stop):
+        for k in range(3):
+            tail, head = triangles[t, k], triangles[t, (k + 1) % 3]
+            c[t, k] = values[tail]
+            c[t, 3 + 2 * k] = values[tail] + _rise(vertices, gradients, tail, head)
+            c[t, 4 + 2 * k] = values[head] + _rise(vertices, gradients, head, tail)
+            # The derivative across the side is quadratic along it. This is its middle Bernstein coefficient.
+            middle = 2 * across[t, k] - _mean_across(vertices, gradients, tail, head)
+            at_foot = (1 - feet[t, k]) * c[t, 3 + 2 * k] + feet[t, k] * c[t, 4 + 2 * k]
+            c[t, 9 + k] = at_foot + heights[t, k] * middle / 3
+        for k in range(3):
+            after, before = (k + 1) % 3, (k + 2) % 3
+            own, ahead, behind = centres[t, k], centres[t, after], centres[t, before]
+            c[t, 12 + k] = own * c[t, k] + ahead * c[t, 3 + 2 * k] + behind * c[t, 4 + 2 * before]
+            c[t, 15 + k] = own * c[t, 12 + k] + ahead * c[t, 9 + k] + behind * c[t, 9 + before]
+        c[t, 18] = centres[t, 0] * c[t, 15] + centres[t, 1] * c[t, 16] + centres[t, 2] * c[t, 17]

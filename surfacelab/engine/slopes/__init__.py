@@ -1,0 +1,1 @@
+"""Estimates of derivatives from the data, and the guards on them."""

@@ -1,0 +1,55 @@
+"""A fitted surface in the user's coordinates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.errors import InputError, as_floats
+from surfacelab.engine.frame import Frame, box
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Surface:
+    """What `fit` returns. Calling it, `gradient` and `notes` are public; the rest may change."""
+
+    scheme: str
+    frame: Frame
+    spline: Spline
+    notes: list[str]
+    """What was skipped, merged or added, and any cautions."""
+    site_count: int
+    """The mesh's first vertices are the merged sites. Any others are helper points."""
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+    """The spline keeps to these up to rounding. Clipping to them makes "never negative" true to the last bit."""
+
+    def __call__(self, query: ArrayLike) -> Floats:
+        """(..., 2) points -> (...) values; NaN outside the domain, whose edge is inside."""
+        points, shape = self._local(query)
+        values = self.spline.evaluate(points)
+        return values.clip(*self.bounds, out=values).reshape(shape)
+
+    def gradient(self, query: ArrayLike) -> Floats:
+        """(..., 2) points -> (..., 2) derivatives by x and y; NaN outside the domain."""
+        points, shape = self._local(query)
+        return (self.spline.evaluate(points, gradient=True) * self.frame.scale).reshape(*shape, 2)
+
+    @cached_property
+    def extent(self) -> tuple[float, float, float, float]:
+        """The domain's west, south, east and north."""
+        (west, south), (east, north) = self.frame.to_user(np.array(box(self.spline.partition.mesh.vertices))).tolist()
+        return west, south, east, north
+
+    def __repr__(self) -> str:
+        return f"<{self.scheme} surface through {self.site_count:,} sites>"
+
+    def _local(self, query: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+        points = as_floats(query, "query")
+        if points.shape == (0,):
+            points = points.reshape(0, 2)
+        if points.shape[-1:] != (2,):
+            raise InputError(f"query must have one row of x and y per point, shape (m, 2), not {points.shape}.")
+        return self.frame.to_local(points.reshape(-1, 2)), points.shape[:-1]
