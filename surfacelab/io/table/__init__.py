@@ -1,0 +1,1 @@
+"""Reading tables of points, from text and from workbooks."""

@@ -1,0 +1,148 @@
+"""Reading the chosen columns of every row."""
+
+import re
+from collections import defaultdict, deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.io.table.layout import filled_width
+from surfacelab.io.table.numbers import HUGE, Cell, Kind, Nulls, TwoReadings, is_number, kind_of, shown
+from surfacelab.io.table.skips import Skips
+from surfacelab.io.table.splitting import Row, is_blank
+from surfacelab.io.table.table import AmbiguousInput, Block, Table, brief
+
+_SUMMARY = re.compile(
+    r"(grand |sub-?)?totals?|sum(me|a)?|gesamt|mean|average|avg|median|min(imum)?|max(imum)?|count"
+    r"|st\.? ?d(ev)?|合计|合計|итого",
+    re.IGNORECASE,
+)
+
+
+def gather(table: Table, columns: Sequence[int], nulls: Nulls) -> tuple[Floats, Ints, Skips]:
+    """The (n, len(columns)) numbers of the rows that have them all, their (n,) lines, and the other rows."""
+    reader = _Reader(table, columns, nulls)
+    parts: list[tuple[Floats, Ints]] = [(np.empty((0, len(columns))), np.empty(0, int))]
+    last: Block | None = None
+    for block in table.blocks():
+        numbers, lines = reader.read(block)
+        if len(lines):
+            parts.append((numbers, lines))
+            last = block
+    numbers, lines = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    count = len(lines) - (reader.summary_rows(last, lines) if last else 0)
+    return numbers[:count], lines[:count], reader.skips
+
+
+class _Reader:
+    def __init__(self, table: Table, columns: Sequence[int], nulls: Nulls) -> None:
+        self.table = table
+        self.columns = columns
+        self.nulls = nulls
+        self.skips = Skips()
+        self.parsers = [(column, table.styles[column].parse) for column in columns]
+        self.blank = table.separator is not None and is_blank(table.separator)
+        self.needed = max(*columns, *table.layout.numeric) + 1
+        self.width = table.layout.width
+
+    def read(self, block: Block) -> tuple[Floats, Ints]:
+        if found := block.numbers(self.columns, self.table):
+            numbers, lines = found
+            rows = None
+        else:
+            rows = self._sound_rows(block)
+            numbers = np.array([self._parse(row) for row in rows.values()], float).reshape(-1, len(self.columns))
+            lines = np.array(list(rows), int)
+        missing = ~(np.abs(numbers) < HUGE)
+        for null in self.nulls.numbers:
+            missing |= numbers == null
+        if not missing.any():
+            return numbers, lines
+        skipped = missing.any(axis=1)
+        culprits = missing[skipped].argmax(axis=1)
+        for culprit in np.unique(culprits):
+            self._report(self.columns[culprit], lines[skipped][culprits == culprit], block, rows)
+        return numbers[~skipped], lines[~skipped]
+
+    def summary_rows(self, block: Block, lines: Ints) -> int:
+        """How many of the last points are totals or averages under the table. They are reported as skipped."""
+        tail = {row.line: row for row in deque(block.rows(), 20)}
+        count = 0
+        for line in lines[:0:-1][: len(tail)].tolist():
+            label = next((cell for cell in tail[line].cells if cell != ""), "") if line in tail else ""
+            if not _SUMMARY.fullmatch(shown(label).rstrip(":. ")):
+                break
+            self.skips.add("summing up the table", np.array([line]), tail.__getitem__, shown(label))
+            count += 1
+        return count
+
+    def _report(self, column: int, lines: Ints, block: Block, rows: dict[int, Row] | None) -> None:
+        label = self.table.label(column)
+        row_at = block.row_at if rows is None else rows.__getitem__
+        if rows is not None:
+            cells = [_cell(rows[line], column) for line in lines.tolist()]
+            texts = np.array([self._is_unreadable(cell, column) for cell in cells])
+            if texts.any():
+                example = brief(shown(cells[int(texts.argmax())]))
+                self.skips.add(f"where {label} is not a number", lines[texts], row_at, example)
+            lines = lines[~texts]
+        if len(lines):
+            self.skips.add(f"with no value in {label}", lines, row_at, brief(shown(_cell(row_at(lines[0]), column))))
+
+    def _is_unreadable(self, cell: Cell, column: int) -> bool:
+        parsed = self.table.styles[column].parse(cell)
+        return parsed != parsed and kind_of(cell, self.nulls.words) is not Kind.NULL
+
+    def _sound_rows(self, block: Block) -> dict[int, Row]:
+        """By line, the rows whose cells are in their columns."""
+        sound = {}
+        faulty: dict[str, dict[int, Row]] = defaultdict(dict)
+        for row in block.rows():
+            if row.comment:
+                # Data that was commented out, or a name that begins like a comment: either way, worth a word.
+                if len(row.cells) >= self.needed and sum(map(is_number, row.cells)) >= len(self.columns) - 1:
+                    faulty["marked as a comment"][row.line] = row
+            elif len(row.cells) != self.width and (reason := self._displaced(row.cells)):
+                faulty[reason][row.line] = row
+            else:
+                sound[row.line] = row
+        for reason, rows in faulty.items():
+            self.skips.add(reason, np.array(list(rows)), rows.__getitem__)
+        return sound
+
+    def _displaced(self, cells: Sequence[Cell]) -> str:
+        """Why the chosen cells of a row of unusual length cannot be trusted, if they cannot."""
+        last = max(self.columns)
+        if self.blank and last < len(cells) < self.needed:
+            return "with too few cells to tell which one is missing"
+        if self.table.separator is None or filled_width(cells) <= self.width or not is_number(cells[self.needed]):
+            return ""
+        # A number has been pushed past the last numeric column. What could have fallen apart before it?
+        label = Kind.TEXT in self.table.layout.kinds[:last]
+        spaced_number = self.blank and self.needed == self.width
+        comma_number = self.table.separator == "," and any(
+            re.fullmatch(r"[-+]?\d+,\d+(\.\d*)?", f"{cells[column]},{cells[column + 1]}") for column in range(last + 1)
+        )
+        return "with more cells than the table has columns" if label or spaced_number or comma_number else ""
+
+    def _parse(self, row: Row) -> list[float]:
+        cells = row.cells if len(row.cells) >= self.needed else [*row.cells, *[""] * self.needed]
+        numbers = []
+        for column, parse in self.parsers:
+            try:
+                numbers.append(parse(cells[column]))
+            except TwoReadings:
+                cell = shown(cells[column])
+                mark, other = ",." if "," in cell else ".,"
+                cause = (
+                    f'"{cell}" on {self.table.unit} {row.line}, in {self.table.label(column)}, could be a fraction or '
+                    f"the whole number {cell.replace(mark, '')}"
+                )
+                advice = f"Set the decimal mark: --decimal {mark} for the fraction, or --decimal {other} otherwise."
+                raise AmbiguousInput(f"{cause}. {advice}", "decimal", cause) from None
+        return numbers
+
+
+def _cell(row: Row, column: int) -> Cell:
+    return row.cells[column] if column < len(row.cells) else ""

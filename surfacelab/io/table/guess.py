@@ -1,0 +1,199 @@
+"""Choosing columns when the user has not: only where the choice is safe, and with a note."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+from surfacelab.engine.errors import InputError, listed
+from surfacelab.io.table.columns import inventory
+from surfacelab.io.table.names import Role, bare, gradient_of, is_initial, role_of
+from surfacelab.io.table.numbers import Kind, kind_of, shown
+from surfacelab.io.table.table import AmbiguousInput, Table
+
+
+class ColumnChoice(AmbiguousInput):
+    """The columns must be chosen."""
+
+    likely: Sequence[int] = ()
+    """What the message suggests: x, y and a value."""
+
+
+def guess_columns(table: Table) -> tuple[list[int], list[str]]:
+    """The site columns and then the value column, and notes on what was assumed."""
+    layout = table.layout
+    numeric = _candidates(table)
+    ids = [column for column in numeric if _is_id(table, column, len(numeric))]
+    free = [column for column in numeric if column not in ids]
+    easts, norths = _axes(table)
+    if layout.doubt:
+        raise _ask(table, layout.doubt, free if len(free) >= 3 else numeric)
+    for column in (*easts, *norths):
+        if column not in numeric and not (set(easts) & set(numeric) and set(norths) & set(numeric)):
+            raise _ask(table, f"{table.label(column)} does not hold plain numbers", numeric)
+    easts, norths = ([column for column in axis if column in numeric] for axis in (easts, norths))
+    if easts and norths:
+        columns = _by_names(table, easts, norths, free, ids)
+    else:
+        columns = _by_order(table, easts, norths, free, ids)
+    *sites, value = map(table.label, columns)
+    if len(sites) == 3:
+        return columns, [f"Read as 3D data, {value} at {listed(sites, 3)}, because sites lie above one another."]
+    used = len(columns) + len(guess_gradients(table, columns)[0])
+    if easts and norths and columns == sorted(columns) and sum(kind is not Kind.NULL for kind in layout.kinds) == used:
+        return columns, []
+    note = f"Took {sites[0]} as x (east), {sites[1]} as y (north) and {value} as the value"
+    if ids:
+        note += f"; {listed([table.label(column) for column in ids], len(ids))} only numbers the points"
+    if not (easts or norths):
+        note += ". If northing or latitude comes first, swap x and y"
+    return columns, [note + "."]
+
+
+def guess_gradients(table: Table, columns: Sequence[int]) -> tuple[list[int], list[str]]:
+    """The columns whose names make them the gradient of the value column, in the order of the site columns."""
+    *sites, value = columns
+    names = table.layout.names
+    others = [c for c in _candidates(table) if c not in columns and not _is_id(table, c, 4)]
+    # Each site column brings its own derivative, even where the user has swapped x and y.
+    axes = [role.value if (role := role_of(names[column])) else "" for column in sites]
+    if sorted(axes) != list("xyz"[: len(sites)]):
+        if any(axes) or _axes(table) != ([], []):
+            return [], []
+        axes = ["xyz"[sorted(sites).index(column)] for column in sites]
+    for function, found in _gradient_sets(table).items():
+        # Among several value columns, fx and fy could belong to any but one that is called f.
+        ours = function == bare(names[value]) or (not others and function in ("", "z", "f", "u", "v"))
+        if ours and set(found) == set(axes) and not set(found.values()) & set(columns):
+            gradients = [found[axis] for axis in axes]
+            labels = listed([table.label(column) for column in gradients], len(gradients))
+            return gradients, [f"Took {labels} as the gradient of {table.label(value)}."]
+    return [], []
+
+
+def _gradient_sets(table: Table) -> dict[str, dict[str, int]]:
+    sets: dict[str, dict[str, int]] = defaultdict(dict)
+    for column in table.layout.numeric:
+        if found := gradient_of(table.layout.names[column]):
+            sets[found[0]][found[1]] = column
+    return {function: found for function, found in sets.items() if {"x", "y"} <= set(found)}
+
+
+def _candidates(table: Table) -> list[int]:
+    """The columns that could be coordinates or the value."""
+    layout = table.layout
+    gradients = {column for found in _gradient_sets(table).values() for column in found.values()}
+    numeric = [column for column in layout.numeric if column not in gradients]
+    if len(numeric) >= 3:
+        return numeric
+    # The values may begin below the sample, as in a grid with a masked corner.
+    blank = [
+        c for c, kind in enumerate(layout.kinds) if kind is Kind.NULL and (layout.names[c] or c > max(layout.numeric))
+    ]
+    return sorted(numeric + blank if blank else layout.numeric)
+
+
+def _axes(table: Table) -> tuple[list[int], list[int]]:
+    """The columns whose names say east, and those whose names say north."""
+    names = table.layout.names
+    every = [[c for c, name in enumerate(names) if role_of(name) is role] for role in (Role.EAST, Role.NORTH)]
+    spelled = [[column for column in axis if not is_initial(names[column])] for axis in every]
+    easts, norths = spelled if all(spelled) or not all(every) else every
+    return easts, norths
+
+
+def _by_names(table: Table, easts: list[int], norths: list[int], free: list[int], ids: list[int]) -> list[int]:
+    sites = [easts[0], norths[0]]
+    values = [column for column in free if column not in (*easts, *norths)]
+    if len(easts) > 1 or len(norths) > 1:
+        raise _ask(table, "there is more than one pair of coordinates", [*sites, *values, *easts[1:], *norths[1:]])
+    if not values:
+        raise _ask(table, "no column besides the coordinates looks like a measured value", [*sites, *ids])
+    if len(values) == 1:
+        return [*sites, *values]
+    ups = [column for column in values if role_of(table.layout.names[column]) is Role.UP]
+    if len(values) == 2 and len(ups) == 1:
+        values.remove(ups[0])
+        volume = [*sites, *ups, *values]
+        if _stacked(table, volume[:3]):
+            return volume
+        cause = f"{table.label(ups[0])} or {table.label(values[0])} could be the value"
+        raise _ask(table, cause, volume, f", or {_flag(table, volume)} for 3D data")
+    raise _ask(table, f"{len(values)} columns could be the value", [*sites, *values])
+
+
+def _by_order(table: Table, easts: list[int], norths: list[int], free: list[int], ids: list[int]) -> list[int]:
+    layout = table.layout
+    if len(free) < 3:
+        raise _ask(table, "only two columns look like coordinates or values", [*free, *ids])
+    if len(free) > 3:
+        raise _ask(table, f"{len(free)} columns hold numbers, and no names tell which are x, y and the value", free)
+    x, y, value = free
+    named_up = any(role_of(layout.names[column]) is Role.UP for column in (x, y))
+    if named_up or easts not in ([], [x]) or norths not in ([], [y]):
+        raise _ask(table, "the names do not follow the order x, y, value, and do not tell both coordinates", free)
+    labelled = bool(ids) or Kind.TEXT in layout.kinds[:x]
+    described = any(kind_of(cell) is Kind.TEXT for column in table.sample[value + 1 :] for cell in column)
+    if labelled and described and not (easts or norths):
+        cause = "this looks like a survey file (point, two coordinates, elevation, description), where northing often "
+        raise _ask(
+            table,
+            cause + "comes before easting",
+            [y, x, value],
+            f" if northing comes first, or {_flag(table, free)} if easting does",
+        )
+    return free
+
+
+def _is_id(table: Table, column: int, candidates: int) -> bool:
+    """By its name, or as the first of four or more columns if it counts upwards."""
+    name = table.layout.names[column]
+    cells = [shown(cell) for cell in table.sample[column] if kind_of(cell) is Kind.NUMBER]
+    role = role_of(name)
+    if not cells or not all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in cells):
+        return role is Role.ID and len(name) > 1 and column == 0
+    if role is Role.ID:
+        return len(name) > 1 or column == 0  # Further along, P may be pressure or phosphorus.
+    if (role and not is_initial(name)) or candidates < 4 or column != table.layout.numeric[0] or len(cells) < 3:
+        return False
+    if is_initial(name) and column in _axes(table)[0] + _axes(table)[1]:
+        return False
+    numbers = [int(cell) for cell in cells]
+    steps = [after - before for before, after in pairwise(numbers)]
+    if sorted(numbers) in (list(range(start, start + len(numbers))) for start in (0, 1)):
+        return True
+    # Whole-number coordinates can be sorted too, but they neither start low nor advance by ones.
+    return min(steps) > 0 and (median(steps) == 1 or (not name and numbers[0] <= 1001 and median(steps) < 10))
+
+
+def _stacked(table: Table, sites: Sequence[int]) -> bool:
+    """Whether most rows share their x and y with a row at another z."""
+    levels = defaultdict(set)
+    for x, y, z in zip(*(table.sample[column] for column in sites), strict=True):
+        levels[x, y].add(z)
+    return 2 * sum(len(found) for found in levels.values() if len(found) > 1) > len(table.sample[0])
+
+
+def _ask(table: Table, cause: str, likely: Sequence[int], alternative: str = "") -> InputError:
+    if len(likely) < 3:
+        texts = [column for column, kind in enumerate(table.layout.kinds) if kind is Kind.TEXT]
+        example = ""
+        if texts:
+            cell = next(shown(cell) for cell in table.sample[texts[-1]] if kind_of(cell) is Kind.TEXT)
+            example = f" ({table.label(texts[-1])} holds text such as {cell[:40]!r})"
+        return InputError(
+            f"only {len(likely)} columns hold numbers from {table.unit} {table.layout.start} on{example}, but a point "
+            f"needs x, y and a value. {inventory(table)} Add the missing column, or make its cells plain numbers."
+        )
+    advice = f"Choose the columns for x, y and the value, for example {_flag(table, likely[:3])}{alternative}."
+    error = ColumnChoice(f"{cause}. {inventory(table)} {advice}", "columns", cause)
+    error.likely = list(likely[:3])
+    return error
+
+
+def _flag(table: Table, columns: Sequence[int]) -> str:
+    """Names where a shell would pass them on as they are, and numbers otherwise."""
+    names = [table.layout.names[column] for column in columns]
+    plain = all(re.fullmatch(r"\w[\w.]*", name) and table.layout.names.count(name) == 1 for name in names)
+    return "--columns " + ",".join(names if plain else map(str, columns))

@@ -1,0 +1,168 @@
+"""From lines to cells: separators, quotes and comments."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from surfacelab.engine.errors import InputError
+from surfacelab.io.table.numbers import Cell, Kind, is_number, kind_of
+
+SPACES = " "
+"""Any run of blanks."""
+ALIGNED = "  "
+"""Two or more blanks, so that a cell may hold single ones."""
+SEPARATORS = {"comma": ",", "semicolon": ";", "tab": "\t", "space": SPACES, "aligned": ALIGNED, "pipe": "|"}
+QUOTED_LINES = 50
+"""How many lines one quoted cell may span."""
+
+# The order settles ties: commas and blanks also occur inside numbers, and colons inside times.
+_CANDIDATES = ("\t", ";", "|", ",", SPACES, "；", "，", "~", "^", ":")
+_TOKENS = {
+    SPACES: re.compile(r'"[^"]*"(?!\S)|(?:\S|(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d)))+'),
+    ALIGNED: re.compile(r"\S+(?:[^\S\t]\S+)*"),
+}
+_COMMENT = re.compile(r"\s*(#(?!N/?[AV]\b|[^\s,;]+[!?]\s*[,;\t|])|[%!>]|//|/\s|```)")
+
+Spans = Sequence[tuple[int, int]]
+"""The character positions that each column of an aligned table occupies."""
+
+
+class Row(NamedTuple):
+    line: int
+    cells: Sequence[Cell]
+    text: str = ""
+    """The line as it was written, in a text file."""
+    comment: bool = False
+
+
+def named_separator(separator: str) -> str:
+    if isinstance(separator, str):
+        found = {**SEPARATORS, "\\t": "\t", "whitespace": SPACES}.get(separator.lower(), separator)
+        if found == ALIGNED or (len(found) == 1 and not found.isalnum() and found not in '"\r\n\0.+-'):
+            return found
+    raise InputError(f"{separator!r} cannot be the separator. Use one punctuation mark, or {', '.join(SEPARATORS)}.")
+
+
+def is_blank(separator: str) -> bool:
+    """Whether empty cells leave no trace."""
+    return separator in _TOKENS
+
+
+def is_comment(line: str) -> bool:
+    return bool(_COMMENT.match(line))
+
+
+def split(line: str, separator: str) -> list[str]:
+    if separator == SPACES and line.isascii() and '"' not in line:
+        return line.split()
+    if is_blank(separator):
+        return [token.strip('"').strip() for token in _TOKENS[separator].findall(line)]
+    if '"' not in line:
+        return [cell.strip() for cell in line.split(separator)]
+    return _quoted(line, separator) or [cell.strip().strip('"') for cell in line.split(separator)]
+
+
+def rows_of(
+    lines: Sequence[str], first: int, separator: str, spans: Spans = (), comments: bool = True
+) -> Iterator[Row]:
+    """The rows in `lines`, which begin at line `first`. Blank rows are left out."""
+    resume = 0
+    for index, line in enumerate(lines):
+        if index < resume:
+            continue
+        if comments and _COMMENT.match(line):
+            yield Row(first + index, split(line, separator), line, comment=True)
+            continue
+        if '"' in line and line.count('"') % 2 and not is_blank(separator):
+            resume = index + _lines_in_record(lines[index : index + QUOTED_LINES], separator)
+            line = "\n".join(lines[index:resume])
+        cells = split(line, separator)
+        if 0 < len(cells) < len(spans):
+            cells = _placed(line, separator, spans) or cells
+        if any(cells):
+            yield Row(first + index, cells, line)
+
+
+def choose_separator(lines: Sequence[str]) -> str:
+    """The first separator that gives about as many rows of numbers as any does."""
+    lines = lines[:: len(lines) // 200 + 1]
+    tables = {
+        separator: [split(line, separator) for line in lines]
+        for separator in _CANDIDATES
+        if separator == SPACES or any(separator in line for line in lines)
+    }
+    counts = {separator: [_numbers_in(cells, separator) for cells in table] for separator, table in tables.items()}
+    scores = {separator: sum(min(count, 3) for count in found if count > 1) for separator, found in counts.items()}
+    good = [separator for separator, score in scores.items() if score >= 0.8 * max(scores.values())]
+    best = good[0]
+    data = [index for index, count in enumerate(counts[SPACES]) if count >= 3]
+    if best != SPACES and SPACES in good and data:
+        ours, spaced = ([tables[separator][index] for index in data] for separator in (best, SPACES))
+        if best == "\t" and len(set(map(len, ours))) > 1 and len(set(map(len, spaced))) == 1:
+            best = SPACES  # The tabs only pad.
+        elif best == "," and _texts_in(spaced) < _texts_in(ours):
+            best = SPACES  # The commas are inside the numbers.
+    return ALIGNED if best == SPACES and _has_spaced_labels([lines[index] for index in data]) else best
+
+
+def column_spans(lines: Sequence[str], separator: str, width: int) -> Spans:
+    """Where the columns lie, if the full rows among `lines` are padded to line up."""
+    found = [[token.span() for token in _TOKENS[separator].finditer(line)] for line in lines if "\t" not in line]
+    full = [tokens for tokens in found if len(tokens) == width]
+    if len(full) < 2 or not any("  " in line for line in lines):
+        return ()
+    spans = [(min(s for s, _ in column), max(e for _, e in column)) for column in zip(*full, strict=True)]
+    return spans if all(spans[i][1] <= spans[i + 1][0] for i in range(width - 1)) else ()
+
+
+def _placed(line: str, separator: str, spans: Spans) -> list[str] | None:
+    """The cells of a short row, each in the column that it stands under."""
+    cells = [""] * len(spans)
+    for token in _TOKENS[separator].finditer(line):
+        under = [index for index, (start, end) in enumerate(spans) if token.start() < end and start < token.end()]
+        if len(under) != 1 or cells[under[0]]:
+            return None
+        cells[under[0]] = token[0].strip('"')
+    return cells
+
+
+def _quoted(record: str, separator: str) -> list[str] | None:
+    try:
+        cells = next(csv.reader([record], delimiter=separator, skipinitialspace=True, strict=True))
+    except csv.Error:
+        return None
+    return [cell.strip() for cell in cells]
+
+
+def _lines_in_record(lines: Sequence[str], separator: str) -> int:
+    """How many lines a quoted cell that opens in the first one spans. A stray quote must not swallow rows."""
+    if _quoted(lines[0], separator):
+        return 1
+    whole_row = _numbers_in(lines[0].split(separator), separator) >= 3
+    for count, line in enumerate(lines[1:], 2):
+        if whole_row and _numbers_in(line.split(separator), separator) >= 3:
+            break
+        if _quoted("\n".join(lines[:count]), separator):
+            return count
+    return 1
+
+
+def _numbers_in(cells: Sequence[str], separator: str) -> int:
+    # Cutting "1,5 200,5" at its commas leaves "5 200", which is no evidence for commas.
+    return sum(is_number(cell) and not (separator == "," and " " in cell.strip()) for cell in cells)
+
+
+def _texts_in(table: Sequence[Sequence[str]]) -> int:
+    return sum(" " in cell or kind_of(cell) is Kind.TEXT for cells in table for cell in cells)
+
+
+def _has_spaced_labels(lines: Sequence[str]) -> bool:
+    """Whether wide gaps make equal rows whose cells are numbers or labels such as "Well 5"."""
+    table = [split(line, ALIGNED) for line in lines]
+    labels = [cell.split() for cells in table for cell in cells if " " in cell]
+    return (
+        bool(labels)
+        and all(_numbers_in(cells, ALIGNED) >= 3 and len(cells) == len(table[0]) for cells in table)
+        and not any(is_number(words[0]) or (is_number(words[-1]) and not words[-1].isdigit()) for words in labels)
+    )

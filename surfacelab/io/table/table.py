@@ -1,0 +1,84 @@
+"""A table that has been looked at but not yet read, whatever file it is in."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Protocol
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.errors import InputError
+from surfacelab.io.table.layout import Layout
+from surfacelab.io.table.numbers import Cell, Style, choose_styles
+from surfacelab.io.table.splitting import Row
+
+SAMPLE_ROWS = 1_000
+"""How many rows decide the layout."""
+
+
+class AmbiguousInput(InputError):
+    """The file can be read in more than one way, and the user must choose."""
+
+    def __init__(self, message: str, choice: str = "columns", cause: str = "") -> None:
+        super().__init__(message)
+        self.choice = choice
+        """The argument of `read_points` that settles it."""
+        self.cause = cause or message
+        """The message without the file's name and the list of choices, for a place that shows those itself."""
+
+
+class Block(Protocol):
+    """Consecutive rows, few enough to parse in some milliseconds."""
+
+    def numbers(self, columns: Sequence[int], table: "Table") -> tuple[Floats, Ints] | None:
+        """(n, len(columns)) and the (n,) lines, if the block is regular enough to be parsed at once."""
+
+    def rows(self) -> Iterator[Row]: ...
+
+    def row_at(self, line: int) -> Row:
+        """One of the rows that `numbers` gave."""
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    path: Path
+    head: list[Row]
+    """The first rows, with those above the data."""
+    layout: Layout
+    blocks: Callable[[], Iterator[Block]]
+    """Reads the data from their start, and reports progress."""
+    notes: list[str]
+    decimal: str | None
+    """The user's choice."""
+    separator: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+
+    @property
+    def unit(self) -> str:
+        """What the file's rows are called."""
+        return "line" if self.sheet is None else "row"
+
+    @cached_property
+    def sample(self) -> list[list[Cell]]:
+        """The cells of the first rows of data, by column."""
+        rows = [row.cells for row in self.head if row.line >= self.layout.start and not row.comment]
+        return [[cells[c] if c < len(cells) else "" for cells in rows] for c in range(self.layout.width)]
+
+    @cached_property
+    def styles(self) -> list[Style]:
+        numeric = set(self.layout.numeric)
+        columns = [cells if column in numeric else [] for column, cells in enumerate(self.sample)]
+        # Semicolons separate the cells where commas are taken by the numbers.
+        return choose_styles(columns, self.decimal, comma_likely=self.separator == ";")
+
+    def label(self, column: int) -> str:
+        """How messages refer to a column."""
+        name = self.layout.names[column]
+        return f'"{brief(name)}"' if name else f"column {column}"
+
+
+def brief(text: str, length: int = 40) -> str:
+    """`text` made fit to quote in a message."""
+    text = "".join(letter if letter.isprintable() else " " for letter in text[: length + 1])
+    return text if len(text) <= length else text[: length - 1] + "…"

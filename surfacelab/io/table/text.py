@@ -1,0 +1,244 @@
+"""Tables in text files, read from disk a block at a time."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.progress import advance
+from surfacelab.io.table import limits
+from surfacelab.io.table.decoding import choose_encoding, open_text, without_padding
+from surfacelab.io.table.formats import refuse_text_formats
+from surfacelab.io.table.layout import Layout, find_layout
+from surfacelab.io.table.numbers import is_number
+from surfacelab.io.table.splitting import (
+    ALIGNED,
+    QUOTED_LINES,
+    SEPARATORS,
+    SPACES,
+    Row,
+    Spans,
+    choose_separator,
+    column_spans,
+    is_blank,
+    is_comment,
+    named_separator,
+    rows_of,
+    split,
+)
+from surfacelab.io.table.table import SAMPLE_ROWS, Block, Table, brief
+
+HEAD_SIZE = 2**20
+"""How far into a file its table may begin."""
+BLOCK_SIZE = 2**17
+"""In characters: about two milliseconds of parsing, during which no other thread runs."""
+
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
+_MAY_BE_COMMENT = re.compile(r"\n\s*[#%!>/`]")
+
+
+@dataclass(frozen=True)
+class _Dialect:
+    separator: str
+    spans: Spans = ()
+    comments: bool = True
+
+
+@dataclass(frozen=True)
+class _TextBlock:
+    text: str
+    lines: list[str]
+    first: int
+    dialect: _Dialect
+
+    def rows(self) -> Iterator[Row]:
+        return rows_of(self.lines, self.first, self.dialect.separator, self.dialect.spans, self.dialect.comments)
+
+    def row_at(self, line: int) -> Row:
+        text = self.lines[line - self.first]
+        return Row(line, split(text, self.dialect.separator), text)
+
+    def numbers(self, columns: Sequence[int], table: Table) -> tuple[Floats, Ints] | None:
+        lines = self._plain_lines({table.styles[column].decimal for column in columns})
+        if lines is None:
+            return None
+        places = np.arange(len(lines))
+        if "" in lines:
+            places = np.flatnonzero([bool(line) for line in lines])
+        separator = self.dialect.separator
+        count = len(split(lines[places[0]], separator)) if len(places) else 0
+        if count <= max(*columns, *table.layout.numeric):
+            return None
+        # With a field for every cell, loadtxt refuses rows of another length, in which cells may have moved.
+        fields = np.dtype([(str(column), float if column in columns else "U1") for column in range(count)])
+        try:
+            delimiter = None if separator == SPACES else separator
+            found = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
+        except ValueError:
+            return None
+        if len(found) != len(places) or any((found[str(c)] != "").any() for c in range(table.layout.width, count)):
+            return None
+        return np.column_stack([found[str(column)] for column in columns]), places + self.first
+
+    def _plain_lines(self, decimals: set[str]) -> list[str] | None:
+        """The lines with decimal points, unless they hold something that loadtxt would read differently."""
+        text, separator = self.text, self.dialect.separator
+        if separator == ALIGNED or (separator == SPACES and any(blank in text for blank in "\xa0\u2009\u202f")):
+            return None
+        if self.dialect.comments and any(mark in text for mark in "#%!>/`") and _MAY_BE_COMMENT.search("\n" + text):
+            return None
+        if decimals == {"."}:
+            return self.lines
+        if decimals == {","} and separator != ",":
+            return text.replace(".", "x").replace(",", ".").split("\n")
+        return None
+
+
+def open_text_table(
+    path: Path, head: bytes, encoding: str | None, separator: str | None, decimal: str | None, nulls: frozenset[str]
+) -> Table:
+    """`head` is the first `HEAD_SIZE` bytes of the file."""
+    encoding, notes = choose_encoding(head, encoding)
+    with open_text(path, encoding) as file:
+        text = file.read(HEAD_SIZE)
+        refuse_text_formats(text)
+        lines = _first_lines(without_padding(text + _rest_of_line(file, text, 1)))
+    _check_line_count(path)
+    if separator is not None:
+        separator = named_separator(separator)
+    if lines and (declared := _SEPARATOR_LINE.fullmatch(lines[0])):
+        separator, lines[0] = separator or named_separator(declared[1]), ""
+
+    names = _gslib_names(lines)
+    above = len(names) + 2 if names else 0
+    found = _sniff(lines[above:], above + 1, separator, nulls)
+    if found is None:
+        raise _no_table(lines, separator)
+    dialect, rows, layout = found
+    if names and len(names) > layout.numeric[-1]:
+        layout = replace(layout, names=[*names, *layout.names[len(names) :]][: layout.width], doubt="")
+        notes.append(f"The column names were taken from the GSLIB header on lines 1-{above}.")
+    else:
+        names = []
+    rows = [*(Row(n, [line], line, bool(names)) for n, line in enumerate(lines[:above], 1) if line), *rows]
+    if separator is None and dialect.separator not in SEPARATORS.values():
+        notes.append(f'The separator was taken to be "{dialect.separator}".')
+
+    def blocks() -> Iterator[Block]:
+        return _blocks(path, encoding, layout.start, dialect)
+
+    return Table(path, rows, layout, blocks, notes, decimal, dialect.separator, encoding)
+
+
+def _sniff(
+    lines: list[str], first: int, separator: str | None, nulls: frozenset[str]
+) -> tuple[_Dialect, list[Row], Layout] | None:
+    # If nothing else is there, the "#" of "#1" and "#2" belongs to the points' names.
+    for comments in (True, False) if sum(bool(re.match(r"#\w", line)) for line in lines) > 2 else (True,):
+        data = [line for line in lines if line.strip() and not (comments and is_comment(line))]
+        dialect = _Dialect(separator or choose_separator(data), (), comments)
+        rows = list(rows_of(lines, first, dialect.separator, (), comments))
+        layout = find_layout(rows, dialect.separator, nulls)
+        if layout is None or len(layout.numeric) < 2:
+            continue
+        if is_blank(dialect.separator):
+            body = [row for row in rows if row.line >= layout.start and not row.comment]
+            spans = column_spans([row.text for row in body], dialect.separator, layout.width)
+            dialect = replace(dialect, spans=spans)
+            start = layout.start
+            rows = [row for row in rows if row.line < start]
+            rows += rows_of(lines[start - first :], start, dialect.separator, spans, comments)
+        return dialect, rows, layout
+    return None
+
+
+def _first_lines(text: str) -> list[str]:
+    """Enough lines to judge the layout by, however many comments come first. Fewer of them if they are long."""
+    lines = text.split("\n")
+    count = size = 0
+    for index, line in enumerate(lines):
+        if line and not is_comment(line):
+            count, size = count + 1, size + len(line)
+            if count > SAMPLE_ROWS or (count > 50 and size > BLOCK_SIZE):
+                return lines[:index]
+    return lines
+
+
+def _gslib_names(lines: Sequence[str]) -> list[str]:
+    """A GSLIB (Geo-EAS) file has a title, the number of columns, and then a line for each: its name and units."""
+    counted = re.fullmatch(r"\s*(\d{1,3})(\s.*|[,;\s]*)", lines[1]) if len(lines) > 2 else None
+    if not counted or not 2 <= int(counted[1]) <= len(lines) - 3:
+        return []
+    names = [re.split(r"\t|  |[,;]", line.strip())[0] for line in lines[2 : 2 + int(counted[1])]]
+    if not all(names) or any(is_number(name.split()[0]) for name in names):
+        return []
+    cells = [re.split(r"[\s,;]+", line.strip()) for line in lines[2 : 3 + len(names)]]
+    *header, row = [sum(map(is_number, words)) for words in cells]
+    return names if max(header) < min(row, 3) else []
+
+
+def _no_table(lines: Sequence[str], separator: str | None) -> InputError:
+    content = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
+    if not content:
+        return InputError("the file is empty. Save the points again, one to a line.")
+    number, line = content[min(1, len(content) - 1)]
+    return InputError(
+        f'found no rows of numbers; line {number} is "{brief(line.strip(), 60)}". Each point needs a line with its x, '
+        f"y and value. If they are there, {'check' if separator else 'set'} the separator (--separator)."
+    )
+
+
+def _check_line_count(path: Path) -> None:
+    size = path.stat().st_size
+    if size <= limits.MAX_LINES:
+        return
+    count = 0
+    with path.open("rb") as file:
+        while chunk := file.read(HEAD_SIZE):
+            codes = np.frombuffer(chunk, np.uint8)
+            count += int(np.count_nonzero(codes == ord("\n")) or np.count_nonzero(codes == ord("\r")))
+            if count > limits.MAX_LINES + SAMPLE_ROWS:  # The margin is for a header.
+                raise limits.too_large("the file has too many lines", f"{limits.MAX_LINES:,}")
+            advance(0.0)
+
+
+def _rest_of_line(file: TextIO, text: str, first: int) -> str:
+    """What completes the last line of `text`, which begins at line `first`."""
+    rest = file.readline(limits.MAX_LINE_LENGTH)
+    if len(text) - text.rfind("\n") + len(rest) > limits.MAX_LINE_LENGTH:
+        line = first + text.count("\n")
+        limit = f"{limits.MAX_LINE_LENGTH:,} characters"
+        raise limits.too_large(f"line {line} is too long", limit, "Save the points one to a line.")
+    return rest
+
+
+def _blocks(path: Path, encoding: str, start: int, dialect: _Dialect) -> Iterator[Block]:
+    size = max(path.stat().st_size, 1)
+    with open_text(path, encoding) as file:
+        for _ in range(start - 1):
+            file.readline(limits.MAX_LINE_LENGTH)
+        first = start
+        while text := file.read(BLOCK_SIZE):
+            text += _rest_of_line(file, text, first)
+            if '"' in text and text.count('"') % 2:
+                text += _rest_of_quote(file, first + text.count("\n"))
+            text = without_padding(text).removesuffix("\n")
+            lines = text.split("\n")
+            yield _TextBlock(text, lines, first, dialect)
+            first += len(lines)
+            advance(min(file.buffer.tell() / size, 1.0))
+
+
+def _rest_of_quote(file: TextIO, first: int) -> str:
+    """The lines up to the one that closes a quoted cell, so that no block ends inside it."""
+    lines = []
+    for line in range(first, first + QUOTED_LINES):
+        lines.append(_rest_of_line(file, "", line))
+        if lines[-1].count('"') % 2:
+            break
+    return "".join(lines)
