@@ -6,20 +6,49 @@ A kernel calls only kernels of its own file: numba's cache does not notice a cha
 import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from typing import Any, TypeVar, cast
 
 import numba
+from llvmlite import ir
+from numba.core import cgutils, event
+from numba.extending import intrinsic
 
-from surfacelab.engine.progress import advance
+from surfacelab.engine.progress import advance, aside
 
 F = TypeVar("F", bound=Callable[..., Any])
 
+COMPILING = "Compiling for this computer (first use only)"
 THREADS = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+class _CompileNotice(event.Listener):
+    """Explains the wait when a kernel is not in the cache."""
+
+    def __init__(self) -> None:
+        self._depth = 0  # numba compiles under one lock, and nests
+
+    def on_start(self, _: Any) -> None:
+        self._depth += 1
+        aside(COMPILING)
+
+    def on_end(self, _: Any) -> None:
+        self._depth -= 1
+        if not self._depth:
+            aside(None)
+
+
+event.register("numba:compile", _CompileNotice())
 
 
 def kernel(function: F) -> F:
     """Compile with strict IEEE arithmetic and without the GIL."""
     return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def bare_kernel(function: F) -> F:
+    """As `kernel`, for one that makes no arrays. It counts no references, which an inner loop would feel."""
+    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
 
 
 def reordering_kernel(function: F) -> F:
@@ -29,8 +58,27 @@ def reordering_kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """A part of a kernel. Inlining spares the reference counting of the arrays that it is passed."""
+    """A part of a kernel, compiled into it."""
     return cast(F, numba.njit(inline="always", error_model="numpy")(function))
+
+
+@intrinsic
+def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
+    """In a kernel, `prefetch(array, row)` starts to load a short row into the cache. Any row number is safe."""
+
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        view = context.make_array(array)(context, builder, arguments[0])
+        stride = builder.extract_value(view.strides, 0)
+        offset = builder.mul(context.cast(builder, arguments[1], row, numba.intp), stride)
+        word = ir.IntType(32)
+        kind = ir.FunctionType(ir.VoidType(), [cgutils.voidptr_t, word, word, word])
+        hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        last = builder.sub(stride, stride.type(1))
+        for place in (offset, builder.add(offset, builder.lshr(last, stride.type(1))), builder.add(offset, last)):
+            builder.call(hint, [cgutils.pointer_add(builder, view.data, place, cgutils.voidptr_t), *map(word, (0, 3, 1))])
+        return context.get_dummy_value()
+
+    return numba.void(array, row), generate
 
 
 def run_chunks(work: Callable[..., None], count: int, *arguments: Any, chunk: int = 32_768) -> None:
@@ -42,7 +90,8 @@ def run_chunks(work: Callable[..., None], count: int, *arguments: Any, chunk: in
     # A pool per call costs 0.1 ms, and leaves no threads to break a later fork.
     pool = ThreadPoolExecutor(THREADS)
     try:
-        jobs = [pool.submit(work, start, min(start + chunk, count), *arguments) for start in range(0, count, chunk)]
+        spans = [(start, min(start + chunk, count)) for start in range(0, count, chunk)]
+        jobs = [pool.submit(copy_context().run, work, *span, *arguments) for span in spans]
         for done, job in enumerate(jobs, 1):
             job.result()
             advance(done / len(jobs))

@@ -5,7 +5,7 @@ from the listener. With no listener the calls do nothing.
 """
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass
 
@@ -35,11 +35,23 @@ def watching(listener: Listener) -> Iterator[None]:
         _watch.reset(token)
 
 
+def quietly() -> AbstractContextManager[None]:
+    """Hide the progress of a small step within a longer one."""
+    return watching(lambda stage, fraction: None)
+
+
 def stage(name: str) -> None:
     """Begin a step that the user would recognise, such as "Triangulating"."""
     if watch := _watch.get():
         watch.stage = name
         watch.listener(name, 0.0)
+
+
+def aside(text: str | None) -> None:
+    """Name a delay within the stage, or with None return to the stage. It never raises `Cancelled`."""
+    if watch := _watch.get():
+        with suppress(Cancelled):
+            watch.listener(text or watch.stage, 0.0)
 
 
 def advance(fraction: float) -> None:

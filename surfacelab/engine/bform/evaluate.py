@@ -3,7 +3,9 @@
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.kernels import inlined, kernel
+from surfacelab.engine.kernels import bare_kernel, inlined, kernel, prefetch
+
+_AHEAD = 16  # points
 
 
 @inlined
@@ -16,9 +18,9 @@ def _find_piece(
     # The piece on side k lies where the vertex opposite has the least weight, relative to the split point's.
     r0, r1, r2 = weights[i, 2] / centres[t, 2], weights[i, 0] / centres[t, 0], weights[i, 1] / centres[t, 1]
     w = min(r0, r1, r2)
-    k = int(r0 != w) * (1 + int(r1 != w))
-    after = (k + 1) * int(k < 2)
-    u, v = weights[i, k] - w * centres[t, k], weights[i, after] - w * centres[t, after]
+    k = int(r0 != w) + int((r0 != w) & (r1 != w))
+    here, after = np.uint32(k), np.uint32((k + 1 + (k >> 1)) & 3)
+    u, v = weights[i, here] - w * centres[t, here], weights[i, after] - w * centres[t, after]
     if split == 1:
         return k, u, v, w
     u, v, cut = max(u, 0.0), max(v, 0.0), cuts[t, k]
@@ -38,7 +40,7 @@ def _de_casteljau(work: Floats, degree: int, u: float, v: float, w: float) -> No
                 here += 1
 
 
-@kernel
+@bare_kernel
 def values(
     found: Ints,
     weights: Floats,
@@ -48,30 +50,31 @@ def values(
     degree: int,
     coefficients: Floats,
     layout: Ints,
-) -> Floats:
-    result = np.empty(len(found))
-    c = np.empty(layout.shape[1])
+    work: Floats,
+    result: Floats,
+) -> None:
     for i in range(len(found)):
-        t = found[i]
-        if t < 0:
+        soon = found[np.uint64(min(i + _AHEAD, len(found) - 1))]
+        prefetch(coefficients, soon)
+        prefetch(centres, soon)
+        if found[i] < 0:
             result[i] = np.nan
             continue
+        t = np.uint32(found[i])
         piece, u, v, w = _find_piece(i, t, weights, split, centres, cuts)
-        for m in range(len(c)):
-            c[m] = coefficients[np.uint32(t), np.uint32(layout[np.uint32(piece), m])]
+        c, at = coefficients[t], layout[np.uint32(piece)]
         if degree == 3:
             result[i] = (
-                u * u * (u * c[0] + 3 * (v * c[1] + w * c[2]))
-                + v * v * (v * c[6] + 3 * (u * c[3] + w * c[7]))
-                + w * w * (w * c[9] + 3 * (u * c[5] + v * c[8]))
-                + 6 * u * v * w * c[4]
+                u * u * (u * c[at[0]] + 3 * (v * c[at[1]] + w * c[at[2]]))
+                + v * v * (v * c[at[6]] + 3 * (u * c[at[3]] + w * c[at[7]]))
+                + w * w * (w * c[at[9]] + 3 * (u * c[at[5]] + v * c[at[8]]))
+                + 6 * u * v * w * c[at[4]]
             )
-        elif degree == 2:
-            result[i] = u * (u * c[0] + 2 * v * c[1]) + v * (v * c[3] + 2 * w * c[4]) + w * (w * c[5] + 2 * u * c[2])
         else:
-            _de_casteljau(c, degree, u, v, w)
-            result[i] = u * c[0] + v * c[1] + w * c[2]
-    return result
+            for m in range(len(work)):
+                work[m] = c[at[m]]
+            _de_casteljau(work, degree, u, v, w)
+            result[i] = u * work[0] + v * work[1] + w * work[2]
 
 
 @kernel

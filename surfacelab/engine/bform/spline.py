@@ -46,7 +46,9 @@ class Spline:
 
     def values_in(self, triangles: Ints, weights: Floats) -> Floats:
         """(m,) values at (m, 3) barycentric coordinates in the given triangles; NaN where the triangle is -1."""
-        return evaluate.values(triangles, weights, *self._arrays)
+        result = np.empty(len(triangles))
+        evaluate.values(triangles, weights, *self._arrays, np.empty(self.layout.shape[1]), result)
+        return result
 
     def gradients_in(self, triangles: Ints, weights: Floats) -> Floats:
         """(m, 2) gradients, as for `values_in`."""
@@ -85,4 +87,5 @@ class Spline:
     @property
     def _arrays(self) -> tuple[int, Floats, Floats, int, Floats, Ints]:
         partition = self.partition
-        return int(partition.split), partition.centres, partition.cuts, self.degree, self.coefficients, self.layout
+        layout = self.layout.astype(np.uint32)
+        return int(partition.split), partition.centres, partition.cuts, self.degree, self.coefficients, layout

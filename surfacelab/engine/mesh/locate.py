@@ -7,7 +7,7 @@ convex), a tree of bounding boxes decides.
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.kernels import inlined, kernel
+from surfacelab.engine.kernels import bare_kernel, inlined, kernel, prefetch
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.ordering import morton_keys
 
@@ -27,7 +27,9 @@ class Locator:
     def locate(self, points: Floats) -> tuple[Ints, Floats]:
         """For (m, 2) points: their triangles (-1 outside) and (m, 3) barycentric coordinates, none negative."""
         mesh = self._mesh
-        return _locate(points, mesh.vertices, mesh.triangles, self._twins, self._boxes, mesh.slack)
+        found, weights = np.empty(len(points), np.int32), np.empty((len(points), 3))
+        _locate(points, mesh.vertices, mesh.triangles, self._twins, self._boxes, mesh.slack, found, weights)
+        return found, weights
 
     def is_scattered(self, points: Floats) -> bool:
         """Whether consecutive points lie so far apart that sorting them would pay."""
@@ -80,7 +82,7 @@ def _areas(vertices: Floats, triangles: Ints, t: int, x: float, y: float) -> tup
     return bx * cy - by * cx, cx * ay - cy * ax, ax * by - ay * bx
 
 
-@kernel
+@bare_kernel
 def _search(
     x: float, y: float, vertices: Floats, triangles: Ints, twins: Ints, boxes: Floats, slack: float
 ) -> tuple[int, float, float, float]:
@@ -118,32 +120,44 @@ def _search(
     return nearest, along, 0.0, 1 - along
 
 
-@kernel
+@bare_kernel
 def _locate(
-    points: Floats, vertices: Floats, triangles: Ints, twins: Ints, boxes: Floats, slack: float
-) -> tuple[Ints, Floats]:
-    found = np.empty(len(points), np.int32)
-    weights = np.empty((len(points), 3))
+    points: Floats,
+    vertices: Floats,
+    triangles: Ints,
+    twins: Ints,
+    boxes: Floats,
+    slack: float,
+    found: Ints,
+    weights: Floats,
+) -> None:
     west, south, east, north = boxes[1, 0], boxes[1, 1], boxes[1, 2], boxes[1, 3]
-    t = 0
+    t = np.uint32(0)
     for i in range(len(points)):
         x, y = points[i, 0], points[i, 1]
         home, u, v, w = -1, 1.0, 0.0, 0.0
         if west <= x <= east and south <= y <= north:
             for _ in range(_LONGEST_WALK):
                 u, v, w = _areas(vertices, triangles, t, x, y)
-                least = min(u, v, w)
-                if least >= 0:
-                    home = t if u + v + w > 0 else -1
+                # Branches beat arithmetic here: the processor runs ahead on its guess and starts the next loads.
+                if w < 0:
+                    twin = twins[t, 0]
+                elif u < 0:
+                    twin = twins[t, 1]
+                elif v < 0:
+                    twin = twins[t, 2]
+                else:
+                    home = np.int64(t) if u + v + w > 0 else -1
                     break
-                twin = twins[t, int(u == least) + 2 * int((v == least) & (u != least))]
                 if twin < 0:
                     break
-                t = twin // 3
+                t = np.uint32(twin) // np.uint32(3)
+                # Triangles close in memory are close in space, so the next row of a grid will want these.
+                prefetch(triangles, t + 12)
+                prefetch(twins, t + 12)
             if home < 0:
                 home, u, v, w = _search(x, y, vertices, triangles, twins, boxes, slack)
-                t = home if home >= 0 else t
+                t = np.uint32(home) if home >= 0 else t
         total = u + v + w
         found[i] = home
         weights[i, 0], weights[i, 1], weights[i, 2] = u / total, v / total, w / total
-    return found, weights

@@ -67,6 +67,14 @@ class Partition:
         run_chunks(_cross, crossings.size, *flat, chunk=1 << 18)
         return crossings
 
+    def missed_edges(self) -> Ints:
+        """(m, 2) the edges that the line between their two split points does not cross. Incenters miss none."""
+        if self.incenters:
+            return np.empty((0, 2), int)
+        crossings = self.crossings()
+        clearance = 1e-12 if self.split is Split.POWELL_SABIN else -1e-12
+        return self.mesh.side_ends((np.minimum(crossings, 1 - crossings) < clearance) & self.mesh.leading_sides)
+
     @cached_property
     def cuts(self) -> Floats:
         """(t, 3) where Powell-Sabin cuts each side. Empty for the other splits."""

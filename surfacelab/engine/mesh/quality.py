@@ -16,6 +16,8 @@ class Quality:
     triangles: int
     smallest_angle: float
     """In degrees."""
+    valid: bool
+    """False for a Powell-Sabin split whose barycenters are not joined across their edges."""
 
 
 def measure(partition: Partition) -> Quality:
@@ -28,7 +30,9 @@ def measure(partition: Partition) -> Quality:
         vertices, edges = vertices + count + edges, 2 * edges + 6 * count
     sines: list[float] = []
     run_chunks(lambda a, b: sines.append(_smallest_sine(partition.pieces(slice(a, b)).reshape(-1, 3, 2))), count)
-    return Quality(vertices, edges, count * len(PIECES[partition.split]), float(np.degrees(np.arcsin(min(sines)))))
+    valid = partition.split is not Split.POWELL_SABIN or not len(partition.missed_edges())
+    angle = float(np.degrees(np.arcsin(min(sines))))
+    return Quality(vertices, edges, count * len(PIECES[partition.split]), angle, valid)
 
 
 @kernel

@@ -10,7 +10,7 @@ import numpy as np
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.kernels import inlined, kernel, run_chunks
+from surfacelab.engine.kernels import bare_kernel, inlined, run_chunks
 from surfacelab.engine.mesh.partition import Partition, Split
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.bounds import note_crossing
@@ -108,7 +108,7 @@ def _mean_across(vertices: Floats, gradients: Floats, tail: int, head: int) -> f
     return (gy * dx - gx * dy) / (2 * np.sqrt(dx * dx + dy * dy))
 
 
-@kernel
+@bare_kernel
 def _factors(
     start: int,
     stop: int,
@@ -144,7 +144,7 @@ def _factors(
         factors[v] = max(factor, 0.0)
 
 
-@kernel
+@bare_kernel
 def _limit_across(
     start: int,
     stop: int,
@@ -192,7 +192,7 @@ def _limit_across(
             across[twin // 3, twin % 3] = -derivative
 
 
-@kernel
+@bare_kernel
 def _coefficients(
     start: int,
     stop: int,

@@ -57,7 +57,7 @@ def hermite_data(data: Dataset, options: MacroOptions, split: Split) -> HermiteD
     mesh, straight = build_mesh(data, options.simplices, helpers=options.guards)
     partition = Partition(mesh, split, options.split == "incenter")
     bounds = corridor(mesh, data, *options.bounds)
-    if not partition.incenters and (split is Split.POWELL_SABIN or bounds):
+    if split is Split.POWELL_SABIN or bounds:
         _require_crossings(partition, data)
     at = vertex_data(mesh, data, options.gradients, straight)
     if bounds:
@@ -75,11 +75,8 @@ def note_reduced(data: Dataset, factors: Floats, cause: str) -> None:
 
 def _require_crossings(partition: Partition, data: Dataset) -> None:
     """The condition of Schumaker and Speleers' Theorem 3.6, which also defines a Powell-Sabin split."""
-    mesh, crossings = partition.mesh, partition.crossings()
-    clearance = 1e-12 if partition.split is Split.POWELL_SABIN else -1e-12
-    missed = mesh.side_ends((np.minimum(crossings, 1 - crossings) < clearance) & mesh.leading_sides)
-    if len(missed):
-        x, y = data.frame.to_user(mesh.vertices[missed[0]].mean(axis=0))
+    if len(missed := partition.missed_edges()):
+        x, y = data.frame.to_user(partition.mesh.vertices[missed[0]].mean(axis=0))
         purpose = "a Powell-Sabin split" if partition.split is Split.POWELL_SABIN else "bounds"
         raise InputError(
             f"This mesh is too irregular for {purpose} with barycenters: at {counted(len(missed), 'edge')}, such as "

@@ -10,7 +10,7 @@ import numpy as np
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.kernels import inlined, kernel, run_chunks
+from surfacelab.engine.kernels import bare_kernel, inlined, run_chunks
 from surfacelab.engine.mesh.partition import Partition, Split
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.bounds import note_crossing
@@ -72,7 +72,7 @@ def _rises(
     return ahead * cuts[t, k], ahead * centres[t, after] + behind * centres[t, before], behind * (1 - cuts[t, before])
 
 
-@kernel
+@bare_kernel
 def _factors(
     start: int,
     stop: int,
@@ -98,7 +98,7 @@ def _factors(
         factors[v] = min(max(factor, 0.0), 1.0)
 
 
-@kernel
+@bare_kernel
 def _coefficients(
     start: int,
     stop: int,

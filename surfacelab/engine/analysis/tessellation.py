@@ -1,0 +1,55 @@
+"""Flat triangles that follow a surface."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.bform.spline import lattice_triangles, multi_indices
+from surfacelab.engine.surface import Surface
+
+
+@dataclass(frozen=True, eq=False)
+class Tessellation:
+    points: Floats
+    """(n, 3) in the user's coordinates."""
+    triangles: Ints
+    """(t, 3) counter-clockwise, joined without cracks."""
+    gradients: Floats
+    """(n, 2)"""
+
+
+def level_within(surface: Surface, budget: int) -> int:
+    """The finest useful `level` that makes at most `budget` triangles, or else 1."""
+    spline = surface.spline
+    return 1 if spline.degree == 1 else int(np.clip(np.sqrt(budget / len(spline.coefficients)), 1, 64))
+
+
+def tessellate(surface: Surface, level: int) -> Tessellation:
+    """Cut each side of the mesh into `level` parts, and each triangle into level². The sites are among the points."""
+    spline = surface.spline
+    mesh = spline.partition.mesh
+    indices = multi_indices(level)
+    count, leading = len(mesh.triangles), mesh.leading_sides
+    edges = np.cumsum(leading).reshape(-1, 3) - 1
+    edges[~leading] = edges.ravel()[mesh.twins[~leading]]
+
+    # Number the vertices, then the points on each edge from its leading side's tail, then those inside.
+    numbers = np.empty((count, len(indices)), np.int32)
+    for k in range(3):
+        numbers[:, indices[:, k] == level] = mesh.triangles[:, k, None]
+        on_side = (indices[:, (k + 2) % 3] == 0) & (indices.max(axis=1) < level)
+        steps = indices[on_side, (k + 1) % 3]
+        along = np.where(leading[:, k, None], steps, level - steps)
+        numbers[:, on_side] = len(mesh.vertices) + edges[:, k, None] * (level - 1) + along - 1
+    inside = indices.min(axis=1) > 0
+    first_inside = len(mesh.vertices) + np.count_nonzero(leading) * (level - 1)
+    numbers[:, inside] = first_inside + np.arange(count * inside.sum()).reshape(count, -1)
+
+    places = np.empty(numbers.max() + 1, np.int64)
+    places[numbers.ravel()] = np.arange(numbers.size)
+    owners, weights = (places // len(indices)).astype(np.int32), (indices / level)[places % len(indices)]
+    local = np.einsum("nk,nkd->nd", weights, mesh.vertices[mesh.triangles[owners]])
+    points = np.column_stack([surface.frame.to_user(local), spline.values_in(owners, weights).clip(*surface.bounds)])
+    gradients = spline.gradients_in(owners, weights) * surface.frame.scale
+    return Tessellation(points, numbers[:, lattice_triangles(level)].reshape(-1, 3), gradients)
