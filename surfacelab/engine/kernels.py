@@ -75,7 +75,9 @@ def prefetch(typing_context: Any, array: Any, row: Any) -> Any:
         hint = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
         last = builder.sub(stride, stride.type(1))
         for place in (offset, builder.add(offset, builder.lshr(last, stride.type(1))), builder.add(offset, last)):
-            builder.call(hint, [cgutils.pointer_add(builder, view.data, place, cgutils.voidptr_t), *map(word, (0, 3, 1))])
+            builder.call(
+                hint, [cgutils.pointer_add(builder, view.data, place, cgutils.voidptr_t), *map(word, (0, 3, 1))]
+            )
         return context.get_dummy_value()
 
     return numba.void(array, row), generate

@@ -75,7 +75,9 @@ def plan_grid(surface: Surface, spacing: Any, extent: Any, limit: int) -> Grid:
     """The nodes inside `extent`, or else the cells that cover the surface. Refused if there are more than `limit`."""
     box = np.array(surface.extent) if extent is None else as_floats(extent, "extent")
     if box.shape != (4,) or not np.isfinite(box).all() or np.any(box[:2] >= box[2:]):
-        raise InputError(f"extent must be west, south, east, north, with west < east and south < north, not {extent!r}.")
+        raise InputError(
+            f"extent must be west, south, east, north, with west < east and south < north, not {extent!r}."
+        )
     steps = default_spacing(tuple(box)) if spacing is None else checked_spacing(spacing)
     reach = 0.5 - 1e-6 if extent is None else 1e-6
     with np.errstate(over="ignore", invalid="ignore"):

@@ -1,0 +1,5 @@
+import sys
+
+from surfacelab.cli.main import main
+
+sys.exit(main())

@@ -1,0 +1,74 @@
+"""Triangle meshes as VTK, PLY, OBJ and STL.
+
+VTK's own PLY and STL writers keep single precision, which moves a UTM northing by up to 0.25 m, and have nowhere to
+record a shift. So those formats, and OBJ beside them, are written here.
+"""
+
+from pathlib import Path
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.progress import advance
+
+Origin = tuple[float, float, float]
+
+_BLOCK = 50_000
+
+
+def _remark(origin: Origin) -> str:
+    return "SurfaceLab" + (" origin {:.15g} {:.15g} {:.15g}".format(*origin) if any(origin) else "")
+
+
+def write_vtk(path: Path, points: Floats, triangles: Ints, origin: Origin) -> None:
+    """Legacy .vtk, or XML .vtp or .vtu."""
+    import pyvista
+
+    mesh = pyvista.PolyData.from_regular_faces(points, triangles)
+    mesh.point_data["value"] = points[:, 2] + origin[2]
+    if any(origin):
+        mesh.field_data["origin"] = origin
+    with pyvista.VtkErrorCatcher(send_to_logging=False) as errors:
+        (mesh.cast_to_unstructured_grid() if path.suffix == ".vtu" else mesh).save(path)
+    if errors.events:
+        raise OSError(errors.events[0].alert)
+
+
+def write_ply(path: Path, points: Floats, triangles: Ints, origin: Origin) -> None:
+    header = [
+        "ply",
+        "format binary_little_endian 1.0",
+        f"comment {_remark(origin)}",
+        f"element vertex {len(points)}",
+        *(f"property double {axis}" for axis in "xyz"),
+        f"element face {len(triangles)}",
+        "property list uchar int vertex_indices",
+        "end_header\n",
+    ]
+    faces = np.empty(len(triangles), [("count", "u1"), ("vertices", "<i4", 3)])
+    faces["count"], faces["vertices"] = 3, triangles
+    with path.open("wb") as file:
+        file.writelines(["\n".join(header).encode(), points.astype("<f8").tobytes(), faces.tobytes()])
+
+
+def write_obj(path: Path, points: Floats, triangles: Ints, origin: Origin) -> None:
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        file.write(f"# {_remark(origin)}\n")
+        for line, rows in (("v %r %r %r\n", points), ("f %d %d %d\n", triangles + 1)):
+            for start in range(0, len(rows), _BLOCK):
+                advance(start / len(rows))
+                block = rows[start : start + _BLOCK]
+                file.write(line * len(block) % tuple(block.ravel().tolist()))
+
+
+def write_stl(path: Path, points: Floats, triangles: Ints, origin: Origin) -> None:
+    with path.open("wb") as file:
+        file.write(_remark(origin).encode().ljust(80) + len(triangles).to_bytes(4, "little"))
+        for start in range(0, len(triangles), _BLOCK):
+            advance(start / len(triangles))
+            corners = points[triangles[start : start + _BLOCK]]
+            normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+            facets = np.zeros(len(corners), [("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
+            facets["normal"] = normals / np.linalg.norm(normals, axis=1, keepdims=True).clip(1e-300)
+            facets["corners"] = corners
+            file.write(facets.tobytes())

@@ -1,0 +1,49 @@
+"""Grids as GeoTIFF and ESRI ASCII, through GDAL."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.analysis.grid import Grid
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import InputError
+
+Strips = Iterable[tuple[int, Floats]]
+
+
+def write_geotiff(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
+    _write(path, grid, strips, nodata, driver="GTiff", compress="deflate", predictor=3, zlevel=1)
+
+
+def write_esri_ascii(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
+    step = grid.spacing[0]
+    if step != grid.spacing[1]:
+        raise InputError("An ESRI ASCII grid needs square cells. Give one spacing, or write a GeoTIFF.")
+    if abs(round(step, 12) - step) * max(grid.columns, grid.rows) > 1e-3 * step:
+        raise InputError(f"An ESRI ASCII header has 12 decimals, too few for a spacing of {step:g}. Write a GeoTIFF.")
+    if np.isnan(nodata):
+        raise InputError("An ESRI ASCII grid needs a number for nodata, such as -9999.")
+    _write(path, grid, strips, nodata, driver="AAIGrid", significant_digits=15)
+
+
+def _write(path: Path, grid: Grid, strips: Strips, nodata: float, **settings: Any) -> None:
+    import rasterio
+    from rasterio._err import CPLE_BaseError
+
+    dx, dy = grid.spacing
+    corner = rasterio.Affine(dx, 0, (grid.first[0] - 0.5) * dx, 0, -dy, (grid.first[1] + grid.rows - 0.5) * dy)
+    shape = {"width": grid.columns, "height": grid.rows, "count": 1, "dtype": "float64"}
+    try:
+        # Without this setting GDAL leaves a sidecar file under the scratch name.
+        with rasterio.Env(GDAL_PAM_ENABLED="NO"):
+            with rasterio.open(path, "w", transform=corner, nodata=nodata, **shape, **settings) as raster:
+                for row, values in strips:
+                    window = ((row, row + len(values)), (0, grid.columns))
+                    raster.write(np.where(np.isnan(values), nodata, values), 1, window=window)
+            # GDAL only logs a failure to flush, as on a full disk.
+            with rasterio.open(path) as raster:
+                raster.read(1, window=((grid.rows - 1, grid.rows), (0, grid.columns)))
+    except CPLE_BaseError as error:
+        raise OSError(str(error)) from None
