@@ -55,12 +55,16 @@ def refuse_binary_formats(head: bytes) -> None:
             raise not_a_table(what, remedy)
 
 
+def is_binary(head: str) -> bool:
+    opening = head[:20_000]
+    return len(_CONTROLS.findall(opening)) > 2 + len(opening) / 100 or opening.count("\0") > len(opening) / 2
+
+
 def refuse_text_formats(head: str) -> None:
     """`head` is the decoded start of the file."""
-    opening = head[:20_000]
-    if len(_CONTROLS.findall(opening)) > 2 + len(opening) / 100 or opening.count("\0") > len(opening) / 2:
+    if is_binary(head):
         raise not_a_table("a binary file")
-    opening = opening.lstrip("\ufeff \t\n")
+    opening = head[:20_000].lstrip("\ufeff \t\n")
     for pattern, what in _OPENINGS:
         if re.match(pattern, opening, re.IGNORECASE | re.DOTALL):
             raise not_a_table(what)

@@ -1,6 +1,7 @@
 """The two steps from a file to points: look at the table, then read its chosen columns."""
 
 import os
+import re
 import stat
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
@@ -16,7 +17,8 @@ from surfacelab.engine.progress import stage
 from surfacelab.io.points import Points
 from surfacelab.io.table import limits
 from surfacelab.io.table.columns import Column, check_distinct, resolve
-from surfacelab.io.table.formats import refuse_binary_formats
+from surfacelab.io.table.decoding import choose_encoding, without_padding
+from surfacelab.io.table.formats import is_binary, refuse_binary_formats
 from surfacelab.io.table.gather import gather
 from surfacelab.io.table.guess import guess_columns, guess_gradients
 from surfacelab.io.table.numbers import Nulls, readings
@@ -59,6 +61,13 @@ class Source:
     def sheets(self) -> list[str]:
         """Empty for a text file."""
         return self._workbook.sheets if self._workbook else []
+
+    def first_lines(self, count: int) -> list[str]:
+        """For showing a text file in which no table was found. Empty for a workbook or a binary file."""
+        if self._workbook is not None:
+            return []
+        text = self._head.decode(choose_encoding(self._head, None)[0], "replace")
+        return [] if is_binary(text) else re.split(r"\r\n?|\n", without_padding(text).rstrip(), maxsplit=count)[:count]
 
     def table(
         self,
@@ -175,7 +184,10 @@ def _decimal_marks(table: Table, columns: Sequence[int]) -> list[str]:
         (".", False): "Points between groups of three digits were read as thousands separators.",
     }
     if not telling:
-        wording[".", True] = "Points in numbers were read as decimal marks. If they group thousands, use --decimal ,"
+        wording[".", True] = (
+            "Points in numbers were read as decimal marks. If they group thousands, set the decimal mark to a comma "
+            "(--decimal ,)."
+        )
     return [text for key, text in wording.items() if key in notes]
 
 

@@ -27,6 +27,15 @@ class AmbiguousInput(InputError):
         """The message without the file's name and the list of choices, for a place that shows those itself."""
 
 
+class SheetChoice(AmbiguousInput):
+    """The sheet must be chosen."""
+
+    def __init__(self, message: str, cause: str = "", likely: str = "") -> None:
+        super().__init__(message, "sheet", cause)
+        self.likely = likely
+        """The sheet that the message suggests."""
+
+
 class Block(Protocol):
     """Consecutive rows, few enough to parse in some milliseconds."""
 

@@ -19,7 +19,7 @@ from surfacelab.io.table.layout import find_layout
 from surfacelab.io.table.names import folded
 from surfacelab.io.table.numbers import Cell
 from surfacelab.io.table.splitting import Row
-from surfacelab.io.table.table import SAMPLE_ROWS, AmbiguousInput, Block, Table, brief
+from surfacelab.io.table.table import SAMPLE_ROWS, Block, SheetChoice, Table, brief
 
 _BLOCK_CELLS = 10_000
 _ROW = re.compile(rb"""<(?:\w+:)?row\b(?:[^>]*?\sr\s*=\s*["'](\d+))?""")
@@ -69,10 +69,8 @@ class Workbook:
             best = best or table
         if len(full) > 1:
             cause = f"{len(full)} sheets hold a table"
-            example = f'--sheet "{full[0]}"'
-            raise AmbiguousInput(
-                f"{cause}: {self._list(full)}. Choose the sheet, for example {example}.", "sheet", cause
-            )
+            advice = f'Choose the sheet, for example --sheet "{full[0]}".'
+            raise SheetChoice(f"{cause}: {self._list(full)}. {advice}", cause, full[0])
         if best is None:
             raise InputError(
                 f"found no rows of numbers on {self._list(names)}. Each point needs a row with its x, y and value, "

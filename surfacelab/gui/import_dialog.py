@@ -1,0 +1,255 @@
+"""Previewing a table and choosing its columns."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QDialog,
+    QDialogButtonBox,
+    QFrame,
+    QHBoxLayout,
+    QLineEdit,
+    QPlainTextEdit,
+    QProgressBar,
+    QPushButton,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from surfacelab.engine.errors import counted
+from surfacelab.gui.courier import Courier
+from surfacelab.gui.import_format import FormatForm
+from surfacelab.gui.import_table import PreviewTable
+from surfacelab.gui.widgets import Combo, Fold, form, label, tip
+from surfacelab.io.points import Points
+from surfacelab.model.importing import FORMAT, ROLES, Importer, Preview, assign, markers_in, markers_text, spans
+from surfacelab.model.jobs import Worker
+
+_TYPING_PAUSE_MS = 350
+_NOTICE = "QLabel {{ background: rgba({0}, 50); border: 1px solid rgb({0}); border-radius: 4px; padding: 6px; }}"
+_AMBER, _RED = "224, 170, 60", "220, 80, 70"
+
+
+class ImportDialog(QDialog):
+    """After it is accepted, `points` holds the points and `choices` the arguments of `read_points` that give them.
+
+    `previous` is such a set of choices to start from.
+    """
+
+    def __init__(self, path: Path, parent: QWidget | None = None, previous: Mapping[str, Any] | None = None) -> None:
+        super().__init__(parent)
+        self.points: Points | None = None
+        self.choices: dict[str, Any] = {}
+        self._importer = Importer(Path(path))
+        self._wanted = dict(previous or {})
+        self._preview = Preview()
+        self._worker = Worker(Courier(self).post)
+        self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._ticking = QTimer(self, interval=150)
+
+        self.setWindowTitle(f"Import {self._importer.path.name.replace('[*]', '[*][*]')}")
+        self.roles = [Combo({None: ""}) for _ in ROLES]
+        self.ranges = [label(muted=True) for _ in range(3)]
+        self.swap = QPushButton("Swap X and Y", autoDefault=False)
+        self.nulls = QLineEdit(markers_text(self._wanted.get("nulls")), placeholderText="such as -999; -9999")
+        self.format = FormatForm()
+        self.fold = Fold("File format", self.format)
+        self.table = PreviewTable()
+        self.notice, self.count = label(), label(bold=True)
+        self.only_skipped = QCheckBox()
+        self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
+        self.progress = QProgressBar(textVisible=False)
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.confirm = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
+        self.confirm.setText("Import")
+        self.notes.setAccessibleName("Notes")
+        tip(self.swap, "Surveys and GPS lists often give northing or latitude first.")
+        tip(self.nulls, "What means no data, separated by semicolons. Empty cells, NA, NaN and 1e30 always do.")
+        for combo in self.roles[3:]:
+            tip(combo, "Optional: measured derivatives of the value, in its units per unit of X and Y.")
+        self._arrange()
+
+        for combo in self.roles:
+            combo.activated.connect(self._assign)
+        self.swap.clicked.connect(self._swap)
+        self.nulls.textEdited.connect(self._await_typing)
+        self._typing.timeout.connect(self._look)
+        self._ticking.timeout.connect(self._show_progress)
+        self.format.chosen.connect(self._set_format)
+        self.only_skipped.toggled.connect(self._show_table)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        worker = self._worker
+        self.destroyed.connect(lambda: worker.close())  # If the parent goes first, `done` is never called.
+        self._show(self._preview)
+        self._look()
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy or self._typing.isActive()
+
+    def accept(self) -> None:
+        if self._preview.points is not None and not self.busy:
+            self.points, self.choices = self._preview.points, self._preview.exact_choices
+            super().accept()
+
+    def done(self, result: int) -> None:
+        self._typing.stop()
+        self._ticking.stop()
+        self._worker.close()
+        super().done(result)
+
+    def _arrange(self) -> None:
+        fields = form()
+        for title, combo, span in zip(("X (east)", "Y (north)", "Value"), self.roles, self.ranges, strict=False):
+            if title == "Value":
+                fields.addRow("", self.swap)
+            fields.addRow(title, combo)
+            span.setWordWrap(False)
+            fields.addRow("", span)
+        for title, combo in zip(ROLES[3:], self.roles[3:], strict=True):
+            fields.addRow(title, combo)
+        title_label = label("Null markers", wrap=False)
+        title_label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Decimal mark"))  # In line with the fold.
+        fields.addRow(title_label, self.nulls)
+        panel = QWidget()
+        side = QVBoxLayout(panel)
+        side.setContentsMargins(0, 0, 8, 0)
+        side.addLayout(fields)
+        side.addWidget(self.fold)
+        side.addWidget(self.format)
+        side.addStretch()
+        scroller = QScrollArea(widgetResizable=True)
+        scroller.setFrameShape(QFrame.Shape.NoFrame)
+        scroller.setWidget(panel)
+        scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroller.setFixedWidth(40 * self.fontMetrics().horizontalAdvance("0"))
+
+        self.progress.setFixedSize(160, 8)
+        self.progress.hide()
+        self.notes.hide()
+        self.only_skipped.hide()
+        self.notes.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 12)
+        self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.count.setMinimumHeight(self.only_skipped.sizeHint().height() + 4)
+        summary = QHBoxLayout()
+        summary.addWidget(self.count, 1)
+        summary.addWidget(self.progress)
+        summary.addWidget(self.only_skipped)
+        main = QVBoxLayout()
+        main.addWidget(self.notice)
+        main.addWidget(self.table, 1)
+        main.addLayout(summary)
+        main.addWidget(self.notes)
+        body = QHBoxLayout()
+        body.addWidget(scroller)
+        body.addLayout(main, 1)
+        layout = QVBoxLayout(self)
+        layout.addLayout(body, 1)
+        layout.addWidget(self.buttons)
+        room = self.screen().availableGeometry()
+        self.resize(min(1040, room.width() - 40), min(620, room.height() - 80))
+
+    def _assign(self) -> None:
+        role = next(role for role, combo in enumerate(self.roles) if combo is self.sender())
+        self._give(role, self.roles[role].value)
+
+    def _swap(self) -> None:
+        self._give(0, self._preview.roles[1])
+
+    def _give(self, role: int, column: int | None) -> None:
+        change = assign(self._preview.roles, role, column)
+        self._wanted.update(change, sheet=self._preview.choices.get("sheet"))
+        # The next change builds on this one, even if it comes before the file has been read again.
+        self._preview = replace(self._preview, roles=(*change["columns"], *(change["gradients"] or (None, None))))
+        self._look()
+
+    def _set_format(self, name: str, value: Any) -> None:
+        if name in ("sheet", "separator") and value != self._preview.choices.get(name):
+            self._wanted.update(columns=None, gradients=None)  # It is another table.
+        self._wanted[name] = value
+        self._look()
+
+    def _await_typing(self, text: str) -> None:
+        self._wanted["nulls"] = markers_in(text)
+        self.confirm.setEnabled(False)
+        self._typing.start()
+
+    def _look(self) -> None:
+        importer, wanted = self._importer, dict(self._wanted)
+        self._typing.stop()
+        self.confirm.setEnabled(False)
+        self._worker.start(lambda: importer.look(wanted), self._read, self._fail)
+        self._ticking.start()
+
+    def _read(self, preview: Preview) -> None:
+        """The rows of a large file show at once, and its points follow."""
+        if not preview.refusal:
+            importer = self._importer
+            self._worker.start(lambda: importer.read(preview), self._show, self._fail)
+        self._show(preview)
+
+    def _fail(self, error: Exception) -> None:
+        cause = "there is not enough memory" if isinstance(error, MemoryError) else f"{type(error).__name__}: {error}"
+        self._show(replace(self._preview, points=None, refusal=f"The file could not be read ({cause})."))
+
+    def _show(self, preview: Preview) -> None:
+        self._preview = preview
+        self._show_roles()
+        self.format.present(preview)
+        if {preview.blamed, *preview.questions} & set(FORMAT):
+            self.fold.setChecked(True)
+        self.notice.setText(preview.refusal or " ".join(preview.questions.values()))
+        self.notice.setStyleSheet(_NOTICE.format(_RED if preview.refusal else _AMBER))
+        self.notice.setVisible(bool(self.notice.text()))
+        if not self._worker.busy:
+            self._show_outcome()
+        self._show_table()
+
+    def _show_roles(self) -> None:
+        preview = self._preview
+        usable = preview.roles[0] is not None
+        for role, (combo, column) in enumerate(zip(self.roles, preview.roles, strict=True)):
+            labels: dict[int | None, str] = {} if usable and role < 3 else {None: "none" if usable else ""}
+            taken = preview.roles[:3] if role >= 3 else ()
+            labels.update(
+                (c, name) for c, name in enumerate(preview.names) if usable and (c == column or c not in taken)
+            )
+            if not combo.view().isVisible():  # A result that arrives must not move the list under the pointer.
+                combo.offer(labels)
+                combo.choose(column)
+            combo.setEnabled(usable)
+        if usable and not self.swap.isEnabled() and not self.nulls.isModified():
+            self.roles[2].setFocus()  # The choice that is changed most often.
+        self.swap.setEnabled(usable)
+
+    def _show_outcome(self) -> None:
+        points, skipped = self._preview.points, self._preview.skipped_count
+        self._ticking.stop()
+        self.progress.hide()
+        self.confirm.setEnabled(points is not None and not self.busy)
+        for span, text in zip(self.ranges, spans(points) if points else [" "] * 3, strict=True):
+            span.setText(text)
+        self.notes.setPlainText("\n".join(points.notes) if points else "")
+        self.notes.setVisible(bool(points and points.notes))
+        slopes = " with slopes" if points and points.gradients is not None else ""
+        self.count.setText(counted(len(points.values), "point") + slopes if points else "")
+        listed = len(self._preview.skipped)
+        some = f"first {listed:,} of " if listed < skipped else ""
+        self.only_skipped.setText(f"Show the {some}{counted(skipped, 'skipped row')}")
+        self.only_skipped.setVisible(skipped > 0)
+        if not skipped:
+            self.only_skipped.setChecked(False)
+
+    def _show_table(self) -> None:
+        self.table.present(self._preview, self.only_skipped.isChecked())
+
+    def _show_progress(self) -> None:
+        self.count.setText(f"{self._worker.stage}…")
+        self.progress.setValue(round(100 * self._worker.fraction))
+        self.progress.show()

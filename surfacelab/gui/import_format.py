@@ -1,0 +1,72 @@
+"""The import dialog's rare choices: the sheet, encoding, separator and decimal mark."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QWidget
+
+from surfacelab.gui.widgets import Combo, form
+from surfacelab.model.importing import FORMAT, Preview
+
+_TITLES = {"sheet": "Sheet", "encoding": "Encoding", "separator": "Separator", "decimal": "Decimal mark"}
+_OFFERS: dict[str, dict[Any, str]] = {
+    "encoding": {
+        "utf-8": "UTF-8",
+        "utf-16": "UTF-16",
+        "cp1252": "Western (1252)",
+        "cp1250": "Central European (1250)",
+        "cp1251": "Cyrillic (1251)",
+        "cp1253": "Greek (1253)",
+        "cp1254": "Turkish (1254)",
+        "cp1255": "Hebrew (1255)",
+        "cp1256": "Arabic (1256)",
+        "cp1257": "Baltic (1257)",
+        "cp874": "Thai (874)",
+        "cp932": "Japanese (Shift JIS)",
+        "gb18030": "Chinese (GB18030)",
+        "cp950": "Chinese (Big5)",
+        "cp949": "Korean (949)",
+        "cp850": "DOS Western (850)",
+        "mac-roman": "Mac Roman",
+    },
+    "separator": {
+        "comma": "Comma",
+        "semicolon": "Semicolon",
+        "tab": "Tab",
+        "space": "Spaces",
+        "aligned": "Two or more spaces",
+        "pipe": "Vertical bar",
+    },
+    "decimal": {".": "Point (1.5)", ",": "Comma (1,5)"},
+}
+
+
+class FormatForm(QWidget):
+    chosen = Signal(str, object)
+    """The name of a choice, and its value."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.combos = {name: Combo({None: "Automatic"}) for name in FORMAT}
+        self._rows = form()
+        self.setLayout(self._rows)
+        for name, combo in self.combos.items():
+            self._rows.addRow(_TITLES[name], combo)
+            combo.activated.connect(self._announce)
+
+    def present(self, preview: Preview) -> None:
+        offers: Mapping[str, dict[Any, str]] = {**_OFFERS, "sheet": {sheet: sheet for sheet in preview.sheets}}
+        for name, combo in self.combos.items():
+            value, detected = preview.choices.get(name), preview.detected.get(name)
+            labels = {None: f"Automatic ({detected})" if detected and value is None else "Automatic", **offers[name]}
+            labels.setdefault(value, detected or str(value))
+            if not combo.view().isVisible():  # A result that arrives must not move the list under the pointer.
+                combo.offer(labels)
+                combo.choose(value)
+            applies = name == "decimal" or (name == "sheet") == bool(preview.sheets)
+            self._rows.setRowVisible(combo, applies or value is not None)
+
+    def _announce(self) -> None:
+        name = next(name for name, combo in self.combos.items() if combo is self.sender())
+        self.chosen.emit(name, self.combos[name].value)

@@ -1,0 +1,254 @@
+"""What the import dialog shows: a look at the table, then the points that the choices give.
+
+Choices are the keyword arguments of `read_points`. One that is missing or None is left to be detected.
+"""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from surfacelab.engine.errors import InputError
+from surfacelab.io.points import Points
+from surfacelab.io.table.columns import resolve
+from surfacelab.io.table.guess import ColumnChoice, guess_columns, guess_gradients
+from surfacelab.io.table.layout import filled_width
+from surfacelab.io.table.numbers import Nulls, is_number, shown
+from surfacelab.io.table.reading import Source, read_table
+from surfacelab.io.table.splitting import SEPARATORS, Row
+from surfacelab.io.table.table import AmbiguousInput, SheetChoice, Table, brief
+
+PREVIEW_ROWS = 200
+ROLES = ("X", "Y", "Value", "Slope in X", "Slope in Y")
+FORMAT = ("sheet", "encoding", "separator", "decimal")
+"""The choices that say how the file is written."""
+
+Roles = tuple[int | None, ...]
+"""The column of each of `ROLES`."""
+
+_FLAG = re.compile(r" \(--[a-z]+[^()]*\)")
+
+
+class Line(NamedTuple):
+    number: int
+    cells: Sequence[str]
+    is_data: bool = True
+    """Otherwise a row of units, or a title or comment, whose one cell is its text."""
+    skipped: str = ""
+    """Why it gave no point."""
+
+
+@dataclass(frozen=True)
+class Preview:
+    lines: list[Line] = field(default_factory=list)
+    names: list[str] = field(default_factory=list)
+    """Of every column, named or not."""
+    numeric: list[int] = field(default_factory=list)
+    roles: Roles = (None,) * len(ROLES)
+    sheets: list[str] = field(default_factory=list)
+    detected: dict[str, str] = field(default_factory=dict)
+    """In words, what each of `FORMAT` is taken to be."""
+    choices: dict[str, Any] = field(default_factory=dict)
+    """Those that were given, with the suggested answer to each question."""
+    questions: dict[str, str] = field(default_factory=dict)
+    """What the user should confirm, by the choice that settles it."""
+    refusal: str = ""
+    blamed: str = ""
+    """The choice that could lift the refusal, if that is known."""
+    points: Points | None = None
+    skipped: list[Line] = field(default_factory=list)
+    """The first of the `skipped_count` rows."""
+    skipped_count: int = 0
+
+    @property
+    def exact_choices(self) -> dict[str, Any]:
+        """Choices that give the same points with nothing left to ask."""
+        slopes = tuple(column for column in self.roles[3:] if column is not None)
+        given = {name: value for name, value in self.choices.items() if value is not None and value != ()}
+        return {**given, "columns": self.roles[:3], "gradients": slopes}
+
+
+class Importer:
+    """Keeps the file's table between choices. Its methods are slow, and are for one thread at a time."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._source: Source | None = None
+        self._kept: tuple[tuple[Any, ...], Table] | None = None
+
+    def look(self, choices: Mapping[str, Any]) -> Preview:
+        """The first rows, and the columns as chosen or else as guessed. Those must be confirmed if that is unsafe."""
+        choices, questions = dict(choices), {}
+        try:
+            try:
+                table = self._table(choices)
+            except SheetChoice as doubt:
+                choices["sheet"] = doubt.likely
+                questions["sheet"] = f"{_sentence(doubt.cause)} Check the sheet."
+                table = self._table(choices)
+        except InputError as error:
+            return self._without_table(choices, error)
+        lines = [_line(row, table) for row in table.head if row.line != table.layout.header]
+        above = sum(line.number < table.layout.start for line in lines)
+        preview = Preview(
+            lines=lines[max(above - PREVIEW_ROWS, 0) : above + PREVIEW_ROWS],
+            names=[brief(name) or f"column {column}" for column, name in enumerate(table.layout.names)],
+            numeric=table.layout.numeric,
+            sheets=self._source.sheets if self._source else [],
+            detected=_detected(table),
+            choices=choices,
+            questions=questions,
+        )
+        try:
+            return _with_roles(preview, table)
+        except InputError as error:
+            return self._refused(preview, error)
+
+    def read(self, preview: Preview) -> Preview:
+        """`preview`, which `look` gave with no refusal, with its points and skipped rows or with a refusal."""
+        choices = preview.choices
+        try:
+            table = self._table(choices)
+            reading = read_table(
+                table, choices.get("columns"), choices.get("gradients"), Nulls.of(choices.get("nulls"))
+            )
+        except InputError as error:
+            return self._refused(preview, error)
+        skipped = {
+            number: Line(number, _cells(row), skipped=reason) for number, (row, reason) in reading.skips.rows.items()
+        }
+        return replace(
+            preview,
+            points=replace(reading.points, notes=[_FLAG.sub("", note) for note in reading.points.notes]),
+            lines=[skipped.get(line.number, line) for line in preview.lines],
+            skipped=sorted(skipped.values()),
+            skipped_count=reading.skips.count,
+        )
+
+    def _table(self, choices: Mapping[str, Any]) -> Table:
+        self._source = self._source or Source(self.path)
+        nulls, format = Nulls.of(choices.get("nulls")), [choices.get(name) for name in FORMAT]
+        key = (nulls.words, *format)
+        if self._kept is None or self._kept[0] != key:
+            self._kept = None  # One sheet in memory, not two.
+            self._kept = key, self._source.table(nulls, *format)
+        return self._kept[1]
+
+    def _without_table(self, choices: dict[str, Any], error: InputError) -> Preview:
+        if self._source is None:
+            return self._refused(Preview(choices=choices), error)
+        texts = self._source.first_lines(PREVIEW_ROWS)
+        lines = [Line(number, [_whole(text)], False) for number, text in enumerate(texts, 1) if text.strip()]
+        return self._refused(Preview(lines, sheets=self._source.sheets, choices=choices), error)
+
+    def _refused(self, preview: Preview, error: InputError) -> Preview:
+        if isinstance(error, AmbiguousInput):
+            remedy = f"Choose the {'decimal mark' if error.choice == 'decimal' else error.choice}."
+            return replace(preview, refusal=f"{_sentence(error.cause)} {remedy}", blamed=error.choice)
+        text = str(error).removeprefix(f"{self.path.name}: ").removeprefix(f"{self.path}: ")
+        blamed = next((name for name in FORMAT if f"(--{name}" in text), "sheet" if len(preview.sheets) > 1 else "")
+        return replace(preview, refusal=_sentence(_FLAG.sub("", text)), blamed=blamed)
+
+
+def assign(roles: Roles, role: int, column: int | None) -> dict[str, Any]:
+    """The choices once `column` has `role`. Two of X, Y and Value trade columns if need be, and so do the slopes."""
+    columns, slopes = roles[:3], roles[3:]
+    if role >= 3:
+        return {"columns": columns, "gradients": () if column is None else _traded(slopes, role - 3, column)}
+    new = _traded(columns, role, column)
+    if new[2] != columns[2] or column in slopes:
+        return {"columns": new, "gradients": None}  # The slopes were those of another value.
+    return {"columns": new, "gradients": slopes[::-1] if new[:2] == columns[1::-1] else slopes}
+
+
+def _traded(roles: Roles, role: int, column: int | None) -> Roles:
+    return tuple(column if at == role else roles[role] if held == column else held for at, held in enumerate(roles))
+
+
+def markers_in(text: str) -> tuple[str, ...]:
+    """The null markers in typed text. A comma between digits is a decimal mark, and a phrase is one marker."""
+    markers: list[str] = []
+    for part in re.split(r";|(?<!\d),|,(?!\d)", text):
+        words = part.split()
+        markers += words if not words or any(map(is_number, words)) else [" ".join(words)]
+    return tuple(markers)
+
+
+def markers_text(markers: Any) -> str:
+    several = markers if isinstance(markers, list | tuple | set | frozenset) else [markers]
+    return "; ".join(shown(marker) for marker in several if marker is not None)
+
+
+def spans(points: Points) -> list[str]:
+    """The range of x, y and the value, in which a stray -999 or swapped axes show."""
+    return [f"{column.min():.9g} to {column.max():.9g}" for column in (*points.sites.T, points.values)]
+
+
+def _with_roles(preview: Preview, table: Table) -> Preview:
+    choices, questions = dict(preview.choices), dict(preview.questions)
+    columns = _still_there(table, choices.get("columns"), (3, 4))
+    if columns is None:
+        choices["columns"] = choices["gradients"] = None
+        try:
+            columns = list(guess_columns(table)[0])
+        except ColumnChoice as doubt:
+            columns = choices["columns"] = list(doubt.likely)
+            questions["columns"] = f"{_sentence(doubt.cause)} Check X, Y and Value."
+    if len(columns) == 4:
+        height = preview.names[columns.pop(2)]
+        choices["columns"], choices["gradients"] = columns, ()
+        questions["columns"] = (
+            f"These look like 3D data, but only 2D points can be fitted for now. {height} is left out, so points "
+            "above one another become duplicates. Check X, Y and Value."
+        )
+    given = choices.get("gradients")
+    refusal = ""
+    slopes: Sequence[int | None] | None
+    if isinstance(given, tuple) and None in given:
+        slopes, choices["gradients"] = given, ()
+        refusal = "" if given == (None, None) else "Choose both slope columns, or neither."
+    elif (slopes := _still_there(table, given, (0, 2))) is None:
+        slopes, choices["gradients"] = guess_gradients(table, columns)[0], None
+    roles = (*columns, *(slopes or (None, None)))
+    return replace(preview, roles=roles, choices=choices, questions=questions, refusal=refusal)
+
+
+def _still_there(table: Table, wanted: Any, counts: Sequence[int]) -> list[int] | None:
+    """Earlier choices may be of a file that has since changed."""
+    try:
+        return None if wanted is None else resolve(table, wanted, counts, "")
+    except InputError:
+        return None
+
+
+def _detected(table: Table) -> dict[str, str]:
+    marks = {table.styles[column].decimal for column in table.layout.numeric}
+    separators = {mark: name for name, mark in SEPARATORS.items()}
+    found = {
+        "sheet": table.sheet,
+        "encoding": table.encoding,
+        "separator": separators.get(table.separator or "", table.separator),
+        "decimal": "by column" if len(marks) > 1 else "comma" if marks == {","} else "point",
+    }
+    return {name: words for name, words in found.items() if words}
+
+
+def _line(row: Row, table: Table) -> Line:
+    if row.comment or row.line < table.layout.start:
+        if not row.comment and all(column < filled_width(row.cells) for column in table.layout.numeric):
+            return Line(row.line, _cells(row), False)  # Units stay under their names.
+        return Line(row.line, [_whole(row.text or "  ".join(map(shown, row.cells)).strip())], False)
+    return Line(row.line, _cells(row))
+
+
+def _cells(row: Row) -> list[str]:
+    return [brief(shown(cell), 60) for cell in row.cells]
+
+
+def _whole(text: str) -> str:
+    return brief(text[:300].expandtabs(4), 200)
+
+
+def _sentence(text: str) -> str:
+    return text[:1].upper() + text[1:] + ("" if text.endswith(".") else ".")
