@@ -8,3 +8,5 @@ from numpy.typing import NDArray
 Floats = NDArray[np.floating[Any]]
 Ints = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
+Index = int | np.integer[Any]
+"""In a kernel, an unsigned index saves the test for a negative one."""

@@ -18,13 +18,13 @@ def as_floats(array: Any, name: str) -> Floats:
         if np.iscomplexobj(array):
             raise TypeError("they are complex")
         if isinstance(array, np.ma.MaskedArray):
-            return array.astype(float).filled(np.nan)
+            return np.ma.filled(array.astype(float), np.nan)
         return np.asarray(array, dtype=float)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be an array of real numbers ({error}).") from None
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int | np.integer[Any], noun: str) -> str:
     """'1 point', '1,200 points'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

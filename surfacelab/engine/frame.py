@@ -27,3 +27,7 @@ class Frame:
 
     def to_user(self, points: Floats) -> Floats:
         return points / self.scale + self.origin
+
+
+LOCAL = Frame(np.zeros(2), np.ones(2))
+"""For points that are in local coordinates already."""

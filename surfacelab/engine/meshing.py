@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.dataset import Dataset
@@ -49,7 +50,7 @@ def _reaching_merged_points(mesh: Mesh, data: Dataset) -> Mesh:
 
 
 def _own_triangles(data: Dataset, simplices: Ints) -> Ints:
-    def refuse(faulty: np.ndarray, fault: str) -> None:
+    def refuse(faulty: ArrayLike, fault: str) -> None:
         if len(rows := np.flatnonzero(faulty)):
             names = listed([f"row {row} {simplices[row].tolist()}" for row in rows[:3]], len(rows))
             raise InputError(f"Some simplices {fault}: {names}.")

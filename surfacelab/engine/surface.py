@@ -28,14 +28,16 @@ class Surface:
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (...) values; NaN outside the domain, whose edge is inside."""
-        points, shape = self._local(query)
-        values = self.spline.evaluate(points)
-        return values.clip(*self.bounds, out=values).reshape(shape)
+        points, shape = _checked(query)
+        values = self.spline.evaluate(points, self.frame)
+        if np.isfinite(self.bounds).any():
+            values.clip(*self.bounds, out=values)
+        return values.reshape(shape)
 
     def gradient(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (..., 2) derivatives by x and y; NaN outside the domain."""
-        points, shape = self._local(query)
-        return (self.spline.evaluate(points, gradient=True) * self.frame.scale).reshape(*shape, 2)
+        points, shape = _checked(query)
+        return (self.spline.evaluate(points, self.frame, gradient=True) * self.frame.scale).reshape(*shape, 2)
 
     @cached_property
     def extent(self) -> tuple[float, float, float, float]:
@@ -46,10 +48,12 @@ class Surface:
     def __repr__(self) -> str:
         return f"<{self.scheme} surface through {self.site_count:,} sites>"
 
-    def _local(self, query: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
-        points = as_floats(query, "query")
-        if points.shape == (0,):
-            points = points.reshape(0, 2)
-        if points.shape[-1:] != (2,):
-            raise InputError(f"query must have one row of x and y per point, shape (m, 2), not {points.shape}.")
-        return self.frame.to_local(points.reshape(-1, 2)), points.shape[:-1]
+
+def _checked(query: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+    points = as_floats(query, "query")
+    if points.shape == (0,):
+        points = points.reshape(0, 2)
+    if points.shape[-1:] != (2,):
+        raise InputError(f"query must have one row of x and y per point, shape (m, 2), not {points.shape}.")
+    # Another layout, or a read-only array, would have the kernels compiled again.
+    return np.require(points.reshape(-1, 2), requirements="CAW"), points.shape[:-1]

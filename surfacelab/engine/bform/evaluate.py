@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.arrays import Floats, Index, Ints
 from surfacelab.engine.kernels import bare_kernel, inlined, kernel, prefetch
 
 _AHEAD = 16  # points
@@ -10,7 +10,7 @@ _AHEAD = 16  # points
 
 @inlined
 def _find_piece(
-    i: int, t: int, weights: Floats, split: int, centres: Floats, cuts: Floats
+    i: int, t: Index, weights: Floats, split: int, centres: Floats, cuts: Floats
 ) -> tuple[int, float, float, float]:
     """The piece of triangle t that holds point i, and the point's barycentric coordinates in it."""
     if split == 0:

@@ -7,6 +7,7 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.bform import evaluate
+from surfacelab.engine.frame import LOCAL, Frame
 from surfacelab.engine.kernels import THREADS, run_chunks
 from surfacelab.engine.mesh.locate import Locator
 from surfacelab.engine.mesh.partition import Partition
@@ -15,7 +16,7 @@ _BATCH = 16_384  # points located and then evaluated while their triangles are s
 
 
 def multi_indices(degree: int) -> Ints:
-    """(m, 3) the exponents (i, j, k) in the order of a piece's coefficients: (d, 0, 0), (d-1, 1, 0), (d-1, 0, 1), ..."""
+    """(m, 3) the exponents in the order of a piece's coefficients: (d, 0, 0), (d-1, 1, 0), (d-1, 0, 1), ..."""
     return np.array([(degree - row, row - k, k) for row in range(degree + 1) for k in range(row + 1)])
 
 
@@ -55,25 +56,28 @@ class Spline:
         mesh = self.partition.mesh
         return evaluate.gradients(triangles, weights, *self._arrays, mesh.vertices, mesh.triangles)
 
-    def evaluate(self, points: Floats, *, gradient: bool = False) -> Floats:
-        """(m,) values or (m, 2) gradients at (m, 2) points; NaN outside the mesh."""
+    def evaluate(self, points: Floats, frame: Frame = LOCAL, *, gradient: bool = False) -> Floats:
+        """(m,) values or (m, 2) local gradients at (m, 2) points in the frame's user coordinates; NaN outside."""
         result = np.empty((len(points), 2) if gradient else len(points))
         compute = self.gradients_in if gradient else self.values_in
         locator = self.locator
 
         def in_order(start: int, stop: int) -> None:
-            result[start:stop] = compute(*locator.locate(points[start:stop]))
+            for first in range(start, stop, _BATCH):
+                part = slice(first, min(first + _BATCH, stop))
+                result[part] = compute(*locator.locate(points[part], frame))
 
         def sorted_first(start: int, stop: int) -> None:
-            order = locator.walking_order(points[start:stop]) + start
+            local = frame.to_local(points[start:stop])
+            order = locator.walking_order(local)
             for first in range(0, len(order), _BATCH):
                 rows = order[first : first + _BATCH]
-                result[rows] = compute(*locator.locate(np.take(points, rows, axis=0)))
+                result[rows + start] = compute(*locator.locate(np.take(local, rows, axis=0)))
 
-        if locator.is_scattered(points):
+        if locator.is_scattered(points, frame):
             run_chunks(sorted_first, len(points), chunk=min(max(len(points) // THREADS + 1, _BATCH), 1 << 20))
         else:
-            run_chunks(in_order, len(points), chunk=_BATCH)
+            run_chunks(in_order, len(points), chunk=4 * _BATCH)
         return result
 
     def control_points(self, rows: Ints | slice = slice(None)) -> Floats:
@@ -84,7 +88,7 @@ class Spline:
         points[..., 2] = heights
         return points
 
-    @property
+    @cached_property
     def _arrays(self) -> tuple[int, Floats, Floats, int, Floats, Ints]:
         partition = self.partition
         layout = self.layout.astype(np.uint32)

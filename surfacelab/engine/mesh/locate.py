@@ -6,7 +6,8 @@ convex), a tree of bounding boxes decides.
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.arrays import Floats, Index, Ints
+from surfacelab.engine.frame import LOCAL, Frame
 from surfacelab.engine.kernels import bare_kernel, inlined, kernel, prefetch
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.ordering import morton_keys
@@ -24,20 +25,21 @@ class Locator:
         self._low = self._boxes[1, :2].copy()
         self._size = float((self._boxes[1, 2:] - self._low).max())
 
-    def locate(self, points: Floats) -> tuple[Ints, Floats]:
+    def locate(self, points: Floats, frame: Frame = LOCAL) -> tuple[Ints, Floats]:
         """For (m, 2) points: their triangles (-1 outside) and (m, 3) barycentric coordinates, none negative."""
         mesh = self._mesh
         found, weights = np.empty(len(points), np.int32), np.empty((len(points), 3))
-        _locate(points, mesh.vertices, mesh.triangles, self._twins, self._boxes, mesh.slack, found, weights)
+        arrays = mesh.vertices, mesh.triangles, self._twins, self._boxes
+        _locate(points, frame.origin, frame.scale, *arrays, mesh.slack, found, weights)
         return found, weights
 
-    def is_scattered(self, points: Floats) -> bool:
+    def is_scattered(self, points: Floats, frame: Frame) -> bool:
         """Whether consecutive points lie so far apart that sorting them would pay."""
         if len(points) < 2_000:
             return False
         sample = np.arange(0, len(points) - 1, len(points) // 101)
         with np.errstate(invalid="ignore"):
-            steps = np.abs(points[sample + 1] - points[sample]).sum(axis=1)
+            steps = np.abs(points[sample + 1] - points[sample]) @ frame.scale
         return bool(np.mean(steps < 4 * self._size / np.sqrt(min(len(points), len(self._twins)))) < 0.75)
 
     def walking_order(self, points: Floats) -> Ints:
@@ -73,7 +75,7 @@ def _box_tree(vertices: Floats, triangles: Ints, slack: float) -> Floats:
 
 
 @inlined
-def _areas(vertices: Floats, triangles: Ints, t: int, x: float, y: float) -> tuple[float, float, float]:
+def _areas(vertices: Floats, triangles: Ints, t: Index, x: float, y: float) -> tuple[float, float, float]:
     """Barycentric coordinates times twice the area. Two triangles get exactly opposite values on a shared edge."""
     a, b, c = np.uint32(triangles[t, 0]), np.uint32(triangles[t, 1]), np.uint32(triangles[t, 2])
     ax, ay = vertices[a, 0] - x, vertices[a, 1] - y
@@ -123,6 +125,8 @@ def _search(
 @bare_kernel
 def _locate(
     points: Floats,
+    origin: Floats,
+    scale: Floats,
     vertices: Floats,
     triangles: Ints,
     twins: Ints,
@@ -132,9 +136,10 @@ def _locate(
     weights: Floats,
 ) -> None:
     west, south, east, north = boxes[1, 0], boxes[1, 1], boxes[1, 2], boxes[1, 3]
+    x0, y0, sx, sy = origin[0], origin[1], scale[0], scale[1]
     t = np.uint32(0)
     for i in range(len(points)):
-        x, y = points[i, 0], points[i, 1]
+        x, y = (points[i, 0] - x0) * sx, (points[i, 1] - y0) * sy
         home, u, v, w = -1, 1.0, 0.0, 0.0
         if west <= x <= east and south <= y <= north:
             for _ in range(_LONGEST_WALK):
@@ -147,7 +152,7 @@ def _locate(
                 elif v < 0:
                     twin = twins[t, 2]
                 else:
-                    home = np.int64(t) if u + v + w > 0 else -1
+                    home = int(np.int64(t)) if u + v + w > 0 else -1
                     break
                 if twin < 0:
                     break

@@ -1,0 +1,132 @@
+"""What `info` and `fit` do."""
+
+import json
+import textwrap
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from surfacelab.engine.analysis.grid import checked_spacing
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.frame import box
+from surfacelab.engine.options import Bounds, Choice, Description, Flag, split_list
+from surfacelab.engine.schemes.registry import find_scheme
+from surfacelab.io.atomic import check_destination
+from surfacelab.io.export import export, format_of
+from surfacelab.io.points import Points
+from surfacelab.io.read import read_points
+from surfacelab.model.recipe import fit_points
+
+Say = Callable[[str], None]
+
+
+def info(arguments: Namespace, say: Say) -> None:
+    points = _read(arguments, arguments.file)
+    low, high = box(points.sites)
+    ranges = [*zip(low.tolist(), high.tolist(), strict=True), (float(points.values.min()), float(points.values.max()))]
+    _tell(points.notes, say)
+    if arguments.json:
+        summary = {
+            "file": str(arguments.file),
+            "points": len(points.values),
+            "dimension": len(low),
+            "columns": points.names,
+            "ranges": ranges,
+            "gradients": points.gradients is not None,
+            "notes": points.notes,
+        }
+        print(json.dumps(summary, indent=2))
+        return
+    slopes = "" if points.gradients is None else " with gradients"
+    print(f"{arguments.file}: {counted(len(points.values), 'point')}{slopes}")
+    for role, name, (least, most) in zip([*"xyz"[: len(low)], "value"], points.names, ranges, strict=True):
+        print(f"  {role:5}  {name:{max(map(len, points.names))}}  {least:.12g} to {most:.12g}")
+
+
+def fit(arguments: Namespace, say: Say) -> None:
+    # All that can be refused without the data is, before the slow steps.
+    output = arguments.output
+    format_of(output)
+    check_destination(output)
+    options = _parse_options(arguments.set, arguments.scheme)
+    spacing, extent = _numbers(arguments.spacing, "--spacing"), _numbers(arguments.extent, "--extent")
+    if spacing is not None:
+        checked_spacing(spacing[0] if len(spacing) == 1 else spacing)
+
+    sources = [points := _read(arguments, arguments.file)]
+    if isinstance(options.get("bounds"), tuple):
+        options["bounds"] = tuple(_read_bound(bound, arguments, points) for bound in options["bounds"])
+        sources += [bound for bound in options["bounds"] if isinstance(bound, Points)]
+    if output.exists() and any(output.samefile(source.path) for source in sources):
+        raise InputError(f"{output} is the input file. Choose another name for the output.")
+    _tell(points.notes, say)
+    surface = fit_points(points, arguments.scheme, options)
+    _tell(surface.notes, say)
+    settings = {"nodata": arguments.nodata, "local_origin": arguments.local_origin}
+    written, *notes = export(surface, output, spacing=spacing, extent=extent, **settings)
+    say(written)
+    _tell(notes, say)
+
+
+def option_help(name: str, description: Description) -> str:
+    kind = description.kind
+    if isinstance(kind, Choice):
+        form = "|".join(kind.labels)
+    elif isinstance(kind, Bounds):
+        form = "LOW,HIGH   each a number, none, column:NAME or file:PATH"
+    else:
+        form = "true|false" if isinstance(kind, Flag) else "NUMBER"
+    return f"  {name}={form}\n" + textwrap.indent(textwrap.fill(description.help, 72), " " * 6)
+
+
+def _tell(notes: list[str], say: Say) -> None:
+    for note in notes:
+        say(f"note: {note}")
+
+
+def _read(arguments: Namespace, path: Path, columns: list[Any] | None = None) -> Points:
+    gradients = None if arguments.gradients is None else split_list(arguments.gradients)
+    return read_points(
+        path,
+        columns or (None if arguments.columns is None else split_list(arguments.columns)),
+        gradients=() if columns or gradients == ["none"] else gradients,
+        nulls=arguments.null,
+        sheet=arguments.sheet,
+        encoding=arguments.encoding,
+        separator=arguments.separator,
+        decimal=arguments.decimal,
+    )
+
+
+def _read_bound(bound: Any, arguments: Namespace, points: Points) -> Any:
+    """The points that "column:NAME" or "file:PATH" stands for."""
+    if not isinstance(bound, str):
+        return bound
+    kind, _, name = bound.partition(":")
+    if kind == "file":
+        return _read(arguments, Path(name))
+    if kind == "column":
+        return _read(arguments, arguments.file, [*points.names[:2], name])
+    raise InputError(f"A bound must be a number, none, column:NAME or file:PATH, not '{bound}'.")
+
+
+def _parse_options(settings: list[str], scheme: str) -> dict[str, Any]:
+    known = find_scheme(scheme).options
+    options = {}
+    for setting in settings:
+        name, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, such as bounds=0,none, not '{setting}'.")
+        options[name] = known.description_of(name, scheme).kind.parse(text)
+    # A bound that names a file is checked once it has been read.
+    named = isinstance(options.get("bounds"), tuple) and any(isinstance(bound, str) for bound in options["bounds"])
+    known.checked({name: value for name, value in options.items() if not (named and name == "bounds")}, scheme)
+    return options
+
+
+def _numbers(text: str | None, flag: str) -> Any:
+    try:
+        return None if text is None else tuple(float(item) for item in split_list(text))
+    except ValueError:
+        raise InputError(f"{flag} takes numbers separated by commas, not '{text}'.") from None

@@ -1,0 +1,107 @@
+"""The `surfacelab` command."""
+
+import argparse
+import re
+import sys
+from collections.abc import Sequence
+from importlib import metadata
+from pathlib import Path
+from typing import NoReturn
+
+from surfacelab.cli import commands
+from surfacelab.cli.progress import ProgressLine
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.progress import watching
+from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, SCHEMES
+from surfacelab.io.export import FORMATS
+
+COMMANDS = {"info": commands.info, "fit": commands.fit}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: object) -> None:
+        # An abbreviation that works today would break when a flag is added.
+        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)  # type: ignore[arg-type]
+        # So that "--extent -5,0,5,9" and "--null -1e30" are values, not flags.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message}. See '{self.prog} --help'.")
+
+
+def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", type=Path, metavar="FILE", help="a text table or a spreadsheet")
+    group = parser.add_argument_group("reading the table")
+    group.add_argument("--columns", metavar="X,Y,VALUE", help="names, or numbers from 0")
+    group.add_argument("--gradients", metavar="DX,DY", help="the columns of the derivatives, or 'none'")
+    group.add_argument("--null", action="append", default=[], metavar="MARK", help="a missing value, such as -999")
+    group.add_argument("--sheet", help="a sheet of a workbook")
+    group.add_argument("--encoding", help="such as cp1250")
+    group.add_argument("--separator", help="between the columns")
+    group.add_argument("--decimal", metavar="MARK", help="'.' or ','")
+
+
+def _options_help() -> str:
+    described = {name: about for scheme in SCHEMES.values() for name, about in scheme.options.describe().items()}
+    return "options for --set:\n" + "\n".join(
+        commands.option_help(name, about) for name, about in described.items() if about.panel
+    )
+
+
+def _parser() -> _Parser:
+    parser = _Parser(
+        prog="surfacelab",
+        usage="surfacelab [FILE]\n       surfacelab COMMAND ...",
+        description="Smooth surfaces from scattered measurements. With no command, opens the window.",
+    )
+    parser.add_argument("--version", action="store_true", help="show the version and exit")
+    subparsers = parser.add_subparsers(dest="command", title="commands", prog="surfacelab")
+    info = subparsers.add_parser("info", help="say what a points file holds")
+    _add_reading_flags(info)
+    info.add_argument("--json", action="store_true", help="print JSON")
+    fit = subparsers.add_parser("fit", help="fit a surface and export it", epilog=_options_help())
+    _add_reading_flags(fit)
+    fit.add_argument("--scheme", default=DEFAULT_SCHEME, help=f"{', '.join(SCHEMES)} (default: %(default)s)")
+    fit.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="an option of the scheme")
+    output = fit.add_argument_group("writing the result")
+    extensions = " ".join(extension for format in FORMATS for extension in format.extensions)
+    output.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=extensions)
+    output.add_argument("--spacing", metavar="H", help="the cell size (or DX,DY), or a mesh's edge length")
+    output.add_argument("--extent", metavar="W,S,E,N", help="the window of a grid")
+    output.add_argument("--nodata", type=float, metavar="VALUE", help="a grid's value outside the surface")
+    output.add_argument("--local-origin", action="store_true", help="subtract a round origin from a mesh")
+    return parser
+
+
+def _run(words: list[str]) -> int:
+    if not words or not (words[0] in COMMANDS or words[0].startswith("-")):
+        if len(words) > 1:
+            raise InputError(
+                f"'{words[0]}' is no command, and the window opens one file. Commands: {', '.join(COMMANDS)}."
+            )
+        if words and not Path(words[0]).exists():
+            raise InputError(f"'{words[0]}' is neither a file nor a command. Commands: {', '.join(COMMANDS)}.")
+        from surfacelab.gui.app import run
+
+        return run(Path(words[0]) if words else None)
+    arguments = _parser().parse_args(words)
+    if arguments.version or arguments.command is None:
+        print(f"surfacelab {metadata.version('surfacelab')}")
+        return 0
+    with ProgressLine() as line, watching(line.show):
+        COMMANDS[arguments.command](arguments, line.say)
+    return 0
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # A column's name may hold letters that the console's code page lacks.
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        return _run(list(sys.argv[1:] if argv is None else argv))
+    except InputError as error:
+        print(f"surfacelab: {error}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
