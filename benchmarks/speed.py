@@ -1,0 +1,66 @@
+"""Time from arrays to a 1000 x 1000 grid, beside SciPy's CloughTocher2DInterpolator in the same run.
+
+Usage: python benchmarks/speed.py [POINTS ...]
+"""
+
+import subprocess
+import sys
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy.interpolate import CloughTocher2DInterpolator
+
+import surfacelab as sl
+from surfacelab.engine.analysis.functions import franke
+
+AXIS = np.linspace(0, 1, 1000)
+GRID = np.stack(np.meshgrid(AXIS, AXIS), axis=-1).reshape(-1, 2)
+
+
+def best(work: Callable[[], Any], repeats: int) -> float:
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def data(count: int) -> tuple[np.ndarray, np.ndarray]:
+    sites = np.random.default_rng(0).random((count, 2))
+    return sites, franke(sites)
+
+
+def peak_memory(count: int) -> str:
+    """Of a process that does nothing else."""
+    return subprocess.check_output([sys.executable, __file__, "--memory", str(count)], text=True).strip()
+
+
+def report(count: int) -> None:
+    memory = peak_memory(count) if sys.platform == "linux" else "not measured"
+    sites, values = data(count)
+    shuffled = np.random.default_rng(1).permutation(GRID)
+    ours = best(lambda: sl.fit(sites, values)(GRID), 3)
+    theirs = best(lambda: CloughTocher2DInterpolator(sites, values)(GRID), 3 if count < 500_000 else 1)
+    surface, peer = sl.fit(sites, values), CloughTocher2DInterpolator(sites, values)
+    # The best of several calls leaves out the tables that each builds on its first.
+    grid, peer_grid = best(lambda: surface(GRID), 7), best(lambda: peer(GRID), 7)
+    scattered = best(lambda: surface(shuffled), 7)
+    print(f"{count:,} points")
+    print(f"  arrays to grid    {ours:7.3f} s   SciPy {theirs:7.3f} s   {theirs / ours:5.1f}x faster")
+    print(f"  evaluation alone  {grid:7.3f} s   SciPy {peer_grid:7.3f} s   {peer_grid / grid:5.1f}x faster")
+    print(f"  in random order   {scattered:7.3f} s   {scattered / grid:.1f}x the grid's time")
+    print(f"  peak memory       {memory}", flush=True)
+
+
+if __name__ == "__main__":
+    if sys.argv[1:2] == ["--memory"]:
+        sl.fit(*data(int(sys.argv[2])))(GRID)
+        with open("/proc/self/status") as status:
+            print(*(f"{int(line.split()[1]) / 1e6:.2f} GB" for line in status if line.startswith("VmHWM")))
+    else:
+        sl.fit(*data(1000))(GRID[::-7])  # compile
+        for size in sys.argv[1:] or ("100000", "1000000"):
+            report(int(size))

@@ -1,0 +1,45 @@
+"""Write the files of the Samples menu. Usage: python scripts/make_samples.py"""
+
+from pathlib import Path
+
+import numpy as np
+from matplotlib import cbook
+
+from surfacelab.engine.analysis.functions import franke, ramp_and_bump, valleys
+
+FOLDER = Path(__file__).parents[1] / "surfacelab" / "sample_data"
+
+
+def write(name: str, remarks: list[str], header: str, table: np.ndarray, formats: str) -> None:
+    text = "".join(f"# {remark}\n" for remark in remarks) + header
+    np.savetxt(FOLDER / name, table, fmt=formats, header=text, comments="")
+
+
+def terrain() -> None:
+    dem = cbook.get_sample_data("jacksboro_fault_dem.npz")
+    heights = dem["elevation"][100:280, 90:330]
+    rows, columns = np.divmod(np.sort(np.random.default_rng(1).choice(heights.size, 6000, replace=False)), 240)
+    # Metres on a plane that touches the patch's middle latitude. The grid's first row is its northernmost.
+    latitude = max(dem["ymin"], dem["ymax"]) - 190 * dem["dy"]
+    east, north = columns * dem["dx"] * 111_320 * np.cos(np.radians(latitude)), (179 - rows) * dem["dy"] * 110_970
+    remarks = [
+        "Jacksboro fault, Tennessee: 6,000 cells drawn at random from the elevation grid in matplotlib's sample data",
+        "(jacksboro_fault_dem.npz). Metres from the south-west corner of the patch.",
+    ]
+    table = np.column_stack([east, north, heights[rows, columns]])
+    write("jacksboro.csv", remarks, "easting,northing,elevation", table, "%.1f,%.1f,%d")
+
+
+def synthetic(name: str, about: str, function: np.ufunc, corners: list[list[float]], count: int) -> None:
+    (west, south), (east, north) = corners
+    sites = np.random.default_rng(2).uniform(corners[0], corners[1], (count - 4, 2)).round(5)
+    sites = np.concatenate([[[west, south], [east, south], [east, north], [west, north]], sites])
+    table = np.column_stack([sites, function(sites)])
+    write(name, [f"Synthetic: {about}, at {count} points."], "x,y,value", table, "%.5f,%.5f,%.9f")
+
+
+if __name__ == "__main__":
+    terrain()
+    synthetic("franke.csv", "Franke's function", franke, [[0, 0], [1, 1]], 100)
+    synthetic("valleys.csv", "function 6.1 of Schumaker and Speleers", valleys, [[-1.5, -1.5], [1.5, 1.5]], 200)
+    synthetic("ramp.csv", "function 6.3 of Schumaker and Speleers", ramp_and_bump, [[0, 0], [2, 1]], 400)

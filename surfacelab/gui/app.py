@@ -1,0 +1,44 @@
+"""Starting the application."""
+
+import os
+import signal
+import sys
+from pathlib import Path
+
+from surfacelab.engine.errors import InputError
+
+# qtpy and pyqtgraph would otherwise pick whichever Qt binding they find first.
+os.environ["QT_API"] = "pyside6"
+os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
+
+
+def prepare() -> None:
+    """What must be set before the first window is made."""
+    from PySide6.QtGui import QSurfaceFormat
+    from PySide6.QtWidgets import QApplication
+
+    format = QSurfaceFormat()
+    format.setRenderableType(QSurfaceFormat.RenderableType.OpenGL)
+    format.setVersion(3, 2)
+    format.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
+    format.setDepthBufferSize(24)
+    QSurfaceFormat.setDefaultFormat(format)
+    QApplication.setStyle("Fusion")
+    QApplication.setApplicationName("SurfaceLab")
+
+
+def run(path: Path | None) -> int:
+    if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
+        raise InputError("There is no display to open the window on. 'surfacelab fit' works without one.")
+    from PySide6.QtWidgets import QApplication
+
+    from surfacelab.gui.window import MainWindow
+
+    prepare()
+    application = QApplication(sys.argv[:1])
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would never let Python see Ctrl+C
+    window = MainWindow()
+    window.show()
+    if path is not None:
+        window.document.open(path)
+    return application.exec()

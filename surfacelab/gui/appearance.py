@@ -1,0 +1,76 @@
+"""How the user wants the scene drawn. Both views follow it."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QObject, Signal
+
+from surfacelab.engine.analysis.grid import round_step
+from surfacelab.model.scene import Scene
+
+LAYERS = {"surface": "Surface", "points": "Data points", "partition": "Partition", "net": "Control net"}
+VIEWS = {"map": "Map", "space": "3D"}
+COLOUR_MAPS = {
+    "viridis": "Viridis",
+    "gist_earth": "Earth",
+    "magma": "Magma",
+    "cividis": "Cividis",
+    "turbo": "Rainbow",
+    "coolwarm": "Blue to red",
+    "gray": "Grey",
+}
+NET_COLOUR, HELPER_COLOUR = "#ff4f8b", "#ff9d2e"
+
+
+@cache
+def colour_table(name: str) -> NDArray[np.uint8]:
+    """(256, 4) RGBA."""
+    from matplotlib import colormaps
+
+    # Earth runs from black to white, which would vanish against one background or the other.
+    low, high = (0.1, 0.95) if name == "gist_earth" else (0, 1)
+    return colormaps[name](np.linspace(low, high, 256), bytes=True)
+
+
+def fitting_exaggeration(scene: Scene) -> float:
+    """A round factor that makes the relief about a quarter of the width."""
+    return round_step(0.4 * scene.size / (scene.high[2] - scene.low[2]))
+
+
+class Appearance(QObject):
+    layers_changed = Signal()
+    colours_changed = Signal()
+    exaggeration_changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._shown = {(layer, view) for layer in ("surface", "points") for view in VIEWS}
+        self.colour_map = "viridis"
+        self.opacity = 1.0
+        self.exaggeration: float | None = None
+        """None fits it to the scene."""
+
+    def shows(self, layer: str, view: str | None = None) -> bool:
+        """Whether a layer is on in a view, or in any."""
+        return any((layer, name) in self._shown for name in VIEWS if view in (name, None))
+
+    def show(self, layer: str, view: str, on: bool) -> None:
+        if on != self.shows(layer, view):
+            self._shown ^= {(layer, view)}
+            self.layers_changed.emit()
+
+    def set_colour_map(self, name: str) -> None:
+        self.colour_map = name
+        self.colours_changed.emit()
+
+    def set_opacity(self, opacity: float) -> None:
+        self.opacity = opacity
+        self.colours_changed.emit()
+
+    def set_exaggeration(self, factor: float | None) -> None:
+        self.exaggeration = factor
+        self.exaggeration_changed.emit()
+
+    def exaggeration_of(self, scene: Scene) -> float:
+        return self.exaggeration or fitting_exaggeration(scene)

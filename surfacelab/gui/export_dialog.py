@@ -1,0 +1,106 @@
+"""Choosing the format and the resolution of an export."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+
+from surfacelab.engine.analysis.grid import default_spacing, plan_grid
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.surface import Surface
+from surfacelab.gui.panels.editors import NumberField
+from surfacelab.gui.widgets import Combo, form, label, tip
+from surfacelab.io.export import FORMATS, plan_mesh
+
+
+class ExportDialog(QDialog):
+    """After it is accepted, `format.value` and `settings` say what to write."""
+
+    def __init__(self, surface: Surface, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export the surface")
+        self.setMinimumWidth(460)
+        self._surface = surface
+        self.settings: dict[str, Any] = {}
+        self.format = Combo({format: f"{format.title} ({format.extensions[0]})" for format in FORMATS})
+        self.spacing, self.spacing_y, self.nodata = NumberField(""), NumberField(""), NumberField("automatic")
+        self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
+        self.local_origin = QCheckBox("Shift to a local origin")
+        self.outcome = label()
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.confirm = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
+        self.confirm.setText("Export…")
+        tip(self.nodata, "The value of cells outside the surface: -9999 in rasters and NaN in text, unless you say.")
+        tip(self.local_origin, "For programs that work in single precision, which cannot hold UTM coordinates.")
+        self._arrange()
+
+        self.format.currentIndexChanged.connect(self._refresh)
+        self.local_origin.toggled.connect(self._refresh)
+        for field in (self.spacing, self.spacing_y, self.nodata, *self.extent):
+            field.textChanged.connect(self._refresh)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self._refresh()
+
+    def _arrange(self) -> None:
+        self._cell, self._window = QHBoxLayout(), QGridLayout()
+        self._by, self._spacing_title = label("by", wrap=False), label(wrap=False)
+        for widget in (self.spacing, self._by, self.spacing_y):
+            self._cell.addWidget(widget)
+        for place, (name, field) in enumerate(zip(("West", "South", "East", "North"), self.extent, strict=True)):
+            self._window.addWidget(label(name, muted=True, wrap=False), place % 2, place // 2 * 2)
+            self._window.addWidget(field, place % 2, place // 2 * 2 + 1)
+        self._rows = form()
+        self._rows.setVerticalSpacing(8)
+        self._rows.addRow("Format", self.format)
+        self._rows.addRow(self._spacing_title, self._cell)
+        self._rows.addRow("Extent", self._window)
+        self._rows.addRow("NoData", self.nodata)
+        self._rows.addRow("", self.local_origin)
+        self.outcome.setMinimumHeight(3 * self.fontMetrics().height())
+        layout = QVBoxLayout(self)
+        layout.addLayout(self._rows)
+        layout.addWidget(self.outcome, 1)
+        layout.addWidget(self.buttons)
+
+    def _refresh(self) -> None:
+        is_grid = self.format.value.is_grid
+        self._spacing_title.setText("Cell size" if is_grid else "Edge length")
+        self._rows.setRowVisible(self._window, is_grid)
+        self._rows.setRowVisible(self.nodata, is_grid)
+        self._rows.setRowVisible(self.local_origin, not is_grid)
+        self._by.setVisible(is_grid)
+        self.spacing_y.setVisible(is_grid)
+        try:
+            self.outcome.setText(self._plan_grid() if is_grid else self._plan_mesh())
+            self.confirm.setEnabled(True)
+        except InputError as error:
+            self.outcome.setText(str(error))
+            self.confirm.setEnabled(False)
+
+    def _plan_grid(self) -> str:
+        typed = [_number(field) for field in self.extent]
+        edges = (whole if edge is None else edge for edge, whole in zip(typed, self._surface.extent, strict=True))
+        extent = west, south, east, north = next(edges), next(edges), next(edges), next(edges)
+        if west >= east or south >= north:
+            raise InputError("West must be less than east, and south less than north.")
+        window = None if typed == [None] * 4 else extent
+        automatic = default_spacing(extent)
+        dx, dy = _number(self.spacing), _number(self.spacing_y)
+        spacing = (automatic[0] if dx is None else dx, dy if dy is not None else automatic[1] if dx is None else dx)
+        self.spacing.setPlaceholderText(f"{spacing[0]:g}")
+        self.spacing_y.setPlaceholderText(f"{spacing[1]:g}")
+        self.settings = {"spacing": spacing, "extent": window, "nodata": _number(self.nodata)}
+        grid = plan_grid(self._surface, spacing, window, self.format.value.limit)
+        return f"{grid.columns:,} × {grid.rows:,} cells, centred on multiples of the cell size."
+
+    def _plan_mesh(self) -> str:
+        self.spacing.setPlaceholderText("automatic")
+        self.settings = {"spacing": _number(self.spacing), "local_origin": self.local_origin.isChecked()}
+        level = plan_mesh(self._surface, self.settings["spacing"], self.format.value.limit)
+        return f"{level**2 * len(self._surface.spline.coefficients):,} triangles."
+
+
+def _number(field: NumberField) -> Any:
+    if isinstance(field.value, str):
+        raise InputError(f"'{field.value}' is not a number.")
+    return field.value

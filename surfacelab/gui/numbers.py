@@ -1,0 +1,35 @@
+"""Numbers as the window shows and reads them."""
+
+import math
+
+import numpy as np
+
+from surfacelab.engine.analysis.grid import round_step
+
+
+def to_step(value: float, step: float) -> str:
+    """With as many digits as `step` needs. A UTM coordinate is written out, never as 6.08e+06."""
+    digit = math.floor(math.log10(step) + 1e-9)
+    value = round(value, -digit) + 0.0
+    if value and (digit < -9 or abs(value) >= 1e10):
+        return f"{value:.{min(max(math.floor(math.log10(abs(value))) - digit, 0), 15)}e}"
+    return f"{value:.{max(-digit, 0) if digit >= -9 else 0}f}"
+
+
+def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
+    """At most about `most` round values in a range, with their labels."""
+    step = round_step(2.2 * (high - low) / max(most, 2.2))
+    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
+    return [(float(value), to_step(value, step)) for value in np.arange(first, last + 1) * step]
+
+
+def typed_number(text: str) -> float | str | None:
+    """A number with a decimal point or comma; None for nothing; otherwise the text, for the model to refuse."""
+    text = text.strip().replace("−", "-")
+    whole, comma, rest = text.partition(",")
+    if comma and len(rest) == 3 and whole.lstrip("+-") not in ("", "0"):
+        return text  # 1,000 could be one or a thousand
+    try:
+        return float(text.replace(",", ".")) if text else None
+    except ValueError:
+        return text

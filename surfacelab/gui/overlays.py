@@ -1,0 +1,91 @@
+"""Keeps the lines of the chosen partition and of the control net up to date, in the background."""
+
+from collections.abc import Callable
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.mesh.partition import Split
+from surfacelab.engine.mesh.quality import Quality, measure
+from surfacelab.gui.appearance import Appearance
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.wires import Wires, net_wires, partition_of, partition_wires
+
+
+class Overlays(QObject):
+    wires_changed = Signal()
+    partition_changed = Signal()
+
+    def __init__(self, document: Document, appearance: Appearance, post: Post, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self._appearance = document, appearance
+        self.split = Split.NONE
+        self.quality: Quality | None = None
+        """None while it is being measured."""
+        self.wires: dict[str, Wires] = {}
+        """By layer."""
+        self._focus: Floats = np.zeros(2)
+        self._fitted_split: Split | None = None
+        self._measurer, self._drawer = Worker(post), Worker(post)
+
+        document.scene_changed.connect(self._follow_fit)
+        appearance.layers_changed.connect(self._draw)
+
+    @property
+    def busy(self) -> bool:
+        return self._measurer.busy or self._drawer.busy
+
+    def set_split(self, split: Split) -> None:
+        self.split, self.quality = split, None
+        self._measurer.cancel()
+        self.partition_changed.emit()
+        if (scene := self._document.scene) and (surface := scene.surface):
+            incenters = self._incenters()
+            self._measurer.start(
+                lambda: measure(partition_of(surface, split, incenters)), self._measured, self._document.fail
+            )
+        self._draw()
+
+    def set_focus(self, x: float, y: float) -> None:
+        """Where to draw when there is too much to draw it all."""
+        self._focus = np.array([x, y])
+        if self._drawer.busy or not all(wires.whole for wires in self.wires.values()):
+            self._draw()
+
+    def close(self) -> None:
+        self._measurer.close()
+        self._drawer.close()
+
+    def _incenters(self) -> bool:
+        scene = self._document.scene
+        return scene is None or scene.surface is None or scene.surface.spline.partition.incenters
+
+    def _follow_fit(self) -> None:
+        self._drawn({})
+        scene = self._document.scene
+        fitted = scene.surface.spline.partition.split if scene and scene.surface else self._fitted_split
+        changed, self._fitted_split = fitted is not self._fitted_split, fitted
+        self.set_split(fitted if changed and fitted is not None else self.split)
+
+    def _draw(self) -> None:
+        self._drawer.cancel()
+        if (scene := self._document.scene) is None or (surface := scene.surface) is None:
+            return
+        split, incenters, focus = self.split, self._incenters(), self._focus
+        makers: dict[str, Callable[[], Wires]] = {
+            "partition": lambda: partition_wires(surface, partition_of(surface, split, incenters), focus),
+            "net": lambda: net_wires(surface, focus),
+        }
+        wanted = [layer for layer in makers if self._appearance.shows(layer)]
+        if wanted or self.wires:
+            self._drawer.start(lambda: {layer: makers[layer]() for layer in wanted}, self._drawn, self._document.fail)
+
+    def _drawn(self, wires: dict[str, Wires]) -> None:
+        self.wires = wires
+        self.wires_changed.emit()
+
+    def _measured(self, quality: Quality) -> None:
+        self.quality = quality
+        self.partition_changed.emit()

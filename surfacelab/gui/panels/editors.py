@@ -1,0 +1,195 @@
+"""A widget for each kind of option. Editors only pass values on: the scheme checks them."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
+
+from surfacelab.engine import options
+from surfacelab.gui.files import ask_for_table
+from surfacelab.gui.import_dialog import ImportDialog
+from surfacelab.gui.numbers import typed_number
+from surfacelab.gui.widgets import Combo, form, tip
+from surfacelab.io.points import Points
+from surfacelab.model.document import Document
+
+
+class Editor(QWidget):
+    edited = Signal(object)
+    """The new value, or None for the default."""
+    labels_itself = False
+
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._rows = form()
+        self.setLayout(self._rows)
+
+    def add_to(self, rows: QFormLayout, title: str) -> None:
+        if self.labels_itself:
+            rows.addRow(self)
+        else:
+            rows.addRow(title, self)
+
+    def display(self, value: Any, default: Any) -> None:
+        raise NotImplementedError
+
+
+class NumberField(QLineEdit):
+    """Holds a number, nothing, or text that the scheme will refuse."""
+
+    committed = Signal()
+
+    def __init__(self, placeholder: str) -> None:
+        super().__init__()
+        self.setPlaceholderText(placeholder)
+        self.setMinimumWidth(50)
+        self.editingFinished.connect(self._commit)
+
+    @property
+    def value(self) -> float | str | None:
+        return typed_number(self.text())
+
+    def display(self, value: Any) -> None:
+        self.setText("" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value))
+
+    def _commit(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.committed.emit()
+
+
+class ChoiceEditor(Editor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        assert isinstance(description.kind, options.Choice)
+        self._labels: dict[Any, str] = dict(description.kind.labels)
+        self.combo = Combo(self._labels)
+        self._rows.addRow(self.combo)
+        self.combo.activated.connect(self._commit)
+
+    def display(self, value: Any, default: Any) -> None:
+        self.combo.choose(default if value is None else value)
+
+    def _commit(self) -> None:
+        self.edited.emit(self.combo.value)
+
+
+class GradientsEditor(ChoiceEditor):
+    def display(self, value: Any, default: Any) -> None:
+        points = self._document.points
+        given = points is not None and points.gradients is not None
+        self.combo.offer({None: "From the file", **self._labels} if given else self._labels)
+        super().display(value, None if given else default)
+
+
+class ScaleEditor(ChoiceEditor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.combo.offer({**self._labels, "factors": "Factors…"})
+        self.fields = NumberField("1"), NumberField("1")
+        for axis, field in zip("XY", self.fields, strict=True):
+            self._rows.addRow(f"{axis} ×", field)
+            field.committed.connect(self._commit)
+
+    def display(self, value: Any, default: Any) -> None:
+        custom = isinstance(value, tuple)
+        super().display("factors" if custom else value, default)
+        for axis, field in enumerate(self.fields):
+            self._rows.setRowVisible(field, custom)
+            field.display(value[axis] if custom else None)
+
+    def _commit(self) -> None:
+        factors = tuple(1.0 if field.value is None else field.value for field in self.fields)
+        self.edited.emit(factors if self.combo.value == "factors" else self.combo.value)
+
+
+class FlagEditor(Editor):
+    labels_itself = True
+
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.box = QCheckBox(description.label)
+        self._rows.addRow(self.box)
+        self.box.clicked.connect(lambda: self.edited.emit(self.box.isChecked()))
+
+    def display(self, value: Any, default: Any) -> None:
+        self.box.setChecked(default if value is None else value)
+
+
+class NumberEditor(Editor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.field = NumberField("automatic")
+        self._rows.addRow(self.field)
+        self.field.committed.connect(lambda: self.edited.emit(self.field.value))
+
+    def display(self, value: Any, default: Any) -> None:
+        self.field.display(value)
+
+
+class BoundsEditor(Editor):
+    """Each bound is a number, or the points of another surface."""
+
+    labels_itself = True
+
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self._bounds: list[Any] = [None, None]
+        self.fields = NumberField("no bound"), NumberField("no bound")
+        self.menus = QMenu(self), QMenu(self)
+        for side, title in enumerate(("Not below", "Not above")):
+            self._add_row(side, title)
+
+    def display(self, value: Any, default: Any) -> None:
+        self._bounds = list(value or default)
+        for field, bound in zip(self.fields, self._bounds, strict=True):
+            field.setReadOnly(isinstance(bound, Points))
+            field.display(f"{bound.names[-1]} in {bound.path.name}" if isinstance(bound, Points) else bound)
+            field.setCursorPosition(0)
+
+    def _add_row(self, side: int, title: str) -> None:
+        field, menu, button = self.fields[side], self.menus[side], QToolButton()
+        menu.addAction("Another column of this file…", lambda: self._import(side, same_file=True))
+        menu.addAction("Another file…", lambda: self._import(side, same_file=False))
+        menu.addAction("No bound", lambda: self._set(side, None))
+        button.setText("…")
+        button.setMenu(menu)
+        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        tip(button, "Use another surface as the bound.")
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        row.addWidget(field)
+        row.addWidget(button)
+        self._rows.addRow(title, row)
+        field.committed.connect(lambda: self._set(side, field.value))
+
+    def _set(self, side: int, bound: Any) -> None:
+        self._bounds[side] = bound
+        self.edited.emit(None if self._bounds == [None, None] else tuple(self._bounds))
+
+    def _import(self, side: int, same_file: bool) -> None:
+        points = self._document.points
+        path: Path | None = points.path if same_file and points else ask_for_table(self)
+        if path is None:
+            return
+        dialog = ImportDialog(path, self.window(), self._document.choices if same_file else None)
+        dialog.setWindowTitle(f"Choose the values of the {('lower', 'upper')[side]} bounding surface")
+        dialog.accepted.connect(lambda: self._set(side, dialog.points))
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+
+_EDITORS: dict[type[options.Kind], type[Editor]] = {
+    options.Choice: ChoiceEditor,
+    options.Gradients: GradientsEditor,
+    options.Scale: ScaleEditor,
+    options.Flag: FlagEditor,
+    options.Distance: NumberEditor,
+    options.Bounds: BoundsEditor,
+}
+
+
+def editor_for(description: options.Description, document: Document) -> Editor:
+    return _EDITORS[type(description.kind)](description, document)

@@ -1,0 +1,109 @@
+"""What each view shows, and how."""
+
+import math
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QToolButton
+
+from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
+from surfacelab.gui.overlays import Overlays
+from surfacelab.gui.panels.editors import NumberField
+from surfacelab.gui.widgets import Combo, Section, label, tip
+from surfacelab.model.document import Document
+
+_TIPS = {
+    "points": "Your measurements. Helper points on the hull are drawn in orange, with the partition.",
+    "partition": "The mesh in strong lines and its split in faint ones. Choose the split under Partition.",
+    "net": "The Bézier coefficients, each over its domain point. Lower the opacity to see those under the surface.",
+}
+_STEPS_PER_TENFOLD = 40
+
+
+class LayersPanel(Section):
+    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays) -> None:
+        super().__init__("Layers")
+        self._document, self._appearance, self._overlays = document, appearance, overlays
+        self.boxes = {(layer, view): QCheckBox() for layer in LAYERS for view in VIEWS}
+        self.notice = label(muted=True)
+        self.colours = Combo(COLOUR_MAPS)
+        self.factor, self.automatic = NumberField(""), QToolButton()
+        self.automatic.setText("Auto")
+        self.exaggeration, self.opacity = QSlider(Qt.Orientation.Horizontal), QSlider(Qt.Orientation.Horizontal)
+        self.exaggeration.setRange(-_STEPS_PER_TENFOLD, _STEPS_PER_TENFOLD)
+        self.opacity.setRange(10, 100)
+        self.opacity.setValue(100)
+        tip(self.factor, "How many times longer a unit of value is drawn than a unit of distance. 1 is true to scale.")
+        self._arrange()
+
+        for (layer, view), box in self.boxes.items():
+            box.toggled.connect(partial(appearance.show, layer, view))
+        self.colours.activated.connect(lambda: appearance.set_colour_map(self.colours.value))
+        self.opacity.valueChanged.connect(lambda percent: appearance.set_opacity(percent / 100))
+        self.exaggeration.valueChanged.connect(self._slide)
+        self.factor.committed.connect(self._type)
+        self.automatic.clicked.connect(lambda: appearance.set_exaggeration(None))
+        for signal in (appearance.layers_changed, appearance.exaggeration_changed, overlays.wires_changed):
+            signal.connect(self._refresh)
+        document.scene_changed.connect(self._refresh)
+        self._refresh()
+
+    def _arrange(self) -> None:
+        grid = QGridLayout()
+        grid.setColumnStretch(0, 1)
+        for column, (view, heading) in enumerate(VIEWS.items(), 1):
+            grid.addWidget(label(heading, muted=True, wrap=False), 0, column, Qt.AlignmentFlag.AlignCenter)
+            for row, (layer, title) in enumerate(LAYERS.items(), 1):
+                self.boxes[layer, view].setAccessibleName(f"{title} in {heading}")
+                grid.addWidget(self.boxes[layer, view], row, column, Qt.AlignmentFlag.AlignCenter)
+        for row, (layer, title) in enumerate(LAYERS.items(), 1):
+            grid.addWidget(name := label(title, wrap=False), row, 0)
+            if layer in _TIPS:
+                tip(name, _TIPS[layer])
+        self.body.addLayout(grid)
+        factor = QHBoxLayout()
+        factor.addWidget(self.factor)
+        factor.addWidget(self.automatic)
+        for title, widget in (
+            ("Colours", self.colours),
+            ("Opacity in 3D", self.opacity),
+            ("Vertical exaggeration", self.exaggeration),
+        ):
+            self.body.addSpacing(6)
+            self.body.addWidget(label(title))
+            self.body.addWidget(widget)
+        self.body.addLayout(factor)
+        self.body.addSpacing(6)
+        self.body.addWidget(self.notice)
+
+    def _slide(self, position: int) -> None:
+        if scene := self._document.scene:
+            factor = fitting_exaggeration(scene) * 10 ** (position / _STEPS_PER_TENFOLD)
+            self._appearance.set_exaggeration(float(f"{factor:.3g}"))
+
+    def _type(self) -> None:
+        factor = self.factor.value
+        if factor is None or (isinstance(factor, float) and 0 < factor < math.inf):
+            self._appearance.set_exaggeration(factor)
+        else:
+            self._refresh()
+
+    def _refresh(self) -> None:
+        for (layer, view), box in self.boxes.items():
+            box.setChecked(self._appearance.shows(layer, view))
+        if (scene := self._document.scene) is None:
+            return
+        factor = self._appearance.exaggeration_of(scene)
+        self.factor.display(factor)
+        self.automatic.setEnabled(self._appearance.exaggeration is not None)
+        self.exaggeration.blockSignals(True)
+        self.exaggeration.setValue(round(_STEPS_PER_TENFOLD * math.log10(factor / fitting_exaggeration(scene))))
+        self.exaggeration.blockSignals(False)
+        notices = [
+            f"The {LAYERS[layer].lower()} is drawn only around the middle of the map. Pan the map to move it."
+            for layer, wires in self._overlays.wires.items()
+            if not wires.whole
+        ]
+        if len(scene.dots) < len(scene.points.values) and self._appearance.shows("points"):
+            notices.append(f"At most {len(scene.dots):,} points are drawn. Zoom the map to see them all.")
+        self.notice.setText("\n\n".join(notices))

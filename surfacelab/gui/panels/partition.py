@@ -1,0 +1,52 @@
+"""The mesh, its splits and their quality."""
+
+from surfacelab.engine.mesh.partition import Split
+from surfacelab.gui.appearance import VIEWS, Appearance
+from surfacelab.gui.overlays import Overlays
+from surfacelab.gui.panels.options import OptionsForm
+from surfacelab.gui.widgets import Combo, Section, form, label, tip
+from surfacelab.model.document import Document
+
+_SPLITS = {
+    Split.NONE: "Delaunay mesh",
+    Split.CLOUGH_TOCHER: "Clough-Tocher split",
+    Split.POWELL_SABIN: "Powell-Sabin split",
+}
+
+
+class PartitionPanel(Section):
+    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays) -> None:
+        super().__init__("2  Partition")
+        self._document, self._appearance, self._overlays = document, appearance, overlays
+        self.split = Combo(_SPLITS)
+        tip(self.split, "The partition to draw and measure. The scheme decides which one the surface is built on.")
+        self.summary = label(muted=True)
+        self.options = OptionsForm(document, "partition")
+        rows = form()
+        rows.addRow("View", self.split)
+        self.body.addLayout(rows)
+        self.body.addWidget(self.summary)
+        self.body.addWidget(self.options)
+
+        self.split.activated.connect(self._choose)
+        overlays.partition_changed.connect(self._refresh)
+
+    def _choose(self) -> None:
+        self._overlays.set_split(self.split.value)
+        if not self._appearance.shows("partition"):
+            for view in VIEWS:
+                self._appearance.show("partition", view, True)
+
+    def _refresh(self) -> None:
+        self.split.choose(self._overlays.split)
+        scene, quality = self._document.scene, self._overlays.quality
+        self.split.setEnabled(scene is not None and scene.surface is not None)
+        if quality is None:
+            self.summary.setText("Measuring…\n" if self.split.isEnabled() else "No mesh yet.\n")
+        elif not quality.valid:
+            self.summary.setText("This mesh has no such split with barycenters. Choose incenters.")
+        else:
+            self.summary.setText(
+                f"{quality.triangles:,} triangles, {quality.edges:,} edges\n"
+                f"{quality.vertices:,} vertices, smallest angle {quality.smallest_angle:.3g}°"
+            )

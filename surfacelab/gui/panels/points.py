@@ -1,0 +1,54 @@
+"""Which file and columns are loaded."""
+
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton
+
+from surfacelab.engine.errors import counted
+from surfacelab.gui.numbers import to_step
+from surfacelab.gui.widgets import Section, label, tip
+from surfacelab.model.document import Document
+
+
+class PointsPanel(Section):
+    def __init__(self, document: Document) -> None:
+        super().__init__("1  Points")
+        self._document = document
+        self.file, self.count = label(), label(muted=True)
+        self.columns = QPushButton("Columns…")
+        tip(self.columns, "Preview the table, and choose the columns and the marks for missing values.")
+        self._rows = [(label(), label(muted=True, wrap=False)) for _ in range(3)]
+
+        table = QGridLayout()
+        table.setVerticalSpacing(2)
+        table.setColumnStretch(1, 1)
+        for row, (role, (name, span)) in enumerate(zip(("X", "Y", "Value"), self._rows, strict=True)):
+            name.setWordWrap(False)
+            for column, widget in enumerate((label(role, muted=True, wrap=False), name, span)):
+                table.addWidget(widget, row, column)
+        footer = QHBoxLayout()
+        footer.addWidget(self.count, 1)
+        footer.addWidget(self.columns)
+        self.file.setWordWrap(False)
+        self.body.addWidget(self.file)
+        self.body.addLayout(table)
+        self.body.addLayout(footer)
+
+        document.points_changed.connect(self._refresh)
+        self.columns.clicked.connect(self._choose_columns)
+
+    def _choose_columns(self) -> None:
+        if points := self._document.points:
+            self._document.columns_needed.emit(points.path)
+
+    def _refresh(self) -> None:
+        if (points := self._document.points) is None:
+            return
+        self.file.setText(points.path.name)
+        tip(self.file, str(points.path))
+        self.count.setText(counted(len(points.values), "point") + " with slopes" * (points.gradients is not None))
+        names = (*points.names[:2], points.names[-1])
+        for (name, span), text, column in zip(self._rows, names, (*points.sites.T[:2], points.values), strict=True):
+            low, high = float(column.min()), float(column.max())
+            step = (high - low or abs(high) or 1) / 100
+            name.setText(text)
+            tip(name, text)
+            span.setText(f"{to_step(low, step)} to {to_step(high, step)}")

@@ -1,0 +1,25 @@
+"""The scheme and its options."""
+
+from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.gui.panels.options import OptionsForm
+from surfacelab.gui.widgets import Combo, Fold, Section, label
+from surfacelab.model.document import Document
+
+
+class SchemePanel(Section):
+    def __init__(self, document: Document) -> None:
+        super().__init__("3  Scheme")
+        self._document = document
+        self.scheme = Combo({name: scheme.title for name, scheme in SCHEMES.items()})
+        self._summary = label(muted=True)
+        self.options, self.more = OptionsForm(document, "scheme"), OptionsForm(document, "more")
+        self.fold = Fold("More options", self.more)
+        for widget in (self.scheme, self._summary, self.options, self.fold, self.more):
+            self.body.addWidget(widget)
+
+        self.scheme.activated.connect(lambda: document.set_scheme(self.scheme.value))
+        document.options_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        self.scheme.choose(self._document.scheme)
+        self._summary.setText(SCHEMES[self._document.scheme].summary)

@@ -1,0 +1,54 @@
+"""The value under the cursor, and the progress of the running job."""
+
+import math
+
+from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
+
+from surfacelab.gui.numbers import to_step
+from surfacelab.gui.widgets import label
+from surfacelab.model.document import Document
+
+
+class Status(QStatusBar):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.readout, self.stage = label(), label(wrap=False)
+        self.readout.setWordWrap(False)
+        self.readout.setIndent(8)
+        self.bar, self.cancel = QProgressBar(), QToolButton()
+        self.bar.setFixedSize(160, 12)
+        self.bar.setTextVisible(False)
+        self.cancel.setText("Cancel")
+        self.setSizeGripEnabled(False)
+        self.setFixedHeight(self.cancel.sizeHint().height() + 6)
+        self.addWidget(self.readout, 1)
+        for widget in (self.stage, self.bar, self.cancel):
+            self.addPermanentWidget(widget)
+
+        document.progressed.connect(self._refresh)
+        document.scene_changed.connect(self.readout.clear)
+        document.export_finished.connect(lambda: self.readout.setText(document.exported[0]))
+        self.cancel.clicked.connect(document.cancel)
+        self._refresh()
+
+    def show_place(self, place: tuple[float, float, float] | None) -> None:
+        scene = self._document.scene
+        if place is None or scene is None:
+            self.readout.clear()
+            return
+        x, y, value = place
+        steps, names = (scene.high - scene.low) / 20_000, scene.points.names
+        height = "outside the surface" if math.isnan(value) else f"{names[-1]}  {to_step(value, steps[2])}"
+        self.readout.setText(
+            f"{names[0]}  {to_step(x, steps[0])}      {names[1]}  {to_step(y, steps[1])}      {height}"
+        )
+
+    def _refresh(self) -> None:
+        worker = self._document.running
+        for widget in (self.stage, self.bar, self.cancel):
+            widget.setVisible(worker is not None)
+        if worker:
+            self.stage.setText(worker.stage)
+            self.bar.setRange(0, 100 if worker.fraction else 0)
+            self.bar.setValue(round(100 * worker.fraction))

@@ -1,0 +1,48 @@
+"""The colour scale of both views."""
+
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QImage, QPainter, QPaintEvent
+from PySide6.QtWidgets import QWidget
+
+from surfacelab.gui.appearance import Appearance, colour_table
+from surfacelab.gui.numbers import ticks
+from surfacelab.model.document import Document
+
+_LEFT, _WIDTH = 24, 14
+
+
+class ColourBar(QWidget):
+    def __init__(self, document: Document, appearance: Appearance) -> None:
+        super().__init__()
+        self._document, self._appearance = document, appearance
+        self._ticks: list[tuple[float, str]] = []
+        self.setFixedWidth(80)
+        document.scene_changed.connect(self._refresh)
+        appearance.colours_changed.connect(self.update)
+
+    def _refresh(self) -> None:
+        if scene := self._document.scene:
+            self._ticks = ticks(scene.low[2], scene.high[2], 10)
+            widest = max((self.fontMetrics().horizontalAdvance(text) for _, text in self._ticks), default=0)
+            self.setFixedWidth(_LEFT + _WIDTH + 16 + widest)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            painter.fillRect(self.rect(), self.palette().base())
+            scene = self._document.scene
+            if scene is None or scene.surface is None:
+                return
+            height = min(0.8 * self.height(), 420)
+            bar = QRectF(_LEFT, (self.height() - height) / 2, _WIDTH, height)
+            table = colour_table(self._appearance.colour_map)[::-1].tobytes()
+            painter.drawImage(bar, QImage(table, 1, 256, QImage.Format.Format_RGBA8888))
+            painter.setPen(self.palette().text().color())
+            for value, text in self._ticks:
+                y = bar.bottom() - (value - scene.low[2]) / (scene.high[2] - scene.low[2]) * height
+                painter.drawLine(QPointF(bar.right(), y), QPointF(bar.right() + 3, y))
+                painter.drawText(QRectF(bar.right() + 7, y - 20, 200, 40), Qt.AlignmentFlag.AlignVCenter, text)
+            painter.translate(0, bar.bottom())
+            painter.rotate(-90)
+            name = self.fontMetrics().elidedText(scene.points.names[-1], Qt.TextElideMode.ElideRight, int(height))
+            painter.drawText(QRectF(0, 0, height, _LEFT - 2), Qt.AlignmentFlag.AlignCenter, name)

@@ -1,0 +1,230 @@
+"""The 3D view.
+
+Everything is drawn in a box of width 1 about the origin, with the exaggeration applied to the coordinates. OpenGL's
+single precision could not hold UTM values.
+"""
+
+import numpy as np
+import pyvista as pv
+from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPalette
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+from pyvistaqt import QtInteractor
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.gui.appearance import HELPER_COLOUR, NET_COLOUR, Appearance, colour_table
+from surfacelab.gui.overlays import Overlays
+from surfacelab.gui.theme import colour
+from surfacelab.gui.views.axes import AxisLabels, floor_lines
+from surfacelab.model.document import Document
+from surfacelab.model.picking import first_hit
+from surfacelab.model.scene import Scene
+
+_LAYER_OF = {
+    "floor": None,
+    "skin": "surface",
+    "dots": "points",
+    "helpers": "partition",
+    "bold": "partition",
+    "fine": "partition",
+    "net": "net",
+    "knots": "net",
+}
+_EYE = np.array([-0.36, -0.76, 0.54])  # from the south-south-west, so that north is up as on the map
+
+
+class SpaceView(QWidget):
+    hovered = Signal(object)
+    """(x, y, value) under the cursor, or None."""
+
+    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays) -> None:
+        super().__init__()
+        self._document, self._appearance, self._overlays = document, appearance, overlays
+        self._scene: Scene | None = None
+        self._centre, self._factors = np.zeros(3), np.ones(3)
+        self._framed = True
+        self.plotter = QtInteractor(self, auto_update=False, multi_samples=4, lighting="none")
+        self.plotter.setAcceptDrops(False)
+        self.plotter.enable_terrain_style(mouse_wheel_zooms=True, shift_pans=True)
+        self._light()
+        self._actors = {name: self._add_actor() for name in _LAYER_OF}
+        self._labels = AxisLabels(self.plotter, self.project)
+        self.setMinimumSize(200, 160)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(self.plotter)
+
+        document.scene_changed.connect(self._show_scene)
+        overlays.wires_changed.connect(self._show_wires)
+        appearance.layers_changed.connect(self.follow_theme)
+        appearance.colours_changed.connect(self.follow_theme)
+        appearance.exaggeration_changed.connect(self._rebuild)
+        self.plotter.installEventFilter(self)
+
+    def project(self, points: Floats) -> Floats:
+        """(m, 3) points in the user's coordinates -> pixels, and distance in front of the camera."""
+        clip = np.column_stack([self._to_world(points), np.ones(len(points))]) @ self._camera_matrix().T
+        pixels = (clip[:, :2] / clip[:, 3:] * [1, -1] + 1) / 2 * self.plotter.size().toTuple()
+        return np.column_stack([pixels, clip[:, 3]])
+
+    def frame(self) -> None:
+        """Show all the data, and keep doing so until the user moves the camera."""
+        self._framed = True
+        if (scene := self._scene) is None:
+            return
+        corners = np.stack(np.meshgrid(*np.array([scene.low, scene.high]).T), axis=-1).reshape(-1, 3)
+        size = np.array(self.plotter.size().toTuple(), float)
+        room = np.maximum(size / 2 - [22 + 7 * len(f"{np.abs(scene.high).max():.0f}"), 44], size / 4)
+        distance = 3 * np.linalg.norm(self._to_world(scene.high))
+        for _ in range(8):
+            self.plotter.camera.position, self.plotter.camera.focal_point = distance * _EYE, (0, 0, 0)
+            self.plotter.camera.up = (0, 0, 1)
+            distance *= float((np.abs(self.project(corners)[:, :2] - size / 2) / room).max()) ** 0.7
+        self._redraw()
+
+    def follow_theme(self) -> None:
+        appearance, actors = self._appearance, self._actors
+        self.plotter.renderer.SetBackground(*colour(QPalette.ColorRole.Base).getRgbF()[:3])
+        for name, layer in _LAYER_OF.items():
+            actors[name].visibility = layer is None or appearance.shows(layer, "space")
+        scene = self._scene
+        on_surface = appearance.shows("surface", "space") and scene is not None and scene.surface is not None
+        ink = "#15181d" if on_surface else colour(QPalette.ColorRole.Text).name()
+        shades = {
+            "floor": colour(QPalette.ColorRole.Mid).name(),
+            "helpers": HELPER_COLOUR,
+            "net": NET_COLOUR,
+            "knots": NET_COLOUR,
+        }
+        for name, actor in actors.items():
+            actor.prop.color = shades.get(name, ink)
+        actors["fine"].prop.opacity = 0.35
+        actors["skin"].prop.opacity = appearance.opacity
+        table = pv.LookupTable()
+        table.values, table.scalar_range = colour_table(appearance.colour_map), (0, 1)
+        actors["skin"].mapper.SetLookupTable(table)
+        self._redraw()
+
+    def shut_down(self) -> None:
+        self._labels.scene = self._scene = None
+        self.plotter.removeEventFilter(self)
+        self.plotter.close()
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        kind = event.type()
+        if kind == QEvent.Type.Resize:
+            self._labels.resize(self.plotter.size())
+            if self._framed:
+                self.frame()
+        elif kind in (QEvent.Type.MouseButtonPress, QEvent.Type.Wheel):
+            self._framed = False
+        elif kind == QEvent.Type.Leave:
+            self.hovered.emit(None)
+        elif (
+            isinstance(event, QMouseEvent)
+            and kind == QEvent.Type.MouseMove
+            and event.buttons() == Qt.MouseButton.NoButton
+        ):
+            self._hover(event.position().x(), event.position().y())
+        # VTK's own keys would close the view or turn it to stereo.
+        return kind in (QEvent.Type.KeyPress, QEvent.Type.KeyRelease)
+
+    def _light(self) -> None:
+        self.plotter.add_light(pv.Light(position=(-1.0, 0.7, 1.2), light_type="camera light", intensity=0.55))
+        self.plotter.add_light(pv.Light(light_type="headlight", intensity=0.35))
+
+    def _add_actor(self) -> pv.Actor:
+        actor = pv.Actor(mapper=pv.DataSetMapper(pv.PolyData()))
+        actor.prop.lighting = False
+        self.plotter.renderer.AddActor(actor)
+        return actor
+
+    def _to_world(self, points: Floats) -> Floats:
+        return (points - self._centre) * self._factors
+
+    def _camera_matrix(self) -> Floats:
+        aspect = max(self.plotter.width(), 1) / max(self.plotter.height(), 1)
+        return pv.array_from_vtkmatrix(self.plotter.camera.GetCompositeProjectionTransformMatrix(aspect, -1, 1))
+
+    def _show_scene(self) -> None:
+        is_new = self._scene is None
+        self._labels.scene = self._scene = self._document.scene
+        self._framed = self._framed or is_new
+        self._rebuild()
+        self.follow_theme()
+
+    def _rebuild(self) -> None:
+        if (scene := self._scene) is None:
+            for actor in self._actors.values():
+                actor.mapper.SetInputData(pv.PolyData())
+            return
+        exaggeration = self._appearance.exaggeration_of(scene)
+        self._centre, self._factors = (
+            (scene.low + scene.high) / 2,
+            np.array([*scene.stretch, exaggeration]) / scene.size,
+        )
+        self._labels.caption = f"Vertical scale ×{exaggeration:g}"
+        self._set_skin(scene)
+        self._set_dots("dots", scene.dots, float(np.interp(np.log10(len(scene.dots)), [2, 3, 4], [7, 4, 1.5])))
+        self._set_dots("helpers", scene.helpers, 5)
+        self._set_lines("floor", floor_lines(scene))
+        self._show_wires()
+        if self._framed:
+            self.frame()
+
+    def _set_skin(self, scene: Scene) -> None:
+        mesh, actor = pv.PolyData(), self._actors["skin"]
+        if skin := scene.skin:
+            mesh = pv.PolyData.from_regular_faces(self._to_world(skin.points).astype(np.float32), skin.triangles)
+            normals = np.column_stack(
+                [-skin.gradients * self._factors[2] / self._factors[:2], np.ones(len(skin.points))]
+            )
+            normals /= np.sqrt(np.einsum("nk,nk->n", normals, normals))[:, None]
+            mesh.point_data["value"] = (skin.points[:, 2] - scene.low[2]) / (scene.high[2] - scene.low[2])
+            if scene.surface and scene.surface.spline.degree > 1:
+                mesh.point_data.active_normals = normals.astype(np.float32)
+        actor.mapper.SetInputData(mesh)
+        actor.mapper.SetScalarVisibility(True)
+        actor.mapper.SetInterpolateScalarsBeforeMapping(True)
+        actor.prop.lighting, actor.prop.interpolation = True, "gouraud"
+        actor.prop.ambient, actor.prop.diffuse, actor.prop.specular, actor.prop.specular_power = 0.3, 0.9, 0.12, 30
+
+    def _show_wires(self) -> None:
+        partition, net = self._overlays.wires.get("partition"), self._overlays.wires.get("net")
+        nothing = np.empty((0, 2, 3))
+        self._set_lines("bold", partition.bold if partition else nothing)
+        self._set_lines("fine", partition.fine if partition else nothing)
+        self._set_lines("net", net.fine if net else nothing)
+        self._set_dots("knots", net.knots if net else nothing[:, 0], 3.5 if net and len(net.knots) < 5_000 else 2)
+        self._redraw()
+
+    def _set_lines(self, name: str, lines: Floats) -> None:
+        count, steps, _ = lines.shape
+        cells = np.column_stack([np.full(count, steps), np.arange(count * steps).reshape(count, steps)])
+        self._set(
+            name, pv.PolyData(self._to_world(lines.reshape(-1, 3)), lines=cells.ravel()) if count else pv.PolyData()
+        )
+        self._actors[name].prop.line_width = self.devicePixelRatioF()
+
+    def _set_dots(self, name: str, points: Floats, size: float) -> None:
+        self._set(name, pv.PolyData(self._to_world(points)) if len(points) else pv.PolyData())
+        self._actors[name].prop.point_size = size * self.devicePixelRatioF()
+        self._actors[name].prop.render_points_as_spheres = size > 3
+
+    def _set(self, name: str, mesh: pv.PolyData) -> None:
+        actor = self._actors[name]
+        actor.mapper.SetInputData(mesh)
+        # The surface is drawn with flat facets, which would bury some of what lies exactly on it.
+        actor.position = (0, 0, {"floor": -0.001, "net": 0.0, "knots": 0.0}.get(name, 0.001))
+
+    def _redraw(self) -> None:
+        self.plotter.renderer.ResetCameraClippingRange()
+        self.plotter.update()
+
+    def _hover(self, x: float, y: float) -> None:
+        if self._scene is None:
+            return
+        across, up = 2 * x / self.plotter.width() - 1, 1 - 2 * y / self.plotter.height()
+        ends = np.linalg.solve(self._camera_matrix(), np.array([[across, up, -1, 1], [across, up, 1, 1]]).T).T
+        hit = first_hit(self._scene, *(ends[:, :3] / ends[:, 3:] / self._factors + self._centre))
+        self.hovered.emit(None if hit is None else tuple(hit))

@@ -1,0 +1,45 @@
+"""The first screen."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QLabel, QPushButton, QVBoxLayout, QWidget
+
+from surfacelab.gui.theme import icon
+from surfacelab.gui.widgets import label, tip
+from surfacelab.model.samples import SAMPLES
+
+
+class Welcome(QWidget):
+    open_requested = Signal()
+    sample_chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        logo, title = QLabel(), label("SurfaceLab", bold=True, wrap=False)
+        logo.setPixmap(icon("surfacelab").pixmap(96, 96))
+        font = title.font()
+        font.setPointSizeF(2.2 * font.pointSizeF())
+        title.setFont(font)
+        self.open = QPushButton("Open a points file…")
+        self.open.setDefault(True)
+        self.open.setMinimumSize(300, 42)
+        self.samples = [QPushButton(sample.title) for sample in SAMPLES]
+        for button, sample in zip(self.samples, SAMPLES, strict=True):
+            button.setMinimumSize(300, 30)
+            tip(button, sample.about)
+            button.clicked.connect(lambda _=False, chosen=sample: self.sample_chosen.emit(chosen))
+        self.open.clicked.connect(self.open_requested)
+
+        column = QVBoxLayout(self)
+        column.addStretch(2)
+        for group in (
+            (logo, title, label("Smooth surfaces from scattered measurements", muted=True, wrap=False)),
+            (self.open, label("or drop a text table or a spreadsheet here", muted=True, wrap=False)),
+            (label("Try a sample", bold=True, wrap=False), *self.samples),
+        ):
+            for widget in group:
+                column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
+            column.addSpacing(24)
+        column.addStretch(3)

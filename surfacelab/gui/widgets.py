@@ -1,0 +1,100 @@
+"""Small widgets that the panels share."""
+
+import html
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPalette, QWheelEvent
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+
+
+def label(text: str = "", *, muted: bool = False, bold: bool = False, wrap: bool = True) -> QLabel:
+    """A label that shows its text as it is, never as markup. One that wraps never widens its panel."""
+    widget = QLabel(text)
+    widget.setTextFormat(Qt.TextFormat.PlainText)
+    widget.setWordWrap(wrap)
+    if wrap:
+        policy = widget.sizePolicy()
+        policy.setHorizontalPolicy(QSizePolicy.Policy.Ignored)
+        widget.setSizePolicy(policy)
+    if muted:
+        widget.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+    if bold:
+        font = widget.font()
+        font.setBold(True)
+        widget.setFont(font)
+    return widget
+
+
+def form() -> QFormLayout:
+    layout = QFormLayout()
+    layout.setContentsMargins(0, 0, 0, 0)
+    layout.setVerticalSpacing(4)
+    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+    return layout
+
+
+def tip(widget: QWidget, text: str) -> None:
+    """A tooltip that wraps, and shows its text as it is."""
+    widget.setToolTip(f"<p>{html.escape(text)}</p>")
+
+
+class Combo(QComboBox):
+    """Values with plain names. Scrolling a panel past it does not change it."""
+
+    def __init__(self, labels: Mapping[Any, str]) -> None:
+        super().__init__()
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self.offer(labels)
+
+    def offer(self, labels: Mapping[Any, str]) -> None:
+        self._values = list(labels)
+        self.clear()
+        self.addItems(list(labels.values()))
+
+    @property
+    def value(self) -> Any:
+        return self._values[self.currentIndex()]
+
+    def choose(self, value: Any) -> None:
+        self.setCurrentIndex(self._values.index(value))
+
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        else:
+            event.ignore()
+
+
+class Section(QWidget):
+    """A titled part of a side panel."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.body = QVBoxLayout(self)
+        self.body.setContentsMargins(0, 0, 0, 8)
+        self.body.setSpacing(5)
+        heading = label(title, bold=True)
+        heading.setForegroundRole(QPalette.ColorRole.Link)
+        self.body.addWidget(heading)
+
+
+class Fold(QToolButton):
+    """Shows and hides a widget."""
+
+    def __init__(self, text: str, content: QWidget) -> None:
+        super().__init__()
+        self.setText(text)
+        self.setCheckable(True)
+        self.setAutoRaise(True)
+        self.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        self.setArrowType(Qt.ArrowType.RightArrow)
+        content.hide()
+        self.toggled.connect(content.setVisible)
+        self.toggled.connect(self._turn)
+
+    def _turn(self, opened: bool) -> None:
+        self.setArrowType(Qt.ArrowType.DownArrow if opened else Qt.ArrowType.RightArrow)

@@ -1,0 +1,40 @@
+"""The examples in the Samples menu."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Sample:
+    title: str
+    file: str
+    about: str
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @property
+    def path(self) -> Path:
+        return Path(__file__).parents[1] / "sample_data" / self.file
+
+
+SAMPLES = (
+    Sample(
+        "Jacksboro terrain",
+        "jacksboro.csv",
+        "Real terrain: 6,000 heights drawn from the Jacksboro fault elevation grid in matplotlib's sample data.",
+    ),
+    Sample("Franke's hills (synthetic)", "franke.csv", "Synthetic: Franke's test function at 100 points."),
+    Sample(
+        "Nonnegative valleys (synthetic)",
+        "valleys.csv",
+        "Synthetic: a function that touches zero along four lines, fitted with a lower bound of 0.",
+        {"bounds": (0.0, None)},
+    ),
+    Sample(
+        "Ramp and bump (synthetic)",
+        "ramp.csv",
+        "Synthetic: a ramp with two kinks and a round bump, fitted between 0 and 1.",
+        {"bounds": (0.0, 1.0)},
+    ),
+)
