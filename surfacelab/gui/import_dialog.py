@@ -224,7 +224,7 @@ class ImportDialog(QDialog):
                 combo.offer(labels)
                 combo.choose(column)
             combo.setEnabled(usable)
-        if usable and not self.swap.isEnabled() and not self.nulls.isModified():
+        if usable and not self.swap.isEnabled() and not self.nulls.isModified() and not self.fold.isChecked():
             self.roles[2].setFocus()  # The choice that is changed most often.
         self.swap.setEnabled(usable)
 

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLineEdit, QWidget
 
 from surfacelab.gui.widgets import Combo, form
 from surfacelab.model.importing import FORMAT, Preview
 
+_OTHER = "other"
 _TITLES = {"sheet": "Sheet", "encoding": "Encoding", "separator": "Separator", "decimal": "Decimal mark"}
 _OFFERS: dict[str, dict[Any, str]] = {
     "encoding": {
@@ -37,6 +38,7 @@ _OFFERS: dict[str, dict[Any, str]] = {
         "space": "Spaces",
         "aligned": "Two or more spaces",
         "pipe": "Vertical bar",
+        _OTHER: "Other",
     },
     "decimal": {".": "Point (1.5)", ",": "Comma (1,5)"},
 }
@@ -49,11 +51,18 @@ class FormatForm(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.combos = {name: Combo({None: "Automatic"}) for name in FORMAT}
+        self.other = QLineEdit(maxLength=1, placeholderText="one character")
+        self.other.setAccessibleName("Other separator")
+        self._typed = False
         self._rows = form()
         self.setLayout(self._rows)
         for name, combo in self.combos.items():
             self._rows.addRow(_TITLES[name], combo)
+            if name == "separator":
+                self._rows.addRow("", self.other)
             combo.activated.connect(self._announce)
+        self._rows.setRowVisible(self.other, False)
+        self.other.textEdited.connect(self._announce_other)
 
     def present(self, preview: Preview) -> None:
         offers: Mapping[str, dict[Any, str]] = {**_OFFERS, "sheet": {sheet: sheet for sheet in preview.sheets}}
@@ -63,10 +72,20 @@ class FormatForm(QWidget):
             labels.setdefault(value, detected or str(value))
             if not combo.view().isVisible():  # A result that arrives must not move the list under the pointer.
                 combo.offer(labels)
-                combo.choose(value)
+                combo.choose(_OTHER if name == "separator" and self._typed else value)
             applies = name == "decimal" or (name == "sheet") == bool(preview.sheets)
             self._rows.setRowVisible(combo, applies or value is not None)
 
     def _announce(self) -> None:
         name = next(name for name, combo in self.combos.items() if combo is self.sender())
-        self.chosen.emit(name, self.combos[name].value)
+        value = self.combos[name].value
+        if name == "separator":
+            self._typed = value == _OTHER
+            self._rows.setRowVisible(self.other, self._typed)
+            if self._typed:
+                self.other.setFocus()
+                value = self.other.text() or None
+        self.chosen.emit(name, value)
+
+    def _announce_other(self, text: str) -> None:
+        self.chosen.emit("separator", text or None)
