@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
-from surfacelab.engine.analysis.grid import round_step
 from surfacelab.model.scene import Scene
 
 LAYERS = {"surface": "Surface", "points": "Data points", "partition": "Partition", "net": "Control net"}
@@ -34,8 +33,8 @@ def colour_table(name: str) -> NDArray[np.uint8]:
 
 
 def fitting_exaggeration(scene: Scene) -> float:
-    """A round factor that makes the relief about a quarter of the width."""
-    return round_step(0.4 * scene.size / (scene.high[2] - scene.low[2]))
+    """A round factor that makes the relief about a third of the width."""
+    return float(f"{0.3 * scene.size / (scene.high[2] - scene.low[2]):.0e}")
 
 
 class Appearance(QObject):
@@ -48,6 +47,7 @@ class Appearance(QObject):
         self._shown = {(layer, view) for layer in ("surface", "points") for view in VIEWS}
         self.colour_map = "viridis"
         self.opacity = 1.0
+        self.relief = True
         self.exaggeration: float | None = None
         """None fits it to the scene."""
 
@@ -63,6 +63,10 @@ class Appearance(QObject):
     def set_colour_map(self, name: str) -> None:
         self.colour_map = name
         self.colours_changed.emit()
+
+    def set_relief(self, on: bool) -> None:
+        self.relief = on
+        self.layers_changed.emit()
 
     def set_opacity(self, opacity: float) -> None:
         self.opacity = opacity

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from surfacelab.engine.analysis.grid import default_spacing, plan_grid
@@ -29,6 +30,8 @@ class ExportDialog(QDialog):
         self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         self.confirm = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
         self.confirm.setText("Export…")
+        for button in self.buttons.buttons():
+            button.setIcon(QIcon())
         tip(self.nodata, "The value of cells outside the surface: -9999 in rasters and NaN in text, unless you say.")
         tip(self.local_origin, "For programs that work in single precision, which cannot hold UTM coordinates.")
         self._arrange()
@@ -43,6 +46,8 @@ class ExportDialog(QDialog):
 
     def _arrange(self) -> None:
         self._cell, self._window = QHBoxLayout(), QGridLayout()
+        self._cell.setSpacing(6)
+        self._window.setSpacing(6)
         self._by, self._spacing_title = label("by", wrap=False), label(wrap=False)
         for widget in (self.spacing, self._by, self.spacing_y):
             self._cell.addWidget(widget)

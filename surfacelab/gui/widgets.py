@@ -6,7 +6,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QPalette, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
 
 
 def label(text: str = "", *, muted: bool = False, bold: bool = False, wrap: bool = True) -> QLabel:
@@ -25,6 +25,18 @@ def label(text: str = "", *, muted: bool = False, bold: bool = False, wrap: bool
         font.setBold(True)
         widget.setFont(font)
     return widget
+
+
+def caption(text: str) -> QLabel:
+    """A field's name, as wide as the others, so that the fields of separate forms line up."""
+    widget = label(text, wrap=False)
+    widget.setMinimumWidth(widget.fontMetrics().horizontalAdvance("Merge within"))
+    return widget
+
+
+def drop_down(button: QToolButton, menu: QMenu) -> None:
+    """Open a menu under a button, without the arrow that Qt would squeeze into its corner."""
+    button.clicked.connect(lambda: menu.popup(button.mapToGlobal(button.rect().bottomLeft())))
 
 
 def form() -> QFormLayout:

@@ -17,6 +17,7 @@ from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.gui.status import Status
 from surfacelab.gui.theme import THEMES, apply_theme, icon
 from surfacelab.gui.welcome import Welcome
+from surfacelab.gui.widgets import drop_down
 from surfacelab.gui.workspace import Workspace
 from surfacelab.io.atomic import replacing
 from surfacelab.model.document import Document, Problem
@@ -154,8 +155,7 @@ class MainWindow(QMainWindow):
             button.setText(action.iconText())
             button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
             if isinstance(menu := action.menu(), QMenu):
-                button.setMenu(menu)
-                button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+                drop_down(button, menu)
             else:
                 button.clicked.connect(action.trigger)
             action.enabledChanged.connect(button.setEnabled)
@@ -175,6 +175,7 @@ class MainWindow(QMainWindow):
 
     def _show_workspace(self) -> None:
         self._pages.setCurrentWidget(self.workspace)
+        self.workspace.adopt(self.banner)
         if points := self.document.points:
             self.setWindowTitle(f"{points.path.name.replace('[*]', '[*][*]')} – SurfaceLab")
 

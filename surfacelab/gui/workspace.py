@@ -42,6 +42,11 @@ class Workspace(QWidget):
         """Whether the views are still catching up with the document."""
         return self.map.busy or self.overlays.busy
 
+    def adopt(self, banner: QWidget) -> None:
+        """Put it above the views alone, so that the panels do not jump when a problem appears."""
+        if self._middle.indexOf(banner) < 0:
+            self._middle.insertWidget(0, banner)
+
     def frame(self) -> None:
         self.map.frame()
         self.space.frame()
@@ -77,10 +82,14 @@ class Workspace(QWidget):
         middle.addWidget(stage)
         middle.addWidget(self.report)
         middle.setStretchFactor(0, 1)
-        middle.setSizes([500, 8 * self.fontMetrics().height()])
+        middle.setSizes([500, 7 * self.fontMetrics().height()])
         letter = self.fontMetrics().horizontalAdvance("n")
-        left = _column(36 * letter, self.points, self.partition, self.scheme)
-        _row(self, left, middle, _column(24 * letter, self.layers))
+        left = _column(38 * letter, self.points, self.partition, self.scheme)
+        self._middle = QVBoxLayout(centre := QWidget())
+        self._middle.setContentsMargins(0, 0, 0, 0)
+        self._middle.setSpacing(0)
+        self._middle.addWidget(middle, 1)
+        _row(self, left, centre, _column(24 * letter, self.layers))
 
 
 def _row(parent: QWidget, *widgets: QWidget) -> None:

@@ -76,6 +76,13 @@ def map_values(surface: Surface, window: Window, columns: int, rows: int) -> Flo
     return surface(nodes(west + x * (east - west), south + y * (north - south)))
 
 
+def relief(values: Floats, pixel: float) -> Floats:
+    """From -1 to 1, how much more light from the north-west falls on each pixel than on level ground."""
+    north, east = np.gradient(values, pixel)
+    light = (0.5 * (east - north) + 0.707) / np.sqrt(1 + east**2 + north**2) - 0.707
+    return np.nan_to_num(light * np.where(light > 0, 2.5, 1.1)).astype(np.float32)
+
+
 def map_dots(points: Points, window: Window) -> Floats:
     """The sites inside a window, or a sample of them."""
     x, y = points.sites.T[:2]

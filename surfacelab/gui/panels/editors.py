@@ -10,7 +10,7 @@ from surfacelab.engine import options
 from surfacelab.gui.files import ask_for_table
 from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.gui.numbers import typed_number
-from surfacelab.gui.widgets import Combo, form, tip
+from surfacelab.gui.widgets import Combo, caption, drop_down, form, tip
 from surfacelab.io.points import Points
 from surfacelab.model.document import Document
 
@@ -30,7 +30,7 @@ class Editor(QWidget):
         if self.labels_itself:
             rows.addRow(self)
         else:
-            rows.addRow(title, self)
+            rows.addRow(caption(title), self)
 
     def display(self, value: Any, default: Any) -> None:
         raise NotImplementedError
@@ -147,7 +147,8 @@ class BoundsEditor(Editor):
         for field, bound in zip(self.fields, self._bounds, strict=True):
             field.setReadOnly(isinstance(bound, Points))
             field.display(f"{bound.names[-1]} in {bound.path.name}" if isinstance(bound, Points) else bound)
-            field.setCursorPosition(0)
+            if isinstance(bound, Points):
+                field.setCursorPosition(0)
 
     def _add_row(self, side: int, title: str) -> None:
         field, menu, button = self.fields[side], self.menus[side], QToolButton()
@@ -155,14 +156,13 @@ class BoundsEditor(Editor):
         menu.addAction("Another file…", lambda: self._import(side, same_file=False))
         menu.addAction("No bound", lambda: self._set(side, None))
         button.setText("…")
-        button.setMenu(menu)
-        button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        drop_down(button, menu)
         tip(button, "Use another surface as the bound.")
         row = QHBoxLayout()
         row.setSpacing(3)
         row.addWidget(field)
         row.addWidget(button)
-        self._rows.addRow(title, row)
+        self._rows.addRow(caption(title), row)
         field.committed.connect(lambda: self._set(side, field.value))
 
     def _set(self, side: int, bound: Any) -> None:

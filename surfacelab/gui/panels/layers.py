@@ -27,6 +27,9 @@ class LayersPanel(Section):
         self.boxes = {(layer, view): QCheckBox() for layer in LAYERS for view in VIEWS}
         self.notice = label(muted=True)
         self.colours = Combo(COLOUR_MAPS)
+        self.relief = QCheckBox("Shade the map")
+        self.relief.setChecked(appearance.relief)
+        tip(self.relief, "Light the map from the north-west, to show its relief.")
         self.factor, self.automatic = NumberField(""), QToolButton()
         self.automatic.setText("Auto")
         self.exaggeration, self.opacity = QSlider(Qt.Orientation.Horizontal), QSlider(Qt.Orientation.Horizontal)
@@ -39,6 +42,7 @@ class LayersPanel(Section):
         for (layer, view), box in self.boxes.items():
             box.toggled.connect(partial(appearance.show, layer, view))
         self.colours.activated.connect(lambda: appearance.set_colour_map(self.colours.value))
+        self.relief.toggled.connect(appearance.set_relief)
         self.opacity.valueChanged.connect(lambda percent: appearance.set_opacity(percent / 100))
         self.exaggeration.valueChanged.connect(self._slide)
         self.factor.committed.connect(self._type)
@@ -61,6 +65,7 @@ class LayersPanel(Section):
             if layer in _TIPS:
                 tip(name, _TIPS[layer])
         self.body.addLayout(grid)
+        self.body.addWidget(self.relief)
         factor = QHBoxLayout()
         factor.addWidget(self.factor)
         factor.addWidget(self.automatic)

@@ -4,7 +4,7 @@ from surfacelab.engine.mesh.partition import Split
 from surfacelab.gui.appearance import VIEWS, Appearance
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.panels.options import OptionsForm
-from surfacelab.gui.widgets import Combo, Section, form, label, tip
+from surfacelab.gui.widgets import Combo, Section, caption, form, label, tip
 from surfacelab.model.document import Document
 
 _SPLITS = {
@@ -23,7 +23,7 @@ class PartitionPanel(Section):
         self.summary = label(muted=True)
         self.options = OptionsForm(document, "partition")
         rows = form()
-        rows.addRow("View", self.split)
+        rows.addRow(caption("View"), self.split)
         self.body.addLayout(rows)
         self.body.addWidget(self.summary)
         self.body.addWidget(self.options)

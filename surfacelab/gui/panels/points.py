@@ -48,7 +48,7 @@ class PointsPanel(Section):
         names = (*points.names[:2], points.names[-1])
         for (name, span), text, column in zip(self._rows, names, (*points.sites.T[:2], points.values), strict=True):
             low, high = float(column.min()), float(column.max())
-            step = (high - low or abs(high) or 1) / 100
+            step = min((high - low or abs(high) or 1) / 100, 1)
             name.setText(text)
             tip(name, text)
             span.setText(f"{to_step(low, step)} to {to_step(high, step)}")

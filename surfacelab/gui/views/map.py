@@ -10,23 +10,27 @@ from PySide6.QtGui import QColor, QPainter, QPalette
 from PySide6.QtWidgets import QGraphicsItem, QVBoxLayout, QWidget
 
 from surfacelab.engine.arrays import Floats
-from surfacelab.gui.appearance import HELPER_COLOUR, NET_COLOUR, Appearance, colour_table
-from surfacelab.gui.numbers import ticks
+from surfacelab.gui.appearance import HELPER_COLOUR, NET_COLOUR, Appearance, colour_table, fitting_exaggeration
+from surfacelab.gui.numbers import ticks, to_step
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.theme import colour
 from surfacelab.model.document import Document
 from surfacelab.model.jobs import Post, Worker
-from surfacelab.model.scene import Scene, Window, map_dots, map_values
+from surfacelab.model.scene import Scene, Window, map_dots, map_values, relief
 
 _SETTLE_MS = 60
 _MOST_PIXELS = 2_000
+# Black on slopes that face away from the light, white on those that face it, and clear on level ground.
+_SHADOWS = np.array([[0, 0, 0, 128 - i] if i < 128 else [255, 255, 255, (i - 128) // 2] for i in range(256)], np.uint8)
 
 
 class _Axis(pg.AxisItem):
     """Round coordinates, written out in full and far enough apart to read."""
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        self._labels = dict(ticks(low, high, size / (75 if self.orientation == "bottom" else 55))) if low < high else {}
+        digits = len(to_step(max(abs(low), abs(high)), (high - low) / 5)) if low < high else 0
+        room = 26 + 8 * digits if self.orientation == "bottom" else 55
+        self._labels = dict(ticks(low, high, size / room)) if low < high else {}
         return [(1.0, list(self._labels))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
@@ -45,7 +49,8 @@ class _Dots(QGraphicsItem):
         self._fill = fill
         self.update()
 
-    def set_sites(self, sites: Floats, size: float = 5) -> None:
+    def set_sites(self, sites: Floats, size: float = 5, opacity: float = 1) -> None:
+        self.setOpacity(opacity)
         self.prepareGeometryChange()
         self._x, self._y, self._size = sites[:, 0].copy(), sites[:, 1].copy(), size
         self._box = QRectF()
@@ -90,13 +95,15 @@ class MapView(QWidget):
         self.plot = pg.PlotWidget(axisItems={side: _Axis(side, maxTickLength=4) for side in ("left", "bottom")})
         self.plot.setMenuEnabled(False)
         self.plot.hideButtons()
-        self.plot.getPlotItem().layout.setContentsMargins(4, 12, 10, 4)
+        self.plot.getAxis("bottom").setStyle(hideOverlappingLabels=30)
+        self.plot.getPlotItem().layout.setContentsMargins(4, 12, 18, 4)
         self.box = self.plot.getViewBox()
         self.box.disableAutoRange()
-        self._image = pg.ImageItem(axisOrder="row-major")
+        self._image, self._relief = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(axisOrder="row-major")
+        self._relief.setLookupTable(_SHADOWS)
         self._lines = {name: pg.PlotCurveItem(connect="pairs", antialias=True) for name in ("fine", "bold", "net")}
         self._helpers, self._dots = _Dots(HELPER_COLOUR), _Dots("#ffffff")
-        for item in (self._image, *self._lines.values(), self._helpers, self._dots):
+        for item in (self._image, self._relief, *self._lines.values(), self._helpers, self._dots):
             self.box.addItem(item, ignoreBounds=True)
         self.setMinimumSize(200, 160)
         layout = QVBoxLayout(self)
@@ -150,6 +157,7 @@ class MapView(QWidget):
         self._painter.cancel()
         if scene is None or scene.surface is None:
             self._image.clear()
+            self._relief.clear()
         self._helpers.set_sites(scene.helpers if scene else np.empty((0, 2)), 4)
         if scene is None:
             self._dots.set_sites(np.empty((0, 2)))
@@ -172,20 +180,28 @@ class MapView(QWidget):
         sides = np.array([self.box.width(), self.box.height()]) * self.devicePixelRatioF()
         columns, rows = sides.clip(2, _MOST_PIXELS).astype(int).tolist()
 
-        def work() -> tuple[Floats | None, Floats]:
-            values = None if scene.surface is None else map_values(scene.surface, window, columns, rows)
-            return values, map_dots(scene.points, window)
+        def work() -> tuple[Floats, tuple[Floats, Floats] | None]:
+            dots = map_dots(scene.points, window)
+            if scene.surface is None:
+                return dots, None
+            values = map_values(scene.surface, window, columns, rows)
+            pixel = (east - west) / columns * scene.stretch[0] / fitting_exaggeration(scene)
+            shades = (values - scene.low[2]) / (scene.high[2] - scene.low[2])
+            return dots, (shades.astype(np.float32), relief(values, pixel))
 
         self._painter.start(work, lambda result: self._painted(scene, window, *result), self._document.fail)
 
-    def _painted(self, scene: Scene, window: Window, values: Floats | None, dots: Floats) -> None:
-        self._dots.set_sites(
-            dots, 5 if len(dots) < 600 else 3.5 if len(dots) < 2_000 else 2 if len(dots) < 4_000 else 1
-        )
-        if values is not None:
-            west, south, east, north = window
-            shades = ((values - scene.low[2]) / (scene.high[2] - scene.low[2])).astype(np.float32)
-            self._image.setImage(shades, levels=(0, 1), rect=QRectF(west, south, east - west, north - south))
+    def _painted(self, scene: Scene, window: Window, dots: Floats, images: tuple[Floats, Floats] | None) -> None:
+        west, south, east, north = window
+        covered = np.minimum((scene.high - scene.low)[:2] / [east - west, north - south], 1).prod()
+        # Dots shrink and then fade as they crowd, so that they never hide the surface.
+        gap = np.sqrt(covered * self.box.width() * self.box.height() / max(len(dots), 1))
+        size = 5 if gap > 16 else 3.5 if gap > 10 else 2 if gap > 6 else 1
+        self._dots.set_sites(dots, size, 1 if images is None else float(np.clip(gap / 9, 0.2, 1)))
+        if images is not None:
+            place = QRectF(west, south, east - west, north - south)
+            self._image.setImage(images[0], levels=(0, 1), rect=place)
+            self._relief.setImage(images[1], levels=(-1, 1), rect=place)
             self._show_colours()
 
     def _show_colours(self) -> None:
@@ -207,6 +223,7 @@ class MapView(QWidget):
             self._lines[name].setPen(QColor(shade.red(), shade.green(), shade.blue(), alpha))
             self._lines[name].setVisible(shows("net" if name == "net" else "partition"))
         self._image.setVisible(shows("surface"))
+        self._relief.setVisible(shows("surface") and self._appearance.relief)
         self._dots.set_fill(ink.name())
         self._dots.setVisible(shows("points"))
         self._helpers.setVisible(shows("partition"))

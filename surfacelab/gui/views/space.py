@@ -46,6 +46,7 @@ class SpaceView(QWidget):
         self.plotter = QtInteractor(self, auto_update=False, multi_samples=4, lighting="none")
         self.plotter.setAcceptDrops(False)
         self.plotter.enable_terrain_style(mouse_wheel_zooms=True, shift_pans=True)
+        self.plotter.camera.view_angle = 22
         self._light()
         self._actors = {name: self._add_actor() for name in _LAYER_OF}
         self._labels = AxisLabels(self.plotter, self.project)
@@ -74,8 +75,8 @@ class SpaceView(QWidget):
             return
         corners = np.stack(np.meshgrid(*np.array([scene.low, scene.high]).T), axis=-1).reshape(-1, 3)
         size = np.array(self.plotter.size().toTuple(), float)
-        room = np.maximum(size / 2 - [22 + 7 * len(f"{np.abs(scene.high).max():.0f}"), 44], size / 4)
-        distance = 3 * np.linalg.norm(self._to_world(scene.high))
+        room = np.maximum(size / 2 - [10 + 7 * len(f"{np.abs(scene.high).max():.0f}"), 44], size / 4)
+        distance = 5 * np.linalg.norm(self._to_world(scene.high))
         for _ in range(8):
             self.plotter.camera.position, self.plotter.camera.focal_point = distance * _EYE, (0, 0, 0)
             self.plotter.camera.up = (0, 0, 1)
@@ -89,7 +90,7 @@ class SpaceView(QWidget):
             actors[name].visibility = layer is None or appearance.shows(layer, "space")
         scene = self._scene
         on_surface = appearance.shows("surface", "space") and scene is not None and scene.surface is not None
-        ink = "#15181d" if on_surface else colour(QPalette.ColorRole.Text).name()
+        ink = "#ffffff" if on_surface else colour(QPalette.ColorRole.Text).name()
         shades = {
             "floor": colour(QPalette.ColorRole.Mid).name(),
             "helpers": HELPER_COLOUR,
@@ -98,7 +99,10 @@ class SpaceView(QWidget):
         }
         for name, actor in actors.items():
             actor.prop.color = shades.get(name, ink)
-        actors["fine"].prop.opacity = 0.35
+        for name, opacity in (("bold", 0.8), ("fine", 0.3), ("net", 0.55)):
+            actors[name].prop.opacity = opacity
+        crowd = np.log10(len(scene.dots)) if scene and on_surface else 0
+        actors["dots"].prop.opacity = float(np.interp(crowd, [3, 4], [1, 0.3]))
         actors["skin"].prop.opacity = appearance.opacity
         table = pv.LookupTable()
         table.values, table.scalar_range = colour_table(appearance.colour_map), (0, 1)
@@ -165,7 +169,7 @@ class SpaceView(QWidget):
         )
         self._labels.caption = f"Vertical scale ×{exaggeration:g}"
         self._set_skin(scene)
-        self._set_dots("dots", scene.dots, float(np.interp(np.log10(len(scene.dots)), [2, 3, 4], [7, 4, 1.5])))
+        self._set_dots("dots", scene.dots, float(np.interp(np.log10(len(scene.dots)), [2, 3, 4], [7, 3.5, 1])))
         self._set_dots("helpers", scene.helpers, 5)
         self._set_lines("floor", floor_lines(scene))
         self._show_wires()
@@ -195,7 +199,7 @@ class SpaceView(QWidget):
         self._set_lines("bold", partition.bold if partition else nothing)
         self._set_lines("fine", partition.fine if partition else nothing)
         self._set_lines("net", net.fine if net else nothing)
-        self._set_dots("knots", net.knots if net else nothing[:, 0], 3.5 if net and len(net.knots) < 5_000 else 2)
+        self._set_dots("knots", net.knots if net else nothing[:, 0], 4 if net and len(net.knots) < 2_000 else 2)
         self._redraw()
 
     def _set_lines(self, name: str, lines: Floats) -> None:
@@ -209,13 +213,14 @@ class SpaceView(QWidget):
     def _set_dots(self, name: str, points: Floats, size: float) -> None:
         self._set(name, pv.PolyData(self._to_world(points)) if len(points) else pv.PolyData())
         self._actors[name].prop.point_size = size * self.devicePixelRatioF()
-        self._actors[name].prop.render_points_as_spheres = size > 3
+        self._actors[name].prop.render_points_as_spheres = self._actors[name].prop.lighting = size > 3
+        self._actors[name].prop.ambient = 0.2 if size > 3 else 0
 
     def _set(self, name: str, mesh: pv.PolyData) -> None:
         actor = self._actors[name]
         actor.mapper.SetInputData(mesh)
         # The surface is drawn with flat facets, which would bury some of what lies exactly on it.
-        actor.position = (0, 0, {"floor": -0.001, "net": 0.0, "knots": 0.0}.get(name, 0.001))
+        actor.position = (0, 0, -0.001 if name == "floor" else 0.0015)
 
     def _redraw(self) -> None:
         self.plotter.renderer.ResetCameraClippingRange()

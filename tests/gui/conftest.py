@@ -1,0 +1,32 @@
+import threading
+
+import numpy as np
+import pytest
+
+from surfacelab.gui import app
+from tests.gui.driving import load, write_points
+
+
+@pytest.fixture
+def window(qtbot):
+    from surfacelab.gui.window import MainWindow
+
+    app.prepare()
+    window = MainWindow()
+    window.set_theme("light")
+    window.resize(1366, 728)
+    with qtbot.waitActive(window):
+        window.show()
+    yield window
+    window.close()
+    window.deleteLater()
+    assert not [thread for thread in threading.enumerate() if thread.name == "surfacelab-job"]
+
+
+@pytest.fixture
+def plot(qtbot, window, tmp_path):
+    """The window with a 10 m plot at UTM coordinates, on the plane 100 + east + 2 north."""
+    local = np.concatenate([[[0, 0], [10, 0], [0, 10], [10, 10]], np.random.default_rng(0).uniform(0, 10, (30, 2))])
+    sites = local + np.array([500_000, 6_000_000])
+    load(qtbot, window, write_points(tmp_path / "plot.csv", sites, 100 + local @ [1, 2], "east,north,<b>h</b>"))
+    return window

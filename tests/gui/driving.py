@@ -1,0 +1,75 @@
+"""Working the real window as a person would, and looking at what it draws."""
+
+import numpy as np
+from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtGui import QImage
+from PySide6.QtTest import QTest
+
+from surfacelab.gui.appearance import colour_table
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+def settle(qtbot, window):
+    qtbot.waitUntil(lambda: window.document.running is None and not window.workspace.busy, timeout=240_000)
+    qtbot.wait(30)
+
+
+def load(qtbot, window, path):
+    window.document.open(path)
+    settle(qtbot, window)
+
+
+def click(widget):
+    QTest.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
+
+
+def choose(combo, text):
+    combo.showPopup()
+    view = combo.view()
+    view.setCurrentIndex(combo.model().index(combo.findText(text), 0))
+    assert view.currentIndex().isValid(), text
+    QTest.keyClick(view, Qt.Key.Key_Return)
+
+
+def enter(field, text):
+    field.setFocus()
+    field.selectAll()
+    QTest.keyClick(field, Qt.Key.Key_Delete)
+    QTest.keyClicks(field, text)
+    QTest.keyClick(field, Qt.Key.Key_Return)
+
+
+def as_array(image):
+    image = image.convertToFormat(QImage.Format.Format_RGBA8888)
+    return np.array(image.constBits()).reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+
+
+def pixels(widget):
+    """(rows, columns, 3), at one pixel to each of the widget's units."""
+    return as_array(widget.grab().toImage().scaled(widget.size()))
+
+
+def changed(before, after):
+    return int((np.abs(before - after).max(axis=2) > 25).sum())
+
+
+def coloured(image):
+    """The share of the pixels that are not grey."""
+    return float((np.ptp(image, axis=2) > 30).mean())
+
+
+def on_map(window, x, y):
+    view = window.workspace.map
+    return view.plot.mapFromScene(view.box.mapViewToScene(QPointF(x, y)))
+
+
+def colour_of(window, value):
+    scene = window.document.scene
+    share = (value - scene.low[2]) / (scene.high[2] - scene.low[2])
+    return colour_table(window.workspace.appearance.colour_map)[min(int(256 * share), 255), :3].astype(int)
+
+
+def write_points(path, sites, values, header="x,y,value"):
+    np.savetxt(path, np.column_stack([sites, values]), fmt="%.17g", delimiter=",", header=header, comments="")
+    return path

@@ -1,0 +1,51 @@
+import queue
+import threading
+
+import pytest
+
+from surfacelab.engine.progress import advance
+from surfacelab.model.jobs import Worker
+
+
+@pytest.fixture
+def mailbox():
+    return queue.SimpleQueue()
+
+
+def finish(worker, mailbox):
+    while worker.busy:
+        mailbox.get(timeout=10)()
+    worker.close()
+    while not mailbox.empty():
+        mailbox.get()()
+
+
+def test_a_stale_result_is_never_delivered(mailbox):
+    worker, results, computed = Worker(mailbox.put), [], threading.Event()
+    worker.start(lambda: computed.set() or "old", results.append, results.append)
+    assert computed.wait(10)
+    worker.start(lambda: "new", results.append, results.append)
+    finish(worker, mailbox)
+    assert results == ["new"]
+
+
+def test_a_new_job_stops_the_running_one(mailbox):
+    worker, results, started = Worker(mailbox.put), [], threading.Event()
+
+    def endless():
+        started.set()
+        while not threading.Event().wait(0.001):
+            advance(0.5)
+
+    worker.start(endless, results.append, results.append)
+    assert started.wait(10)
+    worker.start(lambda: 7, results.append, results.append)
+    finish(worker, mailbox)
+    assert results == [7]
+
+
+def test_an_error_reaches_the_owner(mailbox):
+    worker, errors = Worker(mailbox.put), []
+    worker.start(lambda: 1 / 0, pytest.fail, errors.append)
+    finish(worker, mailbox)
+    assert [type(error) for error in errors] == [ZeroDivisionError]
