@@ -26,6 +26,8 @@ def path(tmp_path):
         (b"x,y,z\n", "no rows of numbers"),
         (b"x,y\n1,2\n3,4\n", "only 2 columns"),
         (b"x,y,z\n1,2,NA\n3,4,NA\n", "no row gives a point.*lines 2 and 3"),
+        (b"x,1,2,3\ny,4,5,7\nz,7,8,1\n", "Transpose"),
+        (b'"x,y,z"\n"1.5,2,3"\n"2.5,3,4"\n', "line 2 is one quoted cell"),
         (b"DSAA\n3 2\n0 1\n0 1\n1 6\n1 2 3\n4 5 6\n", "Surfer ASCII grid"),
         (b"ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 1\n1 2 3\n4 5 6\n", "ESRI ASCII grid"),
         (b"3,1\n0,0,1\n1,0,1\n0,1,1\n", "BLN"),

@@ -185,6 +185,7 @@ def test_gslib_header(read, separator):
         ("well,x,y,date,z,remark\n", '"W{n}, north",{0},{1},2020-05-0{n},{2},"said ""dry"""'),
         ("x,y,remark,z\n", '{0},{1},"two\nlines",{2}'),
         ("Northing (m),Easting (m),Elevation (m)\n", "{1},{0},{2}"),
+        ("Breite,Länge,Höhe\n", "{1},{0},{2}"),
         ("depth,lat,lon\n", "{2},{1},{0}"),
     ],
 )
@@ -288,12 +289,52 @@ def test_a_total_under_the_table_is_no_point(read):
     assert "line 6" in said(points)
 
 
+def test_an_empty_cell_between_tabs_is_not_taken_for_padding(read):
+    body = "1\t2\t3\n2\t\t5\t7\n3\t1\t5\n"
+    assert read("x\ty\tz\tnote\n" + body, (0, 1, 2)).lines.tolist() == [2, 4]
+    padded = read("x\ty\tz\n" + body)
+    assert padded.values.tolist() == [3, 7, 5]
+    assert "Runs of tabs were read as one" in said(padded)
+
+
+@pytest.mark.parametrize("header", ["y,x,z", "x,y,zinc"])
+def test_a_second_table_with_other_columns_is_refused(read, header):
+    with pytest.raises(InputError, match="line 7 begins another table"):
+        read(f"{CSV}\n{header}\n{BODY}")
+
+
+def test_a_marker_that_was_stored_in_single_precision(read):
+    content = CSV + "9,9,-999.98999\n"
+    assert "--null=-999.99)" in said(read(content))
+    assert rows(read(content, nulls=[-999.99])) == ROWS
+
+
+def test_point_numbers_taken_for_x_get_a_caution(read):
+    assert "like point numbers" in said(read("".join(f"{n},{n * n % 7}.5,{n % 3}.5\n" for n in range(1, 9))))
+
+
 def test_line_numbers_hold_across_blocks(read, monkeypatch):
     monkeypatch.setattr(text_tables, "BLOCK_SIZE", 200)
     odd = {50: "1,2,NaN", 700: "", 1200: "# note", 1500: "1,2,oops"}
     points = read("\n".join(["x,y,z", *(odd.get(n, f"{n}.5,1,{n}") for n in range(2, 2000))]))
     assert points.lines.tolist() == points.values.tolist() == [n for n in range(2, 2000) if n not in odd]
     assert [note.rsplit(": ")[-1] for note in points.notes] == ["line 50.", "line 1500."]
+
+
+@settings(max_examples=150)
+@given(
+    table=st.lists(st.lists(st.sampled_from(["1", "2.5", "-3", "", "NA", "nan", "dry"]), min_size=3, max_size=5)),
+    separator=st.sampled_from(",;\t "),
+)
+def test_reading_a_block_at_once_agrees_with_reading_it_by_rows(tmp_path_factory, table, separator):
+    path = tmp_path_factory.getbasetemp() / "blocks.txt"
+    lines = [["x", "y", "z", "w"], *[["1.5", "2", "3", "4"]] * 30, *table]
+    path.write_text("\n".join(map(separator.join, lines)))
+    quick = read_points(path, (0, 1, 2))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(text_tables._TextBlock, "numbers", lambda *arguments: None)
+        slow = read_points(path, (0, 1, 2))
+    assert (rows(quick), quick.lines.tolist(), quick.notes) == (rows(slow), slow.lines.tolist(), slow.notes)
 
 
 numbers = st.floats(-1e12, 1e12) | st.integers(-(10**7), 10**7).map(float)

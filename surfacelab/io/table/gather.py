@@ -7,8 +7,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.errors import InputError
 from surfacelab.io.table.layout import filled_width
-from surfacelab.io.table.numbers import HUGE, Cell, Kind, Nulls, TwoReadings, is_number, kind_of, shown
+from surfacelab.io.table.names import bare, has_axes
+from surfacelab.io.table.numbers import HUGE, Cell, Kind, Nulls, TwoReadings, is_marker, is_number, kind_of, shown
 from surfacelab.io.table.skips import Skips
 from surfacelab.io.table.splitting import Row, is_blank
 from surfacelab.io.table.table import AmbiguousInput, Block, Table, brief
@@ -56,7 +58,7 @@ class _Reader:
             lines = np.array(list(rows), int)
         missing = ~(np.abs(numbers) < HUGE)
         for null in self.nulls.numbers:
-            missing |= numbers == null
+            missing |= is_marker(numbers, null)
         if not missing.any():
             return numbers, lines
         skipped = missing.any(axis=1)
@@ -84,11 +86,26 @@ class _Reader:
             cells = [_cell(rows[line], column) for line in lines.tolist()]
             texts = np.array([self._is_unreadable(cell, column) for cell in cells])
             if texts.any():
+                for line in lines[texts].tolist():
+                    self._refuse_another_table(rows[line])
                 example = brief(shown(cells[int(texts.argmax())]))
                 self.skips.add(f"where {label} is not a number", lines[texts], row_at, example)
             lines = lines[~texts]
         if len(lines):
             self.skips.add(f"with no value in {label}", lines, row_at, brief(shown(_cell(row_at(lines[0]), column))))
+
+    def _refuse_another_table(self, row: Row) -> None:
+        """Joined files repeat their header. If it changes, the rows below hold other things in the chosen columns."""
+        names = [self.table.layout.names[column] for column in self.columns]
+        cells = [_cell(row, column) for column in self.columns]
+        if not all(names) or not all(cells) or any(map(is_number, cells)):
+            return
+        changed = [bare(shown(cell)) for cell in cells] != [bare(name) for name in names]
+        if changed and has_axes([shown(cell) for cell in row.cells]):
+            raise InputError(
+                f"{self.table.unit} {row.line} begins another table, with other columns "
+                f"({brief(', '.join(map(shown, row.cells)), 60)}). Save each table by itself, or give them one header."
+            )
 
     def _is_unreadable(self, cell: Cell, column: int) -> bool:
         parsed = self.table.styles[column].parse(cell)

@@ -8,7 +8,7 @@ from statistics import median
 
 from surfacelab.engine.errors import InputError, listed
 from surfacelab.io.table.columns import inventory
-from surfacelab.io.table.names import Role, bare, gradient_of, is_initial, role_of
+from surfacelab.io.table.names import Role, bare, gradient_of, has_axes, is_initial, role_of
 from surfacelab.io.table.numbers import Kind, kind_of, shown
 from surfacelab.io.table.table import AmbiguousInput, Table
 
@@ -23,6 +23,9 @@ class ColumnChoice(AmbiguousInput):
 def guess_columns(table: Table) -> tuple[list[int], list[str]]:
     """The site columns and then the value column, and notes on what was assumed."""
     layout = table.layout
+    labels = [shown(cell) for cell in table.sample[0]]
+    if len(labels) <= 10 and not any(_axes(table)) and has_axes(name for name in labels if not is_initial(name)):
+        raise InputError("the coordinates run along the rows. Transpose the table, so that each point has a row.")
     numeric = _candidates(table)
     ids = [column for column in numeric if _is_id(table, column, len(numeric))]
     free = [column for column in numeric if column not in ids]
@@ -48,7 +51,10 @@ def guess_columns(table: Table) -> tuple[list[int], list[str]]:
         note += f"; {listed([table.label(column) for column in ids], len(ids))} only numbers the points"
     if not (easts or norths):
         note += ". If northing or latitude comes first, swap x and y"
-    return columns, [note + "."]
+    notes = [note + "."]
+    if not easts and len(table.sample[0]) >= 5 and _is_id(table, columns[0], 4):
+        notes.append(f"The x, {sites[0]}, counts upwards like point numbers. If it is one, the file lacks a value.")
+    return columns, notes
 
 
 def guess_gradients(table: Table, columns: Sequence[int]) -> tuple[list[int], list[str]]:

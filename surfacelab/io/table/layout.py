@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 from surfacelab.io.table.limits import check_columns
-from surfacelab.io.table.names import Role, is_unit, role_of
+from surfacelab.io.table.names import Role, has_axes, is_unit, role_of
 from surfacelab.io.table.numbers import Cell, Kind, is_number, kind_of, shown
 from surfacelab.io.table.splitting import ALIGNED, SPACES, Row, is_blank, split
 
@@ -122,7 +122,7 @@ class _Finder:
         """The row that names the columns best, among titles, group names and units."""
         found = [
             (
-                _has_axes(names),
+                has_axes(names),
                 not self.rows[index].comment,
                 not all(map(is_unit, names)),
                 _variety(names),
@@ -136,7 +136,7 @@ class _Finder:
             return max(found)[-2:]
         # Details above the header, such as an origin, can pass for data.
         for index in range(first + 1, min(first + _HEADER_REACH, self.body[-1])):
-            if not self.rows[index].comment and _has_axes(names := self._names(index)):
+            if not self.rows[index].comment and has_axes(names := self._names(index)):
                 return index, names
         return None, []
 
@@ -156,7 +156,7 @@ class _Finder:
             over = [names[column] for column in self.numeric if column < len(names)]
             if sum(kind_of(name) is Kind.TEXT and bool(re.search(r"[^\W\d_]", name)) for name in over) < 2:
                 continue
-            if (self.blank or row.comment) and not _has_axes(names) and _PROSE.search(row.text):
+            if (self.blank or row.comment) and not has_axes(names) and _PROSE.search(row.text):
                 continue
             return names
         return []
@@ -173,7 +173,7 @@ class _Finder:
         yield from (split(text, separator) for separator in first if separator in text)
         words = split(re.sub(r"(?<=\S) (?=[(\[][^()\[\]]*[)\]])", "\0", text), SPACES)
         for cells in (split(text, ALIGNED), [word.replace("\0", " ") for word in words]):
-            if self.blank or (_has_axes(cells) and len(cells) == self.usual):
+            if self.blank or (has_axes(cells) and len(cells) == self.usual):
                 yield cells
         if self.blank and row.comment and len(words) == self.usual - 1:
             yield ["#", *words]
@@ -185,7 +185,7 @@ class _Finder:
         rows = [self.rows[index] for index in self.body]
         counted = len(rows) > 2 and all(row.cells[0] == str(number) for number, row in enumerate(rows, 1))
         quoted = all(row.text.startswith('"') and not row.text.endswith('"') for row in rows)
-        return len(names) >= 3 and (counted or quoted or (self.kinds[0] is Kind.TEXT and _has_axes(names)))
+        return len(names) >= 3 and (counted or quoted or (self.kinds[0] is Kind.TEXT and has_axes(names)))
 
     def _start(self, first: int, header: int | None) -> int:
         """Faulty rows at the top belong to the data, where they are reported."""
@@ -217,10 +217,6 @@ class _Finder:
             if axes[0] is Role.NORTH:
                 return f"{place} names north before east, but does not line up with the columns"
         return ""
-
-
-def _has_axes(names: Sequence[str]) -> bool:
-    return {Role.EAST, Role.NORTH} <= set(map(role_of, names))
 
 
 def _variety(names: Sequence[str]) -> int:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 from enum import Enum
 
 
@@ -14,8 +15,10 @@ class Role(Enum):
 
 
 _WORDS = {
-    Role.EAST: "x e east easting eastings lon long lng longitude longitud rechtswert rechts ost ostwert este oost",
-    Role.NORTH: "y n north northing northings lat latitude latitud hochwert hoch nord nordwert norte noord",
+    Role.EAST: "x e east easting eastings lon long lng longitude longitud rechtswert rechts ost ostwert este oost "
+    "länge laenge längengrad долгота 经度 経度",
+    Role.NORTH: "y n north northing northings lat latitude latitud hochwert hoch nord nordwert norte noord "
+    "breite breitengrad широта 纬度 緯度",
     Role.UP: "z elev elevation alt altitude height depth level",
     Role.ID: "id fid oid gid objectid no nr num number index idx p pt pnt point pointid pid punkt punktnummer "
     "station stn sample site well hole borehole name row rowid record unnamed",
@@ -57,6 +60,10 @@ def role_of(name: str) -> Role | None:
         return _ROLES.get(words[0])
     # NO2 and P32 are measurements.
     return None if role is Role.ID and re.search(r"[A-Za-z]\d", name) else role
+
+
+def has_axes(names: Iterable[str]) -> bool:
+    return {Role.EAST, Role.NORTH} <= set(map(role_of, names))
 
 
 def is_initial(name: str) -> bool:

@@ -8,6 +8,10 @@ from dataclasses import dataclass
 from enum import Enum
 from numbers import Real
 
+import numpy as np
+from numpy.typing import NDArray
+
+from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 
 Cell = str | float
@@ -73,6 +77,13 @@ def kind_of(cell: Cell, null_words: frozenset[str] = frozenset()) -> Kind:
     return Kind.NULL if _NULL.fullmatch(cell) or cell.casefold() in null_words else Kind.TEXT
 
 
+def is_marker(numbers: Floats, marker: float) -> NDArray[np.bool_]:
+    """Where `numbers` are `marker`, which single precision may have turned from -999.99 into -999.98999."""
+    if float(marker).is_integer() and abs(marker) <= 2**24:
+        return numbers == marker
+    return np.abs(numbers - marker) <= abs(marker) * 2.0**-23
+
+
 def shown(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
 
@@ -94,7 +105,7 @@ class Nulls:
                 raise InputError(f"a null marker is a number or text, such as -999, not {marker!r}.")
             text = str(marker).strip()
             point, comma = readings(text)
-            if (number := comma if point is None else point) is not None:
+            if (number := comma if point is None else point) is not None and math.isfinite(number):
                 numbers.append(number)
             else:
                 words.add(text.casefold())
@@ -124,6 +135,8 @@ class Style:
                 return float(cell.replace(",", "."))
         except ValueError:
             pass
+        if self.grouped and (_WITH_POINT if self.decimal == "." else _WITH_COMMA).fullmatch(cell):  # Only for speed.
+            return float(cell.replace(" ", "").replace("," if self.decimal == "." else ".", "").replace(",", "."))
         ours, other = readings(cell)[:: 1 if self.decimal == "." else -1]
         if ours is None:
             stray = not self.strict and cell.count(".") + cell.count(",") == 1

@@ -21,7 +21,7 @@ from surfacelab.io.table.decoding import choose_encoding, without_padding
 from surfacelab.io.table.formats import is_binary, refuse_binary_formats
 from surfacelab.io.table.gather import gather
 from surfacelab.io.table.guess import guess_columns, guess_gradients
-from surfacelab.io.table.numbers import Nulls, readings
+from surfacelab.io.table.numbers import Nulls, is_marker, readings
 from surfacelab.io.table.skips import Skips, places
 from surfacelab.io.table.table import Table
 from surfacelab.io.table.text import HEAD_SIZE, open_text_table
@@ -193,15 +193,17 @@ def _decimal_marks(table: Table, columns: Sequence[int]) -> list[str]:
 
 def _undeclared_nulls(numbers: Floats, lines: Ints, label: str, unit: str) -> list[str]:
     """Cautions about numbers such as -999 that lie well apart from the rest of their column."""
-    if numbers.min() not in _USUAL_NULLS and numbers.max() not in _USUAL_NULLS:
+    ends = np.array([numbers.min(), numbers.max()])
+    if not any(is_marker(ends, marker).any() for marker in _USUAL_NULLS):
         return []
-    suspects = np.isin(numbers, _USUAL_NULLS)
-    rest = numbers[~suspects] if not suspects.all() else np.zeros(1)
-    margin = 0.1 * np.ptp(rest)
+    suspects = {marker: found for marker in sorted(_USUAL_NULLS) if (found := is_marker(numbers, marker)).any()}
+    rest = numbers[~np.any(list(suspects.values()), axis=0)]
+    low, high = (rest.min(), rest.max()) if len(rest) else (0, 0)
+    margin = 0.1 * (high - low)
     notes = []
-    for marker in np.unique(numbers[suspects]):
-        if not rest.min() - margin <= marker <= rest.max() + margin:
-            where = lines[numbers == marker]
+    for marker, found in suspects.items():
+        if not low - margin <= marker <= high + margin:
+            where = lines[found]
             notes.append(
                 f"Kept {counted(len(where), 'row')} where {label} is {marker:.10g}, far from its other numbers: "
                 f"{places(where, unit)}. If that means no data, add it to the null markers (--null={marker:.10g})."

@@ -24,6 +24,7 @@ _TOKENS = {
 }
 _COMMENT = re.compile(r"\s*(#(?!N/?[AV]\b|[^\s,;]+[!?]\s*[,;\t|])|[%!>]|//|/\s|```)")
 
+Cells = Sequence[Sequence[str]]
 Spans = Sequence[tuple[int, int]]
 """The character positions that each column of an aligned table occupies."""
 
@@ -99,8 +100,8 @@ def choose_separator(lines: Sequence[str]) -> str:
     data = [index for index, count in enumerate(counts[SPACES]) if count >= 3]
     if best != SPACES and SPACES in good and data:
         ours, spaced = ([tables[separator][index] for index in data] for separator in (best, SPACES))
-        if best == "\t" and len(set(map(len, ours))) > 1 and len(set(map(len, spaced))) == 1:
-            best = SPACES  # The tabs only pad.
+        if best == "\t" and _tabs_only_pad(ours, spaced, tables[best][: data[0]]):
+            best = SPACES
         elif best == "," and _texts_in(spaced) < _texts_in(ours):
             best = SPACES  # The commas are inside the numbers.
     return ALIGNED if best == SPACES and _has_spaced_labels([lines[index] for index in data]) else best
@@ -148,12 +149,19 @@ def _lines_in_record(lines: Sequence[str], separator: str) -> int:
     return 1
 
 
+def _tabs_only_pad(tabbed: Cells, spaced: Cells, above: Cells) -> bool:
+    """Whether the rows are equally long only once their empty cells are dropped, and no header names more columns."""
+    widths = set(map(len, spaced))
+    named = max((sum(map(bool, cells)) for cells in above), default=0)
+    return len(set(map(len, tabbed))) > 1 and len(widths) == 1 and named <= len(spaced[0])
+
+
 def _numbers_in(cells: Sequence[str], separator: str) -> int:
     # Cutting "1,5 200,5" at its commas leaves "5 200", which is no evidence for commas.
     return sum(is_number(cell) and not (separator == "," and " " in cell.strip()) for cell in cells)
 
 
-def _texts_in(table: Sequence[Sequence[str]]) -> int:
+def _texts_in(table: Cells) -> int:
     return sum(" " in cell or kind_of(cell) is Kind.TEXT for cells in table for cell in cells)
 
 

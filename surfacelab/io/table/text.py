@@ -67,6 +67,13 @@ class _TextBlock:
         lines = self._plain_lines({table.styles[column].decimal for column in columns})
         if lines is None:
             return None
+        if found := self._load(lines, columns, table):
+            return found
+        found = self._load(_with_nans(lines, self.dialect.separator), columns, table)
+        # A row of nothing but NaN may have been blank, which is no cause for a report.
+        return None if found is None or np.isnan(found[0]).all(axis=1).any() else found
+
+    def _load(self, lines: list[str], columns: Sequence[int], table: Table) -> tuple[Floats, Ints] | None:
         places = np.arange(len(lines))
         if "" in lines:
             places = np.flatnonzero([bool(line) for line in lines])
@@ -99,6 +106,15 @@ class _TextBlock:
         return None
 
 
+def _with_nans(lines: list[str], separator: str) -> list[str]:
+    """The commonest nulls spelled as loadtxt knows them, since one would otherwise slow its whole block sevenfold."""
+    text = "\n".join(lines) + "\n"
+    for null in ("NA",) if is_blank(separator) else ("NA", ""):
+        for end in (separator, separator, "\n"):  # Twice, because neighbours share a separator.
+            text = text.replace(separator + null + end, f"{separator}nan{end}")
+    return text.split("\n")[:-1]
+
+
 def open_text_table(
     path: Path, head: bytes, encoding: str | None, separator: str | None, decimal: str | None, nulls: frozenset[str]
 ) -> Table:
@@ -128,6 +144,8 @@ def open_text_table(
     rows = [*(Row(n, [line], line, bool(names)) for n, line in enumerate(lines[:above], 1) if line), *rows]
     if separator is None and dialect.separator not in SEPARATORS.values():
         notes.append(f'The separator was taken to be "{dialect.separator}".')
+    if separator is None and is_blank(dialect.separator) and any("\t\t" in row.text.strip() for row in rows):
+        notes.append("Runs of tabs were read as one. If they hold empty cells, set the separator (--separator tab).")
 
     def blocks() -> Iterator[Block]:
         return _blocks(path, encoding, layout.start, dialect)
@@ -187,6 +205,11 @@ def _no_table(lines: Sequence[str], separator: str | None) -> InputError:
     if not content:
         return InputError("the file is empty. Save the points again, one to a line.")
     number, line = content[min(1, len(content) - 1)]
+    if re.fullmatch(r'"[^"]*\d[,;\s]+[-+.\d]+[,;\s]+[-+.\d][^"]*"', line.strip()[:200]):
+        return InputError(
+            f"line {number} is one quoted cell, as when a spreadsheet holds each row in a single column. Split that "
+            "column (Text to Columns) and save again, or remove the quotes."
+        )
     return InputError(
         f'found no rows of numbers; line {number} is "{brief(line.strip(), 60)}". Each point needs a line with its x, '
         f"y and value. If they are there, {'check' if separator else 'set'} the separator (--separator)."
