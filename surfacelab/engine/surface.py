@@ -56,4 +56,4 @@ def _checked(query: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
     if points.shape[-1:] != (2,):
         raise InputError(f"query must have one row of x and y per point, shape (m, 2), not {points.shape}.")
     # Another layout, or a read-only array, would have the kernels compiled again.
-    return np.require(points.reshape(-1, 2), requirements="CAW"), points.shape[:-1]
+    return np.require(points.reshape(-1, 2), requirements=["C", "A", "W"]), points.shape[:-1]

@@ -12,6 +12,7 @@ from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, SCHEMES
 from surfacelab.io.export import export
 from surfacelab.io.points import Points
 from surfacelab.io.read import AmbiguousInput, read_points
+from surfacelab.model.importing import without_flags
 from surfacelab.model.jobs import Post, Worker
 from surfacelab.model.recipe import fit_points
 from surfacelab.model.samples import Sample
@@ -81,7 +82,13 @@ class Document:
                 preview = ("Preview the file…", lambda: self.columns_needed.emit(path))
                 self.report(Problem(_explain(error), preview if path.is_file() else None))
 
-        self._reader.start(lambda: read_points(path), lambda points: self.set_points(points, {}, sample), failed)
+        def done(points: Points) -> None:
+            if points.sites.shape[1] == 2:
+                self.set_points(without_flags(points), {}, sample)
+            else:
+                self.columns_needed.emit(path)
+
+        self._reader.start(lambda: read_points(path), done, failed)
 
     def set_points(self, points: Points, choices: Mapping[str, Any], sample: Sample | None = None) -> None:
         """Other columns of the same file keep the settings. Another file starts afresh."""

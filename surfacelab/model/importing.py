@@ -120,7 +120,7 @@ class Importer:
         }
         return replace(
             preview,
-            points=replace(reading.points, notes=[_FLAG.sub("", note) for note in reading.points.notes]),
+            points=without_flags(reading.points),
             lines=[skipped.get(line.number, line) for line in preview.lines],
             skipped=sorted(skipped.values()),
             skipped_count=reading.skips.count,
@@ -149,6 +149,11 @@ class Importer:
         text = str(error).removeprefix(f"{self.path.name}: ").removeprefix(f"{self.path}: ")
         blamed = next((name for name in FORMAT if f"(--{name}" in text), "sheet" if len(preview.sheets) > 1 else "")
         return replace(preview, refusal=_sentence(_FLAG.sub("", text)), blamed=blamed)
+
+
+def without_flags(points: Points) -> Points:
+    """With notes that leave out the command line's flags."""
+    return replace(points, notes=[_FLAG.sub("", note) for note in points.notes])
 
 
 def assign(roles: Roles, role: int, column: int | None) -> dict[str, Any]:
