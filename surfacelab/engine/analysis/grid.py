@@ -56,7 +56,7 @@ def nodes(x: Floats, y: Floats) -> Floats:
 
 
 def default_spacing(extent: tuple[float, float, float, float]) -> tuple[float, float]:
-    """A round spacing that gives 500 cells or more along the longer side. Cells are square, unless rows would be few."""
+    """A round spacing that gives 500 cells or more along the longer side. Square, unless rows would be few."""
     width, height = extent[2] - extent[0], extent[3] - extent[1]
     if max(width, height) > 100 * min(width, height):
         return round_step(width / 500), round_step(height / 500)

@@ -65,7 +65,7 @@ class SpaceView(QWidget):
     def project(self, points: Floats) -> Floats:
         """(m, 3) points in the user's coordinates -> pixels, and distance in front of the camera."""
         clip = np.column_stack([self._to_world(points), np.ones(len(points))]) @ self._camera_matrix().T
-        pixels = (clip[:, :2] / clip[:, 3:] * [1, -1] + 1) / 2 * self.plotter.size().toTuple()
+        pixels = (clip[:, :2] / clip[:, 3:] * [1, -1] + 1) / 2 * [self.plotter.width(), self.plotter.height()]
         return np.column_stack([pixels, clip[:, 3]])
 
     def frame(self) -> None:
@@ -74,7 +74,7 @@ class SpaceView(QWidget):
         if (scene := self._scene) is None:
             return
         corners = np.stack(np.meshgrid(*np.array([scene.low, scene.high]).T), axis=-1).reshape(-1, 3)
-        size = np.array(self.plotter.size().toTuple(), float)
+        size = np.array([self.plotter.width(), self.plotter.height()])
         room = np.maximum(size / 2 - [10 + 7 * len(f"{np.abs(scene.high).max():.0f}"), 44], size / 4)
         distance = 5 * np.linalg.norm(self._to_world(scene.high))
         for _ in range(8):
@@ -85,7 +85,8 @@ class SpaceView(QWidget):
 
     def follow_theme(self) -> None:
         appearance, actors = self._appearance, self._actors
-        self.plotter.renderer.SetBackground(*colour(QPalette.ColorRole.Base).getRgbF()[:3])
+        paper = colour(QPalette.ColorRole.Base)
+        self.plotter.renderer.SetBackground(paper.redF(), paper.greenF(), paper.blueF())
         for name, layer in _LAYER_OF.items():
             actors[name].visibility = layer is None or appearance.shows(layer, "space")
         scene = self._scene
