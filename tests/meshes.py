@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from surfacelab.engine.analysis.grid import nodes
-from surfacelab.engine.bform.spline import multi_indices
+from surfacelab.engine.bform.basis import multi_indices
 
 SMOOTH = ["clough-tocher", "powell-sabin"]
 ALL = [*SMOOTH, "linear"]

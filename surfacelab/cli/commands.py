@@ -10,7 +10,8 @@ from typing import Any
 from surfacelab.engine.analysis.grid import checked_spacing
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.frame import box
-from surfacelab.engine.options import Bounds, Choice, Description, Flag, split_list
+from surfacelab.engine.kinds import split_list
+from surfacelab.engine.options import Description
 from surfacelab.engine.schemes.registry import find_scheme
 from surfacelab.io.atomic import check_destination
 from surfacelab.io.export import export, format_of
@@ -70,13 +71,7 @@ def fit(arguments: Namespace, say: Say) -> None:
 
 
 def option_help(name: str, description: Description) -> str:
-    kind = description.kind
-    if isinstance(kind, Choice):
-        form = "|".join(kind.labels)
-    elif isinstance(kind, Bounds):
-        form = "LOW,HIGH   each a number, none, column:NAME or file:PATH"
-    else:
-        form = "true|false" if isinstance(kind, Flag) else "NUMBER"
+    form = description.kind.form
     return f"  {name}={form}\n" + textwrap.indent(textwrap.fill(description.help, 72), " " * 6)
 
 

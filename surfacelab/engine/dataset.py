@@ -1,12 +1,13 @@
 """From the user's arrays to clean data in a local frame, with a note of all that changed."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine import duplicates
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.errors import InputError, as_floats, counted, listed
 from surfacelab.engine.frame import Frame, box
 from surfacelab.engine.mesh.ordering import morton_keys
@@ -53,6 +54,15 @@ class Dataset:
     rounding: float
     """How far rounding in the user's coordinates may have moved a site."""
     notes: list[str] = field(default_factory=list)
+    weights: Floats | None = None
+    """(n,) the summed weights of each site's points, which have a mean of 1. None if the scheme takes none."""
+
+    def subset(self, kept: Flags) -> "Dataset":
+        """Some of the sites. It shares the notes."""
+        numbers = np.append(np.where(kept, np.cumsum(kept) - 1, -1), -1)
+        gradients, weights = (None if array is None else array[kept] for array in (self.gradients, self.weights))
+        parts: dict[str, Any] = {"sites": self.sites[kept], "values": self.values[kept], "rows": self.rows[kept]}
+        return replace(self, **parts, gradients=gradients, weights=weights, site_of_row=numbers[self.site_of_row])
 
 
 def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None = None) -> Dataset:
@@ -60,7 +70,13 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     notes: list[str] = []
     gradients = getattr(options, "gradients", None)
     gradients = gradients if isinstance(gradients, np.ndarray) else None
-    rows = _usable_rows(source, gradients, notes)
+    if gradients is not None and gradients.shape != source.sites.shape:
+        raise InputError(f"gradients must have the shape of sites, {source.sites.shape}, not {gradients.shape}.")
+    if gradients is not None and options.takes_partial_gradients:
+        gradients = np.where(np.abs(gradients) <= _LARGEST, gradients, np.nan)
+    columns = [] if gradients is None or options.takes_partial_gradients else [*gradients.T]
+    weights = _checked_weights(source, options.weights) if hasattr(options, "weights") else None
+    rows = _usable_rows(source, columns, weights, notes)
     usable = np.take(source.sites, rows, axis=0)
     low, high = box(usable)
     frame = _choose_frame(low, high, options)
@@ -74,6 +90,8 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     site_of_row[rows] = np.arange(len(rows))
     gradients = None if gradients is None else gradients[rows] / frame.scale
     data = Dataset(source, frame, local, source.values[rows], gradients, rows, site_of_row, rounding, notes)
+    if weights is not None:
+        data.weights = weights[rows] / weights[rows].mean()
     tolerance = duplicates.default_tolerance(local) if options.tolerance is None else options.tolerance
     _merge_duplicates(data, options.duplicates, max(tolerance, 16 * rounding))
     _check_spread(data, (high - low) * frame.scale)
@@ -98,12 +116,18 @@ def _checked_arrays(sites: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats
     return sites, values.ravel()
 
 
-def _usable_rows(source: Source, gradients: Floats | None, notes: list[str]) -> Ints:
-    columns = [*source.sites.T, source.values]
-    if gradients is not None:
-        if gradients.shape != source.sites.shape:
-            raise InputError(f"gradients must have the shape of sites, {source.sites.shape}, not {gradients.shape}.")
-        columns += [*gradients.T]
+def _checked_weights(source: Source, weights: Floats | None) -> Floats:
+    if weights is None:
+        return np.ones(len(source.values))
+    if weights.shape != source.values.shape:
+        raise InputError(f"weights must have one number per site, shape {source.values.shape}, not {weights.shape}.")
+    if len(negative := np.flatnonzero(weights < 0)):
+        raise InputError(f"weights must not be negative, but are at {source.name(negative)}.")
+    return weights
+
+
+def _usable_rows(source: Source, more: list[Floats], weights: Floats | None, notes: list[str]) -> Ints:
+    columns = [*source.sites.T, source.values, *more, *([] if weights is None else [weights])]
     usable = np.logical_and.reduce([np.isfinite(column) for column in columns])
     huge = usable & np.logical_or.reduce([np.abs(column) > _LARGEST for column in columns])
     if huge.any():
@@ -114,6 +138,9 @@ def _usable_rows(source: Source, gradients: Floats | None, notes: list[str]) -> 
     rows, skipped = np.flatnonzero(usable), np.flatnonzero(~usable)
     if len(skipped):
         notes.append(f"Skipped {counted(len(skipped), 'point')} with a NaN or infinite number: {source.name(skipped)}.")
+    if weights is not None and len(idle := rows[weights[rows] == 0]):
+        notes.append(f"Left out {counted(len(idle), 'point')} of weight 0: {source.name(idle)}.")
+        rows = rows[weights[rows] > 0]
     if len(rows) < 3:
         raise InputError(" ".join([f"A surface needs at least three points, not {len(rows)}.", *notes]))
     return rows
@@ -158,6 +185,15 @@ def _merge_duplicates(data: Dataset, rule: str, tolerance: float) -> None:
     )
     data.notes.append(f"Merged duplicates: {summary}, keeping the {rule} value. {conflict}")
     data.values[heads] = duplicates.merge(groups, values, rows, rule)
+    if data.weights is not None:
+        # The weighted mean, with the summed weight, gives the same least-squares fit as the separate points.
+        totals = np.bincount(groups, data.weights[shared])
+        if rule == "mean":
+            data.values[heads] += (
+                np.bincount(groups, data.weights[shared] * (values - data.values[heads][groups])) / totals
+            )
+        data.weights[heads] = totals
+        data.weights = data.weights[leads]
     if data.gradients is not None:
         for column in data.gradients.T:
             column[heads] = duplicates.merge(groups, column[shared], rows, "first" if rule == "first" else "mean")

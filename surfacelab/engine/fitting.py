@@ -3,22 +3,32 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.arrays import Ints
 from surfacelab.engine.dataset import prepare
+from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.bounds import numeric_bounds
 from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, find_scheme
+from surfacelab.engine.sparse.blas import single_threaded
 from surfacelab.engine.surface import Surface
 
 
-def fit(sites: ArrayLike, values: ArrayLike, scheme: str | None = None, **options: Any) -> Surface:
+def fit(sites: ArrayLike, values: ArrayLike | None, scheme: str | None = None, **options: Any) -> Surface:
     """Fit a surface to (n,) values at (n, 2) sites.
 
-    `scheme` is "clough-tocher" (the default), "powell-sabin" or "linear"; docs/schemes.md lists their options. Raises
-    `InputError` for data or options that cannot be honoured. See the result's `notes` for what was skipped or merged.
+    `scheme` is "clough-tocher" (the default), "powell-sabin", "linear", "least-squares", "minimal-energy",
+    "boundary-ct" or "mean-value"; docs/schemes.md lists their options. Raises `InputError` for data or options that
+    cannot be honoured. See the result's `notes` for what was skipped or merged.
+
+    With "minimal-energy" and `gradients`, `values` may be None: the surface is then 0 at the first site.
     """
+    if values is None:
+        if scheme != "minimal-energy" or options.get("gradients") is None:
+            raise InputError("values is None. Only the minimal-energy scheme can fit gradients alone.")
+        values, options = np.zeros(as_floats(sites, "sites").shape[:1]), {**options, "slopes_only": True}
     return fit_lines(sites, values, scheme, options, None)
 
 
@@ -32,4 +42,9 @@ def fit_lines(
     stage("Checking the points")
     data = prepare(sites, values, checked, lines)
     bounds = numeric_bounds(*getattr(checked, "bounds", (None, None)))
-    return Surface(name, data.frame, chosen.build(data, checked), data.notes, len(data.sites), bounds)
+    with single_threaded():
+        spline = chosen.build(data, checked)
+    vertices = spline.partition.mesh.vertices
+    helpers = vertices[len(data.sites) :] if np.array_equal(vertices[: len(data.sites)], data.sites) else vertices[:0]
+    helpers = helpers[~np.isnan(spline.evaluate(helpers))] if spline.outline else helpers
+    return Surface(name, data.frame, spline, data.notes, len(data.sites), helpers, bounds)

@@ -21,7 +21,8 @@ def build_mesh(data: Dataset, simplices: Ints | None, *, helpers: bool) -> tuple
     straight: Floats = np.empty(0)
     slack = 4 * data.rounding
     if simplices is not None:
-        mesh = Mesh(data.sites, _own_triangles(data, simplices), slack)
+        mesh = Mesh(data.sites, own_triangles(data, simplices), slack)
+        _require_all_used(mesh.triangles, data)
     else:
         vertices, chain = data.sites, hull_chain(data.sites, data.rounding)
         if helpers:
@@ -32,10 +33,10 @@ def build_mesh(data: Dataset, simplices: Ints | None, *, helpers: bool) -> tuple
             f"Added {counted(len(straight), 'helper point')} on long edges of the hull, with values estimated from "
             "the nearest data."
         )
-    return _reaching_merged_points(mesh, data), straight
+    return reaching_merged_points(mesh, data), straight
 
 
-def _reaching_merged_points(mesh: Mesh, data: Dataset) -> Mesh:
+def reaching_merged_points(mesh: Mesh, data: Dataset) -> Mesh:
     """Merging can pull the hull in past one of the user's points. Widen the slack so that it still gets a value."""
     if len(data.rows) == len(data.site_of_row):
         return mesh
@@ -49,7 +50,7 @@ def _reaching_merged_points(mesh: Mesh, data: Dataset) -> Mesh:
     return replace(mesh, slack=mesh.slack + float(moves[outside].max())) if outside.any() else mesh
 
 
-def _own_triangles(data: Dataset, simplices: Ints) -> Ints:
+def own_triangles(data: Dataset, simplices: Ints) -> Ints:
     def refuse(faulty: ArrayLike, fault: str) -> None:
         if len(rows := np.flatnonzero(faulty)):
             names = listed([f"row {row} {simplices[row].tolist()}" for row in rows[:3]], len(rows))
@@ -67,10 +68,13 @@ def _own_triangles(data: Dataset, simplices: Ints) -> Ints:
     sides = triangles * len(data.sites) + np.roll(triangles, -1, axis=1)
     _, which, uses = np.unique(sides.ravel(), return_inverse=True, return_counts=True)
     refuse((uses[which] > 1).reshape(-1, 3).any(axis=1), "overlap")
+    return in_vertex_order(triangles.astype(np.int32), len(data.sites))
+
+
+def _require_all_used(triangles: Ints, data: Dataset) -> None:
     unused = np.flatnonzero(np.bincount(triangles.ravel(), minlength=len(data.sites)) == 0)
     if len(unused):
         raise InputError(
             f"simplices leave out {counted(len(unused), 'point')}: {data.source.name(data.rows[unused])}. "
             "Add triangles for them, or remove them from the data."
         )
-    return in_vertex_order(triangles.astype(np.int32), len(data.sites))

@@ -3,131 +3,10 @@
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
-from numbers import Real
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
-import numpy as np
-
-from surfacelab.engine.errors import InputError, as_floats
-from surfacelab.engine.surface import Surface
-
-
-def is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and not np.isnan(float(value))
-
-
-def _is_pair(value: Any) -> bool:
-    return isinstance(value, tuple | list | np.ndarray) and np.iterable(value) and len(value) == 2
-
-
-def split_list(text: str) -> list[str]:
-    """The items of 'a, b' or '(a, b)'."""
-    text = text.strip()
-    if text[:1] + text[-1:] in ("()", "[]"):
-        text = text[1:-1]
-    return [item.strip() for item in text.split(",")]
-
-
-class Kind:
-    """A type of option. `check` returns the value to use, or raises ValueError with what was expected."""
-
-    def check(self, value: Any) -> Any:
-        raise NotImplementedError
-
-    def parse(self, text: str) -> Any:
-        """The value that typed text stands for. Text that means nothing is passed on for `check` to refuse."""
-        if "," in text:
-            return tuple(self.parse(item) for item in split_list(text))
-        words = {"none": None, "": None, "true": True, "yes": True, "false": False, "no": False}
-        try:
-            return float(text)
-        except ValueError:
-            return words.get(text.strip().lower(), text.strip())
-
-
-@dataclass(frozen=True)
-class Choice(Kind):
-    labels: Mapping[str, str]
-    """The plain name of each value."""
-
-    def check(self, value: Any) -> Any:
-        if not isinstance(value, str) or value not in self.labels:
-            raise ValueError("one of " + ", ".join(self.labels))
-        return value
-
-    def parse(self, text: str) -> Any:
-        return text.strip().lower()
-
-
-class Flag(Kind):
-    def check(self, value: Any) -> bool:
-        if not isinstance(value, Real | np.bool_) or value not in (0, 1):
-            raise ValueError("true or false")
-        return bool(value)
-
-
-class Distance(Kind):
-    """A length, or None for an automatic one."""
-
-    def check(self, value: Any) -> float | None:
-        if value is not None and not (is_number(value) and 0 <= value < np.inf):
-            raise ValueError("a distance of 0 or more")
-        return None if value is None else float(value)
-
-
-class Scale(Choice):
-    """A named scaling, or a factor per axis."""
-
-    def check(self, value: Any) -> Any:
-        if isinstance(value, str) and value in self.labels:
-            return value
-        if _is_pair(value) and all(is_number(factor) and 0 < factor < np.inf for factor in value):
-            return tuple(map(float, value))
-        raise ValueError(f"{', '.join(self.labels)}, or a positive factor for each of x and y")
-
-    def parse(self, text: str) -> Any:
-        return Kind().parse(text) if "," in text else super().parse(text)
-
-
-class Gradients(Choice):
-    """An estimator's name, an array with a row per point, or a function of (m, dim) points."""
-
-    def check(self, value: Any) -> Any:
-        if value is None:
-            return next(iter(self.labels))
-        if isinstance(value, str) and value not in self.labels:
-            raise ValueError(f"an array with a row per point, or an estimator: {', '.join(self.labels)}")
-        return value if isinstance(value, str) or callable(value) else as_floats(value, "gradients")
-
-
-class Bounds(Kind):
-    """(low, high): numbers or None, or one fitted surface and None."""
-
-    def check(self, value: Any) -> tuple[Any, Any]:
-        if value is None:
-            return None, None
-        if not _is_pair(value) or not all(b is None or is_number(b) or isinstance(b, Surface) for b in value):
-            raise ValueError("a pair low, high, each a number, a fitted surface or none")
-        low, high = (float(b) if is_number(b) else b for b in value)
-        low, high = None if low == -np.inf else low, None if high == np.inf else high
-        if low is not None and high is not None:
-            if isinstance(low, Surface) or isinstance(high, Surface):
-                raise ValueError("one-sided when a bound is a surface")
-            if low >= high:
-                raise ValueError("a lower bound below the upper one")
-        return low, high
-
-
-class Simplices(Kind):
-    """Rows of point numbers."""
-
-    def check(self, value: Any) -> Any:
-        if value is None:
-            return None
-        numbers = np.empty(0) if isinstance(value, str) else as_floats(value, "simplices")
-        if numbers.ndim != 2 or numbers.shape[1] != 3 or not numbers.size or np.any(numbers % 1 != 0):
-            raise ValueError("an array of whole point numbers with shape (t, 3)")
-        return numbers.astype(np.int64)
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.kinds import Choice, Distance, Flag, Gradients, Kind, Scale, Simplices
 
 
 @dataclass(frozen=True)
@@ -146,6 +25,9 @@ def option(default: Any, kind: Kind, label: str, help: str, panel: str | None = 
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """What every scheme takes."""
+
+    takes_partial_gradients: ClassVar[bool] = False
+    """Whether a point whose gradient is NaN is kept."""
 
     duplicates: str = option(
         "mean",
@@ -206,6 +88,8 @@ class Options:
         values = {}
         for name, value in given.items():
             kind = cls.description_of(name, scheme).kind
+            if value is None and (getattr(cls, name) is None or isinstance(kind, Gradients)):
+                continue
             try:
                 values[name] = kind.check(value)
             except InputError:

@@ -4,6 +4,7 @@ Slow code calls `stage` and `advance`. Whoever runs it listens with `watching`, 
 from the listener. With no listener the calls do nothing.
 """
 
+import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from contextvars import ContextVar
@@ -20,6 +21,9 @@ class Cancelled(Exception):
 class _Watch:
     listener: Listener
     stage: str = ""
+    fraction: float = 0.0
+    told: float = 0.0
+    """When the listener was last called."""
 
 
 _watch: ContextVar[_Watch | None] = ContextVar("watch", default=None)
@@ -44,7 +48,7 @@ def stage(name: str) -> None:
     """Begin a step that the user would recognise, such as "Triangulating"."""
     if watch := _watch.get():
         watch.stage = name
-        watch.listener(name, 0.0)
+        advance(0.0)
 
 
 def aside(text: str | None) -> None:
@@ -57,4 +61,11 @@ def aside(text: str | None) -> None:
 def advance(fraction: float) -> None:
     """Report how much of the current stage is done."""
     if watch := _watch.get():
+        watch.fraction, watch.told = fraction, time.monotonic()
         watch.listener(watch.stage, fraction)
+
+
+def check_cancel() -> None:
+    """Give the listener a chance to cancel. Cheap enough for a loop."""
+    if (watch := _watch.get()) and time.monotonic() > watch.told + 0.05:
+        advance(watch.fraction)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.arrays import Floats
-from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.frame import Frame, box
 
@@ -18,11 +18,13 @@ class Surface:
 
     scheme: str
     frame: Frame
-    spline: Spline
+    spline: Piecewise
     notes: list[str]
     """What was skipped, merged or added, and any cautions."""
     site_count: int
-    """The mesh's first vertices are the merged sites. Any others are helper points."""
+    """After merging."""
+    helpers: Floats
+    """(h, 2) the vertices inside the domain that were added to the sites, in the local frame."""
     bounds: tuple[float, float] = (-np.inf, np.inf)
     """The spline keeps to these up to rounding. Clipping to them makes "never negative" true to the last bit."""
 
@@ -42,11 +44,11 @@ class Surface:
     @cached_property
     def extent(self) -> tuple[float, float, float, float]:
         """The domain's west, south, east and north."""
-        (west, south), (east, north) = self.frame.to_user(np.array(box(self.spline.partition.mesh.vertices))).tolist()
+        (west, south), (east, north) = self.frame.to_user(np.array(box(self.spline.domain.vertices))).tolist()
         return west, south, east, north
 
     def __repr__(self) -> str:
-        return f"<{self.scheme} surface through {self.site_count:,} sites>"
+        return f"<{self.scheme} surface of {self.site_count:,} sites>"
 
 
 def _checked(query: ArrayLike) -> tuple[Floats, tuple[int, ...]]:

@@ -5,7 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.bform.spline import lattice_triangles
+from surfacelab.engine.bform.basis import lattice_triangles
+from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 from surfacelab.engine.surface import Surface
 
@@ -32,27 +33,29 @@ def partition_of(surface: Surface, split: Split, incenters: bool) -> Partition:
 
 def partition_wires(surface: Surface, partition: Partition, focus: Floats) -> Wires:
     """The mesh's edges (bold) and the split's (fine), draped on the surface."""
-    mesh = partition.mesh
+    mesh, spline = partition.mesh, surface.spline
     spokes = 0 if partition.split is Split.NONE else len(PIECES[partition.split])
     rows = _around(surface, focus, int(LINES / (1.5 + spokes)))
     drawn = mesh.leading_sides[rows] | ~np.isin(mesh.twins[rows] // 3, rows)
     corners = mesh.vertices[mesh.triangles[rows]]
     edges = np.stack([corners[drawn], np.roll(corners, -1, axis=1)[drawn]], axis=1)
     inner = partition.pieces(rows)[:, :spokes, ::2].reshape(-1, 2, 2)
-    steps = 2 if surface.spline.degree == 1 else int(np.clip(_DRAPED_POINTS / (len(edges) + len(inner)), 2, 24))
+    steps = 2 if surface.spline.is_flat else int(np.clip(_DRAPED_POINTS / (len(edges) + len(inner)), 2, 24))
     share = np.linspace(0, 1, steps)[:, None]
 
     def draped(ends: Floats) -> Floats:
         local = ends[:, :1] * (1 - share) + ends[:, 1:] * share
-        heights = surface.spline.evaluate(local.reshape(-1, 2)).reshape(len(ends), steps, 1)
+        heights = spline.values_in(*spline.locator.locate(local.reshape(-1, 2))).reshape(len(ends), steps, 1)
         return np.concatenate([surface.frame.to_user(local), heights], axis=2)
 
     return Wires(draped(edges), draped(inner), np.empty((0, 3)), len(rows) == len(mesh.triangles))
 
 
 def net_wires(surface: Surface, focus: Floats) -> Wires:
-    """The Bézier control points, and the lines between neighbouring ones."""
+    """The Bézier control points, and the lines between neighbouring ones. A rational surface has none."""
     spline = surface.spline
+    if not isinstance(spline, Spline):
+        return Wires(np.empty((0, 2, 3)), np.empty((0, 2, 3)), np.empty((0, 3)), True)
     small = spline.layout[:, lattice_triangles(spline.degree)]
     pairs = np.unique(np.sort(np.stack([small, np.roll(small, 1, axis=2)], axis=3).reshape(-1, 2)), axis=0)
     rows = _around(surface, focus, LINES // len(pairs))

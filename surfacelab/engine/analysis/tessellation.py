@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.bform.spline import lattice_triangles, multi_indices
+from surfacelab.engine.bform.basis import lattice_triangles, multi_indices
 from surfacelab.engine.surface import Surface
 
 
@@ -22,17 +22,16 @@ class Tessellation:
 def level_within(surface: Surface, budget: int) -> int:
     """The finest useful `level` that makes at most `budget` triangles, or else 1."""
     spline = surface.spline
-    return 1 if spline.degree == 1 else int(np.clip(np.sqrt(budget / len(spline.coefficients)), 1, 64))
+    return 1 if spline.is_flat else int(np.clip(np.sqrt(budget / len(spline.domain.triangles)), 1, 64))
 
 
 def tessellate(surface: Surface, level: int) -> Tessellation:
-    """Cut each side of the mesh into `level` parts, and each triangle into level². The sites are among the points."""
+    """Cut each side of the mesh into `level` parts, and each triangle into level²."""
     spline = surface.spline
-    mesh = spline.partition.mesh
+    mesh = spline.domain
     indices = multi_indices(level)
     count, leading = len(mesh.triangles), mesh.leading_sides
-    edges = np.cumsum(leading).reshape(-1, 3) - 1
-    edges[~leading] = edges.ravel()[mesh.twins[~leading]]
+    edges = mesh.edge_numbers
 
     # Number the vertices, then the points on each edge from its leading side's tail, then those inside.
     numbers = np.empty((count, len(indices)), np.int32)
@@ -48,8 +47,11 @@ def tessellate(surface: Surface, level: int) -> Tessellation:
 
     places = np.empty(numbers.max() + 1, np.int64)
     places[numbers.ravel()] = np.arange(numbers.size)
+    owners: Ints
     owners, weights = (places // len(indices)).astype(np.int32), (indices / level)[places % len(indices)]
     local = np.einsum("nk,nkd->nd", weights, mesh.vertices[mesh.triangles[owners]])
+    if spline.outline is not None:
+        owners, weights = spline.locator.locate(local)
     points = np.column_stack([surface.frame.to_user(local), spline.values_in(owners, weights).clip(*surface.bounds)])
     gradients = spline.gradients_in(owners, weights) * surface.frame.scale
     return Tessellation(points, numbers[:, lattice_triangles(level)].reshape(-1, 3), gradients)

@@ -45,6 +45,14 @@ class Mesh:
         """(t, 3) true for one side of every edge."""
         return self.twins < np.arange(self.twins.size, dtype=np.int32).reshape(-1, 3)
 
+    @property
+    def edge_numbers(self) -> Ints:
+        """(t, 3) the edge along each side, numbered in the order of the leading sides."""
+        leading = self.leading_sides
+        edges = np.cumsum(leading).reshape(-1, 3) - 1
+        edges[~leading] = edges.ravel()[self.twins[~leading]]
+        return edges
+
     def side_ends(self, chosen: Flags) -> Ints:
         """(m, 2) the vertices of the sides marked in a (t, 3) mask."""
         return np.column_stack([self.triangles[chosen], np.roll(self.triangles, -1, axis=1)[chosen]])

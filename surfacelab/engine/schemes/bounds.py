@@ -100,7 +100,11 @@ def note_crossing(spline: Spline, data: Dataset, low: Bound, high: Bound) -> Non
             f"Caution: between the sites the surface crosses the bounding surface, by about {crossing:.3g}. The bound "
             "is exact only when both are fitted on the same sites with the same scheme and split."
         )
-    elif other.spline.partition.split != spline.partition.split or other.site_count != len(data.sites):
+    elif (
+        other.spline.outline
+        or other.spline.partition.split != spline.partition.split
+        or other.site_count != len(data.sites)
+    ):
         data.notes.append(
             "The bounding surface has other sites or another scheme, so the bound is not guaranteed between the "
             f"sites. It held at all {len(points):,} places checked."

@@ -8,11 +8,24 @@ import numpy as np
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.kinds import Bounds, Choice, Gradients
 from surfacelab.engine.mesh.partition import Partition, Split
 from surfacelab.engine.meshing import build_mesh
-from surfacelab.engine.options import Bounds, Choice, Gradients, Options, option
+from surfacelab.engine.options import Options, option
 from surfacelab.engine.schemes.bounds import Corridor, check_data, corridor
+from surfacelab.engine.slopes.estimators import ESTIMATORS, ESTIMATORS_HELP
 from surfacelab.engine.slopes.hermite import neighbour_range, vertex_data
+
+
+def split_option() -> Any:
+    return option(
+        "incenter",
+        Choice({"incenter": "Incenter", "barycenter": "Barycenter"}),
+        "Split point",
+        "Where each triangle is split. Incenters work on every mesh. With barycenters, Powell-Sabin and bounds need "
+        "the line between neighbouring split points to cross their common edge.",
+        "partition",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -24,21 +37,8 @@ class MacroOptions(Options):
         "Keep the whole surface above or below a number or another surface, or between two numbers. Slopes are "
         "reduced only where needed, and the surface stays C¹ (Schumaker and Speleers).",
     )
-    gradients: Any = option(
-        "polyharmonic",
-        Gradients({"polyharmonic": "Estimated"}),
-        "Slopes",
-        "The gradient at each site: your own, or that of a local polyharmonic interpolant "
-        "(r³ plus a polynomial, through 20 sites).",
-    )
-    split: str = option(
-        "incenter",
-        Choice({"incenter": "Incenter", "barycenter": "Barycenter"}),
-        "Split point",
-        "Where each triangle is split. Incenters work on every mesh. With barycenters, Powell-Sabin and bounds need "
-        "the line between neighbouring split points to cross their common edge.",
-        "partition",
-    )
+    gradients: Any = option("polyharmonic", Gradients(ESTIMATORS), "Slopes", ESTIMATORS_HELP)
+    split: str = split_option()
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,7 +58,7 @@ def hermite_data(data: Dataset, options: MacroOptions, split: Split) -> HermiteD
     partition = Partition(mesh, split, options.split == "incenter")
     bounds = corridor(mesh, data, *options.bounds)
     if split is Split.POWELL_SABIN or bounds:
-        _require_crossings(partition, data)
+        require_crossings(partition, data)
     at = vertex_data(mesh, data, options.gradients, straight)
     if bounds:
         helpers = slice(len(data.sites), None)
@@ -73,7 +73,7 @@ def note_reduced(data: Dataset, factors: Floats, cause: str) -> None:
         data.notes.append(f"Reduced the slope at {counted(count, 'site')} {cause}.")
 
 
-def _require_crossings(partition: Partition, data: Dataset) -> None:
+def require_crossings(partition: Partition, data: Dataset) -> None:
     """The condition of Schumaker and Speleers' Theorem 3.6, which also defines a Powell-Sabin split."""
     if len(missed := partition.missed_edges()):
         x, y = data.frame.to_user(partition.mesh.vertices[missed[0]].mean(axis=0))

@@ -4,11 +4,19 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.options import Options
-from surfacelab.engine.schemes import clough_tocher, linear, powell_sabin
+from surfacelab.engine.schemes import (
+    boundary_ct,
+    clough_tocher,
+    least_squares,
+    linear,
+    mean_value,
+    minimal_energy,
+    powell_sabin,
+)
 from surfacelab.engine.schemes.macro import MacroOptions
 
 
@@ -17,7 +25,7 @@ class Scheme:
     title: str
     summary: str
     options: type[Options]
-    build: Callable[[Dataset, Any], Spline]
+    build: Callable[[Dataset, Any], Piecewise]
 
 
 DEFAULT_SCHEME = "clough-tocher"
@@ -29,6 +37,30 @@ SCHEMES = {
         "Powell-Sabin", "Smooth quadratic patches through every point.", MacroOptions, powell_sabin.build
     ),
     "linear": Scheme("Linear (TIN)", "Flat triangles, which never overshoot.", Options, linear.build),
+    "least-squares": Scheme(
+        "Smoothing (least squares)",
+        "Passes near the points, not through them. For noisy or very many points.",
+        least_squares.LeastSquaresOptions,
+        least_squares.build,
+    ),
+    "minimal-energy": Scheme(
+        "Minimal energy",
+        "The least-bent surface through every point, like a thin plate.",
+        minimal_energy.MinimalEnergyOptions,
+        minimal_energy.build,
+    ),
+    "boundary-ct": Scheme(
+        "Boundary Clough-Tocher",
+        "Continuous curvature through every point. For smooth, exact data.",
+        boundary_ct.BoundaryOptions,
+        boundary_ct.build,
+    ),
+    "mean-value": Scheme(
+        "Mean value",
+        "A rational blend that passes near the points, with slight creases.",
+        mean_value.MeanValueOptions,
+        mean_value.build,
+    ),
 }
 
 

@@ -8,12 +8,13 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.errors import InputError, as_floats
+from surfacelab.engine.errors import InputError, as_floats, counted
 from surfacelab.engine.frame import Frame
 from surfacelab.engine.kernels import kernel, run_chunks
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.progress import stage
 from surfacelab.engine.slopes import polyharmonic
+from surfacelab.engine.slopes.estimators import POLYNOMIALS, local_polynomials
 from surfacelab.engine.slopes.stencils import stencils
 
 # How far past its neighbours' range the surface may reach, as a share of that range. The wider margin was the more
@@ -31,6 +32,8 @@ class VertexData:
     """(n,) the limiter's allowance beyond the neighbours' range, as a share of it."""
     room: Floats
     """(n,) a further allowance, in the units of the values."""
+    smoothness: Floats
+    """(n,) from 0 where the data are rough to 1 where they resolve a smooth surface."""
 
 
 def local_gradient(function: Callable[[Floats], Any], frame: Frame) -> Callable[[Floats], Floats]:
@@ -54,19 +57,31 @@ def vertex_data(mesh: Mesh, data: Dataset, gradients: Any, straight: Floats) -> 
     if isinstance(gradients, str):
         jets, roughness, spread = polyharmonic.estimate(mesh, data.values)
         # Where the data are smooth a peak between the sites is real, and the limiter makes room for it.
-        room = spread * np.interp(roughness, [polyharmonic.SMOOTH, polyharmonic.ROUGH], [1, 0])
-        margin = np.interp(roughness, [0.4, 0.8], [_MARGIN, _ROUGH_MARGIN])
+        smoothness = np.interp(roughness, [polyharmonic.SMOOTH, polyharmonic.ROUGH], [1, 0])
+        room, margin = spread * smoothness, np.interp(roughness, [0.4, 0.8], [_MARGIN, _ROUGH_MARGIN])
+        if gradients in POLYNOMIALS:
+            terms, reached, _ = local_polynomials(mesh, data.values, *POLYNOMIALS[gradients])
+            jets[:count] = terms[:count, :3]
+            note_lowered(data, reached[:count], POLYNOMIALS[gradients][0])
     else:
         given = local_gradient(gradients, data.frame)(data.sites) if data.gradients is None else data.gradients
         jets = np.column_stack([data.values, given])
         jets = np.concatenate([jets, _extend_jets(mesh.vertices[count:], near[:, :6], data.sites, jets)])
-        room, margin = np.zeros(len(jets)), np.ones(len(jets))
+        room, margin, smoothness = np.zeros(len(jets)), np.ones(len(jets)), np.ones(len(jets))
     # A helper point is an extrapolation, so it is held near the values around it. Counting the straight value among
     # them keeps planes exact.
     around = np.column_stack([data.values[near], straight])
     low, high = _widened(around.min(axis=1), around.max(axis=1), margin[count:], room[count:], data.values, _MARGIN)
     values = np.concatenate([data.values, jets[count:, 0].clip(low, high)])
-    return VertexData(values, np.ascontiguousarray(jets[:, 1:]), margin, room)
+    return VertexData(values, np.ascontiguousarray(jets[:, 1:]), margin, room, smoothness)
+
+
+def note_lowered(data: Dataset, reached: Ints, degree: int) -> None:
+    if count := np.count_nonzero(reached < degree):
+        data.notes.append(
+            f"At {counted(count, 'site')} the neighbours do not determine a polynomial of degree {degree}, so the "
+            "derivatives there come from a lower one."
+        )
 
 
 def neighbour_range(mesh: Mesh, at: VertexData, data: Dataset) -> tuple[Floats, Floats]:

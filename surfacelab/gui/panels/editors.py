@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
 
-from surfacelab.engine import options
+from surfacelab.engine import kinds, options
 from surfacelab.gui.files import ask_for_table
 from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.gui.numbers import typed_number
@@ -63,7 +63,7 @@ class NumberField(QLineEdit):
 class ChoiceEditor(Editor):
     def __init__(self, description: options.Description, document: Document) -> None:
         super().__init__(description, document)
-        assert isinstance(description.kind, options.Choice)
+        assert isinstance(description.kind, kinds.Choice)
         self._labels: dict[Any, str] = dict(description.kind.labels)
         self.combo = Combo(self._labels)
         self._rows.addRow(self.combo)
@@ -181,13 +181,13 @@ class BoundsEditor(Editor):
         dialog.open()
 
 
-_EDITORS: dict[type[options.Kind], type[Editor]] = {
-    options.Choice: ChoiceEditor,
-    options.Gradients: GradientsEditor,
-    options.Scale: ScaleEditor,
-    options.Flag: FlagEditor,
-    options.Distance: NumberEditor,
-    options.Bounds: BoundsEditor,
+_EDITORS: dict[type[kinds.Kind], type[Editor]] = {
+    kinds.Choice: ChoiceEditor,
+    kinds.Gradients: GradientsEditor,
+    kinds.Scale: ScaleEditor,
+    kinds.Flag: FlagEditor,
+    kinds.Distance: NumberEditor,
+    kinds.Bounds: BoundsEditor,
 }
 
 

@@ -1,0 +1,47 @@
+"""The spline of least energy through data at the vertices (Awanou, Lai and Wenston, §4)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.bform import conditions
+from surfacelab.engine.bform.conditions import Subspace
+from surfacelab.engine.bform.forms import energy
+from surfacelab.engine.bform.solver import Problem, Solution, solve
+from surfacelab.engine.progress import stage
+
+_CREASES = 1e-6  # just enough to hold still what the energy does not see
+
+
+@dataclass(frozen=True, eq=False)
+class Interpolant:
+    solution: Solution
+    coefficients: Floats
+    smoothness_misfit: float
+    data_misfit: float
+
+
+def interpolate(
+    subspace: Subspace, order: int, values: Floats, gradients: Floats, weights: Floats | float = 1.0, remedy: str = ""
+) -> Interpolant:
+    """Minimise the energy of that `order`, with `weights` per cell. (n,) values and (n, dim) gradients may be NaN."""
+    stage("Setting up the equations")
+    space = subspace.space
+    known, sloped = np.flatnonzero(~np.isnan(values)), ~np.isnan(gradients).any(axis=1)
+    # A plane has no energy. Taking one out first keeps the digits of small bumps on a high or steep surface.
+    centre, level = space.vertices[known].mean(axis=0), values[known].mean()
+    tilt = np.linalg.lstsq(space.vertices[known] - centre, values[known] - level)[0]
+    tilt = gradients[sloped].mean(axis=0) if len(known) <= space.dim else tilt
+    plane = level + (space.domain_points() - centre) @ tilt
+    smooth, slopes = subspace.conditions(), conditions.gradients(space, gradients - tilt)
+    free, start = np.ones(space.size, bool), np.zeros(space.size)
+    free[known], start[known] = False, values[known] - plane[known]
+    problem = Problem(space, conditions.stack(space, [smooth, slopes]), subspace.creases(order), free, remedy)
+    size = max(np.ptp(values[known]), np.ptp(plane), space.degree * np.abs(slopes.target).max(initial=0))
+    size = max(size, 1e-6 * abs(level)) or 1.0
+    solution = solve(problem, [energy(space, order).weighted(weights)], _CREASES, start, 0.0, size)
+    coefficients = solution.coefficients + plane
+    missed = max(np.abs(coefficients[known] - values[known]).max(), slopes.misfit(solution.coefficients))
+    coefficients[known] = values[known]
+    return Interpolant(solution, coefficients, smooth.misfit(coefficients), missed)

@@ -1,0 +1,62 @@
+"""Meshes without slivers, which reach a little beyond the data's hull."""
+
+import numpy as np
+import pythoncdt as cdt
+from scipy.spatial import cKDTree
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.mesh.delaunay import in_vertex_order, shear_matrix
+from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.progress import check_cancel
+
+_SAMPLES_PER_CENTRE, _LLOYD_STEPS = 16, 6
+
+
+def refined(points: Floats, polygon: Floats, angle: float, shortest: float, most: int, slack: float) -> Mesh:
+    """The Delaunay mesh of points inside a polygon, with vertices added until no angle is below `angle` degrees.
+
+    The points come first. At most `most` vertices are added, and none for the sake of an edge below `shortest`.
+    """
+    given = np.concatenate([points, polygon])
+    shear = shear_matrix(polygon)
+    builder = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
+    builder.insert_vertices(given @ shear)
+    chain = np.arange(len(points), len(given))
+    builder.insert_edges(np.column_stack([chain, np.roll(chain, -1)]).astype(np.uintc))
+    outside = builder.collect_outer_triangles()
+    check_cancel()
+    criterion = cdt.RefinementCriterion.SMALLEST_ANGLE
+    builder.refine_triangles(most, criterion, np.radians(angle), outside, shortest * shear[1, 1])
+    builder.finalize_triangulation(outside)
+    check_cancel()
+    added = builder.vertices_array()[len(given) :]
+    vertices = np.concatenate([given, np.column_stack([added["x"], added["y"]]) @ np.linalg.inv(shear)])
+    triangles = builder.triangles_array()["vertices"].astype(np.int32)
+    return Mesh(vertices, in_vertex_order(triangles, len(vertices)), slack)
+
+
+def part_of(mesh: Mesh, triangles: Ints) -> Mesh:
+    """Some triangles, with the vertices that they use in their old order."""
+    used, numbers = np.unique(triangles, return_inverse=True)
+    return Mesh(mesh.vertices[used], numbers.reshape(-1, 3).astype(np.int32), mesh.slack)
+
+
+def spread_like(sites: Floats, count: int) -> Floats:
+    """Up to `count` evenly spread points, denser where the (n, 2) sites are. Those must be in Morton order."""
+
+    def among(points: Floats, count: int) -> Floats:
+        # One from each run of the order, at a random place, so that a grid of sites leaves no pattern.
+        places = (np.arange(count) + np.random.default_rng(0).random(count)) * (len(points) / count)
+        return points[np.unique(places.astype(int))]
+
+    if count < 1:
+        return np.empty((0, 2))
+    sample = among(sites, _SAMPLES_PER_CENTRE * count) if len(sites) > _SAMPLES_PER_CENTRE * count else sites
+    centres = among(sample, count)
+    for _ in range(_LLOYD_STEPS):
+        check_cancel()
+        nearest = cKDTree(centres).query(sample + 1e-7 * np.ptp(sample) * np.array([1, 0.618]))[1]
+        sizes = np.bincount(nearest)
+        sums = np.column_stack([np.bincount(nearest, axis) for axis in sample.T])
+        centres = sums[sizes > 0] / sizes[sizes > 0, None]
+    return centres

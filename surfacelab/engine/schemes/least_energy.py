@@ -1,0 +1,122 @@
+"""The guarded solve that `minimal_energy` and `boundary_ct` share."""
+
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.bform.conditions import Subspace
+from surfacelab.engine.bform.interpolation import Interpolant, interpolate
+from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.covering import Covering, padded
+from surfacelab.engine.dataset import Dataset
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.kinds import Flag
+from surfacelab.engine.mesh.mesh import doubled_areas
+from surfacelab.engine.mesh.partition import PIECES, Partition, Split
+from surfacelab.engine.meshing import build_mesh
+from surfacelab.engine.options import option
+from surfacelab.engine.schemes import spaces
+from surfacelab.engine.schemes.overshoot import TOLERATED, note_overshoot, overshoot
+
+TOO_LARGE = "Use clough-tocher, which also passes through every point, or least-squares with the default cells."
+_WORST_ASPECT = 50
+
+
+def guards_option() -> Any:
+    return option(
+        True,
+        Flag(),
+        "Guard against overshoot",
+        "Add vertices without data around the hull and wherever triangles would be thin, stiffen the large "
+        "triangles if the surface swings far past the data, and limit estimated slopes. Off gives the method "
+        "exactly as published.",
+        "more",
+    )
+
+
+def cover(data: Dataset, options: Any) -> Covering:
+    if options.simplices is not None or not options.guards:
+        return Covering(build_mesh(data, options.simplices, helpers=False)[0])
+    covering = padded(data)
+    added = counted(len(covering.mesh.vertices) - len(data.sites), "helper point")
+    data.notes.append(f"Added {added} without data, around the hull and between the sites, to avoid thin triangles.")
+    return covering
+
+
+def least_energy(
+    data: Dataset,
+    covering: Covering,
+    partition: Partition,
+    subspace: Subspace,
+    order: int,
+    values: Floats,
+    gradients: Floats,
+    guards: bool,
+) -> Spline:
+    """Through the sites' values and gradients, where they are not NaN."""
+    space = subspace.space
+    if order == 3:
+        require_no_conic(data.sites, values, gradients)
+    others = len(space.vertices) - len(values)
+    values = np.pad(values, (0, others), constant_values=np.nan)
+    gradients = np.pad(gradients, ((0, others), (0, 0)), constant_values=np.nan)
+    corners = partition.mesh.vertices[partition.mesh.triangles]
+    lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    weights = np.ones(len(corners))
+    if guards and order == 3:
+        # Third derivatives across a sliver are so large that it would otherwise bend all its neighbours.
+        weights = np.minimum(1, _WORST_ASPECT * doubled_areas(corners) / lengths**2) ** 5
+
+    def fitted(weights: Floats) -> tuple[Interpolant, Spline]:
+        by_piece = np.repeat(weights, len(PIECES[partition.split]))
+        result = interpolate(subspace, order, values, gradients, by_piece, TOO_LARGE)
+        return result, spaces.as_spline(partition, covering, space, result.coefficients)
+
+    result, spline = fitted(weights)
+    from_values = np.count_nonzero(~np.isnan(values)) > 1
+    excess = overshoot(*spline.sampled_range, data) if result.solution.converged else np.inf
+    if guards and from_values and excess > TOLERATED:
+        # A thin plate carries the steep slope between two close sites far into the gap beside them. With these
+        # weights a bump costs the same at any size, so the slope turns where it arose.
+        other, calmer = fitted(weights * (lengths / np.median(lengths)) ** (2 * order - 2))
+        if other.solution.converged and overshoot(*calmer.sampled_range, data) < 0.7 * excess:
+            swing = "swung from {:.6g} to {:.6g}".format(*spline.sampled_range) if excess < np.inf else "was unstable"
+            data.notes.append(f"Weighted the energy by the triangles' sizes, because the plain surface {swing}.")
+            result, spline = other, calmer
+    _require_solved(result, subspace, partition.split, guards)
+    data.notes.append(
+        f"Solved for {space.size:,} coefficients of {spaces.named(subspace)} in "
+        f"{counted(result.solution.steps, 'step')}. Smoothness residual {result.smoothness_misfit:.1e}, "
+        f"interpolation residual {result.data_misfit:.1e}."
+    )
+    if from_values:
+        note_overshoot(spline, data, "If the data are noisy, use least-squares; if not, clough-tocher.")
+    return spline
+
+
+def _require_solved(result: Interpolant, subspace: Subspace, split: Split, guards: bool) -> None:
+    if result.solution.contradictory and not spaces.can_interpolate(subspace, split):
+        raise InputError(
+            f"No spline of {spaces.named(subspace)} on this mesh passes through these data: the best one breaks its "
+            f"conditions by {max(result.smoothness_misfit, result.data_misfit):.2g}. Raise the degree, lower the "
+            "smoothness, build on a split, or use least-squares."
+        )
+    remedy = "Merge close points (tolerance), raise the degree, or use energy 2." if guards else "Turn the guards on."
+    spaces.require_settled(result.solution, remedy)
+
+
+def require_no_conic(sites: Floats, values: Floats, gradients: Floats) -> None:
+    """E3 does not see quadratics, so the data alone must determine one."""
+    x, y = ((sites - sites.mean(axis=0)) / np.ptp(sites, axis=0)).T
+    one, sloped = np.ones(len(x)), ~np.isnan(gradients).any(axis=1)
+    rows = [
+        np.column_stack([one, x, y, x * x, x * y, y * y])[~np.isnan(values)],
+        np.column_stack([0 * x, one, 0 * x, 2 * x, y, 0 * x])[sloped],
+        np.column_stack([0 * x, 0 * x, one, 0 * x, x, 2 * y])[sloped],
+    ]
+    if np.linalg.matrix_rank(np.concatenate(rows), rtol=1e-7) < 6:
+        raise InputError(
+            "Energy 3 needs at least six points that do not all lie on one conic, such as a circle or two lines. "
+            "Use minimal-energy with energy 2."
+        )

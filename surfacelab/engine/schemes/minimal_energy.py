@@ -1,0 +1,147 @@
+"""Interpolating splines of least energy: Lagrange, clamped and Hermite (Awanou et al., §4; Zhou and Lai)."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.dataset import Dataset
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.kinds import Choice, Flag, Gradients, Polygon
+from surfacelab.engine.mesh.delaunay import hull_chain
+from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.mesh.partition import PIECES, Partition, Split
+from surfacelab.engine.mesh.polygon import contains
+from surfacelab.engine.meshing import build_mesh
+from surfacelab.engine.options import option
+from surfacelab.engine.schemes import spaces
+from surfacelab.engine.schemes.clough_tocher import gradient_factors
+from surfacelab.engine.schemes.least_energy import TOO_LARGE, cover, guards_option, least_energy
+from surfacelab.engine.schemes.macro import note_reduced, require_crossings, split_option
+from surfacelab.engine.slopes.estimators import ESTIMATORS, ESTIMATORS_HELP
+from surfacelab.engine.slopes.hermite import local_gradient, neighbour_range, vertex_data
+
+_SPLITS = {"delaunay": Split.NONE, "clough-tocher": Split.CLOUGH_TOCHER, "powell-sabin": Split.POWELL_SABIN}
+
+
+@dataclass(frozen=True, kw_only=True)
+class MinimalEnergyOptions(spaces.SpaceOptions):
+    takes_partial_gradients: ClassVar[bool] = True
+
+    guards: bool = guards_option()
+    clamp: str | None = option(
+        None,
+        Choice({"none": "Nowhere", "boundary": "On the hull", "all": "At every point"}),
+        "Hold slopes",
+        "Where the surface must also take the slopes: nowhere (Lagrange), on the hull (clamped) or at every point "
+        "(Hermite). Automatic: at every point if you give slopes, on the hull if you name an estimator, else nowhere.",
+    )
+    gradients: Any = option(None, Gradients(ESTIMATORS), "Slopes", ESTIMATORS_HELP)
+    hole: Any = option(
+        None,
+        Polygon(),
+        "Hole to fill",
+        "A polygon whose points are ignored, such as a building or a blunder. The patch of least energy fills it, "
+        "and joins the surface around it smoothly.",
+    )
+    slopes_only: bool = option(
+        False,
+        Flag(),
+        "Fit your slopes alone",
+        "Build the surface from your gradients. The first point's value sets its level, and the others are ignored.",
+        "more",
+    )
+    partition: str = option(
+        "delaunay",
+        Choice({"delaunay": "Whole triangles", "clough-tocher": "Clough-Tocher", "powell-sabin": "Powell-Sabin"}),
+        "Build on",
+        "The mesh itself, or its split. A split allows a lower degree: for C¹, 3 on Clough-Tocher's and 2 on "
+        "Powell-Sabin's.",
+        "partition",
+    )
+    split: str = split_option()
+
+
+def build(data: Dataset, options: MinimalEnergyOptions) -> Spline:
+    split = _SPLITS[options.partition]
+    degree, smoothness = spaces.degree_and_smoothness(options, split)
+    spaces.check_size(2 * len(data.sites) * len(PIECES[split]), degree, smoothness, TOO_LARGE)
+    values, gradients = _kept_data(data, options)
+    covering = cover(data, options)
+    partition = Partition(covering.mesh, split, options.split == "incenter")
+    if split is Split.POWELL_SABIN:
+        require_crossings(partition, data)
+    subspace = spaces.subspace_on(partition, data, options)
+    return least_energy(data, covering, partition, subspace, options.energy, values, gradients, options.guards)
+
+
+def _kept_data(data: Dataset, options: MinimalEnergyOptions) -> tuple[Floats, Floats]:
+    """The values and gradients that the spline must take, with NaN for the others."""
+    given = options.gradients is not None and not isinstance(options.gradients, str)
+    clamp = options.clamp or ("all" if given else "none" if options.gradients is None else "boundary")
+    if options.slopes_only and not (given and clamp == "all"):
+        raise InputError("slopes_only needs your own gradients, held at every point (clamp=all).")
+    if clamp == "none" and options.gradients is not None:
+        raise InputError("With clamp=none no slopes are used. Leave gradients automatic, or hold the slopes somewhere.")
+    values, gradients = data.values.copy(), np.full_like(data.sites, np.nan)
+    kept = np.ones(len(values), bool)
+    if options.hole is not None:
+        kept = ~contains(data.frame.to_local(options.hole), data.sites)
+        _require_area(data.sites[kept])
+        data.notes.append(
+            f"Filled the hole from its surroundings, ignoring the {counted((~kept).sum(), 'site')} in it."
+        )
+    if clamp != "none":
+        rest = data if kept.all() else data.subset(kept)
+        gradients[kept] = _slopes(rest, options, options.simplices if kept.all() else None, clamp)
+    values[~kept] = np.nan
+    if options.slopes_only:
+        first = np.flatnonzero(kept)[data.rows[kept].argmin()]
+        values[np.arange(len(values)) != first] = np.nan
+        data.notes.append(
+            f"Fitted the slopes alone. {data.source.name(data.rows[[first]], in_full=True)} sets the level."
+        )
+    return values, gradients
+
+
+def _slopes(data: Dataset, options: MinimalEnergyOptions, simplices: Any, clamp: str) -> Floats:
+    """(n, 2) the gradients to hold, with NaN elsewhere."""
+    held = np.full(len(data.sites), clamp == "all")
+    if simplices is None:
+        held[hull_chain(data.sites, data.rounding)] = True
+    else:
+        own = build_mesh(data, simplices, helpers=False)[0]
+        held[own.side_ends(own.twins < 0)] = True
+    gradients = np.full_like(data.sites, np.nan)
+    if data.gradients is not None:
+        gradients[held] = data.gradients[held]
+        missing = np.flatnonzero(held & np.isnan(gradients).any(axis=1))
+        if len(missing) == held.sum():
+            raise InputError("The gradients are NaN at every point where they are to be held.")
+        if len(missing):
+            data.notes.append(
+                f"Left the slope free at {counted(len(missing), 'site')} without a gradient: "
+                f"{data.source.name(data.rows[missing])}."
+            )
+    elif callable(options.gradients):
+        gradients[held] = local_gradient(options.gradients, data.frame)(data.sites[held])
+    else:
+        gradients[held] = _estimated(build_mesh(data, simplices, helpers=False)[0], data, options, held)[held]
+    return gradients
+
+
+def _estimated(mesh: Mesh, data: Dataset, options: MinimalEnergyOptions, held: Any) -> Floats:
+    at = vertex_data(mesh, data, options.gradients or "polyharmonic", np.empty(0))
+    if not options.guards:
+        return at.gradients
+    limits = neighbour_range(mesh, at, data)
+    factors = gradient_factors(Partition(mesh, Split.CLOUGH_TOCHER), at.values, at.gradients, *limits, relaxed=False)
+    note_reduced(data, factors[held], "to prevent overshoot")
+    return at.gradients * factors[:, None]
+
+
+def _require_area(sites: Floats) -> None:
+    if len(sites) < 3 or np.linalg.matrix_rank(sites - sites.mean(axis=0), rtol=1e-9) < 2:
+        raise InputError("The hole leaves fewer than three points, or only a line of them. Make it smaller.")

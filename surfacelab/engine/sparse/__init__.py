@@ -1,0 +1,1 @@
+"""A sparse Cholesky factorisation that knows its memory beforehand and can be cancelled."""
