@@ -59,6 +59,8 @@ def fit(arguments: Namespace, say: Say) -> None:
     if isinstance(options.get("bounds"), tuple):
         options["bounds"] = tuple(_read_bound(bound, arguments, points) for bound in options["bounds"])
         sources += [bound for bound in options["bounds"] if isinstance(bound, Points)]
+    if isinstance(weights := options.get("weights"), str):
+        options["weights"] = _read_column(weights.removeprefix("column:"), arguments, points)
     if output.exists() and any(output.samefile(source.path) for source in sources):
         raise InputError(f"{output} is the input file. Choose another name for the output.")
     _tell(points.notes, say)
@@ -70,9 +72,11 @@ def fit(arguments: Namespace, say: Say) -> None:
     _tell(notes, say)
 
 
-def option_help(name: str, description: Description) -> str:
+def option_help(name: str, description: Description, schemes: list[str]) -> str:
+    """`schemes` are those that take it, if not all do."""
+    text = description.help + (f" ({', '.join(schemes)})" if schemes else "")
     form = description.kind.form
-    return f"  {name}={form}\n" + textwrap.indent(textwrap.fill(description.help, 72), " " * 6)
+    return f"  {name}={form}\n" + textwrap.indent(textwrap.fill(text, 72, break_on_hyphens=False), " " * 6)
 
 
 def _tell(notes: list[str], say: Say) -> None:
@@ -94,6 +98,12 @@ def _read(arguments: Namespace, path: Path, columns: list[Any] | None = None) ->
     )
 
 
+def _read_column(name: str, arguments: Namespace, points: Points) -> Points:
+    """The same sites with another column's values."""
+    sites = points.names if arguments.columns is None else split_list(arguments.columns)
+    return _read(arguments, arguments.file, [*sites[:2], name])
+
+
 def _read_bound(bound: Any, arguments: Namespace, points: Points) -> Any:
     """The points that "column:NAME" or "file:PATH" stands for."""
     if not isinstance(bound, str):
@@ -102,7 +112,7 @@ def _read_bound(bound: Any, arguments: Namespace, points: Points) -> Any:
     if kind == "file":
         return _read(arguments, Path(name))
     if kind == "column":
-        return _read(arguments, arguments.file, [*points.names[:2], name])
+        return _read_column(name, arguments, points)
     raise InputError(f"A bound must be a number, none, column:NAME or file:PATH, not '{bound}'.")
 
 
@@ -114,9 +124,10 @@ def _parse_options(settings: list[str], scheme: str) -> dict[str, Any]:
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, such as bounds=0,none, not '{setting}'.")
         options[name] = known.description_of(name, scheme).kind.parse(text)
-    # A bound that names a file is checked once it has been read.
+    # What names a file or a column is checked once that has been read.
     named = isinstance(options.get("bounds"), tuple) and any(isinstance(bound, str) for bound in options["bounds"])
-    known.checked({name: value for name, value in options.items() if not (named and name == "bounds")}, scheme)
+    later = {"bounds": named, "weights": str(options.get("weights")).startswith("column:")}
+    known.checked({name: value for name, value in options.items() if not later.get(name)}, scheme)
     return options
 
 

@@ -42,10 +42,13 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _options_help() -> str:
-    described = {name: about for scheme in SCHEMES.values() for name, about in scheme.options.describe().items()}
-    return "options for --set:\n" + "\n".join(
-        commands.option_help(name, about) for name, about in described.items() if about.panel
-    )
+    entries = []
+    described = {key: scheme.options.describe() for key, scheme in SCHEMES.items()}
+    for name, about in {name: about for own in reversed(described.values()) for name, about in own.items()}.items():
+        takers = [key for key in SCHEMES if name in described[key]]
+        if about.panel:
+            entries.append(commands.option_help(name, about, takers if len(takers) < len(SCHEMES) else []))
+    return "options for --set:\n" + "\n".join(sorted(entries))
 
 
 def _parser() -> _Parser:

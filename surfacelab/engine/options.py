@@ -72,7 +72,15 @@ class Options:
 
     @classmethod
     def describe(cls) -> dict[str, Description]:
-        return {item.name: item.metadata["description"] for item in fields(cls)}
+        """The scheme's own options first, then those that it shares with more and more others."""
+        described = {item.name: item.metadata["description"] for item in fields(cls)}
+        names = [name for base in cls.__mro__ for name in vars(base) if name in described]
+        return {name: described[name] for name in sorted(names, key=lambda name: name == "guards")}
+
+    @classmethod
+    def uses_gradients(cls, given: Mapping[str, Any]) -> bool:
+        """Whether a fit with these options would use a file's gradients."""
+        return "gradients" in cls.describe()
 
     @classmethod
     def description_of(cls, name: str, scheme: str) -> Description:
@@ -87,7 +95,8 @@ class Options:
     def checked(cls, given: Mapping[str, Any], scheme: str) -> Self:
         values = {}
         for name, value in given.items():
-            kind = cls.description_of(name, scheme).kind
+            description = cls.description_of(name, scheme)
+            kind = description.kind
             if value is None and (getattr(cls, name) is None or isinstance(kind, Gradients)):
                 continue
             try:
@@ -95,6 +104,9 @@ class Options:
             except InputError:
                 raise
             except ValueError as expected:
-                shown = repr(value) if len(repr(value)) < 70 else "that"
-                raise InputError(f"{name} must be {expected}, not {shown}.") from None
+                items = value if isinstance(value, tuple) and value else (value,)
+                shown = ", ".join("none" if item is None else repr(item) for item in items)
+                known_as = "" if description.label.lower() == name else f' The window calls it "{description.label}".'
+                shown = shown if len(shown) < 70 else "that"
+                raise InputError(f"{name} must be {expected}, not {shown}.{known_as}") from None
         return cls(**values)

@@ -102,7 +102,7 @@ class ExportDialog(QDialog):
         self.spacing.setPlaceholderText("automatic")
         self.settings = {"spacing": _number(self.spacing), "local_origin": self.local_origin.isChecked()}
         level = plan_mesh(self._surface, self.settings["spacing"], self.format.value.limit)
-        return f"{level**2 * len(self._surface.spline.coefficients):,} triangles."
+        return f"{level**2 * len(self._surface.spline.domain.triangles):,} triangles."
 
 
 def _number(field: NumberField) -> Any:

@@ -15,6 +15,7 @@ from surfacelab.gui.panels.report import Report
 from surfacelab.gui.panels.scheme import SchemePanel
 from surfacelab.gui.views.colour_bar import ColourBar
 from surfacelab.gui.views.map import MapView
+from surfacelab.gui.views.sketch import Sketch
 from surfacelab.gui.views.space import SpaceView
 from surfacelab.model.document import Document
 from surfacelab.model.jobs import Post
@@ -30,12 +31,15 @@ class Workspace(QWidget):
         self.scheme = SchemePanel(document)
         self.layers = LayersPanel(document, self.appearance, self.overlays)
         self.map = MapView(document, self.appearance, self.overlays, post)
+        self.sketch = Sketch(document, self.map.plot)
         self.space = SpaceView(document, self.appearance, self.overlays)
         self.colour_bar = ColourBar(document, self.appearance)
         self.report = Report(document)
         self._arrange()
 
         document.points_changed.connect(lambda: self.appearance.set_exaggeration(None))
+        for options in (self.scheme.options, self.scheme.more):
+            options.sketch_requested.connect(self.sketch.begin)
 
     @property
     def busy(self) -> bool:

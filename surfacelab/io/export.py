@@ -14,7 +14,7 @@ from surfacelab.engine.analysis.tessellation import level_within, tessellate
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.frame import box
-from surfacelab.engine.options import is_number
+from surfacelab.engine.kinds import is_number
 from surfacelab.engine.progress import stage
 from surfacelab.engine.surface import Surface
 from surfacelab.io import meshes, raster, xyz
@@ -86,7 +86,7 @@ def plan_mesh(surface: Surface, spacing: Any, limit: int) -> int:
     """Into how many parts to cut each edge of the fit's mesh."""
     if spacing is None:
         return level_within(surface, _DEFAULT_TRIANGLES)
-    mesh = surface.spline.partition.mesh
+    mesh = surface.spline.domain
     corners = surface.frame.to_user(mesh.vertices[mesh.triangles[:: len(mesh.triangles) // 10_000 + 1]])
     with np.errstate(over="ignore"):
         lengths = np.linalg.norm((corners - np.roll(corners, 1, axis=1)) / checked_spacing(spacing), axis=2)
@@ -97,8 +97,7 @@ def plan_mesh(surface: Surface, spacing: Any, limit: int) -> int:
 
 
 def _export_grid(surface: Surface, path: Path, format: Format, grid: Grid, nodata: float | None) -> list[str]:
-    coefficients = surface.spline.coefficients
-    low, high = max(coefficients.min(), surface.bounds[0]), min(coefficients.max(), surface.bounds[1])
+    low, high = np.clip(surface.spline.value_range, *surface.bounds)
     if nodata is None:
         nodata = np.nan if format.write in (xyz.write_xyz, xyz.write_csv) else -9999.0
         while low - 1 <= nodata <= high + 1:

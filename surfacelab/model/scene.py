@@ -60,7 +60,7 @@ def build_scene(points: Points, surface: Surface | None) -> Scene:
     skin, helpers = None, np.empty((0, 3))
     if surface is not None:
         skin, stretch = _skin(surface), surface.frame.scale
-        sites = surface.frame.to_user(surface.spline.partition.mesh.vertices[surface.site_count :])
+        sites = surface.frame.to_user(surface.helpers)
         helpers = np.column_stack([sites, surface(sites)])
         low[2], high[2] = min(low[2], skin.points[:, 2].min()), max(high[2], skin.points[:, 2].max())
     # A line of points, or a level surface, still needs a box with a size.
@@ -96,7 +96,7 @@ def _thinned(rows: Floats) -> Floats:
 
 def _skin(surface: Surface) -> Tessellation:
     """The mesh refined, or a grid where the mesh alone is over the budget."""
-    if len(surface.spline.coefficients) <= TRIANGLES:
+    if len(surface.spline.domain.triangles) <= TRIANGLES:
         return tessellate(surface, level_within(surface, TRIANGLES))
     west, south, east, north = surface.extent
     side = int(np.sqrt(TRIANGLES / 2))

@@ -1,5 +1,6 @@
 """Rational quasi-interpolation by mean value coordinates (Feng and Song, Algorithm 3.1)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -35,6 +36,10 @@ class MeanValueOptions(Options):
         "Slopes",
         f"{ESTIMATORS_HELP} Higher derivatives come from a local polynomial of degree n + 1.",
     )
+
+    @classmethod
+    def uses_gradients(cls, given: Mapping[str, Any]) -> bool:
+        return bool(given.get("order") != 0)
 
 
 def build(data: Dataset, options: MeanValueOptions) -> MeanValue:

@@ -1,5 +1,6 @@
 """Interpolating splines of least energy: Lagrange, clamped and Hermite (Awanou et al., §4; Zhou and Lai)."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -62,6 +63,10 @@ class MinimalEnergyOptions(spaces.SpaceOptions):
         "partition",
     )
     split: str = split_option()
+
+    @classmethod
+    def uses_gradients(cls, given: Mapping[str, Any]) -> bool:
+        return given.get("clamp") != "none"
 
 
 def build(data: Dataset, options: MinimalEnergyOptions) -> Spline:

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
 
-from surfacelab.engine import kinds, options
+from surfacelab.engine import options
 from surfacelab.gui.files import ask_for_table
 from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.gui.numbers import typed_number
@@ -18,6 +18,7 @@ from surfacelab.model.document import Document
 class Editor(QWidget):
     edited = Signal(object)
     """The new value, or None for the default."""
+    sketch_requested = Signal()
     labels_itself = False
 
     def __init__(self, description: options.Description, document: Document) -> None:
@@ -63,14 +64,19 @@ class NumberField(QLineEdit):
 class ChoiceEditor(Editor):
     def __init__(self, description: options.Description, document: Document) -> None:
         super().__init__(description, document)
-        assert isinstance(description.kind, kinds.Choice)
-        self._labels: dict[Any, str] = dict(description.kind.labels)
+        self._labels = self._choices(description.kind)
         self.combo = Combo(self._labels)
         self._rows.addRow(self.combo)
         self.combo.activated.connect(self._commit)
 
     def display(self, value: Any, default: Any) -> None:
+        if default is None and None not in self._labels:
+            self._labels = {None: "Automatic", **self._labels}
+            self.combo.offer(self._labels)
         self.combo.choose(default if value is None else value)
+
+    def _choices(self, kind: Any) -> dict[Any, str]:
+        return dict(kind.labels)
 
     def _commit(self) -> None:
         self.edited.emit(self.combo.value)
@@ -80,8 +86,9 @@ class GradientsEditor(ChoiceEditor):
     def display(self, value: Any, default: Any) -> None:
         points = self._document.points
         given = points is not None and points.gradients is not None
-        self.combo.offer({None: "From the file", **self._labels} if given else self._labels)
-        super().display(value, None if given else default)
+        unset = {None: "From the file"} if given else {None: "Automatic"} if default is None else {}
+        self.combo.offer({**unset, **self._labels})
+        self.combo.choose(default if value is None and not unset else value)
 
 
 class ScaleEditor(ChoiceEditor):
@@ -181,15 +188,25 @@ class BoundsEditor(Editor):
         dialog.open()
 
 
-_EDITORS: dict[type[kinds.Kind], type[Editor]] = {
-    kinds.Choice: ChoiceEditor,
-    kinds.Gradients: GradientsEditor,
-    kinds.Scale: ScaleEditor,
-    kinds.Flag: FlagEditor,
-    kinds.Distance: NumberEditor,
-    kinds.Bounds: BoundsEditor,
-}
+class WholeEditor(ChoiceEditor):
+    def _choices(self, kind: Any) -> dict[Any, str]:
+        return {number: str(number) for number in range(kind.low, kind.high + 1)}
 
 
-def editor_for(description: options.Description, document: Document) -> Editor:
-    return _EDITORS[type(description.kind)](description, document)
+class PolygonEditor(Editor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.draw, self.clear = QToolButton(), QToolButton()
+        self.clear.setText("Clear")
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        row.addWidget(self.draw)
+        row.addWidget(self.clear)
+        row.addStretch()
+        self._rows.addRow(row)
+        self.draw.clicked.connect(self.sketch_requested)
+        self.clear.clicked.connect(lambda: self.edited.emit(None))
+
+    def display(self, value: Any, default: Any) -> None:
+        self.draw.setText("Draw on the map" if value is None else "Draw again")
+        self.clear.setVisible(value is not None)

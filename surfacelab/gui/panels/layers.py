@@ -6,6 +6,7 @@ from functools import partial
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QToolButton
 
+from surfacelab.engine.bform.spline import Spline
 from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.panels.editors import NumberField
@@ -13,7 +14,7 @@ from surfacelab.gui.widgets import Combo, Section, label, tip
 from surfacelab.model.document import Document
 
 _TIPS = {
-    "points": "Your measurements. Helper points on the hull are drawn in orange, with the partition.",
+    "points": "Your measurements. Helper points are drawn in orange, with the partition.",
     "partition": "The mesh in strong lines and its split in faint ones. Choose the split under Partition.",
     "net": "The Bézier coefficients, each over its domain point. Lower the opacity to see those under the surface.",
 }
@@ -109,6 +110,8 @@ class LayersPanel(Section):
             for layer, wires in self._overlays.wires.items()
             if not wires.whole
         ]
+        if self._appearance.shows("net") and scene.surface and not isinstance(scene.surface.spline, Spline):
+            notices.append("The mean-value surface is rational, and has no control net.")
         if len(scene.dots) < len(scene.points.values) and self._appearance.shows("points"):
             notices.append(f"At most {len(scene.dots):,} points are drawn. Zoom the map to see them all.")
         self.notice.setText("\n\n".join(notices))

@@ -2,15 +2,37 @@
 
 from functools import partial
 
+from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
+from surfacelab.engine import kinds
 from surfacelab.engine.schemes.registry import SCHEMES
-from surfacelab.gui.panels.editors import Editor, editor_for
+from surfacelab.gui.panels import editors
+from surfacelab.gui.panels.editors import Editor
+from surfacelab.gui.panels.weights import WeightsEditor
 from surfacelab.gui.widgets import form, tip
 from surfacelab.model.document import Document
 
 
+def _editor_type(kind: kinds.Kind) -> type[Editor]:
+    if isinstance(kind, kinds.Whole) and kind.high - kind.low < 20:
+        return editors.WholeEditor
+    types: dict[type[kinds.Kind], type[Editor]] = {
+        kinds.Choice: editors.ChoiceEditor,
+        kinds.Gradients: editors.GradientsEditor,
+        kinds.Scale: editors.ScaleEditor,
+        kinds.Flag: editors.FlagEditor,
+        kinds.Bounds: editors.BoundsEditor,
+        kinds.Polygon: editors.PolygonEditor,
+        kinds.Weights: WeightsEditor,
+    }
+    return types.get(type(kind), editors.NumberEditor)
+
+
 class OptionsForm(QWidget):
+    sketch_requested = Signal(str)
+    """The option whose polygon the user wants to draw."""
+
     def __init__(self, document: Document, panel: str) -> None:
         super().__init__()
         self._document, self._panel = document, panel
@@ -32,9 +54,10 @@ class OptionsForm(QWidget):
             self.editors = {}
             for name, description in options.describe().items():
                 if description.panel == self._panel:
-                    editor = self.editors[name] = editor_for(description, document)
+                    editor = self.editors[name] = _editor_type(description.kind)(description, document)
                     tip(editor, description.help)
                     editor.edited.connect(partial(document.set_option, name))
+                    editor.sketch_requested.connect(partial(self.sketch_requested.emit, name))
                     editor.add_to(self._rows, description.label)
         for name, editor in self.editors.items():
             editor.display(document.settings.get(name), getattr(options(), name))

@@ -186,7 +186,7 @@ class SpaceView(QWidget):
             )
             normals /= np.sqrt(np.einsum("nk,nk->n", normals, normals))[:, None]
             mesh.point_data["value"] = (skin.points[:, 2] - scene.low[2]) / (scene.high[2] - scene.low[2])
-            if scene.surface and scene.surface.spline.degree > 1:
+            if scene.surface and not scene.surface.spline.is_flat:
                 mesh.point_data.active_normals = normals.astype(np.float32)
         actor.mapper.SetInputData(mesh)
         actor.mapper.SetScalarVisibility(True)

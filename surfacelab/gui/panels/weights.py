@@ -1,0 +1,64 @@
+"""The editor that takes each point's weight from another column of the file."""
+
+from typing import Any
+
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.options import Description
+from surfacelab.gui.courier import Courier
+from surfacelab.gui.panels.editors import Editor
+from surfacelab.gui.widgets import Combo
+from surfacelab.io.points import Points
+from surfacelab.model.document import Document
+from surfacelab.model.importing import Importer, Preview
+from surfacelab.model.jobs import Worker
+
+_EQUAL: dict[Any, str] = {None: "All equal"}
+
+
+class WeightsEditor(Editor):
+    def __init__(self, description: Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.combo = Combo(_EQUAL)
+        self._rows.addRow(self.combo)
+        self._points: Points | None = None
+        self._preview = Preview()
+        self._chosen: Points | None = None
+        self._column = -1
+        """Where the chosen weights came from, if this editor read them."""
+        self._worker = worker = Worker(Courier(self).post)
+        self.destroyed.connect(lambda: worker.close())
+        self.combo.activated.connect(self._read)
+
+    def display(self, value: Any, default: Any) -> None:
+        self._chosen = value
+        if (points := self._document.points) is not self._points and points is not None:
+            self._points, choices = points, self._document.choices
+            self._worker.start(lambda: Importer(points.path).look(choices), self._offer, self._document.fail)
+        self._offer(self._preview)
+
+    def _offer(self, preview: Preview) -> None:
+        self._preview = preview
+        labels = _EQUAL | {column: preview.names[column] for column in preview.numeric if column not in preview.roles}
+        self.combo.offer(labels)
+        if self._chosen is not None:
+            if self._column not in labels:
+                self.combo.offer(labels | {self._column: self._chosen.names[-1]})
+            self.combo.choose(self._column)
+
+    def _read(self) -> None:
+        column, points = self.combo.value, self._points
+        if column is None or points is None:
+            self.edited.emit(None)
+        elif column >= 0:
+            self._column = column
+            choices = {**self._preview.exact_choices, "columns": (*self._preview.roles[:2], column), "gradients": ()}
+
+            def work() -> Points:
+                importer = Importer(points.path)
+                preview = importer.look(choices)
+                preview = preview if preview.refusal else importer.read(preview)
+                if preview.points is None:
+                    raise InputError(preview.refusal)
+                return preview.points
+
+            self._worker.start(work, self.edited.emit, self._document.fail)

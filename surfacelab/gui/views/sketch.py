@@ -1,0 +1,102 @@
+"""Polygons on the map: showing those that the options hold, and drawing a new one."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt
+from PySide6.QtGui import QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QVBoxLayout
+
+from surfacelab.engine.kinds import Polygon
+from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.gui.appearance import HELPER_COLOUR
+from surfacelab.gui.widgets import label
+from surfacelab.model.document import Document
+
+_HINT = "Click each corner. Double-click or Enter finishes, Backspace takes one back, Esc cancels."
+_SNAP = 8  # pixels
+
+
+class Sketch(QObject):
+    def __init__(self, document: Document, plot: pg.PlotWidget) -> None:
+        super().__init__(plot)
+        self._document, self._plot = document, plot
+        self._option: str | None = None
+        self._corners: list[tuple[float, float]] = []
+        self._kept = pg.PlotCurveItem(connect="finite", antialias=True, pen=pg.mkPen(HELPER_COLOUR, width=2))
+        self._draft = pg.PlotDataItem(pen=pg.mkPen("#ff4040", width=2), symbol="o", symbolSize=6, symbolBrush="w")
+        for item in (self._kept, self._draft):
+            plot.getViewBox().addItem(item, ignoreBounds=True)
+        self.hint = label(_HINT)
+        self.hint.setMargin(6)
+        self.hint.setAutoFillBackground(True)
+        self.hint.hide()
+        QVBoxLayout(plot).addWidget(self.hint, 0, Qt.AlignmentFlag.AlignTop)
+
+        document.options_changed.connect(self._show_options)
+
+    def begin(self, option: str) -> None:
+        """Let the user draw the polygon for an option. The wheel still zooms."""
+        self._option, self._corners = option, []
+        self._plot.viewport().setCursor(Qt.CursorShape.CrossCursor)
+        self._plot.setFocus()
+        self.hint.show()
+        for widget in (self._plot, self._plot.viewport()):
+            widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if isinstance(event, QMouseEvent):
+            return self._mouse(event)
+        if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
+            return False
+        if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self._finish()
+        elif event.key() == Qt.Key.Key_Escape:
+            self._end()
+        elif event.key() == Qt.Key.Key_Backspace:
+            self._corners = self._corners[:-1]
+            self._show_draft([])
+        else:
+            return False
+        return True
+
+    def _mouse(self, event: QMouseEvent) -> bool:
+        box = self._plot.getViewBox()
+        position = self._plot.mapToScene(event.position().toPoint())
+        place = box.mapSceneToView(position)
+        if event.type() == QEvent.Type.MouseMove:
+            self._show_draft([(place.x(), place.y())])
+            return False
+        if event.button() != Qt.MouseButton.LeftButton or event.type() == QEvent.Type.MouseButtonRelease:
+            return event.button() == Qt.MouseButton.LeftButton
+        ends = [box.mapViewToScene(QPointF(*corner)) for corner in self._corners[:1] + self._corners[-1:]]
+        if any((end - position).manhattanLength() < _SNAP for end in ends):
+            self._finish()
+        else:
+            self._corners.append((place.x(), place.y()))
+            self._show_draft([])
+        return True
+
+    def _finish(self) -> None:
+        if self._option is not None and len(self._corners) >= 3:
+            option, corners = self._option, tuple(self._corners)
+            self._end()
+            self._document.set_option(option, corners)
+
+    def _end(self) -> None:
+        self._option, self._corners = None, []
+        self._show_draft([])
+        self.hint.hide()
+        self._plot.viewport().unsetCursor()
+        for widget in (self._plot, self._plot.viewport()):
+            widget.removeEventFilter(self)
+
+    def _show_draft(self, cursor: list[tuple[float, float]]) -> None:
+        corners = self._corners + cursor + self._corners[:1] if self._corners else []
+        self._draft.setData(*np.reshape(corners, (-1, 2)).T)
+
+    def _show_options(self) -> None:
+        self._end()
+        described = SCHEMES[self._document.scheme].options.describe()
+        polygons = [value for name, value in self._document.options.items() if type(described[name].kind) is Polygon]
+        lines = [corner for polygon in polygons for corner in (*polygon, polygon[0], (np.nan, np.nan))]
+        self._kept.setData(*np.reshape(lines, (-1, 2)).T, connect="finite")
