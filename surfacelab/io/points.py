@@ -23,3 +23,5 @@ class Points:
     notes: list[str]
     """What was guessed or skipped."""
     path: Path
+    headings: tuple[str, ...] = ()
+    """As `names`, but "column 2" where the file gives none. Empty for points that came from no table."""

@@ -132,8 +132,10 @@ class _Reader:
         """Why the chosen cells of a row of unusual length cannot be trusted, if they cannot."""
         last = max(self.columns)
         if self.blank and last < len(cells) < self.needed:
-            return "with too few cells to tell which one is missing"
+            return "" if self._is_anchored(cells, last) else "with too few cells to tell which one is missing"
         if self.table.separator is None or filled_width(cells) <= self.width or not is_number(cells[self.needed]):
+            return ""
+        if self.blank and self._begins_a_description(cells):
             return ""
         # A number has been pushed past the last numeric column. What could have fallen apart before it?
         label = Kind.TEXT in self.table.layout.kinds[:last]
@@ -142,6 +144,23 @@ class _Reader:
             re.fullmatch(r"[-+]?\d+,\d+(\.\d*)?", f"{cells[column]},{cells[column + 1]}") for column in range(last + 1)
         )
         return "with more cells than the table has columns" if label or spaced_number or comma_number else ""
+
+    def _is_anchored(self, cells: Sequence[Cell], last: int) -> bool:
+        """Whether a word stands in its own column after `last`, which shows that no cell before it is missing."""
+        kinds = self.table.layout.kinds
+        for column, cell in enumerate(cells):
+            is_word = kind_of(cell, self.nulls.words) is Kind.TEXT
+            if is_word != (kinds[column] is Kind.TEXT):
+                return False
+            if is_word and column > last:
+                return True
+        return False
+
+    def _begins_a_description(self, cells: Sequence[Cell]) -> bool:
+        """As in "12 OAK". A name or a number that fell apart would leave a whole number in a chosen column."""
+        first, *rest = cells[self.needed :]
+        whole = [shown(cell).lstrip("+-").isdigit() for cell in (first, *(cells[column] for column in self.columns))]
+        return whole[0] and not any(whole[1:]) and any(kind_of(cell) is Kind.TEXT for cell in rest)
 
     def _parse(self, row: Row) -> list[float]:
         cells = row.cells if len(row.cells) >= self.needed else [*row.cells, *[""] * self.needed]

@@ -10,6 +10,7 @@ from surfacelab.engine.errors import InputError, listed
 from surfacelab.io.table.columns import inventory
 from surfacelab.io.table.names import Role, bare, gradient_of, has_axes, is_initial, role_of
 from surfacelab.io.table.numbers import Kind, kind_of, shown
+from surfacelab.io.table.order import Order, coordinate_order
 from surfacelab.io.table.table import AmbiguousInput, Table
 
 
@@ -52,8 +53,10 @@ def guess_columns(table: Table) -> tuple[list[int], list[str]]:
     if not (easts or norths):
         note += ". If northing or latitude comes first, swap x and y"
     notes = [note + "."]
+    if not (easts or norths) and coordinate_order(table, *columns[:2]) is Order.NORTH_FIRST:
+        notes.append(f"Caution: {sites[0]} looks like a northing or a latitude. If it is one, the surface is mirrored.")
     if not easts and len(table.sample[0]) >= 5 and _is_id(table, columns[0], 4):
-        notes.append(f"The x, {sites[0]}, counts upwards like point numbers. If it is one, the file lacks a value.")
+        notes.append(f"Caution: the x, {sites[0]}, counts upwards like point numbers. If so, the file lacks a value.")
     return columns, notes
 
 
@@ -133,23 +136,35 @@ def _by_order(table: Table, easts: list[int], norths: list[int], free: list[int]
     layout = table.layout
     if len(free) < 3:
         raise _ask(table, "only two columns look like coordinates or values", [*free, *ids])
+    if not (easts or norths):
+        _ask_if_survey(table, free, ids)
     if len(free) > 3:
         raise _ask(table, f"{len(free)} columns hold numbers, and no names tell which are x, y and the value", free)
-    x, y, value = free
+    x, y, _ = free
     named_up = any(role_of(layout.names[column]) is Role.UP for column in (x, y))
     if named_up or easts not in ([], [x]) or norths not in ([], [y]):
         raise _ask(table, "the names do not follow the order x, y, value, and do not tell both coordinates", free)
-    labelled = bool(ids) or Kind.TEXT in layout.kinds[:x]
-    described = any(kind_of(cell) is Kind.TEXT for column in table.sample[value + 1 :] for cell in column)
-    if labelled and described and not (easts or norths):
-        cause = "this looks like a survey file (point, two coordinates, elevation, description), where northing often "
-        raise _ask(
-            table,
-            cause + "comes before easting",
-            [y, x, value],
-            f" if northing comes first, or {_flag(table, free)} if easting does",
-        )
     return free
+
+
+def _ask_if_survey(table: Table, free: list[int], ids: list[int]) -> None:
+    """Surveyors write a point's number and then either coordinate first, and a wrong guess mirrors the surface."""
+    layout = table.layout
+    x, y, value = free[:3]
+    if not (ids or Kind.TEXT in layout.kinds[:x]) or any(role_of(layout.names[c]) is Role.UP for c in (x, y)):
+        return
+    if len(free) > 3 and any(layout.names):
+        return
+    following = table.sample[value + 1 : free[3] if len(free) > 3 else None]
+    described = any(kind_of(cell) is Kind.TEXT for column in following for cell in column)
+    order = coordinate_order(table, x, y)
+    if not described and order not in (Order.NORTH_FIRST, Order.EITHER):
+        return
+    parts = "point, two coordinates, elevation" + ", description" * described
+    cause = f"this looks like a survey file ({parts}), where northing often comes before easting"
+    readings = [("northing", [y, x, value]), ("easting", [x, y, value])]
+    (first, likely), (second, other) = readings[::-1] if order is Order.EAST_FIRST else readings
+    raise _ask(table, cause, likely, f" if {first} comes first, or {_flag(table, other)} if {second} does")
 
 
 def _is_id(table: Table, column: int, candidates: int) -> bool:
@@ -184,9 +199,10 @@ def _stacked(table: Table, sites: Sequence[int]) -> bool:
 def _ask(table: Table, cause: str, likely: Sequence[int], alternative: str = "") -> InputError:
     if len(likely) < 3:
         texts = [column for column, kind in enumerate(table.layout.kinds) if kind is Kind.TEXT]
+        words = [shown(cell) for column in texts[-1:] for cell in table.sample[column] if kind_of(cell) is Kind.TEXT]
         example = ""
-        if texts:
-            cell = next(shown(cell) for cell in table.sample[texts[-1]] if kind_of(cell) is Kind.TEXT)
+        if words:
+            cell = words[0]
             example = f" ({table.label(texts[-1])} holds text such as {cell[:40]!r})"
         return InputError(
             f"only {len(likely)} columns hold numbers from {table.unit} {table.layout.start} on{example}, but a point "

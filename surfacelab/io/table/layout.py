@@ -64,13 +64,16 @@ class _Finder:
         # An optional last column counts once a fifth of the rows have it.
         self.width = max([self.usual, *(w for w, count in widths.items() if count >= max(2, len(self.body) / 5))])
         check_columns(self.width)
-        self.kinds = self._column_kinds(self.body, self.width)
-        self.numeric = [column for column, kind in enumerate(self.kinds) if kind is Kind.NUMBER]
+        self.description: int | None = None
+        self._judge_columns()
+        if (description := self._description()) is not None:
+            self.description, self.usual = description, min(self.usual, description + 1)
+            self._judge_columns()
 
     def layout(self) -> Layout | None:
         if len(self.numeric) < 2:
             return None
-        first = next((index for index in self.body if self._is_clean(index)), self.body[0])
+        first = self._first()
         header, names = self._header(first)
         start = self._start(first, header)
         width = self.width
@@ -87,6 +90,40 @@ class _Finder:
             layout.doubt = self._doubt(start)
         return layout
 
+    def _judge_columns(self) -> None:
+        self.kinds = self._column_kinds(self.body, self.width)
+        self.numeric = [column for column, kind in enumerate(self.kinds) if kind is Kind.NUMBER]
+
+    def _first(self) -> int:
+        return next((index for index in self.body if self._is_clean(index)), self.body[0])
+
+    def _description(self) -> int | None:
+        """Where free text begins that runs to the end of the row. The 12 of "TREE 12 OAK" is in no column."""
+        if self.separator is None or len(self.numeric) < 4:
+            return None
+        body = [index for index in self.body if self.cell_kinds[index].count(Kind.NUMBER) >= 3]
+        # After a point's name and three numbers, a description may also begin with a number, as "12 OAK" does.
+        named = self.numeric[:3] == [1, 2, 3] or all(shown(self.rows[index].cells[0]).isdigit() for index in body)
+        for column in range(self.numeric[2] + 1, self.numeric[-1] + 1):
+            tails = [tuple(kinds[column:]) for index in body if len(kinds := self.cell_kinds[index]) >= column]
+            worded = sum(tail[:1] == (Kind.TEXT,) for tail in tails)
+            surveyed = named and column == 4
+            if self.kinds[column] is Kind.TEXT or (surveyed and worded > len(tails) / 10):
+                break
+        else:
+            return None
+        lengths = {len(tail) for tail in tails}
+        mixed = any(
+            Kind.TEXT in tail[c - column : c - column + 1] for tail in tails for c in self.numeric if c >= column
+        )
+        # A column of numbers after a label may simply have gaps.
+        if len(lengths) < 2 or not (surveyed or mixed or len(lengths - {0}) > 2 or self.kinds[-1] is Kind.TEXT):
+            return None
+        names = self._header(self._first())[1]
+        if any(role_of(names[c]) is not Role.REMARK for c in self.numeric if column <= c < len(names)):
+            return None
+        return column
+
     def _column_kinds(self, body: Sequence[int], width: int) -> list[Kind]:
         rows = [self.cell_kinds[index] for index in body]
         if self.blank:  # In a short row the cells may have moved left.
@@ -95,6 +132,8 @@ class _Finder:
         for column in range(width):
             cells = [kinds[column] for kinds in rows if column < len(kinds)]
             numbers, texts = cells.count(Kind.NUMBER), cells.count(Kind.TEXT)
+            if self.description is not None and column >= self.description:
+                numbers, texts = 0, numbers + texts
             found.append(Kind.TEXT if texts > numbers else Kind.NUMBER if numbers else Kind.NULL)
         return found
 

@@ -123,6 +123,7 @@ def read_table(
             names=tuple(table.layout.names[c] or default for c, default in zip(chosen, defaults, strict=True)),
             notes=notes,
             path=table.path,
+            headings=tuple(table.layout.names[column] or table.label(column) for column in chosen),
         )
         return Reading(points, skips)
 

@@ -19,7 +19,11 @@ QUOTED_LINES = 50
 # The order settles ties: commas and blanks also occur inside numbers, and colons inside times.
 _CANDIDATES = ("\t", ";", "|", ",", SPACES, "；", "，", "~", "^", ":")
 _TOKENS = {
-    SPACES: re.compile(r'"[^"]*"(?!\S)|(?:\S|(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d)))+'),
+    SPACES: re.compile(
+        r'"[^"]*"(?!\S)'
+        r"|\S*[.,]\d+(?=[\xa0\u2009\u202f]\d{3}[.,]\d)"  # Between two fractions, a no-break space groups no thousands.
+        r"|(?:\S|(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d)))+"
+    ),
     ALIGNED: re.compile(r"\S+(?:[^\S\t]\S+)*"),
 }
 _COMMENT = re.compile(r"\s*(#(?!N/?[AV]\b|[^\s,;]+[!?]\s*[,;\t|])|[%!>]|//|/\s|```)")
