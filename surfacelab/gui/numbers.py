@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from surfacelab.engine.analysis.grid import round_step
 
 
@@ -17,10 +15,20 @@ def to_step(value: float, step: float) -> str:
 
 
 def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
-    """At most about `most` round values in a range, with their labels."""
-    step = round_step(2.2 * (high - low) / max(most, 2.2))
-    first, last = math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9)
-    return [(float(value), to_step(value, step)) for value in np.arange(first, last + 1) * step]
+    """At most about `most` round values in a range, with their labels. At least two, since one gives no scale."""
+    most = max(most, 2.2)
+    step = round_step(2.2 * (high - low) / most)
+    values = _multiples(low, high, step)
+    if len(values) < 2:
+        while len(values) < 2 and step > (high - low) / 10:
+            step = round_step(0.9 * step)
+            values = _multiples(low, high, step)
+        values = values[:: max(min(math.ceil(len(values) / most), len(values) - 1), 1)]
+    return [(value, to_step(value, step)) for value in values]
+
+
+def _multiples(low: float, high: float, step: float) -> list[float]:
+    return [count * step for count in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
 
 
 def typed_number(text: str) -> float | str | None:

@@ -9,6 +9,8 @@ from PySide6.QtWidgets import QApplication
 
 RESOURCES = Path(__file__).parents[1] / "resources"
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
+CAUTION_PAPER, CAUTION_INK = "#fdf0d5", "#4a3200"
+"""The same in both themes."""
 
 _Role = QPalette.ColorRole
 _COLOURS = {  # light, dark
@@ -38,6 +40,12 @@ def apply_theme(name: str) -> None:
     for role in (_Role.WindowText, _Role.Text, _Role.ButtonText):
         palette.setColor(QPalette.ColorGroup.Disabled, role, QColor("#6b727e" if dark else "#a3a9b4"))
     QApplication.setPalette(palette)
+    # Fusion draws outlines in a darker shade of Window, which is lost on a dark ground. These widgets use that colour
+    # for nothing else. A style sheet could do the same, but its widgets would no longer follow the palette.
+    if dark:
+        palette.setColor(_Role.Window, QColor("#b4bcc9"))
+    for widgets in ("QCheckBox", "QRadioButton", "QMenu"):
+        QApplication.setPalette(palette, widgets)  # type: ignore[arg-type]  # The stub asks for bytes.
 
 
 def colour(role: QPalette.ColorRole) -> QColor:

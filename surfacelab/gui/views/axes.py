@@ -50,6 +50,13 @@ class AxisLabels(QWidget):
         self.caption = ""
         self.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
 
+    def margin(self, scene: Scene) -> int:
+        """The pixels that the numbers need beside the box."""
+        texts = [
+            text for low, high in zip(scene.low, scene.high, strict=True) for _, text in ticks(low, high, _DIVISIONS)
+        ]
+        return 14 + max(map(self.fontMetrics().horizontalAdvance, texts), default=0)
+
     def paintEvent(self, event: QPaintEvent) -> None:
         if (scene := self.scene) is None:
             return
@@ -59,7 +66,8 @@ class AxisLabels(QWidget):
             corner = Qt.AlignmentFlag.AlignBottom | Qt.AlignmentFlag.AlignRight
             painter.drawText(self.rect().adjusted(0, 0, -4, -6), corner, self.caption)
             taken: list[QRectF] = []
-            for edge in self._edges(scene):
+            # The upright edge is the shortest, so its few labels get their places first.
+            for edge in reversed(self._edges(scene)):
                 self._paint_edge(painter, scene, edge, taken)
 
     def _edges(self, scene: Scene) -> list[_Edge]:
@@ -90,7 +98,8 @@ class AxisLabels(QWidget):
         depth = 0.0
         for pixel, (_, text) in zip(pixels, marks, strict=True):
             painter.drawLine(QPointF(*pixel), QPointF(*(pixel + 4 * edge.outward)))
-            depth = max(depth, self._put(painter, text, pixel + 7 * edge.outward, edge.outward, taken))
+            at = pixel + 7 * edge.outward
+            depth = max(depth, self._put(painter, text, at, edge.outward, taken, keep_inside=edge.axis == 2))
         painter.setPen(self.palette().text().color())
         name = self.fontMetrics().elidedText(
             scene.points.names[edge.axis if edge.axis < 2 else -1], Qt.TextElideMode.ElideRight, 160

@@ -75,7 +75,7 @@ class SpaceView(QWidget):
             return
         corners = np.stack(np.meshgrid(*np.array([scene.low, scene.high]).T), axis=-1).reshape(-1, 3)
         size = np.array([self.plotter.width(), self.plotter.height()])
-        room = np.maximum(size / 2 - [10 + 7 * len(f"{np.abs(scene.high).max():.0f}"), 44], size / 4)
+        room = np.maximum(size / 2 - [self._labels.margin(scene), 44], size / 4)
         distance = 5 * np.linalg.norm(self._to_world(scene.high))
         for _ in range(8):
             self.plotter.camera.position, self.plotter.camera.focal_point = distance * _EYE, (0, 0, 0)

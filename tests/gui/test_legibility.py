@@ -1,0 +1,50 @@
+"""Scales on the axes, and outlines in both themes."""
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from surfacelab.gui.numbers import ticks
+from surfacelab.gui.views.axes import AxisLabels
+from surfacelab.model.samples import SAMPLES
+from tests.gui.driving import pixels, settle
+
+
+@given(low=st.floats(-1e7, 1e7), size=st.floats(1e-3, 1e7), most=st.floats(0, 12))
+def test_every_range_gets_a_scale(low, size, most):
+    values, texts = zip(*ticks(low, low + size, most), strict=True)
+    assert 2 <= len(set(texts)) == len(texts) <= 1.2 * max(most, 2.2) + 1
+    assert low - size / 1000 <= values[0] < values[-1] <= low + 1.001 * size
+    assert [float(text) for text in texts] == pytest.approx(values, abs=size / 1000)
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.file)
+def test_the_value_axis_has_numbers(qtbot, window, monkeypatch, sample):
+    window.open_sample(sample)
+    settle(qtbot, window)
+    written, paint_edge = {}, AxisLabels._paint_edge
+
+    def counting(self, painter, scene, edge, taken):
+        before = len(taken)
+        paint_edge(self, painter, scene, edge, taken)
+        written[edge.axis] = len(taken) - before
+
+    monkeypatch.setattr(AxisLabels, "_paint_edge", counting)
+    pixels(window.workspace.space)
+    assert min(written[axis] for axis in range(3)) >= 3  # the name and two numbers
+
+
+@pytest.mark.parametrize("themes", [("dark",), ("dark", "light"), ("dark", "light", "dark")], ids="-".join)
+def test_empty_boxes_and_menus_have_an_edge(qtbot, plot, themes):
+    for theme in themes:
+        plot.set_theme(theme)
+        qtbot.wait(30)
+    box = plot.workspace.layers.boxes["net", "map"]
+    assert not box.isChecked()
+    corner = box.mapTo(plot, box.rect().topLeft())
+    patch = pixels(plot)[corner.y() :, corner.x() :][: box.height(), :16].mean(axis=2)
+    assert np.ptp(patch) > 50
+    assert (np.median(patch) < 128) == (themes[-1] == "dark")
+    menu = pixels(plot.samples).mean(axis=2)
+    assert abs(menu[8, 0] - menu[8, 3]) > 50
