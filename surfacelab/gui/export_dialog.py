@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
@@ -10,18 +11,25 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.panels.editors import NumberField
 from surfacelab.gui.widgets import Combo, form, label, tip
-from surfacelab.io.export import FORMATS, plan_mesh
+from surfacelab.io.export import FORMATS, Format, must_shift, plan_mesh
+
+Resolution = tuple[Format, str, str]
+"""The format, and the spacing in x and in y as it was typed."""
 
 
 class ExportDialog(QDialog):
     """After it is accepted, `format.value` and `settings` say what to write."""
 
-    def __init__(self, surface: Surface, parent: QWidget) -> None:
+    def __init__(self, surface: Surface, span: tuple[float, float], title: str, parent: QWidget) -> None:
+        """`span` is the range of the surface's values, and `title` says which surface it is."""
         super().__init__(parent)
         self.setWindowTitle("Export the surface")
         self.setMinimumWidth(460)
         self._surface = surface
+        self._corners = np.column_stack([np.reshape(surface.extent, (2, 2)), span])
+        self._wants_shift = False
         self.settings: dict[str, Any] = {}
+        self.subject = label(f"Writes {title}.", bold=True)
         self.format = Combo({format: f"{format.title} ({format.extensions[0]})" for format in FORMATS})
         self.spacing, self.spacing_y, self.nodata = NumberField(""), NumberField(""), NumberField("automatic")
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
@@ -37,11 +45,24 @@ class ExportDialog(QDialog):
         self._arrange()
 
         self.format.currentIndexChanged.connect(self._refresh)
-        self.local_origin.toggled.connect(self._refresh)
+        self.local_origin.clicked.connect(self._choose_shift)
         for field in (self.spacing, self.spacing_y, self.nodata, *self.extent):
             field.textChanged.connect(self._refresh)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
+        self._refresh()
+
+    @property
+    def resolution(self) -> Resolution:
+        return self.format.value, self.spacing.text(), self.spacing_y.text()
+
+    def restore(self, resolution: Resolution) -> None:
+        self.format.choose(resolution[0])
+        self.spacing.setText(resolution[1])
+        self.spacing_y.setText(resolution[2])
+
+    def _choose_shift(self, wanted: bool) -> None:
+        self._wants_shift = wanted
         self._refresh()
 
     def _arrange(self) -> None:
@@ -63,6 +84,7 @@ class ExportDialog(QDialog):
         self._rows.addRow("", self.local_origin)
         self.outcome.setMinimumHeight(3 * self.fontMetrics().height())
         layout = QVBoxLayout(self)
+        layout.addWidget(self.subject)
         layout.addLayout(self._rows)
         layout.addWidget(self.outcome, 1)
         layout.addWidget(self.buttons)
@@ -100,9 +122,13 @@ class ExportDialog(QDialog):
 
     def _plan_mesh(self) -> str:
         self.spacing.setPlaceholderText("automatic")
+        forced = must_shift(self.format.value, *self._corners)
+        self.local_origin.setChecked(forced or self._wants_shift)
+        self.local_origin.setEnabled(not forced)
         self.settings = {"spacing": _number(self.spacing), "local_origin": self.local_origin.isChecked()}
         level = plan_mesh(self._surface, self.settings["spacing"], self.format.value.limit)
-        return f"{level**2 * len(self._surface.spline.domain.triangles):,} triangles."
+        reason = " STL holds single precision, so these coordinates must be shifted." * forced
+        return f"{level**2 * len(self._surface.spline.domain.triangles):,} triangles.{reason}"
 
 
 def _number(field: NumberField) -> Any:

@@ -4,16 +4,26 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
-from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QStackedWidget, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import (
+    QLineEdit,
+    QMainWindow,
+    QMenu,
+    QMessageBox,
+    QStackedWidget,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 from surfacelab.engine.errors import InputError
 from surfacelab.gui import files
 from surfacelab.gui.banner import Banner
 from surfacelab.gui.courier import Courier
-from surfacelab.gui.export_dialog import ExportDialog
+from surfacelab.gui.export_dialog import ExportDialog, Resolution
 from surfacelab.gui.import_dialog import ImportDialog
+from surfacelab.gui.shortcuts import ShortcutGuard
 from surfacelab.gui.status import Status
 from surfacelab.gui.theme import THEMES, apply_theme, icon
 from surfacelab.gui.welcome import Welcome
@@ -36,7 +46,8 @@ class MainWindow(QMainWindow):
         post = Courier(self).post
         self.document = document = Document(post)
         self._photographer = Worker(post)
-        self._closed = False
+        self._closed = self._export_waits = False
+        self._resolution: Resolution | None = None
         self.banner, self.status = Banner(document), Status(document)
         self.welcome, self.workspace = Welcome(), Workspace(document, post)
         self._pages = QStackedWidget()
@@ -51,6 +62,7 @@ class MainWindow(QMainWindow):
         self.setStatusBar(self.status)
         self._theme = str(files.settings().value("theme", "system"))
         self._build_menus()
+        ShortcutGuard(self)
 
         self.welcome.open_requested.connect(self.open_action.trigger)
         self.welcome.sample_chosen.connect(self.open_sample)
@@ -172,8 +184,12 @@ class MainWindow(QMainWindow):
         self.export_action.setEnabled(scene is not None and scene.surface is not None and self.document.running is None)
         self.pictures.menuAction().setEnabled(scene is not None)
         self.frame_action.setEnabled(scene is not None)
+        if self._export_waits and self.document.running is None and not self._closed:
+            self._export_waits = False
+            QTimer.singleShot(0, self, self._export)
 
     def _show_workspace(self) -> None:
+        self._resolution, self._export_waits = None, False
         self._pages.setCurrentWidget(self.workspace)
         self.workspace.adopt(self.banner)
         if points := self.document.points:
@@ -206,9 +222,19 @@ class MainWindow(QMainWindow):
         return f"{self.document.points.path.stem}-surface" if self.document.points else "surface"
 
     def _export(self) -> None:
+        if isinstance(field := self.focusWidget(), QLineEdit) and field.isModified():
+            field.editingFinished.emit()  # What was typed belongs to the surface that is to be written.
+        if self.document.running:
+            self._export_waits = True
+            return
         if (scene := self.document.scene) is None or scene.surface is None:
             return
-        dialog = ExportDialog(scene.surface, self)
+        dialog = ExportDialog(scene.surface, scene.span, self.document.surface_title, self)
+        if self._resolution:
+            dialog.restore(self._resolution)
+
+        def remember() -> None:
+            self._resolution = dialog.resolution
 
         def write() -> None:
             format = dialog.format.value
@@ -216,6 +242,7 @@ class MainWindow(QMainWindow):
                 self.document.export(path, **dialog.settings)
             dialog.deleteLater()
 
+        dialog.finished.connect(remember)
         dialog.accepted.connect(write)
         dialog.rejected.connect(dialog.deleteLater)
         dialog.open()

@@ -42,6 +42,7 @@ FORMATS = (
     Format("STL mesh", (".stl",), False, 20_000_000, meshes.write_stl),
 )
 _DEFAULT_TRIANGLES = 500_000
+_PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".svg", ".pdf")
 
 
 def format_of(path: Path) -> Format:
@@ -49,7 +50,7 @@ def format_of(path: Path) -> Format:
         if path.suffix.lower() in format.extensions:
             return format
     known = ", ".join(extension for format in FORMATS for extension in format.extensions)
-    picture = " For a picture of the view, use Export in the window." if path.suffix.lower() == ".png" else ""
+    picture = ' For a picture of the view, use "Save picture" in the window.' * (path.suffix.lower() in _PICTURES)
     raise InputError(f"Cannot write {path}: its extension picks the format, and must be one of {known}.{picture}")
 
 
@@ -94,6 +95,11 @@ def plan_mesh(surface: Surface, spacing: Any, limit: int) -> int:
     if level**2 * len(mesh.triangles) > limit:
         raise InputError(f"That spacing gives more than the limit of {limit:,} triangles. Use a coarser one.")
     return level
+
+
+def must_shift(format: Format, low: Floats, high: Floats) -> bool:
+    """Whether a mesh in the box between these (3,) corners gets a local origin even if none is asked for."""
+    return format.write is meshes.write_stl and any(_single_precision(np.array([low, high]), False)[0])
 
 
 def _export_grid(surface: Surface, path: Path, format: Format, grid: Grid, nodata: float | None) -> list[str]:

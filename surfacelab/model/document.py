@@ -4,6 +4,7 @@ import time
 import traceback
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -50,6 +51,8 @@ class Document:
         self.settings: dict[str, Any] = {}
         """The options that the user has set. Those of other schemes wait here until their scheme is chosen again."""
         self.scene: Scene | None = None
+        self.is_outdated = False
+        """Whether the scheme or its settings have changed since the scene's surface was fitted."""
         self.seconds = 0.0
         self.problem: Problem | None = None
         self.exported: list[str] = []
@@ -58,6 +61,7 @@ class Document:
         self.problem_changed, self.export_finished, self.progressed = Event(), Event(), Event()
         self.columns_needed = Event()
         """Passes the path of a file whose columns the user must choose."""
+        self._post = post
         self._reader, self._fitter, self._writer = (Worker(post, self.progressed.emit) for _ in range(3))
 
     @property
@@ -73,6 +77,16 @@ class Document:
         """The settings that the chosen scheme takes."""
         known = SCHEMES[self.scheme].options.describe()
         return {name: value for name, value in self.settings.items() if name in known}
+
+    @property
+    def surface_title(self) -> str:
+        """Which surface is shown, as part of a sentence. Empty if there is none."""
+        if self.scene is None or self.scene.surface is None:
+            return ""
+        title = SCHEMES[self.scene.surface.scheme].title
+        if self.is_outdated:
+            return f"the last good surface, {title}, which was fitted before the latest change of settings"
+        return f"the {title} surface"
 
     def open(self, path: Path, sample: Sample | None = None) -> None:
         def failed(error: Exception) -> None:
@@ -123,21 +137,29 @@ class Document:
         if (points := self.points) is None:
             return
         scheme, options, has_scene = self.scheme, self.options, self.scene is not None
+        self.is_outdated = True
+
+        def show_points(scene: Scene) -> None:
+            if self.points is points and self.scene is None and self._fitter.busy:
+                self.scene = scene
+                self.scene_changed.emit()
 
         def work() -> tuple[Scene | None, float, Exception | None]:
+            if not has_scene:
+                # A first fit may have to compile, and seeing the points often explains a refusal.
+                self._post(partial(show_points, build_scene(points, None)))
             start = time.perf_counter()
             try:
                 surface = fit_points(points, scheme, options)
             except InputError as refusal:
-                # Seeing the points often explains the refusal.
-                return None if has_scene else build_scene(points, None), 0.0, refusal
+                return None, 0.0, refusal
             seconds = time.perf_counter() - start
             return build_scene(points, surface), seconds, None
 
         def done(result: tuple[Scene | None, float, Exception | None]) -> None:
             scene, seconds, refusal = result
             if scene is not None:
-                self.scene, self.seconds, self.exported = scene, seconds, []
+                self.scene, self.seconds, self.exported, self.is_outdated = scene, seconds, [], False
                 self.scene_changed.emit()
             self.report(None if refusal is None else self._unfitted(_explain(refusal)))
 
@@ -150,7 +172,13 @@ class Document:
         if path.exists() and self.scene.points.path.exists() and path.samefile(self.scene.points.path):
             self.report(Problem(f"{path.name} is the file that the points came from. Export under another name."))
             return
-        self._writer.start(lambda: export(surface, path, **settings), self.note_export, self.fail)
+        content = f"It holds {self.surface_title}."
+
+        def write() -> list[str]:
+            written, *notes = export(surface, path, **settings)
+            return [f"{written} {content}", *notes]
+
+        self._writer.start(write, self.note_export, self.fail)
 
     def note_export(self, notes: list[str]) -> None:
         self.exported = notes

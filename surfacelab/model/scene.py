@@ -35,17 +35,13 @@ class Scene:
     high: Floats
     stretch: Floats
     """(2,) the drawn length of a unit of x and of y."""
+    span: tuple[float, float]
+    """The lowest and highest value found on the surface, or among the points if there is none."""
 
     @property
     def size(self) -> float:
         """The longer side on the ground, in stretched units."""
         return float(((self.high - self.low)[:2] * self.stretch).max())
-
-    @property
-    def span(self) -> tuple[float, float]:
-        """The lowest and highest value of the surface as drawn."""
-        heights = self.dots[:, 2] if self.skin is None else self.skin.points[:, 2]
-        return float(heights.min()), float(heights.max())
 
     @property
     def window(self) -> Window:
@@ -57,16 +53,17 @@ def build_scene(points: Points, surface: Surface | None) -> Scene:
     table = np.column_stack([points.sites[:, :2], points.values])
     low, high = box(table)
     stretch: Floats = np.ones(2)
-    skin, helpers = None, np.empty((0, 3))
+    skin, helpers, span = None, np.empty((0, 3)), (float(low[2]), float(high[2]))
     if surface is not None:
         skin, stretch = _skin(surface), surface.frame.scale
         sites = surface.frame.to_user(surface.helpers)
         helpers = np.column_stack([sites, surface(sites)])
-        low[2], high[2] = min(low[2], skin.points[:, 2].min()), max(high[2], skin.points[:, 2].max())
+        span = _span(surface, skin)
+        low[2], high[2] = min(low[2], span[0]), max(high[2], span[1])
     # A line of points, or a level surface, still needs a box with a size.
     flat = high - low <= 1e-13 * np.abs(high)
     padding = flat * np.array([*[(high - low)[:2].max() / 4 or 0.5] * 2, abs(high[2]) / 100 or 0.5])
-    return Scene(points, surface, skin, _thinned(table), helpers, low - padding, high + padding, stretch)
+    return Scene(points, surface, skin, _thinned(table), helpers, low - padding, high + padding, stretch, span)
 
 
 def map_values(surface: Surface, window: Window, columns: int, rows: int) -> Floats:
@@ -92,6 +89,12 @@ def map_dots(points: Points, window: Window) -> Floats:
 
 def _thinned(rows: Floats) -> Floats:
     return rows if len(rows) <= DOTS else rows[np.random.default_rng(0).choice(len(rows), DOTS, replace=False)]
+
+
+def _span(surface: Surface, skin: Tessellation) -> tuple[float, float]:
+    """The skin alone can miss the extremes, because a grid passes between the sites."""
+    low, high = np.clip(surface.spline.sampled_range, *surface.bounds)
+    return float(min(low, skin.points[:, 2].min())), float(max(high, skin.points[:, 2].max()))
 
 
 def _skin(surface: Surface) -> Tessellation:

@@ -146,3 +146,9 @@ def test_refusals_leave_nothing_behind(plot, tmp_path, name, settings, cause):
     with pytest.raises(sl.InputError, match=cause):
         sl.export(plot, tmp_path / name, **settings)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("name", ["view.png", "view.JPG"])
+def test_a_picture_is_pointed_to_its_button(plot, tmp_path, name):
+    with pytest.raises(sl.InputError, match='use "Save picture" in the window'):
+        sl.export(plot, tmp_path / name)

@@ -45,7 +45,8 @@ class PointsPanel(Section):
         self.file.setText(points.path.name)
         tip(self.file, str(points.path))
         self.count.setText(counted(len(points.values), "point") + " with slopes" * (points.gradients is not None))
-        names = (*points.names[:2], points.names[-1])
+        headings = points.headings or points.names
+        names = (*headings[:2], headings[-1])
         for (name, span), text, column in zip(self._rows, names, (*points.sites.T[:2], points.values), strict=True):
             low, high = float(column.min()), float(column.max())
             step = min((high - low or abs(high) or 1) / 100, 1)

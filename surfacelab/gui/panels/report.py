@@ -1,10 +1,12 @@
 """All that was guessed, skipped, merged or written."""
 
-from PySide6.QtGui import QFont, QTextCharFormat, QTextCursor
+from PySide6.QtGui import QColor, QFont, QTextBlockFormat, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
 from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
 from surfacelab.model.document import Document
+from surfacelab.model.notes import is_caution
 
 
 class Report(QPlainTextEdit):
@@ -32,10 +34,25 @@ class Report(QPlainTextEdit):
         if document.points:
             parts.append(("File", [document.credit, *document.points.notes]))
         self.clear()
-        cursor, bold = QTextCursor(self.document()), QTextCharFormat()
-        bold.setFontWeight(QFont.Weight.Bold)
         for title, notes in parts:
-            if text := "\n•  ".join(filter(None, notes)):
-                cursor.insertText(("" if cursor.atStart() else "\n") + f"{title}:  ", bold)
-                cursor.insertText(text, QTextCharFormat())
+            for note in filter(is_caution, notes):
+                self._append(f"⚠ {title}:  ", note, caution=True)
+        for title, notes in parts:
+            if text := "\n•  ".join(note for note in notes if note and not is_caution(note)):
+                self._append(f"{title}:  ", text)
         self.moveCursor(QTextCursor.MoveOperation.Start)
+
+    def _append(self, title: str, text: str, caution: bool = False) -> None:
+        block, letters = QTextBlockFormat(), QTextCharFormat()
+        if caution:
+            block.setBackground(QColor(CAUTION_PAPER))
+            letters.setForeground(QColor(CAUTION_INK))
+        bold = QTextCharFormat(letters)
+        bold.setFontWeight(QFont.Weight.Bold)
+        cursor = QTextCursor(self.document())
+        cursor.movePosition(QTextCursor.MoveOperation.End)
+        if not cursor.atStart():
+            cursor.insertBlock()
+        cursor.setBlockFormat(block)
+        cursor.insertText(title, bold)
+        cursor.insertText(text, letters)

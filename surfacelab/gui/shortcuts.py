@@ -1,0 +1,28 @@
+"""Keeps the menus' shortcuts working while a text field has the focus."""
+
+from PySide6.QtCore import QEvent, QObject
+from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QWidget
+
+
+class ShortcutGuard(QObject):
+    """On Linux a text field claims keys such as Ctrl+E, for "end of line", before the menus see them.
+
+    It watches fields as they get the focus. A filter on the application would run Python for every event.
+    """
+
+    def __init__(self, window: QWidget) -> None:
+        super().__init__(window)
+        self._shortcuts = [keys for action in window.findChildren(QAction) for keys in action.shortcuts()]
+        application = QApplication.instance()
+        assert isinstance(application, QApplication)
+        application.focusChanged.connect(self._follow_focus)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
+            return QKeySequence(event.keyCombination()) in self._shortcuts
+        return False
+
+    def _follow_focus(self, _: QWidget | None, widget: QWidget | None) -> None:
+        if isinstance(widget, QLineEdit | QAbstractSpinBox | QComboBox) and widget.window() is self.parent():
+            widget.installEventFilter(self)
