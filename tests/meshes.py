@@ -70,3 +70,35 @@ def jumps(surface):
     assert 2 * len(pairs) == len(rows) - 3 * boundary
     differences = np.abs(rows[pairs[:, 0]] - rows[pairs[:, 1]])
     return differences[:, 2].max(), differences[:, 3:].max()
+
+
+def slopes_of(function):
+    """The gradient of an analytic function, to rounding, by complex steps."""
+    return lambda points: np.column_stack([function(points + 1e-30j * step).imag * 1e30 for step in np.eye(2)])
+
+
+def polynomial(degree, seed=0, dim=2):
+    powers = multi_indices(degree, dim)[:, 1:]
+    factors = np.random.default_rng(seed).uniform(-1, 1, len(powers))
+    return lambda points: (points[..., None, :] ** powers).prod(axis=-1) @ factors
+
+
+def clustered(count, seed=0):
+    random = np.random.default_rng(seed)
+    centres, sizes = random.uniform(0.2, 0.8, (6, 2)), 10 ** random.uniform(-2.5, -1.2, (6, 1))
+    which = random.integers(0, 6, count)
+    return np.concatenate([centres[which] + sizes[which] * random.normal(size=(count, 2)), random.random((20, 2))])
+
+
+def tracks(count, seed=0):
+    """Ten straight lines that cross, each sampled densely."""
+    random = np.random.default_rng(seed)
+    lines = [
+        np.linspace([0, a], [1, b], count // 10)[:, :: (-1) ** k] for k, (a, b) in enumerate(random.random((10, 2)))
+    ]
+    return np.concatenate(lines) + 1e-5 * random.normal(size=(count // 10 * 10, 2))
+
+
+def worst(surface, truth, count=120):
+    grid = lattice(count)
+    return np.nanmax(np.abs(surface(grid) - truth(grid)))

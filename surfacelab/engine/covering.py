@@ -1,8 +1,9 @@
 """The meshes of the global schemes. They cover the data's hull and more, so the surface is cut off at an outline."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.dataset import Dataset
@@ -46,9 +47,13 @@ def coarse(data: Dataset, cells: int) -> Covering:
         steps = np.maximum(np.round(np.hypot(*(np.roll(around, -1, axis=0) - around).T) / (1.3 * spacing)), 1)
         sides = zip(around, np.roll(around, -1, axis=0), steps.astype(int), strict=True)
         around = np.concatenate([np.linspace(tail, head, count, endpoint=False) for tail, head, count in sides])
-    return _cut_to(
-        hull, refined(inner, around, _SMALLEST_ANGLE, 1e-2 * spacing, cells**2 + 20, 4 * data.rounding), data
-    )
+    # Refinement turns on the last bit of its input. Snapping that gives the same mesh in any units and at any origin.
+    size = np.abs(hull).max()
+    nearest = cKDTree(inner).query(inner, [2])[0].min(initial=spacing) if len(inner) else spacing
+    grain = 2.0 ** np.floor(np.log2(min(nearest / 8, spacing / 1_000) / size) + 0.01)
+    inner, around = (np.round(points / size / grain + 0.013) * grain for points in (inner, around))
+    mesh = refined(inner, around, _SMALLEST_ANGLE, 8 * grain, cells**2 + 20, 4 * data.rounding)
+    return _cut_to(hull, replace(mesh, vertices=mesh.vertices * size), data)
 
 
 def _spacing(hull: Floats, count: int) -> float:
@@ -62,7 +67,7 @@ def _cut_to(hull: Floats, mesh: Mesh, data: Dataset) -> Covering:
     kept = np.count_nonzero(inside[mesh.triangles], axis=1) > 0
     kept[~kept] = polygon.touches(hull, mesh.vertices[mesh.triangles[~kept]], mesh.slack)
     inner = mesh.vertices[inside]
-    points = np.concatenate([inner, hull[~np.isin(hull @ [1, 1j], inner @ [1, 1j])]])
+    points = np.concatenate([inner[cKDTree(hull).query(inner)[0] > 2 * mesh.slack], hull])
     points, chain, _ = cut_hull_edges(points, np.zeros(len(points)), hull_chain(points, data.rounding))
     outline = reaching_merged_points(delaunay(points, chain, mesh.slack), data)
     return Covering(part_of(mesh, mesh.triangles[kept]), outline)

@@ -30,7 +30,7 @@ def label(text: str = "", *, muted: bool = False, bold: bool = False, wrap: bool
 def caption(text: str) -> QLabel:
     """A field's name, as wide as the others, so that the fields of separate forms line up."""
     widget = label(text, wrap=False)
-    widget.setMinimumWidth(widget.fontMetrics().horizontalAdvance("Merge within"))
+    widget.setMinimumWidth(widget.fontMetrics().horizontalAdvance("Its smoothness"))
     return widget
 
 

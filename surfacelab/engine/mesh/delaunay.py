@@ -10,7 +10,7 @@ from surfacelab.engine.mesh.ordering import group_by, sweep_order
 
 # The four corners of a grid cell lie on one circle, and rounding would pick the diagonal. Triangulating very slightly
 # sheared points gives every cell the same one (lower left to upper right), wherever the grid lies.
-_SHEAR = 2.0**-22
+SHEAR = np.array([[1 + 2.0**-22 / np.pi, 0], [-(2.0**-22), 1]])
 _SUPER_VERTICES = 3  # pythoncdt numbers its enclosing triangle's vertices first
 
 
@@ -29,7 +29,7 @@ def hull_chain(points: Floats, rounding: float) -> Ints:
 
 def delaunay(points: Floats, chain: Ints, slack: float) -> Mesh:
     """The Delaunay mesh of distinct (n, 2) points whose boundary is the (convex, up to rounding) `chain`."""
-    shear = shear_matrix(points[chain])
+    shear = SHEAR * 2.0 ** -np.ceil(np.log2(np.abs(points[chain]).max()))
     sheared = np.column_stack([points[:, 0] * shear[0, 0] + points[:, 1] * shear[1, 0], points[:, 1] * shear[1, 1]])
     builder = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
     builder.insert_vertices(sheared)
@@ -39,11 +39,6 @@ def delaunay(points: Floats, chain: Ints, slack: float) -> Mesh:
     # pythoncdt's own erasing of the outside costs a third as much again as triangulating.
     triangles = _inside(np.ascontiguousarray(builder.triangles_array(copy=False)["vertices"]), place_in_chain)
     return Mesh(points, in_vertex_order(triangles, len(points)), slack)
-
-
-def shear_matrix(hull: Floats) -> Floats:
-    """(2, 2) from the right, it shears points and brings the hull's to a size of about 1."""
-    return np.array([[1 + _SHEAR / np.pi, 0], [-_SHEAR, 1]]) * 2.0 ** -np.ceil(np.log2(np.abs(hull).max()))
 
 
 def in_vertex_order(triangles: Ints, vertex_count: int) -> Ints:

@@ -5,8 +5,10 @@ import pythoncdt as cdt
 from scipy.spatial import cKDTree
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.mesh.delaunay import in_vertex_order, shear_matrix
+from surfacelab.engine.frame import box
+from surfacelab.engine.mesh.delaunay import SHEAR, in_vertex_order
 from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.mesh.ordering import morton_keys
 from surfacelab.engine.progress import check_cancel
 
 _SAMPLES_PER_CENTRE, _LLOYD_STEPS = 16, 6
@@ -18,7 +20,7 @@ def refined(points: Floats, polygon: Floats, angle: float, shortest: float, most
     The points come first. At most `most` vertices are added, and none for the sake of an edge below `shortest`.
     """
     given = np.concatenate([points, polygon])
-    shear = shear_matrix(polygon)
+    shear = SHEAR / np.abs(polygon).max()  # refinement cuts at powers of two, so it must not see the units
     builder = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
     builder.insert_vertices(given @ shear)
     chain = np.arange(len(points), len(given))
@@ -42,7 +44,7 @@ def part_of(mesh: Mesh, triangles: Ints) -> Mesh:
 
 
 def spread_like(sites: Floats, count: int) -> Floats:
-    """Up to `count` evenly spread points, denser where the (n, 2) sites are. Those must be in Morton order."""
+    """Up to `count` evenly spread points, denser where the (n, 2) sites are."""
 
     def among(points: Floats, count: int) -> Floats:
         # One from each run of the order, at a random place, so that a grid of sites leaves no pattern.
@@ -51,11 +53,15 @@ def spread_like(sites: Floats, count: int) -> Floats:
 
     if count < 1:
         return np.empty((0, 2))
+    # An odd box keeps a grid's lines off the Z curve's cuts, where rounding would decide the order.
+    low, high = box(sites)
+    size = float((high - low).max())
+    sites = sites[np.argsort(morton_keys(sites, low - 0.0137 * size, 1.0311 * size, 24), kind="stable")]
     sample = among(sites, _SAMPLES_PER_CENTRE * count) if len(sites) > _SAMPLES_PER_CENTRE * count else sites
     centres = among(sample, count)
     for _ in range(_LLOYD_STEPS):
         check_cancel()
-        nearest = cKDTree(centres).query(sample + 1e-7 * np.ptp(sample) * np.array([1, 0.618]))[1]
+        nearest = cKDTree(centres).query(sample + 1e-6 * size * np.array([1, 0.618]))[1]
         sizes = np.bincount(nearest)
         sums = np.column_stack([np.bincount(nearest, axis) for axis in sample.T])
         centres = sums[sizes > 0] / sizes[sizes > 0, None]

@@ -115,7 +115,7 @@ def require_no_conic(sites: Floats, values: Floats, gradients: Floats) -> None:
         np.column_stack([0 * x, one, 0 * x, 2 * x, y, 0 * x])[sloped],
         np.column_stack([0 * x, 0 * x, one, 0 * x, x, 2 * y])[sloped],
     ]
-    if np.linalg.matrix_rank(np.concatenate(rows), rtol=1e-7) < 6:
+    if np.linalg.matrix_rank(np.concatenate(rows), rtol=1e-10) < 6:
         raise InputError(
             "Energy 3 needs at least six points that do not all lie on one conic, such as a circle or two lines. "
             "Use minimal-energy with energy 2."

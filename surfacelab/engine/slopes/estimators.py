@@ -82,7 +82,7 @@ def _fit(
             if ring >= degree:
                 rows, radius, base = _assemble(v, near[:found], vertices, values, degree, a)
                 if method == INTERPOLATING and rows > size:
-                    rows = _pick(a, spare, rows, degree)
+                    rows = _pick(a, spare, rows, degree + 1 if ring == degree else 1)
                 if method == WEIGHTED:
                     _weigh(a, rows, degree)
                 solved = _orthogonalise(a, rows, r)
@@ -141,12 +141,12 @@ def _weigh(a: Floats, rows: int, degree: int) -> None:
 
 
 @reordering_kernel
-def _pick(a: Floats, spare: Floats, rows: int, degree: int) -> int:
-    """Move to the front, after the first site, those that add most to the ones before, for their truncation error."""
+def _pick(a: Floats, spare: Floats, rows: int, power: int) -> int:
+    """Move to the front, after the first site, those that add most to the ones before, for that power of distance."""
     size = len(spare)
     for i in range(1, rows):
         # The nudge settles a grid's ties the same way wherever it lies.
-        error = np.hypot(a[1, i] - a[1, 0], a[2, i] - a[2, 0]) ** (degree + 1) * (1 + 1e-3 * a[1, i] + 6e-4 * a[2, i])
+        error = np.hypot(a[1, i] - a[1, 0], a[2, i] - a[2, 0]) ** power * (1 + 1e-3 * a[1, i] + 6e-4 * a[2, i])
         for j in range(1, size):
             spare[j, i] = (a[j, i] - a[j, 0]) / (error + 1e-12)
     for taken in range(1, size):
