@@ -21,6 +21,9 @@ METHODS: dict[str, Callable[..., Any]] = {
     "SciPy CT": CloughTocher2DInterpolator,
     "clough-tocher": sl.fit,
     "powell-sabin": partial(sl.fit, scheme="powell-sabin"),
+    "minimal-energy": partial(sl.fit, scheme="minimal-energy"),
+    "least-squares": partial(sl.fit, scheme="least-squares"),
+    "mean-value": partial(sl.fit, scheme="mean-value"),
 }
 TABLES = {
     "sonar/data.txt": None,

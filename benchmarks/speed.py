@@ -33,13 +33,20 @@ def data(count: int) -> tuple[np.ndarray, np.ndarray]:
     return sites, franke(sites)
 
 
+def own_peak_memory() -> str:
+    if sys.platform != "linux":
+        return "not measured"
+    with open("/proc/self/status") as status:
+        return next(f"{int(line.split()[1]) / 1e6:.2f} GB" for line in status if line.startswith("VmHWM"))
+
+
 def peak_memory(count: int) -> str:
     """Of a process that does nothing else."""
     return subprocess.check_output([sys.executable, __file__, "--memory", str(count)], text=True).strip()
 
 
 def report(count: int) -> None:
-    memory = peak_memory(count) if sys.platform == "linux" else "not measured"
+    memory = peak_memory(count)
     sites, values = data(count)
     shuffled = np.random.default_rng(1).permutation(GRID)
     ours = best(lambda: sl.fit(sites, values)(GRID), 3)
@@ -58,8 +65,7 @@ def report(count: int) -> None:
 if __name__ == "__main__":
     if sys.argv[1:2] == ["--memory"]:
         sl.fit(*data(int(sys.argv[2])))(GRID)
-        with open("/proc/self/status") as status:
-            print(*(f"{int(line.split()[1]) / 1e6:.2f} GB" for line in status if line.startswith("VmHWM")))
+        print(own_peak_memory())
     else:
         sl.fit(*data(1000))(GRID[::-7])  # compile
         for size in sys.argv[1:] or ("100000", "1000000"):

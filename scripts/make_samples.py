@@ -1,5 +1,6 @@
 """Write the files of the Samples menu. Usage: python scripts/make_samples.py"""
 
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +31,9 @@ def terrain() -> None:
     write("jacksboro.csv", remarks, "easting,northing,elevation", table, "%.1f,%.1f,%d")
 
 
-def synthetic(name: str, about: str, function: np.ufunc, corners: list[list[float]], count: int) -> None:
+def synthetic(
+    name: str, about: str, function: Callable[..., np.ndarray], corners: list[list[float]], count: int
+) -> None:
     (west, south), (east, north) = corners
     sites = np.random.default_rng(2).uniform(corners[0], corners[1], (count - 4, 2)).round(5)
     sites = np.concatenate([[[west, south], [east, south], [east, north], [west, north]], sites])
@@ -41,5 +44,7 @@ def synthetic(name: str, about: str, function: np.ufunc, corners: list[list[floa
 if __name__ == "__main__":
     terrain()
     synthetic("franke.csv", "Franke's function", franke, [[0, 0], [1, 1]], 100)
+    noise = np.random.default_rng(3).normal(0, 0.05, 2_000)
+    synthetic("noisy.csv", "Franke's function plus noise", lambda p: franke(p) + noise, [[0, 0], [1, 1]], 2_000)
     synthetic("valleys.csv", "function 6.1 of Schumaker and Speleers", valleys, [[-1.5, -1.5], [1.5, 1.5]], 200)
     synthetic("ramp.csv", "function 6.3 of Schumaker and Speleers", ramp_and_bump, [[0, 0], [2, 1]], 400)

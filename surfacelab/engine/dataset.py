@@ -12,6 +12,7 @@ from surfacelab.engine.errors import InputError, as_floats, counted, listed
 from surfacelab.engine.frame import Frame, box
 from surfacelab.engine.mesh.ordering import morton_keys
 from surfacelab.engine.options import Options
+from surfacelab.engine.progress import check_cancel
 
 MAX_POINTS = 10_000_000
 _LARGEST = 1e50  # cubes of coordinates, and their products with values, must not overflow
@@ -83,17 +84,21 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     rounding = float(8 * np.finfo(float).eps * (np.maximum(np.abs(low), np.abs(high)) * frame.scale).max())
     local = frame.to_local(usable)
     size = float(((high - low) * frame.scale).max())
+    check_cancel()
     order = np.argsort(morton_keys(local, frame.to_local(low), size or 1.0, 31))
     rows, local = rows[order], np.take(local, order, axis=0)
 
+    check_cancel()
     site_of_row = np.full(len(source.values), -1)
     site_of_row[rows] = np.arange(len(rows))
     gradients = None if gradients is None else gradients[rows] / frame.scale
     data = Dataset(source, frame, local, source.values[rows], gradients, rows, site_of_row, rounding, notes)
     if weights is not None:
         data.weights = weights[rows] / weights[rows].mean()
+    check_cancel()
     tolerance = duplicates.default_tolerance(local) if options.tolerance is None else options.tolerance
     _merge_duplicates(data, options.duplicates, max(tolerance, 16 * rounding))
+    check_cancel()
     _check_spread(data, (high - low) * frame.scale)
     return data
 

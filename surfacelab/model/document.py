@@ -110,8 +110,7 @@ class Document:
         if sample or self.points is None or self.points.path != points.path:
             self.settings = dict(sample.options) if sample else {}
             self.credit = sample.about if sample else ""
-            if not self.settings.keys() <= self.options.keys():
-                self.scheme = DEFAULT_SCHEME
+            self.scheme = sample.scheme if sample else self.scheme
         self.points, self.choices, self.scene, self.exported = points, dict(choices), None, []
         self.report(None)
         self.points_changed.emit()

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from surfacelab.engine.schemes.registry import DEFAULT_SCHEME
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -12,6 +14,7 @@ class Sample:
     file: str
     about: str
     options: Mapping[str, Any] = field(default_factory=dict)
+    scheme: str = DEFAULT_SCHEME
 
     @property
     def path(self) -> Path:
@@ -36,5 +39,11 @@ SAMPLES = (
         "ramp.csv",
         "Synthetic: a ramp with two kinks and a round bump, fitted between 0 and 1.",
         {"bounds": (0.0, 1.0)},
+    ),
+    Sample(
+        "Noisy hills (synthetic)",
+        "noisy.csv",
+        "Synthetic: Franke's test function at 2,000 points, with normal noise of σ = 0.05.",
+        scheme="least-squares",
     ),
 )

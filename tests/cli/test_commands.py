@@ -117,3 +117,35 @@ def test_the_command_line_loads_neither_qt_nor_vtk(wells, request):
 def test_the_public_interface():
     assert sorted(sl.__all__) == ["InputError", "export", "fit", "read_points"]
     assert issubclass(sl.InputError, ValueError)
+
+
+@pytest.mark.parametrize(
+    ("scheme", "settings", "options"),
+    [
+        ("minimal-energy", "energy=3 clamp=boundary gradients=nine-point", {"energy": 3, "gradients": "nine-point"}),
+        ("minimal-energy", "hole=0,0,.5,0,0,.5 degree=4", {"hole": [(0, 0), (0.5, 0), (0, 0.5)], "degree": 4}),
+        ("least-squares", "penalty=auto cells=3", {"cells": 3}),
+        ("boundary-ct", "guards=false", {"guards": False}),
+        ("mean-value", "order=2", {"order": 2}),
+    ],
+)
+def test_settings_give_what_python_does(capsys, wells, scheme, settings, options):
+    flags = " ".join(f"--set {setting}" for setting in settings.split())
+    assert run(capsys, f"fit base.csv --scheme {scheme} {flags} --spacing 0.1 -o out.csv")[0] == 0
+    table = np.loadtxt("out.csv", delimiter=",", skiprows=1)
+    expected = sl.fit(wells, franke(wells).round(4), scheme, **options)(table[:, :2])
+    np.testing.assert_allclose(table[:, 2], expected, atol=1e-6)
+    assert run(capsys, f"fit base.csv --scheme {scheme} {flags} -o out.ply")[0] == 0
+
+
+def test_weights_come_from_a_column_row_by_row(capsys, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    rows = [f"{x},{y},{x + y},1" for x, y in scattered(40)]
+    rows[3:3] = ["0.5,0.5,,1", "0.4,0.4,99,0", "0.6,0.6,99,"]
+    (tmp_path / "w.csv").write_text("\n".join(["x,y,z,w", *rows]))
+    code, _, told = run(capsys, "fit w.csv --columns x,y,z --scheme least-squares --set weights=column:w -o out.csv")
+    table = np.loadtxt("out.csv", delimiter=",", skiprows=1)
+    assert code == 0
+    assert np.nanmax(np.abs(table[:, 2] - table[:, 0] - table[:, 1])) < 1e-6
+    assert "weight 0: line 6" in told
+    assert "number: line 7" in told

@@ -30,6 +30,7 @@ class Rows:
         return float(np.abs(self.matrix @ coefficients - self.target).max(initial=0))
 
     def scaled(self, factors: Floats | float) -> "Rows":
+        check_cancel()
         matrix = self.matrix.copy()
         matrix.data *= np.repeat(np.broadcast_to(factors, len(self)), np.diff(matrix.indptr))
         return replace(self, matrix=matrix, target=self.target * factors)
@@ -55,6 +56,7 @@ class Subspace:
 def stack(space: Space, parts: Sequence[Rows]) -> Rows:
     if not parts:
         return Rows(sparse.csr_array((0, space.size)), np.empty(0), np.empty((0, 2), np.int32))
+    check_cancel()
     matrix = sparse.vstack([part.matrix for part in parts], format="csr")
     return Rows(matrix, np.concatenate([p.target for p in parts]), np.concatenate([p.cells for p in parts]))
 
@@ -106,6 +108,7 @@ def degrees(space: Space, highest: Ints) -> Rows:
 
 def gradients(space: Space, given: Floats) -> Rows:
     """The (n, dim) gradients at the vertices, except where they are NaN: one row for each edge from such a vertex."""
+    check_cancel()
     tails, heads = np.nonzero(~np.eye(space.dim + 1, dtype=bool))
     steps = np.eye(space.dim + 1, dtype=int)
     beside = space.numbers[:, places((space.degree - 1) * steps[tails] + steps[heads], space.degree)]
@@ -163,6 +166,7 @@ def _joins(space: Space, highest: int) -> Iterator[_Joins]:
 
 def _rows(space: Space, numbers: Ints, entries: Floats, cells: Ints) -> Rows:
     """From (k, terms) coefficient numbers and their factors."""
+    check_cancel()
     count, terms = numbers.shape
     starts = np.arange(count + 1, dtype=np.int32) * terms
     matrix = sparse.csr_array((entries.ravel(), numbers.ravel(), starts), shape=(count, space.size))

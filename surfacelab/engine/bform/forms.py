@@ -12,6 +12,7 @@ from surfacelab.engine.bform.basis import derivative, mass, multi_indices, multi
 from surfacelab.engine.bform.space import Space
 from surfacelab.engine.kernels import reordering_kernel, run_chunks
 from surfacelab.engine.mesh.ordering import group_by
+from surfacelab.engine.progress import check_cancel
 
 Cells = Ints | slice
 
@@ -58,6 +59,7 @@ def energy(space: Space, order: int) -> Energy:
     slopes = space.weight_gradients[:, 1:]
     to_axes = np.zeros((len(slopes), len(kinds), len(kinds)))
     for row, axes in enumerate(kinds):
+        check_cancel()
         for edges in product(range(space.dim), repeat=order):
             to_axes[:, row, kinds.index(tuple(sorted(edges)))] += slopes[:, edges, axes].prod(axis=1)
         to_axes[:, row] *= np.sqrt(multinomials(np.bincount(axes)) * space.volumes)[:, None]

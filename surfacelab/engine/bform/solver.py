@@ -93,6 +93,7 @@ class Solver:
         self._springs = springs.matrix
         local = np.concatenate([np.diagonal(self._matrices(block), 0, 1, 2).copy() for block in self._blocks])
         diagonal = space.gather(local) + (springs.matrix**2).sum(axis=0)
+        check_cancel()
         softness = problem.conditions.matrix**2 @ np.divide(1, diagonal, out=0 * diagonal, where=problem.free)
         self._scales = np.sqrt(np.divide(penalty, softness, out=0 * softness, where=softness > 0))
         rows = stack(space, [problem.conditions.scaled(self._scales), springs]).matrix
@@ -114,6 +115,7 @@ class Solver:
         best, best_step, result = np.inf, 0, (start, np.inf, np.inf)
         for step in range(1, _MOST_STEPS + 1):
             coefficients, shifts = state[:count], state[count:]
+            check_cancel()
             pull = matrix.T @ (scales**2 * (matrix @ coefficients - target + shifts))
             change = self.factor.solve((load - self._apply(coefficients) - pull)[None])[0]
             misfit = matrix @ (coefficients + change) - target

@@ -4,6 +4,7 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.kernels import inlined, kernel
+from surfacelab.engine.progress import check_cancel
 
 # A direction that no survey grid follows, so that few points tie along it.
 _SWEEP = (float(np.cos(0.4142)), float(np.sin(0.4142)))
@@ -13,6 +14,7 @@ def sweep_order(points: Floats) -> tuple[Ints, Floats]:
     """The order of (n, 2) points along a fixed slanted line, and their sorted positions on it."""
     position = points[:, 0] * _SWEEP[0] + points[:, 1] * _SWEEP[1]
     order = np.argsort(position)
+    check_cancel()
     return order, position[order]
 
 

@@ -54,6 +54,7 @@ def spread_like(sites: Floats, count: int) -> Floats:
     if count < 1:
         return np.empty((0, 2))
     # An odd box keeps a grid's lines off the Z curve's cuts, where rounding would decide the order.
+    check_cancel()
     low, high = box(sites)
     size = float((high - low).max())
     sites = sites[np.argsort(morton_keys(sites, low - 0.0137 * size, 1.0311 * size, 24), kind="stable")]

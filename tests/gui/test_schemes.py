@@ -1,0 +1,90 @@
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtTest import QTest
+
+import surfacelab as sl
+from surfacelab.engine.schemes.registry import SCHEMES
+from tests.gui.driving import LEFT, choose, click, colour_of, enter, on_map, pixels, settle, write_points
+from tests.meshes import lattice
+
+
+def use(qtbot, window, scheme):
+    choose(window.workspace.scheme.scheme, SCHEMES[scheme].title)
+    settle(qtbot, window)
+    return window.workspace.scheme.options.editors
+
+
+def shown_at(window, x, y):
+    place = on_map(window, x, y)
+    return pixels(window.workspace.map.plot)[place.y(), place.x()]
+
+
+@pytest.fixture
+def spike(qtbot, window, tmp_path):
+    """A plane with one blunder in its middle, which a further column gives no weight."""
+    sites = lattice(11, high=(10, 10))
+    blunder = (sites == 5).all(axis=1)
+    columns = np.column_stack([sites[:, 0] + 30 * blunder, ~blunder])
+    path, choices = write_points(tmp_path / "spike.csv", sites, columns, "x,y,z,trust"), {"columns": (0, 1, 2)}
+    window.document.set_points(sl.read_points(path, **choices), choices)
+    settle(qtbot, window)
+    window.workspace.appearance.set_relief(False)
+    window.workspace.appearance.show("points", "map", False)
+    return window
+
+
+@pytest.mark.parametrize("scheme", ["least-squares", "minimal-energy", "boundary-ct", "mean-value"])
+def test_each_scheme_is_drawn_with_every_layer(qtbot, plot, scheme):
+    plot.workspace.appearance.set_relief(False)
+    use(qtbot, plot, scheme)
+    assert plot.document.problem is None
+    assert plot.document.scene.surface.scheme == scheme
+    assert np.abs(shown_at(plot, 500_001, 6_000_009) - colour_of(plot, 119)).max() < 8
+    for layer in ("partition", "net"):
+        click(plot.workspace.layers.boxes[layer, "space"])
+    settle(qtbot, plot)
+    assert plot.document.problem is None
+    assert ("no control net" in plot.workspace.layers.notice.text()) == (scheme == "mean-value")
+
+
+def test_a_hole_drawn_on_the_map_is_filled(qtbot, spike):
+    editors, view = use(qtbot, spike, "minimal-energy"), spike.workspace.map.plot
+    assert spike.document.scene.surface([5, 5]) == pytest.approx(35)
+    click(editors["hole"].draw)
+    for corner in [(3.5, 3.5), (6.5, 3.5), (9, 9), None, (6.5, 6.5), (3.5, 6.5)]:
+        if corner is None:
+            QTest.keyClick(view, Qt.Key.Key_Backspace)
+        else:
+            QTest.mouseClick(view.viewport(), LEFT, pos=on_map(spike, *corner))
+    QTest.keyClick(view, Qt.Key.Key_Return)
+    settle(qtbot, spike)
+    assert np.abs(shown_at(spike, 5, 5) - colour_of(spike, 5)).max() < 8
+    assert "ignoring the 9 sites" in spike.workspace.report.toPlainText()
+    click(editors["hole"].clear)
+    settle(qtbot, spike)
+    assert spike.document.scene.surface([5, 5]) == pytest.approx(35)
+
+
+def test_weights_are_chosen_from_the_files_columns(qtbot, spike):
+    editors = use(qtbot, spike, "least-squares")
+    enter(editors["penalty"].field, "1e-5")
+    qtbot.waitUntil(lambda: editors["weights"].combo.count() == 2)
+    choose(editors["weights"].combo, "trust")
+    qtbot.waitUntil(lambda: "weights" in spike.document.settings)
+    settle(qtbot, spike)
+    assert spike.document.scene.surface([5, 5]) == pytest.approx(5)
+    assert editors["weights"].combo.currentText() == "trust"
+    assert "penalty of 1e-05" in spike.workspace.report.toPlainText()
+
+
+def test_a_space_that_cannot_meet_the_data_is_refused_in_place(qtbot, spike):
+    editors = use(qtbot, spike, "minimal-energy")
+    choose(editors["degree"].combo, "2")
+    settle(qtbot, spike)
+    assert "No spline of degree 2" in spike.document.problem.text
+    assert spike.document.scene.surface.spline.degree == 5
+    choose(spike.workspace.partition.options.editors["partition"].combo, "Powell-Sabin")
+    settle(qtbot, spike)
+    assert spike.document.problem is None
+    assert spike.document.scene.surface.spline.degree == 2
