@@ -1,0 +1,132 @@
+"""Cross-validation: how well a scheme predicts points that it has not seen. A residual is prediction minus value."""
+
+from collections.abc import Mapping
+from contextlib import AbstractContextManager
+from contextvars import copy_context
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.spatial import cKDTree
+
+from surfacelab.engine.analysis.effort import effort
+from surfacelab.engine.analysis.folds import checked_folds, divide, far_apart, near_duplicates
+from surfacelab.engine.arrays import Flags, Floats, Ints
+from surfacelab.engine.dataset import Dataset, Source, prepare
+from surfacelab.engine.errors import InputError, as_floats
+from surfacelab.engine.fitting import fit_lines
+from surfacelab.engine.progress import advance, stage, watching
+from surfacelab.engine.schemes.registry import find_scheme
+
+_LEAVE_ONE_OUT_EFFORT = 2.0
+_FEWEST_FOLDS, _MOST_FOLDS = 6, 64
+_NEIGHBOURS = 10
+
+
+def held_out(
+    sites: ArrayLike,
+    values: ArrayLike,
+    scheme: str,
+    options: Mapping[str, Any],
+    *,
+    folds: int = 5,
+    blocks: bool = False,
+) -> Floats:
+    """(n,) k-fold residuals. NaN for a row with a NaN, or outside the hull of the other folds."""
+    folds = checked_folds(folds, blocks)
+    stage("Cross-validating")
+    data = checked_data(sites, values, scheme, options)
+    groups = near_duplicates(data)
+    return _residuals(data.source, scheme, options, groups.by_row(divide(groups.sites, folds, blocks=blocks)))
+
+
+def leave_one_out(sites: ArrayLike, values: ArrayLike, scheme: str, options: Mapping[str, Any]) -> Floats:
+    """(n,) residuals of each point, with its near duplicates, against the fit of the others. NaN for a row with a NaN.
+
+    Points far apart barely affect each other's residual, so they are left out together. A point outside the hull of
+    the others is predicted by a plane through its neighbours.
+    """
+    stage("Leaving out each point")
+    data = checked_data(sites, values, scheme, options)
+    groups = near_duplicates(data)
+    affordable = _LEAVE_ONE_OUT_EFFORT / effort(scheme, options, len(data.sites))
+    folds = far_apart(groups.sites, int(np.clip(affordable, _FEWEST_FOLDS, _MOST_FOLDS)))
+    residuals = _residuals(data.source, scheme, options, groups.by_row(folds))
+    if len(groups.sites) > 1 and len(rows := np.flatnonzero(np.isnan(residuals) & (groups.of_row >= 0))):
+        means = np.bincount(groups.of_site, data.values) / np.bincount(groups.of_site)
+        places = data.frame.to_local(data.source.sites[rows])
+        residuals[rows] = _extrapolated(groups.sites, means, places, groups.of_row[rows]) - data.source.values[rows]
+    return residuals
+
+
+def suspects(sites: ArrayLike, residuals: ArrayLike, count: int) -> Ints:
+    """The rows of at most `count` points with the largest leave-one-out residuals, worst first.
+
+    A blunder drags the predictions at its neighbours along, which gives them residuals of the other sign. Such
+    neighbours of a worse suspect are passed over.
+    """
+    sites, residuals = as_floats(sites, "sites"), as_floats(residuals, "residuals")
+    if sites.ndim != 2 or residuals.shape != sites.shape[:1]:
+        raise InputError(f"residuals must have one number per site, shape {sites.shape[:1]}, not {residuals.shape}.")
+    rows = np.flatnonzero(np.isfinite(residuals) & np.isfinite(sites).all(axis=1))
+    if not len(rows):
+        return rows
+    sites, residuals = sites[rows], residuals[rows]
+    tree, ranks = cKDTree(sites, balanced_tree=False), range(1, min(_NEIGHBOURS + 1, len(rows)) + 1)
+    signs, found = np.zeros(len(rows)), list[int]()
+    for point in np.argsort(-np.abs(residuals), kind="stable"):
+        if len(found) >= count or residuals[point] == 0:
+            break
+        if not np.any(signs[tree.query(sites[point], ranks)[1]] * residuals[point] < 0):
+            signs[point] = np.sign(residuals[point])
+            found.append(int(point))
+    return rows[found]
+
+
+def checked_data(
+    sites: ArrayLike, values: ArrayLike, scheme: str, options: Mapping[str, Any], lines: Ints | None = None
+) -> Dataset:
+    if options.get("simplices") is not None:
+        raise InputError("Cross-validation leaves points out, so it cannot keep your own mesh. Leave out simplices.")
+    return prepare(sites, values, find_scheme(scheme).options.checked(options, scheme), lines)
+
+
+def fold_residuals(source: Source, scheme: str, options: Mapping[str, Any], out: Flags) -> Floats:
+    """The residuals of the rows that are `out`, against the fit of the rest."""
+    # A fit skips NaNs. Hiding the values so keeps per-row options aligned, and the row numbers in messages true.
+    surface = fit_lines(source.sites, np.where(out, np.nan, source.values), scheme, options, source.lines)
+    return surface(source.sites[out]) - source.values[out]
+
+
+def holding_at(fraction: float) -> AbstractContextManager[None]:
+    """Report `fraction` of the current stage in place of a step's own progress. The step can still be cancelled."""
+    outer = copy_context()
+    return watching(lambda *_: outer.run(advance, fraction))
+
+
+def _residuals(source: Source, scheme: str, options: Mapping[str, Any], folds: Ints) -> Floats:
+    residuals, count, fits_whole = np.full(len(folds), np.nan), folds.max() + 1, False
+    for fold in range(count):
+        with holding_at(fold / count):
+            try:
+                residuals[folds == fold] = fold_residuals(source, scheme, options, folds == fold)
+            except InputError:
+                # If all the points can be fitted, this fold merely left too few, or only a line of them.
+                if not fits_whole:
+                    fit_lines(source.sites, source.values, scheme, options, source.lines)
+                    fits_whole = True
+    return residuals
+
+
+def _extrapolated(sites: Floats, values: Floats, places: Floats, own: Ints) -> Floats:
+    """At (m, 2) places, the weighted plane through the nearest of (g, 2) sites other than each place's `own`."""
+    distances, near = cKDTree(sites, balanced_tree=False).query(places, min(_NEIGHBOURS + 1, len(sites)))
+    weights = np.where(near == own[:, None], 0, 1 / (distances / distances[:, -1:] + 1e-3) ** 2)
+    weights /= weights.sum(axis=1, keepdims=True)
+    centres, levels = np.einsum("mk,mkd->md", weights, sites[near]), (weights * values[near]).sum(axis=1)
+    offsets = sites[near] - centres[:, None]
+    spreads = np.einsum("mk,mkd,mke->mde", weights, offsets, offsets)
+    trends = np.einsum("mk,mkd,mk->md", weights, offsets, values[near] - levels[:, None])
+    # Neighbours along one track say nothing of the slope across it, which is then taken as level.
+    slopes = np.einsum("mde,me->md", np.linalg.pinv(spreads, rtol=1e-2, hermitian=True), trends)
+    return levels + ((places - centres) * slopes).sum(axis=1)
