@@ -1,8 +1,43 @@
 """Test functions, of (..., 2) points."""
 
-import numpy as np
+from collections.abc import Callable
+from dataclasses import dataclass
 
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surfacelab.engine.analysis.formula import Formula
 from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import as_floats
+
+Box = tuple[float, float, float, float]
+"""West, south, east and north."""
+UNIT_SQUARE: Box = (0.0, 0.0, 1.0, 1.0)
+
+
+@dataclass(frozen=True)
+class KnownFunction:
+    """A truth to measure fits against. It is NaN where it has no value."""
+
+    title: str
+    box: Box
+    """Where it is usually sampled. It can be evaluated outside."""
+    values: Callable[[Floats], Floats]
+    slopes: Callable[[Floats], Floats]
+
+    def __call__(self, points: ArrayLike) -> Floats:
+        """(..., 2) -> (...)"""
+        return _finite(self.values, points)
+
+    def gradient(self, points: ArrayLike) -> Floats:
+        """(..., 2) -> (..., 2), exact to rounding."""
+        return _finite(self.slopes, points)
+
+
+def _finite(function: Callable[[Floats], Floats], points: ArrayLike) -> Floats:
+    with np.errstate(all="ignore"):
+        result = function(as_floats(points, "points"))
+    return np.where(np.isfinite(result), result, np.nan)
 
 
 def franke(points: Floats) -> Floats:
@@ -26,3 +61,49 @@ def ramp_and_bump(points: Floats) -> Floats:
     x, y = points[..., 0], points[..., 1]
     radius = np.hypot(x - 1.5, y - 0.5)
     return np.clip(2 * (y - x), 0, 1) + np.where(radius <= 0.25, (np.cos(4 * np.pi * radius) + 1) / 2, 0)
+
+
+def _ramp_and_bump_gradient(points: Floats) -> Floats:
+    """On the kinks it is the ramp's, which is the choice that reproduces the paper's Table 3."""
+    offset = points - [1.5, 0.5]
+    radius = np.hypot(offset[..., :1], offset[..., 1:])
+    on_ramp = np.abs(points[..., 1:] - points[..., :1] - 0.25) <= 0.25 + 1e-12
+    return on_ramp * [-2.0, 2.0] - (radius <= 0.25) * 8 * np.pi**2 * np.sinc(4 * radius) * offset
+
+
+def _analytic(title: str, box: Box, function: Callable[[Floats], Floats]) -> KnownFunction:
+    """A tiny imaginary step differentiates an analytic function without cancellation."""
+
+    def slopes(points: Floats) -> Floats:
+        return np.stack([function(points + 1e-30j * step).imag * 1e30 for step in np.eye(2)], axis=-1)
+
+    return KnownFunction(title, box, function, slopes)
+
+
+def _typed(text: str, title: str | None = None) -> KnownFunction:
+    formula = Formula(text)
+    return KnownFunction(title or formula.text, UNIT_SQUARE, formula, formula.gradient)
+
+
+_VALLEYS_BOX: Box = (-1.5, -1.5, 1.5, 1.5)
+FUNCTIONS = {
+    "franke": _analytic("Franke's function", UNIT_SQUARE, franke),
+    # Schumaker and Speleers
+    "valleys": _analytic("Four valleys", _VALLEYS_BOX, valleys),
+    "raised-valleys": _analytic("Four valleys + 0.001", _VALLEYS_BOX, lambda points: valleys(points) + 0.001),
+    "ramp": KnownFunction("Ramp and bump", (0.0, 0.0, 2.0, 1.0), ramp_and_bump, _ramp_and_bump_gradient),
+    # Zhou and Lai
+    "cubic": _typed("(x + 1)^3 + (y + 1)^3", "(x + 1)³ + (y + 1)³"),
+    "wave": _typed("sin(2*(x - y))", "sin 2(x − y)"),
+    "ripples": _typed("sin(5*pi*(x^2 + y^2))", "sin 5π(x² + y²)"),
+    # Awanou, Lai and Wenston
+    "swell": _typed("sin(pi*(x^2 + 2*y^2))", "sin π(x² + 2y²)"),
+    "bell": _typed("10*exp(-(x^2 + y^2))", "10 exp(−x² − y²)"),
+    "exponential": _typed("exp(x + y)", "exp(x + y)"),
+    "chirp": _typed("10*sin(x^2 + y^2) + sin(25*(x^2 + y^2))", "10 sin r² + sin 25r²"),
+}
+
+
+def known_function(text: str) -> KnownFunction:
+    """One of `FUNCTIONS` by its key, or else a formula in x and y, whose box is the unit square."""
+    return FUNCTIONS.get(text.strip()) or _typed(text)

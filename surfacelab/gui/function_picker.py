@@ -1,0 +1,102 @@
+"""Choosing a test function, or typing a formula."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+
+from surfacelab.engine.analysis.functions import FUNCTIONS, known_function
+from surfacelab.engine.analysis.operations import CALLS
+from surfacelab.engine.errors import InputError
+from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
+from surfacelab.gui.widgets import Combo, label, tip
+
+
+class FunctionPicker(QWidget):
+    chosen = Signal(str)
+    """The user picked a function, or finished typing a valid formula. `display` does not send it."""
+    edited = Signal()
+    """Sent at every keystroke too, for those who follow `typed` and `problem`."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.value = next(iter(FUNCTIONS))
+        """The last valid choice, as `known_function` takes it."""
+        self.combo = Combo({**{key: function.title for key, function in FUNCTIONS.items()}, None: "Formula…"})
+        self.combo.setAccessibleName("Function")
+        self.combo.setMaxVisibleItems(self.combo.count())
+        self.combo.view().setMinimumWidth(self.combo.view().sizeHintForColumn(0) + 24)
+        self.field = QLineEdit(placeholderText="sin(pi*x) * y^2", accessibleName="Formula", visible=False)
+        tip(self.field, f"A formula in x and y, with + - * / ^, pi, e and {', '.join(CALLS)}.")
+        self.error = label()
+        self.error.setPalette(_caution())
+        self.error.setAutoFillBackground(True)
+        self.error.setMargin(3)
+        self.error.hide()
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(4)
+        for widget in (self.combo, self.field, self.error):
+            column.addWidget(widget)
+
+        self.combo.activated.connect(self._pick)
+        self.field.textEdited.connect(self._type)
+        self.field.editingFinished.connect(self._finish)
+
+    @property
+    def typed(self) -> str:
+        """What is showing, valid or not."""
+        return self.combo.value or self.field.text()
+
+    @property
+    def problem(self) -> str:
+        """Why `typed` is no function, or nothing."""
+        try:
+            known_function(self.typed)
+        except InputError as error:
+            return str(error)
+        return ""
+
+    def display(self, text: str) -> None:
+        self.combo.choose(text if text in FUNCTIONS else None)
+        self.field.setVisible(text not in FUNCTIONS)
+        if text not in FUNCTIONS and text != self.field.text():
+            self.field.setText(text)
+        self._show_problem()
+        if not self.problem:
+            self.value = text
+        self.edited.emit()
+
+    def _pick(self) -> None:
+        self.field.setVisible(self.combo.value is None)
+        if self.combo.value is None:
+            self.field.setFocus()
+        self._commit()
+        self.edited.emit()
+
+    def _type(self) -> None:
+        # Half a formula is no mistake, so a complaint waits until the typing ends. One that shows is kept true.
+        if not self.error.isHidden():
+            self._show_problem()
+        self.edited.emit()
+
+    def _finish(self) -> None:
+        if self.field.isModified():
+            self.field.setModified(False)
+            self._commit()
+
+    def _commit(self) -> None:
+        self._show_problem()
+        if not self.problem:
+            self.value = self.typed
+            self.chosen.emit(self.value)
+
+    def _show_problem(self) -> None:
+        self.error.setText(self.problem if self.typed.strip() else "")
+        self.error.setVisible(bool(self.error.text()))
+
+
+def _caution() -> QPalette:
+    palette = QPalette()
+    palette.setColor(QPalette.ColorRole.Window, QColor(CAUTION_PAPER))
+    palette.setColor(QPalette.ColorRole.WindowText, QColor(CAUTION_INK))
+    return palette

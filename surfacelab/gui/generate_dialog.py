@@ -1,0 +1,123 @@
+"""Choosing the function and the sites of generated points."""
+
+import re
+
+from PySide6.QtGui import QIcon
+from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QVBoxLayout, QWidget
+
+from surfacelab.engine.analysis.functions import FUNCTIONS, UNIT_SQUARE
+from surfacelab.engine.analysis.sampling import PATTERNS
+from surfacelab.engine.errors import InputError
+from surfacelab.gui.function_picker import FunctionPicker
+from surfacelab.gui.numbers import typed_number
+from surfacelab.gui.widgets import Combo, form, label, tip
+from surfacelab.model.generating import FEWEST_POINTS, MOST_POINTS, PointRecipe
+
+_EDGES = ("West", "South", "East", "North")
+
+
+class GenerateDialog(QDialog):
+    """After it is accepted, `recipe` says what to make. An empty field stands for the grey number in it."""
+
+    recipe: PointRecipe
+
+    def __init__(self, parent: QWidget | None) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Generate points")
+        self.setMinimumWidth(460)
+        self.function = FunctionPicker()
+        self.extent = [QLineEdit(accessibleName=name) for name in _EDGES]
+        self.pattern = Combo(PATTERNS)
+        self.count = QLineEdit(placeholderText=str(PointRecipe.count))
+        self.noise, self.seed = QLineEdit(placeholderText="0"), QLineEdit(placeholderText="0")
+        self.gradients = QCheckBox("Include exact gradients")
+        self.outcome = label()
+        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.confirm = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
+        self.confirm.setText("Generate")
+        for button in self.buttons.buttons():
+            button.setIcon(QIcon())
+        tip(self.pattern, "Halton points look scattered, but leave no clusters or large gaps.")
+        tip(self.noise, "Gaussian noise on the values, in their own units. Gradients get none.")
+        tip(self.seed, "The same seed gives the same random sites and the same noise.")
+        tip(self.gradients, "Schemes that take slopes then use these instead of estimates.")
+        self._arrange()
+
+        self.function.edited.connect(self._refresh)
+        self.pattern.currentIndexChanged.connect(self._refresh)
+        self.gradients.toggled.connect(self._refresh)
+        for field in (*self.extent, self.count, self.noise, self.seed):
+            field.textChanged.connect(self._refresh)
+        self.buttons.accepted.connect(self.accept)
+        self.buttons.rejected.connect(self.reject)
+        self._refresh()
+
+    def _arrange(self) -> None:
+        extent = QGridLayout()
+        extent.setSpacing(6)
+        for place, (name, field) in enumerate(zip(_EDGES, self.extent, strict=True)):
+            extent.addWidget(label(name, muted=True, wrap=False), place % 2, place // 2 * 2)
+            extent.addWidget(field, place % 2, place // 2 * 2 + 1)
+        rows = form()
+        rows.setVerticalSpacing(8)
+        rows.addRow("Function", self.function)
+        rows.addRow("Extent", extent)
+        rows.addRow("Sites", self.pattern)
+        for name, field, remark in (
+            ("Count", self.count, f"{FEWEST_POINTS} to {MOST_POINTS:,}"),
+            ("Noise", self.noise, "standard deviation"),
+            ("Seed", self.seed, "a whole number"),
+        ):
+            row = QGridLayout()
+            row.addWidget(field, 0, 0)
+            row.addWidget(label(remark, muted=True), 0, 1)
+            row.setColumnStretch(0, 1)
+            row.setColumnStretch(1, 1)
+            field.setAccessibleName(name)
+            rows.addRow(name, row)
+        rows.addRow("", self.gradients)
+        self.outcome.setMinimumHeight(3 * self.fontMetrics().height())
+        layout = QVBoxLayout(self)
+        layout.addLayout(rows)
+        layout.addWidget(self.outcome, 1)
+        layout.addWidget(self.buttons)
+
+    def _refresh(self) -> None:
+        known = FUNCTIONS.get(self.function.typed)
+        for field, edge in zip(self.extent, known.box if known else UNIT_SQUARE, strict=True):
+            field.setPlaceholderText(f"{edge:g}")
+        try:
+            west, south, east, north = map(_number, self.extent)
+            self.recipe = PointRecipe(
+                self.function.typed,
+                (west, south, east, north),
+                self.pattern.value,
+                _whole(self.count),
+                _number(self.noise),
+                _whole(self.seed),
+                self.gradients.isChecked(),
+            )
+        except InputError as error:
+            self.outcome.setText("" if str(error) == self.function.error.text() else str(error))
+            self.confirm.setEnabled(False)
+        else:
+            self.outcome.setText(_shortened(self.recipe.about))
+            self.confirm.setEnabled(True)
+
+
+def _shortened(text: str) -> str:
+    return text if len(text) <= 220 else f"{text[:60]}…{text[-150:]}"
+
+
+def _number(field: QLineEdit) -> float:
+    number = typed_number(field.text().strip() or field.placeholderText())
+    if not isinstance(number, float):
+        raise InputError(f"{field.accessibleName()} must be a number.")
+    return number
+
+
+def _whole(field: QLineEdit) -> int:
+    text = field.text().strip() or field.placeholderText()
+    if not re.fullmatch(r"[0-9]{1,18}|[0-9]{1,3}([, ][0-9]{3}){1,5}", text):
+        raise InputError(f"{field.accessibleName()} must be a whole number, in digits.")
+    return int(re.sub("[, ]", "", text))
