@@ -3,13 +3,14 @@
 Usage: python -m benchmarks.zhou_lai
 """
 
-from tests.zhou_lai import CELLS, largest_error
+from surfacelab.engine.analysis.convergence import measure
+from surfacelab.engine.analysis.published.zhou_lai import CELLS, case
 
 if __name__ == "__main__":
     print("| Table | Function | Scheme | N | Paper | Prototype | SurfaceLab |")
     gaps = []
     for cell in CELLS:
-        error = largest_error(cell["function"], cell["scheme"], int(cell["cells"]))
+        error = measure(case(cell))["max"]
         gaps.append(abs(error / float(cell["prototype"]) - 1))
         print("| " + " | ".join([*cell.values(), f"{error:.4e}"]) + " |", flush=True)
     print(f"All {len(gaps)} cells lie within {max(gaps):.2%} of the prototype's.")

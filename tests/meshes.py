@@ -5,7 +5,7 @@ from math import factorial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from surfacelab.engine.analysis.grid import nodes
+from surfacelab.engine.analysis import sampling
 from surfacelab.engine.bform.basis import multi_indices
 
 SMOOTH = ["clough-tocher", "powell-sabin"]
@@ -14,14 +14,11 @@ UTM = np.array([620_986.0, 6_080_882.0])
 
 
 def lattice(count, low=(0, 0), high=(1, 1)):
-    return nodes(np.linspace(low[0], high[0], count), np.linspace(low[1], high[1], count)).reshape(-1, 2)
+    return sampling.lattice(count, count, (*low, *high))
 
 
 def type_one(cells, low=(0, 0), high=(1, 1)):
-    """A grid's sites, and triangles with every diagonal from lower left to upper right."""
-    side = cells + 1
-    corners = np.arange(side * side).reshape(side, side)[:-1, :-1].reshape(-1, 1)
-    return lattice(side, low, high), (corners + np.array([0, 1, side + 1, 0, side + 1, side])).reshape(-1, 3)
+    return sampling.type_one(cells, (*low, *high))
 
 
 def scattered(count, seed=0):

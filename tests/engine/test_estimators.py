@@ -3,9 +3,9 @@ import pytest
 
 import surfacelab as sl
 from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.analysis.published.zhou_lai import TEST_FUNCTIONS
 from surfacelab.engine.slopes.estimators import ESTIMATORS, POLYNOMIALS
 from tests.meshes import UTM, lattice, polynomial, scattered, slopes_of, tracks, type_one, worst
-from tests.zhou_lai import FUNCTIONS
 
 
 def slope_errors(sites, truth, name, **options):
@@ -28,7 +28,9 @@ def test_is_exact_for_its_degree_and_not_the_next(name, sites):
 def test_table_3a_of_zhou_and_lai(name, function, printed):
     """The paper does not say which neighbours it picked, so only the size can agree."""
     sites, simplices = type_one(8)
-    assert printed / 2 < slope_errors(sites, FUNCTIONS[function], name, simplices=simplices).max() < 2 * printed
+    truth = TEST_FUNCTIONS[function]
+    surface = sl.fit(sites, truth(sites), gradients=name, guards=False, simplices=simplices)
+    assert printed / 2 < np.abs(surface.gradient(sites) - truth.gradient(sites)).max() < 2 * printed
 
 
 @pytest.mark.parametrize("name", ESTIMATORS)

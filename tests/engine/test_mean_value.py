@@ -1,8 +1,12 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import surfacelab as sl
+from surfacelab.engine.analysis.convergence import measure
 from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.analysis.published import feng_song
 from tests.meshes import awkward, clustered, lattice, polynomial, scattered, slopes_of, tracks, worst
 
 
@@ -20,14 +24,14 @@ def test_reproduces_the_next_degree(sites, order):
         assert np.abs(surface(sites) - truth(sites)).max() < 1e-11
 
 
-@pytest.mark.parametrize(("count", "expected"), [(300, 1.9e-3), (1_000, 2.4e-4), (4_000, 2.0e-5)])
-def test_feng_and_songs_mean_errors(count, expected):
-    def mean_error(seed, guards):
-        surface = fit(scattered(count, seed), gradients=slopes_of(franke), guards=guards)
-        return np.nanmean(np.abs(surface(lattice(50)) - franke(lattice(50))))
-
-    assert np.median([mean_error(seed, False) for seed in range(11)]) == pytest.approx(expected, 0.2)
-    assert np.median([mean_error(seed, True) for seed in range(11)]) < expected
+@pytest.mark.parametrize("cell", feng_song.CELLS, ids=lambda cell: f"order {cell['order']}, {cell['points']}")
+def test_feng_and_songs_mean_errors(cell):
+    case = feng_song.case(cell)
+    error = measure(case)["mean"]
+    assert error == pytest.approx(float(cell["paper"]), 0.21)
+    if cell["prototype"]:
+        assert error == pytest.approx(float(cell["prototype"]), 0.2)
+        assert measure(replace(case, options={"guards": True}))["mean"] < float(cell["prototype"])
 
 
 def test_a_triangle_gives_linear_interpolation():

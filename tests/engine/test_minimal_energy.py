@@ -1,14 +1,16 @@
 import re
+from functools import cache
 
 import numpy as np
 import pytest
 from scipy.interpolate import RBFInterpolator
 
 import surfacelab as sl
+from surfacelab.engine.analysis.convergence import measure
 from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.analysis.published.zhou_lai import CELLS, case
 from surfacelab.engine.bform import solver
 from tests.meshes import UTM, awkward, clustered, jumps, lattice, polynomial, scattered, slopes_of, tracks, worst
-from tests.zhou_lai import CELLS, largest_error
 
 SITES = scattered(150)
 SQUARE = [(0.3, 0.3), (0.7, 0.3), (0.7, 0.7), (0.3, 0.7)]
@@ -17,6 +19,12 @@ LAYOUTS = {"uniform": scattered(300), "clustered": clustered(250), "tracks": tra
 
 def fit(sites=SITES, truth=franke, **options):
     return sl.fit(sites, truth(sites), **{"scheme": "minimal-energy", **options})
+
+
+@cache
+def largest_error(function, scheme, cells):
+    cell = next(c for c in CELLS if (c["function"], c["scheme"], int(c["cells"])) == (function, scheme, cells))
+    return measure(case(cell))["max"]
 
 
 @pytest.mark.parametrize("cell", [c for c in CELLS if int(c["cells"]) <= 16], ids=lambda c: " ".join([*c.values()][:4]))

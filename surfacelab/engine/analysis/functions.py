@@ -96,6 +96,8 @@ FUNCTIONS = {
     "cubic": _typed("(x + 1)^3 + (y + 1)^3", "(x + 1)³ + (y + 1)³"),
     "wave": _typed("sin(2*(x - y))", "sin 2(x − y)"),
     "ripples": _typed("sin(5*pi*(x^2 + y^2))", "sin 5π(x² + y²)"),
+    # Feng and Song
+    "quadratic": _typed("3*x^2 + 4*y^2 + 5*x*y + 6*x + 7*y + 8", "Quadratic"),
     # Awanou, Lai and Wenston
     "swell": _typed("sin(pi*(x^2 + 2*y^2))", "sin π(x² + 2y²)"),
     "bell": _typed("10*exp(-(x^2 + y^2))", "10 exp(−x² − y²)"),
