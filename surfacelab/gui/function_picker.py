@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from surfacelab.engine.analysis.functions import FUNCTIONS, known_function
 from surfacelab.engine.analysis.operations import CALLS
@@ -17,26 +17,30 @@ class FunctionPicker(QWidget):
     edited = Signal()
     """Sent at every keystroke too, for those who follow `typed` and `problem`."""
 
-    def __init__(self) -> None:
+    def __init__(self, inline: bool = False) -> None:
+        """An `inline` picker is one row, and leaves it to its owner to show the `problem`."""
         super().__init__()
+        self._inline = inline
         self.value = next(iter(FUNCTIONS))
         """The last valid choice, as `known_function` takes it."""
         self.combo = Combo({**{key: function.title for key, function in FUNCTIONS.items()}, None: "Formula…"})
         self.combo.setAccessibleName("Function")
         self.combo.setMaxVisibleItems(self.combo.count())
         self.combo.view().setMinimumWidth(self.combo.view().sizeHintForColumn(0) + 24)
-        self.field = QLineEdit(placeholderText="sin(pi*x) * y^2", accessibleName="Formula", visible=False)
+        self.field = QLineEdit(placeholderText="sin(pi*x) * y^2")
+        self.field.setAccessibleName("Formula")
+        self.field.hide()
         tip(self.field, f"A formula in x and y, with + - * / ^, pi, e and {', '.join(CALLS)}.")
         self.error = label()
         self.error.setPalette(_caution())
         self.error.setAutoFillBackground(True)
         self.error.setMargin(3)
         self.error.hide()
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(4)
+        layout = QHBoxLayout(self) if inline else QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
         for widget in (self.combo, self.field, self.error):
-            column.addWidget(widget)
+            layout.addWidget(widget)
 
         self.combo.activated.connect(self._pick)
         self.field.textEdited.connect(self._type)
@@ -92,7 +96,7 @@ class FunctionPicker(QWidget):
 
     def _show_problem(self) -> None:
         self.error.setText(self.problem if self.typed.strip() else "")
-        self.error.setVisible(bool(self.error.text()))
+        self.error.setVisible(bool(self.error.text()) and not self._inline)
 
 
 def _caution() -> QPalette:

@@ -25,8 +25,8 @@ class GenerateDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Generate points")
         self.setMinimumWidth(460)
-        self.function = FunctionPicker()
-        self.extent = [QLineEdit(accessibleName=name) for name in _EDGES]
+        self.function = FunctionPicker(inline=True)
+        self.extent = [QLineEdit() for _ in _EDGES]
         self.pattern = Combo(PATTERNS)
         self.count = QLineEdit(placeholderText=str(PointRecipe.count))
         self.noise, self.seed = QLineEdit(placeholderText="0"), QLineEdit(placeholderText="0")
@@ -57,6 +57,7 @@ class GenerateDialog(QDialog):
         extent.setSpacing(6)
         for place, (name, field) in enumerate(zip(_EDGES, self.extent, strict=True)):
             extent.addWidget(label(name, muted=True, wrap=False), place % 2, place // 2 * 2)
+            field.setAccessibleName(name)
             extent.addWidget(field, place % 2, place // 2 * 2 + 1)
         rows = form()
         rows.setVerticalSpacing(8)
@@ -69,6 +70,7 @@ class GenerateDialog(QDialog):
             ("Seed", self.seed, "a whole number"),
         ):
             row = QGridLayout()
+            row.setSpacing(8)
             row.addWidget(field, 0, 0)
             row.addWidget(label(remark, muted=True), 0, 1)
             row.setColumnStretch(0, 1)
@@ -98,7 +100,7 @@ class GenerateDialog(QDialog):
                 self.gradients.isChecked(),
             )
         except InputError as error:
-            self.outcome.setText("" if str(error) == self.function.error.text() else str(error))
+            self.outcome.setText(str(error))
             self.confirm.setEnabled(False)
         else:
             self.outcome.setText(_shortened(self.recipe.about))

@@ -1,0 +1,167 @@
+"""The convergence study: its settings, table and plot."""
+
+from functools import partial
+
+from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSplitter, QVBoxLayout, QWidget
+
+from surfacelab.engine.analysis.convergence import ERRORS, Result, Study, run
+from surfacelab.engine.analysis.study_table import StudyTable
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.gui.files import ask_for_destination
+from surfacelab.gui.panels.study_note import Note
+from surfacelab.gui.panels.study_rows import StudyRows
+from surfacelab.gui.panels.study_settings import StudySettings
+from surfacelab.gui.views.study_plot import StudyPlot
+from surfacelab.gui.widgets import tip
+from surfacelab.io.study_csv import write_study
+from surfacelab.model.jobs import Post, Worker
+
+
+class ConvergencePanel(QWidget):
+    """The table always belongs to the settings that are showing. Going back to earlier settings brings theirs back."""
+
+    table: StudyTable
+
+    def __init__(self, post: Post) -> None:
+        super().__init__()
+        self._post = post
+        self._worker = Worker(post, self._show_progress)
+        self._key: object = None
+        self._kept: dict[object, StudyTable] = {}
+        self._notice = ""
+        self.settings, self.rows, self.plot = StudySettings(), StudyRows(), StudyPlot()
+        self.message, self.bar = Note(), QProgressBar()
+        self.run_button, self.export_button = QPushButton("Run"), QPushButton("Export…")
+        tip(self.export_button, "Write the table as CSV.")
+        self._arrange()
+
+        self.settings.changed.connect(self._follow_settings)
+        self.settings.function.field.returnPressed.connect(self._start)
+        self.rows.selectionModel().currentChanged.connect(self._follow_cursor)
+        self.run_button.clicked.connect(self._run_or_cancel)
+        self.export_button.clicked.connect(self._export)
+        self._follow_settings()
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy
+
+    def follow_theme(self) -> None:
+        self._draw()
+
+    def shut_down(self) -> None:
+        self._worker.close()
+
+    def _arrange(self) -> None:
+        self.bar.setFixedSize(70, 12)
+        self.bar.setTextVisible(False)
+        footer = QHBoxLayout()
+        footer.setSpacing(4)
+        for widget in (self.run_button, self.export_button, self.bar):
+            footer.addWidget(widget)
+        footer.addSpacing(4)
+        footer.addWidget(self.message, 1)
+        left = QVBoxLayout(figures := QWidget())
+        left.setContentsMargins(0, 0, 0, 0)
+        left.setSpacing(2)
+        left.addWidget(self.rows, 1)
+        left.addLayout(footer)
+        halves = QSplitter(childrenCollapsible=False)
+        halves.addWidget(figures)
+        halves.addWidget(self.plot)
+        halves.setSizes([6_800, 3_200])
+        column = QVBoxLayout(self)
+        column.setContentsMargins(4, 3, 4, 2)
+        column.setSpacing(3)
+        column.addWidget(self.settings)
+        column.addWidget(halves, 1)
+
+    def _follow_settings(self) -> None:
+        if self.settings.key == self._key:
+            return
+        self._worker.cancel()
+        self._key = self.settings.key
+        try:
+            self._display(self._kept.get(self._key) or StudyTable(self.settings.study()))
+        except InputError as error:
+            self._display(StudyTable(Study("", ())), str(error))
+
+    def _display(self, table: StudyTable, notice: str = "") -> None:
+        self.table, self._notice = table, notice
+        self.rows.display(table)
+        self._draw()
+        self._show_progress()
+
+    def _run_or_cancel(self) -> None:
+        if self.busy:
+            self._notice = f"Cancelled after {counted(len(self.table.results), 'row')}."
+            self._worker.cancel()
+        else:
+            self._start()
+
+    def _start(self) -> None:
+        if self.busy or not self.table.study.cases:
+            return
+        table = StudyTable(self.table.study)
+
+        def work() -> None:
+            for result in run(table.study):
+                self._post(partial(self._add, table, result))
+
+        self._display(table)
+        self._worker.start(work, lambda _: None, self._fail)
+
+    def _add(self, table: StudyTable, result: Result) -> None:
+        if table is self.table and self.busy:
+            self._kept[self._key] = table
+            table.results.append(result)
+            self.rows.refresh()
+            self._draw()
+
+    def _fail(self, error: Exception) -> None:
+        if isinstance(error, MemoryError):
+            self._notice = "The study ran out of memory. Use fewer points."
+        else:
+            self._notice = f"The study stopped on an unexpected {type(error).__name__}: {error}"
+
+    def _export(self) -> None:
+        if path := ask_for_destination(self, "convergence", "CSV table", (".csv",)):
+            try:
+                write_study(self.table, path)
+                self._notice = f"Wrote {counted(len(self.table.results), 'row')} to {path.name}."
+            except InputError as error:
+                self._notice = str(error)
+            self._show_progress()
+
+    def _follow_cursor(self) -> None:
+        self._notice = ""
+        self._draw()
+        self._show_progress()
+
+    def _draw(self) -> None:
+        self.plot.draw(self.table, self.rows.row, self.rows.error)
+
+    def _show_progress(self) -> None:
+        self.run_button.setText("Cancel" if self.busy else "Run")
+        self.run_button.setEnabled(bool(self.table.study.cases))
+        self.export_button.setEnabled(bool(self.table.results) and not self.busy)
+        self.bar.setVisible(self.busy)
+        self.bar.setValue(round(100 * self._worker.fraction))
+        self.message.display(self._worker.stage if self.busy else self._notice or self._summary())
+
+    def _summary(self) -> str:
+        """Of the row under the cursor."""
+        table, row = self.table, self.rows.row
+        if self.rows.currentIndex().isValid() and table.remark(row):
+            return table.remark(row)
+        if not table.results:
+            return "Press Run to measure the errors."
+        rows = table.series_of(row)
+        case, measured = table.study.cases[row], table.measured(rows)
+        errors = [name for name in table.study.quantities if name in ERRORS]
+        orders = {name.replace("rms", "RMS"): table.order(rows, name) for name in errors}
+        if found := [f"{order:.1f} ({name})" for name, order in orders.items() if order is not None]:
+            return f"{case.series}: order {', '.join(found)} over the finest {len(measured[-3:])} rows."
+        if measured and not measured[-1].significant("max"):
+            return f"{case.series} is exact to rounding here, so it shows no order."
+        return table.remark(row) or f"{case.series} needs two measured rows for an order."

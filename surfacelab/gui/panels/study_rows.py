@@ -1,0 +1,122 @@
+"""The table of a convergence study."""
+
+import html
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor, QPixmap
+from PySide6.QtWidgets import QFrame, QTableView
+
+from surfacelab.engine.analysis.convergence import ERRORS, QUANTITIES, Study
+from surfacelab.engine.analysis.study_table import Column, StudyTable
+from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
+from surfacelab.gui.views.study_plot import series_colours
+
+_Role = Qt.ItemDataRole
+_Index = QModelIndex | QPersistentModelIndex
+_ROOT = QModelIndex()
+_LEADING = ("Function", "Scheme", "Points")
+
+
+class _Model(QAbstractTableModel):
+    table = StudyTable(Study("", ()))
+
+    def column(self, number: int) -> Column | None:
+        return self.table.columns[number - len(_LEADING)] if number >= len(_LEADING) else None
+
+    def rowCount(self, parent: _Index = _ROOT) -> int:
+        return len(self.table.study.cases)
+
+    def columnCount(self, parent: _Index = _ROOT) -> int:
+        return len(_LEADING) + len(self.table.columns)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal:
+            return None
+        column = self.column(section)
+        if role == _Role.DisplayRole:
+            return column.title if column else _LEADING[section]
+        if role == _Role.ToolTipRole and column and column.kind == "order":
+            return f"{QUANTITIES[column.quantity]} falls as this power of the spacing, from the row above."
+        return None
+
+    def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
+        row, column = index.row(), self.column(index.column())
+        case = self.table.study.cases[row]
+        if role == _Role.DisplayRole:
+            names = (case.function.title, case.series, f"{case.count:,}")
+            return self._text(row, column) if column else names[index.column()]
+        if role == _Role.TextAlignmentRole and index.column() >= 2:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == _Role.DecorationRole and index.column() == 1:
+            swatch = QPixmap(9, 9)
+            swatch.fill(series_colours(self.table)[case.series])
+            return swatch
+        if role == _Role.ToolTipRole and (remark := self.table.remark(row)):
+            return f"<p>{html.escape(remark)}</p>"
+        if role in (_Role.BackgroundRole, _Role.ForegroundRole) and column and self._flagged(row, column):
+            return QColor(CAUTION_PAPER if role == _Role.BackgroundRole else CAUTION_INK)
+        return None
+
+    def _flagged(self, row: int, column: Column) -> bool:
+        if column.kind == "published":
+            return column.quantity in self.table.study.cases[row].doubted
+        results = self.table.results
+        return column == self.table.columns[0] and row < len(results) and bool(results[row].refusal)
+
+    def _text(self, row: int, column: Column) -> str:
+        figure, flagged = self.table.figure(row, column), self._flagged(row, column)
+        if figure is None:
+            return "⚠ refused" * flagged
+        style = ".2f" if column.kind == "order" else ".3f" if column.quantity == "highest" else ".2e"
+        return "⚠ " * flagged + format(figure, style)
+
+
+class StudyRows(QTableView):
+    def __init__(self) -> None:
+        super().__init__()
+        self._model = _Model(self)
+        self.setModel(self._model)
+        self.setAccessibleName("Errors and orders")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(QTableView.ScrollMode.ScrollPerPixel)
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setAlternatingRowColors(True)
+        self.setMinimumSize(200, 40)
+        self.horizontalHeader().setHighlightSections(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 4)
+
+    @property
+    def row(self) -> int:
+        return max(self.currentIndex().row(), 0)
+
+    @property
+    def error(self) -> str:
+        """The error in whose columns the cursor is, or else the study's main one."""
+        column = self._model.column(self.currentIndex().column())
+        return column.quantity if column and column.quantity in ERRORS else self._model.table.study.quantities[0]
+
+    def display(self, table: StudyTable) -> None:
+        self._model.beginResetModel()
+        self._model.table = table
+        self._model.endResetModel()
+        cases, width = table.study.cases, self.fontMetrics().horizontalAdvance
+        self.setColumnHidden(0, len({case.function.title for case in cases}) < 2)
+        # Sized for what will come, so that the columns stay put while a study runs.
+        widest = [[case.function.title for case in cases], [f"MM{case.series}" for case in cases], ["66,049"]]
+        for column in table.columns:
+            doubted = column.kind == "published" and any(column.quantity in case.doubted for case in cases)
+            widest.append(["-0.00" if column.kind == "order" else "⚠ " * doubted + "-0.00e+00"])
+        for number, texts in enumerate(widest):
+            title = self._model.headerData(number, Qt.Orientation.Horizontal)
+            self.setColumnWidth(number, max(map(width, [title, *texts])) + 10)
+
+    def refresh(self) -> None:
+        model = self._model
+        model.dataChanged.emit(model.index(0, 0), model.index(model.rowCount() - 1, model.columnCount() - 1))

@@ -1,0 +1,104 @@
+"""Errors against spacing, on logarithmic axes."""
+
+import html
+import math
+from itertools import cycle
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtGui import QColor, QPalette
+
+from surfacelab.engine.analysis.convergence import QUANTITIES
+from surfacelab.engine.analysis.study_table import StudyTable
+from surfacelab.gui.theme import colour
+
+# Each can be seen on both themes.
+_COLOURS = ("#2f86e0", "#e07b1a", "#1fa672", "#d9508f", "#9670db", "#a39414", "#1aa7b8", "#d9483b", "#858c99")
+_ROOM_FOR_TITLES = 130
+
+
+def series_colours(table: StudyTable) -> dict[str, QColor]:
+    names = dict.fromkeys(case.series for case in table.study.cases)
+    return {name: QColor(shade) for name, shade in zip(names, cycle(_COLOURS))}
+
+
+class _LogAxis(pg.AxisItem):
+    """Labels logarithms with their round numbers, as many as fit."""
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        most = max(size / (42 if self.orientation == "bottom" else 20), 2)
+        decades = range(math.floor(low), math.floor(high) + 1)
+        for digits in ((1, 2, 3, 5, 7), (1, 2, 5), (1, 3), (1,)):
+            values = [at for decade in decades for digit in digits if low <= (at := decade + math.log10(digit)) <= high]
+            if len(values) <= most:
+                break
+        return [(1.0, values[:: max(math.ceil(len(values) / most), 1)])]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        plain = self.orientation == "bottom"
+        return [f"{10**value:.1g}" if plain else f"{10**value:.0e}".replace("e+", "e") for value in values]
+
+
+class StudyPlot(pg.PlotWidget):
+    """Lines are measured, and rings published. Where the legend has no room, the table's colours serve."""
+
+    def __init__(self) -> None:
+        super().__init__(axisItems={side: _LogAxis(side) for side in ("left", "bottom")})
+        self.setAccessibleName("Error against spacing")
+        self.setMenuEnabled(False)
+        self.setMouseEnabled(False, False)
+        self.hideButtons()
+        self.showGrid(x=True, y=True, alpha=0.35)
+        self.getPlotItem().layout.setContentsMargins(2, 6, 12, 2)
+        self.setMinimumSize(150, 60)
+        self._titles: dict[str, str] = {}
+        self._legend = pg.LabelItem(justify="right", size="8pt", parent=self.getViewBox())
+        self._legend.anchor((1, 1), (1, 1))
+        self.getViewBox().sigResized.connect(self._show_titles)
+
+    def draw(self, table: StudyTable, row: int, error: str) -> None:
+        """Every series of the function of `row`, with its own series in bold."""
+        self.setBackground(colour(QPalette.ColorRole.Base))
+        for side in ("left", "bottom"):
+            self.getAxis(side).setPen(colour(QPalette.ColorRole.Mid))
+            self.getAxis(side).setTextPen(colour(QPalette.ColorRole.PlaceholderText))
+        self.getPlotItem().clear()
+        cases, colours = table.study.cases, series_colours(table)
+        shown = [rows for rows in table.series if cases[rows[0]].function == cases[row].function]
+        rings = False
+        for rows in shown:
+            shade = colours[cases[rows[0]].series]
+            ours = [(result.case.spacing, result.figures[error]) for result in table.measured(rows)]
+            printed = [(cases[at].spacing, cases[at].published.get(error, 0)) for at in rows]
+            pen = pg.mkPen(shade, width=2.5 if row in rows else 1.2)
+            self._add(ours, pen=pen, symbolSize=5, symbolPen=None, symbolBrush=shade)
+            rings |= self._add(printed, pen=None, symbolSize=10, symbolPen=pg.mkPen(shade), symbolBrush=None)
+        names = [cases[rows[0]].series for rows in shown]
+        entries = (f'<font color="{colours[name].name()}">{html.escape(name)}</font>' for name in names)
+        self._legend.setText("<br>".join(entries))
+        self._legend.resize(self._legend.itemRect().size())
+        self._frame([cases[at].spacing for rows in shown for at in rows])
+        self._titles = {"left": QUANTITIES[error], "bottom": "Spacing" + "   (○ published)" * rings}
+        self._show_titles()
+
+    def _add(self, points: list[tuple[float, float]], **style: object) -> bool:
+        if points := [point for point in points if point[1] > 0]:
+            self.getPlotItem().plot(*np.log10(points).T, symbol="o", antialias=True, **style)
+        return bool(points)
+
+    def _frame(self, spacings: list[float]) -> None:
+        heights = [height for item in self.getPlotItem().listDataItems() for height in item.yData] or [-4, 0]
+        widths = np.log10(spacings or [0.01, 0.1])
+        margin = max(0.08 * (max(heights) - min(heights)), 0.3)
+        self.setXRange(widths.min() - 0.08, widths.max() + 0.08, padding=0)
+        self.setYRange(min(heights) - margin, min(max(heights) + margin, 308), padding=0)
+
+    def _show_titles(self) -> None:
+        # The lines run from lower left to upper right, so the legend shows only if it fits under that diagonal.
+        legend, box = self._legend.itemRect(), self.getViewBox()
+        self._legend.setVisible(legend.width() / max(box.width(), 1) + legend.height() / max(box.height(), 1) < 1)
+        for side, title in self._titles.items():
+            axis = self.getAxis(side)
+            axis.enableAutoSIPrefix(False)
+            axis.setLabel(html.escape(title), color=colour(QPalette.ColorRole.PlaceholderText).name())
+            axis.showLabel(side == "left" or self.height() >= _ROOM_FOR_TITLES)
