@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from surfacelab.engine.analysis.convergence import ERRORS, Result, Study, run
@@ -29,6 +30,8 @@ class ConvergencePanel(QWidget):
         self._key: object = None
         self._kept: dict[object, StudyTable] = {}
         self._notice = ""
+        # Coarse levels arrive in a burst, which one drawing serves.
+        self._redraw = QTimer(self, singleShot=True, interval=200)
         self.settings, self.rows, self.plot = StudySettings(), StudyRows(), StudyPlot()
         self.message, self.bar = Note(), QProgressBar()
         self.run_button, self.export_button = QPushButton("Run"), QPushButton("Export…")
@@ -40,6 +43,7 @@ class ConvergencePanel(QWidget):
         self.rows.selectionModel().currentChanged.connect(self._follow_cursor)
         self.run_button.clicked.connect(self._run_or_cancel)
         self.export_button.clicked.connect(self._export)
+        self._redraw.timeout.connect(self._draw)
         self._follow_settings()
 
     @property
@@ -50,6 +54,7 @@ class ConvergencePanel(QWidget):
         self._draw()
 
     def shut_down(self) -> None:
+        self._redraw.stop()
         self._worker.close()
 
     def _arrange(self) -> None:
@@ -109,14 +114,15 @@ class ConvergencePanel(QWidget):
                 self._post(partial(self._add, table, result))
 
         self._display(table)
-        self._worker.start(work, lambda _: None, self._fail)
+        self._worker.start(work, lambda _: self._draw(), self._fail)
 
     def _add(self, table: StudyTable, result: Result) -> None:
         if table is self.table and self.busy:
             self._kept[self._key] = table
             table.results.append(result)
-            self.rows.refresh()
-            self._draw()
+            self.rows.refresh(len(table.results) - 1)
+            if not self._redraw.isActive():
+                self._redraw.start()
 
     def _fail(self, error: Exception) -> None:
         if isinstance(error, MemoryError):
@@ -139,6 +145,7 @@ class ConvergencePanel(QWidget):
         self._show_progress()
 
     def _draw(self) -> None:
+        self._redraw.stop()
         self.plot.draw(self.table, self.rows.row, self.rows.error)
 
     def _show_progress(self) -> None:

@@ -117,6 +117,8 @@ class StudyRows(QTableView):
             title = self._model.headerData(number, Qt.Orientation.Horizontal)
             self.setColumnWidth(number, max(map(width, [title, *texts])) + 10)
 
-    def refresh(self) -> None:
-        model = self._model
-        model.dataChanged.emit(model.index(0, 0), model.index(model.rowCount() - 1, model.columnCount() - 1))
+    def refresh(self, row: int) -> None:
+        # Cell by cell, since Qt answers a change to a range by painting the whole table.
+        for column in range(self._model.columnCount()):
+            cell = self._model.index(row, column)
+            self._model.dataChanged.emit(cell, cell)
