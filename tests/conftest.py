@@ -21,10 +21,11 @@ if LINUX:
 
 @pytest.fixture(scope="session", autouse=True)
 def scratch_config_home(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
-    """Keep the tests from reading or changing the settings under the user's XDG_CONFIG_HOME."""
+    """Keep the tests from reading or changing the settings and autosaved copies in the user's home."""
     folder = tmp_path_factory.mktemp("config")
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("XDG_CONFIG_HOME", str(folder))
+        patch.setenv("XDG_DATA_HOME", str(folder))
         yield folder
 
 

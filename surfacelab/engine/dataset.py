@@ -31,7 +31,8 @@ class Source:
         """'line 3 and line 8', or 'index 2 and index 7' for data that came from no file."""
         names = []
         for row in np.unique(rows)[:_NAMED]:
-            name = f"index {row}" if self.lines is None else f"line {self.lines[row]}"
+            line = 0 if self.lines is None else self.lines[row]
+            name = f"index {row}" if self.lines is None else f"line {line}" if line >= 0 else f"new point {-line}"
             x, y = self.sites[row]
             names.append(f"{name} ({self.values[row]:.10g} at {x:.12g}, {y:.12g})" if in_full else name)
         return listed(names, len(np.unique(rows)))
@@ -77,7 +78,10 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
         gradients = np.where(np.abs(gradients) <= _LARGEST, gradients, np.nan)
     columns = [] if gradients is None or options.takes_partial_gradients else [*gradients.T]
     weights = _checked_weights(source, options.weights) if hasattr(options, "weights") else None
-    rows = _usable_rows(source, columns, weights, notes)
+    values = source.values
+    if getattr(options, "slopes_only", False):
+        values = np.where(np.isfinite(values), values, 0)
+    rows = _usable_rows(replace(source, values=values), columns, weights, notes)
     usable = np.take(source.sites, rows, axis=0)
     low, high = box(usable)
     frame = _choose_frame(low, high, options)
@@ -92,7 +96,7 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     site_of_row = np.full(len(source.values), -1)
     site_of_row[rows] = np.arange(len(rows))
     gradients = None if gradients is None else gradients[rows] / frame.scale
-    data = Dataset(source, frame, local, source.values[rows], gradients, rows, site_of_row, rounding, notes)
+    data = Dataset(source, frame, local, values[rows], gradients, rows, site_of_row, rounding, notes)
     if weights is not None:
         data.weights = weights[rows] / weights[rows].mean()
     check_cancel()

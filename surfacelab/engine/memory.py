@@ -26,8 +26,8 @@ def available() -> float:
     return _USABLE * max(min(room), 0)
 
 
-def require(size: float, remedy: str) -> None:
+def require(size: float, remedy: str, work: str = "This fit") -> None:
     if size > 50e6 and size > (free := available()):
         raise InputError(
-            f"This fit needs about {size / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB are free. {remedy}"
+            f"{work} needs about {size / 1e9:,.1f} GB of memory, and {free / 1e9:,.1f} GB are free. {remedy}"
         )

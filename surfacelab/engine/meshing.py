@@ -59,7 +59,7 @@ def own_triangles(data: Dataset, simplices: Ints) -> Ints:
     count = len(data.site_of_row)
     refuse(((simplices < 0) | (simplices >= count)).any(axis=1), f"have point numbers outside 0 to {count - 1}")
     triangles = data.site_of_row[simplices]
-    refuse((triangles < 0).any(axis=1), "use a point with a NaN or infinite number")
+    refuse((triangles < 0).any(axis=1), "use a point that was left out, for a NaN or infinite number or a weight of 0")
     corners = data.sites[triangles]
     areas = doubled_areas(corners)
     flat = np.abs(areas) <= data.rounding * np.ptp(corners, axis=1).max(axis=1) / 4

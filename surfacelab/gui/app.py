@@ -39,6 +39,7 @@ def run(path: Path | None) -> int:
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would never let Python see Ctrl+C
     window = MainWindow()
     window.show()
+    window.projects.offer_recovery()
     if path is not None:
         window.document.open(path)
     return application.exec()

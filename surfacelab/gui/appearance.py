@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
+from surfacelab.model.heat import Heat
 from surfacelab.model.scene import Scene
 
 LAYERS = {"surface": "Surface", "points": "Data points", "partition": "Partition", "net": "Control net"}
@@ -20,6 +21,7 @@ COLOUR_MAPS = {
     "gray": "Grey",
 }
 NET_COLOUR, HELPER_COLOUR = "#ff4f8b", "#ff9d2e"
+SELECTED_COLOUR, EXCLUDED_COLOUR = "#ff2bd6", "#8a8f98"
 
 
 @cache
@@ -41,6 +43,7 @@ class Appearance(QObject):
     layers_changed = Signal()
     colours_changed = Signal()
     exaggeration_changed = Signal()
+    tool_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -50,6 +53,8 @@ class Appearance(QObject):
         self.relief = True
         self.exaggeration: float | None = None
         """None fits it to the scene."""
+        self.tool = "pan"
+        """What the left mouse button does in the views."""
 
     def shows(self, layer: str, view: str | None = None) -> bool:
         """Whether a layer is on in a view, or in any."""
@@ -59,6 +64,13 @@ class Appearance(QObject):
         if on != self.shows(layer, view):
             self._shown ^= {(layer, view)}
             self.layers_changed.emit()
+
+    def table_for(self, heat: Heat | None) -> NDArray[np.uint8]:
+        return colour_table(self.colour_map if heat is None else "coolwarm" if heat.diverges else "YlOrRd")
+
+    def set_tool(self, name: str) -> None:
+        self.tool = name
+        self.tool_changed.emit()
 
     def set_colour_map(self, name: str) -> None:
         self.colour_map = name

@@ -11,7 +11,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.panels.editors import NumberField
 from surfacelab.gui.widgets import Combo, form, label, tip
-from surfacelab.io.export import FORMATS, Format, must_shift, plan_mesh
+from surfacelab.io.export import EXACT, FORMATS, Format, must_shift, plan_mesh
 
 Resolution = tuple[Format, str, str]
 """The format, and the spacing in x and in y as it was typed."""
@@ -90,15 +90,16 @@ class ExportDialog(QDialog):
         layout.addWidget(self.buttons)
 
     def _refresh(self) -> None:
-        is_grid = self.format.value.is_grid
+        is_grid, exact = self.format.value.is_grid, self.format.value is EXACT
         self._spacing_title.setText("Cell size" if is_grid else "Edge length")
         self._rows.setRowVisible(self._window, is_grid)
         self._rows.setRowVisible(self.nodata, is_grid)
-        self._rows.setRowVisible(self.local_origin, not is_grid)
+        self._rows.setRowVisible(self.local_origin, not is_grid and not exact)
+        self._rows.setRowVisible(self._cell, not exact)
         self._by.setVisible(is_grid)
         self.spacing_y.setVisible(is_grid)
         try:
-            self.outcome.setText(self._plan_grid() if is_grid else self._plan_mesh())
+            self.outcome.setText(self._plan_exact() if exact else self._plan_grid() if is_grid else self._plan_mesh())
             self.confirm.setEnabled(True)
         except InputError as error:
             self.outcome.setText(str(error))
@@ -119,6 +120,10 @@ class ExportDialog(QDialog):
         self.settings = {"spacing": spacing, "extent": window, "nodata": _number(self.nodata)}
         grid = plan_grid(self._surface, spacing, window, self.format.value.limit)
         return f"{grid.columns:,} × {grid.rows:,} cells, centred on multiples of the cell size."
+
+    def _plan_exact(self) -> str:
+        self.settings = {}
+        return "The mesh and its coefficients. In Python, surfacelab.load gives the same values to the last bit."
 
     def _plan_mesh(self) -> str:
         self.spacing.setPlaceholderText("automatic")

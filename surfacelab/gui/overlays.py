@@ -63,8 +63,11 @@ class Overlays(QObject):
         return scene is None or scene.surface is None or scene.surface.spline.partition.incenters
 
     def _follow_fit(self) -> None:
-        self._drawn({})
         scene = self._document.scene
+        if self._document.is_dragging:
+            self._draw()
+            return
+        self._drawn({})
         fitted = scene.surface.spline.partition.split if scene and scene.surface else self._fitted_split
         changed, self._fitted_split = fitted is not self._fitted_split, fitted
         self.set_split(fitted if changed and fitted is not None else self.split)

@@ -1,5 +1,7 @@
 """Keeps the menus' shortcuts working while a text field has the focus."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QWidget
@@ -11,16 +13,19 @@ class ShortcutGuard(QObject):
     It watches fields as they get the focus. A filter on the application would run Python for every event.
     """
 
-    def __init__(self, window: QWidget) -> None:
+    def __init__(self, window: QWidget, actions: Sequence[QAction], history: Sequence[QAction]) -> None:
+        """The `history` actions pass only if the field has no typing of its own to undo."""
         super().__init__(window)
-        self._shortcuts = [keys for action in window.findChildren(QAction) for keys in action.shortcuts()]
+        self._shortcuts = [keys for action in actions for keys in action.shortcuts()]
+        self._history = history
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.focusChanged.connect(self._follow_focus)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.ShortcutOverride and isinstance(event, QKeyEvent):
-            return QKeySequence(event.keyCombination()) in self._shortcuts
+            keys, typing = QKeySequence(event.keyCombination()), isinstance(watched, QLineEdit) and watched.isModified()
+            return keys in self._shortcuts or (not typing and any(keys in step.shortcuts() for step in self._history))
         return False
 
     def _follow_focus(self, _: QWidget | None, widget: QWidget | None) -> None:

@@ -2,6 +2,7 @@
 
 import math
 
+import numpy as np
 from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
 
 from surfacelab.gui.numbers import to_step
@@ -29,6 +30,7 @@ class Status(QStatusBar):
         document.progressed.connect(self._refresh)
         document.scene_changed.connect(self.readout.clear)
         document.export_finished.connect(lambda: self.readout.setText(document.exported[0]))
+        document.saved.connect(lambda: self.readout.setText(f"Saved {document.path}"))
         self.cancel.clicked.connect(document.cancel)
         self._refresh()
 
@@ -38,8 +40,10 @@ class Status(QStatusBar):
             self.readout.clear()
             return
         x, y, value = place
-        steps, names = (scene.high - scene.low) / 20_000, scene.points.names
+        steps, names = (scene.high - scene.low) / 20_000, scene.sheet.source.names
         height = "outside the surface" if math.isnan(value) else f"{names[-1]}  {to_step(value, steps[2])}"
+        if (heat := self._document.heat) and math.isfinite(shade := float(heat.at(np.array([x, y])))):
+            height += f"      {heat.title}  {shade:.4g}"
         self.readout.setText(
             f"{names[0]}  {to_step(x, steps[0])}      {names[1]}  {to_step(y, steps[1])}      {height}"
         )

@@ -7,12 +7,10 @@ from pathlib import Path
 from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QAction, QActionGroup, QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
-    QLineEdit,
     QMainWindow,
     QMenu,
     QMessageBox,
     QStackedWidget,
-    QToolButton,
     QVBoxLayout,
     QWidget,
 )
@@ -21,17 +19,22 @@ from surfacelab.engine.errors import InputError
 from surfacelab.gui import files
 from surfacelab.gui.banner import Banner
 from surfacelab.gui.courier import Courier
+from surfacelab.gui.edit_menu import TOOLS, EditMenu
 from surfacelab.gui.export_dialog import ExportDialog, Resolution
+from surfacelab.gui.generate_dialog import GenerateDialog
 from surfacelab.gui.import_dialog import ImportDialog
+from surfacelab.gui.projects import Projects
 from surfacelab.gui.shortcuts import ShortcutGuard
 from surfacelab.gui.status import Status
 from surfacelab.gui.theme import THEMES, apply_theme, icon
+from surfacelab.gui.toolbar import Toolbar
+from surfacelab.gui.view_state import restore
 from surfacelab.gui.welcome import Welcome
-from surfacelab.gui.widgets import drop_down
 from surfacelab.gui.workspace import Workspace
 from surfacelab.io.atomic import replacing
-from surfacelab.model.document import Document, Problem
+from surfacelab.model.document import Document
 from surfacelab.model.jobs import Worker
+from surfacelab.model.problems import Problem
 from surfacelab.model.samples import SAMPLES, Sample
 
 
@@ -61,10 +64,16 @@ class MainWindow(QMainWindow):
         column.addWidget(self._pages, 1)
         self.setStatusBar(self.status)
         self._theme = str(files.settings().value("theme", "system"))
+        self.projects = Projects(document, self.workspace, post, self)
         self._build_menus()
-        ShortcutGuard(self)
 
         self.welcome.open_requested.connect(self.open_action.trigger)
+        self.welcome.empty_requested.connect(self.empty_action.trigger)
+        self.welcome.generate_requested.connect(self._generate)
+        self.workspace.views_changed.connect(self._follow_views)
+        document.view_restored.connect(partial(restore, self.workspace))
+        for event in (document.history_changed, document.saved):
+            event.connect(self._show_title)
         self.welcome.sample_chosen.connect(self.open_sample)
         self.workspace.map.hovered.connect(self.status.show_place)
         self.workspace.space.hovered.connect(self.status.show_place)
@@ -77,7 +86,7 @@ class MainWindow(QMainWindow):
         self._enable_actions()
 
     def open_sample(self, sample: Sample) -> None:
-        self.document.open(sample.path, sample)
+        self.projects.guard(partial(self.document.open, sample.path, sample))
 
     def set_theme(self, name: str) -> None:
         self._theme = name
@@ -91,21 +100,25 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         if len(paths) == 1:
-            self.document.open(paths[0])
+            self.projects.open(paths[0])
         else:
             self.document.report(Problem(f"Drop one file at a time, not {len(paths)}."))
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        question = "An export is still being written. Quit and abandon it?"
-        if (
-            self.document.is_exporting
-            and QMessageBox.question(self, "Quit", question) != QMessageBox.StandardButton.Yes
-        ):
-            event.ignore()
-        elif not self._closed:
+        if not self._closed:
+            question = "A file is still being written. Quit and abandon it?"
+            writing = self.document.is_exporting or self.document.is_saving
+            if not writing or QMessageBox.question(self, "Quit", question) == QMessageBox.StandardButton.Yes:
+                self.projects.guard(self._shut_down)
+        event.setAccepted(self._closed)
+
+    def _shut_down(self) -> None:
+        if not self._closed:
             self._closed = True
+            self.close()  # does nothing within the close event, but ends the window after a save that it asked for
             self.hide()
             self.document.close()
+            self.projects.autosave.close()
             self._photographer.close()
             self.workspace.shut_down()
 
@@ -115,18 +128,31 @@ class MainWindow(QMainWindow):
             action.setShortcut(keys)
             return action
 
-        work = self.workspace
+        work, projects = self.workspace, self.projects
         file = self.menuBar().addMenu("&File")
-        self.open_action = add(file, "&Open…", lambda: self._ask_to_open(self.document.open), "Ctrl+O")
-        add(file, "Open with &preview…", lambda: self._ask_to_open(self._choose_columns), "Ctrl+Shift+O")
+        self.empty_action = add(file, "&New empty canvas", lambda: projects.guard(self.document.start_empty), "Ctrl+N")
+        self.generate_action = add(file, "&Generate points…", self._generate, "Ctrl+G")
+        self.open_action = add(file, "&Open…", lambda: self._ask_to_open(), "Ctrl+O")
+        add(file, "Open with &preview…", lambda: self._ask_to_open(preview=True), "Ctrl+Shift+O")
+        file.addMenu(projects.recent)
+        file.addMenu(projects.recovery).setVisible(False)
+        file.addSeparator()
+        self.save_action = add(file, "&Save", lambda: projects.save(), "Ctrl+S")
+        self.save_as_action = add(file, "Save &as…", lambda: projects.save(ask=True), "Ctrl+Shift+S")
         file.addSeparator()
         self.export_action = add(file, "&Export…", self._export, "Ctrl+E")
         self.pictures = file.addMenu("Save p&icture")
-        for title, views in (("&3D view…", [work.space]), ("&Map…", [work.map]), ("&Both…", [work.map, work.space])):
+        for title, views in (
+            ("&3D view…", [work.space, work.pair]),
+            ("&Map…", [work.map]),
+            ("&Both…", [work.map, work.space]),
+        ):
             add(self.pictures, title, partial(self._save_picture, views))
         file.addSeparator()
         add(file, "&Quit", self.close, "Ctrl+Q")
 
+        self.edit = EditMenu(self.document, work, self)
+        self.menuBar().addMenu(self.edit)
         self.samples = self.menuBar().addMenu("&Samples")
         for sample in SAMPLES:
             add(self.samples, sample.title, partial(self.open_sample, sample))
@@ -134,13 +160,15 @@ class MainWindow(QMainWindow):
         view = self.menuBar().addMenu("&View")
         self.frame_action = add(view, "&Reset views", work.frame, "Ctrl+0")
         layouts, themes = QActionGroup(self), QActionGroup(self)
+        self._layouts: dict[tuple[bool, ...], QAction] = {}
         view.addSeparator()
         for number, (title, *shown) in enumerate(
             (("Map and 3D", True, True), ("Map only", True, False), ("3D only", False, True)), 1
         ):
-            layouts.addAction(action := add(view, title, partial(self._show_views, *shown), f"Ctrl+{number}"))
+            layouts.addAction(action := add(view, title, partial(self._choose_views, *shown), f"Ctrl+{number}"))
             action.setCheckable(True)
             action.setChecked(number == 1)
+            self._layouts[tuple(shown)] = action
         theme = view.addMenu("&Theme")
         for name, title in THEMES.items():
             themes.addAction(action := add(theme, title, partial(self.set_theme, name)))
@@ -148,35 +176,19 @@ class MainWindow(QMainWindow):
             action.setChecked(name == self._theme)
         add(self.menuBar().addMenu("&Help"), "&Mouse controls", self._explain_mouse)
 
-        self._icons = {
-            self.open_action: "open",
-            self.samples.menuAction(): "samples",
-            self.frame_action: "frame",
-            self.export_action: "export",
-            self.pictures.menuAction(): "picture",
-        }
-        self._build_toolbar()
-
-    def _build_toolbar(self) -> None:
-        bar = self.addToolBar("Main")
-        bar.setMovable(False)
-        bar.setIconSize(QSize(18, 18))
-        self._buttons: dict[QAction, QToolButton] = {}
-        for action in self._icons:
-            button = self._buttons[action] = QToolButton(autoRaise=True)
-            button.setText(action.iconText())
-            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
-            if isinstance(menu := action.menu(), QMenu):
-                drop_down(button, menu)
-            else:
-                button.clicked.connect(action.trigger)
-            action.enabledChanged.connect(button.setEnabled)
-            bar.addWidget(button)
+        self.toolbar = Toolbar(
+            {"open": self.open_action, "save": self.save_action, "samples": self.samples.menuAction()},
+            {"undo": self.edit.undo, "redo": self.edit.redo},
+            self.edit.tools,
+            {"exclude": self.edit.exclude, "delete": self.edit.delete},
+            {"frame": self.frame_action, "export": self.export_action, "picture": self.pictures.menuAction()},
+        )
+        self.addToolBar(self.toolbar)
+        ShortcutGuard(self, [*file.actions(), *view.actions()], [self.edit.undo, self.edit.redo])
 
     def _follow_theme(self) -> None:
         apply_theme(self._theme)
-        for action, name in self._icons.items():
-            self._buttons[action].setIcon(icon(name))
+        self.toolbar.follow_theme()
         self.workspace.follow_theme()
 
     def _enable_actions(self) -> None:
@@ -184,6 +196,8 @@ class MainWindow(QMainWindow):
         self.export_action.setEnabled(scene is not None and scene.surface is not None and self.document.running is None)
         self.pictures.menuAction().setEnabled(scene is not None)
         self.frame_action.setEnabled(scene is not None)
+        for action in (self.save_action, self.save_as_action):
+            action.setEnabled(self.document.sheet is not None)
         if self._export_waits and self.document.running is None and not self._closed:
             self._export_waits = False
             QTimer.singleShot(0, self, self._export)
@@ -192,38 +206,57 @@ class MainWindow(QMainWindow):
         self._resolution, self._export_waits = None, False
         self._pages.setCurrentWidget(self.workspace)
         self.workspace.adopt(self.banner)
-        if points := self.document.points:
-            self.setWindowTitle(f"{points.path.name.replace('[*]', '[*][*]')} – SurfaceLab")
 
-    def _show_views(self, map: bool, space: bool) -> None:
-        self.workspace.map.setVisible(map)
-        self.workspace.space.setVisible(space)
+    def _show_title(self) -> None:
+        if source := self.document.source:
+            name = (self.document.path or source.path).name
+            self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – SurfaceLab")
+            self.setWindowModified(self.document.is_modified)
+
+    def _choose_views(self, map: bool, space: bool) -> None:
+        self.workspace.beside.show(None)
+        self.workspace.show_views(map, space)
+
+    def _follow_views(self) -> None:
+        work = self.workspace
+        self._layouts[work.views].setChecked(True)
+        map, space = not work.map.isHidden(), not work.space.isHidden()
         for action, possible in zip(self.pictures.actions(), (space, map, space and map), strict=True):
             action.setEnabled(possible)
 
-    def _ask_to_open(self, then: Callable[[Path], None]) -> None:
-        if path := files.ask_for_table(self):
-            then(path)
+    def _ask_to_open(self, *, preview: bool = False) -> None:
+        if path := files.ask_for_table(self, or_project=not preview):
+            (self._choose_columns if preview else self.projects.open)(path)
+
+    def _generate(self) -> None:
+        dialog = GenerateDialog(self)
+
+        def take() -> None:
+            if (recipe := dialog.recipe) is not None:
+                self.projects.guard(partial(self.document.generate, recipe))
+
+        dialog.accepted.connect(take)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
 
     def _choose_columns(self, path: Path) -> None:
         document = self.document
-        again = document.points is not None and document.points.path == path
+        again = document.source is not None and document.source.path == path.absolute()
         dialog = ImportDialog(path, self, document.choices or None if again else None)
 
         def take() -> None:
             if dialog.points is not None:
-                document.set_points(dialog.points, dialog.choices)
+                self.projects.guard(partial(document.set_points, dialog.points, dialog.choices), asked=not again)
 
         dialog.accepted.connect(take)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
     def _stem(self) -> str:
-        return f"{self.document.points.path.stem}-surface" if self.document.points else "surface"
+        return f"{self.document.source.path.stem}-surface" if self.document.source else "surface"
 
     def _export(self) -> None:
-        if isinstance(field := self.focusWidget(), QLineEdit) and field.isModified():
-            field.editingFinished.emit()  # What was typed belongs to the surface that is to be written.
+        files.commit_typing(self)
         if self.document.running:
             self._export_waits = True
             return
@@ -261,9 +294,6 @@ class MainWindow(QMainWindow):
         self._photographer.start(write, self.document.note_export, self.document.fail)
 
     def _explain_mouse(self) -> None:
-        text = (
-            "Map\nDrag to pan. Scroll to zoom.\n\n"
-            "3D view\nDrag to turn. Shift-drag or drag with the middle button to pan. Scroll to zoom.\n\n"
-            "In both, the status bar gives the value under the cursor."
-        )
+        tools = "\n\n".join(f"{title} ({key})\n{about}" for title, key, about in TOOLS.values())
+        text = f"With any tool, scroll to zoom and drag with the middle button to pan. Esc abandons a drag.\n\n{tools}"
         QMessageBox.information(self, "Mouse controls", text)

@@ -2,49 +2,82 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QRect, Qt
+from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QImage, QPainter
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
 from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.overlays import Overlays
+from surfacelab.gui.panels.colouring import ColouringPanel
+from surfacelab.gui.panels.convergence import ConvergencePanel
+from surfacelab.gui.panels.fits import FitsPanel
 from surfacelab.gui.panels.layers import LayersPanel
 from surfacelab.gui.panels.partition import PartitionPanel
 from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.gui.panels.report import Report
 from surfacelab.gui.panels.scheme import SchemePanel
+from surfacelab.gui.panels.suspects import SuspectsPanel
+from surfacelab.gui.panels.table import Table
 from surfacelab.gui.views.colour_bar import ColourBar
 from surfacelab.gui.views.map import MapView
+from surfacelab.gui.views.map_tools import MapTools
+from surfacelab.gui.views.pair import Pair
 from surfacelab.gui.views.sketch import Sketch
 from surfacelab.gui.views.space import SpaceView
+from surfacelab.gui.views.space_tools import SpaceTools
+from surfacelab.model.beside import Beside
 from surfacelab.model.document import Document
 from surfacelab.model.jobs import Post
 
 
 class Workspace(QWidget):
+    views_changed = Signal()
+
     def __init__(self, document: Document, post: Post) -> None:
         super().__init__()
-        self.appearance = Appearance(self)
+        self.document, self.views = document, (True, True)
+        self.appearance, self.beside = Appearance(self), Beside(document, post)
         self.overlays = Overlays(document, self.appearance, post, self)
         self.points = PointsPanel(document)
         self.partition = PartitionPanel(document, self.appearance, self.overlays)
         self.scheme = SchemePanel(document)
+        self.colouring, self.fits = ColouringPanel(document), FitsPanel(document, self.beside)
         self.layers = LayersPanel(document, self.appearance, self.overlays)
         self.map = MapView(document, self.appearance, self.overlays, post)
+        self.map_tools = MapTools(document, self.appearance, self.map.plot, post)
         self.sketch = Sketch(document, self.map.plot)
         self.space = SpaceView(document, self.appearance, self.overlays)
+        self.space_tools = SpaceTools(document, self.appearance, self.space)
+        self.pair = Pair(self.beside, self.appearance, self.space)
         self.colour_bar = ColourBar(document, self.appearance)
-        self.report = Report(document)
+        self.report, self.table, self.suspects = Report(document), Table(document, post), SuspectsPanel(document, post)
+        self.convergence = ConvergencePanel(post)
+        self.tabs = QTabWidget(documentMode=True)
+        self._room = 0
+        """The height that the tabs were last given, rather than dragged to."""
         self._arrange()
 
-        document.points_changed.connect(lambda: self.appearance.set_exaggeration(None))
+        document.points_changed.connect(self._start)
+        self.beside.fit_changed.connect(lambda: self.show_views(*self.views))
+        self.suspects.chosen.connect(self.map.look_at)
+        self.tabs.currentChanged.connect(self._make_room)
         for options in (self.scheme.options, self.scheme.more):
-            options.sketch_requested.connect(self.sketch.begin)
+            options.sketch_requested.connect(self._sketch)
 
     @property
     def busy(self) -> bool:
-        """Whether the views are still catching up with the document."""
-        return self.map.busy or self.overlays.busy
+        """Whether the views and panels are still catching up with the document."""
+        parts = self.map, self.overlays, self.beside, self.map_tools.worker, self.table, self.suspects
+        return any(part.busy for part in parts)
+
+    def show_views(self, map: bool, space: bool) -> None:
+        """A kept fit that is shown beside the current one takes the map's place."""
+        self.views, paired = (map, space), self.beside.fit is not None
+        self.map.setVisible(map and not paired)
+        self.space.setVisible(space or paired)
+        self.pair.setVisible(paired)
+        self._stage.setSizes([5_000] * 3)
+        self.views_changed.emit()
 
     def adopt(self, banner: QWidget) -> None:
         """Put it above the views alone, so that the panels do not jump when a problem appears."""
@@ -57,7 +90,9 @@ class Workspace(QWidget):
 
     def follow_theme(self) -> None:
         self.map.follow_theme()
-        self.space.follow_theme()
+        self.convergence.follow_theme()
+        for view in filter(None, (self.space, self.pair.view)):
+            view.follow_theme()
 
     def picture(self, views: Sequence[QWidget]) -> QImage:
         """Views side by side, as they are on the screen, with the colour bar."""
@@ -71,29 +106,58 @@ class Workspace(QWidget):
         return image
 
     def shut_down(self) -> None:
-        self.map.shut_down()
-        self.overlays.close()
-        self.space.shut_down()
+        for worker in (self.overlays, self.beside, self.map_tools.worker):
+            worker.close()
+        for part in (self.map, self.table, self.suspects, self.convergence, self.pair.view, self.space):
+            if part is not None:
+                part.shut_down()
+
+    def _start(self) -> None:
+        self.appearance.set_exaggeration(None)
+        if (sheet := self.document.sheet) is not None and not len(sheet.cells):
+            self.appearance.set_tool("add")
+        elif self.appearance.tool == "add":
+            self.appearance.set_tool("pan")
+
+    def _sketch(self, option: str) -> None:
+        if not self.map.isVisible():
+            self.beside.show(None)
+            self.show_views(True, self.views[1])
+        self.sketch.begin(option)
+
+    def _make_room(self) -> None:
+        """The report needs a few lines, and the tables more."""
+        lines = {self.report: 9, self.convergence: 19}.get(self.tabs.currentWidget(), 14)
+        total = sum(self._split.sizes())
+        height = min(lines * self.fontMetrics().height(), total // 2)
+        if self._split.sizes()[1] < height or self._split.sizes()[1] == self._room:
+            self._split.setSizes([total - height, height])
+            self._room = self._split.sizes()[1]
 
     def _arrange(self) -> None:
-        views = QSplitter(childrenCollapsible=False)
+        views = self._stage = QSplitter(childrenCollapsible=False)
         views.addWidget(self.map)
         views.addWidget(self.space)
-        views.setSizes([4_400, 5_600])
+        views.addWidget(self.pair)
+        views.setSizes([5_000] * 3)
         stage = QWidget()
         _row(stage, views, self.colour_bar)
-        middle = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        middle = self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(stage)
-        middle.addWidget(self.report)
+        middle.addWidget(self.tabs)
+        tabs = self.report, self.table, self.suspects, self.convergence
+        for tab, title in zip(tabs, ("Report", "Table", "Suspects", "Convergence"), strict=True):
+            self.tabs.addTab(tab, title)
+        self.tabs.setMinimumHeight(5 * self.fontMetrics().height())
         middle.setStretchFactor(0, 1)
-        middle.setSizes([500, 7 * self.fontMetrics().height()])
+        middle.setSizes([500, 9 * self.fontMetrics().height()])
         letter = self.fontMetrics().horizontalAdvance("n")
         left = _column(38 * letter, self.points, self.partition, self.scheme)
         self._middle = QVBoxLayout(centre := QWidget())
         self._middle.setContentsMargins(0, 0, 0, 0)
         self._middle.setSpacing(0)
         self._middle.addWidget(middle, 1)
-        _row(self, left, centre, _column(24 * letter, self.layers))
+        _row(self, left, centre, _column(26 * letter, self.colouring, self.layers, self.fits))
 
 
 def _row(parent: QWidget, *widgets: QWidget) -> None:

@@ -18,7 +18,9 @@ from surfacelab.engine.kinds import is_number
 from surfacelab.engine.progress import stage
 from surfacelab.engine.surface import Surface
 from surfacelab.io import meshes, raster, xyz
+from surfacelab.io.archive import EXTENSION, write_archive
 from surfacelab.io.atomic import replacing
+from surfacelab.io.splines import pack_surface
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,7 @@ FORMATS = (
     Format("PLY mesh", (".ply",), False, 20_000_000, meshes.write_ply),
     Format("OBJ mesh", (".obj",), False, 20_000_000, meshes.write_obj),
     Format("STL mesh", (".stl",), False, 20_000_000, meshes.write_stl),
+    EXACT := Format("Exact spline", (EXTENSION,), False, 0, write_archive),
 )
 _DEFAULT_TRIANGLES = 500_000
 _PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".svg", ".pdf")
@@ -63,7 +66,7 @@ def export(
     nodata: float | None = None,
     local_origin: bool = False,
 ) -> list[str]:
-    """Write a grid or a mesh, as the extension says, and return notes on what was written.
+    """Write a grid, a mesh or the exact spline, as the extension says, and return notes on what was written.
 
     `spacing` is a grid's cell size, or about the length of a mesh's edges. Grids take `extent` (west, south, east,
     north) and `nodata`. Meshes take `local_origin`, which subtracts a round origin from the coordinates.
@@ -73,6 +76,12 @@ def export(
     format = format_of(path)
     if not isinstance(surface, Surface):
         raise InputError(f"export takes the surface that fit returns, not a {type(surface).__name__}.")
+    if format is EXACT:
+        if spacing is not None or extent is not None or nodata is not None or local_origin:
+            raise InputError(f"{path.name} holds the spline itself, and takes no spacing, extent, nodata or origin.")
+        stage(f"Writing {path.name}")
+        write_archive(path, {"kind": "spline", "surface": pack_surface(surface)})
+        return [f"Wrote {path.name}: the exact spline, for surfacelab.load."]
     if format.is_grid and local_origin:
         raise InputError(f"local_origin is for meshes, and {path.name} is a grid.")
     if not format.is_grid and (extent is not None or nodata is not None):

@@ -1,7 +1,9 @@
 """Points as they were read from a file."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from surfacelab.engine.arrays import Floats, Ints
 
@@ -25,3 +27,5 @@ class Points:
     path: Path
     headings: tuple[str, ...] = ()
     """As `names`, but "column 2" where the file gives none. Empty for points that came from no table."""
+    choices: Mapping[str, Any] | None = None
+    """The arguments of `read_points` that give these points again, where the window knows them."""

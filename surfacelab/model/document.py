@@ -1,100 +1,92 @@
-"""The state of the work: the points, the chosen scheme, and the newest fit that succeeded."""
+"""The work in hand, and the files that it comes from and goes to."""
 
-import time
-import traceback
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, SCHEMES
+import numpy as np
+
+from surfacelab.io.archive import is_archive
 from surfacelab.io.export import export
 from surfacelab.io.points import Points
 from surfacelab.io.read import AmbiguousInput, read_points
+from surfacelab.model.editing import Setup
+from surfacelab.model.events import Event
+from surfacelab.model.generating import PointRecipe
+from surfacelab.model.heat import Colouring
 from surfacelab.model.importing import without_flags
 from surfacelab.model.jobs import Post, Worker
-from surfacelab.model.recipe import fit_points
+from surfacelab.model.live import Live
+from surfacelab.model.problems import Problem, explain
+from surfacelab.model.project import Project, read_project, write_project
 from surfacelab.model.samples import Sample
-from surfacelab.model.scene import Scene, build_scene
+from surfacelab.model.script import script_for
+from surfacelab.model.sheet import Sheet
 
 
-class Event:
-    def __init__(self) -> None:
-        self._listeners: list[Callable[..., object]] = []
-
-    def connect(self, listener: Callable[..., object]) -> None:
-        self._listeners.append(listener)
-
-    def emit(self, *arguments: Any) -> None:
-        for listener in self._listeners:
-            listener(*arguments)
-
-
-@dataclass(frozen=True)
-class Problem:
-    text: str
-    remedy: tuple[str, Callable[[], None]] | None = None
-    """A button's label, and what it does."""
-
-
-class Document:
-    """Use it from one thread, the one that `post` delivers to."""
-
+class Document(Live):
     def __init__(self, post: Post) -> None:
-        self.points: Points | None = None
-        self.choices: dict[str, Any] = {}
-        """The arguments of `read_points` that gave the points."""
+        super().__init__(post)
         self.credit = ""
-        self.scheme = DEFAULT_SCHEME
-        self.settings: dict[str, Any] = {}
-        """The options that the user has set. Those of other schemes wait here until their scheme is chosen again."""
-        self.scene: Scene | None = None
-        self.is_outdated = False
-        """Whether the scheme or its settings have changed since the scene's surface was fitted."""
-        self.seconds = 0.0
-        self.problem: Problem | None = None
+        self.path: Path | None = None
+        """The project's file, once it has one."""
         self.exported: list[str] = []
+        self._saved: object = self.revision
 
-        self.points_changed, self.options_changed, self.scene_changed = Event(), Event(), Event()
-        self.problem_changed, self.export_finished, self.progressed = Event(), Event(), Event()
+        self.points_changed = Event()
+        """Other points have been opened. `edited` tells of changes to them."""
+        self.view_restored = Event()
+        """Passes the view of a project that has been opened."""
         self.columns_needed = Event()
         """Passes the path of a file whose columns the user must choose."""
-        self._post = post
-        self._reader, self._fitter, self._writer = (Worker(post, self.progressed.emit) for _ in range(3))
+        self.export_finished, self.saved = Event(), Event()
+        self._reader, self._writer, self._saver = (Worker(post, self.progressed.emit) for _ in range(3))
+        self.scene_changed.connect(lambda: setattr(self, "exported", []))
+
+    @property
+    def points(self) -> Points | None:
+        """The included ones."""
+        return None if self.sheet is None else self.sheet.points
+
+    @property
+    def source(self) -> Points | None:
+        """The points before any edit."""
+        return None if self.sheet is None else self.sheet.source
+
+    @property
+    def choices(self) -> dict[str, Any]:
+        """The arguments of `read_points` that gave them."""
+        return dict(self.source.choices or {}) if self.source else {}
+
+    @property
+    def is_modified(self) -> bool:
+        return self.sheet is not None and self._saved is not self.revision
 
     @property
     def running(self) -> Worker | None:
-        return next((worker for worker in (self._reader, self._fitter, self._writer) if worker.busy), None)
+        return next((worker for worker in self._workers if worker.busy), None)
 
     @property
     def is_exporting(self) -> bool:
         return self._writer.busy
 
     @property
-    def options(self) -> dict[str, Any]:
-        """The settings that the chosen scheme takes."""
-        known = SCHEMES[self.scheme].options.describe()
-        return {name: value for name, value in self.settings.items() if name in known}
-
-    @property
-    def surface_title(self) -> str:
-        """Which surface is shown, as part of a sentence. Empty if there is none."""
-        if self.scene is None or self.scene.surface is None:
-            return ""
-        title = SCHEMES[self.scene.surface.scheme].title
-        if self.is_outdated:
-            return f"the last good surface, {title}, which was fitted before the latest change of settings"
-        return f"the {title} surface"
+    def is_saving(self) -> bool:
+        return self._saver.busy
 
     def open(self, path: Path, sample: Sample | None = None) -> None:
+        """A table of points, or a project."""
+        if is_archive(path):
+            self._reader.start(lambda: read_project(path), lambda project: self._begin(project, path), self.fail)
+            return
+
         def failed(error: Exception) -> None:
             if isinstance(error, AmbiguousInput):
                 self.columns_needed.emit(path)
             else:
                 preview = ("Preview the file…", lambda: self.columns_needed.emit(path))
-                self.report(Problem(_explain(error), preview if path.is_file() else None))
+                self.report(Problem(explain(error), preview if path.is_file() else None))
 
         def done(points: Points) -> None:
             if points.sites.shape[1] == 2:
@@ -104,80 +96,100 @@ class Document:
 
         self._reader.start(lambda: read_points(path), done, failed)
 
+    def recover(self, copy: Path, then: Callable[[], None]) -> None:
+        """Open an autosaved copy as unsaved work."""
+
+        def done(project: Project) -> None:
+            self._begin(project, None)
+            self._saved = None
+            self.history_changed.emit()
+            then()
+
+        self._reader.start(lambda: read_project(copy), done, self.fail)
+
     def set_points(self, points: Points, choices: Mapping[str, Any], sample: Sample | None = None) -> None:
-        """Other columns of the same file keep the settings. Another file starts afresh."""
-        self._reader.cancel()
-        if sample or self.points is None or self.points.path != points.path:
-            self.settings = dict(sample.options) if sample else {}
-            self.credit = sample.about if sample else ""
-            self.scheme = sample.scheme if sample else self.scheme
-        self.points, self.choices, self.scene, self.exported = points, dict(choices), None, []
-        self.report(None)
-        self.points_changed.emit()
-        self.options_changed.emit()
-        self.scene_changed.emit()
-        self.refit()
+        """Other columns of the same file keep the settings and the kept fits. Another file starts afresh."""
+        sheet = Sheet.of(replace(points, choices=dict(choices), path=points.path.absolute()))
+        if sample:
+            self._begin(Project(sheet, Setup(sample.scheme, dict(sample.options)), credit=sample.about), None)
+        elif self.source is not None and self.source.path == sheet.source.path:
+            self._begin(Project(sheet, self.setup, credit=self.credit), None)
+        else:
+            self._begin(Project(sheet, Setup(self.scheme)), None)
 
-    def set_scheme(self, scheme: str) -> None:
-        if scheme != self.scheme:
-            self.scheme = scheme
-            self.options_changed.emit()
-            self.refit()
+    def start_empty(self) -> None:
+        none = np.empty((0, 2))
+        points = Points(none, none[:, 0], None, np.empty(0, np.int64), ("x", "y", "value"), [], Path("untitled"))
+        self._begin(Project(Sheet.of(points), Setup()), None)
 
-    def set_option(self, name: str, value: Any) -> None:
-        """None restores the default."""
-        if value == self.settings.get(name):
+    def generate(self, recipe: PointRecipe) -> None:
+        colouring = Colouring(function=recipe.function)
+
+        def done(sheet: Sheet) -> None:
+            self._begin(Project(sheet, Setup(self.scheme), credit=recipe.about, colouring=colouring), None)
+
+        self._reader.start(lambda: Sheet.of(recipe.points()), done, self.fail)
+
+    def add_point(self, x: float, y: float) -> None:
+        """On the surface, or outside it at the nearest point's value."""
+        if (sheet := self.sheet) is None:
             return
-        self.settings = {key: kept for key, kept in {**self.settings, name: value}.items() if kept is not None}
-        self.options_changed.emit()
-        self.refit()
+        cells = np.zeros(sheet.cells.shape[1])
+        if self.fit is not None and np.isfinite(value := self.fit.surface([x, y])):
+            cells[2] = value
+            cells[3:] = self.fit.surface.gradient([x, y]) if len(cells) > 3 else 0
+        elif len(sheet.included):
+            cells = sheet.cells[sheet.included[np.hypot(*(sheet.points.sites - (x, y)).T).argmin()]].copy()
+        cells[:2] = x, y
+        self.edit("Add a point", patch := sheet.added(cells[None]))
+        self.select(patch.rows)
 
-    def refit(self) -> None:
-        if (points := self.points) is None:
+    def project(self, view: Mapping[str, Any]) -> Project:
+        """The work as it stands, less a drag that is under way."""
+        assert self.sheet is not None
+        surface = None if self.fit is None or self.is_outdated or self._drag else self.fit.surface
+        sheet = self._drag[0] if self._drag else self.sheet
+        return Project(sheet, self.setup, surface, self.credit, self.colouring, view)
+
+    def save(self, path: Path, view: Mapping[str, Any], then: Callable[[], None] = lambda: None) -> None:
+        if self._is_source(path):
             return
-        scheme, options, has_scene = self.scheme, self.options, self.scene is not None
-        self.is_outdated = True
+        project, revision, origin = self.project(view), self.revision, self._origin
 
-        def show_points(scene: Scene) -> None:
-            if self.points is points and self.scene is None and self._fitter.busy:
-                self.scene = scene
-                self.scene_changed.emit()
+        def done(_: None) -> None:
+            if origin is self._origin:
+                self.path, self._saved = path, revision
+                self.saved.emit()
+            then()
 
-        def work() -> tuple[Scene | None, float, Exception | None]:
-            if not has_scene:
-                # A first fit may have to compile, and seeing the points often explains a refusal.
-                self._post(partial(show_points, build_scene(points, None)))
-            start = time.perf_counter()
-            try:
-                surface = fit_points(points, scheme, options)
-            except InputError as refusal:
-                return None, 0.0, refusal
-            seconds = time.perf_counter() - start
-            return build_scene(points, surface), seconds, None
-
-        def done(result: tuple[Scene | None, float, Exception | None]) -> None:
-            scene, seconds, refusal = result
-            if scene is not None:
-                self.scene, self.seconds, self.exported, self.is_outdated = scene, seconds, [], False
-                self.scene_changed.emit()
-            self.report(None if refusal is None else self._unfitted(_explain(refusal)))
-
-        self._fitter.start(work, done, lambda error: self.report(self._unfitted(_explain(error))))
+        self._saver.start(lambda: write_project(path, project), done, self.fail)
 
     def export(self, path: Path, **settings: Any) -> None:
         """Write the surface that is shown."""
-        if self.scene is None or (surface := self.scene.surface) is None:
+        if self.fit is None or self._is_source(path):
             return
-        if path.exists() and self.scene.points.path.exists() and path.samefile(self.scene.points.path):
-            self.report(Problem(f"{path.name} is the file that the points came from. Export under another name."))
+        if self.path is not None and path.exists() and self.path.exists() and path.samefile(self.path):
+            self.report(Problem(f"{path.name} is this project. Export under another name."))
             return
-        content = f"It holds {self.surface_title}."
+        surface, content = self.fit.surface, f"It holds {self.surface_title}."
 
         def write() -> list[str]:
             written, *notes = export(surface, path, **settings)
             return [f"{written} {content}", *notes]
 
         self._writer.start(write, self.note_export, self.fail)
+
+    def write_script(self, deliver: Callable[[str], None]) -> None:
+        """Of the surface that is shown."""
+        if (fit := self.fit) is None or self._writer.busy:
+            return
+        note = f"Copied a Python script that makes {self.surface_title}."
+
+        def done(script: str) -> None:
+            deliver(script)
+            self.note_export([note])
+
+        self._writer.start(lambda: script_for(fit), done, self.fail)
 
     def note_export(self, notes: list[str]) -> None:
         self.exported = notes
@@ -188,28 +200,37 @@ class Document:
         if worker := self.running:
             worker.cancel()
             if worker is self._fitter:
-                self.report(self._unfitted("The fit was cancelled.", ("Fit again", self.refit)))
-
-    def report(self, problem: Problem | None) -> None:
-        self.problem = problem
-        self.problem_changed.emit()
-
-    def fail(self, error: Exception) -> None:
-        self.report(Problem(_explain(error)))
+                self._refuse("The fit was cancelled.", can_retry=True)
+            elif worker is self._painter:
+                self.colour_by(replace(self.colouring, kind="value"))
 
     def close(self) -> None:
-        for worker in (self._reader, self._fitter, self._writer):
+        for worker in self._workers:
             worker.close()
 
-    def _unfitted(self, text: str, remedy: tuple[str, Callable[[], None]] | None = None) -> Problem:
-        stale = self.scene is not None and self.scene.surface is not None
-        return Problem(text + " The last good surface is still shown." * stale, remedy)
+    @property
+    def _workers(self) -> tuple[Worker, ...]:
+        return self._reader, self._saver, self._fitter, self._writer, self._painter
 
+    def _is_source(self, path: Path) -> bool:
+        source = self.source
+        same = source is not None and path.exists() and source.path.exists() and path.samefile(source.path)
+        if same:
+            self.report(Problem(f"{path.name} is the file that the points came from. Choose another name."))
+        return same
 
-def _explain(error: Exception) -> str:
-    if isinstance(error, InputError):
-        return str(error)
-    if isinstance(error, MemoryError):
-        return "There is not enough memory for this. Close other programs, or use fewer points."
-    traceback.print_exception(error)
-    return f"SurfaceLab itself failed ({type(error).__name__}: {error}). Your files are unchanged."
+    def _begin(self, project: Project, path: Path | None) -> None:
+        self._reader.cancel()
+        self._start(project.sheet, project.setup)
+        self.path, self.credit, self.colouring, self.heat_refusal = path, project.credit, project.colouring, ""
+        # Fits that were kept from other columns of the file exist nowhere else.
+        self._saved = None if path is None and project.setup.fits else self.revision
+        self.fit = self.scene = self.heat = None
+        self.report(None)
+        for event in (self.points_changed, self.options_changed, self.fits_changed, self.colouring_changed):
+            event.emit()
+        for event in (self.selection_changed, self.history_changed, self.scene_changed, self.heat_changed):
+            event.emit()
+        if project.view:
+            self.view_restored.emit(project.view)
+        self.refit(project.surface)

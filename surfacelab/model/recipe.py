@@ -1,40 +1,71 @@
 """Fitting points from a file, as the window and the command line both do."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import fit_lines
-from surfacelab.engine.schemes.registry import find_scheme
+from surfacelab.engine.schemes.registry import SCHEMES
 from surfacelab.engine.surface import Surface
 from surfacelab.io.points import Points
+from surfacelab.model.sheet import Sheet
 
 
-def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Surface:
-    """Fit, using the file's gradients unless `options` names an estimator. Refusals name the file and its lines.
+@dataclass(frozen=True, eq=False)
+class Fit:
+    """A surface, and all that it was made from."""
+
+    sheet: Sheet
+    scheme: str
+    options: Mapping[str, Any]
+    surface: Surface
+    seconds: float = 0.0
+    name: str = ""
+    """Given when it is kept."""
+
+
+def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """The options as `fit` takes them, with the file's gradients unless `options` names an estimator.
 
     A bound may be other `Points`. They are fitted in the same way first, so that on the same sites the bound is exact.
     The weights may be `Points` from another column of the same file.
     """
     settings = dict(options)
-    takes_gradients = find_scheme(scheme).options.uses_gradients(options)
-    if points.gradients is not None and takes_gradients:
+    if points.gradients is not None and uses_gradients(scheme, options):
         settings.setdefault("gradients", points.gradients)
     if isinstance(column := settings.get("weights"), Points):
-        rows = np.searchsorted(column.lines, points.lines).clip(max=len(column.lines) - 1)
-        settings["weights"] = np.where(column.lines[rows] == points.lines, column.values[rows], np.nan)
+        settings["weights"] = weights_for(points, column)
     if isinstance(bounds := settings.get("bounds"), tuple):
         shared = {name: value for name, value in options.items() if name != "bounds"}
         settings["bounds"] = tuple(fit_points(b, scheme, shared) if isinstance(b, Points) else b for b in bounds)
+    return settings
+
+
+def weights_for(points: Points, column: Points) -> Floats:
+    """NaN on a line that has none. A point that was added in the window gets the median."""
+    rows = np.searchsorted(column.lines, points.lines).clip(max=len(column.lines) - 1)
+    missing = np.where(points.lines < 0, np.median(column.values), np.nan)
+    return np.where(column.lines[rows] == points.lines, column.values[rows], missing)
+
+
+def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Surface:
+    """Fit with the `resolved` options. Refusals name the file and its lines."""
+    settings = resolved(points, scheme, options)
     try:
         surface = fit_lines(points.sites, points.values, scheme, settings, points.lines)
     except InputError as error:
         raise InputError(f"{points.path.name}: {error}") from None
-    if points.gradients is not None and not takes_gradients:
+    if points.gradients is not None and not uses_gradients(scheme, options):
         surface.notes.append(f"This {scheme} fit does not use the file's gradients.")
     for given, fitted in zip(options.get("bounds") or (), settings.get("bounds") or (), strict=True):
         if isinstance(given, Points):
             surface.notes.extend(f"Bounding surface: {note}" for note in (*given.notes, *fitted.notes))
     return surface
+
+
+def uses_gradients(scheme: str, options: Mapping[str, Any]) -> bool:
+    return scheme in SCHEMES and SCHEMES[scheme].options.uses_gradients(options)

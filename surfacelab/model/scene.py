@@ -1,19 +1,22 @@
 """What the views draw, computed off the GUI thread and kept to a budget whatever the size of the data."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from surfacelab.engine.analysis.grid import nodes
 from surfacelab.engine.analysis.tessellation import Tessellation, level_within, tessellate
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.frame import box
 from surfacelab.engine.progress import stage
 from surfacelab.engine.surface import Surface
 from surfacelab.io.points import Points
+from surfacelab.model.sheet import INCLUDED, Sheet
 
-TRIANGLES = 200_000
+TRIANGLES, SKETCH_TRIANGLES = 200_000, 30_000
 DOTS = 20_000
+_CANVAS = np.array([[0.0, 0.0], [10.0, 10.0]])  # where a user who starts with no points draws them
 
 Window = tuple[float, float, float, float]
 """West, south, east, north."""
@@ -23,11 +26,11 @@ Window = tuple[float, float, float, float]
 class Scene:
     """The points, and the surface if one could be fitted."""
 
-    points: Points
+    sheet: Sheet
     surface: Surface | None
     skin: Tessellation | None
-    dots: Floats
-    """(m, 3) the points, or a sample of them."""
+    dot_rows: Ints
+    """The included points, or a sample of them."""
     helpers: Floats
     """(h, 3) the helper points."""
     low: Floats
@@ -39,6 +42,14 @@ class Scene:
     """The lowest and highest value found on the surface, or among the points if there is none."""
 
     @property
+    def points(self) -> Points:
+        return self.sheet.points
+
+    @property
+    def dots(self) -> Floats:
+        return self.sheet.cells[self.dot_rows, :3]
+
+    @property
     def size(self) -> float:
         """The longer side on the ground, in stretched units."""
         return float(((self.high - self.low)[:2] * self.stretch).max())
@@ -48,29 +59,35 @@ class Scene:
         return float(self.low[0]), float(self.low[1]), float(self.high[0]), float(self.high[1])
 
 
-def build_scene(points: Points, surface: Surface | None) -> Scene:
+def build_scene(sheet: Sheet, surface: Surface | None, like: Scene | None = None, *, sketch: bool = False) -> Scene:
+    """In the box of another scene, if it is to be `like` one. A `sketch` is coarser and quicker."""
     stage("Preparing the view")
-    table = np.column_stack([points.sites[:, :2], points.values])
-    low, high = box(table)
+    rows = sheet.included
+    low, high = box(sheet.points.sites) if len(rows) else _CANVAS
+    span = (float(sheet.points.values.min()), float(sheet.points.values.max())) if len(rows) else (0.0, 0.0)
+    low, high = np.append(low, span[0]), np.append(high, span[1])
+    if not len(sheet.source.values) and (low[:2] >= _CANVAS[0]).all() and (high[:2] <= _CANVAS[1]).all():
+        low[:2], high[:2] = _CANVAS
     stretch: Floats = np.ones(2)
-    skin, helpers, span = None, np.empty((0, 3)), (float(low[2]), float(high[2]))
+    skin, helpers = None, np.empty((0, 3))
     if surface is not None:
-        skin, stretch = _skin(surface), surface.frame.scale
-        sites = surface.frame.to_user(surface.helpers)
+        skin, stretch = _skin(surface, SKETCH_TRIANGLES if sketch else TRIANGLES), surface.frame.scale
+        sites = surface.frame.to_user(thinned(surface.helpers))
         helpers = np.column_stack([sites, surface(sites)])
-        span = _span(surface, skin)
+        span = span if sketch else _span(surface, skin)
         low[2], high[2] = min(low[2], span[0]), max(high[2], span[1])
     # A line of points, or a level surface, still needs a box with a size.
     flat = high - low <= 1e-13 * np.abs(high)
     padding = flat * np.array([*[(high - low)[:2].max() / 4 or 0.5] * 2, abs(high[2]) / 100 or 0.5])
-    return Scene(points, surface, skin, _thinned(table), helpers, low - padding, high + padding, stretch, span)
+    low, high, stretch = (like.low, like.high, like.stretch) if like else (low - padding, high + padding, stretch)
+    return Scene(sheet, surface, skin, thinned(rows), helpers, low, high, stretch, span)
 
 
-def map_values(surface: Surface, window: Window, columns: int, rows: int) -> Floats:
-    """(rows, columns) values at the centres of the pixels that cover a window, from the south."""
+def map_nodes(window: Window, columns: int, rows: int) -> Floats:
+    """(rows, columns, 2) the centres of the pixels that cover a window, from the south."""
     west, south, east, north = window
     x, y = (np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows
-    return surface(nodes(west + x * (east - west), south + y * (north - south)))
+    return nodes(west + x * (east - west), south + y * (north - south))
 
 
 def relief(values: Floats, pixel: float) -> Floats:
@@ -80,14 +97,14 @@ def relief(values: Floats, pixel: float) -> Floats:
     return np.nan_to_num(light * np.where(light > 0, 2.5, 1.1)).astype(np.float32)
 
 
-def map_dots(points: Points, window: Window) -> Floats:
-    """The sites inside a window, or a sample of them."""
-    x, y = points.sites.T[:2]
-    inside = points.sites[(x >= window[0]) & (y >= window[1]) & (x <= window[2]) & (y <= window[3]), :2]
-    return _thinned(inside)
+def map_dots(sheet: Sheet, window: Window) -> tuple[Floats, Floats]:
+    """The included and the excluded sites inside a window, or a sample of each."""
+    rows = sheet.within(*window)
+    included = sheet.status[rows] == INCLUDED
+    return sheet.cells[thinned(rows[included]), :2], sheet.cells[thinned(rows[~included]), :2]
 
 
-def _thinned(rows: Floats) -> Floats:
+def thinned(rows: Any) -> Any:
     return rows if len(rows) <= DOTS else rows[np.random.default_rng(0).choice(len(rows), DOTS, replace=False)]
 
 
@@ -97,12 +114,12 @@ def _span(surface: Surface, skin: Tessellation) -> tuple[float, float]:
     return float(min(low, skin.points[:, 2].min())), float(max(high, skin.points[:, 2].max()))
 
 
-def _skin(surface: Surface) -> Tessellation:
+def _skin(surface: Surface, budget: int) -> Tessellation:
     """The mesh refined, or a grid where the mesh alone is over the budget."""
-    if len(surface.spline.domain.triangles) <= TRIANGLES:
-        return tessellate(surface, level_within(surface, TRIANGLES))
+    if len(surface.spline.domain.triangles) <= budget:
+        return tessellate(surface, level_within(surface, budget))
     west, south, east, north = surface.extent
-    side = int(np.sqrt(TRIANGLES / 2))
+    side = int(np.sqrt(budget / 2))
     sites = nodes(np.linspace(west, east, side), np.linspace(south, north, side)).reshape(-1, 2)
     values = surface(sites)
     inside = ~np.isnan(values)

@@ -137,3 +137,17 @@ def test_plain_least_squares_converges_at_the_order_of_its_degree():
 def test_refusals(options, message):
     with pytest.raises(sl.InputError, match=message):
         fit(SITES, noisy(SITES), **options)
+
+
+def test_a_region_lets_a_crease_through():
+    def valley(points):
+        return np.abs(points[:, 0] - 0.5)
+
+    sites, strip = scattered(2_000), [(0.45, -1), (0.55, -1), (0.55, 2), (0.45, 2)]
+    smooth, creased = (fit(sites, valley(sites), penalty=0.1, region=region) for region in (None, strip))
+    assert worst(creased, valley) < 0.8 * worst(smooth, valley)
+
+
+def test_says_when_cross_validation_finds_only_a_plane():
+    assert "little but a plane" in " ".join(fit(SITES, np.random.default_rng(1).normal(size=len(SITES))).notes)
+    assert "little but a plane" not in " ".join(fit(SITES, SITES[:, 0]).notes)

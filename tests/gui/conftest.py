@@ -2,13 +2,22 @@ import threading
 
 import numpy as np
 import pytest
+from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from surfacelab.gui import app
 from tests.gui.driving import load, write_points
 
 
 @pytest.fixture
-def window(qtbot):
+def answers(monkeypatch):
+    """The buttons to press in the next questions. Unsaved work is otherwise discarded."""
+    answers = []
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: answers.pop(0) if answers else QMessageBox.Discard)
+    return answers
+
+
+@pytest.fixture
+def window(qtbot, answers):
     from surfacelab.gui.window import MainWindow
 
     app.prepare()
@@ -30,3 +39,12 @@ def plot(qtbot, window, tmp_path):
     sites = local + np.array([500_000, 6_000_000])
     load(qtbot, window, write_points(tmp_path / "plot.csv", sites, 100 + local @ [1, 2], "east,north,<b>h</b>"))
     return window
+
+
+@pytest.fixture
+def save_as(monkeypatch, tmp_path):
+    def answer(name):
+        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / name), ""))
+        return tmp_path / name
+
+    return answer

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 
 from surfacelab.gui.appearance import colour_table
@@ -51,7 +51,8 @@ def pixels(widget):
 
 
 def changed(before, after):
-    return int((np.abs(before - after).max(axis=2) > 25).sum())
+    rows, columns, _ = np.minimum(before.shape, after.shape)
+    return int((np.abs(before[:rows, :columns] - after[:rows, :columns]).max(axis=2) > 25).sum())
 
 
 def coloured(image):
@@ -73,3 +74,31 @@ def colour_of(window, value):
 def write_points(path, sites, values, header="x,y,value"):
     np.savetxt(path, np.column_stack([sites, values]), fmt="%.17g", delimiter=",", header=header, comments="")
     return path
+
+
+def in_space(window, point):
+    return QPoint(*np.round(window.workspace.space.project(np.array([point], float))[0, :2]).astype(int))
+
+
+def drag(widget, *path, keys=Qt.KeyboardModifier.NoModifier, release=True):
+    QTest.mousePress(widget, LEFT, keys, path[0])
+    for position in path[1:]:
+        QTest.mouseMove(widget, position)
+    if release:
+        QTest.mouseRelease(widget, LEFT, keys, path[-1])
+
+
+def press(window, keys):
+    QTest.keySequence(window.focusWidget() or window, QKeySequence(keys))
+
+
+def shown_at(window, x, y):
+    place = on_map(window, x, y)
+    return pixels(window.workspace.map.plot)[place.y(), place.x()]
+
+
+def open_tab(qtbot, window, panel):
+    tabs = window.workspace.tabs
+    QTest.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(tabs.indexOf(panel)).center())
+    settle(qtbot, window)
+    return panel

@@ -9,7 +9,7 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from surfacelab.gui.export_dialog import ExportDialog
-from surfacelab.model import document, scene
+from surfacelab.model import live, scene
 from surfacelab.model.samples import SAMPLES
 from tests.gui.driving import choose, click, coloured, enter, load, pixels, settle, write_points
 
@@ -50,7 +50,7 @@ def test_the_range_of_an_interpolant_holds_the_data(qtbot, window, tmp_path, mon
 
 
 def test_an_export_after_a_refusal_names_what_it_writes(qtbot, plot, tmp_path):
-    written = document.SCHEMES[plot.document.scheme].title
+    written = live.SCHEMES[plot.document.scheme].title
     assert plot.document.surface_title == f"the {written} surface"
     enter(lower_bound(plot), "120")
     choose(plot.workspace.scheme.scheme, "Powell-Sabin")
@@ -109,8 +109,8 @@ def test_unnamed_columns_are_shown_by_number(qtbot, window, tmp_path):
 
 
 def test_the_points_are_drawn_while_the_first_fit_runs(qtbot, window, monkeypatch):
-    release, fit_points = threading.Event(), document.fit_points
-    monkeypatch.setattr(document, "fit_points", lambda *arguments: release.wait(30) and fit_points(*arguments))
+    release, fit_points = threading.Event(), live.fit_points
+    monkeypatch.setattr(live, "fit_points", lambda *arguments: release.wait(30) and fit_points(*arguments))
     window.document.open(SAMPLES[1].path)
     qtbot.waitUntil(lambda: window.document.scene is not None)
     assert (len(window.document.scene.dots), window.document.scene.surface) == (100, None)

@@ -5,7 +5,7 @@ from PySide6.QtTest import QTest
 
 import surfacelab as sl
 from surfacelab.engine.schemes.registry import SCHEMES
-from tests.gui.driving import LEFT, choose, click, colour_of, enter, on_map, pixels, settle, write_points
+from tests.gui.driving import LEFT, choose, click, colour_of, enter, on_map, settle, shown_at, write_points
 from tests.meshes import lattice
 
 
@@ -13,11 +13,6 @@ def use(qtbot, window, scheme):
     choose(window.workspace.scheme.scheme, SCHEMES[scheme].title)
     settle(qtbot, window)
     return window.workspace.scheme.options.editors
-
-
-def shown_at(window, x, y):
-    place = on_map(window, x, y)
-    return pixels(window.workspace.map.plot)[place.y(), place.x()]
 
 
 @pytest.fixture

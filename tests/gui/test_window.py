@@ -5,12 +5,11 @@ import pytest
 import rasterio
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
-from PySide6.QtWidgets import QFileDialog
 
 from surfacelab.engine.progress import advance, stage
 from surfacelab.gui.export_dialog import ExportDialog
 from surfacelab.gui.import_dialog import ImportDialog
-from surfacelab.model import document
+from surfacelab.model import live
 from surfacelab.model.samples import SAMPLES
 from tests.gui.driving import (
     LEFT,
@@ -25,15 +24,6 @@ from tests.gui.driving import (
     settle,
     write_points,
 )
-
-
-@pytest.fixture
-def save_as(monkeypatch, tmp_path):
-    def answer(name):
-        monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / name), ""))
-        return tmp_path / name
-
-    return answer
 
 
 def test_the_window_fits_a_small_screen(plot):
@@ -120,7 +110,7 @@ def test_a_slow_fit_shows_progress_and_can_be_cancelled(qtbot, plot, monkeypatch
             stopped.set()
 
     with monkeypatch.context() as patch:
-        patch.setattr(document, "fit_points", endless)
+        patch.setattr(live, "fit_points", endless)
         choose(plot.workspace.scheme.scheme, "Powell-Sabin")
         qtbot.waitUntil(lambda: plot.status.bar.value() == 40 and plot.status.stage.text() == "Triangulating")
         click(plot.status.cancel)

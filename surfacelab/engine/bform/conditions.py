@@ -13,6 +13,8 @@ from surfacelab.engine.bform.basis import bernstein, elevation, multi_indices, p
 from surfacelab.engine.bform.space import Space, distinct_orders
 from surfacelab.engine.progress import check_cancel
 
+_WANTED_CREASE = 0.01  # where the smoothness is lower than elsewhere, creases are the point
+
 
 @dataclass(frozen=True, eq=False)
 class Rows:
@@ -90,6 +92,7 @@ def creases(space: Space, across: Ints | int, energy: int) -> Rows:
         count = len(joins.numbers[0])
         jump = perm(space.degree, order) / heights[:, 1] ** order
         weights = np.sqrt(space.volumes[cells].mean(axis=1) / count) * jump / heights.mean(axis=1) ** (energy - order)
+        weights[across < across.max()] *= _WANTED_CREASE
         chosen = across < order
         parts.append(joins.rows(space, np.tile(chosen[:, None], count)).scaled(np.repeat(weights[chosen], count)))
     return stack(space, parts)

@@ -3,6 +3,7 @@
 import numpy as np
 
 from surfacelab.engine.arrays import Flags, Floats
+from surfacelab.engine.progress import check_cancel
 
 _COMPASS, _LONG_EDGES = 48, 64
 _SHARPEST_TURN = np.radians(130)
@@ -13,6 +14,7 @@ def contains(polygon: Floats, points: Floats) -> Flags:
     inside = np.zeros(len(points), bool)
     x, y = points.T
     for (ax, ay), (bx, by) in zip(polygon, np.roll(polygon, -1, axis=0), strict=True):
+        check_cancel()
         if ay != by:
             inside ^= ((ay > y) != (by > y)) & (x < ax + (y - ay) * (bx - ax) / (by - ay))
     return inside

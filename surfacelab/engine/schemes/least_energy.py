@@ -58,6 +58,8 @@ def least_energy(
     space = subspace.space
     if order == 3:
         require_no_conic(data.sites, values, gradients)
+    if np.isnan(values).any():
+        data = data.subset(~np.isnan(values))  # what is ignored must not widen the range that the guard allows
     others = len(space.vertices) - len(values)
     values = np.pad(values, (0, others), constant_values=np.nan)
     gradients = np.pad(gradients, ((0, others), (0, 0)), constant_values=np.nan)
@@ -74,7 +76,7 @@ def least_energy(
         return result, spaces.as_spline(partition, covering, space, result.coefficients)
 
     result, spline = fitted(weights)
-    from_values = np.count_nonzero(~np.isnan(values)) > 1
+    from_values = len(data.values) > 1
     excess = overshoot(*spline.sampled_range, data) if result.solution.converged else np.inf
     if guards and from_values and excess > TOLERATED:
         # A thin plate carries the steep slope between two close sites far into the gap beside them. With these

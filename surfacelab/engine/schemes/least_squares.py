@@ -77,7 +77,7 @@ def build(data: Dataset, options: LeastSquaresOptions) -> Spline:
         result = smoother.cross_validated()
     else:
         result = smoother.penalized(options.penalty) if options.penalty else smoother.plain(guarded=options.guards)
-    spaces.require_settled(result.solution, "Raise the degree, use fewer cells, or leave the penalty automatic.")
+    spaces.require_settled(result.solution, "Raise the degree, lower the smoothness, or use fewer cells.")
     spline = spaces.as_spline(partition, covering, subspace.space, result.coefficients)
     if options.guards and result.penalty:
         result, spline = _calmed(smoother, result, spline, covering, subspace.space, cells, data)
@@ -89,7 +89,9 @@ def build(data: Dataset, options: LeastSquaresOptions) -> Spline:
         f"{abs(misfits[worst]):.3g}, at {data.source.name(data.rows[[worst]])}. "
         f"Smoothness residual {result.smoothness_misfit:.1e}."
     )
-    _note_limits(result, data, len(covering.mesh.triangles) * ((degree - smoothness) ** 2 - smoothness * 3) / 2)
+    _note_limits(
+        result, data, misfits, len(covering.mesh.triangles) * ((degree - smoothness) ** 2 - smoothness * 3) / 2
+    )
     note_overshoot(spline, data, "Raise the penalty (Smoothing).")
     return spline
 
@@ -167,7 +169,16 @@ def _how(result: Smoothed) -> str:
     )
 
 
-def _note_limits(result: Smoothed, data: Dataset, dimension: float) -> None:
+def _note_limits(result: Smoothed, data: Dataset, misfits: Floats, dimension: float) -> None:
+    if (
+        result.freedom is not None
+        and result.freedom < 4.5 < len(data.sites)
+        and np.ptp(misfits) > np.ptp(data.values) / 4
+    ):
+        data.notes.append(
+            "Caution: cross-validation found little but a plane in these points. If they are exact, use a scheme that "
+            "passes through them, or set a small penalty."
+        )
     if result.bare_cells:
         data.notes.append(
             f"{counted(result.bare_cells, 'triangle')} had too few points to determine a polynomial. There the "

@@ -51,7 +51,7 @@ class MinimalEnergyOptions(spaces.SpaceOptions):
         False,
         Flag(),
         "Fit your slopes alone",
-        "Build the surface from your gradients. The first point's value sets its level, and the others are ignored.",
+        "Build the surface from your gradients. The first value sets its level, and the others are ignored.",
         "more",
     )
     partition: str = option(
@@ -87,23 +87,30 @@ def _kept_data(data: Dataset, options: MinimalEnergyOptions) -> tuple[Floats, Fl
     given = options.gradients is not None and not isinstance(options.gradients, str)
     clamp = options.clamp or ("all" if given else "none" if options.gradients is None else "boundary")
     if options.slopes_only and not (given and clamp == "all"):
-        raise InputError("slopes_only needs your own gradients, held at every point (clamp=all).")
+        raise InputError("Fitting slopes alone (slopes_only) needs your own gradients, held at every point.")
     if clamp == "none" and options.gradients is not None:
-        raise InputError("With clamp=none no slopes are used. Leave gradients automatic, or hold the slopes somewhere.")
+        raise InputError(
+            "With clamp=none (Hold slopes: Nowhere) no slopes are used. Leave gradients (Slopes) automatic."
+        )
     values, gradients = data.values.copy(), np.full_like(data.sites, np.nan)
     kept = np.ones(len(values), bool)
     if options.hole is not None:
         kept = ~contains(data.frame.to_local(options.hole), data.sites)
         _require_area(data.sites[kept])
         data.notes.append(
-            f"Filled the hole from its surroundings, ignoring the {counted((~kept).sum(), 'site')} in it."
+            "Caution: the hole holds no sites, so it changes nothing. Gaps are filled without one."
+            if kept.all()
+            else f"Filled the hole from its surroundings, ignoring the {counted((~kept).sum(), 'site')} in it."
         )
     if clamp != "none":
+        data.notes.append(
+            f"Held the slopes {'at every site (Hermite)' if clamp == 'all' else 'on the hull (clamped)'}."
+        )
         rest = data if kept.all() else data.subset(kept)
         gradients[kept] = _slopes(rest, options, options.simplices if kept.all() else None, clamp)
     values[~kept] = np.nan
     if options.slopes_only:
-        first = np.flatnonzero(kept)[data.rows[kept].argmin()]
+        first = np.lexsort((data.rows, ~np.isfinite(data.source.values[data.rows]), ~kept))[0]
         values[np.arange(len(values)) != first] = np.nan
         data.notes.append(
             f"Fitted the slopes alone. {data.source.name(data.rows[[first]], in_full=True)} sets the level."

@@ -21,7 +21,7 @@ from surfacelab.engine.options import Options, option
 
 HIGHEST_DEGREE = 12
 # The lowest degree that can take any values at the vertices of any mesh, for smoothness 0, 1, 2 and 3.
-_SAFE_DEGREES = {Split.NONE: (2, 5, 8, 11), Split.CLOUGH_TOCHER: (2, 3, 7, 9), Split.POWELL_SABIN: (2, 2, 5, 7)}
+_SAFE_DEGREES = {Split.NONE: (3, 5, 8, 11), Split.CLOUGH_TOCHER: (2, 3, 7, 9), Split.POWELL_SABIN: (2, 2, 5, 7)}
 
 
 @dataclass(frozen=True, kw_only=True)

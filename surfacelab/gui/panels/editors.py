@@ -1,5 +1,6 @@
 """A widget for each kind of option. Editors only pass values on: the scheme checks them."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -84,7 +85,7 @@ class ChoiceEditor(Editor):
 
 class GradientsEditor(ChoiceEditor):
     def display(self, value: Any, default: Any) -> None:
-        points = self._document.points
+        points = self._document.source
         given = points is not None and points.gradients is not None
         unset = {None: "From the file"} if given else {None: "Automatic"} if default is None else {}
         self.combo.offer({**unset, **self._labels})
@@ -177,13 +178,18 @@ class BoundsEditor(Editor):
         self.edited.emit(None if self._bounds == [None, None] else tuple(self._bounds))
 
     def _import(self, side: int, same_file: bool) -> None:
-        points = self._document.points
+        points = self._document.source
         path: Path | None = points.path if same_file and points else ask_for_table(self)
         if path is None:
             return
         dialog = ImportDialog(path, self.window(), self._document.choices if same_file else None)
         dialog.setWindowTitle(f"Choose the values of the {('lower', 'upper')[side]} bounding surface")
-        dialog.accepted.connect(lambda: self._set(side, dialog.points))
+
+        def take() -> None:
+            if dialog.points is not None:
+                self._set(side, replace(dialog.points, choices=dialog.choices))
+
+        dialog.accepted.connect(take)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 

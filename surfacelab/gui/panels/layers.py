@@ -48,7 +48,12 @@ class LayersPanel(Section):
         self.exaggeration.valueChanged.connect(self._slide)
         self.factor.committed.connect(self._type)
         self.automatic.clicked.connect(lambda: appearance.set_exaggeration(None))
-        for signal in (appearance.layers_changed, appearance.exaggeration_changed, overlays.wires_changed):
+        for signal in (
+            appearance.layers_changed,
+            appearance.colours_changed,
+            appearance.exaggeration_changed,
+            overlays.wires_changed,
+        ):
             signal.connect(self._refresh)
         document.scene_changed.connect(self._refresh)
         self._refresh()
@@ -75,11 +80,9 @@ class LayersPanel(Section):
             ("Opacity in 3D", self.opacity),
             ("Vertical exaggeration", self.exaggeration),
         ):
-            self.body.addSpacing(6)
             self.body.addWidget(label(title))
             self.body.addWidget(widget)
         self.body.addLayout(factor)
-        self.body.addSpacing(6)
         self.body.addWidget(self.notice)
 
     def _slide(self, position: int) -> None:
@@ -97,6 +100,9 @@ class LayersPanel(Section):
     def _refresh(self) -> None:
         for (layer, view), box in self.boxes.items():
             box.setChecked(self._appearance.shows(layer, view))
+        self.colours.choose(self._appearance.colour_map)
+        self.relief.setChecked(self._appearance.relief)
+        self.opacity.setValue(round(100 * self._appearance.opacity))
         if (scene := self._document.scene) is None:
             return
         factor = self._appearance.exaggeration_of(scene)
@@ -112,6 +118,7 @@ class LayersPanel(Section):
         ]
         if self._appearance.shows("net") and scene.surface and not isinstance(scene.surface.spline, Spline):
             notices.append("The mean-value surface is rational, and has no control net.")
-        if len(scene.dots) < len(scene.points.values) and self._appearance.shows("points"):
-            notices.append(f"At most {len(scene.dots):,} points are drawn. Zoom the map to see them all.")
+        if len(scene.dot_rows) < len(scene.sheet.included) and self._appearance.shows("points"):
+            notices.append(f"At most {len(scene.dot_rows):,} points are drawn. Zoom the map to see them all.")
         self.notice.setText("\n\n".join(notices))
+        self.notice.setVisible(bool(notices))

@@ -32,24 +32,34 @@ class PointsPanel(Section):
         self.body.addLayout(table)
         self.body.addLayout(footer)
 
-        document.points_changed.connect(self._refresh)
+        document.history_changed.connect(self._refresh)
+        document.selection_changed.connect(self._count)
         self.columns.clicked.connect(self._choose_columns)
 
     def _choose_columns(self) -> None:
-        if points := self._document.points:
+        if points := self._document.source:
             self._document.columns_needed.emit(points.path)
 
     def _refresh(self) -> None:
-        if (points := self._document.points) is None:
+        if (sheet := self._document.sheet) is None:
             return
+        points = sheet.source
+        self.columns.setVisible(points.choices is not None)
+        self._count()
         self.file.setText(points.path.name)
         tip(self.file, str(points.path))
-        self.count.setText(counted(len(points.values), "point") + " with slopes" * (points.gradients is not None))
         headings = points.headings or points.names
         names = (*headings[:2], headings[-1])
-        for (name, span), text, column in zip(self._rows, names, (*points.sites.T[:2], points.values), strict=True):
-            low, high = float(column.min()), float(column.max())
+        for (name, span), text, column in zip(self._rows, names, sheet.cells.T, strict=False):
+            column = column[sheet.included]
+            low, high = (float(column.min()), float(column.max())) if len(column) else (0, 0)
             step = min((high - low or abs(high) or 1) / 100, 1)
             name.setText(text)
             tip(name, text)
-            span.setText(f"{to_step(low, step)} to {to_step(high, step)}")
+            span.setText(f"{to_step(low, step)} to {to_step(high, step)}" if len(column) else "")
+
+    def _count(self) -> None:
+        if (sheet := self._document.sheet) is not None:
+            counts = {"excluded": len(sheet.excluded), "selected": len(self._document.selection)}
+            total = counted(len(sheet.included), "point") + " with slopes" * (sheet.source.gradients is not None)
+            self.count.setText(", ".join([total, *(f"{count:,} {word}" for word, count in counts.items() if count)]))

@@ -23,16 +23,19 @@ class Report(QPlainTextEdit):
     def _refresh(self) -> None:
         document, scene = self._document, self._document.scene
         parts = [("Export", document.exported)]
-        if scene and scene.surface:
+        if scene and len(scene.sheet.included) < 3:
+            parts.append(("Fit", ["A surface needs three points. Choose Add and click on the map, or paste rows."]))
+        elif scene and scene.surface and document.fit:
             values = scene.points.values
+            origin = f"in {document.fit.seconds:.2f} s" if document.fit.seconds else "as it was saved"
             summary = (
-                f"{SCHEMES[scene.surface.scheme].title} on {scene.surface.site_count:,} sites, "
-                f"in {document.seconds:.2f} s. The surface runs from about {scene.span[0]:.6g} to {scene.span[1]:.6g}, "
-                f"the data from {values.min():.6g} to {values.max():.6g}."
+                f"{SCHEMES[scene.surface.scheme].title} on {scene.surface.site_count:,} sites, {origin}. The surface "
+                f"runs from about {scene.span[0]:.6g} to {scene.span[1]:.6g}, the data from {values.min():.6g} to "
+                f"{values.max():.6g}."
             )
             parts.append(("Fit", [summary, *scene.surface.notes]))
-        if document.points:
-            parts.append(("File", [document.credit, *document.points.notes]))
+        if document.source:
+            parts.append(("File", [document.credit, *document.source.notes]))
         self.clear()
         for title, notes in parts:
             for note in filter(is_caution, notes):

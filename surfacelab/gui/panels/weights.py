@@ -1,5 +1,6 @@
 """The editor that takes each point's weight from another column of the file."""
 
+from dataclasses import replace
 from typing import Any
 
 from surfacelab.engine.errors import InputError
@@ -31,9 +32,10 @@ class WeightsEditor(Editor):
 
     def display(self, value: Any, default: Any) -> None:
         self._chosen = value
-        if (points := self._document.points) is not self._points and points is not None:
-            self._points, choices = points, self._document.choices
-            self._worker.start(lambda: Importer(points.path).look(choices), self._offer, self._document.fail)
+        if (points := self._document.source) is not self._points and points is not None:
+            self._points, self._preview, self._column, choices = points, Preview(), -1, points.choices
+            if choices is not None:
+                self._worker.start(lambda: Importer(points.path).look(choices), self._offer, self._document.fail)
         self._offer(self._preview)
 
     def _offer(self, preview: Preview) -> None:
@@ -59,6 +61,6 @@ class WeightsEditor(Editor):
                 preview = preview if preview.refusal else importer.read(preview)
                 if preview.points is None:
                     raise InputError(preview.refusal)
-                return preview.points
+                return replace(preview.points, choices=choices)
 
             self._worker.start(work, self.edited.emit, self._document.fail)

@@ -4,7 +4,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from surfacelab.gui.appearance import Appearance, colour_table
+from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.numbers import ticks
 from surfacelab.model.document import Document
 
@@ -16,14 +16,19 @@ class ColourBar(QWidget):
         super().__init__()
         self._document, self._appearance = document, appearance
         self._ticks: list[tuple[float, str]] = []
+        self._range, self._title = (0.0, 1.0), ""
         self.setFixedWidth(80)
-        document.scene_changed.connect(self._refresh)
+        document.heat_changed.connect(self._refresh)
         appearance.colours_changed.connect(self.update)
 
     def _refresh(self) -> None:
         if scene := self._document.scene:
-            self._ticks = ticks(scene.low[2], scene.high[2], 10)
-            widest = max((self.fontMetrics().horizontalAdvance(text) for _, text in self._ticks), default=0)
+            heat = self._document.heat
+            self._range = (scene.low[2], scene.high[2]) if heat is None else (heat.low, heat.high)
+            self._title = scene.sheet.source.names[-1] if heat is None else heat.title
+            self._ticks = ticks(*self._range, 10)
+            # Room for the usual labels from the start keeps the views from shifting when the scale changes.
+            widest = max(map(self.fontMetrics().horizontalAdvance, ["-0.000", *dict(self._ticks).values()]))
             self.setFixedWidth(_LEFT + _WIDTH + 16 + widest)
         self.update()
 
@@ -35,14 +40,14 @@ class ColourBar(QWidget):
                 return
             height = min(0.8 * self.height(), 420)
             bar = QRectF(_LEFT, (self.height() - height) / 2, _WIDTH, height)
-            table = colour_table(self._appearance.colour_map)[::-1].tobytes()
+            table = self._appearance.table_for(self._document.heat)[::-1].tobytes()
             painter.drawImage(bar, QImage(table, 1, 256, QImage.Format.Format_RGBA8888))
             painter.setPen(self.palette().text().color())
             for value, text in self._ticks:
-                y = bar.bottom() - (value - scene.low[2]) / (scene.high[2] - scene.low[2]) * height
+                y = bar.bottom() - (value - self._range[0]) / (self._range[1] - self._range[0]) * height
                 painter.drawLine(QPointF(bar.right(), y), QPointF(bar.right() + 3, y))
                 painter.drawText(QRectF(bar.right() + 7, y - 20, 200, 40), Qt.AlignmentFlag.AlignVCenter, text)
             painter.translate(0, bar.bottom())
             painter.rotate(-90)
-            name = self.fontMetrics().elidedText(scene.points.names[-1], Qt.TextElideMode.ElideRight, int(height))
+            name = self.fontMetrics().elidedText(self._title, Qt.TextElideMode.ElideRight, int(height))
             painter.drawText(QRectF(0, 0, height, _LEFT - 2), Qt.AlignmentFlag.AlignCenter, name)

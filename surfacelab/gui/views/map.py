@@ -1,22 +1,30 @@
 """The map: the surface evaluated at every pixel, with points and lines over it."""
 
 import html
-from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
-from PySide6.QtGui import QColor, QPainter, QPalette
-from PySide6.QtWidgets import QGraphicsItem, QVBoxLayout, QWidget
+from PySide6.QtCore import QEvent, QPointF, QRectF, QTimer, Signal
+from PySide6.QtGui import QColor, QPalette
+from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from surfacelab.engine.arrays import Floats
-from surfacelab.gui.appearance import HELPER_COLOUR, NET_COLOUR, Appearance, colour_table, fitting_exaggeration
+from surfacelab.gui.appearance import (
+    EXCLUDED_COLOUR,
+    HELPER_COLOUR,
+    NET_COLOUR,
+    SELECTED_COLOUR,
+    Appearance,
+    fitting_exaggeration,
+)
 from surfacelab.gui.numbers import ticks, to_step
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.theme import colour
+from surfacelab.gui.views.dots import Dots
 from surfacelab.model.document import Document
+from surfacelab.model.heat import Heat
 from surfacelab.model.jobs import Post, Worker
-from surfacelab.model.scene import Scene, Window, map_dots, map_values, relief
+from surfacelab.model.scene import Scene, Window, map_dots, map_nodes, relief, thinned
 
 _SETTLE_MS = 60
 _MOST_PIXELS = 2_000
@@ -37,51 +45,6 @@ class _Axis(pg.AxisItem):
         return [self._labels.get(value, "") for value in values]
 
 
-class _Dots(QGraphicsItem):
-    """Many dots of one size. A pyqtgraph scatter plot takes ten times as long."""
-
-    def __init__(self, fill: str) -> None:
-        super().__init__()
-        self._fill = fill
-        self.set_sites(np.empty((0, 2)))
-
-    def set_fill(self, fill: str) -> None:
-        self._fill = fill
-        self.update()
-
-    def set_sites(self, sites: Floats, size: float = 5, opacity: float = 1) -> None:
-        self.setOpacity(opacity)
-        self.prepareGeometryChange()
-        self._x, self._y, self._size = sites[:, 0].copy(), sites[:, 1].copy(), size
-        self._box = QRectF()
-        if len(sites):
-            reach = max(np.ptp(self._x), np.ptp(self._y), 1e-9 * np.abs(sites).max(), 1e-30)
-            self._box = QRectF(self._x.min() - reach, self._y.min() - reach, 3 * reach, 3 * reach)
-        self.update()
-
-    def boundingRect(self) -> QRectF:
-        return self._box
-
-    def paint(self, painter: QPainter, *_: Any) -> None:
-        to_pixels = painter.transform()
-        x, y = self._x * to_pixels.m11() + to_pixels.dx(), self._y * to_pixels.m22() + to_pixels.dy()
-        seen = (np.abs(x) < 20_000) & (np.abs(y) < 20_000)
-        painter.resetTransform()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        rings = (
-            [("#14171c", self._size + 1.6), (self._fill, self._size - 0.8)]
-            if self._size > 3
-            else [(self._fill, self._size)]
-        )
-        for shade, width in rings:
-            pen = pg.mkPen(shade, width=width, cosmetic=False)
-            pen.setCapStyle(Qt.PenCapStyle.RoundCap if width > 2 else Qt.PenCapStyle.SquareCap)
-            if self._size <= 1:
-                pen.setCosmetic(True)
-            painter.setPen(pen)
-            painter.drawPointsNp(x[seen], y[seen])
-
-
 class MapView(QWidget):
     hovered = Signal(object)
     """(x, y, value) under the cursor, or None."""
@@ -90,7 +53,10 @@ class MapView(QWidget):
         super().__init__()
         self._document, self._appearance, self._overlays = document, appearance, overlays
         self._scene: Scene | None = None
-        self._painter = Worker(post)
+        self._painter, self._dotter = Worker(post), Worker(post)
+        self._heat: Heat | None = None
+        """That of the image."""
+        self._wanted: list[float] | None = None
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self.plot = pg.PlotWidget(axisItems={side: _Axis(side, maxTickLength=4) for side in ("left", "bottom")})
         self.plot.setMenuEnabled(False)
@@ -102,8 +68,11 @@ class MapView(QWidget):
         self._image, self._relief = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(axisOrder="row-major")
         self._relief.setLookupTable(_SHADOWS)
         self._lines = {name: pg.PlotCurveItem(connect="pairs", antialias=True) for name in ("fine", "bold", "net")}
-        self._helpers, self._dots = _Dots(HELPER_COLOUR), _Dots("#ffffff")
-        for item in (self._image, self._relief, *self._lines.values(), self._helpers, self._dots):
+        self._helpers, self._dots = Dots(HELPER_COLOUR), Dots("#ffffff")
+        self._marks, self._excluded = Dots("#ffffff"), Dots(EXCLUDED_COLOUR, "#e02020")
+        self._selected = Dots(SELECTED_COLOUR, "#ffffff")
+        dots = self._helpers, self._dots, self._marks, self._excluded, self._selected
+        for item in (self._image, self._relief, *self._lines.values(), *dots):
             self.box.addItem(item, ignoreBounds=True)
         self.setMinimumSize(200, 160)
         layout = QVBoxLayout(self)
@@ -112,6 +81,9 @@ class MapView(QWidget):
         self._framed = True
 
         document.scene_changed.connect(self._show_scene)
+        document.heat_changed.connect(self._repaint)
+        document.edited.connect(self._place_dots)
+        document.selection_changed.connect(self._show_selection)
         overlays.wires_changed.connect(self._show_wires)
         appearance.layers_changed.connect(self._show_layers)
         appearance.colours_changed.connect(self._show_colours)
@@ -124,7 +96,28 @@ class MapView(QWidget):
 
     @property
     def busy(self) -> bool:
-        return self._settle.isActive() or self._painter.busy
+        return self._settle.isActive() or self._painter.busy or self._dotter.busy
+
+    @property
+    def chosen_window(self) -> list[float] | None:
+        """West, south, east and north, if the user has panned or zoomed. One that is set waits for the scene."""
+        return self._wanted if self._framed else list(self._window)
+
+    @chosen_window.setter
+    def chosen_window(self, window: list[float] | None) -> None:
+        self._wanted = window if window and window[0] < window[2] and window[1] < window[3] else None
+
+    @property
+    def _window(self) -> Window:
+        (west, east), (south, north) = self.box.viewRange()
+        return west, south, east, north
+
+    def look_at(self, x: float, y: float) -> None:
+        """Centre on a place, close enough to tell its neighbours apart."""
+        if scene := self._scene:
+            reach = (scene.high - scene.low)[:2] * min(6 / np.sqrt(max(len(scene.sheet.included), 1)), 0.5)
+            self._framed = False
+            self.box.setRange(xRange=(x - reach[0], x + reach[0]), yRange=(y - reach[1], y + reach[1]), padding=0)
 
     def frame(self) -> None:
         """Show all the data, and keep doing so until the user pans or zooms."""
@@ -142,6 +135,7 @@ class MapView(QWidget):
     def shut_down(self) -> None:
         self._settle.timeout.disconnect()
         self._painter.close()
+        self._dotter.close()
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit(None)
@@ -160,52 +154,84 @@ class MapView(QWidget):
             self._relief.clear()
         self._helpers.set_sites(scene.helpers if scene else np.empty((0, 2)), 4)
         if scene is None:
-            self._dots.set_sites(np.empty((0, 2)))
+            self._dotter.cancel()
+            self._wanted = None
+            for dots in (self._dots, self._excluded, self._marks):
+                dots.set_sites(np.empty((0, 2)))
             return
         if before is None or not np.array_equal(before.stretch, scene.stretch):
             self.box.setAspectLocked(True, scene.stretch[0] / scene.stretch[1])
-            for side, name in zip(("bottom", "left"), scene.points.names, strict=False):
+            for side, name in zip(("bottom", "left"), scene.sheet.source.names, strict=False):
                 self.plot.getAxis(side).enableAutoSIPrefix(False)
                 self.plot.getAxis(side).setLabel(html.escape(name[:60]))
             self.frame()
+        if self._wanted and (scene.surface is not None or len(scene.sheet.included) < 3):
+            self.box.setRange(xRange=self._wanted[::2], yRange=self._wanted[1::2], padding=0)
+            self._framed, self._wanted = False, None
         self._show_layers()
-        self._repaint()
 
     def _repaint(self) -> None:
-        if (scene := self._scene) is None:
+        scene, heat, window = self._scene, self._document.heat, self._window
+        if scene is None:
             return
-        (west, east), (south, north) = self.box.viewRange()
-        window = west, south, east, north
+        west, south, east, north = window
         self._overlays.set_focus((west + east) / 2, (south + north) / 2)
         sides = np.array([self.box.width(), self.box.height()]) * self.devicePixelRatioF()
-        columns, rows = sides.clip(2, _MOST_PIXELS).astype(int).tolist()
+        columns, rows = (sides / (2 if self._document.is_dragging else 1)).clip(2, _MOST_PIXELS).astype(int).tolist()
 
-        def work() -> tuple[Floats, tuple[Floats, Floats] | None]:
-            dots = map_dots(scene.points, window)
+        def work() -> tuple[Floats, Floats | None] | None:
             if scene.surface is None:
-                return dots, None
-            values = map_values(scene.surface, window, columns, rows)
+                return None
+            if heat is not None:
+                return heat.shares(heat.at(map_nodes(window, columns, rows))).astype(np.float32), None
+            values = scene.surface(map_nodes(window, columns, rows))
             pixel = (east - west) / columns * scene.stretch[0] / fitting_exaggeration(scene)
             shades = (values - scene.low[2]) / (scene.high[2] - scene.low[2])
-            return dots, (shades.astype(np.float32), relief(values, pixel))
+            return shades.astype(np.float32), relief(values, pixel)
 
-        self._painter.start(work, lambda result: self._painted(scene, window, *result), self._document.fail)
-
-    def _painted(self, scene: Scene, window: Window, dots: Floats, images: tuple[Floats, Floats] | None) -> None:
-        west, south, east, north = window
-        covered = np.minimum((scene.high - scene.low)[:2] / [east - west, north - south], 1).prod()
-        # Dots shrink and then fade as they crowd, so that they never hide the surface.
-        gap = np.sqrt(covered * self.box.width() * self.box.height() / max(len(dots), 1))
-        size = 5 if gap > 16 else 3.5 if gap > 10 else 2 if gap > 6 else 1
-        self._dots.set_sites(dots, size, 1 if images is None else float(np.clip(gap / 9, 0.2, 1)))
-        if images is not None:
-            place = QRectF(west, south, east - west, north - south)
-            self._image.setImage(images[0], levels=(0, 1), rect=place)
-            self._relief.setImage(images[1], levels=(-1, 1), rect=place)
+        def done(images: tuple[Floats, Floats | None] | None) -> None:
+            self._heat, place = heat, QRectF(west, south, east - west, north - south)
+            for item, image, low in zip((self._image, self._relief), images or (), (0, -1), strict=False):
+                if image is not None:
+                    item.setImage(image, levels=(low, 1), rect=place)
             self._show_colours()
+            self._show_layers()
+
+        self._painter.start(work, done, self._document.fail)
+        self._place_dots()
+
+    def _place_dots(self) -> None:
+        self._show_selection()
+        sheet, heat, window = self._document.sheet, self._document.heat, self._window
+        if sheet is None or (scene := self._scene) is None:
+            return
+        sides = np.subtract(window[2:], window[:2])
+        pixels = np.minimum((scene.high - scene.low)[:2] / sides, 1).prod() * self.box.width() * self.box.height()
+
+        def size_for(count: int) -> tuple[float, float]:
+            """Dots shrink and then fade as they crowd, so that they never hide the surface."""
+            gap = np.sqrt(pixels / max(count, 1))
+            size = 5 if gap > 16 else 3.5 if gap > 10 else 2 if gap > 6 else 1
+            return size, 1 if scene.surface is None else float(np.clip(gap / 9, 0.2, 1))
+
+        def done(sites: tuple[Floats, Floats]) -> None:
+            self._dots.set_sites(sites[0], *size_for(len(sites[0])))
+            self._excluded.set_sites(sites[1], 5 if len(sites[1]) < 1_000 else 2)
+            marks = np.empty((0, 4)) if heat is None else heat.marks
+            marks = marks[(marks[:, :2] >= window[:2]).all(axis=1) & (marks[:, :2] <= window[2:]).all(axis=1)]
+            self._marks.set_sites(marks, size_for(len(marks))[0] + 1)
+            if heat is not None:
+                self._marks.set_shares(heat.shares(marks[:, 3]), self._appearance.table_for(heat))
+
+        self._dotter.start(lambda: map_dots(sheet, window), done, self._document.fail)
+
+    def _show_selection(self) -> None:
+        sheet, rows = self._document.sheet, thinned(self._document.selection)
+        size = 9 if len(rows) < 30 else 5 if len(rows) < 1_500 else 2
+        self._selected.set_sites(np.empty((0, 2)) if sheet is None else sheet.cells[rows, :2], size)
 
     def _show_colours(self) -> None:
-        self._image.setLookupTable(colour_table(self._appearance.colour_map))
+        self._image.setLookupTable(self._appearance.table_for(self._heat))
 
     def _show_wires(self) -> None:
         for name, layer, part in (("bold", "partition", "bold"), ("fine", "partition", "fine"), ("net", "net", "fine")):
@@ -218,14 +244,16 @@ class MapView(QWidget):
             return self._appearance.shows(layer, "map")
 
         on_surface = shows("surface") and self._scene is not None and self._scene.surface is not None
-        ink = QColor("#ffffff") if on_surface else colour(QPalette.ColorRole.Text)
+        ink = QColor("#ffffff" if self._heat is None else "#50555e") if on_surface else colour(QPalette.ColorRole.Text)
         for name, shade, alpha in (("bold", ink, 215), ("fine", ink, 85), ("net", QColor(NET_COLOUR), 190)):
             self._lines[name].setPen(QColor(shade.red(), shade.green(), shade.blue(), alpha))
             self._lines[name].setVisible(shows("net" if name == "net" else "partition"))
         self._image.setVisible(shows("surface"))
-        self._relief.setVisible(shows("surface") and self._appearance.relief)
+        self._relief.setVisible(shows("surface") and self._appearance.relief and self._heat is None)
         self._dots.set_fill(ink.name())
-        self._dots.setVisible(shows("points"))
+        self._dots.setVisible(shows("points") and not (self._heat and len(self._heat.marks)))
+        for dots in (self._marks, self._excluded):
+            dots.setVisible(shows("points"))
         self._helpers.setVisible(shows("partition"))
 
     def _hover(self, position: QPointF) -> None:

@@ -46,6 +46,9 @@ class Sketch(QObject):
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if isinstance(event, QMouseEvent):
             return self._mouse(event)
+        if event.type() == QEvent.Type.ShortcutOverride:
+            event.accept()  # Esc and Backspace are the sketch's, not the Edit menu's
+            return True
         if not isinstance(event, QKeyEvent) or event.type() != QEvent.Type.KeyPress:
             return False
         if event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):

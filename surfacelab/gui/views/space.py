@@ -6,24 +6,29 @@ single precision could not hold UTM values.
 
 import numpy as np
 import pyvista as pv
-from PySide6.QtCore import QEvent, QObject, Qt, Signal
+from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent, QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
 
 from surfacelab.engine.arrays import Floats
-from surfacelab.gui.appearance import HELPER_COLOUR, NET_COLOUR, Appearance, colour_table
+from surfacelab.gui.appearance import EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, SELECTED_COLOUR, Appearance
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.theme import colour
 from surfacelab.gui.views.axes import AxisLabels, floor_lines
+from surfacelab.gui.widgets import label
+from surfacelab.model.beside import Beside
 from surfacelab.model.document import Document
 from surfacelab.model.picking import first_hit
-from surfacelab.model.scene import Scene
+from surfacelab.model.scene import Scene, thinned
 
 _LAYER_OF = {
     "floor": None,
     "skin": "surface",
     "dots": "points",
+    "marks": "points",
+    "excluded": "points",
+    "selected": None,
     "helpers": "partition",
     "bold": "partition",
     "fine": "partition",
@@ -37,8 +42,10 @@ class SpaceView(QWidget):
     hovered = Signal(object)
     """(x, y, value) under the cursor, or None."""
 
-    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays) -> None:
+    def __init__(self, document: Document | Beside, appearance: Appearance, overlays: Overlays | None = None) -> None:
         super().__init__()
+        self._twin: SpaceView | None = None
+        self._wanted: list[list[float]] | None = None
         self._document, self._appearance, self._overlays = document, appearance, overlays
         self._scene: Scene | None = None
         self._centre, self._factors = np.zeros(3), np.ones(3)
@@ -50,17 +57,53 @@ class SpaceView(QWidget):
         self._light()
         self._actors = {name: self._add_actor() for name in _LAYER_OF}
         self._labels = AxisLabels(self.plotter, self.project)
+        self._title = label(bold=True, wrap=False)
+        self._title.setParent(self.plotter)
+        self._title.move(10, 6)
         self.setMinimumSize(200, 160)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.plotter)
 
         document.scene_changed.connect(self._show_scene)
-        overlays.wires_changed.connect(self._show_wires)
+        document.heat_changed.connect(self._show_heat)
+        if isinstance(document, Document):
+            document.edited.connect(self._show_selection)
+            document.selection_changed.connect(self._show_selection)
+        if overlays is not None:
+            overlays.wires_changed.connect(self._show_wires)
         appearance.layers_changed.connect(self.follow_theme)
         appearance.colours_changed.connect(self.follow_theme)
         appearance.exaggeration_changed.connect(self._rebuild)
         self.plotter.installEventFilter(self)
+
+    @property
+    def chosen_camera(self) -> list[list[float]] | None:
+        """Position, focus and up, if the user has moved it. One that is set waits for the scene."""
+        camera = self.plotter.camera
+        return self._wanted if self._framed else [list(camera.position), list(camera.focal_point), list(camera.up)]
+
+    @chosen_camera.setter
+    def chosen_camera(self, camera: list[list[float]] | None) -> None:
+        self._wanted = camera
+
+    def set_title(self, text: str) -> None:
+        self._title.setText(text)
+        self._title.adjustSize()
+
+    def link(self, other: "SpaceView") -> None:
+        """Share its camera, so that turning either view turns both."""
+        self._twin, other._twin, self._framed = other, self, False
+        self.plotter.camera = other.plotter.camera
+        other.plotter.camera.AddObserver("ModifiedEvent", lambda *_: (self.plotter.update(), other.plotter.update()))
+
+    def height_at(self, point: Floats, position: QPointF) -> float:
+        """The value on the vertical through a (3,) point that is nearest to the line of sight through a pixel."""
+        near, far = self._sight(position.x(), position.y())
+        along, offset = far - near, self._to_world(point) - near
+        # Seen from straight above, every height is as near as any other.
+        level = max(along[:2] @ along[:2], 1e-3 * along @ along)
+        return float((near[2] + along[2] * (offset[:2] @ along[:2]) / level) / self._factors[2] + self._centre[2])
 
     def project(self, points: Floats) -> Floats:
         """(m, 3) points in the user's coordinates -> pixels, and distance in front of the camera."""
@@ -91,10 +134,13 @@ class SpaceView(QWidget):
             actors[name].visibility = layer is None or appearance.shows(layer, "space")
         scene = self._scene
         on_surface = appearance.shows("surface", "space") and scene is not None and scene.surface is not None
-        ink = "#ffffff" if on_surface else colour(QPalette.ColorRole.Text).name()
+        heat = self._document.heat
+        ink = ("#ffffff" if heat is None else "#50555e") if on_surface else colour(QPalette.ColorRole.Text).name()
         shades = {
             "floor": colour(QPalette.ColorRole.Mid).name(),
             "helpers": HELPER_COLOUR,
+            "excluded": EXCLUDED_COLOUR,
+            "selected": SELECTED_COLOUR,
             "net": NET_COLOUR,
             "knots": NET_COLOUR,
         }
@@ -102,12 +148,16 @@ class SpaceView(QWidget):
             actor.prop.color = shades.get(name, ink)
         for name, opacity in (("bold", 0.8), ("fine", 0.3), ("net", 0.55)):
             actors[name].prop.opacity = opacity
-        crowd = np.log10(len(scene.dots)) if scene and on_surface else 0
+        crowd = np.log10(len(scene.dot_rows) + 1) if scene and on_surface else 0
         actors["dots"].prop.opacity = float(np.interp(crowd, [3, 4], [1, 0.3]))
         actors["skin"].prop.opacity = appearance.opacity
         table = pv.LookupTable()
-        table.values, table.scalar_range = colour_table(appearance.colour_map), (0, 1)
-        actors["skin"].mapper.SetLookupTable(table)
+        table.values, table.scalar_range = appearance.table_for(heat), (0, 1)
+        table.nan_color = EXCLUDED_COLOUR
+        for name in ("skin", "marks"):
+            actors[name].mapper.SetLookupTable(table)
+        if heat is not None and len(heat.marks):
+            actors["dots"].visibility = False
         self._redraw()
 
     def shut_down(self) -> None:
@@ -122,7 +172,8 @@ class SpaceView(QWidget):
             if self._framed:
                 self.frame()
         elif kind in (QEvent.Type.MouseButtonPress, QEvent.Type.Wheel):
-            self._framed = False
+            for view in filter(None, (self, self._twin)):
+                view._framed = False
         elif kind == QEvent.Type.Leave:
             self.hovered.emit(None)
         elif (
@@ -154,7 +205,13 @@ class SpaceView(QWidget):
     def _show_scene(self) -> None:
         is_new = self._scene is None
         self._labels.scene = self._scene = self._document.scene
-        self._framed = self._framed or is_new
+        self._framed = self._framed or (is_new and self._overlays is not None)
+        if (scene := self._scene) is None:
+            self._wanted = None
+        elif self._wanted and (scene.surface is not None or len(scene.sheet.included) < 3):
+            camera = self.plotter.camera
+            camera.position, camera.focal_point, camera.up = self._wanted
+            self._framed, self._wanted = False, None
         self._rebuild()
         self.follow_theme()
 
@@ -170,7 +227,11 @@ class SpaceView(QWidget):
         )
         self._labels.caption = f"Vertical scale ×{exaggeration:g}"
         self._set_skin(scene)
-        self._set_dots("dots", scene.dots, float(np.interp(np.log10(len(scene.dots)), [2, 3, 4], [7, 3.5, 1])))
+        self._set_dots("dots", scene.dots, _dot_size(len(scene.dot_rows)))
+        excluded = scene.sheet.cells[thinned(scene.sheet.excluded), :3]
+        self._set_dots("excluded", excluded, _dot_size(len(excluded)))
+        self._show_selection()
+        self._show_heat()
         self._set_dots("helpers", scene.helpers, 5)
         self._set_lines("floor", floor_lines(scene))
         self._show_wires()
@@ -185,7 +246,6 @@ class SpaceView(QWidget):
                 [-skin.gradients * self._factors[2] / self._factors[:2], np.ones(len(skin.points))]
             )
             normals /= np.sqrt(np.einsum("nk,nk->n", normals, normals))[:, None]
-            mesh.point_data["value"] = (skin.points[:, 2] - scene.low[2]) / (scene.high[2] - scene.low[2])
             if scene.surface and not scene.surface.spline.is_flat:
                 mesh.point_data.active_normals = normals.astype(np.float32)
         actor.mapper.SetInputData(mesh)
@@ -194,8 +254,34 @@ class SpaceView(QWidget):
         actor.prop.lighting, actor.prop.interpolation = True, "gouraud"
         actor.prop.ambient, actor.prop.diffuse, actor.prop.specular, actor.prop.specular_power = 0.3, 0.9, 0.12, 30
 
+    def _show_heat(self) -> None:
+        scene, heat = self._scene, self._document.heat
+        if scene is None:
+            return
+        if scene.skin is not None:
+            heights = (scene.skin.points[:, 2] - scene.low[2]) / (scene.high[2] - scene.low[2])
+            self._colour("skin", heights if heat is None else heat.shares(heat.on_skin))
+        marks = np.empty((0, 4)) if heat is None else heat.marks
+        self._set_dots("marks", marks[:, :3], _dot_size(len(marks)) + 1)
+        if heat is not None and len(marks):
+            self._colour("marks", heat.shares(marks[:, 3]))
+        self.follow_theme()
+
+    def _colour(self, name: str, shares: Floats) -> None:
+        mapper = self._actors[name].mapper
+        mapper.GetInput().GetPointData().SetScalars(pv.convert_array(shares.astype(np.float32), "shade", deep=True))
+        mapper.SetScalarVisibility(True)
+        mapper.SetScalarRange(0, 1)
+
+    def _show_selection(self) -> None:
+        if isinstance(document := self._document, Document) and document.sheet is not None:
+            points = document.sheet.cells[thinned(document.selection), :3]
+            self._set_dots("selected", points, 1.7 * _dot_size(len(points)))
+            self._redraw()
+
     def _show_wires(self) -> None:
-        partition, net = self._overlays.wires.get("partition"), self._overlays.wires.get("net")
+        wires = self._overlays.wires if self._overlays else {}
+        partition, net = wires.get("partition"), wires.get("net")
         nothing = np.empty((0, 2, 3))
         self._set_lines("bold", partition.bold if partition else nothing)
         self._set_lines("fine", partition.fine if partition else nothing)
@@ -230,7 +316,15 @@ class SpaceView(QWidget):
     def _hover(self, x: float, y: float) -> None:
         if self._scene is None:
             return
+        hit = first_hit(self._scene, *(self._sight(x, y) / self._factors + self._centre))
+        self.hovered.emit(None if hit is None else tuple(hit))
+
+    def _sight(self, x: float, y: float) -> Floats:
+        """(2, 3) the near and far ends of the line of sight through a pixel, in the drawn box."""
         across, up = 2 * x / self.plotter.width() - 1, 1 - 2 * y / self.plotter.height()
         ends = np.linalg.solve(self._camera_matrix(), np.array([[across, up, -1, 1], [across, up, 1, 1]]).T).T
-        hit = first_hit(self._scene, *(ends[:, :3] / ends[:, 3:] / self._factors + self._centre))
-        self.hovered.emit(None if hit is None else tuple(hit))
+        return ends[:, :3] / ends[:, 3:]
+
+
+def _dot_size(count: int) -> float:
+    return float(np.interp(np.log10(count + 1), [2, 3, 4], [7, 3.5, 1]))

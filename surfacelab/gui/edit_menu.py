@@ -1,0 +1,105 @@
+"""The Edit menu: undo, the tools, and what can be done to the selection."""
+
+from collections.abc import Callable
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
+from PySide6.QtWidgets import QMenu, QWidget
+
+from surfacelab.gui.workspace import Workspace
+from surfacelab.model.document import Document
+from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED
+
+TOOLS = {
+    "pan": ("Pan", "V", "Drag to pan the map or turn the 3D view. Click a point to select it."),
+    "select": (
+        "Select",
+        "S",
+        "Drag a point to move it on the map, or to change its value in 3D. Drag a box to select.",
+    ),
+    "lasso": ("Lasso", "L", "Draw around points on the map to select them. Shift adds to the selection."),
+    "add": ("Add", "A", "Click on the map to add a point. It starts at the surface's value."),
+}
+
+
+class EditMenu(QMenu):
+    def __init__(self, document: Document, work: Workspace, window: QWidget) -> None:
+        super().__init__("&Edit", window)
+        self._document, self._work = document, work
+        self.undo = self._add("&Undo", document.undo, "Ctrl+Z")
+        self.redo = self._add("&Redo", document.redo, "Ctrl+Shift+Z", "Ctrl+Y")
+        self.addSeparator()
+        group = QActionGroup(self)
+        self.tools: dict[str, QAction] = {}
+        for name, (title, key, about) in TOOLS.items():
+            action = self.tools[name] = self._add(title, partial(work.appearance.set_tool, name), key)
+            action.setCheckable(True)
+            action.setToolTip(f"{about} ({key})")
+            group.addAction(action)
+        self.addSeparator()
+        self.exclude = self._add("E&xclude", self._toggle, "X")
+        self.delete = self._add("&Delete", lambda: document.mark(document.selection, DELETED), "Del", "Backspace")
+        self.include_all = self._add("&Include all", self._include_all)
+        self.addSeparator()
+        self.copy = self._add("&Copy points", work.table.copy, "Ctrl+C")
+        self.paste = self._add("&Paste", work.table.paste, "Ctrl+V")
+        self.paste_new = self._add("Paste as &new points", lambda: work.table.paste(as_new=True), "Ctrl+Shift+V")
+        self.all = self._add("Select &all", self._select_all, "Ctrl+A")
+        self.none = self._add("Select n&one", self._escape, "Esc")
+        self.addSeparator()
+        self.script = self._add("Copy as P&ython", lambda: document.write_script(QGuiApplication.clipboard().setText))
+        self.exclude.setToolTip("Leave the selected points out of the fit, or take them back in (X)")
+        work.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        work.table.addActions([self.copy, self.paste, self.paste_new, self.exclude, self.delete])
+
+        for event in (document.history_changed, document.selection_changed, document.scene_changed):
+            event.connect(self._refresh)
+        work.appearance.tool_changed.connect(self._refresh)
+        self._refresh()
+
+    def _add(self, text: str, act: Callable[[], object], *keys: str) -> QAction:
+        action = self.addAction(text)
+        action.triggered.connect(lambda: act())
+        action.setShortcuts([QKeySequence(key) for key in keys])
+        return action
+
+    @property
+    def _all_excluded(self) -> bool:
+        sheet, rows = self._document.sheet, self._document.selection
+        return sheet is not None and len(rows) > 0 and bool((sheet.status[rows] == EXCLUDED).all())
+
+    def _toggle(self) -> None:
+        self._document.mark(self._document.selection, INCLUDED if self._all_excluded else EXCLUDED)
+
+    def _include_all(self) -> None:
+        if sheet := self._document.sheet:
+            self._document.mark(sheet.excluded, INCLUDED)
+
+    def _select_all(self) -> None:
+        if sheet := self._document.sheet:
+            self._document.select(np.arange(len(sheet.cells)))
+
+    def _escape(self) -> None:
+        dragging = self._document.is_dragging
+        self._work.map_tools.abandon()
+        self._work.space_tools.abandon()
+        if not dragging:
+            self._document.select([])
+
+    def _refresh(self) -> None:
+        document = self._document
+        for action in self.actions():
+            action.setEnabled(document.sheet is not None)
+        for action, verb, steps in ((self.undo, "Undo", document.done), (self.redo, "Redo", document.undone)):
+            title = f"{verb}: {steps[-1].title}" if steps else verb
+            action.setEnabled(bool(steps))
+            action.setText("&" + title.replace("&", "&&"))
+            action.setToolTip(verb)
+        for action in (self.exclude, self.delete, self.copy):
+            action.setEnabled(len(document.selection) > 0)
+        self.exclude.setText("Include" if self._all_excluded else "E&xclude")
+        self.include_all.setEnabled(document.sheet is not None and len(document.sheet.excluded) > 0)
+        self.script.setEnabled(document.fit is not None)
+        self.tools[self._work.appearance.tool].setChecked(True)

@@ -1,0 +1,71 @@
+"""What the surface is coloured by, and the figures that go with it."""
+
+from dataclasses import replace
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QPushButton
+
+from surfacelab.gui.files import ask_for_table
+from surfacelab.gui.function_picker import FunctionPicker
+from surfacelab.gui.import_dialog import ImportDialog
+from surfacelab.gui.widgets import Combo, Section, label, tip
+from surfacelab.model.document import Document
+from surfacelab.model.heat import KINDS
+
+
+class ColouringPanel(Section):
+    def __init__(self, document: Document) -> None:
+        super().__init__("Colour by")
+        self._document = document
+        self.kind, self.function, self.other = Combo(KINDS), FunctionPicker(), Combo({})
+        self.checks, self.summary = QPushButton("Check points…"), label()
+        self.kind.view().setMinimumWidth(self.kind.view().sizeHintForColumn(0) + 24)
+        self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        tip(self.kind, "Errors are the surface minus the truth: red is too high, and blue too low.")
+        tip(self.summary, "Maximum is the largest size. The colour scale spans at least 99% of the sizes.")
+        for widget in (self.kind, self.function, self.checks, self.other, self.summary):
+            self.body.addWidget(widget)
+
+        self.kind.activated.connect(self._choose)
+        self.function.chosen.connect(lambda text: self._set(function=text))
+        self.other.activated.connect(lambda: self._set(other=self.other.value))
+        self.checks.clicked.connect(self._import)
+        for event in (document.colouring_changed, document.fits_changed):
+            event.connect(self._refresh)
+        document.heat_changed.connect(self._summarise)
+        self._refresh()
+
+    def _set(self, **changes: Any) -> None:
+        self._document.colour_by(replace(self._document.colouring, **changes))
+
+    def _choose(self) -> None:
+        self._set(kind=self.kind.value)
+        if self.kind.value == "checks" and self._document.colouring.checks is None:
+            self._import()
+
+    def _import(self) -> None:
+        if (path := ask_for_table(self)) is not None:
+            dialog = ImportDialog(path, self.window())
+            dialog.setWindowTitle("Choose the columns of the check points")
+            dialog.accepted.connect(lambda: self._set(checks=dialog.points))
+            dialog.finished.connect(dialog.deleteLater)
+            dialog.open()
+
+    def _refresh(self) -> None:
+        colouring, fits = self._document.colouring, self._document.fits
+        self.kind.choose(colouring.kind)
+        self.function.display(colouring.function)
+        self.other.offer({fit: fit.name for fit in fits})
+        if colouring.other in fits:
+            self.other.choose(colouring.other)
+        tip(self.checks, "Choose a file." if colouring.checks is None else str(colouring.checks.path))
+        self.function.setVisible(colouring.kind == "function")
+        self.checks.setVisible(colouring.kind == "checks")
+        self.other.setVisible(colouring.kind == "difference" and bool(fits))
+        self._summarise()
+
+    def _summarise(self) -> None:
+        heat = self._document.heat
+        self.summary.setText(self._document.heat_refusal if heat is None else heat.summary)
+        self.summary.setVisible(bool(self.summary.text()))

@@ -1,0 +1,84 @@
+"""The fits that are kept for comparison."""
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QToolButton
+
+from surfacelab.gui.widgets import Section, tip
+from surfacelab.model.beside import Beside
+from surfacelab.model.document import Document
+from surfacelab.model.recipe import Fit
+
+
+class FitsPanel(Section):
+    def __init__(self, document: Document, beside: Beside) -> None:
+        super().__init__("Fits")
+        self._document, self._beside = document, beside
+        self.keep, self.list = QPushButton("Keep this fit"), QListWidget()
+        self.show_beside, self.use, self.remove = QToolButton(), QToolButton(), QToolButton()
+        self.show_beside.setCheckable(True)
+        self.list.setAccessibleName("Kept fits")
+        self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        tip(self.keep, "Keep the surface as it is now, to compare with later ones.")
+        tip(self.list, "Double-click a name to change it.")
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        for button, text, about in (
+            (self.show_beside, "Beside", "Show it next to the current fit, with linked cameras."),
+            (self.use, "Use", "Take its scheme and options for the current points."),
+            (self.remove, "Remove", "Stop keeping it."),
+        ):
+            button.setText(text)
+            tip(button, about)
+            row.addWidget(button)
+        row.addStretch()
+        self.body.addWidget(self.keep)
+        self.body.addWidget(self.list)
+        self.body.addLayout(row)
+
+        self.keep.clicked.connect(lambda: document.keep(document.fit) if document.fit else None)
+        self.use.clicked.connect(self._use)
+        self.remove.clicked.connect(lambda: document.discard(fit) if (fit := self._chosen) else None)
+        self.show_beside.clicked.connect(lambda on: beside.show(self._chosen if on else None))
+        self.list.currentRowChanged.connect(lambda: beside.show(self._chosen if beside.fit else None))
+        self.list.itemChanged.connect(self._rename)
+        document.fits_changed.connect(self._refresh)
+        document.progressed.connect(self._enable)
+        beside.fit_changed.connect(self._enable)
+        self._refresh()
+
+    @property
+    def _chosen(self) -> Fit | None:
+        row, fits = self.list.currentRow(), self._document.fits
+        return fits[row] if 0 <= row < len(fits) else None
+
+    def _use(self) -> None:
+        if fit := self._chosen:
+            self._document.adopt(fit.scheme, fit.options, exactly=True)
+
+    def _rename(self, item: QListWidgetItem) -> None:
+        fit, name = self._document.fits[self.list.row(item)], item.text()
+
+        def rename() -> None:
+            self._document.rename(fit, name)
+            self._refresh()
+
+        QTimer.singleShot(0, self, rename)  # the list must not be rebuilt from inside its own editor
+
+    def _refresh(self) -> None:
+        fits, row = self._document.fits, self.list.currentRow()
+        grown = len(fits) > self.list.count()
+        self.list.blockSignals(True)
+        self.list.clear()
+        for fit in fits:
+            item = QListWidgetItem(fit.name, self.list)
+            item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        self.list.setCurrentRow(len(fits) - 1 if grown else min(row, len(fits) - 1))
+        self.list.blockSignals(False)
+        self.list.setFixedHeight(6 + max(self.list.sizeHintForRow(0), 0) * min(len(fits), 5))
+        for widget in (self.list, self.show_beside, self.use, self.remove):
+            widget.setVisible(bool(fits))
+        self._enable()
+
+    def _enable(self) -> None:
+        self.keep.setEnabled(self._document.fit is not None and not self._document.is_outdated)
+        self.show_beside.setChecked(self._beside.fit is not None)

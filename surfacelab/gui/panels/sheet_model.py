@@ -1,0 +1,133 @@
+"""The sheet as a Qt table, in the order that the user has sorted it."""
+
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QPalette
+
+from surfacelab.engine.arrays import Ints
+from surfacelab.engine.errors import InputError
+from surfacelab.gui.theme import colour
+from surfacelab.model.clipboard import as_number
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED, column_titles, line_name
+
+Place = QModelIndex | QPersistentModelIndex
+Role = Qt.ItemDataRole
+FIRST_CELL = 2
+"""The column of x. The tick and the line come before it."""
+_ROOT = QModelIndex()
+
+
+class SheetModel(QAbstractTableModel):
+    """It paints the document's selection itself. Qt's would need a range for each of a million scattered rows."""
+
+    def __init__(self, document: Document, post: Post) -> None:
+        super().__init__()
+        self._document = document
+        self.sorter = Worker(post)
+        self.rows: Ints = np.empty(0, int)
+        """The sheet's row in each of the table's."""
+        self._ranking: Ints = np.empty(0, int)
+        self._headings: list[str] = []
+        document.points_changed.connect(self._restart)
+        document.edited.connect(self._follow)
+
+    def rowCount(self, parent: Place = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self.rows)
+
+    def columnCount(self, parent: Place = _ROOT) -> int:
+        return 0 if parent.isValid() else len(self._headings)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = Role.DisplayRole) -> Any:
+        if orientation != Qt.Orientation.Horizontal or section >= len(self._headings):
+            return None
+        if role == Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignCenter
+        return self._headings[section] if role == Role.DisplayRole else None
+
+    def flags(self, index: Place) -> Qt.ItemFlag:
+        own = {0: Qt.ItemFlag.ItemIsUserCheckable, 1: Qt.ItemFlag.NoItemFlags}
+        return Qt.ItemFlag.ItemIsEnabled | own.get(index.column(), Qt.ItemFlag.ItemIsEditable)
+
+    def data(self, index: Place, role: int = Role.DisplayRole) -> Any:
+        sheet, selection, column = self._document.sheet, self._document.selection, index.column()
+        if sheet is None or index.row() >= len(self.rows) or (row := self.rows[index.row()]) >= len(sheet.cells):
+            return None
+        if role in (Role.DisplayRole, Role.EditRole) and column:
+            if column < FIRST_CELL:
+                return line_name(int(sheet.lines[row]))
+            return f"{sheet.cells[row, column - FIRST_CELL]:.14g}"
+        if role == Role.CheckStateRole and not column:
+            return Qt.CheckState.Checked if sheet.status[row] == INCLUDED else Qt.CheckState.Unchecked
+        if role == Role.TextAlignmentRole:
+            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+        if role == Role.ForegroundRole and (sheet.status[row] == EXCLUDED or column < FIRST_CELL):
+            return colour(QPalette.ColorRole.PlaceholderText)
+        if role == Role.BackgroundRole and row in selection[(place := selection.searchsorted(row)) : place + 1]:
+            tint = colour(QPalette.ColorRole.Highlight)
+            tint.setAlpha(70)
+            return tint
+        return None
+
+    def setData(self, index: Place, value: Any, role: int = Role.EditRole) -> bool:
+        document, rows = self._document, self.rows[index.row() : index.row() + 1]
+        if (sheet := document.sheet) is None:
+            return False
+        if role == Role.CheckStateRole:
+            document.mark(rows, INCLUDED if Qt.CheckState(value) == Qt.CheckState.Checked else EXCLUDED)
+        elif value != self.data(index):  # leaving a cell as it was shown must not round its number
+            cells = sheet.cells[rows]
+            try:
+                cells[0, index.column() - FIRST_CELL] = as_number(value)
+            except InputError as error:
+                document.fail(error)
+                return False
+            document.edit(f"Change {self._headings[index.column()]}", sheet.patch(rows, cells=cells))
+        return True
+
+    def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
+        if (sheet := self._document.sheet) is None or column < 0:
+            return
+
+        def rank() -> Ints:
+            keys = [sheet.status, np.arange(len(sheet.cells)), *sheet.cells.T][column]
+            return np.argsort(keys if order == Qt.SortOrder.AscendingOrder else -keys, kind="stable")
+
+        def done(ranking: Ints) -> None:
+            self._ranking = ranking
+            self._follow()
+
+        self.sorter.start(rank, done, self._document.fail)
+
+    def _restart(self) -> None:
+        self.sorter.cancel()
+        self.beginResetModel()
+        if (source := self._document.source) is not None:
+            slopes = [] if source.gradients is None else ["Slope in X", "Slope in Y"]
+            self._headings = ["Use", "Line", *column_titles(source), *slopes]
+        self.rows = self._ranking = np.empty(0, int)
+        self.endResetModel()
+        self._follow()
+
+    def _follow(self) -> None:
+        """An edit leaves the order alone, so that a row does not jump away while it is being typed."""
+        if (sheet := self._document.sheet) is None:
+            return
+        rows, before = self.rows, len(self.rows)
+        if not self._document.is_dragging:
+            count = len(sheet.cells)
+            rows = np.r_[self._ranking[self._ranking < count], len(self._ranking) : count]
+            rows = rows[sheet.status[rows] != DELETED]
+        if len(rows) > before:
+            self.beginInsertRows(_ROOT, before, len(rows) - 1)
+            self.rows = rows
+            self.endInsertRows()
+        elif len(rows) < before:
+            self.beginRemoveRows(_ROOT, len(rows), before - 1)
+            self.rows = rows
+            self.endRemoveRows()
+        self.rows = rows
+        self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, 0)

@@ -1,0 +1,147 @@
+"""The points that their neighbours predict worst."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import (
+    QAbstractItemView,
+    QFrame,
+    QHBoxLayout,
+    QPushButton,
+    QTableWidget,
+    QTableWidgetItem,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
+
+from surfacelab.engine.analysis.validation import leave_one_out, suspects
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.gui.widgets import label
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.problems import explain
+from surfacelab.model.recipe import Fit, resolved
+from surfacelab.model.sheet import EXCLUDED, column_titles, line_name
+
+_LISTED = 25
+_ABOUT = "Each point is predicted without it. The worst come first: click one to go to it."
+
+
+class SuspectsPanel(QWidget):
+    """It searches by itself whenever it is in view."""
+
+    chosen = Signal(float, float)
+
+    def __init__(self, document: Document, post: Post) -> None:
+        super().__init__()
+        self._document, self._worker = document, Worker(post, self._show_progress)
+        self._fit: Fit | None = None
+        self.rows: list[int] = []
+        self._result = _ABOUT
+        self.message, self.button, self.table = label(_ABOUT, muted=True), QToolButton(), QTableWidget(0, 7)
+        self.table.setAccessibleName("Suspect points")
+        self.table.setFrameShape(QFrame.Shape.NoFrame)
+        self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
+        self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
+        self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
+        self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
+        self.table.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("0" * 14))
+        top = QHBoxLayout()
+        top.setContentsMargins(8, 2, 4, 0)
+        top.addWidget(self.message, 1)
+        top.addWidget(self.button)
+        column = QVBoxLayout(self)
+        column.setContentsMargins(0, 0, 0, 0)
+        column.setSpacing(2)
+        column.addLayout(top)
+        column.addWidget(self.table)
+
+        self.button.clicked.connect(lambda: self._worker.cancel() if self.busy else self._search(again=True))
+        self.table.itemSelectionChanged.connect(self._jump)
+        self.table.cellClicked.connect(self._jump)
+        document.scene_changed.connect(self._search)
+        document.points_changed.connect(self._clear)
+        self._show_progress()
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._search()
+
+    def shut_down(self) -> None:
+        self._worker.close()
+
+    def _clear(self) -> None:
+        self._worker.cancel()
+        self.rows = []
+        self.table.setRowCount(0)
+
+    def _search(self, again: bool = False) -> None:
+        fit = self._document.fit
+        if fit is self._fit and not again:
+            return
+        self._worker.cancel()
+        if fit is None:
+            self._fit = None
+            self._clear()
+        if fit is None or not self.isVisible() or self._document.is_dragging:
+            return
+        self._fit = fit
+
+        def work() -> tuple[Ints, Floats]:
+            points = fit.sheet.points
+            residuals = leave_one_out(
+                points.sites, points.values, fit.scheme, resolved(points, fit.scheme, fit.options)
+            )
+            worst = suspects(points.sites, residuals, _LISTED)
+            return fit.sheet.included[worst], residuals[worst]
+
+        def failed(error: Exception) -> None:
+            self._clear()
+            self._show_progress(explain(error))
+
+        self._worker.start(work, lambda result: self._list(fit, *result), failed)
+
+    def _list(self, fit: Fit, rows: Ints, residuals: Floats) -> None:
+        sheet = fit.sheet
+        self._clear()
+        self.rows = rows.tolist()
+        self.table.setRowCount(len(rows))
+        self.table.setHorizontalHeaderLabels(["Line", *column_titles(sheet.source), "Predicted", "Off by", ""])
+        for place, (row, residual) in enumerate(zip(self.rows, residuals, strict=True)):
+            numbers = [f"{cell:.10g}" for cell in sheet.cells[row, :3]]
+            texts = [
+                line_name(sheet.lines[row]),
+                *numbers,
+                f"{sheet.cells[row, 2] + residual:.6g}",
+                f"{-residual:+.4g}",
+            ]
+            for column, text in enumerate(texts):
+                self.table.setItem(place, column, item := QTableWidgetItem(text))
+                item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+            self.table.setCellWidget(place, len(texts), button := QPushButton("Exclude"))
+            button.clicked.connect(partial(self._exclude, row, button))
+        self._show_progress(_ABOUT)
+
+    def _exists(self, row: int) -> bool:
+        return self._document.sheet is not None and row < len(self._document.sheet.cells)
+
+    def _exclude(self, row: int, button: QPushButton) -> None:
+        button.setEnabled(False)
+        if self._exists(row):
+            self._document.mark([row], EXCLUDED)
+
+    def _jump(self) -> None:
+        place, sheet = self.table.currentRow(), self._document.sheet
+        if sheet is not None and 0 <= place < len(self.rows) and self._exists(row := self.rows[place]):
+            self._document.select([row])
+            self.chosen.emit(*sheet.cells[row, :2].tolist())
+
+    def _show_progress(self, result: str = "") -> None:
+        self._result = result or self._result
+        self.message.setText(f"Searching… {self._worker.fraction:.0%}" if self.busy else self._result)
+        self.button.setText("Cancel" if self.busy else "Search again")

@@ -1,0 +1,127 @@
+"""The table of points, with the selection that the views share."""
+
+import numpy as np
+from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt
+from PySide6.QtGui import QGuiApplication, QKeyEvent, QMouseEvent
+from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.errors import counted
+from surfacelab.gui.panels.sheet_model import FIRST_CELL, SheetModel
+from surfacelab.model.clipboard import as_cells, as_text, pasted
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+
+_SHIFT, _CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
+
+
+class Table(QTableView):
+    def __init__(self, document: Document, post: Post) -> None:
+        super().__init__()
+        self._document, self._clerk = document, Worker(post)
+        self.sheet = SheetModel(document, post)
+        self._anchor, self._base, self._choosing = 0, document.selection, False
+        self.setModel(self.sheet)
+        self.setAccessibleName("Points")
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setSelectionMode(QAbstractItemView.SelectionMode.NoSelection)
+        self.setWordWrap(False)
+        rows, columns = self.verticalHeader(), self.horizontalHeader()
+        rows.hide()
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        rows.setMinimumSectionSize(self.fontMetrics().height())
+        rows.setDefaultSectionSize(self.fontMetrics().height() + 6)
+        columns.setDefaultSectionSize(self.fontMetrics().horizontalAdvance("0" * 18))
+        columns.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        self.setSortingEnabled(True)
+
+        document.points_changed.connect(self._restart)
+        document.selection_changed.connect(self._reveal)
+        self.sheet.headerDataChanged.connect(lambda: self.viewport().update())
+
+    @property
+    def busy(self) -> bool:
+        return self._clerk.busy or self.sheet.sorter.busy
+
+    def copy(self) -> None:
+        """The selected rows, in the table's order."""
+        if (sheet := self._document.sheet) is not None and len(self._document.selection):
+            rows = self.sheet.rows[self._selected()]
+            self._clerk.start(
+                lambda: as_text(sheet.cells[rows]), QGuiApplication.clipboard().setText, self._document.fail
+            )
+
+    def paste(self, *, as_new: bool = False) -> None:
+        """From the current cell on, if the table has the focus and that cell's row is selected. Else as new points."""
+        document, text, here = self._document, QGuiApplication.clipboard().text(), self.currentIndex()
+        over = not as_new and self.hasFocus() and here.isValid() and self.sheet.rows[here.row()] in document.selection
+        rows, column = (
+            self.sheet.rows[here.row() if over else len(self.sheet.rows) :],
+            max(here.column() - FIRST_CELL, 0),
+        )
+        sheet = document.sheet
+
+        def done(cells: Floats) -> None:
+            if sheet is not None and document.sheet is sheet:
+                try:
+                    patch = pasted(sheet, cells, rows, column if over and cells.shape[1] < sheet.cells.shape[1] else 0)
+                except ValueError as error:
+                    document.fail(error)
+                else:
+                    document.edit(f"Paste {counted(len(cells), 'row')}", patch)
+                    document.select(patch.rows)
+
+        self._clerk.start(lambda: as_cells(text), done, document.fail)
+
+    def shut_down(self) -> None:
+        self._clerk.close()
+        self.sheet.sorter.close()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        index = self.indexAt(event.position().toPoint())
+        super().mousePressEvent(event)
+        if not index.isValid():
+            self._document.select([])
+        elif (
+            event.button() == Qt.MouseButton.LeftButton or self.sheet.rows[index.row()] not in self._document.selection
+        ):
+            self._choose(index, event.modifiers())
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        super().mouseMoveEvent(event)
+        index = self.indexAt(event.position().toPoint())
+        if event.buttons() & Qt.MouseButton.LeftButton and index.isValid() and index.row() != self._anchor:
+            self._choose(index, _SHIFT)
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        before = self.currentIndex().row()
+        super().keyPressEvent(event)
+        if self.currentIndex().row() != before:
+            self._choose(self.currentIndex(), event.modifiers() & _SHIFT)
+
+    def _choose(self, index: QModelIndex, keys: Qt.KeyboardModifier) -> None:
+        rows, selection = self.sheet.rows, self._document.selection
+        if not keys & _SHIFT:
+            self._anchor, self._base = index.row(), selection if keys & _CONTROL else selection[:0]
+        first, last = sorted((min(self._anchor, len(rows) - 1), index.row()))
+        chosen = rows[first : last + 1]
+        self._choosing = True
+        self._document.select(np.setxor1d(self._base, chosen, True) if keys == _CONTROL else np.r_[self._base, chosen])
+        self._choosing = False
+
+    def _selected(self) -> Ints:
+        """The table's rows."""
+        return np.flatnonzero(np.isin(self.sheet.rows, self._document.selection, kind="table"))
+
+    def _reveal(self) -> None:
+        self.viewport().update()
+        if not self._choosing and len(self._document.selection) and len(places := self._selected()):
+            self._anchor, self._base = int(places[0]), places[:0]
+            index = self.sheet.index(self._anchor, max(self.currentIndex().column(), FIRST_CELL))
+            self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)
+            self.scrollTo(index)
+
+    def _restart(self) -> None:
+        self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
+        for column, sample in enumerate(("Use000", "new 000000")):
+            self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + 8)

@@ -1,0 +1,51 @@
+"""What the window shows, as a project records it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS
+from surfacelab.gui.workspace import Workspace
+
+
+def capture(work: Workspace) -> dict[str, Any]:
+    look, fits = work.appearance, work.document.fits
+    return {
+        "layers": {view: [layer for layer in LAYERS if look.shows(layer, view)] for view in VIEWS},
+        "colour_map": look.colour_map,
+        "opacity": look.opacity,
+        "relief": look.relief,
+        "exaggeration": look.exaggeration,
+        "views": list(work.views),
+        "map": work.map.chosen_window,
+        "camera": work.space.chosen_camera,
+        "beside": fits.index(work.beside.fit) if work.beside.fit in fits else None,
+    }
+
+
+def restore(work: Workspace, view: Mapping[str, Any]) -> None:
+    """A part that is missing or makes no sense keeps its default: the work itself does not depend on it."""
+
+    def numbers(key: str, *shape: int) -> Any:
+        try:
+            found = np.array(view.get(key), float)
+        except (TypeError, ValueError):
+            return None
+        return found.tolist() if found.shape == shape and np.isfinite(found).all() else None
+
+    look, fits = work.appearance, work.document.fits
+    if isinstance(layers := view.get("layers"), dict):
+        for name in VIEWS:
+            for layer in LAYERS if isinstance(layers.get(name), list) else ():
+                look.show(layer, name, layer in layers[name])
+    if view.get("colour_map") in list(COLOUR_MAPS):
+        look.set_colour_map(view["colour_map"])
+    look.set_opacity(float(np.clip(numbers("opacity") or 1, 0.1, 1)))
+    look.set_relief(view.get("relief") is not False)
+    look.set_exaggeration(abs(numbers("exaggeration") or 0) or None)
+    if view.get("views") in ([True, True], [True, False], [False, True]):
+        work.show_views(*view["views"])
+    if type(beside := view.get("beside")) is int and 0 <= beside < len(fits):
+        work.beside.show(fits[beside])
+    work.map.chosen_window, work.space.chosen_camera = numbers("map", 4), numbers("camera", 3, 3)

@@ -1,0 +1,67 @@
+"""Dots on the map."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import QGraphicsItem
+
+from surfacelab.engine.arrays import Floats, Ints
+
+_SHADES = 17
+
+
+class Dots(QGraphicsItem):
+    """Many dots of one size. A pyqtgraph scatter plot takes ten times as long."""
+
+    def __init__(self, fill: str, rim: str = "#14171c") -> None:
+        super().__init__()
+        self._fill, self._rim = fill, rim
+        self.set_sites(np.empty((0, 2)))
+
+    def set_fill(self, fill: str) -> None:
+        self._fill = fill
+        self.update()
+
+    def set_sites(self, sites: Floats, size: float = 5, opacity: float = 1) -> None:
+        self.setOpacity(opacity)
+        self.prepareGeometryChange()
+        self._x, self._y, self._size = sites[:, 0].copy(), sites[:, 1].copy(), size
+        self._groups: list[tuple[tuple[int, ...], Ints]] = []
+        self._box = QRectF()
+        if len(sites):
+            reach = max(np.ptp(self._x), np.ptp(self._y), 1e-9 * np.abs(sites).max(), 1e-30)
+            reach = reach if len(sites) > 3 else max(reach, np.abs(sites).max(), 1.0)
+            self._box = QRectF(self._x.min() - reach, self._y.min() - reach, 3 * reach, 3 * reach)
+        self.update()
+
+    def set_shares(self, shares: Floats, table: Any) -> None:
+        """Colour each dot by its place in a (256, 4) table. The ends of the scale are drawn last."""
+        steps = np.round(shares * (_SHADES - 1)).astype(int)
+        order = sorted(range(_SHADES), key=lambda step: abs(step - _SHADES // 2))
+        self._groups = [
+            (tuple(table[step * 255 // (_SHADES - 1)].tolist()), np.flatnonzero(steps == step)) for step in order
+        ]
+        self.update()
+
+    def boundingRect(self) -> QRectF:
+        return self._box
+
+    def paint(self, painter: QPainter, *_: Any) -> None:
+        to_pixels = painter.transform()
+        x, y = self._x * to_pixels.m11() + to_pixels.dx(), self._y * to_pixels.m22() + to_pixels.dy()
+        painter.resetTransform()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        groups: list[tuple[Any, Any]] = [*self._groups] or [(self._fill, slice(None))]
+        for fill, rows in groups:
+            seen = (np.abs(x[rows]) < 20_000) & (np.abs(y[rows]) < 20_000)
+            rings = (
+                [(self._rim, self._size + 1.6), (fill, self._size - 0.8)] if self._size > 3 else [(fill, self._size)]
+            )
+            for shade, width in rings if seen.any() else ():
+                pen = pg.mkPen(shade, width=width, cosmetic=self._size <= 1)
+                pen.setCapStyle(Qt.PenCapStyle.RoundCap if width > 2 else Qt.PenCapStyle.SquareCap)
+                painter.setPen(pen)
+                painter.drawPointsNp(x[rows][seen], y[rows][seen])

@@ -1,0 +1,89 @@
+"""Selecting, adding and moving points on the map."""
+
+from collections.abc import Generator
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QPointF, Qt
+from PySide6.QtGui import QMouseEvent
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.mesh.polygon import contains
+from surfacelab.gui.appearance import SELECTED_COLOUR, Appearance
+from surfacelab.gui.views.gestures import REACH, Gestures, extends
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+
+_CURSORS = {"pan": Qt.CursorShape.ArrowCursor, "select": Qt.CursorShape.ArrowCursor}
+
+
+class MapTools(Gestures):
+    def __init__(self, document: Document, appearance: Appearance, plot: pg.PlotWidget, post: Post) -> None:
+        super().__init__(document, plot.viewport())
+        self._appearance, self._plot, self._box = appearance, plot, plot.getViewBox()
+        self.worker = Worker(post)
+        self._band = pg.PlotCurveItem(pen=pg.mkPen(SELECTED_COLOUR, width=1.5, style=Qt.PenStyle.DashLine))
+        self._box.addItem(self._band, ignoreBounds=True)
+        appearance.tool_changed.connect(self._show_cursor)
+
+    def takes(self, press: QMouseEvent) -> bool:
+        return self._appearance.tool != "pan"
+
+    def gesture(self, press: QMouseEvent) -> Generator[None, QPointF | None, None]:
+        document, tool, origin, adding = self.document, self._appearance.tool, press.position(), extends(press)
+        if document.sheet is None or not self._box.sceneBoundingRect().contains(origin):
+            return
+        start = self._place(origin)
+        row = document.sheet.nearest(start[0], start[1], tuple(REACH * np.abs(self._box.viewPixelSize())))
+        position = yield from self.threshold(origin)
+        if position is None and tool == "add" and row is None:
+            document.add_point(*self._rounded(start))
+        elif position is None:
+            self.click(row, adding)
+        elif tool != "pan" and tool != "lasso" and row is not None and not adding:
+            yield from self.drag(row, position, "Move", lambda at: (*self._rounded(self._place(at) - start), 0.0))
+        elif tool != "pan":
+            yield from self._encircle(start, position, tool == "lasso", adding)
+
+    def _encircle(
+        self, start: Floats, position: QPointF | None, lasso: bool, adding: bool
+    ) -> Generator[None, QPointF | None, None]:
+        corners = [start]
+        try:
+            while position is not None:
+                end = self._place(position)
+                corners = (
+                    [*corners, end]
+                    if lasso
+                    else [start, np.array([end[0], start[1]]), end, np.array([start[0], end[1]])]
+                )
+                self._band.setData(*np.transpose([*corners, start]))
+                position = yield
+        finally:
+            self._band.setData([], [])
+        sheet, polygon, before = self.document.sheet, np.array(corners), self.document.selection
+        assert sheet is not None
+
+        def find() -> Ints:
+            rows = sheet.within(*polygon.min(axis=0), *polygon.max(axis=0))
+            return np.r_[
+                before[: len(before) * adding], rows[contains(polygon, sheet.cells[rows, :2])] if lasso else rows
+            ]
+
+        def select(rows: Ints) -> None:
+            if self.document.sheet is sheet:
+                self.document.select(rows)
+
+        self.worker.start(find, select, self.document.fail)
+
+    def _place(self, position: QPointF) -> Floats:
+        place = self._box.mapSceneToView(position)
+        return np.array([place.x(), place.y()])
+
+    def _rounded(self, place: Floats) -> tuple[float, float]:
+        """To the decimal places that a pixel can tell apart."""
+        digits = -np.floor(np.log10(np.abs(self._box.viewPixelSize()))).astype(int)
+        return round(float(place[0]), int(digits[0])), round(float(place[1]), int(digits[1]))
+
+    def _show_cursor(self) -> None:
+        self._plot.setCursor(_CURSORS.get(self._appearance.tool, Qt.CursorShape.CrossCursor))

@@ -1,0 +1,30 @@
+"""A kept fit's own 3D view, whose camera is that of the current fit's."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from surfacelab.gui.appearance import Appearance
+from surfacelab.gui.views.space import SpaceView
+from surfacelab.model.beside import Beside
+
+
+class Pair(QWidget):
+    def __init__(self, beside: Beside, appearance: Appearance, main: SpaceView) -> None:
+        super().__init__()
+        self._beside, self._appearance, self._main = beside, appearance, main
+        self.view: SpaceView | None = None
+        """Made on first use, because an OpenGL window is costly."""
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self.hide()
+        beside.fit_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        fit = self._beside.fit
+        if fit is not None and self.view is None:
+            self.view = SpaceView(self._beside, self._appearance)
+            self._column.addWidget(self.view)
+            self.view.link(self._main)
+            self.view.follow_theme()
+        self._main.set_title("" if fit is None else "Current fit")
+        if fit is not None and self.view is not None:
+            self.view.set_title(fit.name)

@@ -1,0 +1,52 @@
+"""Picking a point in the 3D view, and dragging its height."""
+
+from collections.abc import Generator
+
+import numpy as np
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QMouseEvent
+
+from surfacelab.gui.appearance import Appearance
+from surfacelab.gui.views.gestures import REACH, Gestures, extends
+from surfacelab.gui.views.space import SpaceView
+from surfacelab.model.document import Document
+from surfacelab.model.scene import thinned
+
+
+class SpaceTools(Gestures):
+    def __init__(self, document: Document, appearance: Appearance, view: SpaceView) -> None:
+        super().__init__(document, view.plotter)
+        self._appearance, self._view = appearance, view
+
+    def takes(self, press: QMouseEvent) -> bool:
+        return self._appearance.tool != "pan" and self._pick(press.position()) is not None
+
+    def gesture(self, press: QMouseEvent) -> Generator[None, QPointF | None, None]:
+        origin, adding, sheet = press.position(), extends(press), self.document.sheet
+        row = self._pick(origin)
+        if (position := (yield from self.threshold(origin))) is None:
+            self.click(row, adding)
+        elif row is not None and sheet is not None and self._appearance.tool != "pan":
+            point = sheet.cells[row, :3]
+            start = self._view.height_at(point, origin)
+            step = abs(self._view.height_at(point, origin + QPointF(0, 1)) - start)
+            digits = -int(np.floor(np.log10(step))) if 0 < step < np.inf else 15
+
+            def shift(at: QPointF) -> tuple[float, float, float]:
+                return 0.0, 0.0, round(self._view.height_at(point, at) - start, digits)
+
+            yield from self.drag(row, position, "Change the value of", shift)
+
+    def _pick(self, position: QPointF) -> int | None:
+        """Among the points that are drawn: a selected one first, else the nearest to the cursor and then the camera."""
+        document = self.document
+        if (sheet := document.sheet) is None or (scene := document.scene) is None:
+            return None
+        shown = np.r_[scene.dot_rows, thinned(sheet.excluded)] if self._appearance.shows("points", "space") else []
+        for rows in (thinned(document.selection), np.array(shown, int)):
+            rows = rows[rows < len(sheet.cells)]
+            x, y, depth = self._view.project(sheet.cells[rows, :3]).T
+            distances = np.where(depth > 0, np.hypot(x - position.x(), y - position.y()), np.inf)
+            if (distances <= REACH).any():
+                return int(rows[np.lexsort((depth, distances // 2))[0]])
+        return None

@@ -1,0 +1,61 @@
+"""A kept fit, drawn in the same box and on the same colour scale as the current one."""
+
+from dataclasses import replace
+
+from surfacelab.engine.errors import InputError
+from surfacelab.model.document import Document
+from surfacelab.model.events import Event
+from surfacelab.model.heat import Heat, measure
+from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.recipe import Fit
+from surfacelab.model.scene import Scene, build_scene
+
+
+class Beside:
+    def __init__(self, document: Document, post: Post) -> None:
+        self._document, self._worker = document, Worker(post)
+        self.fit: Fit | None = None
+        self.scene: Scene | None = None
+        self.heat: Heat | None = None
+        self.fit_changed, self.scene_changed, self.heat_changed = Event(), Event(), Event()
+
+        document.fits_changed.connect(lambda: self.show(document.kept(self.fit)))
+        document.heat_changed.connect(self._draw)
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy
+
+    def show(self, fit: Fit | None) -> None:
+        if fit is not self.fit:
+            self.fit = fit
+            self.fit_changed.emit()
+            self._draw()
+
+    def close(self) -> None:
+        self._worker.close()
+
+    def _draw(self) -> None:
+        fit, main, scale, colouring = self.fit, self._document.scene, self._document.heat, self._document.colouring
+        if fit is None or main is None:
+            self._worker.cancel()
+            self._drawn((None, None))
+            return
+
+        def work() -> tuple[Scene, Heat | None]:
+            scene = build_scene(fit.sheet, fit.surface, like=main)
+            if scale is None:
+                return scene, None
+            try:
+                heat = measure(colouring, fit) or scale
+            except InputError:
+                heat = replace(scale, at=lambda at: at[..., 0] * float("nan"), marks=scale.marks[:0])
+            return scene, replace(heat, low=scale.low, high=scale.high).draped(scene)
+
+        if not self._document.is_dragging:
+            self._worker.start(work, self._drawn, self._document.fail)
+
+    def _drawn(self, result: tuple[Scene | None, Heat | None]) -> None:
+        if result != (self.scene, self.heat):
+            self.scene, self.heat = result
+            self.scene_changed.emit()

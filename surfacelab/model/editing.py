@@ -1,0 +1,211 @@
+"""All that the user can change and undo: the points, the scheme and its options, and the kept fits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.arrays import Ints
+from surfacelab.engine.errors import counted
+from surfacelab.engine.options import Options
+from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, SCHEMES
+from surfacelab.model.events import Event
+from surfacelab.model.recipe import Fit
+from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED, Patch, Sheet
+
+_VERBS = {INCLUDED: "Include", EXCLUDED: "Exclude", DELETED: "Delete"}
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    scheme: str = DEFAULT_SCHEME
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The options that the user has set. Those of other schemes wait here until their scheme is chosen again."""
+    fits: tuple[Fit, ...] = ()
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The settings that the chosen scheme takes."""
+        known = SCHEMES[self.scheme].options.describe()
+        return {name: value for name, value in self.settings.items() if name in known}
+
+
+@dataclass(frozen=True, eq=False)
+class Step:
+    title: str
+    before: tuple[Patch | None, Setup]
+    after: tuple[Patch | None, Setup]
+
+
+class Editable:
+    def __init__(self) -> None:
+        self.sheet: Sheet | None = None
+        self.setup = Setup()
+        self.selection: Ints = np.empty(0, int)
+        """Rows of the sheet, ascending."""
+        self.done: list[Step] = []
+        self.undone: list[Step] = []
+        self._origin = object()
+        self._drag: tuple[Sheet, Patch | None] | None = None
+
+        self.edited, self.options_changed, self.fits_changed = Event(), Event(), Event()
+        self.selection_changed, self.history_changed = Event(), Event()
+
+    @property
+    def scheme(self) -> str:
+        return self.setup.scheme
+
+    @property
+    def settings(self) -> Mapping[str, Any]:
+        return self.setup.settings
+
+    @property
+    def options(self) -> dict[str, Any]:
+        return self.setup.options
+
+    @property
+    def fits(self) -> tuple[Fit, ...]:
+        return self.setup.fits
+
+    @property
+    def revision(self) -> object:
+        """The same object whenever undo or redo returns to the same state."""
+        return self.done[-1] if self.done else self._origin
+
+    @property
+    def is_dragging(self) -> bool:
+        return self._drag is not None
+
+    def refit(self) -> None:
+        """Called after every change that the surface depends on."""
+
+    def select(self, rows: Any) -> None:
+        rows = np.asarray(rows, int)
+        chosen = np.zeros(0 if self.sheet is None else len(self.sheet.cells), bool)
+        chosen[rows[rows < len(chosen)]] = True
+        selection = np.flatnonzero(chosen if self.sheet is None else chosen & (self.sheet.status != DELETED))
+        if not np.array_equal(selection, self.selection):
+            self.selection = selection
+            self.selection_changed.emit()
+
+    def edit(self, title: str, patch: Patch) -> None:
+        self.cancel_drag()
+        if self.sheet is not None and self.sheet.changes(patch):
+            self._do(Step(title, (self.sheet.undoing(patch), self.setup), (patch, self.setup)))
+
+    def mark(self, rows: Any, status: int) -> None:
+        """Include, exclude or delete."""
+        self.cancel_drag()
+        if self.sheet is not None:
+            rows = np.asarray(rows, int)
+            rows = rows[(self.sheet.status[rows] != status) & (self.sheet.status[rows] != DELETED)]
+            self.edit(f"{_VERBS[status]} {counted(len(rows), 'point')}", self.sheet.patch(rows, status=status))
+
+    def begin_drag(self) -> None:
+        self.cancel_drag()
+        self._drag = None if self.sheet is None else (self.sheet, None)
+
+    def drag(self, x: float = 0, y: float = 0, value: float = 0) -> None:
+        """Show the selection moved this far from where the drag began."""
+        if self._drag is not None and np.isfinite([x, y, value]).all():
+            start = self._drag[0]
+            patch = start.shifted(self.selection, x, y, value)
+            self._drag = start, patch
+            self._show(start.applied(patch), self.setup)
+
+    def end_drag(self, verb: str = "Move") -> None:
+        """Make the whole drag one step."""
+        if self._drag is None or (patch := self._drag[1]) is None or not self._drag[0].changes(patch):
+            self.cancel_drag()
+            return
+        self.sheet, self._drag = self._drag[0], None
+        self.edit(f"{verb} {counted(len(patch.rows), 'point')}", patch)
+
+    def cancel_drag(self) -> None:
+        drag, self._drag = self._drag, None
+        if drag is not None:
+            self._show(drag[0], self.setup)
+
+    def set_scheme(self, scheme: str) -> None:
+        if scheme != self.scheme:
+            self._set_up(f"Choose {SCHEMES[scheme].title}", scheme=scheme)
+
+    def set_option(self, name: str, value: Any) -> None:
+        """None restores the default, also of the options that are named after this one: region_degree, say."""
+        if value != self.settings.get(name):
+            title = SCHEMES[self.scheme].options.description_of(name, self.scheme).label
+            settings = {key: kept for key, kept in {**self.settings, name: value}.items() if kept is not None}
+            if value is None:
+                settings = {key: kept for key, kept in settings.items() if not key.startswith(f"{name}_")}
+            self._set_up(f"Change {title}", settings=settings)
+
+    def adopt(self, scheme: str, options: Mapping[str, Any], *, exactly: bool = False) -> None:
+        """Take a scheme with these options. Those that describe the data stay, unless it is to be taken `exactly`."""
+        staying = () if exactly else {*Options.describe(), "bounds", "weights"}
+        own = SCHEMES[scheme].options.describe()
+        kept = {name: value for name, value in self.settings.items() if name not in own or name in staying}
+        settings = kept | {name: value for name, value in options.items() if value is not None}
+        if (scheme, settings) != (self.scheme, self.settings):
+            self._set_up(f"Adopt {SCHEMES[scheme].title}", scheme=scheme, settings=settings)
+
+    def keep(self, fit: Fit) -> None:
+        name = self._free_name(SCHEMES[fit.scheme].title)
+        self._set_up(f"Keep {name}", fits=(*self.fits, replace(fit, name=name)))
+
+    def rename(self, fit: Fit, name: str) -> None:
+        if (name := name.strip()) and name != fit.name:
+            renamed = replace(fit, name=self._free_name(name))
+            self._set_up(f"Rename {fit.name}", fits=tuple(renamed if other is fit else other for other in self.fits))
+
+    def discard(self, fit: Fit) -> None:
+        self._set_up(f"Remove {fit.name}", fits=tuple(other for other in self.fits if other is not fit))
+
+    def undo(self) -> None:
+        self.cancel_drag()
+        if self.done:
+            self.undone.append(self.done.pop())
+            self._go_to(*self.undone[-1].before)
+
+    def redo(self) -> None:
+        self.cancel_drag()
+        if self.undone:
+            self.done.append(self.undone.pop())
+            self._go_to(*self.done[-1].after)
+
+    def _start(self, sheet: Sheet, setup: Setup) -> None:
+        """Without a history, and without telling anyone."""
+        self.sheet, self.setup, self.selection = sheet, setup, np.empty(0, int)
+        self.done, self.undone, self._origin, self._drag = [], [], object(), None
+
+    def _free_name(self, name: str) -> str:
+        taken = {fit.name for fit in self.fits}
+        return next(free for number in count(1) if (free := f"{name} {number}" if number > 1 else name) not in taken)
+
+    def _set_up(self, title: str, **changes: Any) -> None:
+        self.cancel_drag()
+        self._do(Step(title, (None, self.setup), (None, replace(self.setup, **changes))))
+
+    def _do(self, step: Step) -> None:
+        self.done.append(step)
+        self.undone = []
+        self._go_to(*step.after)
+
+    def _go_to(self, patch: Patch | None, setup: Setup) -> None:
+        self._show(self.sheet if patch is None or self.sheet is None else self.sheet.applied(patch), setup)
+        self.history_changed.emit()
+
+    def _show(self, sheet: Sheet | None, setup: Setup) -> None:
+        moved, before = sheet is not self.sheet, self.setup
+        reset = setup.scheme != before.scheme or setup.settings is not before.settings
+        self.sheet, self.setup = sheet, setup
+        if moved:
+            self.select(self.selection)
+            self.edited.emit()
+        if reset:
+            self.options_changed.emit()
+        if setup.fits is not before.fits:
+            self.fits_changed.emit()
+        if moved or reset:
+            self.refit()

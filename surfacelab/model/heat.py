@@ -1,0 +1,193 @@
+"""What the surface can be coloured by, besides its value: errors, slope, curvature, and where it strays."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from surfacelab.engine.analysis.functions import known_function
+from surfacelab.engine.analysis.grid import nodes
+from surfacelab.engine.analysis.validation import held_out
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.fitting import fit as fit_arrays
+from surfacelab.engine.progress import stage
+from surfacelab.engine.surface import Surface
+from surfacelab.io.points import Points
+from surfacelab.model.recipe import Fit, fit_points, resolved
+from surfacelab.model.scene import Scene, thinned
+
+Field = Callable[[Floats], Floats]
+
+KINDS = {
+    "value": "Value",
+    "function": "Error: known function",
+    "checks": "Error: check points",
+    "validation": "Error: cross-validation",
+    "difference": "Difference from a fit",
+    "slope": "Slope",
+    "curvature": "Curvature",
+    "cut": "Slopes cut by bounds",
+    "overshoot": "Beyond the data's range",
+}
+_FOLDS = 10
+
+
+@dataclass(frozen=True)
+class Colouring:
+    kind: str = "value"
+    function: str = "franke"
+    checks: Points | None = None
+    other: Fit | None = None
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether it takes further fits."""
+        return self.kind in ("validation", "cut")
+
+
+@dataclass(frozen=True, eq=False)
+class Heat:
+    title: str
+    at: Field
+    """(..., 2) points -> (...), NaN where it has no value."""
+    low: float
+    high: float
+    summary: str
+    marks: Floats = field(default_factory=lambda: np.empty((0, 4)))
+    """(m, 4) x, y, height and the quantity itself, where it was measured at points."""
+    on_skin: Floats = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def diverges(self) -> bool:
+        return self.low < 0
+
+    def shares(self, values: Floats) -> Floats:
+        """Places on the colour scale, from 0 to 1."""
+        return ((values - self.low) / (self.high - self.low)).clip(0, 1)
+
+    def draped(self, scene: Scene) -> "Heat":
+        return self if scene.skin is None else replace(self, on_skin=self.at(scene.skin.points[:, :2]))
+
+
+def measure(colouring: Colouring, fit: Fit, side: int = 300) -> Heat | None:
+    """None for the value itself. Figures over the surface come from a grid with that many nodes a `side`."""
+    kind, surface, points = colouring.kind, fit.surface, fit.sheet.points
+    name, (west, south, east, north) = points.names[-1], surface.extent
+    grid = nodes(np.linspace(west, east, side), np.linspace(south, north, side))
+    noise = 1e-15 * np.abs(points.values).max()
+    if kind == "function":
+        truth = known_function(colouring.function)
+        return _over(grid, f"{name} − {truth.title}", lambda at: surface(at) - truth(at), noise, "The function")
+    if kind == "difference":
+        if (other := colouring.other) is None:
+            raise InputError("Keep a fit under Fits, then change the scheme or the points.")
+        return _over(grid, f"{name} − {other.name}", lambda at: surface(at) - other.surface(at), noise, other.name)
+    if kind == "checks":
+        if (checks := colouring.checks) is None:
+            raise InputError("Choose a file of check points.")
+        return _at(checks, f"{name} − check points", surface(checks.sites) - checks.values, surface, noise)
+    if kind == "validation":
+        stage("Cross-validating")
+        options = resolved(points, fit.scheme, fit.options)
+        residuals = held_out(points.sites, points.values, fit.scheme, options, folds=_FOLDS)
+        return _at(points, f"Held-out prediction − {name}", residuals, surface, noise)
+    if kind == "cut":
+        return _cut(fit)
+    if kind == "overshoot":
+        return _overshoot(grid, surface, points, noise)
+    return _shape(grid, surface, kind) if kind in ("slope", "curvature") else None
+
+
+def _figures(errors: Floats) -> str:
+    return f"RMS  {np.sqrt(np.mean(errors**2)):.4g}\nMean  {errors.mean():+.4g}\nMaximum  {np.abs(errors).max():.4g}"
+
+
+def _reach(errors: Floats, noise: float) -> float:
+    """A few outliers would otherwise wash out the rest, so they take the end colours."""
+    sizes = np.abs(errors)
+    return float(max(np.percentile(sizes, 99), min(2 * np.sqrt(np.mean(sizes**2)), sizes.max()), noise)) or 1.0
+
+
+def _over(grid: Floats, title: str, error: Field, noise: float, other: str) -> Heat:
+    if not len(errors := _finite(error(grid))):
+        raise InputError(f"{other} has no values where this surface lies.")
+    reach = _reach(errors, noise)
+    return Heat(title, error, -reach, reach, _figures(errors))
+
+
+def _at(points: Points, title: str, residuals: Floats, surface: Surface, noise: float) -> Heat:
+    known = np.isfinite(residuals)
+    if not known.any():
+        raise InputError("None of these points lies where there is a surface to compare it with.")
+    marks, reach = np.column_stack([points.sites, points.values, residuals])[known], _reach(residuals[known], noise)
+    summary = f"{_figures(marks[:, 3])}\nat {counted(len(marks), 'point')}"
+    summary += "" if known.all() else f"; {(~known).sum():,} lie outside"
+    return Heat(title, _between(marks, surface), -reach, reach, summary, thinned(marks))
+
+
+def _between(marks: Floats, surface: Surface) -> Field:
+    """Linear between the marks. Too few to span an area show as dots alone."""
+    try:
+        return fit_arrays(marks[:, :2], marks[:, 3], "linear", scale=tuple(surface.frame.scale))
+    except InputError:
+        return lambda at: np.full(at.shape[:-1], np.nan)
+
+
+def _cut(fit: Fit) -> Heat:
+    if not fit.options.get("bounds"):
+        raise InputError("This fit has no bounds. Set Not below or Not above.")
+    points = fit.sheet.points
+    free = fit_points(points, fit.scheme, {name: value for name, value in fit.options.items() if name != "bounds"})
+    before = free.gradient(points.sites)
+    change, size = np.hypot(*(fit.surface.gradient(points.sites) - before).T), np.hypot(*before.T)
+    shares = np.nan_to_num(100 * change / (size + 1e-9 * np.nanmax(size) + 1e-300)).clip(0, 100)
+    marks = np.column_stack([points.sites, points.values, shares])
+    summary = f"Cut at {np.count_nonzero(shares > 0.01):,} of {counted(len(shares), 'point')}"
+    return Heat("Slope removed (%)", _between(marks, fit.surface), 0, 100, summary, thinned(marks[shares > 0.01]))
+
+
+def _overshoot(grid: Floats, surface: Surface, points: Points, noise: float) -> Heat:
+    low, high = points.values.min(), points.values.max()
+
+    def beyond(at: Floats) -> Floats:
+        values = surface(at)
+        return values - values.clip(low, high)
+
+    found = np.append(_finite(beyond(grid)), 0)
+    reach = max(np.abs(found).max(), 1e3 * noise, 1e-6 * (high - low)) or 1.0
+    summary = (
+        f"{np.mean(np.abs(found) > 1e3 * noise):.2%} of the area\n"
+        f"Above by up to {found.max():.4g}\nBelow by up to {abs(found.min()):.4g}"
+    )
+    return Heat(f"{points.names[-1]} beyond the data's range", beyond, -reach, reach, summary)
+
+
+def _shape(grid: Floats, surface: Surface, kind: str) -> Heat:
+    """Per unit of distance after scaling, so that longitude and latitude count alike."""
+    scale = surface.frame.scale
+    steps = 1e-6 * np.ptp(np.reshape(surface.extent, (2, 2)), axis=0)
+
+    def slope(at: Floats) -> Floats:
+        return np.linalg.norm(surface.gradient(at) / scale, axis=-1)
+
+    def curvature(at: Floats) -> Floats:
+        here, total = surface.gradient(at), np.zeros(at.shape[:-1])
+        for axis, step in enumerate(np.diag(steps)):
+            # Of the two one-sided differences the smaller, so that a crease or the domain's edge spoils nothing.
+            ahead, behind = ((surface.gradient(at + sign * step) - here)[..., axis] * sign for sign in (1, -1))
+            smaller = np.where((np.abs(ahead) <= np.abs(behind)) | np.isnan(behind), ahead, behind)
+            total += smaller / (steps[axis] * scale[axis] ** 2)
+        return total
+
+    slopes = np.append(_finite(slope(grid)), 0)
+    if kind == "slope":
+        summary = f"Rise per unit of distance\nMean  {slopes.mean():.4g}\nMaximum  {slopes.max():.4g}"
+        return Heat("Slope", slope, 0, _reach(slopes, 0), summary)
+    found = np.append(_finite(curvature(grid)), 0)
+    reach = _reach(found, 1e-12 * slopes.max() / (steps * scale).min())
+    return Heat("Curvature (Laplacian)", curvature, -reach, reach, f"Hollows are positive\n{_figures(found)}")
+
+
+def _finite(values: Floats) -> Floats:
+    return values[np.isfinite(values)]

@@ -1,0 +1,23 @@
+"""What went wrong, in words for the user."""
+
+import traceback
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from surfacelab.engine.errors import InputError
+
+
+@dataclass(frozen=True)
+class Problem:
+    text: str
+    remedy: tuple[str, Callable[[], None]] | None = None
+    """A button's label, and what it does."""
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Close other programs, or use fewer points."
+    traceback.print_exception(error)
+    return f"SurfaceLab itself failed ({type(error).__name__}: {error}). Your files are unchanged."

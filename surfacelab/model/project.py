@@ -1,0 +1,170 @@
+"""A project: the points and their edits, the scheme and options, the fits and the view."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine import kinds
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.progress import stage
+from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.engine.surface import Surface
+from surfacelab.io.archive import checked, reading_archive, write_archive
+from surfacelab.io.points import Points
+from surfacelab.io.splines import pack_surface, unpack_surface
+from surfacelab.model.editing import Setup
+from surfacelab.model.heat import KINDS, Colouring
+from surfacelab.model.recipe import Fit, fit_points
+from surfacelab.model.sheet import DELETED, Patch, Sheet
+
+
+@dataclass(frozen=True, eq=False)
+class Project:
+    sheet: Sheet
+    setup: Setup
+    surface: Surface | None = None
+    """The fit of exactly this sheet and setup, if it was ready."""
+    credit: str = ""
+    colouring: Colouring = field(default_factory=Colouring)
+    view: Mapping[str, Any] = field(default_factory=dict)
+    """The window's own record of what it showed."""
+
+
+def load(path: str | os.PathLike[str]) -> Surface:
+    """The surface of a saved project, or a spline that `export` wrote. It gives the same bits as when it was saved."""
+    path = Path(path)
+    with reading_archive(path) as content:
+        if content["surface"] is not None:
+            return unpack_surface(content["surface"])
+        project = _unpack(content)
+    return fit_points(project.sheet.points, project.setup.scheme, project.setup.options)
+
+
+def read_project(path: Path) -> Project:
+    stage("Opening the project")
+    with reading_archive(path) as content:
+        if content["kind"] == "spline":
+            raise InputError(
+                "this is an exported spline, which has no points. Read it in Python, with surfacelab.load."
+            )
+        return _unpack(content)
+
+
+def write_project(path: Path, project: Project) -> None:
+    stage(f"Saving {path.name}")
+    setup, colouring = project.setup, project.colouring
+    fits = [
+        {
+            "name": fit.name,
+            "edits": vars(fit.sheet.edits),
+            "source": _pack_points(fit.sheet.source),
+            "scheme": fit.scheme,
+            "options": _pack_options(fit.options),
+            "seconds": fit.seconds,
+            "surface": pack_surface(fit.surface),
+        }
+        for fit in setup.fits
+    ]
+    content = {
+        "kind": "project",
+        "source": _pack_points(project.sheet.source),
+        "edits": vars(project.sheet.edits),
+        "credit": project.credit,
+        "scheme": setup.scheme,
+        "options": _pack_options(setup.settings),
+        "surface": None if project.surface is None else pack_surface(project.surface),
+        "fits": fits,
+        "colouring": {
+            "kind": colouring.kind,
+            "function": colouring.function,
+            "checks": None if colouring.checks is None else _pack_points(colouring.checks),
+            "other": next((k for k, fit in enumerate(setup.fits) if fit is colouring.other), None),
+        },
+        "view": project.view,
+    }
+    write_archive(path, content)
+
+
+def _unpack(content: dict[str, Any]) -> Project:
+    fits = tuple(
+        Fit(
+            _unpack_sheet(fit),
+            *_unpack_recipe(fit),
+            unpack_surface(fit["surface"]),
+            float(fit["seconds"]),
+            str(fit["name"]),
+        )
+        for fit in content["fits"]
+    )
+    kind, function, checks, other = (content["colouring"][key] for key in ("kind", "function", "checks", "other"))
+    if kind not in KINDS:
+        raise ValueError("the colouring is unknown")
+    checks, other = None if checks is None else _unpack_points(checks), None if other is None else fits[other]
+    return Project(
+        _unpack_sheet(content),
+        Setup(*_unpack_recipe(content), fits),
+        None if content["surface"] is None else unpack_surface(content["surface"]),
+        str(content["credit"]),
+        Colouring(kind, str(function), checks, other),
+        dict(content["view"]),
+    )
+
+
+def _pack_points(points: Points) -> dict[str, Any]:
+    return {**vars(points), "path": str(points.path)}
+
+
+def _unpack_points(content: dict[str, Any]) -> Points:
+    sites = checked(content["sites"], float, None, 2)
+    x, y, value = map(str, content["names"])
+    return Points(
+        sites,
+        checked(content["values"], float, len(sites)),
+        None if content["gradients"] is None else checked(content["gradients"], float, *sites.shape),
+        checked(content["lines"], np.int64, len(sites)),
+        (x, y, value),
+        [str(note) for note in content["notes"]],
+        Path(content["path"]),
+        tuple(map(str, content["headings"])),
+        None if content["choices"] is None else dict(content["choices"]),
+    )
+
+
+def _unpack_sheet(content: dict[str, Any]) -> Sheet:
+    sheet, edits = Sheet.of(_unpack_points(content["source"])), content["edits"]
+    length = int(edits["length"])
+    rows = checked(edits["rows"], np.int64, None, below=length)
+    if len(np.unique(rows[rows >= len(sheet.cells)])) != length - len(sheet.cells):
+        raise ValueError("added points are missing")
+    cells = checked(edits["cells"], float, len(rows), sheet.cells.shape[1])
+    return sheet.applied(Patch(rows, cells, checked(edits["status"], np.int8, len(rows), below=DELETED + 1), length))
+
+
+def _pack_options(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {name: _pack_options(item) for name, item in value.items()}
+    if isinstance(value, tuple):
+        return tuple(map(_pack_options, value))
+    return _pack_points(value) if isinstance(value, Points) else value
+
+
+def _unpack_option(value: Any) -> Any:
+    if isinstance(value, tuple):
+        return tuple(map(_unpack_option, value))
+    return _unpack_points(value) if isinstance(value, dict) else value
+
+
+def _unpack_recipe(content: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    if content["scheme"] not in SCHEMES:
+        raise ValueError("the scheme is unknown")
+    options = {name: _unpack_option(value) for name, value in content["options"].items()}
+    described = {name: about for scheme in SCHEMES.values() for name, about in scheme.options.describe().items()}
+    for name, value in options.items():
+        # What is typed may be saved while it is still refused. What is picked is always valid.
+        if type(kind := described[name].kind) in (kinds.Choice, kinds.Gradients, kinds.Flag, kinds.Polygon):
+            kind.check(value)
+    return content["scheme"], options
