@@ -1,14 +1,22 @@
-"""What `info` and `fit` do."""
+"""What `info`, `fit` and `compare` do."""
 
 import json
 import textwrap
 from argparse import Namespace
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import asdict, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
+from surfacelab.engine.analysis.candidates import description_of, schemes_taking, stated
+from surfacelab.engine.analysis.compare import Contest
+from surfacelab.engine.analysis.folds import checked_folds
 from surfacelab.engine.analysis.grid import checked_spacing
+from surfacelab.engine.analysis.ranking import table
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.frame import box
 from surfacelab.engine.kinds import split_list
 from surfacelab.engine.options import Description
@@ -17,7 +25,7 @@ from surfacelab.io.atomic import check_destination
 from surfacelab.io.export import export, format_of
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
-from surfacelab.model.recipe import fit_points
+from surfacelab.model.recipe import fit_points, resolved
 
 Say = Callable[[str], None]
 
@@ -56,15 +64,17 @@ def fit(arguments: Namespace, say: Say) -> None:
         checked_spacing(spacing[0] if len(spacing) == 1 else spacing)
 
     sources = [points := _read(arguments, arguments.file)]
-    if isinstance(options.get("bounds"), tuple):
-        options["bounds"] = tuple(_read_bound(bound, arguments, points) for bound in options["bounds"])
-        sources += [bound for bound in options["bounds"] if isinstance(bound, Points)]
-    if isinstance(weights := options.get("weights"), str):
-        options["weights"] = _read_column(weights.removeprefix("column:"), arguments, points)
+    options = _with_files(options, arguments, points)
+    sources += [bound for bound in options.get("bounds") or () if isinstance(bound, Points)]
     if output.exists() and any(output.samefile(source.path) for source in sources):
         raise InputError(f"{output} is the input file. Choose another name for the output.")
     _tell(points.notes, say)
-    surface = fit_points(points, arguments.scheme, options)
+    if arguments.scheme == AUTO:
+        with _naming(points):
+            contest = _contest(points, options)
+        surface = contest.adopt(partial(fit_points, points))
+    else:
+        surface = fit_points(points, arguments.scheme, options)
     _tell(surface.notes, say)
     settings = {"nodata": arguments.nodata, "local_origin": arguments.local_origin}
     written, *notes = export(surface, output, spacing=spacing, extent=extent, **settings)
@@ -72,11 +82,46 @@ def fit(arguments: Namespace, say: Say) -> None:
     _tell(notes, say)
 
 
+def compare(arguments: Namespace, say: Say) -> None:
+    checked_folds(arguments.folds, arguments.blocks)
+    typed = _parse_options(arguments.set, AUTO)
+    points = _read(arguments, arguments.file)
+    options = _with_files(typed, arguments, points)
+    _tell(points.notes, say)
+    with _naming(points):
+        ranking = _contest(points, options, folds=arguments.folds, blocks=arguments.blocks).ranking()
+    _tell(ranking.notes, say)
+    scores = [replace(score, options=score.options | typed) for score in ranking]
+    if arguments.json:
+        summary = {
+            "file": str(arguments.file),
+            "ranking": [*map(asdict, scores)],
+            "notes": points.notes + ranking.notes,
+        }
+        # An infinite bound is no bound, and JSON has no word for it.
+        print(json.dumps(json.loads(json.dumps(summary), parse_constant=lambda _: None), indent=2))
+    else:
+        print(table(scores))
+
+
 def option_help(name: str, description: Description, schemes: list[str]) -> str:
     """`schemes` are those that take it, if not all do."""
     text = description.help + (f" ({', '.join(schemes)})" if schemes else "")
     form = description.kind.form
     return f"  {name}={form}\n" + textwrap.indent(textwrap.fill(text, 72, break_on_hyphens=False), " " * 6)
+
+
+def _contest(points: Points, options: dict[str, Any], **how: Any) -> Contest:
+    return Contest(points.sites, points.values, options, lines=points.lines, resolve=partial(resolved, points), **how)
+
+
+@contextmanager
+def _naming(points: Points) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        prefix = f"{points.path.name}: "
+        raise InputError(prefix + str(error).removeprefix(prefix)) from None
 
 
 def _tell(notes: list[str], say: Say) -> None:
@@ -98,6 +143,16 @@ def _read(arguments: Namespace, path: Path, columns: list[Any] | None = None) ->
     )
 
 
+def _with_files(options: dict[str, Any], arguments: Namespace, points: Points) -> dict[str, Any]:
+    """With `Points` for each column or file that an option names."""
+    options = dict(options)
+    if isinstance(options.get("bounds"), tuple):
+        options["bounds"] = tuple(_read_bound(bound, arguments, points) for bound in options["bounds"])
+    if isinstance(weights := options.get("weights"), str):
+        options["weights"] = _read_column(weights.removeprefix("column:"), arguments, points)
+    return options
+
+
 def _read_column(name: str, arguments: Namespace, points: Points) -> Points:
     """The same sites with another column's values."""
     sites = points.names if arguments.columns is None else split_list(arguments.columns)
@@ -117,17 +172,20 @@ def _read_bound(bound: Any, arguments: Namespace, points: Points) -> Any:
 
 
 def _parse_options(settings: list[str], scheme: str) -> dict[str, Any]:
-    known = find_scheme(scheme).options
+    describe = description_of if scheme == AUTO else partial(find_scheme(scheme).options.description_of, scheme=scheme)
     options = {}
     for setting in settings:
         name, equals, text = (part.strip() for part in setting.partition("="))
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, such as bounds=0,none, not '{setting}'.")
-        options[name] = known.description_of(name, scheme).kind.parse(text)
+        options[name] = describe(name).kind.parse(text)
     # What names a file or a column is checked once that has been read.
     named = isinstance(options.get("bounds"), tuple) and any(isinstance(bound, str) for bound in options["bounds"])
     later = {"bounds": named, "weights": str(options.get("weights")).startswith("column:")}
-    known.checked({name: value for name, value in options.items() if not later.get(name)}, scheme)
+    if scheme == AUTO:
+        options = stated(options)
+        scheme = schemes_taking(options, [])[0]
+    find_scheme(scheme).options.checked({name: value for name, value in options.items() if not later.get(name)}, scheme)
     return options
 
 

@@ -11,11 +11,12 @@ from typing import NoReturn
 from surfacelab.cli import commands
 from surfacelab.cli.progress import ProgressLine
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.progress import watching
 from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, SCHEMES
 from surfacelab.io.export import FORMATS
 
-COMMANDS = {"info": commands.info, "fit": commands.fit}
+COMMANDS = {"info": commands.info, "fit": commands.fit, "compare": commands.compare}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -64,7 +65,11 @@ def _parser() -> _Parser:
     info.add_argument("--json", action="store_true", help="print JSON")
     fit = subparsers.add_parser("fit", help="fit a surface and export it", epilog=_options_help())
     _add_reading_flags(fit)
-    fit.add_argument("--scheme", default=DEFAULT_SCHEME, help=f"{', '.join(SCHEMES)} (default: %(default)s)")
+    fit.add_argument(
+        "--scheme",
+        default=DEFAULT_SCHEME,
+        help=f"{', '.join(SCHEMES)}, or {AUTO} for the winner of compare (default: %(default)s)",
+    )
     fit.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="an option of the scheme")
     output = fit.add_argument_group("writing the result")
     extensions = " ".join(extension for format in FORMATS for extension in format.extensions)
@@ -73,6 +78,14 @@ def _parser() -> _Parser:
     output.add_argument("--extent", metavar="W,S,E,N", help="the window of a grid")
     output.add_argument("--nodata", type=float, metavar="VALUE", help="a grid's value outside the surface")
     output.add_argument("--local-origin", action="store_true", help="subtract a round origin from a mesh")
+    compare = subparsers.add_parser("compare", help="rank the schemes by cross-validation", epilog=_options_help())
+    _add_reading_flags(compare)
+    compare.add_argument(
+        "--set", action="append", default=[], metavar="KEY=VALUE", help="an option that every scheme must take"
+    )
+    compare.add_argument("--folds", type=int, default=5, metavar="K", help="how many folds (default: %(default)s)")
+    compare.add_argument("--blocks", action="store_true", help="hold out spatial blocks, not random points")
+    compare.add_argument("--json", action="store_true", help="print JSON")
     return parser
 
 

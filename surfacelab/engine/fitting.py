@@ -1,6 +1,7 @@
 """From arrays to a surface."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,13 +16,15 @@ from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, find_scheme
 from surfacelab.engine.sparse.blas import single_threaded
 from surfacelab.engine.surface import Surface
 
+AUTO = "auto"
+
 
 def fit(sites: ArrayLike, values: ArrayLike | None, scheme: str | None = None, **options: Any) -> Surface:
     """Fit a surface to (n,) values at (n, 2) sites.
 
     `scheme` is "clough-tocher" (the default), "powell-sabin", "linear", "least-squares", "minimal-energy",
-    "boundary-ct" or "mean-value"; docs/schemes.md lists their options. Raises `InputError` for data or options that
-    cannot be honoured. See the result's `notes` for what was skipped or merged.
+    "boundary-ct" or "mean-value"; docs/schemes.md lists their options. "auto" takes the winner of `compare`. Raises
+    `InputError` for data or options that cannot be honoured. See the result's `notes` for what was skipped or merged.
 
     With "minimal-energy" and `gradients`, `values` may be None: the surface is then 0 at the first site.
     """
@@ -36,6 +39,10 @@ def fit_lines(
     sites: ArrayLike, values: ArrayLike, scheme: str | None, options: Mapping[str, Any], lines: Ints | None
 ) -> Surface:
     """As `fit`, with messages that name each point by its line in a file."""
+    if isinstance(scheme, str) and scheme == AUTO:
+        from surfacelab.engine.analysis.compare import Contest  # which itself fits
+
+        return Contest(sites, values, options, lines=lines).adopt(partial(fit_lines, sites, values, lines=lines))
     name = DEFAULT_SCHEME if scheme is None else scheme
     chosen = find_scheme(name)
     checked = chosen.options.checked(options, name)

@@ -3,17 +3,22 @@
 from collections.abc import Mapping
 from typing import Any
 
+from surfacelab.engine.schemes.registry import find_scheme
+
 
 def effort(scheme: str, options: Mapping[str, Any], count: int) -> float:
     """Of fitting `count` sites, in units of roughly a second."""
-    degree = options.get("degree") or (8 if options.get("energy") == 3 else 5)
+    checked: Any = find_scheme(scheme).options.checked(options, scheme)
+    degree = getattr(checked, "degree", None) or (8 if getattr(checked, "energy", 2) == 3 else 5)
     if scheme == "least-squares":
-        triangles = 2 * options["cells"] ** 2 if options.get("cells") else min(max(count / 4, 72), 5_000)
-        solves = 1 if isinstance(options.get("penalty"), float | int) else 3
-        return 0.02 + 3e-4 * triangles * solves * (degree / 5) ** 3 + 5e-6 * count
+        triangles = 2 * checked.cells**2 if checked.cells else min(max(count / 4, 72), 5_000)
+        solves = 2.5 if checked.penalty == "auto" else 1
+        return solves * (0.01 + 1.5e-4 * triangles * (degree / 5) ** 3) + 1e-6 * count
     if scheme == "minimal-energy":
-        pieces = {"clough-tocher": 3, "powell-sabin": 6}.get(options.get("partition", ""), 1)
-        return 0.02 + 1e-3 * count * pieces * (degree / 5) ** 3
+        pieces = {"clough-tocher": 3, "powell-sabin": 6}.get(checked.partition, 1)
+        return 0.005 + 4e-4 * count * pieces * (degree / 5) ** 3
     if scheme == "boundary-ct":
-        return 0.1 + 1e-2 * count
-    return 0.003 + (3e-6 if scheme == "linear" else 1e-5) * count
+        return 0.02 + 2.5e-3 * count
+    if scheme == "mean-value":
+        return 0.005 + 4e-5 * count
+    return 0.002 + (3e-6 if scheme == "linear" else 1e-5) * count

@@ -83,11 +83,15 @@ def suspects(sites: ArrayLike, residuals: ArrayLike, count: int) -> Ints:
     return rows[found]
 
 
+def refuse_own_mesh(options: Mapping[str, Any]) -> None:
+    if options.get("simplices") is not None:
+        raise InputError("Cross-validation leaves points out, so it cannot keep your own mesh. Leave out simplices.")
+
+
 def checked_data(
     sites: ArrayLike, values: ArrayLike, scheme: str, options: Mapping[str, Any], lines: Ints | None = None
 ) -> Dataset:
-    if options.get("simplices") is not None:
-        raise InputError("Cross-validation leaves points out, so it cannot keep your own mesh. Leave out simplices.")
+    refuse_own_mesh(options)
     return prepare(sites, values, find_scheme(scheme).options.checked(options, scheme), lines)
 
 
