@@ -1,0 +1,202 @@
+"""The schemes ranked by cross-validation. A click adopts one."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import (
+    QHBoxLayout,
+    QHeaderView,
+    QProgressBar,
+    QPushButton,
+    QTreeWidget,
+    QTreeWidgetItem,
+    QVBoxLayout,
+    QWidget,
+)
+
+from surfacelab.engine.analysis.compare import Contest
+from surfacelab.engine.analysis.ranking import Ranking, Score, figures, typed
+from surfacelab.engine.options import Options
+from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.gui.panels.study_note import Note
+from surfacelab.gui.widgets import Combo, tip
+from surfacelab.io.points import Points
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.problems import explain
+from surfacelab.model.recipe import resolved
+
+_OF_THE_DATA = {*Options.describe(), "bounds", "weights"}
+"""The options that adopting a scheme leaves as they are."""
+_COLUMNS = {
+    "Scheme": "Best first. Click one to use it.",
+    "RMS error": "The root mean square of the errors at the points that were held out.",
+    "Mean": "The mean of their absolute values.",
+    "Largest": "The largest of them.",
+    "Seconds": "The time for one fit.",
+    "": "",
+}
+
+
+class ComparePanel(QWidget):
+    def __init__(self, document: Document, post: Post) -> None:
+        super().__init__()
+        self._document = document
+        self._worker = Worker(post, self._show_progress)
+        self.ranking = Ranking([], [])
+        self._basis: tuple[Points | None, dict[str, Any], bool] = None, {}, False
+        """The points, options and kind of folds that the ranking is of."""
+        self._notice = ""
+        self.button, self.bar, self.message = QPushButton("Compare"), QProgressBar(), Note()
+        self.folds = Combo({False: "Random points", True: "Spatial blocks"})
+        self.table = QTreeWidget()
+        self._arrange()
+
+        self.button.clicked.connect(self._start_or_cancel)
+        self.folds.currentIndexChanged.connect(self._refresh)
+        self.table.itemClicked.connect(self._adopt)
+        document.points_changed.connect(self._worker.cancel)
+        for event in (document.points_changed, document.edited, document.options_changed):
+            event.connect(self._follow_document)
+        self._refresh()
+
+    @property
+    def busy(self) -> bool:
+        return self._worker.busy
+
+    @property
+    def is_outdated(self) -> bool:
+        (points, settings, blocks), now = self._basis, _of_the_data(self._document.settings)
+        same = settings.keys() == now.keys() and all(now[name] is settings[name] for name in now)
+        return bool(self.ranking) and not (same and points is self._document.points and blocks == self.folds.value)
+
+    def shut_down(self) -> None:
+        self._worker.close()
+
+    def keyPressEvent(self, event: QKeyEvent) -> None:
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if is_enter and self.table.hasFocus() and (item := self.table.currentItem()):
+            self._adopt(item)
+        else:
+            super().keyPressEvent(event)
+
+    def _arrange(self) -> None:
+        tip(self.button, "Fit each scheme to four fifths of the points, and measure its errors at the rest, in turn.")
+        tip(self.folds, "What is held out. Random points test the surface close to the data, and blocks across gaps.")
+        self.folds.setAccessibleName("Hold out")
+        self.table.setAccessibleName("Ranking")
+        self.table.setHeaderLabels(list(_COLUMNS))
+        self.table.setRootIsDecorated(False)
+        self.table.setAllColumnsShowFocus(True)
+        self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.table.header().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 9))
+        self.table.header().setSectionsMovable(False)
+        for column, text in enumerate(_COLUMNS.values()):
+            self.table.headerItem().setToolTip(column, text)
+        _align_figures(self.table.headerItem())
+        self.bar.setFixedHeight(12)
+        self.bar.setTextVisible(False)
+        self.message.setFixedHeight(5 * self.fontMetrics().lineSpacing())
+        self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
+        controls = QHBoxLayout()
+        controls.addWidget(self.button)
+        controls.addWidget(self.folds, 1)
+        side = QVBoxLayout()
+        side.setSpacing(4)
+        side.addLayout(controls)
+        side.addWidget(self.bar)
+        side.addWidget(self.message)
+        side.addStretch()
+        whole = QHBoxLayout(self)
+        whole.setContentsMargins(6, 4, 4, 2)
+        whole.addLayout(side, 1)
+        whole.addWidget(self.table, 2)
+
+    def _start_or_cancel(self) -> None:
+        document, points, blocks = self._document, self._document.points, self.folds.value
+        if self.busy or points is None:
+            self._notice = "Cancelled."
+            self._worker.cancel()
+            return
+        options, settings = _of_the_data(document.options), _of_the_data(document.settings)
+
+        def resolve(scheme: str, options: Mapping[str, Any]) -> dict[str, Any]:
+            # Bounds that were set under another scheme return with any that takes them, so they are scored too.
+            waiting = {name: settings[name] for name in SCHEMES[scheme].options.describe() if name in settings}
+            return resolved(points, scheme, {**waiting, **options})
+
+        def work() -> Ranking:
+            contest = Contest(points.sites, points.values, options, blocks=blocks, lines=points.lines, resolve=resolve)
+            return contest.ranking()
+
+        def done(ranking: Ranking, notice: str = "") -> None:
+            self.ranking, self._basis, self._notice = ranking, (points, settings, blocks), notice
+            self.table.clear()
+            for score in ranking:
+                item = QTreeWidgetItem(self.table, [score.title, *figures(score)])
+                item.setToolTip(0, typed(score.scheme, score.options))
+                _align_figures(item)
+            self._refresh()
+
+        self._notice = ""
+        self._worker.start(work, done, lambda error: done(Ranking([], []), explain(error)))
+
+    def _adopt(self, item: QTreeWidgetItem) -> None:
+        score = self.ranking[self.table.indexOfTopLevelItem(item)]
+        self._document.adopt(score.scheme, _own(score.options))
+
+    def _is_in_use(self, score: Score) -> bool:
+        ours, theirs = _own(score.options), _own(self._document.options)
+        return score.scheme == self._document.scheme and ours.keys() == theirs.keys() and ours == theirs
+
+    def _follow_document(self) -> None:
+        self._notice = ""
+        self._refresh()
+
+    def _refresh(self) -> None:
+        outdated = self.is_outdated
+        for row, score in enumerate(self.ranking):
+            if item := self.table.topLevelItem(row):
+                font, used = self.table.font(), self._is_in_use(score)
+                font.setItalic(outdated)
+                for column in range(len(_COLUMNS)):
+                    item.setFont(column, font)
+                item.setText(len(_COLUMNS) - 1, "   In use" * used)
+                item.setSelected(used)
+        self._show_progress()
+
+    def _show_progress(self) -> None:
+        points = self._document.points
+        has_points = points is not None and len(points.values) > 0
+        self.button.setText("Cancel" if self.busy else "Compare")
+        self.button.setEnabled(self.busy or has_points)
+        self.folds.setEnabled(not self.busy)
+        self.bar.setVisible(self.busy)
+        self.bar.setValue(round(100 * self._worker.fraction))
+        if self.busy:
+            text = "Comparing the schemes…"
+        elif self._notice:
+            text = self._notice
+        elif self.is_outdated:
+            text = "⚠ Out of date: the points or the settings have changed. Press Compare again."
+        elif self.ranking:
+            text = " ".join(["Click a scheme to use it.", *self.ranking.notes[1:], self.ranking.notes[0]])
+        else:
+            text = "Ranks the schemes by how well they predict points that they have not seen."
+            text += "" if has_points else " Open or add some points first."
+        self.message.display(text)
+
+
+def _of_the_data(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name in _OF_THE_DATA}
+
+
+def _own(options: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in options.items() if name not in _OF_THE_DATA}
+
+
+def _align_figures(item: QTreeWidgetItem) -> None:
+    for column in range(1, len(_COLUMNS) - 1):
+        item.setTextAlignment(column, Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
