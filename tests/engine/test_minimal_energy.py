@@ -176,3 +176,20 @@ def test_an_unconverged_solve_is_no_result(monkeypatch):
 def test_refusals(options, message):
     with pytest.raises(sl.InputError, match=message):
         fit(**options)
+
+
+def test_a_value_in_a_hole_does_not_blunt_the_guard():
+    sites = tracks(600)
+    values = franke(sites) + 0.1 * np.random.default_rng(0).normal(size=600)
+    hole = sites[30] + 1e-3 * np.array([[-1, -1], [1, -1], [0, 1]])
+    mild, wild = (sl.fit(sites, values + size * (np.arange(600) == 30), "minimal-energy", hole=hole) for size in (0, 1e4))
+    np.testing.assert_allclose(wild(SITES), mild(SITES), atol=1e-9)
+    assert fit(hole=np.add(SQUARE, 5)).notes[0].startswith("Caution: the hole holds no sites")
+
+
+def test_one_known_height_levels_a_survey_of_slopes():
+    bowl, values = polynomial(2), np.full(len(SITES), np.nan)
+    values[7] = bowl(SITES[7])
+    options = {"gradients": slopes_of(bowl)(SITES), "slopes_only": True, "energy": 3}
+    assert worst(sl.fit(SITES, values, "minimal-energy", **options), bowl) < 1e-7
+    assert worst(fit(truth=bowl, gradients=slopes_of(bowl), smoothness=0), bowl) < 0.05
