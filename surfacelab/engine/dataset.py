@@ -10,7 +10,7 @@ from surfacelab.engine import duplicates
 from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.errors import InputError, as_floats, counted, listed
 from surfacelab.engine.frame import Frame, box
-from surfacelab.engine.mesh.ordering import morton_keys
+from surfacelab.engine.mesh.ordering import morton_keys, space_keys
 from surfacelab.engine.options import Options
 from surfacelab.engine.progress import check_cancel
 
@@ -33,8 +33,8 @@ class Source:
         for row in np.unique(rows)[:_NAMED]:
             line = 0 if self.lines is None else self.lines[row]
             name = f"index {row}" if self.lines is None else f"line {line}" if line >= 0 else f"new point {-line}"
-            x, y = self.sites[row]
-            names.append(f"{name} ({self.values[row]:.10g} at {x:.12g}, {y:.12g})" if in_full else name)
+            place = ", ".join(f"{coordinate:.12g}" for coordinate in self.sites[row])
+            names.append(f"{name} ({self.values[row]:.10g} at {place})" if in_full else name)
         return listed(names, len(np.unique(rows)))
 
 
@@ -45,10 +45,10 @@ class Dataset:
     source: Source
     frame: Frame
     sites: Floats
-    """(n, 2) in the local frame."""
+    """(n, dim) in the local frame."""
     values: Floats
     gradients: Floats | None
-    """(n, 2) in the local frame, if the user gave them."""
+    """(n, dim) in the local frame, if the user gave them."""
     rows: Ints
     """(n,) the input row that each site came from."""
     site_of_row: Ints
@@ -69,6 +69,10 @@ class Dataset:
 
 def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None = None) -> Dataset:
     source = Source(*_checked_arrays(sites, values), lines)
+    if options.simplices is not None and options.simplices.shape[1] != source.sites.shape[1] + 1:
+        raise InputError(
+            f"simplices must have the shape (t, {source.sites.shape[1] + 1}), not {options.simplices.shape}."
+        )
     notes: list[str] = []
     gradients = getattr(options, "gradients", None)
     gradients = gradients if isinstance(gradients, np.ndarray) else None
@@ -89,7 +93,8 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     local = frame.to_local(usable)
     size = float(((high - low) * frame.scale).max())
     check_cancel()
-    order = np.argsort(morton_keys(local, frame.to_local(low), size or 1.0, 31))
+    cube = local, frame.to_local(low), size or 1.0
+    order = np.argsort(morton_keys(*cube, 31)) if len(low) == 2 else np.lexsort((*local.T, space_keys(*cube)))
     rows, local = rows[order], np.take(local, order, axis=0)
 
     check_cancel()
@@ -103,7 +108,7 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     tolerance = duplicates.default_tolerance(local) if options.tolerance is None else options.tolerance
     _merge_duplicates(data, options.duplicates, max(tolerance, 16 * rounding))
     check_cancel()
-    _check_spread(data, (high - low) * frame.scale)
+    (_check_spread if len(low) == 2 else _check_depth)(data, (high - low) * frame.scale)
     return data
 
 
@@ -111,13 +116,8 @@ def _checked_arrays(sites: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats
     sites, values = as_floats(sites, "sites"), as_floats(values, "values")
     if sites.size == 0:
         raise InputError("There are no points. A surface needs at least three.")
-    if sites.ndim == 2 and sites.shape[1] == 3 and values.shape == sites.shape[:1]:
-        raise InputError(
-            "These points have three coordinates, and only surfaces over x and y can be fitted. "
-            "Choose two coordinate columns and one value column."
-        )
-    if sites.ndim != 2 or sites.shape[1] != 2:
-        raise InputError(f"sites must have one row of x and y per point, shape (n, 2), not {sites.shape}.")
+    if sites.ndim != 2 or sites.shape[1] not in (2, 3):
+        raise InputError(f"sites must have one row per point, shape (n, 2) or (n, 3), not {sites.shape}.")
     if values.shape not in ((len(sites),), (len(sites), 1)):
         raise InputError(f"values must have one number per site, shape ({len(sites)},), not {values.shape}.")
     if len(sites) > MAX_POINTS:
@@ -158,16 +158,22 @@ def _usable_rows(source: Source, more: list[Floats], weights: Floats | None, not
 def _choose_frame(low: Floats, high: Floats, options: Options) -> Frame:
     middle = (low + high) / 2
     if options.scale == "none":
-        return Frame(middle, np.ones(2))
+        return Frame(middle, np.ones(len(low)))
     if options.scale == "unit":
         return Frame(middle, 1 / np.where(high > low, high - low, 1.0))
     if options.scale == "geographic":
+        if len(low) == 3:
+            raise InputError("scale=geographic cannot relate degrees to z. Give a factor for each of x, y and z.")
         if low[1] < -90 or high[1] > 90 or low[0] < -360 or high[0] > 360:
             raise InputError(
                 f"scale=geographic needs longitude as x and latitude as y, but x runs from {low[0]:g} to {high[0]:g} "
                 f"and y from {low[1]:g} to {high[1]:g}. Swap the columns or choose another scale."
             )
         return Frame(middle, np.array([np.cos(np.radians(middle[1])), 1.0]))
+    if len(options.scale) != len(low):
+        raise InputError(
+            f"scale must have a positive factor for each of the {len(low)} axes, not {len(options.scale)}."
+        )
     return Frame(middle, np.array(options.scale))
 
 
@@ -235,4 +241,22 @@ def _check_spread(data: Dataset, size: Floats) -> None:
         data.notes.append(
             f"The sites are nearly collinear: they cover a strip {length / width:,.0f} times as long as wide. "
             "Check for a stray point, or for a single profile."
+        )
+
+
+def _check_depth(data: Dataset, size: Floats) -> None:
+    """Refuse 3D sites that fill no volume, and caution against ones that fill very little."""
+    centred = data.sites - data.sites.mean(axis=0)
+    spans = np.ptp(centred @ np.linalg.svd(centred, full_matrices=False)[2].T, axis=0)
+    if len(data.sites) < 4 or spans[-1] <= max(64 * data.rounding, 1e-11 * spans[0]):
+        raise InputError(
+            "The sites are coplanar (in one plane), so they fill no volume. Fit a surface "
+            "instead: choose two coordinate columns and the value."
+        )
+    if spans[0] < 1 / _LARGEST:
+        raise InputError(f"The sites span only {spans[0]:g}, too little to compute with. Set scale to unit.")
+    if spans[0] > 1_000 * spans[-1]:
+        data.notes.append(
+            f"The sites fill a slab {spans[0] / spans[-1]:,.0f} times as wide as thick. If the axes have different "
+            "units, set scale to unit (Axes: Equal extents)."
         )

@@ -9,23 +9,23 @@ from surfacelab.engine.mesh.ordering import sweep_order
 
 
 def default_tolerance(ordered: Floats) -> float:
-    """About 1/10,000 of the spacing of (n, 2) points in Morton order, rounded to one digit.
+    """About 1/10,000 of the spacing of (n, dim) points in Morton order, rounded to one digit.
 
     The spacing is a median, so that neither a stray point nor the gap between two clusters inflates it. It spans
     several points, so that it is not that of the duplicates themselves.
     """
-    distinct = np.flatnonzero((ordered[1:, 0] != ordered[:-1, 0]) | (ordered[1:, 1] != ordered[:-1, 1]))
+    distinct = np.flatnonzero(np.logical_or.reduce([axis[1:] != axis[:-1] for axis in ordered.T]))
     span = min(8, len(distinct) // 3)
     if span == 0:
         return 0.0
     sample = np.arange(0, len(distinct) - span, len(distinct) // 5_000 + 1)
-    spacing = np.median(np.hypot(*(ordered[distinct[sample + span]] - ordered[distinct[sample]]).T)) / 2
+    spacing = np.median(np.hypot.reduce(ordered[distinct[sample + span]] - ordered[distinct[sample]], axis=1)) / 2
     low, high = box(ordered)
     return float(f"{1e-4 * min(spacing, (high - low).min() / 10):.0e}")
 
 
 def find_leaders(points: Floats, tolerance: float) -> Ints:
-    """For each of (n, 2) points, the point whose site it takes: itself, or one within `tolerance`.
+    """For each of (n, dim) points, the point whose site it takes: itself, or one within `tolerance`.
 
     A sweep lets each point not yet taken take all within reach. So groups never chain along a dense track, leaders
     lie more than `tolerance` apart, and the order of the rows does not matter.
@@ -45,7 +45,10 @@ def _sweep(points: Floats, positions: Floats, tolerance: float) -> Ints:
         for j in range(i + 1, len(points)):
             if positions[j] - positions[i] > tolerance:
                 break
-            if leaders[j] == j and np.hypot(points[j, 0] - points[i, 0], points[j, 1] - points[i, 1]) <= tolerance:
+            gap = np.hypot(points[j, 0] - points[i, 0], points[j, 1] - points[i, 1])
+            if points.shape[1] == 3:
+                gap = np.hypot(gap, points[j, 2] - points[i, 2])
+            if leaders[j] == j and gap <= tolerance:
                 leaders[j] = i
     return leaders
 

@@ -10,17 +10,20 @@ from numpy.typing import ArrayLike
 from surfacelab.engine.arrays import Ints
 from surfacelab.engine.dataset import prepare
 from surfacelab.engine.errors import InputError, as_floats
+from surfacelab.engine.frame import box
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.bounds import numeric_bounds
-from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, find_scheme
+from surfacelab.engine.schemes.registry import default_scheme, find_scheme
 from surfacelab.engine.sparse.blas import single_threaded
 from surfacelab.engine.surface import Surface
+from surfacelab.engine.volume import Volume
 
 AUTO = "auto"
+Fitted = Surface | Volume
 
 
-def fit(sites: ArrayLike, values: ArrayLike | None, scheme: str | None = None, **options: Any) -> Surface:
-    """Fit a surface to (n,) values at (n, 2) sites.
+def fit(sites: ArrayLike, values: ArrayLike | None, scheme: str | None = None, **options: Any) -> Fitted:
+    """Fit a surface to (n,) values at (n, 2) sites, or a volume at (n, 3) sites (see docs/volumes.md).
 
     `scheme` is "clough-tocher" (the default), "powell-sabin", "linear", "least-squares", "minimal-energy",
     "boundary-ct" or "mean-value"; docs/schemes.md lists their options. "auto" takes the winner of `compare`. Raises
@@ -37,20 +40,25 @@ def fit(sites: ArrayLike, values: ArrayLike | None, scheme: str | None = None, *
 
 def fit_lines(
     sites: ArrayLike, values: ArrayLike, scheme: str | None, options: Mapping[str, Any], lines: Ints | None
-) -> Surface:
+) -> Fitted:
     """As `fit`, with messages that name each point by its line in a file."""
     if isinstance(scheme, str) and scheme == AUTO:
         from surfacelab.engine.analysis.compare import Contest  # which itself fits
 
         return Contest(sites, values, options, lines=lines).adopt(partial(fit_lines, sites, values, lines=lines))
-    name = DEFAULT_SCHEME if scheme is None else scheme
-    chosen = find_scheme(name)
+    sites = as_floats(sites, "sites")
+    dim = 3 if sites.shape[1:] == (3,) else 2
+    name = default_scheme(dim) if scheme is None else scheme
+    chosen = find_scheme(name, dim)
     checked = chosen.options.checked(options, name)
     stage("Checking the points")
     data = prepare(sites, values, checked, lines)
     bounds = numeric_bounds(*getattr(checked, "bounds", (None, None)))
     with single_threaded():
         spline = chosen.build(data, checked)
+    if dim == 3:
+        extent = np.ravel(box(sites[data.site_of_row >= 0])).tolist()
+        return Volume(name, data.frame, spline, data.notes, len(data.sites), tuple(extent))
     vertices = spline.partition.mesh.vertices
     helpers = vertices[len(data.sites) :] if np.array_equal(vertices[: len(data.sites)], data.sites) else vertices[:0]
     helpers = helpers[~np.isnan(spline.evaluate(helpers))] if spline.outline else helpers

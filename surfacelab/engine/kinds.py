@@ -92,9 +92,10 @@ class Scale(Choice):
     def check(self, value: Any) -> Any:
         if isinstance(value, str) and value in self.labels:
             return value
-        if _is_pair(value) and all(is_number(factor) and 0 < factor < np.inf for factor in value):
+        listed = isinstance(value, tuple | list | np.ndarray) and np.iterable(value) and len(value) in (2, 3)
+        if listed and all(is_number(factor) and 0 < factor < np.inf for factor in value):
             return tuple(map(float, value))
-        raise ValueError(f"{', '.join(self.labels)}, or a positive factor for each of x and y")
+        raise ValueError(f"{', '.join(self.labels)}, or a positive factor for each axis")
 
     def parse(self, text: str) -> Any:
         return Kind().parse(text) if "," in text else super().parse(text)
@@ -136,8 +137,8 @@ class Simplices(Kind):
         if value is None:
             return None
         numbers = np.empty(0) if isinstance(value, str) else as_floats(value, "simplices")
-        if numbers.ndim != 2 or numbers.shape[1] != 3 or not numbers.size or np.any(numbers % 1 != 0):
-            raise ValueError("an array of whole point numbers with shape (t, 3)")
+        if numbers.ndim != 2 or numbers.shape[1] not in (3, 4) or not numbers.size or np.any(numbers % 1 != 0):
+            raise ValueError("an array of whole point numbers with shape (t, 3), or (t, 4) for tetrahedra")
         return numbers.astype(np.int64)
 
 

@@ -52,7 +52,7 @@ class Options:
         "Points this close, after scaling, share a site. Automatic: about 1/10,000 of the spacing between points.",
         "more",
     )
-    scale: str | tuple[float, float] = option(
+    scale: str | tuple[float, ...] = option(
         "none",
         Scale({"none": "Same units", "unit": "Equal extents", "geographic": "Longitude, latitude"}),
         "Axes",
@@ -60,7 +60,9 @@ class Options:
         "shortens x by the cosine of the middle latitude. Results stay in your own coordinates.",
         "partition",
     )
-    simplices: Any = option(None, Simplices(), "Mesh", "Your own triangles, as rows of point numbers from 0.", None)
+    simplices: Any = option(
+        None, Simplices(), "Mesh", "Your own triangles or tetrahedra, as rows of point numbers from 0.", None
+    )
     guards: bool = option(
         True,
         Flag(),

@@ -30,7 +30,7 @@ class Surface:
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (...) values; NaN outside the domain, whose edge is inside."""
-        points, shape = _checked(query)
+        points, shape = checked_query(query, 2)
         values = self.spline.evaluate(points, self.frame)
         if np.isfinite(self.bounds).any():
             values.clip(*self.bounds, out=values)
@@ -38,7 +38,7 @@ class Surface:
 
     def gradient(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (..., 2) derivatives by x and y; NaN outside the domain."""
-        points, shape = _checked(query)
+        points, shape = checked_query(query, 2)
         return (self.spline.evaluate(points, self.frame, gradient=True) * self.frame.scale).reshape(*shape, 2)
 
     @cached_property
@@ -51,11 +51,12 @@ class Surface:
         return f"<{self.scheme} surface of {self.site_count:,} sites>"
 
 
-def _checked(query: ArrayLike) -> tuple[Floats, tuple[int, ...]]:
+def checked_query(query: ArrayLike, dim: int) -> tuple[Floats, tuple[int, ...]]:
     points = as_floats(query, "query")
     if points.shape == (0,):
-        points = points.reshape(0, 2)
-    if points.shape[-1:] != (2,):
-        raise InputError(f"query must have one row of x and y per point, shape (m, 2), not {points.shape}.")
+        points = points.reshape(0, dim)
+    if points.shape[-1:] != (dim,):
+        axes = "x and y" if dim == 2 else "x, y and z"
+        raise InputError(f"query must have one row of {axes} per point, shape (m, {dim}), not {points.shape}.")
     # Another layout, or a read-only array, would have the kernels compiled again.
-    return np.require(points.reshape(-1, 2), requirements=["C", "A", "W"]), points.shape[:-1]
+    return np.require(points.reshape(-1, dim), requirements=["C", "A", "W"]), points.shape[:-1]

@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QTabW
 from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.panels.colouring import ColouringPanel
+from surfacelab.gui.panels.compare import ComparePanel
 from surfacelab.gui.panels.convergence import ConvergencePanel
 from surfacelab.gui.panels.fits import FitsPanel
 from surfacelab.gui.panels.layers import LayersPanel
@@ -51,7 +52,7 @@ class Workspace(QWidget):
         self.pair = Pair(self.beside, self.appearance, self.space)
         self.colour_bar = ColourBar(document, self.appearance)
         self.report, self.table, self.suspects = Report(document), Table(document, post), SuspectsPanel(document, post)
-        self.convergence = ConvergencePanel(post)
+        self.compare, self.convergence = ComparePanel(document, post), ConvergencePanel(post)
         self.tabs = QTabWidget(documentMode=True)
         self._room = 0
         """The height that the tabs were last given, rather than dragged to."""
@@ -108,7 +109,7 @@ class Workspace(QWidget):
     def shut_down(self) -> None:
         for worker in (self.overlays, self.beside, self.map_tools.worker):
             worker.close()
-        for part in (self.map, self.table, self.suspects, self.convergence, self.pair.view, self.space):
+        for part in (self.map, self.table, self.suspects, self.compare, self.convergence, self.pair.view, self.space):
             if part is not None:
                 part.shut_down()
 
@@ -145,8 +146,8 @@ class Workspace(QWidget):
         middle = self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(stage)
         middle.addWidget(self.tabs)
-        tabs = self.report, self.table, self.suspects, self.convergence
-        for tab, title in zip(tabs, ("Report", "Table", "Suspects", "Convergence"), strict=True):
+        tabs = self.report, self.table, self.suspects, self.compare, self.convergence
+        for tab, title in zip(tabs, ("Report", "Table", "Suspects", "Compare", "Convergence"), strict=True):
             self.tabs.addTab(tab, title)
         self.tabs.setMinimumHeight(5 * self.fontMetrics().height())
         middle.setStretchFactor(0, 1)

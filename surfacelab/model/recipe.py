@@ -52,7 +52,7 @@ def weights_for(points: Points, column: Points) -> Floats:
     return np.where(column.lines[rows] == points.lines, column.values[rows], missing)
 
 
-def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Surface:
+def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Any:
     """Fit with the `resolved` options. Refusals name the file and its lines."""
     settings = resolved(points, scheme, options)
     try:

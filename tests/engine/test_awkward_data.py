@@ -76,7 +76,6 @@ def test_a_wide_tolerance_does_not_swallow_a_track():
         ([[0, 0], [0, 1], [0, 2]], "collinear"),
         (np.outer(np.linspace(0, 1, 50), [0.3, 0.7]), "collinear"),
         (np.outer(np.linspace(0, 10, 50), [0.3, 0.7]) + UTM, "collinear"),
-        (np.ones((4, 3)), "three coordinates"),
         (np.ones(4), r"shape \(n, 2\)"),
         ([["a", "b"]] * 3, "real numbers"),
         ([[0, 0], [1e300, 0], [0, 1]], "too large.*index 1"),

@@ -11,8 +11,10 @@ _SWEEP = (float(np.cos(0.4142)), float(np.sin(0.4142)))
 
 
 def sweep_order(points: Floats) -> tuple[Ints, Floats]:
-    """The order of (n, 2) points along a fixed slanted line, and their sorted positions on it."""
+    """The order of (n, dim) points along a fixed slanted line, and their sorted positions on it."""
     position = points[:, 0] * _SWEEP[0] + points[:, 1] * _SWEEP[1]
+    if points.shape[1] == 3:
+        position = position * np.cos(0.7321) + points[:, 2] * np.sin(0.7321)
     order = np.argsort(position)
     check_cancel()
     return order, position[order]
@@ -39,6 +41,23 @@ def morton_keys(points: Floats, low: Floats, size: float, bits: int) -> Ints:
         column = int(min(x, top)) if x > 0 else 0
         row = int(min(y, top)) if y > 0 else 0
         keys[i] = _spread_bits(column) | (_spread_bits(row) << 1)
+    return keys
+
+
+@kernel
+def space_keys(points: Floats, low: Floats, size: float) -> Ints:
+    """As `morton_keys`, through a cube with 2**21 cells a side."""
+    top = float((1 << 21) - 1)
+    keys = np.zeros(len(points), np.int64)
+    for i in range(len(points)):
+        for axis in range(3):
+            place = (points[i, axis] - low[axis]) * (top / size)
+            bits = int(min(place, top)) if place > 0 else 0
+            bits = (bits | (bits << 32)) & 0x1F00000000FFFF
+            bits = (bits | (bits << 16)) & 0x1F0000FF0000FF
+            bits = (bits | (bits << 8)) & 0x100F00F00F00F00F
+            bits = (bits | (bits << 4)) & 0x10C30C30C30C30C3
+            keys[i] |= ((bits | (bits << 2)) & 0x1249249249249249) << axis
     return keys
 
 

@@ -1,11 +1,5 @@
 """Every scheme, by name."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any
-
-from surfacelab.engine.bform.piecewise import Piecewise
-from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.options import Options
 from surfacelab.engine.schemes import (
@@ -18,15 +12,8 @@ from surfacelab.engine.schemes import (
     powell_sabin,
 )
 from surfacelab.engine.schemes.macro import MacroOptions
-
-
-@dataclass(frozen=True)
-class Scheme:
-    title: str
-    summary: str
-    options: type[Options]
-    build: Callable[[Dataset, Any], Piecewise]
-
+from surfacelab.engine.schemes.scheme import Scheme
+from surfacelab.engine.solid.registry import DEFAULT_VOLUME_SCHEME, VOLUME_SCHEMES
 
 DEFAULT_SCHEME = "clough-tocher"
 SCHEMES = {
@@ -64,7 +51,18 @@ SCHEMES = {
 }
 
 
-def find_scheme(name: str) -> Scheme:
-    if not isinstance(name, str) or name not in SCHEMES:
-        raise InputError(f"There is no scheme {name!r}. Choose one of {', '.join(SCHEMES)}.")
-    return SCHEMES[name]
+def schemes_for(dim: int) -> dict[str, Scheme]:
+    return VOLUME_SCHEMES if dim == 3 else SCHEMES
+
+
+def default_scheme(dim: int) -> str:
+    return DEFAULT_VOLUME_SCHEME if dim == 3 else DEFAULT_SCHEME
+
+
+def find_scheme(name: str, dim: int = 2) -> Scheme:
+    known = schemes_for(dim)
+    if not isinstance(name, str) or name not in known:
+        other = isinstance(name, str) and name in schemes_for(5 - dim)
+        fault = f"The {name} scheme takes no {dim}D points" if other else f"There is no scheme {name!r}"
+        raise InputError(f"{fault}. Choose one of {', '.join(known)}.")
+    return known[name]

@@ -1,0 +1,1 @@
+"""Splines on tetrahedra, and the schemes for volume data."""

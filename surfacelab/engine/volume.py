@@ -1,0 +1,36 @@
+"""A fitted volume in the user's coordinates."""
+
+from dataclasses import dataclass
+
+from numpy.typing import ArrayLike
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.frame import Frame
+from surfacelab.engine.solid.spline import Solid
+from surfacelab.engine.surface import checked_query
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Volume:
+    """What `fit` returns for (n, 3) sites. Calling it, `gradient` and `notes` are public; the rest may change."""
+
+    scheme: str
+    frame: Frame
+    spline: Solid
+    notes: list[str]
+    site_count: int
+    extent: tuple[float, ...]
+    """The lowest x, y and z of the sites, then the highest."""
+
+    def __call__(self, query: ArrayLike) -> Floats:
+        """(..., 3) points -> (...) values; NaN outside the domain, whose boundary is inside."""
+        points, shape = checked_query(query, 3)
+        return self.spline.evaluate(self.frame.to_local(points)).reshape(shape)
+
+    def gradient(self, query: ArrayLike) -> Floats:
+        """(..., 3) points -> (..., 3) derivatives by x, y and z; NaN outside the domain."""
+        points, shape = checked_query(query, 3)
+        return (self.spline.evaluate(self.frame.to_local(points), gradient=True) * self.frame.scale).reshape(*shape, 3)
+
+    def __repr__(self) -> str:
+        return f"<{self.scheme} volume of {self.site_count:,} sites>"
