@@ -1,5 +1,6 @@
-"""A fitted surface as the content of an archive, exactly."""
+"""A fitted surface or volume as the content of an archive, exactly."""
 
+from math import comb
 from typing import Any
 
 import numpy as np
@@ -11,13 +12,19 @@ from surfacelab.engine.frame import Frame
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.engine.solid.mesh import TetMesh
+from surfacelab.engine.solid.registry import VOLUME_SCHEMES
+from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.surface import Surface
+from surfacelab.engine.volume import Volume
 from surfacelab.io.archive import checked
 
 _SPLITS = {"none": Split.NONE, "clough-tocher": Split.CLOUGH_TOCHER, "powell-sabin": Split.POWELL_SABIN}
 
 
-def pack_surface(surface: Surface) -> dict[str, Any]:
+def pack_surface(surface: Surface | Volume) -> dict[str, Any]:
+    if isinstance(surface, Volume):
+        return _pack_volume(surface)
     spline, partition = surface.spline, surface.spline.partition
     content: dict[str, Any] = {
         "scheme": surface.scheme,
@@ -38,8 +45,10 @@ def pack_surface(surface: Surface) -> dict[str, Any]:
     return content | {"terms": spline.terms}
 
 
-def unpack_surface(content: dict[str, Any]) -> Surface:
+def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
     """Every index is checked, because the kernels check none."""
+    if "tetrahedra" in content["mesh"]:
+        return _unpack_volume(content)
     mesh = _unpack_mesh(content["mesh"])
     partition = Partition(mesh, _SPLITS[content["split"]], bool(content["incenters"]))
     outline = None if content["outline"] is None else _unpack_mesh(content["outline"])
@@ -77,3 +86,59 @@ def _unpack_mesh(content: dict[str, Any]) -> Mesh:
     if not len(triangles):
         raise ValueError("a mesh is empty")
     return Mesh(vertices, triangles, float(content["slack"]))
+
+
+def _pack_volume(volume: Volume) -> dict[str, Any]:
+    solid, mesh = volume.spline, volume.spline.mesh
+    return {
+        "scheme": volume.scheme,
+        "origin": volume.frame.origin,
+        "scale": volume.frame.scale,
+        "notes": volume.notes,
+        "sites": volume.site_count,
+        "extent": list(volume.extent),
+        "mesh": {"vertices": mesh.vertices, "tetrahedra": mesh.cells, "slack": mesh.slack},
+        "nodes": solid.nodes,
+        "pieces": solid.pieces,
+        "starts": solid.starts,
+        "degree": solid.degree,
+        "coefficients": solid.coefficients,
+        "planes": solid.planes,
+        # Labels of any whole type, or flags, are read back as whole numbers.
+        "labels": [{"title": title, "cells": np.asarray(cells, np.int32)} for title, cells in solid.labels.items()],
+        "marks": solid.marks,
+    }
+
+
+def _unpack_volume(content: dict[str, Any]) -> Volume:
+    frame = Frame(checked(content["origin"], float, 3), checked(content["scale"], float, 3))
+    if content["scheme"] not in VOLUME_SCHEMES or frame.scale.min() <= 0:
+        raise ValueError("the scheme or the scale is unknown")
+    extent = checked(np.array(content["extent"], float), float, 6)
+    if np.any(extent[:3] >= extent[3:]):
+        raise ValueError("the extent is empty")
+    notes = [str(note) for note in content["notes"]]
+    return Volume(content["scheme"], frame, _unpack_solid(content), notes, int(content["sites"]), (*extent.tolist(),))
+
+
+def _unpack_solid(content: dict[str, Any]) -> Solid:
+    vertices, nodes = checked(content["mesh"]["vertices"], float, None, 3), checked(content["nodes"], float, None, 3)
+    cells = checked(content["mesh"]["tetrahedra"], np.int32, None, 4, below=len(vertices))
+    pieces = checked(content["pieces"], np.int32, None, 4, below=len(nodes))
+    starts = checked(content["starts"], np.int32, len(cells) + 1, below=len(pieces) + 1)
+    if not len(cells) or starts[0] != 0 or starts[-1] != len(pieces) or np.diff(starts).min() < 1:
+        raise ValueError("the pieces do not fill the mesh")
+    degree, slack = int(content["degree"]), float(content["mesh"]["slack"])
+    if degree < 1 or not 0 <= slack < np.inf:
+        raise ValueError("the degree or the slack is out of range")
+    return Solid(
+        TetMesh(vertices, cells, slack),
+        nodes,
+        pieces,
+        starts,
+        degree,
+        checked(content["coefficients"], float, len(pieces), comb(degree + 3, 3)),
+        checked(content["planes"], float, None, 4),
+        {str(label["title"]): checked(label["cells"], np.int32, len(cells)) for label in content["labels"]},
+        checked(content["marks"], float, None, 3),
+    )
