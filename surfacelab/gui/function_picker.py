@@ -4,7 +4,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
-from surfacelab.engine.analysis.functions import FUNCTIONS, known_function
+from surfacelab.engine.analysis.functions import functions_for, known_function
 from surfacelab.engine.analysis.operations import CALLS
 from surfacelab.engine.errors import InputError
 from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
@@ -21,16 +21,15 @@ class FunctionPicker(QWidget):
         """An `inline` picker is one row, and leaves it to its owner to show the `problem`."""
         super().__init__()
         self._inline = inline
-        self.value = next(iter(FUNCTIONS))
+        self.dim = 2
+        self.value = next(iter(functions_for(self.dim)))
         """The last valid choice, as `known_function` takes it."""
-        self.combo = Combo({**{key: function.title for key, function in FUNCTIONS.items()}, None: "Formula…"})
+        self.combo = Combo({})
         self.combo.setAccessibleName("Function")
-        self.combo.setMaxVisibleItems(self.combo.count())
-        self.combo.view().setMinimumWidth(self.combo.view().sizeHintForColumn(0) + 24)
-        self.field = QLineEdit(placeholderText="sin(pi*x) * y^2")
+        self.field = QLineEdit()
         self.field.setAccessibleName("Formula")
         self.field.hide()
-        tip(self.field, f"A formula in x and y, with + - * / ^, pi, e and {', '.join(CALLS)}.")
+        self._offer()
         self.error = label()
         self.error.setPalette(_caution())
         self.error.setAutoFillBackground(True)
@@ -54,21 +53,33 @@ class FunctionPicker(QWidget):
     @property
     def problem(self) -> str:
         """Why `typed` is no function, or nothing."""
-        try:
-            known_function(self.typed)
-        except InputError as error:
-            return str(error)
-        return ""
+        return _problem(self.typed, self.dim)
+
+    def set_dim(self, dim: int) -> None:
+        """Offer functions of 2 or 3 variables. A `value` that is none gives way to the first, without `chosen`."""
+        if dim != self.dim:
+            self.dim = dim
+            self._offer()
+            self.display(next(iter(functions_for(dim))) if _problem(self.value, dim) else self.value)
 
     def display(self, text: str) -> None:
-        self.combo.choose(text if text in FUNCTIONS else None)
-        self.field.setVisible(text not in FUNCTIONS)
-        if text not in FUNCTIONS and text != self.field.text():
+        listed = text in functions_for(self.dim)
+        self.combo.choose(text if listed else None)
+        self.field.setVisible(not listed)
+        if not listed and text != self.field.text():
             self.field.setText(text)
         self._show_problem()
         if not self.problem:
             self.value = text
         self.edited.emit()
+
+    def _offer(self) -> None:
+        self.combo.offer({**{key: each.title for key, each in functions_for(self.dim).items()}, None: "Formula…"})
+        self.combo.setMaxVisibleItems(self.combo.count())
+        self.combo.view().setMinimumWidth(self.combo.view().sizeHintForColumn(0) + 24)
+        self.field.setPlaceholderText("sin(pi*x) * y^2" + " + z" * (self.dim == 3))
+        variables = "x, y and z" if self.dim == 3 else "x and y"
+        tip(self.field, f"A formula in {variables}, with + - * / ^, pi, e and {', '.join(CALLS)}.")
 
     def _pick(self) -> None:
         self.field.setVisible(self.combo.value is None)
@@ -97,6 +108,14 @@ class FunctionPicker(QWidget):
     def _show_problem(self) -> None:
         self.error.setText(self.problem if self.typed.strip() else "")
         self.error.setVisible(bool(self.error.text()) and not self._inline)
+
+
+def _problem(text: str, dim: int) -> str:
+    try:
+        known_function(text, dim)
+    except InputError as error:
+        return str(error)
+    return ""
 
 
 def _caution() -> QPalette:

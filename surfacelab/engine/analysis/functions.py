@@ -1,4 +1,4 @@
-"""Test functions, of (..., 2) points."""
+"""Test functions, of (..., 2) or (..., 3) points."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,9 +10,15 @@ from surfacelab.engine.analysis.formula import Formula
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import as_floats
 
-Box = tuple[float, float, float, float]
-"""West, south, east and north."""
-UNIT_SQUARE: Box = (0.0, 0.0, 1.0, 1.0)
+Box = tuple[float, ...]
+"""The lowest corner, then the highest: west, south, east and north, or in 3D with the bottom third and the top last."""
+
+
+def unit_box(dim: int) -> Box:
+    return (0.0,) * dim + (1.0,) * dim
+
+
+UNIT_SQUARE = unit_box(2)
 
 
 @dataclass(frozen=True)
@@ -25,12 +31,16 @@ class KnownFunction:
     values: Callable[[Floats], Floats]
     slopes: Callable[[Floats], Floats]
 
+    @property
+    def dim(self) -> int:
+        return len(self.box) // 2
+
     def __call__(self, points: ArrayLike) -> Floats:
-        """(..., 2) -> (...)"""
+        """(..., dim) -> (...)"""
         return _finite(self.values, points)
 
     def gradient(self, points: ArrayLike) -> Floats:
-        """(..., 2) -> (..., 2), exact to rounding."""
+        """(..., dim) -> (..., dim), exact to rounding."""
         return _finite(self.slopes, points)
 
 
@@ -48,6 +58,17 @@ def franke(points: Floats) -> Floats:
         + 0.75 * np.exp(-((x + 1) ** 2) / 49 - (y + 1) / 10)
         + 0.5 * np.exp(-((x - 7) ** 2 + (y - 3) ** 2) / 4)
         - 0.2 * np.exp(-((x - 4) ** 2) - (y - 7) ** 2)
+    )
+
+
+def franke_3d(points: Floats) -> Floats:
+    """Franke's function with a third term in each exponent, on the unit cube."""
+    x, y, z = (9 * points[..., axis] for axis in range(3))
+    return (
+        0.75 * np.exp(-((x - 2) ** 2 + (y - 2) ** 2 + (z - 2) ** 2) / 4)
+        + 0.75 * np.exp(-((x + 1) ** 2) / 49 - (y + 1) / 10 - (z + 1) / 10)
+        + 0.5 * np.exp(-((x - 7) ** 2 + (y - 3) ** 2 + (z - 5) ** 2) / 4)
+        - 0.2 * np.exp(-((x - 4) ** 2) - (y - 7) ** 2 - (z - 5) ** 2)
     )
 
 
@@ -75,14 +96,14 @@ def _analytic(title: str, box: Box, function: Callable[[Floats], Floats]) -> Kno
     """A tiny imaginary step differentiates an analytic function without cancellation."""
 
     def slopes(points: Floats) -> Floats:
-        return np.stack([function(points + 1e-30j * step).imag * 1e30 for step in np.eye(2)], axis=-1)
+        return np.stack([function(points + 1e-30j * step).imag * 1e30 for step in np.eye(len(box) // 2)], axis=-1)
 
     return KnownFunction(title, box, function, slopes)
 
 
-def _typed(text: str, title: str | None = None) -> KnownFunction:
-    formula = Formula(text)
-    return KnownFunction(title or formula.text, UNIT_SQUARE, formula, formula.gradient)
+def _typed(text: str, title: str | None = None, dim: int = 2) -> KnownFunction:
+    formula = Formula(text, ("x", "y", "z")[:dim])
+    return KnownFunction(title or formula.text, unit_box(dim), formula, formula.gradient)
 
 
 _VALLEYS_BOX: Box = (-1.5, -1.5, 1.5, 1.5)
@@ -104,8 +125,18 @@ FUNCTIONS = {
     "exponential": _typed("exp(x + y)", "exp(x + y)"),
     "chirp": _typed("10*sin(x^2 + y^2) + sin(25*(x^2 + y^2))", "10 sin r² + sin 25r²"),
 }
+VOLUME_FUNCTIONS = {
+    "wave-3d": _typed("sin(3*x + 1) * cos(2*y) * exp(z - 1)", "sin(3x + 1) cos(2y) exp(z − 1)", 3),
+    "exponential-3d": _typed("exp(x + y + z)", "exp(x + y + z)", 3),
+    "franke-3d": _analytic("Franke's function in 3D", unit_box(3), franke_3d),
+    "cubic-3d": _typed("(x + 1)^3 - 2*y^3 + z^3 + 3*x*y*z", "(x + 1)³ − 2y³ + z³ + 3xyz", 3),
+}
 
 
-def known_function(text: str) -> KnownFunction:
-    """One of `FUNCTIONS` by its key, or else a formula in x and y, whose box is the unit square."""
-    return FUNCTIONS.get(text.strip()) or _typed(text)
+def functions_for(dim: int) -> dict[str, KnownFunction]:
+    return VOLUME_FUNCTIONS if dim == 3 else FUNCTIONS
+
+
+def known_function(text: str, dim: int = 2) -> KnownFunction:
+    """One of `functions_for(dim)` by its key, or else a formula, whose box is the unit square or cube."""
+    return functions_for(dim).get(text.strip()) or _typed(text, dim=dim)
