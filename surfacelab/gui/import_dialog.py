@@ -27,8 +27,9 @@ from surfacelab.gui.import_format import FormatForm
 from surfacelab.gui.import_table import PreviewTable
 from surfacelab.gui.widgets import Combo, Fold, form, label, tip
 from surfacelab.io.points import Points
-from surfacelab.model.importing import FORMAT, ROLES, Importer, Preview, assign, markers_in, markers_text, spans
+from surfacelab.model.importing import FORMAT, Importer, Preview, markers_in, markers_text, spans
 from surfacelab.model.jobs import Worker
+from surfacelab.model.roles import ROLES, SLOPE_X, SLOPE_Z, VALUE, X, Y, Z, assign, roles_of, spare_columns
 
 _TYPING_PAUSE_MS = 350
 _NOTICE = "QLabel {{ background: rgba({0}, 50); border: 1px solid rgb({0}); border-radius: 4px; padding: 6px; }}"
@@ -38,14 +39,20 @@ _AMBER, _RED = "224, 170, 60", "220, 80, 70"
 class ImportDialog(QDialog):
     """After it is accepted, `points` holds the points and `choices` the arguments of `read_points` that give them.
 
-    `previous` is such a set of choices to start from.
+    `previous` is such a set of choices to start from. A `dim` of 2 or 3 fixes the number of coordinates.
     """
 
-    def __init__(self, path: Path, parent: QWidget | None = None, previous: Mapping[str, Any] | None = None) -> None:
+    def __init__(
+        self,
+        path: Path,
+        parent: QWidget | None = None,
+        previous: Mapping[str, Any] | None = None,
+        dim: int | None = None,
+    ) -> None:
         super().__init__(parent)
         self.points: Points | None = None
         self.choices: dict[str, Any] = {}
-        self._importer = Importer(Path(path))
+        self._importer = Importer(Path(path), dim)
         self._wanted = dict(previous or {})
         self._preview = Preview()
         self._worker = Worker(Courier(self).post)
@@ -54,7 +61,8 @@ class ImportDialog(QDialog):
 
         self.setWindowTitle(f"Import {self._importer.path.name.replace('[*]', '[*][*]')}")
         self.roles = [Combo({None: ""}) for _ in ROLES]
-        self.ranges = [label(muted=True) for _ in range(3)]
+        self.ranges = [label(muted=True) for _ in ROLES[:SLOPE_X]]
+        self._fields = form()
         self.swap = QPushButton("Swap X and Y", autoDefault=False)
         self.nulls = QLineEdit(markers_text(self._wanted.get("nulls")), placeholderText="such as -999; -9999")
         self.format = FormatForm()
@@ -70,8 +78,9 @@ class ImportDialog(QDialog):
         self.notes.setAccessibleName("Notes")
         tip(self.swap, "Surveys and GPS lists often give northing or latitude first.")
         tip(self.nulls, "What means no data, separated by semicolons. Empty cells, NA, NaN and 1e30 always do.")
-        for combo in self.roles[3:]:
-            tip(combo, "Optional: measured derivatives of the value, in its units per unit of X and Y.")
+        tip(self.roles[Z], "A third coordinate, such as depth. With one, the value is fitted as a volume.")
+        for combo in self.roles[SLOPE_X:]:
+            tip(combo, "Optional: measured derivatives of the value, in its units per unit of each coordinate.")
         self._arrange()
 
         for combo in self.roles:
@@ -105,15 +114,16 @@ class ImportDialog(QDialog):
         super().done(result)
 
     def _arrange(self) -> None:
-        fields = form()
-        for title, combo, span in zip(("X (east)", "Y (north)", "Value"), self.roles, self.ranges, strict=False):
-            if title == "Value":
+        fields, titles = self._fields, ("X (east)", "Y (north)", "Z (for volumes)", "Value")
+        for title, combo, span in zip(titles, self.roles, self.ranges, strict=False):
+            if combo is self.roles[Z]:
                 fields.addRow("", self.swap)
             fields.addRow(title, combo)
             span.setWordWrap(False)
             fields.addRow("", span)
-        for title, combo in zip(ROLES[3:], self.roles[3:], strict=True):
+        for title, combo in zip(ROLES[SLOPE_X:], self.roles[SLOPE_X:], strict=True):
             fields.addRow(title, combo)
+        fields.setRowVisible(self.roles[Z], self._importer.dim != 2)
         title_label = label("Null markers", wrap=False)
         title_label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Decimal mark"))  # In line with the fold.
         fields.addRow(title_label, self.nulls)
@@ -160,13 +170,13 @@ class ImportDialog(QDialog):
         self._give(role, self.roles[role].value)
 
     def _swap(self) -> None:
-        self._give(0, self._preview.roles[1])
+        self._give(X, self._preview.roles[Y])
 
     def _give(self, role: int, column: int | None) -> None:
-        change = assign(self._preview.roles, role, column)
+        change = assign(self._preview.roles, role, column, self._preview.numeric)
         self._wanted.update(change, sheet=self._preview.choices.get("sheet"))
         # The next change builds on this one, even if it comes before the file has been read again.
-        self._preview = replace(self._preview, roles=(*change["columns"], *(change["gradients"] or (None, None))))
+        self._preview = replace(self._preview, roles=roles_of(change["columns"], change["gradients"]))
         self._look()
 
     def _set_format(self, name: str, value: Any) -> None:
@@ -213,19 +223,23 @@ class ImportDialog(QDialog):
 
     def _show_roles(self) -> None:
         preview = self._preview
-        usable = preview.roles[0] is not None
+        usable, is_volume = preview.roles[X] is not None, preview.roles[Z] is not None
+        self._fields.setRowVisible(self.ranges[Z], is_volume)
+        self._fields.setRowVisible(self.roles[SLOPE_Z], is_volume)
         for role, (combo, column) in enumerate(zip(self.roles, preview.roles, strict=True)):
-            labels: dict[int | None, str] = {} if usable and role < 3 else {None: "none" if usable else ""}
-            taken = preview.roles[:3] if role >= 3 else ()
+            optional = role >= SLOPE_X or (role == Z and self._importer.dim != 3)
+            labels: dict[int | None, str] = {} if usable and not optional else {None: "none" if usable else ""}
+            trades = role < SLOPE_X and (role != Z or is_volume or spare_columns(preview.roles, preview.numeric))
+            taken = () if trades else preview.roles[:SLOPE_X]
             labels.update(
                 (c, name) for c, name in enumerate(preview.names) if usable and (c == column or c not in taken)
             )
             if not combo.view().isVisible():  # A result that arrives must not move the list under the pointer.
                 combo.offer(labels)
                 combo.choose(column)
-            combo.setEnabled(usable)
+            combo.setEnabled(usable and (role != Z or len(labels) > 1))
         if usable and not self.swap.isEnabled() and not self.nulls.isModified() and not self.fold.isChecked():
-            self.roles[2].setFocus()  # The choice that is changed most often.
+            self.roles[VALUE].setFocus()  # The choice that is changed most often.
         self.swap.setEnabled(usable)
 
     def _show_outcome(self) -> None:
@@ -233,7 +247,7 @@ class ImportDialog(QDialog):
         self._ticking.stop()
         self.progress.hide()
         self.confirm.setEnabled(points is not None and not self.busy)
-        for span, text in zip(self.ranges, spans(points) if points else [" "] * 3, strict=True):
+        for span, text in zip(self.ranges, spans(points) if points else [" "] * SLOPE_X, strict=True):
             span.setText(text)
         self.notes.setPlainText("\n".join(points.notes) if points else "")
         self.notes.setVisible(bool(points and points.notes))

@@ -8,12 +8,15 @@ from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from surfacelab.gui.theme import colour
-from surfacelab.model.importing import ROLES, Line, Preview
+from surfacelab.model.importing import Line, Preview
+from surfacelab.model.roles import ROLES
 
 Index = QModelIndex | QPersistentModelIndex
 _Data = Qt.ItemDataRole
 # Translucent, so that they suit both themes.
-_TINTS = [QColor(*rgb, 56) for rgb in ((47, 128, 237), (39, 174, 96), (242, 153, 34), (155, 99, 224), (155, 99, 224))]
+_TINTS = [
+    QColor(*rgb, 56) for rgb in ((47, 128, 237), (39, 174, 96), (224, 82, 130), (242, 153, 34), *[(155, 99, 224)] * 3)
+]
 
 
 class _Rows(QAbstractTableModel):

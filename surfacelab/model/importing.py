@@ -14,18 +14,16 @@ from surfacelab.io.points import Points
 from surfacelab.io.table.columns import resolve
 from surfacelab.io.table.guess import ColumnChoice, guess_columns, guess_gradients
 from surfacelab.io.table.layout import filled_width
+from surfacelab.io.table.names import Role, role_of
 from surfacelab.io.table.numbers import Nulls, is_number, shown
 from surfacelab.io.table.reading import Source, read_table
 from surfacelab.io.table.splitting import SEPARATORS, Row
 from surfacelab.io.table.table import AmbiguousInput, SheetChoice, Table, brief
+from surfacelab.model.roles import ROLES, VALUE, Roles, roles_of, site_columns, slope_columns, spare_columns
 
 PREVIEW_ROWS = 200
-ROLES = ("X", "Y", "Value", "Slope in X", "Slope in Y")
 FORMAT = ("sheet", "encoding", "separator", "decimal")
 """The choices that say how the file is written."""
-
-Roles = tuple[int | None, ...]
-"""The column of each of `ROLES`."""
 
 _FLAG = re.compile(r" \(--[a-z]+[^()]*\)")
 
@@ -64,16 +62,17 @@ class Preview:
     @property
     def exact_choices(self) -> dict[str, Any]:
         """Choices that give the same points with nothing left to ask."""
-        slopes = tuple(column for column in self.roles[3:] if column is not None)
+        slopes = tuple(column for column in slope_columns(self.roles) if column is not None)
         given = {name: value for name, value in self.choices.items() if value is not None and value != ()}
-        return {**given, "columns": self.roles[:3], "gradients": slopes}
+        return {**given, "columns": (*site_columns(self.roles), self.roles[VALUE]), "gradients": slopes}
 
 
 class Importer:
     """Keeps the file's table between choices. Its methods are slow, and are for one thread at a time."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, dim: int | None = None) -> None:
+        """With a `dim`, the points have that many coordinates, whatever the table suggests."""
+        self.path, self.dim = path, dim
         self._source: Source | None = None
         self._kept: tuple[tuple[Any, ...], Table] | None = None
 
@@ -101,7 +100,7 @@ class Importer:
             questions=questions,
         )
         try:
-            return _with_roles(preview, table)
+            return _with_roles(preview, table, self.dim)
         except InputError as error:
             return self._refused(preview, error)
 
@@ -156,21 +155,6 @@ def without_flags(points: Points) -> Points:
     return replace(points, notes=[_FLAG.sub("", note) for note in points.notes])
 
 
-def assign(roles: Roles, role: int, column: int | None) -> dict[str, Any]:
-    """The choices once `column` has `role`. Two of X, Y and Value trade columns if need be, and so do the slopes."""
-    columns, slopes = roles[:3], roles[3:]
-    if role >= 3:
-        return {"columns": columns, "gradients": () if column is None else _traded(slopes, role - 3, column)}
-    new = _traded(columns, role, column)
-    if new[2] != columns[2] or column in slopes:
-        return {"columns": new, "gradients": None}  # The slopes were those of another value.
-    return {"columns": new, "gradients": slopes[::-1] if new[:2] == columns[1::-1] else slopes}
-
-
-def _traded(roles: Roles, role: int, column: int | None) -> Roles:
-    return tuple(column if at == role else roles[role] if held == column else held for at, held in enumerate(roles))
-
-
 def markers_in(text: str) -> tuple[str, ...]:
     """The null markers in typed text. A comma between digits is a decimal mark, and a phrase is one marker."""
     markers: list[str] = []
@@ -186,37 +170,55 @@ def markers_text(markers: Any) -> str:
 
 
 def spans(points: Points) -> list[str]:
-    """The range of x, y and the value, in which a stray -999 or swapped axes show."""
-    return [f"{column.min():.9g} to {column.max():.9g}" for column in (*points.sites.T, points.values)]
+    """The range of x, y, z (empty in 2D) and the value, in which a stray -999 or swapped axes show."""
+    *sites, value = (f"{column.min():.9g} to {column.max():.9g}" for column in (*points.sites.T, points.values))
+    return [*(*sites, "")[:3], value]
 
 
-def _with_roles(preview: Preview, table: Table) -> Preview:
+def _with_roles(preview: Preview, table: Table, dim: int | None) -> Preview:
     choices, questions = dict(preview.choices), dict(preview.questions)
-    columns = _still_there(table, choices.get("columns"), (3, 4))
+    columns = _still_there(table, choices.get("columns"), (dim + 1,) if dim else (3, 4))
     if columns is None:
-        choices["columns"] = choices["gradients"] = None
-        try:
-            columns = list(guess_columns(table)[0])
-        except ColumnChoice as doubt:
-            columns = choices["columns"] = list(doubt.likely)
-            questions["columns"] = f"{_sentence(doubt.cause)} Check X, Y and Value."
-    if len(columns) == 4:
-        height = preview.names[columns.pop(2)]
-        choices["columns"], choices["gradients"] = columns, ()
-        questions["columns"] = (
-            f"These look like 3D data, but only 2D points can be fitted for now. {height} is left out, so points "
-            "above one another become duplicates. Check X, Y and Value."
-        )
-    given = choices.get("gradients")
+        columns, question, as_read = _guessed(preview, table, dim)
+        choices["columns"], choices["gradients"] = None if as_read else columns, None
+        if question:
+            questions["columns"] = question
+    given, axes = choices.get("gradients"), len(columns) - 1
     refusal = ""
     slopes: Sequence[int | None] | None
     if isinstance(given, tuple) and None in given:
         slopes, choices["gradients"] = given, ()
-        refusal = "" if given == (None, None) else "Choose both slope columns, or neither."
-    elif (slopes := _still_there(table, given, (0, 2))) is None:
+        if set(given) != {None}:
+            refusal = (
+                "Choose all three slope columns, or none." if axes == 3 else "Choose both slope columns, or neither."
+            )
+    elif (slopes := _still_there(table, given, (0, axes))) is None:
         slopes, choices["gradients"] = guess_gradients(table, columns)[0], None
-    roles = (*columns, *(slopes or (None, None)))
-    return replace(preview, roles=roles, choices=choices, questions=questions, refusal=refusal)
+    return replace(preview, roles=roles_of(columns, slopes), choices=choices, questions=questions, refusal=refusal)
+
+
+def _guessed(preview: Preview, table: Table, dim: int | None) -> tuple[list[int], str, bool]:
+    """The likeliest columns, what to ask about them, and whether `read_points` would take them unasked."""
+    try:
+        columns, cause = list(guess_columns(table)[0]), ""
+    except ColumnChoice as doubt:
+        columns, cause = list(doubt.likely), _sentence(doubt.cause)
+    spare = spare_columns(roles_of(columns, None), preview.numeric)
+    ups = [column for column in (columns[-1], *spare) if role_of(table.layout.names[column]) is Role.UP]
+    if dim == 2 and len(columns) == 4:
+        height = preview.names[columns.pop(2)]
+        cause = (
+            f"These look like 3D data, but a surface needs 2D points. {height} is left out, so points above one "
+            "another become duplicates."
+        )
+    elif dim == 3 and len(columns) == 3:
+        if not spare:
+            raise InputError("a volume needs four columns of numbers, for x, y, z and the value, but there are three.")
+        up = ups[0] if ups else columns[-1]
+        columns = [*columns[:2], up, spare[0] if up == columns[-1] else columns[-1]]
+        return columns, "" if len(ups) == len(spare) == 1 else "Check X, Y, Z and Value.", False
+    hint = " For a volume, choose Z too." if dim is None and spare else ""
+    return columns, cause and f"{cause} Check X, Y and Value.{hint}", not cause
 
 
 def _still_there(table: Table, wanted: Any, counts: Sequence[int]) -> list[int] | None:

@@ -13,19 +13,22 @@ from surfacelab.engine.progress import advance
 from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.io.read import read_points
 from surfacelab.model import importing
+from surfacelab.model.roles import SLOPE_X, SLOPE_Y, SLOPE_Z, VALUE, X, Z
 
 METALS = "Soil\nx,y,lead,zinc\n0,10,1,5\n1,12,2,-999\n2,11,3,7\n3,15,4,NA\n"
 SLOPES = "x,y,z,dzdx,dzdy\n0,10,1,0.1,0.2\n1,12,2,0.1,0.2\n2,11,3,0.1,0.2\n"
+STACKED = "x,y,z,heat\n0,0,1,5\n0,0,2,6\n1,3,1,7\n1,3,2,8\n"
+SCATTERED = "x,y,z,heat\n0,0,1,5\n4,0,2,6\n1,3,1,7\n2,5,2,8\n"
 
 
 class User:
     def __init__(self, qtbot, path):
         self.qtbot, self.path = qtbot, path
 
-    def open(self, content=None, previous=None):
+    def open(self, content=None, previous=None, dim=None):
         if content is not None:
             self.path.write_bytes(content if isinstance(content, bytes) else content.encode())
-        self.dialog = ImportDialog(self.path, None, previous)
+        self.dialog = ImportDialog(self.path, None, previous, dim)
         self.qtbot.addWidget(self.dialog)
         self.dialog.open()
         self.wait()
@@ -70,7 +73,7 @@ def test_a_safe_guess_is_shown_and_not_asked_about(user):
     assert not dialog.notice.isVisible()
     assert dialog.count.text() == "3 points"
     assert "Took column 0 as x" in dialog.notes.toPlainText()
-    assert [span.text() for span in dialog.ranges] == ["0 to 2", "10 to 12", "1 to 3"]
+    assert [span.text() for span in dialog.ranges] == ["0 to 2", "10 to 12", "", "1 to 3"]
     assert dialog.width() <= 1366
     assert dialog.height() <= 700
     assert user.accept().values.tolist() == [1, 2, 3]
@@ -79,7 +82,7 @@ def test_a_safe_guess_is_shown_and_not_asked_about(user):
 def test_an_unsafe_guess_is_asked_about_until_a_column_is_chosen(user):
     dialog = user.open(METALS)
     assert "2 columns could be the value" in dialog.notice.text()
-    user.pick(dialog.roles[2], "zinc")
+    user.pick(dialog.roles[VALUE], "zinc")
     assert not dialog.notice.isVisible()
     assert user.headers(Qt.Orientation.Horizontal) == ["X\nx", "Y\ny", "\nlead", "Value\nzinc"]
     assert user.headers(Qt.Orientation.Vertical) == ["1", "3", "4", "5", "6"]
@@ -132,29 +135,29 @@ def test_swapping_twice_in_a_hurry_changes_nothing(user):
 
 
 def test_a_column_that_is_taken_trades_places(user):
-    user.pick(user.open(METALS).roles[2], "x")
-    assert user.roles()[:3] == ["lead", "y", "x"]
+    user.pick(user.open(METALS).roles[VALUE], "x")
+    assert user.roles()[:4] == ["lead", "y", "none", "x"]
 
 
 def test_slopes_come_in_pairs_and_belong_to_their_value(user):
     dialog = user.open("x,y,z,a,b,w\n0,10,1,0.1,0.2,7\n1,12,2,0.3,0.4,8\n")
-    user.pick(dialog.roles[3], "a")
+    user.pick(dialog.roles[SLOPE_X], "a")
     assert "both slope columns" in dialog.notice.text()
     assert not dialog.confirm.isEnabled()
-    user.pick(dialog.roles[4], "b")
+    user.pick(dialog.roles[SLOPE_Y], "b")
     assert dialog.count.text() == "2 points with slopes"
-    user.pick(dialog.roles[2], "w")
+    user.pick(dialog.roles[VALUE], "w")
     assert user.accept().gradients is None
 
 
 def test_slopes_can_be_declined(user):
-    user.pick(user.open(SLOPES).roles[3], "none")
+    user.pick(user.open(SLOPES).roles[SLOPE_X], "none")
     assert user.accept().gradients is None
 
 
 def test_earlier_choices_are_restored(user):
     user.open(METALS, {"columns": (1, 0, 3), "nulls": (-999,), "separator": ","})
-    assert (user.roles()[:3], user.dialog.nulls.text()) == (["y", "x", "zinc"], "-999")
+    assert (user.roles()[:4], user.dialog.nulls.text()) == (["y", "x", "none", "zinc"], "-999")
     assert len(user.accept().values) == 2
 
 
@@ -163,10 +166,56 @@ def test_earlier_columns_that_are_gone_are_guessed_afresh(user):
     assert user.accept().names == ("x", "y", "z")
 
 
-def test_3d_data_are_offered_as_2d_with_a_caution(user):
-    dialog = user.open("x,y,z,heat\n0,0,1,5\n0,0,2,6\n1,3,1,7\n1,3,2,8\n")
-    assert "only 2D points" in dialog.notice.text()
+def test_stacked_points_are_a_volume(user):
+    dialog = user.open(STACKED)
+    assert not dialog.notice.isVisible()
+    assert [span.text() for span in dialog.ranges] == ["0 to 1", "0 to 3", "1 to 2", "5 to 8"]
+    assert user.accept().sites.shape == (4, 3)
+
+
+def test_z_can_be_taken_from_the_value_and_declined(user):
+    dialog = user.open(SCATTERED)
+    assert "For a volume, choose Z" in dialog.notice.text()
+    assert not dialog.roles[SLOPE_Z].isVisible()
+    user.pick(dialog.roles[Z], "z")
+    assert user.roles()[:4] == ["x", "y", "z", "heat"]
+    user.pick(dialog.roles[Z], "none")
     assert user.accept().names == ("x", "y", "heat")
+    assert not user.open("x,y,z\n0,1,2\n3,4,5\n").roles[Z].isEnabled()
+
+
+def test_a_volume_has_three_slopes_that_follow_their_axes(user):
+    dialog = user.open("x,y,z,w,a,b,c\n0,1,2,3,4,5,6\n1,2,4,3,4,5,6\n", {"columns": (0, 1, 2, 3)})
+    user.pick(dialog.roles[SLOPE_X], "a")
+    user.pick(dialog.roles[SLOPE_Y], "b")
+    assert "all three slope columns" in dialog.notice.text()
+    user.pick(dialog.roles[SLOPE_Z], "c")
+    user.pick(dialog.roles[X], "z")
+    points = user.accept()
+    assert (points.sites[0].tolist(), points.gradients[0].tolist()) == ([2, 1, 0], [6, 5, 4])
+
+
+@pytest.mark.parametrize(
+    ("content", "dim", "names", "notice"),
+    [
+        (STACKED, 2, "x y heat", "These look like 3D data"),
+        (SCATTERED, 3, "x y z heat", ""),
+        ("x,y,heat,z\n0,0,1,5\n4,0,2,6\n", 3, "x y z heat", ""),
+        ("0.5 0 1 5\n4 0 2 6\n", 3, "x y z value", "Check X, Y, Z and Value"),
+    ],
+)
+def test_a_fixed_dimension_overrides_the_guess_and_earlier_choices(user, content, dim, names, notice):
+    dialog = user.open(content, {"columns": tuple(range(6 - dim))}, dim)
+    assert notice in dialog.notice.text()
+    assert dialog.notice.isVisible() == bool(notice)
+    assert (dialog.roles[Z].isVisible(), dialog.roles[Z].findText("none") < 0) == (dim == 3, dim == 3)
+    assert user.accept().names == tuple(names.split())
+
+
+def test_three_columns_make_no_volume(user):
+    dialog = user.open("x,y,z\n0,1,2\n3,4,5\n", dim=3)
+    assert "needs four columns" in dialog.notice.text()
+    assert not dialog.confirm.isEnabled()
 
 
 def test_the_decimal_mark_is_asked_for(user):

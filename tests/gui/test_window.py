@@ -44,7 +44,7 @@ def test_an_ambiguous_file_asks_for_its_columns(qtbot, window, shared_data):
     load(qtbot, window, shared_data / "meuse" / "meuse.txt")
     dialog = window.findChild(ImportDialog)
     qtbot.waitUntil(lambda: not dialog.busy)
-    combo = dialog.roles[2]
+    combo = dialog.roles[3]
     choose(combo, next(combo.itemText(i) for i in range(combo.count()) if "zinc" in combo.itemText(i)))
     qtbot.waitUntil(lambda: not dialog.busy)
     click(dialog.confirm)

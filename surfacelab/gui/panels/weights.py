@@ -12,6 +12,7 @@ from surfacelab.io.points import Points
 from surfacelab.model.document import Document
 from surfacelab.model.importing import Importer, Preview
 from surfacelab.model.jobs import Worker
+from surfacelab.model.roles import site_columns
 
 _EQUAL: dict[Any, str] = {None: "All equal"}
 
@@ -53,7 +54,8 @@ class WeightsEditor(Editor):
             self.edited.emit(None)
         elif column >= 0:
             self._column = column
-            choices = {**self._preview.exact_choices, "columns": (*self._preview.roles[:2], column), "gradients": ()}
+            columns = (*site_columns(self._preview.roles), column)
+            choices = {**self._preview.exact_choices, "columns": columns, "gradients": ()}
 
             def work() -> Points:
                 importer = Importer(points.path)
