@@ -14,7 +14,7 @@ UTM = np.array([620_986.0, 6_080_882.0])
 
 
 def lattice(count, low=(0, 0), high=(1, 1)):
-    return sampling.lattice(count, count, (*low, *high))
+    return sampling.lattice((count, count), (*low, *high))
 
 
 def type_one(cells, low=(0, 0), high=(1, 1)):

@@ -10,6 +10,8 @@ from surfacelab.engine.errors import InputError
 from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
 from surfacelab.gui.widgets import Combo, label, tip
 
+DIMENSIONS = {2: "Surface", 3: "Volume"}
+
 
 class FunctionPicker(QWidget):
     chosen = Signal(str)

@@ -5,15 +5,15 @@ import re
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QVBoxLayout, QWidget
 
-from surfacelab.engine.analysis.functions import FUNCTIONS, UNIT_SQUARE
+from surfacelab.engine.analysis.functions import functions_for, unit_box
 from surfacelab.engine.analysis.sampling import PATTERNS
 from surfacelab.engine.errors import InputError
-from surfacelab.gui.function_picker import FunctionPicker
+from surfacelab.gui.function_picker import DIMENSIONS, FunctionPicker
 from surfacelab.gui.numbers import typed_number
 from surfacelab.gui.widgets import Combo, form, label, tip
 from surfacelab.model.generating import FEWEST_POINTS, MOST_POINTS, PointRecipe
 
-_EDGES = ("West", "South", "East", "North")
+_EDGES = ("West", "South", "Bottom", "East", "North", "Top")
 
 
 class GenerateDialog(QDialog):
@@ -21,12 +21,16 @@ class GenerateDialog(QDialog):
 
     recipe: PointRecipe
 
-    def __init__(self, parent: QWidget | None) -> None:
+    def __init__(self, parent: QWidget | None, dim: int = 2) -> None:
         super().__init__(parent)
         self.setWindowTitle("Generate points")
         self.setMinimumWidth(460)
+        self.dim = Combo(DIMENSIONS)
+        self.dim.choose(dim)
         self.function = FunctionPicker(inline=True)
-        self.extent = [QLineEdit() for _ in _EDGES]
+        self._edges = [QLineEdit() for _ in _EDGES]
+        self._edge_names = [label(name, muted=True, wrap=False) for name in _EDGES]
+        self._count_range = label(muted=True)
         self.pattern = Combo(PATTERNS)
         self.count = QLineEdit(placeholderText=str(PointRecipe.count))
         self.noise, self.seed = QLineEdit(placeholderText="0"), QLineEdit(placeholderText="0")
@@ -43,36 +47,43 @@ class GenerateDialog(QDialog):
         tip(self.gradients, "Schemes that take slopes then use these instead of estimates.")
         self._arrange()
 
+        self.dim.currentIndexChanged.connect(self._follow_dim)
         self.function.edited.connect(self._refresh)
         self.pattern.currentIndexChanged.connect(self._refresh)
         self.gradients.toggled.connect(self._refresh)
-        for field in (*self.extent, self.count, self.noise, self.seed):
+        for field in (*self._edges, self.count, self.noise, self.seed):
             field.textChanged.connect(self._refresh)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self._refresh()
+        self._follow_dim()
+
+    @property
+    def extent(self) -> list[QLineEdit]:
+        """The fields of the box's numbers, in their order."""
+        return [field for place, field in enumerate(self._edges) if place % 3 < self.dim.value]
 
     def _arrange(self) -> None:
         extent = QGridLayout()
         extent.setSpacing(6)
-        for place, (name, field) in enumerate(zip(_EDGES, self.extent, strict=True)):
-            extent.addWidget(label(name, muted=True, wrap=False), place % 2, place // 2 * 2)
-            field.setAccessibleName(name)
-            extent.addWidget(field, place % 2, place // 2 * 2 + 1)
+        for place, (edge, field) in enumerate(zip(self._edge_names, self._edges, strict=True)):
+            extent.addWidget(edge, place % 3, place // 3 * 2)
+            field.setAccessibleName(edge.text())
+            extent.addWidget(field, place % 3, place // 3 * 2 + 1)
         rows = form()
         rows.setVerticalSpacing(8)
+        rows.addRow("For a", self.dim)
         rows.addRow("Function", self.function)
         rows.addRow("Extent", extent)
         rows.addRow("Sites", self.pattern)
         for name, field, remark in (
-            ("Count", self.count, f"{FEWEST_POINTS} to {MOST_POINTS:,}"),
-            ("Noise", self.noise, "standard deviation"),
-            ("Seed", self.seed, "a whole number"),
+            ("Count", self.count, self._count_range),
+            ("Noise", self.noise, label("standard deviation", muted=True)),
+            ("Seed", self.seed, label("a whole number", muted=True)),
         ):
             row = QGridLayout()
             row.setSpacing(8)
             row.addWidget(field, 0, 0)
-            row.addWidget(label(remark, muted=True), 0, 1)
+            row.addWidget(remark, 0, 1)
             row.setColumnStretch(0, 1)
             row.setColumnStretch(1, 1)
             field.setAccessibleName(name)
@@ -84,15 +95,22 @@ class GenerateDialog(QDialog):
         layout.addWidget(self.outcome, 1)
         layout.addWidget(self.buttons)
 
+    def _follow_dim(self) -> None:
+        dim = self.dim.value
+        for widget in (*self._edges[2::3], *self._edge_names[2::3]):
+            widget.setVisible(dim == 3)
+        self._count_range.setText(f"{FEWEST_POINTS[dim]} to {MOST_POINTS:,}")
+        self.function.set_dim(dim)
+        self._refresh()
+
     def _refresh(self) -> None:
-        known = FUNCTIONS.get(self.function.typed)
-        for field, edge in zip(self.extent, known.box if known else UNIT_SQUARE, strict=True):
+        known = functions_for(self.dim.value).get(self.function.typed)
+        for field, edge in zip(self.extent, known.box if known else unit_box(self.dim.value), strict=True):
             field.setPlaceholderText(f"{edge:g}")
         try:
-            west, south, east, north = map(_number, self.extent)
             self.recipe = PointRecipe(
                 self.function.typed,
-                (west, south, east, north),
+                tuple(map(_number, self.extent)),
                 self.pattern.value,
                 _whole(self.count),
                 _number(self.noise),

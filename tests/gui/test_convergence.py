@@ -82,6 +82,35 @@ def test_the_dialog_refuses_in_place_and_gives_a_recipe(show):
     np.testing.assert_allclose(points.sites.max(axis=0), (2, 1), atol=0.01)
 
 
+def test_the_dialog_makes_a_volume_and_goes_back(show):
+    from surfacelab.gui.generate_dialog import GenerateDialog
+
+    dialog = show(GenerateDialog(None))
+    choose(dialog.dim, "Volume")
+    dialog.extent[5].setText("4")
+    assert (dialog.recipe.function, dialog.recipe.box) == ("wave-3d", (0, 0, 0, 1, 1, 4))
+    dialog.function.display("x*z")
+    assert dialog.recipe.points().sites.shape == (500, 3)
+    choose(dialog.dim, "Surface")
+    assert (dialog.recipe.function, dialog.recipe.box) == ("franke", (0, 0, 1, 1))
+
+
+def test_a_volume_has_its_own_schemes_and_results(qtbot, panel):
+    settings = panel.settings
+    choose(settings.dim, "Volume")
+    assert "clough-tocher" not in settings.entrants
+    for name, action in settings.entrants.items():
+        action.setChecked(name == "linear")
+    choose(settings.most, "To 729")
+    settings.function.display("z^2")
+    click(panel.run_button)
+    finish(qtbot, panel)
+    assert list(map(float, shown(panel, "Max error"))) == pytest.approx([1 / 64, 1 / 256], 0.01)
+    assert (shown(panel, "Points"), shown(panel, "Order")) == (["125", "729"], ["", "2.00"])
+    choose(settings.dim, "Surface")
+    assert (shown(panel, "Points")[0], len(panel.table.series), panel.table.results) == ("81", 3, [])
+
+
 def test_a_typed_study_is_tabled_plotted_and_exported(qtbot, panel, tmp_path, monkeypatch):
     settings = panel.settings
     menu = settings.schemes.menu()

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 from scipy.stats import qmc
 
-from surfacelab.engine.analysis.functions import FUNCTIONS, UNIT_SQUARE, known_function
+from surfacelab.engine.analysis.functions import FUNCTIONS, UNIT_SQUARE, functions_for, known_function, unit_box
 from surfacelab.engine.analysis.sampling import PATTERNS, halton, sample
 from surfacelab.engine.errors import InputError
 from surfacelab.model.generating import MOST_POINTS, PointRecipe
 
 
-@pytest.mark.parametrize("key", FUNCTIONS)
-def test_known_gradients_are_those_of_the_values(key):
-    function = known_function(key)
-    points = sample("random", 300, function.box).reshape(3, 100, 2)
-    differences = [(function(points + step) - function(points - step)) / 2e-7 for step in 1e-7 * np.eye(2)]
+@pytest.mark.parametrize(("key", "dim"), [(key, dim) for dim in (2, 3) for key in functions_for(dim)])
+def test_known_gradients_are_those_of_the_values(key, dim):
+    function = known_function(key, dim)
+    points = sample("random", 300, function.box).reshape(3, 100, dim)
+    differences = [(function(points + step) - function(points - step)) / 2e-7 for step in 1e-7 * np.eye(dim)]
     np.testing.assert_allclose(function.gradient(points), np.stack(differences, axis=-1), atol=1e-6)
 
 
@@ -23,8 +23,9 @@ def test_far_from_its_box_a_function_overflows_to_nan():
     assert np.isnan(FUNCTIONS["franke"]([0, -6e6]))
 
 
-def test_halton_is_scipys():
-    np.testing.assert_allclose(halton(1_000), qmc.Halton(2, scramble=False).random(1_001)[1:], atol=1e-15)
+@pytest.mark.parametrize("dim", [2, 3])
+def test_halton_is_scipys(dim):
+    np.testing.assert_allclose(halton(1_000, dim), qmc.Halton(dim, scramble=False).random(1_001)[1:], atol=1e-15)
 
 
 @pytest.mark.parametrize("pattern", PATTERNS)
@@ -38,6 +39,18 @@ def test_points_fill_the_box_and_lie_on_the_function(pattern, box):
     np.testing.assert_array_equal(points.values, points.sites.prod(axis=1))
     np.testing.assert_array_equal(points.gradients, points.sites[:, ::-1])
     assert recipe.about.startswith("Synthetic: x*y at") and "400" in recipe.about
+
+
+@pytest.mark.parametrize("pattern", PATTERNS)
+def test_six_edges_make_a_volume(pattern):
+    recipe = PointRecipe("x*y - z", (0, 0, -4, 1, 2, 0), pattern, 512, gradients=True)
+    points = recipe.points()
+    x, y, z = points.sites.T
+    assert (points.names, len(np.unique(points.sites, axis=0))) == (("x", "y", "z", "value"), 512)
+    np.testing.assert_allclose([*points.sites.min(axis=0), *points.sites.max(axis=0)], recipe.box, atol=0.05)
+    np.testing.assert_array_equal(np.c_[points.values, points.gradients], np.c_[x * y - z, y, x, -np.ones(512)])
+    assert "in [0, 1] × [0, 2] × [-4, 0]" in recipe.about
+    assert ("4 × 8 × 16 grid" in recipe.about) == (pattern == "grid")
 
 
 def test_noise_has_its_size_and_follows_the_seed():
@@ -63,6 +76,10 @@ def test_sites_without_a_value_are_left_out():
         {"box": (1, 0, 0, 1)},
         {"box": (0, 0, np.nan, 1)},
         {"count": MOST_POINTS + 1},
+        {"function": "x*z"},
+        {"function": "z", "box": (0, 0, 1, 1, 1, 1)},
+        {"function": "z", "box": unit_box(3), "count": 7},
+        {"box": (0, 0, 1)},
         {"noise": -1},
         {"seed": -1},
         {"pattern": "spiral"},

@@ -1,6 +1,5 @@
 """How fast each scheme's error against a known function falls as the sites get denser."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from contextvars import copy_context
@@ -15,12 +14,18 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import fit
 from surfacelab.engine.progress import advance, stage, watching
-from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.engine.schemes.registry import SCHEMES, schemes_for
+from surfacelab.engine.solid.mesh import freudenthal
 
 QUANTITIES = {"max": "Max error", "rms": "RMS error", "mean": "Mean error", "lowest": "Lowest", "highest": "Highest"}
 ERRORS = ("max", "rms", "mean")
-COUNTS = tuple((2**level + 1) ** 2 for level in range(3, 9))
-"""Each halves the spacing of the one before."""
+COUNTS = {
+    2: tuple((2**level + 1) ** 2 for level in range(3, 9)),
+    3: tuple((2**level + 1) ** 3 for level in range(2, 6)),
+}
+"""By dimension. Each halves the spacing of the one before."""
+_PROBES = {2: 200, 3: 48}
+_GRIDS = ("grid", "type-1", "freudenthal")
 _ROUNDING = 1e-11
 """Errors below this share of the values say nothing about the order."""
 
@@ -39,6 +44,11 @@ ENTRANTS = {
     "mean-value-2": Entrant("Mean value, order 2", "mean-value", {"order": 2}),
     "minimal-energy-3": Entrant("Minimal energy, E3", "minimal-energy", {"energy": 3}),
 }
+VOLUME_ENTRANTS = {name: Entrant(scheme.title, name) for name, scheme in schemes_for(3).items()}
+
+
+def entrants_for(dim: int) -> dict[str, Entrant]:
+    return VOLUME_ENTRANTS if dim == 3 else ENTRANTS
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,12 +60,12 @@ class Case:
     """The scheme's name in the table. Orders are taken between cases with the same function and series."""
     scheme: str
     pattern: str
-    """One of "random", "halton", "grid" (as many rows as columns), or "type-1": that grid with its own triangles."""
+    """One of "random", "halton", "grid" (with equal sides), or that grid with a "type-1" or "freudenthal" mesh."""
     count: int
     options: Mapping[str, Any] = field(default_factory=dict)
     exact_slopes: bool = False
-    probes: int = 200
-    """Errors are taken on a grid of this side. Its 199 steps are a prime number, so they miss a grid's inner sites."""
+    probes: int = _PROBES[2]
+    """Errors are taken on a grid of this side. A prime number of steps misses a grid's inner sites."""
     draws: int = 1
     """Each figure is the median over this many seeds."""
     published: Mapping[str, float] = field(default_factory=dict)
@@ -64,10 +74,10 @@ class Case:
 
     @property
     def spacing(self) -> float:
-        """The side of a square as large as a grid's cell, or as a scattered site's share of the box."""
-        west, south, east, north = self.function.box
-        cells = math.sqrt(self.count) - (self.pattern in ("grid", "type-1"))
-        return math.sqrt((east - west) * (north - south)) / cells
+        """The side of a square or cube as large as a grid's cell, or as a scattered site's share of the box."""
+        low, high = np.reshape(self.function.box, (2, -1))
+        cells = self.count ** (1 / len(low)) - (self.pattern in _GRIDS)
+        return float(np.prod(high - low) ** (1 / len(low)) / cells)
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,13 +105,13 @@ class Result:
 
 
 def plan(function: KnownFunction, entrants: Sequence[str], pattern: str, exact_slopes: bool, most: int) -> Study:
-    """A study of some `ENTRANTS` at each of `COUNTS` up to `most`. Exact slopes go to the schemes that take slopes."""
-    cases = []
-    for entrant in (ENTRANTS[name] for name in entrants):
-        exact = exact_slopes and SCHEMES[entrant.scheme].options.uses_gradients(entrant.options)
+    """A study of some `entrants_for` the function, at `COUNTS` up to `most`. Exact slopes go to all that take them."""
+    cases, dim = [], function.dim
+    for entrant in (entrants_for(dim)[name] for name in entrants):
+        exact = exact_slopes and schemes_for(dim)[entrant.scheme].options.uses_gradients(entrant.options)
         cases += [
-            Case(function, entrant.title, entrant.scheme, pattern, count, entrant.options, exact)
-            for count in COUNTS
+            Case(function, entrant.title, entrant.scheme, pattern, count, entrant.options, exact, _PROBES[dim])
+            for count in COUNTS[dim]
             if count <= most
         ]
     return Study(f"{PATTERNS[pattern]} points, {'exact' if exact_slopes else 'estimated'} slopes", tuple(cases))
@@ -122,7 +132,7 @@ def run(study: Study) -> Iterator[Result]:
 
 def measure(case: Case) -> dict[str, float]:
     """Each of `QUANTITIES`, over the probes where both the fit and the function have a value."""
-    probes = lattice(case.probes, case.probes, case.function.box)
+    probes = lattice((case.probes,) * case.function.dim, case.function.box)
     truth = case.function(probes)
     draws = [_figures(_fitted_values(case, seed, probes), truth) for seed in range(case.draws)]
     return {name: float(np.median([draw[name] for draw in draws])) for name in QUANTITIES}
@@ -138,15 +148,16 @@ def observed_order(results: Sequence[Result], error: str) -> float | None:
 
 def _fitted_values(case: Case, seed: int, probes: Floats) -> Floats:
     function, options = case.function, dict(case.options)
-    if case.pattern in ("grid", "type-1"):
-        sites, triangles = type_one(math.isqrt(case.count) - 1, function.box)
-        if case.pattern == "type-1":
-            options["simplices"] = triangles
+    if case.pattern in _GRIDS:
+        cells, box = round(case.count ** (1 / function.dim)) - 1, function.box
+        sites, simplices = type_one(cells, box) if function.dim == 2 else freudenthal(box[:3], box[3:], cells)
+        if case.pattern != "grid":
+            options["simplices"] = simplices
     else:
         sites = sample(case.pattern, case.count, function.box, seed)
     values = function(sites)
-    if np.count_nonzero(np.isfinite(values)) < 3:
-        raise InputError("The function has a value at fewer than 3 of the sites. Change the formula.")
+    if np.count_nonzero(np.isfinite(values)) <= function.dim:
+        raise InputError(f"The function has a value at fewer than {function.dim + 1} of the sites. Change the formula.")
     if case.exact_slopes:
         options["gradients"] = lambda points: _finite_gradient(function, points)
     return fit(sites, values, case.scheme, **options)(probes)
@@ -155,7 +166,8 @@ def _fitted_values(case: Case, seed: int, probes: Floats) -> Floats:
 def _finite_gradient(function: KnownFunction, points: Floats) -> Floats:
     gradients = function.gradient(points)
     if len(lacking := points[np.isnan(gradients).any(axis=1)].round(9) + 0.0):
-        raise InputError(f"The function has no slope at ({lacking[0, 0]:g}, {lacking[0, 1]:g}). Use estimated slopes.")
+        place = ", ".join(f"{coordinate:g}" for coordinate in lacking[0])
+        raise InputError(f"The function has no slope at ({place}). Use estimated slopes.")
     return gradients
 
 
