@@ -12,7 +12,7 @@ from surfacelab.engine.analysis.validation import held_out, holding_at, refuse_o
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, listed
 from surfacelab.engine.options import Description, Options
-from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, SCHEMES
+from surfacelab.engine.schemes.registry import default_scheme, schemes_for
 
 _MOST_EFFORT = 6.0  # for all the folds of a scheme whose cost grows without limit
 _LIGHT_PENALTY = 0.04  # over the number of sites, so that the smoothing reaches the same share of their spacing
@@ -27,20 +27,20 @@ class Candidate:
     options: dict[str, Any]
 
 
-def description_of(name: str) -> Description:
+def description_of(name: str, dim: int = 2) -> Description:
     """Of an option of any scheme."""
-    known = {key: about for scheme in SCHEMES.values() for key, about in scheme.options.describe().items()}
+    known = {key: about for scheme in schemes_for(dim).values() for key, about in scheme.options.describe().items()}
     if name not in known:
         close = difflib.get_close_matches(name, known, 1, 0.75)
         hint = f"Did you mean {close[0]}?" if close else f"The options are {', '.join(sorted(known))}."
-        raise InputError(f"No scheme has an option '{name}'. {hint}")
+        raise InputError(f"No scheme{' for volumes' * (dim == 3)} has an option '{name}'. {hint}")
     return known[name]
 
 
-def stated(options: Mapping[str, Any]) -> dict[str, Any]:
+def stated(options: Mapping[str, Any], dim: int = 2) -> dict[str, Any]:
     """Without those that ask for nothing, and so rule out no scheme."""
     for name in options:
-        description_of(name)
+        description_of(name, dim)
     refuse_own_mesh(options)
     return {
         name: value
@@ -50,10 +50,11 @@ def stated(options: Mapping[str, Any]) -> dict[str, Any]:
     }
 
 
-def schemes_taking(options: Mapping[str, Any], notes: list[str]) -> list[str]:
+def schemes_taking(options: Mapping[str, Any], notes: list[str], dim: int = 2) -> list[str]:
     """The default scheme first."""
     lacking: dict[str, list[str]] = {}
-    for name, scheme in SCHEMES.items():
+    known = schemes_for(dim)
+    for name, scheme in known.items():
         missing = [key for key in options if key not in scheme.options.describe()]
         lacking.setdefault(" or ".join(missing), []).append(name)
     if "" not in lacking:
@@ -61,24 +62,26 @@ def schemes_taking(options: Mapping[str, Any], notes: list[str]) -> list[str]:
         raise InputError(f"No one scheme takes {listed(own, len(own))} together. Leave one of them out.")
     names = lacking.pop("")
     for option, others in lacking.items():
-        notes.append(left_out(listed([SCHEMES[name].title for name in others], len(others)), f"no option {option}"))
-    return sorted(names, key=lambda name: name != DEFAULT_SCHEME)
+        notes.append(left_out(listed([known[name].title for name in others], len(others)), f"no option {option}"))
+    return sorted(names, key=lambda name: name != default_scheme(dim))
 
 
 def candidates(
     schemes: list[str], options: Mapping[str, Any], data: Dataset, folds: int, notes: list[str]
 ) -> list[Candidate]:
     """The schemes that suit the data, or the first if none does, each with the settings that are worth trying."""
+    count, dim = data.sites.shape
+    known = schemes_for(dim)
     reasons = {name: _objection(name, options, data, folds) for name in schemes}
     suited = [name for name in schemes if not reasons[name]] or schemes[:1]
-    notes.extend(left_out(SCHEMES[name].title, reasons[name]) for name in schemes if name not in suited)
-    entered = [Candidate(SCHEMES[name].title, name, dict(options)) for name in suited]
+    notes.extend(left_out(known[name].title, reasons[name]) for name in schemes if name not in suited)
+    entered = [Candidate(known[name].title, name, dict(options)) for name in suited]
     if "clough-tocher" in suited and "gradients" not in options:
         settings = {**options, "gradients": "least-squares-1"}
         entered.append(Candidate("Clough-Tocher, damped slopes", "clough-tocher", settings))
-    if "least-squares" in suited and not {"penalty", "energy"} & {*options} and len(data.sites) <= _LIGHT_SITES:
+    if dim == 2 and "least-squares" in suited and not {"penalty", "energy"} & {*options} and count <= _LIGHT_SITES:
         # On a few rough points the automatic penalty varies widely from one sample to the next. This one is steady.
-        settings = {**options, "penalty": float(f"{_LIGHT_PENALTY / len(data.sites):.1e}")}
+        settings = {**options, "penalty": float(f"{_LIGHT_PENALTY / count:.1e}")}
         entered.append(Candidate("Light smoothing (least squares)", "least-squares", settings))
     return entered
 
@@ -90,9 +93,9 @@ def left_out(title: str, reason: str) -> str:
 def _objection(scheme: str, options: Mapping[str, Any], data: Dataset, folds: int) -> str:
     if scheme == "mean-value":
         return "it is creased, and meant for study"
-    count = len(data.sites)
+    count, dim = data.sites.shape
     grows = scheme in ("minimal-energy", "boundary-ct")
-    if grows and min(folds, count) * effort(scheme, options, count) > _MOST_EFFORT:
+    if grows and min(folds, count) * effort(scheme, options, count, dim) > _MOST_EFFORT:
         return f"too slow for {folds:,} folds of {count:,} sites"
     if scheme == "boundary-ct" and not _is_smooth(data):
         return "it needs smooth, exact data"

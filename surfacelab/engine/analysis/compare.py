@@ -12,13 +12,12 @@ from surfacelab.engine.analysis.candidates import Candidate, candidates, left_ou
 from surfacelab.engine.analysis.effort import effort
 from surfacelab.engine.analysis.folds import checked_folds, divide, near_duplicates
 from surfacelab.engine.analysis.ranking import Ranking, Score, typed
-from surfacelab.engine.analysis.validation import checked_data, fold_residuals, holding_at
+from surfacelab.engine.analysis.validation import checked_data, dimension, fold_residuals, holding_at
 from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.dataset import Dataset, Source
 from surfacelab.engine.errors import InputError, counted
-from surfacelab.engine.fitting import fit_lines
+from surfacelab.engine.fitting import Fitted, fit_lines
 from surfacelab.engine.progress import stage
-from surfacelab.engine.surface import Surface
 
 Resolve = Callable[[str, Mapping[str, Any]], Mapping[str, Any]]
 
@@ -31,7 +30,7 @@ _TOO_FEW = "Too few points lie inside the hull of the others to cross-validate."
 
 
 def compare(sites: ArrayLike, values: ArrayLike, *, folds: int = 5, blocks: bool = False, **options: Any) -> Ranking:
-    """Rank the schemes that suit (n,) values at (n, 2) sites by k-fold cross-validation, best first.
+    """Rank the schemes that suit (n,) values at (n, 2) or (n, 3) sites by k-fold cross-validation, best first.
 
     The folds are random, or with `blocks` made of spatial blocks, which tests how gaps are filled. `options` are those
     of `fit`, and only the schemes that take them all compete. The list prints as a table, and its `notes` say what was
@@ -72,9 +71,10 @@ class Contest:
         lines: Ints | None = None,
         resolve: Resolve = lambda scheme, options: options,
     ) -> None:
-        folds, options = checked_folds(folds, blocks), stated(options)
+        dim = dimension(sites)
+        folds, options = checked_folds(folds, blocks), stated(options, dim)
         self._notes: list[str] = []
-        schemes = schemes_taking(options, self._notes)
+        schemes = schemes_taking(options, self._notes, dim)
         stage("Comparing the schemes")
         with holding_at(0.0):
             data = checked_data(sites, values, schemes[0], resolve(schemes[0], options), lines)
@@ -89,13 +89,13 @@ class Contest:
             raise InputError(f"{_TOO_FEW} Add points, or use more folds.")
         return Ranking(scores, [f"Scored by {self._method}.", *self._notes])
 
-    def adopt(self, fit: Callable[[str, Mapping[str, Any]], Surface]) -> Surface:
+    def adopt(self, fit: Callable[[str, Mapping[str, Any]], Fitted]) -> Fitted:
         """`fit(scheme, options)` for the best that can take all the points, with a note of the choice."""
         scores, notes = self._scores(), list(self._notes)
         ranked: list[Score | Candidate] = [*scores] or [entry.candidate for entry in self._entries]
         for choice in ranked:
             try:
-                surface = fit(choice.scheme, choice.options)
+                fitted = fit(choice.scheme, choice.options)
                 break
             except InputError as refusal:
                 if choice is ranked[-1]:
@@ -108,18 +108,18 @@ class Contest:
             verdict = f"Chose {chosen} by {self._method}. Its RMS error was {scores[0].rms:.4g}{rival}."
         else:
             verdict = f"{_TOO_FEW} Used {chosen}."
-        surface.notes[:0] = [verdict, *notes]
-        return surface
+        fitted.notes[:0] = [verdict, *notes]
+        return fitted
 
     def _run(self, data: Dataset, folds: int, blocks: bool) -> str:
         """Fill the entries, and say how."""
         groups, scored = near_duplicates(data), data.site_of_row >= 0
-        count = len(data.sites)
+        count, dim = data.sites.shape
         folds = used = min(folds, len(groups.sites))
         if not blocks:
             used = min(folds, -(-_ENOUGH_PLACES * folds // count))
         # On few points one division is a lottery, so it is repeated while that is cheap.
-        cost = folds * sum(effort(entry.candidate.scheme, entry.settings, count) for entry in self._entries)
+        cost = folds * sum(effort(entry.candidate.scheme, entry.settings, count, dim) for entry in self._entries)
         rounds = 1 if folds == len(groups.sites) else int(np.clip(_EFFORT / cost, 1, _MOST_ROUNDS))
         for done in range(rounds):
             fold_of_row = groups.by_row(divide(groups.sites, folds, blocks=blocks, seed=done))

@@ -6,9 +6,17 @@ from typing import Any
 from surfacelab.engine.schemes.registry import find_scheme
 
 
-def effort(scheme: str, options: Mapping[str, Any], count: int) -> float:
+def effort(scheme: str, options: Mapping[str, Any], count: int, dim: int = 2) -> float:
     """Of fitting `count` sites, in units of roughly a second."""
-    checked: Any = find_scheme(scheme).options.checked(options, scheme)
+    checked: Any = find_scheme(scheme, dim).options.checked(options, scheme)
+    return (_of_volume if dim == 3 else _of_surface)(scheme, checked, count)
+
+
+def _of_volume(scheme: str, checked: Any, count: int) -> float:
+    return 0.005 + 5e-5 * count
+
+
+def _of_surface(scheme: str, checked: Any, count: int) -> float:
     degree = getattr(checked, "degree", None) or (8 if getattr(checked, "energy", 2) == 3 else 5)
     if scheme == "least-squares":
         triangles = 2 * checked.cells**2 if checked.cells else min(max(count / 4, 72), 5_000)

@@ -27,7 +27,7 @@ class Groups:
     """Points that are held out together, because one would give away the value of another."""
 
     sites: Floats
-    """(g, 2) one site of each group, in the local frame."""
+    """(g, dim) one site of each group, in the local frame."""
     of_site: Ints
     """The group of each of the dataset's sites."""
     of_row: Ints
@@ -66,7 +66,7 @@ def checked_folds(folds: Any, blocks: Any) -> int:
 
 
 def divide(sites: Floats, folds: int, *, blocks: bool, seed: int = 0) -> Ints:
-    """The fold of each of (g, 2) sites. With fewer sites than folds, each site is a fold."""
+    """The fold of each of (g, dim) sites. With fewer sites than folds, each site is a fold."""
     count, folds = len(sites), min(folds, len(sites))
     random = np.random.default_rng(seed)
     if not blocks or folds == count:

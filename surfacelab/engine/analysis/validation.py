@@ -20,7 +20,8 @@ from surfacelab.engine.schemes.registry import find_scheme
 
 _LEAVE_ONE_OUT_EFFORT = 2.0
 _FEWEST_FOLDS, _MOST_FOLDS = 6, 64
-_NEIGHBOURS = 10
+_NEIGHBOURS = {2: 10, 3: 20}
+"""By dimension: somewhat more than share a simplex with a site."""
 
 
 def held_out(
@@ -44,12 +45,12 @@ def leave_one_out(sites: ArrayLike, values: ArrayLike, scheme: str, options: Map
     """(n,) residuals of each point, with its near duplicates, against the fit of the others. NaN for a row with a NaN.
 
     Points far apart barely affect each other's residual, so they are left out together. A point outside the hull of
-    the others is predicted by a plane through its neighbours.
+    the others is predicted by a linear fit to its neighbours.
     """
     stage("Leaving out each point")
     data = checked_data(sites, values, scheme, options)
     groups = near_duplicates(data)
-    affordable = _LEAVE_ONE_OUT_EFFORT / effort(scheme, options, len(data.sites))
+    affordable = _LEAVE_ONE_OUT_EFFORT / effort(scheme, options, *data.sites.shape)
     folds = far_apart(groups.sites, int(np.clip(affordable, _FEWEST_FOLDS, _MOST_FOLDS)))
     residuals = _residuals(data.source, scheme, options, groups.by_row(folds))
     if len(groups.sites) > 1 and len(rows := np.flatnonzero(np.isnan(residuals) & (groups.of_row >= 0))):
@@ -66,13 +67,15 @@ def suspects(sites: ArrayLike, residuals: ArrayLike, count: int) -> Ints:
     neighbours of a worse suspect are passed over.
     """
     sites, residuals = as_floats(sites, "sites"), as_floats(residuals, "residuals")
-    if sites.ndim != 2 or residuals.shape != sites.shape[:1]:
+    if sites.shape[1:] not in ((2,), (3,)):
+        raise InputError(f"sites must have one row per point, shape (n, 2) or (n, 3), not {sites.shape}.")
+    if residuals.shape != sites.shape[:1]:
         raise InputError(f"residuals must have one number per site, shape {sites.shape[:1]}, not {residuals.shape}.")
     rows = np.flatnonzero(np.isfinite(residuals) & np.isfinite(sites).all(axis=1))
     if not len(rows):
         return rows
     sites, residuals = sites[rows], residuals[rows]
-    tree, ranks = cKDTree(sites, balanced_tree=False), range(1, min(_NEIGHBOURS + 1, len(rows)) + 1)
+    tree, ranks = cKDTree(sites, balanced_tree=False), range(1, min(_NEIGHBOURS[sites.shape[1]] + 1, len(rows)) + 1)
     signs, found = np.zeros(len(rows)), list[int]()
     for point in np.argsort(-np.abs(residuals), kind="stable"):
         if len(found) >= count or residuals[point] == 0:
@@ -81,6 +84,11 @@ def suspects(sites: ArrayLike, residuals: ArrayLike, count: int) -> Ints:
             signs[point] = np.sign(residuals[point])
             found.append(int(point))
     return rows[found]
+
+
+def dimension(sites: ArrayLike) -> int:
+    """Sites of no valid shape count as 2D, and are refused later."""
+    return 3 if as_floats(sites, "sites").shape[1:] == (3,) else 2
 
 
 def refuse_own_mesh(options: Mapping[str, Any]) -> None:
@@ -92,14 +100,14 @@ def checked_data(
     sites: ArrayLike, values: ArrayLike, scheme: str, options: Mapping[str, Any], lines: Ints | None = None
 ) -> Dataset:
     refuse_own_mesh(options)
-    return prepare(sites, values, find_scheme(scheme).options.checked(options, scheme), lines)
+    return prepare(sites, values, find_scheme(scheme, dimension(sites)).options.checked(options, scheme), lines)
 
 
 def fold_residuals(source: Source, scheme: str, options: Mapping[str, Any], out: Flags) -> Floats:
     """The residuals of the rows that are `out`, against the fit of the rest."""
     # A fit skips NaNs. Hiding the values so keeps per-row options aligned, and the row numbers in messages true.
-    surface = fit_lines(source.sites, np.where(out, np.nan, source.values), scheme, options, source.lines)
-    return surface(source.sites[out]) - source.values[out]
+    fitted = fit_lines(source.sites, np.where(out, np.nan, source.values), scheme, options, source.lines)
+    return fitted(source.sites[out]) - source.values[out]
 
 
 def holding_at(fraction: float) -> AbstractContextManager[None]:
@@ -115,7 +123,7 @@ def _residuals(source: Source, scheme: str, options: Mapping[str, Any], folds: I
             try:
                 residuals[folds == fold] = fold_residuals(source, scheme, options, folds == fold)
             except InputError:
-                # If all the points can be fitted, this fold merely left too few, or only a line of them.
+                # If all the points can be fitted, this fold merely left too few, or only a line or plane of them.
                 if not fits_whole:
                     fit_lines(source.sites, source.values, scheme, options, source.lines)
                     fits_whole = True
@@ -123,8 +131,9 @@ def _residuals(source: Source, scheme: str, options: Mapping[str, Any], folds: I
 
 
 def _extrapolated(sites: Floats, values: Floats, places: Floats, own: Ints) -> Floats:
-    """At (m, 2) places, the weighted plane through the nearest of (g, 2) sites other than each place's `own`."""
-    distances, near = cKDTree(sites, balanced_tree=False).query(places, min(_NEIGHBOURS + 1, len(sites)))
+    """At (m, dim) places, the weighted linear fit to the nearest of (g, dim) sites other than each place's `own`."""
+    count = min(_NEIGHBOURS[sites.shape[1]] + 1, len(sites))
+    distances, near = cKDTree(sites, balanced_tree=False).query(places, count)
     weights = np.where(near == own[:, None], 0, 1 / (distances / distances[:, -1:] + 1e-3) ** 2)
     weights /= weights.sum(axis=1, keepdims=True)
     centres, levels = np.einsum("mk,mkd->md", weights, sites[near]), (weights * values[near]).sum(axis=1)
