@@ -10,19 +10,21 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from surfacelab.engine.analysis.candidates import description_of, schemes_taking, stated
+import numpy as np
+
+from surfacelab.cli.settings import check_early, export_settings, named_file, parse_options
 from surfacelab.engine.analysis.compare import Contest
 from surfacelab.engine.analysis.folds import checked_folds
-from surfacelab.engine.analysis.grid import checked_spacing
 from surfacelab.engine.analysis.ranking import table
+from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.frame import box
 from surfacelab.engine.kinds import split_list
 from surfacelab.engine.options import Description
-from surfacelab.engine.schemes.registry import find_scheme
+from surfacelab.engine.schemes.registry import default_scheme
 from surfacelab.io.atomic import check_destination
-from surfacelab.io.export import export, format_of
+from surfacelab.io.export import chosen_format, export
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
 from surfacelab.model.recipe import fit_points, resolved
@@ -55,37 +57,42 @@ def info(arguments: Namespace, say: Say) -> None:
 
 def fit(arguments: Namespace, say: Say) -> None:
     # All that can be refused without the data is, before the slow steps.
-    output = arguments.output
-    format_of(output)
-    check_destination(output)
-    options = _parse_options(arguments.set, arguments.scheme)
-    spacing, extent = _numbers(arguments.spacing, "--spacing"), _numbers(arguments.extent, "--extent")
-    if spacing is not None:
-        checked_spacing(spacing[0] if len(spacing) == 1 else spacing)
+    output, settings = arguments.output, export_settings(arguments)
 
-    sources = [points := _read(arguments, arguments.file)]
-    options = _with_files(options, arguments, points)
-    sources += [bound for bound in options.get("bounds") or () if isinstance(bound, Points)]
-    if output.exists() and any(output.samefile(source.path) for source in sources):
+    def planned(dim: int) -> tuple[str, dict[str, Any]]:
+        chosen_format(output, dim, **settings)
+        check_destination(output)
+        scheme = default_scheme(dim) if arguments.scheme is None else arguments.scheme
+        return scheme, parse_options(arguments.set, scheme, dim)
+
+    check_early(arguments, planned)
+    points = _read(arguments, arguments.file)
+    with _naming(points):
+        scheme, typed = planned(points.sites.shape[1])
+    options = _with_files(typed, arguments, points)
+    sources = [points.path, *(bound.path for bound in options.get("bounds") or () if isinstance(bound, Points))]
+    sources += filter(None, [named_file(typed.get("extra_values"))])
+    if output.exists() and any(map(output.samefile, sources)):
         raise InputError(f"{output} is the input file. Choose another name for the output.")
     _tell(points.notes, say)
-    if arguments.scheme == AUTO:
+    if scheme == AUTO:
         with _naming(points):
             contest = _contest(points, options)
         surface = contest.adopt(partial(fit_points, points))
     else:
-        surface = fit_points(points, arguments.scheme, options)
+        surface = fit_points(points, scheme, options)
     _tell(surface.notes, say)
-    settings = {"nodata": arguments.nodata, "local_origin": arguments.local_origin}
-    written, *notes = export(surface, output, spacing=spacing, extent=extent, **settings)
+    written, *notes = export(surface, output, **settings)
     say(written)
     _tell(notes, say)
 
 
 def compare(arguments: Namespace, say: Say) -> None:
     checked_folds(arguments.folds, arguments.blocks)
-    typed = _parse_options(arguments.set, AUTO)
+    check_early(arguments, partial(parse_options, arguments.set, AUTO))
     points = _read(arguments, arguments.file)
+    with _naming(points):
+        typed = parse_options(arguments.set, AUTO, points.sites.shape[1])
     options = _with_files(typed, arguments, points)
     _tell(points.notes, say)
     with _naming(points):
@@ -150,13 +157,21 @@ def _with_files(options: dict[str, Any], arguments: Namespace, points: Points) -
         options["bounds"] = tuple(_read_bound(bound, arguments, points) for bound in options["bounds"])
     if isinstance(weights := options.get("weights"), str):
         options["weights"] = _read_column(weights.removeprefix("column:"), arguments, points)
+    if path := named_file(options.get("extra_values")):
+        options["extra_values"] = _read_extra_values(path, arguments)
     return options
+
+
+def _read_extra_values(path: Path, arguments: Namespace) -> Floats:
+    """(k, 4). The file is laid out as `--extra-points` writes it, whatever the layout of the data's file."""
+    measured = read_points(path, (0, 1, 2, 3), gradients=(), nulls=arguments.null)
+    return np.column_stack([measured.sites, measured.values])
 
 
 def _read_column(name: str, arguments: Namespace, points: Points) -> Points:
     """The same sites with another column's values."""
     sites = points.names if arguments.columns is None else split_list(arguments.columns)
-    return _read(arguments, arguments.file, [*sites[:2], name])
+    return _read(arguments, arguments.file, [*sites[: points.sites.shape[1]], name])
 
 
 def _read_bound(bound: Any, arguments: Namespace, points: Points) -> Any:
@@ -169,28 +184,3 @@ def _read_bound(bound: Any, arguments: Namespace, points: Points) -> Any:
     if kind == "column":
         return _read_column(name, arguments, points)
     raise InputError(f"A bound must be a number, none, column:NAME or file:PATH, not '{bound}'.")
-
-
-def _parse_options(settings: list[str], scheme: str) -> dict[str, Any]:
-    describe = description_of if scheme == AUTO else partial(find_scheme(scheme).options.description_of, scheme=scheme)
-    options = {}
-    for setting in settings:
-        name, equals, text = (part.strip() for part in setting.partition("="))
-        if not equals:
-            raise InputError(f"--set takes KEY=VALUE, such as bounds=0,none, not '{setting}'.")
-        options[name] = describe(name).kind.parse(text)
-    # What names a file or a column is checked once that has been read.
-    named = isinstance(options.get("bounds"), tuple) and any(isinstance(bound, str) for bound in options["bounds"])
-    later = {"bounds": named, "weights": str(options.get("weights")).startswith("column:")}
-    if scheme == AUTO:
-        options = stated(options)
-        scheme = schemes_taking(options, [])[0]
-    find_scheme(scheme).options.checked({name: value for name, value in options.items() if not later.get(name)}, scheme)
-    return options
-
-
-def _numbers(text: str | None, flag: str) -> Any:
-    try:
-        return None if text is None else tuple(float(item) for item in split_list(text))
-    except ValueError:
-        raise InputError(f"{flag} takes numbers separated by commas, not '{text}'.") from None

@@ -13,8 +13,8 @@ from surfacelab.cli.progress import ProgressLine
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.progress import watching
-from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, SCHEMES
-from surfacelab.io.export import FORMATS
+from surfacelab.engine.schemes.registry import default_scheme, schemes_for
+from surfacelab.io.export import FORMATS, VOLUME_FORMATS
 
 COMMANDS = {"info": commands.info, "fit": commands.fit, "compare": commands.compare}
 
@@ -33,8 +33,8 @@ class _Parser(argparse.ArgumentParser):
 def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", type=Path, metavar="FILE", help="a text table or a spreadsheet")
     group = parser.add_argument_group("reading the table")
-    group.add_argument("--columns", metavar="X,Y,VALUE", help="names, or numbers from 0")
-    group.add_argument("--gradients", metavar="DX,DY", help="the columns of the derivatives, or 'none'")
+    group.add_argument("--columns", metavar="X,Y[,Z],VALUE", help="names, or numbers from 0; four for a volume")
+    group.add_argument("--gradients", metavar="DX,DY[,DZ]", help="the columns of the derivatives, or 'none'")
     group.add_argument("--null", action="append", default=[], metavar="MARK", help="a missing value, such as -999")
     group.add_argument("--sheet", help="a sheet of a workbook")
     group.add_argument("--encoding", help="such as cp1250")
@@ -43,13 +43,17 @@ def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def _options_help() -> str:
+    return f"options for --set:\n{_options_of(2)}\n\noptions for --set with volume data:\n{_options_of(3)}"
+
+
+def _options_of(dim: int) -> str:
     entries = []
-    described = {key: scheme.options.describe() for key, scheme in SCHEMES.items()}
+    described = {key: scheme.options.describe() for key, scheme in schemes_for(dim).items()}
     for name, about in {name: about for own in reversed(described.values()) for name, about in own.items()}.items():
-        takers = [key for key in SCHEMES if name in described[key]]
-        if about.panel:
-            entries.append(commands.option_help(name, about, takers if len(takers) < len(SCHEMES) else []))
-    return "options for --set:\n" + "\n".join(sorted(entries))
+        takers = [key for key in described if name in described[key]]
+        if about.panel or name == "extra_values":
+            entries.append(commands.option_help(name, about, takers if len(takers) < len(described) else []))
+    return "\n".join(sorted(entries))
 
 
 def _parser() -> _Parser:
@@ -63,21 +67,24 @@ def _parser() -> _Parser:
     info = subparsers.add_parser("info", help="say what a points file holds")
     _add_reading_flags(info)
     info.add_argument("--json", action="store_true", help="print JSON")
-    fit = subparsers.add_parser("fit", help="fit a surface and export it", epilog=_options_help())
+    fit = subparsers.add_parser("fit", help="fit a surface or a volume and export it", epilog=_options_help())
     _add_reading_flags(fit)
     fit.add_argument(
         "--scheme",
-        default=DEFAULT_SCHEME,
-        help=f"{', '.join(SCHEMES)}, or {AUTO} for the winner of compare (default: %(default)s)",
+        help=f"{', '.join(schemes_for(2))}, or {AUTO} for the winner of compare (default: {default_scheme(2)}). "
+        f"For volumes: {', '.join(schemes_for(3))} or {AUTO} (default: {default_scheme(3)})",
     )
     fit.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="an option of the scheme")
     output = fit.add_argument_group("writing the result")
-    extensions = " ".join(extension for format in FORMATS for extension in format.extensions)
-    output.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=extensions)
-    output.add_argument("--spacing", metavar="H", help="the cell size (or DX,DY), or a mesh's edge length")
-    output.add_argument("--extent", metavar="W,S,E,N", help="the window of a grid")
+    flat, solid = (" ".join(" ".join(format.extensions) for format in group) for group in (FORMATS, VOLUME_FORMATS))
+    output.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=f"{flat}; volumes: {solid}")
+    output.add_argument("--spacing", metavar="H", help="the cell size (or one per axis), or a mesh's edge length")
+    output.add_argument("--extent", metavar="W,S,E,N", help="the window of a grid; of a volume, X0,Y0,Z0,X1,Y1,Z1")
     output.add_argument("--nodata", type=float, metavar="VALUE", help="a grid's value outside the surface")
     output.add_argument("--local-origin", action="store_true", help="subtract a round origin from a mesh")
+    output.add_argument("--slice", metavar="AXIS=AT", help="write a volume's slice as a grid, such as z=120")
+    output.add_argument("--level", type=float, metavar="VALUE", help="write a volume's isosurface as a mesh")
+    output.add_argument("--extra-points", action="store_true", help="write worsey-farin's points of P as CSV")
     compare = subparsers.add_parser("compare", help="rank the schemes by cross-validation", epilog=_options_help())
     _add_reading_flags(compare)
     compare.add_argument(

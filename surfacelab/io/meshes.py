@@ -5,6 +5,7 @@ record a shift. So those formats, and OBJ beside them, are written here.
 """
 
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -20,16 +21,23 @@ def _remark(origin: Origin) -> str:
     return "SurfaceLab" + (" origin {:.15g} {:.15g} {:.15g}".format(*origin) if any(origin) else "")
 
 
-def write_vtk(path: Path, points: Floats, triangles: Ints, origin: Origin) -> None:
-    """Legacy .vtk, or XML .vtp or .vtu."""
+def write_vtk(path: Path, points: Floats, triangles: Ints, origin: Origin, value: float | None = None) -> None:
+    """Legacy .vtk, or XML .vtp or .vtu. The points carry `value`, or else their heights."""
     import pyvista
 
     mesh = pyvista.PolyData.from_regular_faces(points, triangles)
-    mesh.point_data["value"] = points[:, 2] + origin[2]
+    mesh.point_data["value"] = points[:, 2] + origin[2] if value is None else np.full(len(points), float(value))
     if any(origin):
         mesh.field_data["origin"] = origin
+    save_vtk(path, mesh.cast_to_unstructured_grid() if path.suffix == ".vtu" else mesh)
+
+
+def save_vtk(path: Path, dataset: Any) -> None:
+    """VTK only logs a failure, as on a full disk."""
+    import pyvista
+
     with pyvista.VtkErrorCatcher(send_to_logging=False) as errors:
-        (mesh.cast_to_unstructured_grid() if path.suffix == ".vtu" else mesh).save(path)
+        dataset.save(path)
     if errors.events:
         raise OSError(errors.events[0].alert)
 

@@ -9,8 +9,29 @@ import numpy as np
 from surfacelab.engine.analysis.grid import Grid
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.kinds import is_number
 
 Strips = Iterable[tuple[int, Floats]]
+
+
+def checked_nodata(nodata: Any, low: float, high: float, usual: float) -> float:
+    """The given marker, or else the usual one with more nines until it is clear of the values from low to high."""
+    if nodata is None:
+        while low - 1 <= usual <= high + 1:
+            usual = 10 * usual - 9
+        return usual
+    if not (is_number(nodata) or isinstance(nodata, float)):
+        raise InputError(f"nodata must be a number, not {nodata!r}.")
+    if low <= nodata <= high:
+        raise InputError(f"nodata {nodata:g} lies among the surface's values, {low:g} to {high:g}. Choose another.")
+    return float(nodata)
+
+
+def nodata_notes(empty: int, cells: int, nodata: float, subject: str) -> list[str]:
+    marker = "NaN" if np.isnan(nodata) else f"{nodata:.15g}"
+    if empty == cells:
+        return [f"Caution: every cell is NoData ({marker}). Check the extent and the spacing against the data."]
+    return [f"{empty:,} of the {cells:,} cells lie outside the {subject} and are NoData ({marker})."] if empty else []
 
 
 def write_geotiff(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:

@@ -12,8 +12,8 @@ def write_xyz(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
     _write(path, grid, strips, nodata, " ", "")
 
 
-def write_csv(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
-    _write(path, grid, strips, nodata, ",", "x,y,z\n")
+def write_csv(path: Path, grid: Grid, strips: Strips, nodata: float, header: str = "x,y,z") -> None:
+    _write(path, grid, strips, nodata, ",", f"{header}\n")
 
 
 def _write(path: Path, grid: Grid, strips: Strips, nodata: float, separator: str, header: str) -> None:

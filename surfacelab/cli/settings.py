@@ -1,0 +1,93 @@
+"""From typed flags to the options of a scheme and the keywords of an export."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from surfacelab.engine.analysis.candidates import description_of, schemes_taking, stated
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.fitting import AUTO
+from surfacelab.engine.kinds import split_list
+from surfacelab.engine.options import Description
+from surfacelab.engine.schemes.registry import find_scheme, schemes_for
+
+
+def check_early(arguments: Namespace, check: Callable[[int], Any]) -> None:
+    """Before the file is read, refuse what `check` refuses for every dimension that the data may have."""
+    columns = 0 if arguments.columns is None else len(split_list(arguments.columns))
+    dims = [columns - 1] if columns in (3, 4) else [3, 2] if _speaks_of_volumes(arguments) else [2, 3]
+    refusals = []
+    for dim in dims:
+        try:
+            check(dim)
+            return
+        except InputError as error:
+            refusals.append(error)
+    raise refusals[0]
+
+
+def parse_options(settings: list[str], scheme: str, dim: int) -> dict[str, Any]:
+    chosen = None if scheme == AUTO else find_scheme(scheme, dim).options
+    options = {}
+    for setting in settings:
+        name, equals, text = (part.strip() for part in setting.partition("="))
+        if not equals:
+            raise InputError(f"--set takes KEY=VALUE, such as bounds=0,none, not '{setting}'.")
+        kind = (chosen.description_of(name, scheme) if chosen else _shared_description(name, dim)).kind
+        options[name] = text if name == "extra_values" and named_file(text) else kind.parse(text)
+    # What names a file or a column is checked once that has been read.
+    later = {
+        "bounds": isinstance(bounds := options.get("bounds"), tuple) and any(isinstance(b, str) for b in bounds),
+        "weights": str(options.get("weights")).startswith("column:"),
+        "extra_values": named_file(options.get("extra_values")) is not None,
+    }
+    if scheme == AUTO and dim == 3:
+        return options  # the comparison checks them before it fits
+    if scheme == AUTO:
+        options = stated(options)
+        scheme = schemes_taking(options, [])[0]
+    find_scheme(scheme, dim).options.checked({name: v for name, v in options.items() if not later.get(name)}, scheme)
+    return options
+
+
+def named_file(value: Any) -> Path | None:
+    """The path in "file:PATH"."""
+    return Path(value.removeprefix("file:")) if isinstance(value, str) and value.startswith("file:") else None
+
+
+def export_settings(arguments: Namespace) -> dict[str, Any]:
+    spacing = _numbers(arguments.spacing, "--spacing")
+    return {
+        "spacing": spacing[0] if spacing and len(spacing) == 1 else spacing,
+        "extent": _numbers(arguments.extent, "--extent"),
+        "slice": None if arguments.slice is None else _slice(arguments.slice),
+        **{name: getattr(arguments, name) for name in ("nodata", "local_origin", "level", "extra_points")},
+    }
+
+
+def _speaks_of_volumes(arguments: Namespace) -> bool:
+    given = vars(arguments)
+    parts = given.get("slice") is not None or given.get("level") is not None or given.get("extra_points")
+    own_scheme = given.get("scheme") in schemes_for(3).keys() - schemes_for(2).keys()
+    return bool(parts or own_scheme or str(given.get("output")).lower().endswith(".vti"))
+
+
+def _shared_description(name: str, dim: int) -> Description:
+    described = [scheme.options.describe() for scheme in schemes_for(3).values() if dim == 3]
+    return next((own[name] for own in described if name in own), None) or description_of(name)
+
+
+def _slice(text: str) -> tuple[str, float]:
+    axis, _, position = text.lower().partition("=")
+    try:
+        return "xyz"[["x", "y", "z"].index(axis.strip())], float(position)
+    except ValueError:
+        raise InputError(f"--slice takes x, y or z and a position, such as z=120, not '{text}'.") from None
+
+
+def _numbers(text: str | None, flag: str) -> Any:
+    try:
+        return None if text is None else tuple(float(item) for item in split_list(text))
+    except ValueError:
+        raise InputError(f"{flag} takes numbers separated by commas, not '{text}'.") from None

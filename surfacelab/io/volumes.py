@@ -1,0 +1,190 @@
+"""Writing a volume as a grid, as tetrahedra or as its points of P, and finding its slices and isosurfaces."""
+
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine import memory
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.kinds import is_number
+from surfacelab.engine.progress import check_cancel, quietly
+from surfacelab.engine.solid.sampling import Lattice, beyond_hull, plan_lattice, plan_parts, subdivide
+from surfacelab.engine.solid.slices import Slice
+from surfacelab.engine.solid.spline import Solid
+from surfacelab.engine.volume import Volume
+from surfacelab.io.atomic import replacing
+from surfacelab.io.formats import EXACT, FORMATS, Format, format_of
+from surfacelab.io.meshes import save_vtk
+from surfacelab.io.raster import checked_nodata, nodata_notes
+
+Blocks = Iterable[tuple[Floats, Floats]]
+
+_DEFAULT_TETRAHEDRA, _ISOSURFACE_TETRAHEDRA, _MOST_TETRAHEDRA = 500_000, 3_000_000, 20_000_000
+_BYTES_PER_TETRAHEDRON = 200
+_COARSER = "Use a coarser spacing."
+_LINES = 50_000
+
+
+def _write_image(path: Path, lattice: Lattice, blocks: Blocks) -> None:
+    import pyvista
+
+    memory.require(16 * lattice.size, _COARSER, "This export")
+    origin = np.multiply(lattice.first, lattice.spacing)
+    image = pyvista.ImageData(dimensions=lattice.counts, spacing=lattice.spacing, origin=origin)
+    image.point_data["value"] = np.concatenate([values for _, values in blocks])
+    save_vtk(path, image)
+
+
+def _write_csv(path: Path, lattice: Lattice | None, blocks: Blocks, number: str = "%.15g") -> None:
+    line = ",".join([number] * 4) + "\n"
+    with path.open("w", encoding="ascii", newline="\n") as file:
+        file.write("x,y,z,value\n")
+        for table in map(np.column_stack, blocks):
+            for start in range(0, len(table), _LINES):
+                check_cancel()
+                rows = table[start : start + _LINES]
+                file.write((line * len(rows) % tuple(rows.ravel().tolist())).replace("nan", "NaN"))
+
+
+VOLUME_FORMATS = (
+    Format("VTK image", (".vti",), True, 100_000_000, _write_image),
+    Format("VTK tetrahedral grid", (".vtu", ".vtk"), False, _MOST_TETRAHEDRA, save_vtk),
+    _CSV := Format("CSV grid", (".csv",), True, 25_000_000, _write_csv),
+    EXACT,
+)
+SLICE_FORMATS = tuple(format for format in FORMATS if format.is_grid)
+ISOSURFACE_FORMATS = tuple(format for format in FORMATS if not format.is_grid and format is not EXACT)
+
+
+def volume_format(path: Path, slice: Any, level: Any, extra_points: Any) -> Format:
+    """Of the whole volume, or of the one part that is asked for."""
+    if not isinstance(extra_points, bool | np.bool_):
+        raise InputError("extra_points must be True or False.")
+    if (slice is not None) + (level is not None) + bool(extra_points) > 1:
+        raise InputError("Give only one of slice, level and extra_points. Each writes a file of its own.")
+    if slice is not None:
+        _checked_slice(slice)
+        return format_of(path, SLICE_FORMATS, " A slice is written as a grid.")
+    if level is not None:
+        if not (is_number(level) and np.isfinite(float(level))):
+            raise InputError(f"level must be a number, the value on the isosurface, not {level!r}.")
+        return format_of(path, ISOSURFACE_FORMATS, " An isosurface is written as a mesh.")
+    if extra_points:
+        return format_of(path, [_CSV], " The points of P are written as a table.")
+    hint = " For a flat grid give a slice (--slice z=120), and for a triangle mesh a level (--level 150)."
+    return format_of(path, VOLUME_FORMATS, hint)
+
+
+def slice_of(volume: Volume, slice: Any) -> Slice:
+    axis, position = _checked_slice(slice)
+    (low, high), name = volume.extent[axis::3], "xyz"[axis]
+    if not low <= position <= high:
+        raise InputError(
+            f"The slice at {name} = {position:.15g} misses the volume, whose {name} runs from {low:.15g} to {high:.15g}."
+        )
+    return Slice(volume, axis, position)
+
+
+def export_lattice(volume: Volume, path: Path, format: Format, spacing: Any, extent: Any, nodata: Any) -> list[str]:
+    lattice, empty = plan_lattice(volume, spacing, extent, format.limit), 0
+    nodata = checked_nodata(nodata, *volume.spline.sampled_range, np.nan)
+
+    def blocks() -> Iterator[tuple[Floats, Floats]]:
+        nonlocal empty
+        for nodes, values in lattice.blocks(volume):
+            empty += int(np.isnan(values).sum())
+            yield nodes, np.where(np.isnan(values), nodata, values)
+
+    with replacing(path) as scratch:
+        format.write(scratch, lattice, blocks())
+    counts, steps = " x ".join(f"{n:,}" for n in lattice.counts), " x ".join(f"{h:g}" for h in lattice.spacing)
+    return [f"Wrote {path.name}: {counts} cells of {steps}.", *nodata_notes(empty, lattice.size, nodata, "volume")]
+
+
+def export_tetrahedra(volume: Volume, path: Path, format: Format, spacing: Any) -> list[str]:
+    solid = volume.spline
+    grid = _within_hull(solid, _as_grid(*_subdivided(volume, spacing, _DEFAULT_TETRAHEDRA)))
+    if not grid.n_cells:
+        raise InputError("The tetrahedra are too coarse for a volume as thin as this. Use a finer spacing.")
+    points = np.array(grid.points)
+    grid.points = volume.frame.to_user(points)
+    grid.point_data["value"] = solid.evaluate(points, masked=False)
+    with replacing(path) as scratch:
+        format.write(scratch, grid)
+    return [f"Wrote {path.name}: {grid.n_cells:,} tetrahedra on {grid.n_points:,} points."]
+
+
+def export_marks(volume: Volume, path: Path) -> list[str]:
+    solid = volume.spline
+    if not len(solid.marks):
+        raise InputError(f"This {volume.scheme} fit has no extra points. Only the worsey-farin scheme has them.")
+    with replacing(path) as scratch:
+        table = volume.frame.to_user(solid.marks), solid.evaluate(solid.marks, masked=False)
+        _write_csv(scratch, None, [table], "%r")
+    notes = [f"Wrote {path.name}: the {counted(len(solid.marks), 'point')} of P, with the spline's values there."]
+    if outside := np.count_nonzero(solid.locate(solid.marks) < 0):
+        notes.append(f"{outside:,} of them lie outside the data's hull, where the values are extrapolated.")
+    return notes
+
+
+def isosurface(volume: Volume, level: float, spacing: Any) -> tuple[Floats, Ints, str]:
+    """(n, 3) points in the user's coordinates, (t, 3) triangles, and a note on how well they follow the level."""
+    solid, level = volume.spline, float(level)
+    points, cells = _subdivided(volume, spacing, _ISOSURFACE_TETRAHEDRA)
+    values = solid.evaluate(points, masked=False)
+    above = np.count_nonzero((values >= level)[cells], axis=1)
+    grid = _as_grid(points, cells[(above > 0) & (above < 4)])
+    grid.point_data["value"] = values
+    if grid.n_cells:
+        grid = _within_hull(solid, grid.contour([level], "value", compute_scalars=False))
+    if not grid.n_cells:
+        low, high = solid.sampled_range
+        remedy = "Use a finer spacing" if low < level < high else "Choose a level between those"
+        raise InputError(
+            f"There is no isosurface at {level:g}. The volume's values run from about {low:g} to {high:g}. {remedy}."
+        )
+    points = np.array(grid.points, float)
+    with quietly():
+        error = np.nanmax(np.abs(solid.evaluate(points, masked=False) - level))
+    note = f"It is the isosurface at {level:g}. At its points the volume is within {error:.2g} of that."
+    return volume.frame.to_user(points), np.array(grid.regular_faces), note
+
+
+def _checked_slice(slice: Any) -> tuple[int, float]:
+    if isinstance(slice, tuple | list) and len(slice) == 2:
+        name, position = slice
+        if isinstance(name, str) and name.lower() in ("x", "y", "z") and is_number(position):
+            return "xyz".index(name.lower()), float(position)
+    raise InputError(f'slice must be an axis, "x", "y" or "z", and a position, such as ("z", 120.0), not {slice!r}.')
+
+
+def _subdivided(volume: Volume, spacing: Any, budget: int) -> tuple[Floats, Ints]:
+    parts = plan_parts(volume, spacing, budget, _MOST_TETRAHEDRA)
+    memory.require(_BYTES_PER_TETRAHEDRON * parts**3 * len(volume.spline.mesh.cells), _COARSER, "This export")
+    return subdivide(volume.spline, parts)
+
+
+def _as_grid(points: Floats, cells: Ints) -> Any:
+    import pyvista
+
+    check_cancel()
+    counted_cells = np.column_stack([np.full(len(cells), 4), cells]).ravel()
+    return pyvista.UnstructuredGrid(counted_cells, np.full(len(cells), pyvista.CellType.TETRA, np.uint8), points)
+
+
+def _within_hull(solid: Solid, grid: Any) -> Any:
+    """Tetrahedra or triangles, cut where they leave the domain. It is convex, so no cut lies outside it."""
+    if not len(solid.planes) or not grid.n_cells:
+        return grid
+    distances = beyond_hull(solid, np.asarray(grid.points))
+    if distances.max() <= 0:
+        return grid
+    # The planes lie a slack outside the hull. Cutting at the hull itself leaves room for rounding.
+    grid.point_data["beyond"] = distances + solid.mesh.slack / 2
+    grid = grid.clip_scalar(scalars="beyond", value=0.0, invert=True)
+    check_cancel()
+    grid.clear_data()
+    return grid.triangulate() if grid.n_cells else grid
