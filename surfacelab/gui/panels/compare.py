@@ -98,7 +98,7 @@ class ComparePanel(QWidget):
         _align_figures(self.table.headerItem())
         self.bar.setFixedHeight(12)
         self.bar.setTextVisible(False)
-        self.message.setFixedHeight(5 * self.fontMetrics().lineSpacing())
+        self.message.setFixedHeight(6 * self.fontMetrics().lineSpacing())
         self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
         controls = QHBoxLayout()
         controls.addWidget(self.button)
