@@ -1,0 +1,116 @@
+"""Hermite interpolation with C¹ cubics on the full Worsey-Farin split of the data's tetrahedra."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine import memory
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.dataset import Dataset
+from surfacelab.engine.errors import InputError, as_floats, counted
+from surfacelab.engine.kinds import Flag, Gradients
+from surfacelab.engine.options import Options, option
+from surfacelab.engine.progress import stage
+from surfacelab.engine.solid.local.choice import choose_model, describe
+from surfacelab.engine.solid.local.field import Field
+from surfacelab.engine.solid.meshing import data_mesh
+from surfacelab.engine.solid.spline import Solid
+from surfacelab.engine.solid.splits.decomposition import Edges, decompose, number_edges
+from surfacelab.engine.solid.splits.element import Jets, coefficients_of, dots
+from surfacelab.engine.solid.splits.limiter import allowed_ranges, gradient_factors, limit_middles
+from surfacelab.engine.solid.splits.split import Split, split_cells
+
+_BYTES_PER_CELL = 3_200
+_ESTIMATORS = {
+    "polyharmonic": "Local polyharmonic",
+    "least-squares-1": "Least squares, plane",
+    "least-squares-2": "Least squares, degree 2",
+    "least-squares-3": "Least squares, degree 3",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class HermiteOptions(Options):
+    gradients: Any = option(
+        "polyharmonic",
+        Gradients(_ESTIMATORS),
+        "Slopes",
+        "The gradient at each site: your own, or an estimate from 64 sites around it. Polyharmonic (a power of the "
+        "distance plus a polynomial, chosen by cross-validation) suits most data. Least squares damps noise.",
+    )
+    guards: bool = option(
+        True,
+        Flag(),
+        "Guard against overshoot",
+        "Limit estimated slopes to what the neighbouring values allow. Off uses r⁵ plus a cubic, unlimited.",
+        "more",
+    )
+
+
+def build(data: Dataset, options: HermiteOptions) -> Solid:
+    mesh = data_mesh(data, options.simplices)
+    memory.require(_BYTES_PER_CELL * len(mesh.cells), "Use worsey-farin, or thin the points.")
+    stage("Splitting the tetrahedra")
+    edges, split = number_edges(mesh), split_cells(mesh, np.ones(mesh.cells.shape, bool))
+    if callable(options.gradients):
+        at_sites, halfway = (
+            _called(options.gradients, data, at) for at in (data.sites, data.sites[edges.ends].mean(1))
+        )
+        jets = _jets(data, edges, at_sites, halfway, np.eye(3))
+    elif data.gradients is not None:
+        jets = _jets(data, edges, np.ascontiguousarray(data.gradients), None, np.eye(3))
+    else:
+        jets = _estimated(data, options, edges, split)
+    stage("Building the spline")
+    order = np.arange(len(mesh.cells))
+    labels = {
+        "Class A": decompose(mesh.cells, order).classes,
+        "Class B": decompose(edges.of_cells, order).classes,
+        "Split order": split.orders,
+    }
+    return Solid(mesh, split.nodes, split.pieces, split.starts, 3, coefficients_of(split, edges, jets), labels=labels)
+
+
+def _estimated(data: Dataset, options: HermiteOptions, edges: Edges, split: Split) -> Jets:
+    model = choose_model(data, options.guards)
+    if options.gradients == "polyharmonic":
+        data.notes.append(f"The slopes come from {describe(model)}.")
+    else:
+        model = replace(model, power=0, degree=int(options.gradients[-1]))
+    stage("Estimating slopes")
+    fits = Field(data.sites, data.values, model).around(data.sites)
+    gradients = fits.at_centres(gradient=True)
+    halfway = fits.blend(edges.ends, np.full(edges.ends.shape, 0.5), gradient=True) if model.degree == 3 else None
+    if not options.guards:
+        return _jets(data, edges, gradients, halfway, model.metric)
+    low, high = allowed_ranges(data.values, edges, fits.margins)
+    factors = gradient_factors(data.sites, edges, data.values, gradients, low, high)
+    gradients *= factors[:, None]
+    if reduced := np.count_nonzero(factors < 1):
+        data.notes.append(f"Reduced the slopes at {counted(reduced, 'site')} to prevent overshoot.")
+    if halfway is not None:
+        halfway = np.where((factors[edges.ends] < 1).any(axis=1)[:, None], gradients[edges.ends].mean(axis=1), halfway)
+    jets = _jets(data, edges, gradients, halfway, model.metric)
+    limit_middles(split, edges, jets, low, high)
+    return jets
+
+
+def _jets(data: Dataset, edges: Edges, gradients: Floats, halfway: Floats | None, metric: Floats) -> Jets:
+    """`halfway` are the (e, 3) gradients at the edges' midpoints, of which only the part across the edge is free.
+
+    Without them that part is linear along the edge, which reproduces quadratics but not cubics.
+    """
+    u, v = edges.ends.T
+    steps, mean = data.sites[v] - data.sites[u], (gradients[u] + gradients[v]) / 2
+    middles = mean if halfway is None else 2 * halfway - mean
+    lacking = 3 * (data.values[v] - data.values[u]) - dots(2 * mean + middles, steps)
+    along = steps @ metric @ metric.T
+    return Jets(data.values, gradients, middles + (lacking / dots(along, steps))[:, None] * along)
+
+
+def _called(function: Any, data: Dataset, points: Floats) -> Floats:
+    result = as_floats(function(data.frame.to_user(points)), "The result of gradients")
+    if result.shape != points.shape or not np.isfinite(result).all():
+        raise InputError("A gradients function must return finite numbers in the shape of its points, (m, 3).")
+    return np.ascontiguousarray(result / data.frame.scale)
