@@ -63,7 +63,7 @@ def drag(steps: int) -> list[float]:
     delays = []
     for step in range(1, steps + 1):
         start = time.perf_counter()
-        document.drag(x=step * 1e-4 * document.scene.size)
+        document.drag(step * 1e-4 * document.scene.size)
         wait(lambda: not document.is_outdated)
         delays.append(arrivals[-1] - start)
         settle()

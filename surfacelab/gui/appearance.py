@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
 from surfacelab.model.heat import Heat
+from surfacelab.model.interior import Cuts
 from surfacelab.model.scene import Scene
 
 LAYERS = {"surface": "Surface", "points": "Data points", "partition": "Partition", "net": "Control net"}
@@ -22,6 +23,7 @@ COLOUR_MAPS = {
 }
 NET_COLOUR, HELPER_COLOUR = "#ff4f8b", "#ff9d2e"
 SELECTED_COLOUR, EXCLUDED_COLOUR = "#ff2bd6", "#8a8f98"
+CELL_COLOURS = "#8fb3d9", "#f2a65a", "#7cc08b", "#d9777a", "#b195cf", "#e8d36a", "#6cc5c9", "#b89a82"
 
 
 @cache
@@ -35,7 +37,10 @@ def colour_table(name: str) -> NDArray[np.uint8]:
 
 
 def fitting_exaggeration(scene: Scene) -> float:
-    """A round factor that makes the relief about a third of the width."""
+    """A round factor that makes the relief about a third of the width. A volume stays true to scale if it can."""
+    if scene.sheet.dim == 3:
+        ratio = scene.size / ((scene.high[2] - scene.low[2]) * scene.stretch[2])
+        return float(scene.stretch[2]) if 0.2 < ratio < 5 else float(f"{0.5 * ratio * scene.stretch[2]:.0e}")
     return float(f"{0.3 * scene.size / (scene.high[2] - scene.low[2]):.0e}")
 
 
@@ -44,6 +49,7 @@ class Appearance(QObject):
     colours_changed = Signal()
     exaggeration_changed = Signal()
     tool_changed = Signal()
+    cuts_changed = Signal()
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
@@ -53,6 +59,7 @@ class Appearance(QObject):
         self.relief = True
         self.exaggeration: float | None = None
         """None fits it to the scene."""
+        self.cuts = Cuts()
         self.tool = "pan"
         """What the left mouse button does in the views."""
 
@@ -67,6 +74,11 @@ class Appearance(QObject):
 
     def table_for(self, heat: Heat | None) -> NDArray[np.uint8]:
         return colour_table(self.colour_map if heat is None else "coolwarm" if heat.diverges else "YlOrRd")
+
+    def set_cuts(self, cuts: Cuts) -> None:
+        if cuts != self.cuts:
+            self.cuts = cuts
+            self.cuts_changed.emit()
 
     def set_tool(self, name: str) -> None:
         self.tool = name

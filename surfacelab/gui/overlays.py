@@ -8,6 +8,7 @@ from PySide6.QtCore import QObject, Signal
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.mesh.partition import Split
 from surfacelab.engine.mesh.quality import Quality, measure
+from surfacelab.engine.surface import Surface
 from surfacelab.gui.appearance import Appearance
 from surfacelab.model.document import Document
 from surfacelab.model.jobs import Post, Worker
@@ -37,11 +38,16 @@ class Overlays(QObject):
     def busy(self) -> bool:
         return self._measurer.busy or self._drawer.busy
 
+    @property
+    def _surface(self) -> Surface | None:
+        scene = self._document.scene
+        return scene.surface if scene and isinstance(scene.surface, Surface) else None
+
     def set_split(self, split: Split) -> None:
         self.split, self.quality = split, None
         self._measurer.cancel()
         self.partition_changed.emit()
-        if (scene := self._document.scene) and (surface := scene.surface):
+        if surface := self._surface:
             incenters = self._incenters()
             self._measurer.start(
                 lambda: measure(partition_of(surface, split, incenters)), self._measured, self._document.fail
@@ -59,22 +65,20 @@ class Overlays(QObject):
         self._drawer.close()
 
     def _incenters(self) -> bool:
-        scene = self._document.scene
-        return scene is None or scene.surface is None or scene.surface.spline.partition.incenters
+        return self._surface is None or self._surface.spline.partition.incenters
 
     def _follow_fit(self) -> None:
-        scene = self._document.scene
         if self._document.is_dragging:
             self._draw()
             return
         self._drawn({})
-        fitted = scene.surface.spline.partition.split if scene and scene.surface else self._fitted_split
+        fitted = self._surface.spline.partition.split if self._surface else self._fitted_split
         changed, self._fitted_split = fitted is not self._fitted_split, fitted
         self.set_split(fitted if changed and fitted is not None else self.split)
 
     def _draw(self) -> None:
         self._drawer.cancel()
-        if (scene := self._document.scene) is None or (surface := scene.surface) is None:
+        if (surface := self._surface) is None:
             return
         split, incenters, focus = self.split, self._incenters(), self._focus
         makers: dict[str, Callable[[], Wires]] = {

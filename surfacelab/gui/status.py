@@ -34,19 +34,20 @@ class Status(QStatusBar):
         self.cancel.clicked.connect(document.cancel)
         self._refresh()
 
-    def show_place(self, place: tuple[float, float, float] | None) -> None:
-        scene = self._document.scene
-        if place is None or scene is None:
+    def show_place(self, place: tuple[float, ...] | None) -> None:
+        """`place` is the coordinates and the value."""
+        scene, document = self._document.scene, self._document
+        if place is None or scene is None or len(place) != len(scene.low):
             self.readout.clear()
             return
-        x, y, value = place
         steps, names = (scene.high - scene.low) / 20_000, scene.sheet.source.names
-        height = "outside the surface" if math.isnan(value) else f"{names[-1]}  {to_step(value, steps[2])}"
-        if (heat := self._document.heat) and math.isfinite(shade := float(heat.at(np.array([x, y])))):
-            height += f"      {heat.title}  {shade:.4g}"
-        self.readout.setText(
-            f"{names[0]}  {to_step(x, steps[0])}      {names[1]}  {to_step(y, steps[1])}      {height}"
-        )
+        parts = [
+            f"outside the {document.noun}" if math.isnan(number) else f"{name}  {to_step(number, step)}"
+            for name, number, step in zip(names, place, steps, strict=True)
+        ]
+        if (heat := document.heat) and math.isfinite(shade := float(heat.at(np.array(place[:-1])))):
+            parts.append(f"{heat.title}  {shade:.4g}")
+        self.readout.setText("      ".join(parts))
 
     def _refresh(self) -> None:
         worker = self._document.running

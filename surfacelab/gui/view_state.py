@@ -1,12 +1,14 @@
 """What the window shows, as a project records it."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS
 from surfacelab.gui.workspace import Workspace
+from surfacelab.model.interior import Cuts
 
 
 def capture(work: Workspace) -> dict[str, Any]:
@@ -17,6 +19,7 @@ def capture(work: Workspace) -> dict[str, Any]:
         "opacity": look.opacity,
         "relief": look.relief,
         "exaggeration": look.exaggeration,
+        "cuts": {**vars(look.cuts), "cell": None},
         "views": list(work.views),
         "map": work.map.chosen_window,
         "camera": work.space.chosen_camera,
@@ -44,6 +47,14 @@ def restore(work: Workspace, view: Mapping[str, Any]) -> None:
     look.set_opacity(float(np.clip(numbers("opacity") or 1, 0.1, 1)))
     look.set_relief(view.get("relief") is not False)
     look.set_exaggeration(abs(numbers("exaggeration") or 0) or None)
+    with suppress(TypeError, ValueError, KeyError):
+        cuts = view["cuts"]
+        x, y, z, level, clip, explode = np.clip(
+            [*cuts["places"], cuts["level"], cuts["clip"], cuts["explode"]], 0, 1
+        ).tolist()
+        a, b, c = map(bool, cuts["slices"])
+        shown = bool(cuts["isosurface"]), level, bool(cuts["cloud"]), str(cuts["label"])
+        look.set_cuts(Cuts(int(cuts["normal"]) % 3, (x, y, z), (a, b, c), *shown, clip, explode))
     if view.get("views") in ([True, True], [True, False], [False, True]):
         work.show_views(*view["views"])
     if type(beside := view.get("beside")) is int and 0 <= beside < len(fits):

@@ -16,6 +16,7 @@ from PySide6.QtWidgets import (
 )
 
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.surface import Surface
 from surfacelab.gui import files
 from surfacelab.gui.banner import Banner
 from surfacelab.gui.courier import Courier
@@ -29,6 +30,7 @@ from surfacelab.gui.status import Status
 from surfacelab.gui.theme import THEMES, apply_theme, icon
 from surfacelab.gui.toolbar import Toolbar
 from surfacelab.gui.view_state import restore
+from surfacelab.gui.volume_export import VolumeExportDialog
 from surfacelab.gui.welcome import Welcome
 from surfacelab.gui.workspace import Workspace
 from surfacelab.io.atomic import replacing
@@ -253,7 +255,7 @@ class MainWindow(QMainWindow):
         dialog.open()
 
     def _stem(self) -> str:
-        return f"{self.document.source.path.stem}-surface" if self.document.source else "surface"
+        return f"{self.document.source.path.stem}-{self.document.noun}" if self.document.source else "surface"
 
     def _export(self) -> None:
         files.commit_typing(self)
@@ -262,12 +264,14 @@ class MainWindow(QMainWindow):
             return
         if (scene := self.document.scene) is None or scene.surface is None:
             return
-        dialog = ExportDialog(scene.surface, scene.span, self.document.surface_title, self)
-        if self._resolution:
-            dialog.restore(self._resolution)
-
-        def remember() -> None:
-            self._resolution = dialog.resolution
+        dialog: ExportDialog | VolumeExportDialog
+        if isinstance(scene.surface, Surface):
+            dialog = flat = ExportDialog(scene.surface, scene.span, self.document.surface_title, self)
+            if self._resolution:
+                flat.restore(self._resolution)
+            flat.finished.connect(lambda: setattr(self, "_resolution", flat.resolution))
+        else:
+            dialog = VolumeExportDialog(scene, self.workspace.appearance.cuts, self.document.surface_title, self)
 
         def write() -> None:
             format = dialog.format.value
@@ -275,7 +279,6 @@ class MainWindow(QMainWindow):
                 self.document.export(path, **dialog.settings)
             dialog.deleteLater()
 
-        dialog.finished.connect(remember)
         dialog.accepted.connect(write)
         dialog.rejected.connect(dialog.deleteLater)
         dialog.open()

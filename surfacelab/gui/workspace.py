@@ -19,7 +19,9 @@ from surfacelab.gui.panels.report import Report
 from surfacelab.gui.panels.scheme import SchemePanel
 from surfacelab.gui.panels.suspects import SuspectsPanel
 from surfacelab.gui.panels.table import Table
+from surfacelab.gui.panels.volume import VolumePanel
 from surfacelab.gui.views.colour_bar import ColourBar
+from surfacelab.gui.views.interior import Interior
 from surfacelab.gui.views.map import MapView
 from surfacelab.gui.views.map_tools import MapTools
 from surfacelab.gui.views.pair import Pair
@@ -28,6 +30,7 @@ from surfacelab.gui.views.space import SpaceView
 from surfacelab.gui.views.space_tools import SpaceTools
 from surfacelab.model.beside import Beside
 from surfacelab.model.document import Document
+from surfacelab.model.interior import Cuts
 from surfacelab.model.jobs import Post
 
 
@@ -48,8 +51,10 @@ class Workspace(QWidget):
         self.map_tools = MapTools(document, self.appearance, self.map.plot, post)
         self.sketch = Sketch(document, self.map.plot)
         self.space = SpaceView(document, self.appearance, self.overlays)
-        self.space_tools = SpaceTools(document, self.appearance, self.space)
-        self.pair = Pair(self.beside, self.appearance, self.space)
+        self.interior = Interior(document, self.appearance, self.space, post)
+        self.volume = VolumePanel(document, self.appearance, self.interior)
+        self.space_tools = SpaceTools(document, self.appearance, self.space, self.interior)
+        self.pair = Pair(self.beside, self.appearance, self.space, post)
         self.colour_bar = ColourBar(document, self.appearance)
         self.report, self.table, self.suspects = Report(document), Table(document, post), SuspectsPanel(document, post)
         self.compare, self.convergence = ComparePanel(document, post), ConvergencePanel(post)
@@ -60,7 +65,7 @@ class Workspace(QWidget):
 
         document.points_changed.connect(self._start)
         self.beside.fit_changed.connect(lambda: self.show_views(*self.views))
-        self.suspects.chosen.connect(self.map.look_at)
+        self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
         self.tabs.currentChanged.connect(self._make_room)
         for options in (self.scheme.options, self.scheme.more):
             options.sketch_requested.connect(self._sketch)
@@ -68,7 +73,15 @@ class Workspace(QWidget):
     @property
     def busy(self) -> bool:
         """Whether the views and panels are still catching up with the document."""
-        parts = self.map, self.overlays, self.beside, self.map_tools.worker, self.table, self.suspects
+        parts = (
+            self.map,
+            self.overlays,
+            self.beside,
+            self.map_tools.worker,
+            self.table,
+            self.suspects,
+            self.interior.worker,
+        )
         return any(part.busy for part in parts)
 
     def show_views(self, map: bool, space: bool) -> None:
@@ -107,14 +120,17 @@ class Workspace(QWidget):
         return image
 
     def shut_down(self) -> None:
-        for worker in (self.overlays, self.beside, self.map_tools.worker):
+        for worker in (self.overlays, self.beside, self.map_tools.worker, self.interior.worker):
             worker.close()
+        if self.pair.interior is not None:
+            self.pair.interior.worker.close()
         for part in (self.map, self.table, self.suspects, self.compare, self.convergence, self.pair.view, self.space):
             if part is not None:
                 part.shut_down()
 
     def _start(self) -> None:
         self.appearance.set_exaggeration(None)
+        self.appearance.set_cuts(Cuts())
         if (sheet := self.document.sheet) is not None and not len(sheet.cells):
             self.appearance.set_tool("add")
         elif self.appearance.tool == "add":
@@ -158,7 +174,7 @@ class Workspace(QWidget):
         self._middle.setContentsMargins(0, 0, 0, 0)
         self._middle.setSpacing(0)
         self._middle.addWidget(middle, 1)
-        _row(self, left, centre, _column(26 * letter, self.colouring, self.layers, self.fits))
+        _row(self, left, centre, _column(28 * letter, self.colouring, self.volume, self.layers, self.fits))
 
 
 def _row(parent: QWidget, *widgets: QWidget) -> None:

@@ -62,7 +62,7 @@ def pasted(sheet: Sheet, cells: Floats, rows: Ints, column: int) -> Patch:
             f"Nothing was pasted. The clipboard has {cells.shape[1]} columns, and {width - column} fit here."
         )
     if len(cells) > len(rows) and cells.shape[1] != width:
-        names = "x, y and a value" if width == 3 else "x, y, a value and two slopes"
+        names = ", ".join(sheet.source.names) + " and the slopes" * (sheet.source.gradients is not None)
         raise InputError(
             f"Nothing was pasted. New points need {names}, and the clipboard has {cells.shape[1]} columns."
         )

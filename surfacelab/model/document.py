@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from surfacelab.engine.analysis.functions import functions_for
+from surfacelab.engine.schemes.registry import default_scheme
 from surfacelab.io.archive import is_archive
 from surfacelab.io.export import export
 from surfacelab.io.points import Points
@@ -89,10 +91,7 @@ class Document(Live):
                 self.report(Problem(explain(error), preview if path.is_file() else None))
 
         def done(points: Points) -> None:
-            if points.sites.shape[1] == 2:
-                self.set_points(without_flags(points), {}, sample)
-            else:
-                self.columns_needed.emit(path)
+            self.set_points(without_flags(points), {}, sample)
 
         self._reader.start(lambda: read_points(path), done, failed)
 
@@ -111,11 +110,13 @@ class Document(Live):
         """Other columns of the same file keep the settings and the kept fits. Another file starts afresh."""
         sheet = Sheet.of(replace(points, choices=dict(choices), path=points.path.absolute()))
         if sample:
-            self._begin(Project(sheet, Setup(sample.scheme, dict(sample.options)), credit=sample.about), None)
-        elif self.source is not None and self.source.path == sheet.source.path:
+            self._begin(
+                Project(sheet, Setup(sample.scheme, dict(sample.options), (), sheet.dim), credit=sample.about), None
+            )
+        elif self.source is not None and (self.source.path, self.dim) == (sheet.source.path, sheet.dim):
             self._begin(Project(sheet, self.setup, credit=self.credit), None)
         else:
-            self._begin(Project(sheet, Setup(self.scheme)), None)
+            self._begin(Project(sheet, self._fresh_setup(sheet)), None)
 
     def start_empty(self) -> None:
         none = np.empty((0, 2))
@@ -126,21 +127,21 @@ class Document(Live):
         colouring = Colouring(function=recipe.function)
 
         def done(sheet: Sheet) -> None:
-            self._begin(Project(sheet, Setup(self.scheme), credit=recipe.about, colouring=colouring), None)
+            self._begin(Project(sheet, self._fresh_setup(sheet), credit=recipe.about, colouring=colouring), None)
 
         self._reader.start(lambda: Sheet.of(recipe.points()), done, self.fail)
 
-    def add_point(self, x: float, y: float) -> None:
+    def add_point(self, *site: float) -> None:
         """On the surface, or outside it at the nearest point's value."""
         if (sheet := self.sheet) is None:
             return
         cells = np.zeros(sheet.cells.shape[1])
-        if self.fit is not None and np.isfinite(value := self.fit.surface([x, y])):
-            cells[2] = value
-            cells[3:] = self.fit.surface.gradient([x, y]) if len(cells) > 3 else 0
+        if self.fit is not None and np.isfinite(value := self.fit.surface(site)):
+            cells[self.dim] = value
+            cells[self.dim + 1 :] = 0 if sheet.source.gradients is None else self.fit.surface.gradient(site)
         elif len(sheet.included):
-            cells = sheet.cells[sheet.included[np.hypot(*(sheet.points.sites - (x, y)).T).argmin()]].copy()
-        cells[:2] = x, y
+            cells = sheet.cells[sheet.included[np.linalg.norm(sheet.points.sites - site, axis=1).argmin()]].copy()
+        cells[: self.dim] = site
         self.edit("Add a point", patch := sheet.added(cells[None]))
         self.select(patch.rows)
 
@@ -212,6 +213,9 @@ class Document(Live):
     def _workers(self) -> tuple[Worker, ...]:
         return self._reader, self._saver, self._fitter, self._writer, self._painter
 
+    def _fresh_setup(self, sheet: Sheet) -> Setup:
+        return Setup(self.scheme if sheet.dim == self.dim else default_scheme(sheet.dim), dim=sheet.dim)
+
     def _is_source(self, path: Path) -> bool:
         source = self.source
         same = source is not None and path.exists() and source.path.exists() and path.samefile(source.path)
@@ -223,6 +227,8 @@ class Document(Live):
         self._reader.cancel()
         self._start(project.sheet, project.setup)
         self.path, self.credit, self.colouring, self.heat_refusal = path, project.credit, project.colouring, ""
+        if self.colouring.function == Colouring().function:
+            self.colouring = replace(self.colouring, function=next(iter(functions_for(self.dim))))
         # Fits that were kept from other columns of the file exist nowhere else.
         self._saved = None if path is None and project.setup.fits else self.revision
         self.fit = self.scene = self.heat = None

@@ -10,7 +10,8 @@ import numpy as np
 from surfacelab.engine.arrays import Ints
 from surfacelab.engine.errors import counted
 from surfacelab.engine.options import Options
-from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, SCHEMES
+from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, schemes_for
+from surfacelab.engine.schemes.scheme import Scheme
 from surfacelab.model.events import Event
 from surfacelab.model.recipe import Fit
 from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED, Patch, Sheet
@@ -24,11 +25,12 @@ class Setup:
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The options that the user has set. Those of other schemes wait here until their scheme is chosen again."""
     fits: tuple[Fit, ...] = ()
+    dim: int = 2
 
     @property
     def options(self) -> dict[str, Any]:
         """The settings that the chosen scheme takes."""
-        known = SCHEMES[self.scheme].options.describe()
+        known = schemes_for(self.dim)[self.scheme].options.describe()
         return {name: value for name, value in self.settings.items() if name in known}
 
 
@@ -52,6 +54,14 @@ class Editable:
 
         self.edited, self.options_changed, self.fits_changed = Event(), Event(), Event()
         self.selection_changed, self.history_changed = Event(), Event()
+
+    @property
+    def dim(self) -> int:
+        return self.setup.dim
+
+    @property
+    def schemes(self) -> dict[str, Scheme]:
+        return schemes_for(self.dim)
 
     @property
     def scheme(self) -> str:
@@ -107,11 +117,11 @@ class Editable:
         self.cancel_drag()
         self._drag = None if self.sheet is None else (self.sheet, None)
 
-    def drag(self, x: float = 0, y: float = 0, value: float = 0) -> None:
+    def drag(self, *offsets: float, value: float = 0) -> None:
         """Show the selection moved this far from where the drag began."""
-        if self._drag is not None and np.isfinite([x, y, value]).all():
+        if self._drag is not None and np.isfinite([*offsets, value]).all():
             start = self._drag[0]
-            patch = start.shifted(self.selection, x, y, value)
+            patch = start.shifted(self.selection, *offsets, value=value)
             self._drag = start, patch
             self._show(start.applied(patch), self.setup)
 
@@ -130,12 +140,12 @@ class Editable:
 
     def set_scheme(self, scheme: str) -> None:
         if scheme != self.scheme:
-            self._set_up(f"Choose {SCHEMES[scheme].title}", scheme=scheme)
+            self._set_up(f"Choose {self.schemes[scheme].title}", scheme=scheme)
 
     def set_option(self, name: str, value: Any) -> None:
         """None restores the default, also of the options that are named after this one: region_degree, say."""
         if value != self.settings.get(name):
-            title = SCHEMES[self.scheme].options.description_of(name, self.scheme).label
+            title = self.schemes[self.scheme].options.description_of(name, self.scheme).label
             settings = {key: kept for key, kept in {**self.settings, name: value}.items() if kept is not None}
             if value is None:
                 settings = {key: kept for key, kept in settings.items() if not key.startswith(f"{name}_")}
@@ -144,14 +154,14 @@ class Editable:
     def adopt(self, scheme: str, options: Mapping[str, Any], *, exactly: bool = False) -> None:
         """Take a scheme with these options. Those that describe the data stay, unless it is to be taken `exactly`."""
         staying = () if exactly else {*Options.describe(), "bounds", "weights"}
-        own = SCHEMES[scheme].options.describe()
+        own = self.schemes[scheme].options.describe()
         kept = {name: value for name, value in self.settings.items() if name not in own or name in staying}
         settings = kept | {name: value for name, value in options.items() if value is not None}
         if (scheme, settings) != (self.scheme, self.settings):
-            self._set_up(f"Adopt {SCHEMES[scheme].title}", scheme=scheme, settings=settings)
+            self._set_up(f"Adopt {self.schemes[scheme].title}", scheme=scheme, settings=settings)
 
     def keep(self, fit: Fit) -> None:
-        name = self._free_name(SCHEMES[fit.scheme].title)
+        name = self._free_name(self.schemes[fit.scheme].title)
         self._set_up(f"Keep {name}", fits=(*self.fits, replace(fit, name=name)))
 
     def rename(self, fit: Fit, name: str) -> None:

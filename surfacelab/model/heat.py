@@ -6,13 +6,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from surfacelab.engine.analysis.functions import known_function
-from surfacelab.engine.analysis.grid import nodes
 from surfacelab.engine.analysis.validation import held_out
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.fitting import fit as fit_arrays
 from surfacelab.engine.progress import stage
-from surfacelab.engine.surface import Surface
 from surfacelab.io.points import Points
 from surfacelab.model.recipe import Fit, fit_points, resolved
 from surfacelab.model.scene import Scene, thinned
@@ -50,12 +49,12 @@ class Colouring:
 class Heat:
     title: str
     at: Field
-    """(..., 2) points -> (...), NaN where it has no value."""
+    """(..., dim) points -> (...), NaN where it has no value."""
     low: float
     high: float
     summary: str
     marks: Floats = field(default_factory=lambda: np.empty((0, 4)))
-    """(m, 4) x, y, height and the quantity itself, where it was measured at points."""
+    """The coordinates, the value and the quantity itself, where it was measured at points."""
     on_skin: Floats = field(default_factory=lambda: np.empty(0))
 
     @property
@@ -71,13 +70,14 @@ class Heat:
 
 
 def measure(colouring: Colouring, fit: Fit, side: int = 300) -> Heat | None:
-    """None for the value itself. Figures over the surface come from a grid with that many nodes a `side`."""
+    """None for the value itself. Figures over the surface come from a grid of `side`² nodes."""
     kind, surface, points = colouring.kind, fit.surface, fit.sheet.points
-    name, (west, south, east, north) = points.names[-1], surface.extent
-    grid = nodes(np.linspace(west, east, side), np.linspace(south, north, side))
+    name, dim = points.names[-1], fit.sheet.dim
+    low, high = np.reshape(surface.extent, (2, dim))
+    grid = np.stack(np.meshgrid(*np.linspace(low, high, round(side ** (2 / dim))).T), axis=-1)
     noise = 1e-15 * np.abs(points.values).max()
     if kind == "function":
-        truth = known_function(colouring.function)
+        truth = known_function(colouring.function, dim)
         return _over(grid, f"{name} − {truth.title}", lambda at: surface(at) - truth(at), noise, "The function")
     if kind == "difference":
         if (other := colouring.other) is None:
@@ -116,20 +116,20 @@ def _over(grid: Floats, title: str, error: Field, noise: float, other: str) -> H
     return Heat(title, error, -reach, reach, _figures(errors))
 
 
-def _at(points: Points, title: str, residuals: Floats, surface: Surface, noise: float) -> Heat:
+def _at(points: Points, title: str, residuals: Floats, surface: Fitted, noise: float) -> Heat:
     known = np.isfinite(residuals)
     if not known.any():
         raise InputError("None of these points lies where there is a surface to compare it with.")
     marks, reach = np.column_stack([points.sites, points.values, residuals])[known], _reach(residuals[known], noise)
-    summary = f"{_figures(marks[:, 3])}\nat {counted(len(marks), 'point')}"
+    summary = f"{_figures(marks[:, -1])}\nat {counted(len(marks), 'point')}"
     summary += "" if known.all() else f"; {(~known).sum():,} lie outside"
     return Heat(title, _between(marks, surface), -reach, reach, summary, thinned(marks))
 
 
-def _between(marks: Floats, surface: Surface) -> Field:
+def _between(marks: Floats, surface: Fitted) -> Field:
     """Linear between the marks. Too few to span an area show as dots alone."""
     try:
-        return fit_arrays(marks[:, :2], marks[:, 3], "linear", scale=tuple(surface.frame.scale))
+        return fit_arrays(marks[:, :-2], marks[:, -1], "linear", scale=tuple(surface.frame.scale))
     except InputError:
         return lambda at: np.full(at.shape[:-1], np.nan)
 
@@ -147,7 +147,7 @@ def _cut(fit: Fit) -> Heat:
     return Heat("Slope removed (%)", _between(marks, fit.surface), 0, 100, summary, thinned(marks[shares > 0.01]))
 
 
-def _overshoot(grid: Floats, surface: Surface, points: Points, noise: float) -> Heat:
+def _overshoot(grid: Floats, surface: Fitted, points: Points, noise: float) -> Heat:
     low, high = points.values.min(), points.values.max()
 
     def beyond(at: Floats) -> Floats:
@@ -157,16 +157,16 @@ def _overshoot(grid: Floats, surface: Surface, points: Points, noise: float) -> 
     found = np.append(_finite(beyond(grid)), 0)
     reach = max(np.abs(found).max(), 1e3 * noise, 1e-6 * (high - low)) or 1.0
     summary = (
-        f"{np.mean(np.abs(found) > 1e3 * noise):.2%} of the area\n"
+        f"{np.mean(np.abs(found) > 1e3 * noise):.2%} of the domain\n"
         f"Above by up to {found.max():.4g}\nBelow by up to {abs(found.min()):.4g}"
     )
     return Heat(f"{points.names[-1]} beyond the data's range", beyond, -reach, reach, summary)
 
 
-def _shape(grid: Floats, surface: Surface, kind: str) -> Heat:
+def _shape(grid: Floats, surface: Fitted, kind: str) -> Heat:
     """Per unit of distance after scaling, so that longitude and latitude count alike."""
     scale = surface.frame.scale
-    steps = 1e-6 * np.ptp(np.reshape(surface.extent, (2, 2)), axis=0)
+    steps = 1e-6 * np.ptp(np.reshape(surface.extent, (2, -1)), axis=0)
 
     def slope(at: Floats) -> Floats:
         return np.linalg.norm(surface.gradient(at) / scale, axis=-1)

@@ -5,8 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.schemes.registry import SCHEMES
-from surfacelab.engine.surface import Surface
+from surfacelab.engine.fitting import Fitted
 from surfacelab.model.editing import Editable
 from surfacelab.model.events import Event
 from surfacelab.model.heat import Colouring, Heat, measure
@@ -41,21 +40,25 @@ class Live(Editable):
         self.fits_changed.connect(self._follow_fits)
 
     @property
+    def noun(self) -> str:
+        return "surface" if self.dim == 2 else "volume"
+
+    @property
     def surface_title(self) -> str:
         """Which surface is shown, as part of a sentence. Empty if there is none."""
         if self.fit is None:
             return ""
-        title = SCHEMES[self.fit.scheme].title
+        title = self.schemes[self.fit.scheme].title
         if self.is_outdated:
-            return f"the last good surface, {title}, which was fitted before the latest change"
-        return f"the {title} surface"
+            return f"the last good {self.noun}, {title}, which was fitted before the latest change"
+        return f"the {title} {self.noun}"
 
     def kept(self, fit: Fit | None) -> Fit | None:
         """That fit under its present name, or None if it is no longer kept."""
         same = [other for other in self.fits if fit is not None and other.surface is fit.surface]
         return fit if fit in same else next(iter(same), None)
 
-    def refit(self, known: Surface | None = None) -> None:
+    def refit(self, known: Fitted | None = None) -> None:
         """`known` is the result, if it was saved."""
         if (sheet := self.sheet) is None:
             return
@@ -75,7 +78,7 @@ class Live(Editable):
 
         def work() -> Result:
             like = shown if sketching else None
-            if len(sheet.included) < 3:
+            if len(sheet.included) <= sheet.dim:
                 return None, build_scene(sheet, None, like), None, None
             if bare:
                 # A first fit may have to compile, and seeing the points often explains a refusal.
@@ -127,7 +130,7 @@ class Live(Editable):
         self.heat_changed.emit()
 
     def _refuse(self, text: str, can_retry: bool = False) -> None:
-        text += " The last good surface is still shown." * (self.fit is not None)
+        text += f" The last good {self.noun} is still shown." * (self.fit is not None)
         self.report(Problem(text, ("Fit again", self.refit) if can_retry else None))
 
     def _recolour(self) -> None:

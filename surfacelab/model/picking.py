@@ -8,7 +8,7 @@ from surfacelab.model.scene import Scene
 
 def first_hit(scene: Scene, near: Floats, far: Floats) -> Floats | None:
     """The first point (x, y, value) of the surface on the segment between two (3,) points in the user's coordinates."""
-    if scene.surface is None:
+    if scene.surface is None or scene.sheet.dim == 3:
         return None
     margin = (scene.high - scene.low) * [0, 0, 0.05]
     with np.errstate(divide="ignore", invalid="ignore"):

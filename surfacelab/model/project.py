@@ -10,9 +10,9 @@ import numpy as np
 
 from surfacelab.engine import kinds
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.progress import stage
-from surfacelab.engine.schemes.registry import SCHEMES
-from surfacelab.engine.surface import Surface
+from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.archive import checked, reading_archive, write_archive
 from surfacelab.io.points import Points
 from surfacelab.io.splines import pack_surface, unpack_surface
@@ -26,7 +26,7 @@ from surfacelab.model.sheet import DELETED, Patch, Sheet
 class Project:
     sheet: Sheet
     setup: Setup
-    surface: Surface | None = None
+    surface: Fitted | None = None
     """The fit of exactly this sheet and setup, if it was ready."""
     credit: str = ""
     colouring: Colouring = field(default_factory=Colouring)
@@ -34,7 +34,7 @@ class Project:
     """The window's own record of what it showed."""
 
 
-def load(path: str | os.PathLike[str]) -> Surface:
+def load(path: str | os.PathLike[str]) -> Fitted:
     """The surface of a saved project, or a spline that `export` wrote. It gives the same bits as when it was saved."""
     path = Path(path)
     with reading_archive(path) as content:
@@ -104,10 +104,14 @@ def _unpack(content: dict[str, Any]) -> Project:
     if kind not in KINDS:
         raise ValueError("the colouring is unknown")
     checks, other = None if checks is None else _unpack_points(checks), None if other is None else fits[other]
+    sheet, surface = _unpack_sheet(content), None if content["surface"] is None else unpack_surface(content["surface"])
+    fitted = [fit.surface for fit in fits] + [surface]
+    if any(other is not None and len(other.frame.origin) != sheet.dim for other in fitted):
+        raise ValueError("a fit has another dimension than the points")
     return Project(
-        _unpack_sheet(content),
-        Setup(*_unpack_recipe(content), fits),
-        None if content["surface"] is None else unpack_surface(content["surface"]),
+        sheet,
+        Setup(*_unpack_recipe(content), fits, sheet.dim),
+        surface,
         str(content["credit"]),
         Colouring(kind, str(function), checks, other),
         dict(content["view"]),
@@ -119,14 +123,15 @@ def _pack_points(points: Points) -> dict[str, Any]:
 
 
 def _unpack_points(content: dict[str, Any]) -> Points:
-    sites = checked(content["sites"], float, None, 2)
-    x, y, value = map(str, content["names"])
+    sites = checked(content["sites"], float, None, None)
+    if sites.shape[1] not in (2, 3) or len(content["names"]) != sites.shape[1] + 1:
+        raise ValueError("the points have the wrong number of columns")
     return Points(
         sites,
         checked(content["values"], float, len(sites)),
         None if content["gradients"] is None else checked(content["gradients"], float, *sites.shape),
         checked(content["lines"], np.int64, len(sites)),
-        (x, y, value),
+        tuple(map(str, content["names"])),
         [str(note) for note in content["notes"]],
         Path(content["path"]),
         tuple(map(str, content["headings"])),
@@ -159,10 +164,11 @@ def _unpack_option(value: Any) -> Any:
 
 
 def _unpack_recipe(content: dict[str, Any]) -> tuple[str, dict[str, Any]]:
-    if content["scheme"] not in SCHEMES:
+    schemes = schemes_for(content["source"]["sites"].shape[1])
+    if content["scheme"] not in schemes:
         raise ValueError("the scheme is unknown")
     options = {name: _unpack_option(value) for name, value in content["options"].items()}
-    described = {name: about for scheme in SCHEMES.values() for name, about in scheme.options.describe().items()}
+    described = {name: about for scheme in schemes.values() for name, about in scheme.options.describe().items()}
     for name, value in options.items():
         # What is typed may be saved while it is still refused. What is picked is always valid.
         if type(kind := described[name].kind) in (kinds.Choice, kinds.Gradients, kinds.Flag, kinds.Polygon):

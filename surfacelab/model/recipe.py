@@ -8,9 +8,8 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.fitting import fit_lines
-from surfacelab.engine.schemes.registry import SCHEMES
-from surfacelab.engine.surface import Surface
+from surfacelab.engine.fitting import Fitted, fit_lines
+from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.points import Points
 from surfacelab.model.sheet import Sheet
 
@@ -22,7 +21,7 @@ class Fit:
     sheet: Sheet
     scheme: str
     options: Mapping[str, Any]
-    surface: Surface
+    surface: Fitted
     seconds: float = 0.0
     name: str = ""
     """Given when it is kept."""
@@ -32,13 +31,15 @@ def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[st
     """The options as `fit` takes them, with the file's gradients unless `options` names an estimator.
 
     A bound may be other `Points`. They are fitted in the same way first, so that on the same sites the bound is exact.
-    The weights may be `Points` from another column of the same file.
+    The weights may be `Points` from another column of the same file, and the extra values those of any.
     """
     settings = dict(options)
-    if points.gradients is not None and uses_gradients(scheme, options):
+    if points.gradients is not None and uses_gradients(points, scheme, options):
         settings.setdefault("gradients", points.gradients)
     if isinstance(column := settings.get("weights"), Points):
         settings["weights"] = weights_for(points, column)
+    if isinstance(extra := settings.get("extra_values"), Points):
+        settings["extra_values"] = np.column_stack([extra.sites, extra.values])
     if isinstance(bounds := settings.get("bounds"), tuple):
         shared = {name: value for name, value in options.items() if name != "bounds"}
         settings["bounds"] = tuple(fit_points(b, scheme, shared) if isinstance(b, Points) else b for b in bounds)
@@ -52,14 +53,14 @@ def weights_for(points: Points, column: Points) -> Floats:
     return np.where(column.lines[rows] == points.lines, column.values[rows], missing)
 
 
-def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Any:
+def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Fitted:
     """Fit with the `resolved` options. Refusals name the file and its lines."""
     settings = resolved(points, scheme, options)
     try:
         surface = fit_lines(points.sites, points.values, scheme, settings, points.lines)
     except InputError as error:
         raise InputError(f"{points.path.name}: {error}") from None
-    if points.gradients is not None and not uses_gradients(scheme, options):
+    if points.gradients is not None and not uses_gradients(points, scheme, options):
         surface.notes.append(f"This {scheme} fit does not use the file's gradients.")
     for given, fitted in zip(options.get("bounds") or (), settings.get("bounds") or (), strict=True):
         if isinstance(given, Points):
@@ -67,5 +68,6 @@ def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Any:
     return surface
 
 
-def uses_gradients(scheme: str, options: Mapping[str, Any]) -> bool:
-    return scheme in SCHEMES and SCHEMES[scheme].options.uses_gradients(options)
+def uses_gradients(points: Points, scheme: str, options: Mapping[str, Any]) -> bool:
+    known = schemes_for(points.sites.shape[1])
+    return scheme in known and known[scheme].options.uses_gradients(options)

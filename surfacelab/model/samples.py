@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from surfacelab.engine.schemes.registry import DEFAULT_SCHEME
+from surfacelab.engine.solid.registry import DEFAULT_VOLUME_SCHEME
 
 
 @dataclass(frozen=True)
@@ -45,5 +46,17 @@ SAMPLES = (
         "noisy.csv",
         "Synthetic: Franke's test function at 2,000 points, with normal noise of σ = 0.05.",
         scheme="least-squares",
+    ),
+    Sample(
+        "Plume, in 3D (synthetic)",
+        "plume.csv",
+        "Synthetic: a plume at scattered points in space.",
+        scheme=DEFAULT_VOLUME_SCHEME,
+    ),
+    Sample(
+        "Boreholes, in 3D (synthetic)",
+        "boreholes.csv",
+        "Synthetic: temperatures down vertical boreholes.",
+        scheme=DEFAULT_VOLUME_SCHEME,
     ),
 )

@@ -8,10 +8,13 @@ import numpy as np
 from surfacelab.engine.analysis.grid import nodes
 from surfacelab.engine.analysis.tessellation import Tessellation, level_within, tessellate
 from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.frame import box
 from surfacelab.engine.progress import stage
 from surfacelab.engine.surface import Surface
+from surfacelab.engine.volume import Volume
 from surfacelab.io.points import Points
+from surfacelab.model.plane import Plane
 from surfacelab.model.sheet import INCLUDED, Sheet
 
 TRIANGLES, SKETCH_TRIANGLES = 200_000, 30_000
@@ -27,17 +30,17 @@ class Scene:
     """The points, and the surface if one could be fitted."""
 
     sheet: Sheet
-    surface: Surface | None
+    surface: Fitted | None
     skin: Tessellation | None
     dot_rows: Ints
     """The included points, or a sample of them."""
     helpers: Floats
     """(h, 3) the helper points."""
     low: Floats
-    """(3,) the lowest corner of a box around everything."""
+    """(dim + 1,) the lowest coordinates and value. The 3D view draws the first three."""
     high: Floats
     stretch: Floats
-    """(2,) the drawn length of a unit of x and of y."""
+    """(dim,) the drawn length of a unit along each axis."""
     span: tuple[float, float]
     """The lowest and highest value found on the surface, or among the points if there is none."""
 
@@ -52,33 +55,40 @@ class Scene:
     @property
     def size(self) -> float:
         """The longer side on the ground, in stretched units."""
-        return float(((self.high - self.low)[:2] * self.stretch).max())
+        return float(((self.high - self.low)[:2] * self.stretch[:2]).max())
 
     @property
-    def window(self) -> Window:
-        return float(self.low[0]), float(self.low[1]), float(self.high[0]), float(self.high[1])
+    def is_final(self) -> bool:
+        """Whether it has a fit, or too few points for one."""
+        return self.surface is not None or len(self.sheet.included) <= self.sheet.dim
+
+    def window(self, plane: Plane) -> Window:
+        u, v = plane.axes
+        return float(self.low[u]), float(self.low[v]), float(self.high[u]), float(self.high[v])
 
 
-def build_scene(sheet: Sheet, surface: Surface | None, like: Scene | None = None, *, sketch: bool = False) -> Scene:
+def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None, *, sketch: bool = False) -> Scene:
     """In the box of another scene, if it is to be `like` one. A `sketch` is coarser and quicker."""
     stage("Preparing the view")
     rows = sheet.included
-    low, high = box(sheet.points.sites) if len(rows) else _CANVAS
+    low, high = box(sheet.points.sites) if len(rows) else (np.zeros(sheet.dim), np.ones(sheet.dim))
     span = (float(sheet.points.values.min()), float(sheet.points.values.max())) if len(rows) else (0.0, 0.0)
     low, high = np.append(low, span[0]), np.append(high, span[1])
     if not len(sheet.source.values) and (low[:2] >= _CANVAS[0]).all() and (high[:2] <= _CANVAS[1]).all():
         low[:2], high[:2] = _CANVAS
-    stretch: Floats = np.ones(2)
+    stretch: Floats = np.ones(sheet.dim)
     skin, helpers = None, np.empty((0, 3))
-    if surface is not None:
+    if isinstance(surface, Volume):
+        stretch, span = surface.frame.scale, span if sketch else surface.spline.sampled_range
+    elif surface is not None:
         skin, stretch = _skin(surface, SKETCH_TRIANGLES if sketch else TRIANGLES), surface.frame.scale
         sites = surface.frame.to_user(thinned(surface.helpers))
         helpers = np.column_stack([sites, surface(sites)])
         span = span if sketch else _span(surface, skin)
-        low[2], high[2] = min(low[2], span[0]), max(high[2], span[1])
+    low[-1], high[-1] = min(low[-1], span[0]), max(high[-1], span[1])
     # A line of points, or a level surface, still needs a box with a size.
     flat = high - low <= 1e-13 * np.abs(high)
-    padding = flat * np.array([*[(high - low)[:2].max() / 4 or 0.5] * 2, abs(high[2]) / 100 or 0.5])
+    padding = flat * np.array([*[(high - low)[:-1].max() / 4 or 0.5] * sheet.dim, abs(high[-1]) / 100 or 0.5])
     low, high, stretch = (like.low, like.high, like.stretch) if like else (low - padding, high + padding, stretch)
     return Scene(sheet, surface, skin, thinned(rows), helpers, low, high, stretch, span)
 
@@ -97,11 +107,11 @@ def relief(values: Floats, pixel: float) -> Floats:
     return np.nan_to_num(light * np.where(light > 0, 2.5, 1.1)).astype(np.float32)
 
 
-def map_dots(sheet: Sheet, window: Window) -> tuple[Floats, Floats]:
+def map_dots(sheet: Sheet, plane: Plane, window: Window) -> tuple[Floats, Floats]:
     """The included and the excluded sites inside a window, or a sample of each."""
-    rows = sheet.within(*window)
+    rows = sheet.within(plane, window)
     included = sheet.status[rows] == INCLUDED
-    return sheet.cells[thinned(rows[included]), :2], sheet.cells[thinned(rows[~included]), :2]
+    return sheet.cells[thinned(rows[included])][:, plane.axes], sheet.cells[thinned(rows[~included])][:, plane.axes]
 
 
 def thinned(rows: Any) -> Any:

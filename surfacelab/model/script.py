@@ -17,7 +17,14 @@ def script_for(fit: Fit) -> str:
     stage("Writing the script")
     sheet, lines = fit.sheet, ["import numpy as np", "import surfacelab as sl", ""]
     lines += _table("table", sheet.source) + _edits(sheet)
-    options = {name: repr(value) for name, value in fit.options.items() if name not in ("bounds", "weights")}
+    options = {
+        name: repr(value)
+        for name, value in fit.options.items()
+        if not isinstance(value, Points) and name not in ("bounds", "weights")
+    }
+    if isinstance(extra := fit.options.get("extra_values"), Points):
+        lines += _table("extra", extra)
+        options["extra_values"] = "extra[:, :4]"
     if bounds := fit.options.get("bounds"):
         for name, bound in zip(("low", "high"), bounds, strict=True):
             if isinstance(bound, Points):
@@ -36,9 +43,10 @@ def script_for(fit: Fit) -> str:
 
 
 def _call(result: str, table: str, points: Points, fit: Fit, options: dict[str, str]) -> str:
-    if points.gradients is not None and uses_gradients(fit.scheme, fit.options):
-        options = {"gradients": f"{table}[:, 3:]", **options}
-    arguments = [f"{table}[:, :2]", f"{table}[:, 2]", f"scheme={fit.scheme!r}", *map("=".join, options.items())]
+    dim = fit.sheet.dim
+    if points.gradients is not None and uses_gradients(points, fit.scheme, fit.options):
+        options = {"gradients": f"{table}[:, {dim + 1}:]", **options}
+    arguments = [f"{table}[:, :{dim}]", f"{table}[:, {dim}]", f"scheme={fit.scheme!r}", *map("=".join, options.items())]
     return f"{result} = sl.fit({', '.join(arguments)})"
 
 

@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.io.points import Points
+from surfacelab.model.plane import Plane
 
 INCLUDED, EXCLUDED, DELETED = range(3)
 
@@ -30,13 +31,18 @@ class Patch:
 class Sheet:
     source: Points
     cells: Floats
-    """(n, 3) x, y and the value, or (n, 5) with the gradient."""
+    """The coordinates, the value, and the gradient if there is one."""
     status: Ints
 
     @staticmethod
     def of(source: Points) -> "Sheet":
         columns = [source.sites, source.values, *([] if source.gradients is None else [source.gradients])]
         return Sheet(source, np.column_stack(columns), np.zeros(len(source.values), np.int8))
+
+    @property
+    def dim(self) -> int:
+        """Also the column of the values."""
+        return int(self.source.sites.shape[1])
 
     @cached_property
     def included(self) -> Ints:
@@ -55,8 +61,11 @@ class Sheet:
     def points(self) -> Points:
         """The included ones."""
         cells = self.cells if len(self.included) == len(self.cells) else np.take(self.cells, self.included, axis=0)
-        sites, values, gradients = cells[:, :2], cells[:, 2], None if self.source.gradients is None else cells[:, 3:]
-        return replace(self.source, sites=sites, values=values, gradients=gradients, lines=self.lines[self.included])
+        sites, values, slopes = np.split(cells, [self.dim, self.dim + 1], axis=1)
+        gradients = None if self.source.gradients is None else slopes
+        return replace(
+            self.source, sites=sites, values=values[:, 0], gradients=gradients, lines=self.lines[self.included]
+        )
 
     @cached_property
     def edits(self) -> Patch:
@@ -72,9 +81,11 @@ class Sheet:
         new_status = self.status[rows] if status is None else np.full(len(rows), status, np.int8)
         return Patch(rows, new_cells, new_status, len(self.cells))
 
-    def shifted(self, rows: Ints, x: float = 0, y: float = 0, value: float = 0) -> Patch:
+    def shifted(self, rows: Ints, *offsets: float, value: float = 0) -> Patch:
+        """By offsets to the first columns, and to the value."""
         cells = self.cells[rows]
-        cells[:, :3] += (x, y, value)
+        cells[:, : len(offsets)] += offsets
+        cells[:, self.dim] += value
         return self.patch(rows, cells=cells)
 
     def added(self, cells: Floats) -> Patch:
@@ -97,16 +108,15 @@ class Sheet:
         """What gives this sheet back after `patch`, which adds or changes rows."""
         return self.patch(patch.rows[patch.rows < len(self.cells)])
 
-    def nearest(self, x: float, y: float, reach: tuple[float, float]) -> int | None:
-        """The row nearest to a place, within an ellipse of that reach along x and y."""
-        rows = self.within(x - reach[0], y - reach[1], x + reach[0], y + reach[1])
-        distances = np.hypot(*((self.cells[rows, :2] - (x, y)) / reach).T)
+    def nearest(self, plane: Plane, place: Floats, reach: Floats) -> int | None:
+        """The row nearest to a place on the map, within an ellipse of that reach along its axes."""
+        rows = self.within(plane, (*place - reach, *place + reach))
+        distances = np.hypot(*((self.cells[rows][:, plane.axes] - place) / reach).T)
         return int(rows[distances.argmin()]) if len(rows) and distances.min() <= 1 else None
 
-    def within(self, west: float, south: float, east: float, north: float) -> Ints:
-        """The rows in a box, excluded ones too."""
-        x, y = self.cells.T[:2]
-        return np.flatnonzero((x >= west) & (x <= east) & (y >= south) & (y <= north) & (self.status != DELETED))
+    def within(self, plane: Plane, window: tuple[float, ...]) -> Ints:
+        """The rows in a window of the map, excluded ones too."""
+        return np.flatnonzero(plane.holds(self.cells, window) & (self.status != DELETED))
 
 
 def column_titles(points: Points) -> list[str]:

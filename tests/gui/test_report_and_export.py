@@ -50,7 +50,7 @@ def test_the_range_of_an_interpolant_holds_the_data(qtbot, window, tmp_path, mon
 
 
 def test_an_export_after_a_refusal_names_what_it_writes(qtbot, plot, tmp_path):
-    written = live.SCHEMES[plot.document.scheme].title
+    written = plot.document.schemes[plot.document.scheme].title
     assert plot.document.surface_title == f"the {written} surface"
     enter(lower_bound(plot), "120")
     choose(plot.workspace.scheme.scheme, "Powell-Sabin")

@@ -46,7 +46,7 @@ class ColouringPanel(Section):
 
     def _import(self) -> None:
         if (path := ask_for_table(self)) is not None:
-            dialog = ImportDialog(path, self.window())
+            dialog = ImportDialog(path, self.window(), dim=self._document.dim)
             dialog.setWindowTitle("Choose the columns of the check points")
             dialog.accepted.connect(lambda: self._set(checks=dialog.points))
             dialog.finished.connect(dialog.deleteLater)
@@ -55,6 +55,7 @@ class ColouringPanel(Section):
     def _refresh(self) -> None:
         colouring, fits = self._document.colouring, self._document.fits
         self.kind.choose(colouring.kind)
+        self.function.set_dim(self._document.dim)
         self.function.display(colouring.function)
         self.other.offer({fit: fit.name for fit in fits})
         if colouring.other in fits:

@@ -95,9 +95,10 @@ class GradientsEditor(ChoiceEditor):
 class ScaleEditor(ChoiceEditor):
     def __init__(self, description: options.Description, document: Document) -> None:
         super().__init__(description, document)
-        self.combo.offer({**self._labels, "factors": "Factors…"})
-        self.fields = NumberField("1"), NumberField("1")
-        for axis, field in zip("XY", self.fields, strict=True):
+        named = {name: text for name, text in self._labels.items() if name != "geographic" or document.dim == 2}
+        self.combo.offer({**named, "factors": "Factors…"})
+        self.fields = [NumberField("1") for _ in range(document.dim)]
+        for axis, field in zip("XYZ", self.fields, strict=False):
             self._rows.addRow(f"{axis} ×", field)
             field.committed.connect(self._commit)
 
@@ -182,7 +183,7 @@ class BoundsEditor(Editor):
         path: Path | None = points.path if same_file and points else ask_for_table(self)
         if path is None:
             return
-        dialog = ImportDialog(path, self.window(), self._document.choices if same_file else None)
+        dialog = ImportDialog(path, self.window(), self._document.choices if same_file else None, dim=2)
         dialog.setWindowTitle(f"Choose the values of the {('lower', 'upper')[side]} bounding surface")
 
         def take() -> None:
@@ -216,3 +217,38 @@ class PolygonEditor(Editor):
     def display(self, value: Any, default: Any) -> None:
         self.draw.setText("Draw on the map" if value is None else "Draw again")
         self.clear.setVisible(value is not None)
+
+
+class ExtraValuesEditor(Editor):
+    """A formula, or the points of a file."""
+
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.field, self.menu, button = NumberField("formula, or a file"), QMenu(self), QToolButton()
+        self.menu.addAction("Values measured at P…", self._import)
+        self.menu.addAction("None", lambda: self.edited.emit(None))
+        button.setText("…")
+        drop_down(button, self.menu)
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        row.addWidget(self.field)
+        row.addWidget(button)
+        self._rows.addRow(row)
+        self.field.committed.connect(lambda: self.edited.emit(self.field.text().strip() or None))
+
+    def display(self, value: Any, default: Any) -> None:
+        self.field.setReadOnly(isinstance(value, Points))
+        self.field.display(value.path.name if isinstance(value, Points) else value)
+
+    def _import(self) -> None:
+        if (path := ask_for_table(self)) is None:
+            return
+        dialog = ImportDialog(path, self.window(), dim=3)
+
+        def take() -> None:
+            if dialog.points is not None:
+                self.edited.emit(replace(dialog.points, choices=dialog.choices))
+
+        dialog.accepted.connect(take)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()

@@ -18,6 +18,10 @@ _TIPS = {
     "partition": "The mesh in strong lines and its split in faint ones. Choose the split under Partition.",
     "net": "The Bézier coefficients, each over its domain point. Lower the opacity to see those under the surface.",
 }
+_NO_NET = {
+    2: "The mean-value surface is rational, and has no control net.",
+    3: "To see control points, show the partition in 3D and click a tetrahedron.",
+}
 _STEPS_PER_TENFOLD = 40
 
 
@@ -102,6 +106,7 @@ class LayersPanel(Section):
             box.setChecked(self._appearance.shows(layer, view))
         self.colours.choose(self._appearance.colour_map)
         self.relief.setChecked(self._appearance.relief)
+        self.relief.setVisible(self._document.dim == 2)
         self.opacity.setValue(round(100 * self._appearance.opacity))
         if (scene := self._document.scene) is None:
             return
@@ -117,7 +122,7 @@ class LayersPanel(Section):
             if not wires.whole
         ]
         if self._appearance.shows("net") and scene.surface and not isinstance(scene.surface.spline, Spline):
-            notices.append("The mean-value surface is rational, and has no control net.")
+            notices.append(_NO_NET[scene.sheet.dim])
         if len(scene.dot_rows) < len(scene.sheet.included) and self._appearance.shows("points"):
             notices.append(f"At most {len(scene.dot_rows):,} points are drawn. Zoom the map to see them all.")
         self.notice.setText("\n\n".join(notices))

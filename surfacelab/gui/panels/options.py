@@ -6,7 +6,7 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine import kinds
-from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.engine.solid.extra_values import ExtraValues
 from surfacelab.gui.panels import editors
 from surfacelab.gui.panels.editors import Editor
 from surfacelab.gui.panels.weights import WeightsEditor
@@ -24,6 +24,7 @@ def _editor_type(kind: kinds.Kind) -> type[Editor]:
         kinds.Flag: editors.FlagEditor,
         kinds.Bounds: editors.BoundsEditor,
         kinds.Polygon: editors.PolygonEditor,
+        ExtraValues: editors.ExtraValuesEditor,
         kinds.Weights: WeightsEditor,
     }
     return types.get(type(kind), editors.NumberEditor)
@@ -36,7 +37,7 @@ class OptionsForm(QWidget):
     def __init__(self, document: Document, panel: str) -> None:
         super().__init__()
         self._document, self._panel = document, panel
-        self._scheme = ""
+        self._scheme = "", 0
         self.editors: dict[str, Editor] = {}
         self._rows = form()
         self.setLayout(self._rows)
@@ -44,9 +45,9 @@ class OptionsForm(QWidget):
 
     def _refresh(self) -> None:
         document = self._document
-        options = SCHEMES[document.scheme].options
-        if self._scheme != document.scheme:
-            self._scheme = document.scheme
+        options = document.schemes[document.scheme].options
+        if self._scheme != (document.scheme, document.dim):
+            self._scheme = document.scheme, document.dim
             for editor in self.editors.values():
                 editor.blockSignals(True)  # a field that loses the focus as it goes would commit its text
             while self._rows.rowCount():

@@ -1,6 +1,7 @@
 """The mesh, its splits and their quality."""
 
 from surfacelab.engine.mesh.partition import Split
+from surfacelab.engine.volume import Volume
 from surfacelab.gui.appearance import VIEWS, Appearance
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.panels.options import OptionsForm
@@ -22,7 +23,7 @@ class PartitionPanel(Section):
         tip(self.split, "The partition to draw and measure. The scheme decides which one the surface is built on.")
         self.summary = label(muted=True)
         self.options = OptionsForm(document, "partition")
-        rows = form()
+        rows = self._rows = form()
         rows.addRow(caption("View"), self.split)
         self.body.addLayout(rows)
         self.body.addWidget(self.summary)
@@ -41,7 +42,14 @@ class PartitionPanel(Section):
         self.split.choose(self._overlays.split)
         scene, quality = self._document.scene, self._overlays.quality
         self.split.setEnabled(scene is not None and scene.surface is not None)
-        if quality is None:
+        self._rows.setRowVisible(self.split, self._document.dim == 2)
+        if scene is not None and isinstance(scene.surface, Volume):
+            solid = scene.surface.spline
+            self.summary.setText(
+                f"{len(solid.mesh.cells):,} tetrahedra, {len(solid.mesh.vertices):,} vertices\n"
+                f"{len(solid.pieces):,} pieces of degree {solid.degree}"
+            )
+        elif quality is None:
             self.summary.setText("Measuring…\n" if self.split.isEnabled() else "No mesh yet.\n")
         elif not quality.valid:
             self.summary.setText("This mesh has no such split with barycenters. Choose incenters.")

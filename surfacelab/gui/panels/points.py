@@ -15,14 +15,17 @@ class PointsPanel(Section):
         self.file, self.count = label(), label(muted=True)
         self.columns = QPushButton("Columns…")
         tip(self.columns, "Preview the table, and choose the columns and the marks for missing values.")
-        self._rows = [(label(), label(muted=True, wrap=False)) for _ in range(3)]
+        self._rows = [
+            (label(role, muted=True, wrap=False), label(), label(muted=True, wrap=False))
+            for role in ("X", "Y", "Z", "Value")
+        ]
 
         table = QGridLayout()
         table.setVerticalSpacing(2)
         table.setColumnStretch(1, 1)
-        for row, (role, (name, span)) in enumerate(zip(("X", "Y", "Value"), self._rows, strict=True)):
+        for row, (role, name, span) in enumerate(self._rows):
             name.setWordWrap(False)
-            for column, widget in enumerate((label(role, muted=True, wrap=False), name, span)):
+            for column, widget in enumerate((role, name, span)):
                 table.addWidget(widget, row, column)
         footer = QHBoxLayout()
         footer.addWidget(self.count, 1)
@@ -48,9 +51,10 @@ class PointsPanel(Section):
         self._count()
         self.file.setText(points.path.name)
         tip(self.file, str(points.path))
-        headings = points.headings or points.names
-        names = (*headings[:2], headings[-1])
-        for (name, span), text, column in zip(self._rows, names, sheet.cells.T, strict=False):
+        for widget in self._rows[2]:
+            widget.setVisible(sheet.dim == 3)
+        rows = [*self._rows[: sheet.dim], self._rows[-1]]
+        for (_, name, span), text, column in zip(rows, points.headings or points.names, sheet.cells.T, strict=False):
             column = column[sheet.included]
             low, high = (float(column.min()), float(column.max())) if len(column) else (0, 0)
             step = min((high - low or abs(high) or 1) / 100, 1)

@@ -3,7 +3,6 @@
 from PySide6.QtGui import QColor, QFont, QTextBlockFormat, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
-from surfacelab.engine.schemes.registry import SCHEMES
 from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
 from surfacelab.model.document import Document
 from surfacelab.model.notes import is_caution
@@ -23,15 +22,16 @@ class Report(QPlainTextEdit):
     def _refresh(self) -> None:
         document, scene = self._document, self._document.scene
         parts = [("Export", document.exported)]
-        if scene and len(scene.sheet.included) < 3:
-            parts.append(("Fit", ["A surface needs three points. Choose Add and click on the map, or paste rows."]))
+        if scene and len(scene.sheet.included) <= document.dim:
+            need = "A surface needs three points." if document.dim == 2 else "A volume needs four points."
+            parts.append(("Fit", [f"{need} Choose Add and click on the map, or paste rows."]))
         elif scene and scene.surface and document.fit:
             values = scene.points.values
             origin = f"in {document.fit.seconds:.2f} s" if document.fit.seconds else "as it was saved"
             summary = (
-                f"{SCHEMES[scene.surface.scheme].title} on {scene.surface.site_count:,} sites, {origin}. The surface "
-                f"runs from about {scene.span[0]:.6g} to {scene.span[1]:.6g}, the data from {values.min():.6g} to "
-                f"{values.max():.6g}."
+                f"{document.schemes[scene.surface.scheme].title} on {scene.surface.site_count:,} sites, {origin}. The "
+                f"{document.noun} runs from about {scene.span[0]:.6g} to {scene.span[1]:.6g}, the data from "
+                f"{values.min():.6g} to {values.max():.6g}."
             )
             parts.append(("Fit", [summary, *scene.surface.notes]))
         if document.source:

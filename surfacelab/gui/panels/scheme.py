@@ -1,6 +1,5 @@
 """The scheme and its options."""
 
-from surfacelab.engine.schemes.registry import SCHEMES
 from surfacelab.gui.panels.options import OptionsForm
 from surfacelab.gui.widgets import Combo, Fold, Section, label
 from surfacelab.model.document import Document
@@ -10,7 +9,7 @@ class SchemePanel(Section):
     def __init__(self, document: Document) -> None:
         super().__init__("3  Scheme")
         self._document = document
-        self.scheme = Combo({name: scheme.title for name, scheme in SCHEMES.items()})
+        self.scheme = Combo({})
         self._summary = label(muted=True)
         self.options, self.more = OptionsForm(document, "scheme"), OptionsForm(document, "more")
         self.fold = Fold("More options", self.more)
@@ -21,5 +20,6 @@ class SchemePanel(Section):
         document.options_changed.connect(self._refresh)
 
     def _refresh(self) -> None:
+        self.scheme.offer({name: scheme.title for name, scheme in self._document.schemes.items()})
         self.scheme.choose(self._document.scheme)
-        self._summary.setText(SCHEMES[self._document.scheme].summary)
+        self._summary.setText(self._document.schemes[self._document.scheme].summary)

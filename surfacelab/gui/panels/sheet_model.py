@@ -106,7 +106,7 @@ class SheetModel(QAbstractTableModel):
         self.sorter.cancel()
         self.beginResetModel()
         if (source := self._document.source) is not None:
-            slopes = [] if source.gradients is None else ["Slope in X", "Slope in Y"]
+            slopes = [] if source.gradients is None else [f"Slope in {axis}" for axis in "XYZ"[: self._document.dim]]
             self._headings = ["Use", "Line", *column_titles(source), *slopes]
         self.rows = self._ranking = np.empty(0, int)
         self.endResetModel()

@@ -32,7 +32,8 @@ _ABOUT = "Each point is predicted without it. The worst come first: click one to
 class SuspectsPanel(QWidget):
     """It searches by itself whenever it is in view."""
 
-    chosen = Signal(float, float)
+    chosen = Signal(object)
+    """The site of the one that was clicked."""
 
     def __init__(self, document: Document, post: Post) -> None:
         super().__init__()
@@ -111,13 +112,14 @@ class SuspectsPanel(QWidget):
         self._clear()
         self.rows = rows.tolist()
         self.table.setRowCount(len(rows))
+        self.table.setColumnCount(sheet.dim + 5)
         self.table.setHorizontalHeaderLabels(["Line", *column_titles(sheet.source), "Predicted", "Off by", ""])
         for place, (row, residual) in enumerate(zip(self.rows, residuals, strict=True)):
-            numbers = [f"{cell:.10g}" for cell in sheet.cells[row, :3]]
+            numbers = [f"{cell:.10g}" for cell in sheet.cells[row, : sheet.dim + 1]]
             texts = [
                 line_name(sheet.lines[row]),
                 *numbers,
-                f"{sheet.cells[row, 2] + residual:.6g}",
+                f"{sheet.cells[row, sheet.dim] + residual:.6g}",
                 f"{-residual:+.4g}",
             ]
             for column, text in enumerate(texts):
@@ -139,7 +141,7 @@ class SuspectsPanel(QWidget):
         place, sheet = self.table.currentRow(), self._document.sheet
         if sheet is not None and 0 <= place < len(self.rows) and self._exists(row := self.rows[place]):
             self._document.select([row])
-            self.chosen.emit(*sheet.cells[row, :2].tolist())
+            self.chosen.emit(sheet.cells[row, : sheet.dim])
 
     def _show_progress(self, result: str = "") -> None:
         self._result = result or self._result

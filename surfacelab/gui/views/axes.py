@@ -24,7 +24,7 @@ def floor_lines(scene: Scene) -> Floats:
     lines = []
     for axis in range(2):
         for value in (scene.low[axis], scene.high[axis], *dict(ticks(scene.low[axis], scene.high[axis], _DIVISIONS))):
-            line = np.array([scene.low, [*scene.high[:2], scene.low[2]]])
+            line = np.array([scene.low[:3], [*scene.high[:2], scene.low[2]]])
             line[:, axis] = value
             lines.append(line)
     return np.array(lines)
@@ -53,7 +53,9 @@ class AxisLabels(QWidget):
     def margin(self, scene: Scene) -> int:
         """The pixels that the numbers need beside the box."""
         texts = [
-            text for low, high in zip(scene.low, scene.high, strict=True) for _, text in ticks(low, high, _DIVISIONS)
+            text
+            for low, high in zip(scene.low[:3], scene.high[:3], strict=True)
+            for _, text in ticks(low, high, _DIVISIONS)
         ]
         return 14 + max(map(self.fontMetrics().horizontalAdvance, texts), default=0)
 
@@ -101,9 +103,7 @@ class AxisLabels(QWidget):
             at = pixel + 7 * edge.outward
             depth = max(depth, self._put(painter, text, at, edge.outward, taken, keep_inside=edge.axis == 2))
         painter.setPen(self.palette().text().color())
-        name = self.fontMetrics().elidedText(
-            scene.points.names[edge.axis if edge.axis < 2 else -1], Qt.TextElideMode.ElideRight, 160
-        )
+        name = self.fontMetrics().elidedText(scene.sheet.source.names[edge.axis], Qt.TextElideMode.ElideRight, 160)
         if edge.axis == 2:
             self._put(painter, name, end - [0, 12], np.array([0.0, -1.0]), taken, keep_inside=True)
         else:

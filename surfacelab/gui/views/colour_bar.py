@@ -24,7 +24,7 @@ class ColourBar(QWidget):
     def _refresh(self) -> None:
         if scene := self._document.scene:
             heat = self._document.heat
-            self._range = (scene.low[2], scene.high[2]) if heat is None else (heat.low, heat.high)
+            self._range = (scene.low[-1], scene.high[-1]) if heat is None else (heat.low, heat.high)
             self._title = scene.sheet.source.names[-1] if heat is None else heat.title
             self._ticks = ticks(*self._range, 10)
             # Room for the usual labels from the start keeps the views from shifting when the scale changes.

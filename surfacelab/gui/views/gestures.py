@@ -70,7 +70,7 @@ class Gestures(QObject):
         self.document.select(np.setxor1d(self.document.selection, rows, True) if adding else rows)
 
     def drag(
-        self, row: int, position: QPointF | None, verb: str, shift: Callable[[QPointF], tuple[float, float, float]]
+        self, row: int, position: QPointF | None, verb: str, shift: Callable[[QPointF], tuple[float, ...]]
     ) -> Generator[None, QPointF | None, None]:
         """Move a point, and with it the rest of the selection if it belongs to that."""
         document = self.document

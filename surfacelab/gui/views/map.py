@@ -1,6 +1,7 @@
 """The map: the surface evaluated at every pixel, with points and lines over it."""
 
 import html
+from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -24,6 +25,7 @@ from surfacelab.gui.views.dots import Dots
 from surfacelab.model.document import Document
 from surfacelab.model.heat import Heat
 from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.plane import Plane
 from surfacelab.model.scene import Scene, Window, map_dots, map_nodes, relief, thinned
 
 _SETTLE_MS = 60
@@ -54,6 +56,7 @@ class MapView(QWidget):
         self._document, self._appearance, self._overlays = document, appearance, overlays
         self._scene: Scene | None = None
         self._painter, self._dotter = Worker(post), Worker(post)
+        self._plane = Plane()
         self._heat: Heat | None = None
         """That of the image."""
         self._wanted: list[float] | None = None
@@ -85,6 +88,7 @@ class MapView(QWidget):
         document.edited.connect(self._place_dots)
         document.selection_changed.connect(self._show_selection)
         overlays.wires_changed.connect(self._show_wires)
+        appearance.cuts_changed.connect(self._follow_cuts)
         appearance.layers_changed.connect(self._show_layers)
         appearance.colours_changed.connect(self._show_colours)
         self.box.sigRangeChanged.connect(lambda *_: self._settle.start())
@@ -112,10 +116,17 @@ class MapView(QWidget):
         (west, east), (south, north) = self.box.viewRange()
         return west, south, east, north
 
-    def look_at(self, x: float, y: float) -> None:
+    def look_at(self, *site: float) -> None:
         """Centre on a place, close enough to tell its neighbours apart."""
         if scene := self._scene:
-            reach = (scene.high - scene.low)[:2] * min(6 / np.sqrt(max(len(scene.sheet.included), 1)), 0.5)
+            if len(site) == 3:
+                places = (site - scene.low[:3]) / (scene.high - scene.low)[:3]
+                self._appearance.set_cuts(replace(self._appearance.cuts, places=tuple(places.clip(0, 1).tolist())))
+            axes, count = self._plane.axes, max(len(scene.sheet.included), 1)
+            (x, y), reach = (
+                np.array(site)[axes],
+                (scene.high - scene.low)[axes] * min(6 / count ** (1 / len(site)), 0.5),
+            )
             self._framed = False
             self.box.setRange(xRange=(x - reach[0], x + reach[0]), yRange=(y - reach[1], y + reach[1]), padding=0)
 
@@ -123,7 +134,8 @@ class MapView(QWidget):
         """Show all the data, and keep doing so until the user pans or zooms."""
         self._framed = True
         if scene := self._scene:
-            self.box.setRange(xRange=scene.window[::2], yRange=scene.window[1::2], padding=0.03)
+            window = scene.window(self._plane)
+            self.box.setRange(xRange=window[::2], yRange=window[1::2], padding=0.03)
 
     def follow_theme(self) -> None:
         self.plot.setBackground(colour(QPalette.ColorRole.Base))
@@ -147,7 +159,7 @@ class MapView(QWidget):
 
     def _show_scene(self) -> None:
         before, scene = self._scene, self._document.scene
-        self._scene = scene
+        self._scene, self._plane = scene, self._appearance.cuts.plane(scene)
         self._painter.cancel()
         if scene is None or scene.surface is None:
             self._image.clear()
@@ -160,18 +172,32 @@ class MapView(QWidget):
                 dots.set_sites(np.empty((0, 2)))
             return
         if before is None or not np.array_equal(before.stretch, scene.stretch):
-            self.box.setAspectLocked(True, scene.stretch[0] / scene.stretch[1])
-            for side, name in zip(("bottom", "left"), scene.sheet.source.names, strict=False):
-                self.plot.getAxis(side).enableAutoSIPrefix(False)
-                self.plot.getAxis(side).setLabel(html.escape(name[:60]))
-            self.frame()
-        if self._wanted and (scene.surface is not None or len(scene.sheet.included) < 3):
+            self._set_axes(scene)
+        if self._wanted and scene.is_final:
             self.box.setRange(xRange=self._wanted[::2], yRange=self._wanted[1::2], padding=0)
             self._framed, self._wanted = False, None
         self._show_layers()
 
+    def _follow_cuts(self) -> None:
+        before, self._plane = self._plane, self._appearance.cuts.plane(self._scene)
+        if self._scene is not None and self._plane.normal != before.normal:
+            self._set_axes(self._scene)
+        if self._plane != before and self._painter.busy:
+            self._settle.start()
+        elif self._plane != before:
+            self._repaint()
+
+    def _set_axes(self, scene: Scene) -> None:
+        u, v = self._plane.axes
+        up = fitting_exaggeration(scene) if v == 2 else scene.stretch[v]
+        self.box.setAspectLocked(True, scene.stretch[u] / up)
+        for side, axis in (("bottom", u), ("left", v)):
+            self.plot.getAxis(side).enableAutoSIPrefix(False)
+            self.plot.getAxis(side).setLabel(html.escape(scene.sheet.source.names[axis][:60]))
+        self.frame()
+
     def _repaint(self) -> None:
-        scene, heat, window = self._scene, self._document.heat, self._window
+        scene, heat, window, plane = self._scene, self._document.heat, self._window, self._plane
         if scene is None:
             return
         west, south, east, north = window
@@ -183,11 +209,11 @@ class MapView(QWidget):
             if scene.surface is None:
                 return None
             if heat is not None:
-                return heat.shares(heat.at(map_nodes(window, columns, rows))).astype(np.float32), None
-            values = scene.surface(map_nodes(window, columns, rows))
+                return heat.shares(heat.at(plane.lifted(map_nodes(window, columns, rows)))).astype(np.float32), None
+            values = scene.surface(plane.lifted(map_nodes(window, columns, rows)))
             pixel = (east - west) / columns * scene.stretch[0] / fitting_exaggeration(scene)
-            shades = (values - scene.low[2]) / (scene.high[2] - scene.low[2])
-            return shades.astype(np.float32), relief(values, pixel)
+            shades = (values - scene.low[-1]) / (scene.high[-1] - scene.low[-1])
+            return shades.astype(np.float32), relief(values, pixel) if plane.normal is None else None
 
         def done(images: tuple[Floats, Floats | None] | None) -> None:
             self._heat, place = heat, QRectF(west, south, east - west, north - south)
@@ -202,11 +228,13 @@ class MapView(QWidget):
 
     def _place_dots(self) -> None:
         self._show_selection()
-        sheet, heat, window = self._document.sheet, self._document.heat, self._window
+        sheet, heat, window, plane = self._document.sheet, self._document.heat, self._window, self._plane
         if sheet is None or (scene := self._scene) is None:
             return
         sides = np.subtract(window[2:], window[:2])
-        pixels = np.minimum((scene.high - scene.low)[:2] / sides, 1).prod() * self.box.width() * self.box.height()
+        pixels = (
+            np.minimum((scene.high - scene.low)[plane.axes] / sides, 1).prod() * self.box.width() * self.box.height()
+        )
 
         def size_for(count: int) -> tuple[float, float]:
             """Dots shrink and then fade as they crowd, so that they never hide the surface."""
@@ -218,17 +246,17 @@ class MapView(QWidget):
             self._dots.set_sites(sites[0], *size_for(len(sites[0])))
             self._excluded.set_sites(sites[1], 5 if len(sites[1]) < 1_000 else 2)
             marks = np.empty((0, 4)) if heat is None else heat.marks
-            marks = marks[(marks[:, :2] >= window[:2]).all(axis=1) & (marks[:, :2] <= window[2:]).all(axis=1)]
-            self._marks.set_sites(marks, size_for(len(marks))[0] + 1)
+            marks = marks[plane.holds(marks, window)]
+            self._marks.set_sites(marks[:, plane.axes], size_for(len(marks))[0] + 1)
             if heat is not None:
-                self._marks.set_shares(heat.shares(marks[:, 3]), self._appearance.table_for(heat))
+                self._marks.set_shares(heat.shares(marks[:, -1]), self._appearance.table_for(heat))
 
-        self._dotter.start(lambda: map_dots(sheet, window), done, self._document.fail)
+        self._dotter.start(lambda: map_dots(sheet, plane, window), done, self._document.fail)
 
     def _show_selection(self) -> None:
         sheet, rows = self._document.sheet, thinned(self._document.selection)
         size = 9 if len(rows) < 30 else 5 if len(rows) < 1_500 else 2
-        self._selected.set_sites(np.empty((0, 2)) if sheet is None else sheet.cells[rows, :2], size)
+        self._selected.set_sites(np.empty((0, 2)) if sheet is None else sheet.cells[rows][:, self._plane.axes], size)
 
     def _show_colours(self) -> None:
         self._image.setLookupTable(self._appearance.table_for(self._heat))
@@ -249,7 +277,9 @@ class MapView(QWidget):
             self._lines[name].setPen(QColor(shade.red(), shade.green(), shade.blue(), alpha))
             self._lines[name].setVisible(shows("net" if name == "net" else "partition"))
         self._image.setVisible(shows("surface"))
-        self._relief.setVisible(shows("surface") and self._appearance.relief and self._heat is None)
+        self._relief.setVisible(
+            shows("surface") and self._appearance.relief and self._heat is None and self._plane.normal is None
+        )
         self._dots.set_fill(ink.name())
         self._dots.setVisible(shows("points") and not (self._heat and len(self._heat.marks)))
         for dots in (self._marks, self._excluded):
@@ -262,5 +292,5 @@ class MapView(QWidget):
             self.hovered.emit(None)
             return
         place = self.box.mapSceneToView(position)
-        x, y = place.x(), place.y()
-        self.hovered.emit((x, y, float(scene.surface([x, y])) if scene.surface else np.nan))
+        site = self._plane.lifted(np.array([place.x(), place.y()]))
+        self.hovered.emit((*site.tolist(), float(scene.surface(site)) if scene.surface else np.nan))

@@ -1,6 +1,7 @@
 """Selecting, adding and moving points on the map."""
 
 from collections.abc import Generator
+from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
@@ -34,14 +35,19 @@ class MapTools(Gestures):
         if document.sheet is None or not self._box.sceneBoundingRect().contains(origin):
             return
         start = self._place(origin)
-        row = document.sheet.nearest(start[0], start[1], tuple(REACH * np.abs(self._box.viewPixelSize())))
+        plane = self._appearance.cuts.plane(document.scene)
+        row = document.sheet.nearest(plane, start, REACH * np.abs(self._box.viewPixelSize()))
+
+        def shift(at: QPointF) -> tuple[float, ...]:
+            return tuple(replace(plane, position=0).lifted(np.array(self._rounded(self._place(at) - start))))
+
         position = yield from self.threshold(origin)
         if position is None and tool == "add" and row is None:
-            document.add_point(*self._rounded(start))
+            document.add_point(*plane.lifted(np.array(self._rounded(start))))
         elif position is None:
             self.click(row, adding)
         elif tool != "pan" and tool != "lasso" and row is not None and not adding:
-            yield from self.drag(row, position, "Move", lambda at: (*self._rounded(self._place(at) - start), 0.0))
+            yield from self.drag(row, position, "Move", shift)
         elif tool != "pan":
             yield from self._encircle(start, position, tool == "lasso", adding)
 
@@ -62,12 +68,14 @@ class MapTools(Gestures):
         finally:
             self._band.setData([], [])
         sheet, polygon, before = self.document.sheet, np.array(corners), self.document.selection
+        plane = self._appearance.cuts.plane(self.document.scene)
         assert sheet is not None
 
         def find() -> Ints:
-            rows = sheet.within(*polygon.min(axis=0), *polygon.max(axis=0))
+            rows = sheet.within(plane, (*polygon.min(axis=0), *polygon.max(axis=0)))
             return np.r_[
-                before[: len(before) * adding], rows[contains(polygon, sheet.cells[rows, :2])] if lasso else rows
+                before[: len(before) * adding],
+                rows[contains(polygon, sheet.cells[rows][:, plane.axes])] if lasso else rows,
             ]
 
         def select(rows: Ints) -> None:

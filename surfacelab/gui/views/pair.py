@@ -3,14 +3,18 @@
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from surfacelab.gui.appearance import Appearance
+from surfacelab.gui.views.interior import Interior
 from surfacelab.gui.views.space import SpaceView
 from surfacelab.model.beside import Beside
+from surfacelab.model.jobs import Post
 
 
 class Pair(QWidget):
-    def __init__(self, beside: Beside, appearance: Appearance, main: SpaceView) -> None:
+    def __init__(self, beside: Beside, appearance: Appearance, main: SpaceView, post: Post) -> None:
         super().__init__()
         self._beside, self._appearance, self._main = beside, appearance, main
+        self._post = post
+        self.interior: Interior | None = None
         self.view: SpaceView | None = None
         """Made on first use, because an OpenGL window is costly."""
         self._column = QVBoxLayout(self)
@@ -22,6 +26,7 @@ class Pair(QWidget):
         fit = self._beside.fit
         if fit is not None and self.view is None:
             self.view = SpaceView(self._beside, self._appearance)
+            self.interior = Interior(self._beside, self._appearance, self.view, self._post)
             self._column.addWidget(self.view)
             self.view.link(self._main)
             self.view.follow_theme()

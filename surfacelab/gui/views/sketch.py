@@ -7,7 +7,6 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QVBoxLayout
 
 from surfacelab.engine.kinds import Polygon
-from surfacelab.engine.schemes.registry import SCHEMES
 from surfacelab.gui.appearance import HELPER_COLOUR
 from surfacelab.gui.widgets import label
 from surfacelab.model.document import Document
@@ -99,7 +98,7 @@ class Sketch(QObject):
 
     def _show_options(self) -> None:
         self._end()
-        described = SCHEMES[self._document.scheme].options.describe()
+        described = self._document.schemes[self._document.scheme].options.describe()
         polygons = [value for name, value in self._document.options.items() if type(described[name].kind) is Polygon]
         lines = [corner for polygon in polygons for corner in (*polygon, polygon[0], (np.nan, np.nan))]
         self._kept.setData(*np.reshape(lines, (-1, 2)).T, connect="finite")

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
 
 from surfacelab.engine.arrays import Floats
+from surfacelab.engine.surface import Surface
 from surfacelab.gui.appearance import EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, SELECTED_COLOUR, Appearance
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.theme import colour
@@ -44,11 +45,12 @@ class SpaceView(QWidget):
 
     def __init__(self, document: Document | Beside, appearance: Appearance, overlays: Overlays | None = None) -> None:
         super().__init__()
+        self._is_bare = False
         self._twin: SpaceView | None = None
         self._wanted: list[list[float]] | None = None
         self._document, self._appearance, self._overlays = document, appearance, overlays
         self._scene: Scene | None = None
-        self._centre, self._factors = np.zeros(3), np.ones(3)
+        self._centre, self.factors = np.zeros(3), np.ones(3)
         self._framed = True
         self.plotter = QtInteractor(self, auto_update=False, multi_samples=4, lighting="none")
         self.plotter.setAcceptDrops(False)
@@ -87,6 +89,16 @@ class SpaceView(QWidget):
     def chosen_camera(self, camera: list[list[float]] | None) -> None:
         self._wanted = camera
 
+    def set_bare(self, bare: bool) -> None:
+        """Hide the points and the axes, for something that is not drawn to scale."""
+        self._is_bare = bare
+        self._labels.setVisible(not bare)
+        self.follow_theme()
+
+    def sight(self, position: QPointF) -> Floats:
+        """(2, 3) the near and far ends of the line of sight through a pixel, in the user's coordinates."""
+        return self._sight(position.x(), position.y()) / self.factors + self._centre
+
     def set_title(self, text: str) -> None:
         self._title.setText(text)
         self._title.adjustSize()
@@ -100,14 +112,14 @@ class SpaceView(QWidget):
     def height_at(self, point: Floats, position: QPointF) -> float:
         """The value on the vertical through a (3,) point that is nearest to the line of sight through a pixel."""
         near, far = self._sight(position.x(), position.y())
-        along, offset = far - near, self._to_world(point) - near
+        along, offset = far - near, self.to_world(point) - near
         # Seen from straight above, every height is as near as any other.
         level = max(along[:2] @ along[:2], 1e-3 * along @ along)
-        return float((near[2] + along[2] * (offset[:2] @ along[:2]) / level) / self._factors[2] + self._centre[2])
+        return float((near[2] + along[2] * (offset[:2] @ along[:2]) / level) / self.factors[2] + self._centre[2])
 
     def project(self, points: Floats) -> Floats:
         """(m, 3) points in the user's coordinates -> pixels, and distance in front of the camera."""
-        clip = np.column_stack([self._to_world(points), np.ones(len(points))]) @ self._camera_matrix().T
+        clip = np.column_stack([self.to_world(points), np.ones(len(points))]) @ self._camera_matrix().T
         pixels = (clip[:, :2] / clip[:, 3:] * [1, -1] + 1) / 2 * [self.plotter.width(), self.plotter.height()]
         return np.column_stack([pixels, clip[:, 3]])
 
@@ -116,10 +128,10 @@ class SpaceView(QWidget):
         self._framed = True
         if (scene := self._scene) is None:
             return
-        corners = np.stack(np.meshgrid(*np.array([scene.low, scene.high]).T), axis=-1).reshape(-1, 3)
+        corners = np.stack(np.meshgrid(*np.array([scene.low, scene.high]).T[:3]), axis=-1).reshape(-1, 3)
         size = np.array([self.plotter.width(), self.plotter.height()])
         room = np.maximum(size / 2 - [self._labels.margin(scene), 44], size / 4)
-        distance = 5 * np.linalg.norm(self._to_world(scene.high))
+        distance = 5 * np.linalg.norm(self.to_world(scene.high[:3]))
         for _ in range(8):
             self.plotter.camera.position, self.plotter.camera.focal_point = distance * _EYE, (0, 0, 0)
             self.plotter.camera.up = (0, 0, 1)
@@ -131,9 +143,9 @@ class SpaceView(QWidget):
         paper = colour(QPalette.ColorRole.Base)
         self.plotter.renderer.SetBackground(paper.redF(), paper.greenF(), paper.blueF())
         for name, layer in _LAYER_OF.items():
-            actors[name].visibility = layer is None or appearance.shows(layer, "space")
+            actors[name].visibility = not self._is_bare and (layer is None or appearance.shows(layer, "space"))
         scene = self._scene
-        on_surface = appearance.shows("surface", "space") and scene is not None and scene.surface is not None
+        on_surface = appearance.shows("surface", "space") and scene is not None and scene.skin is not None
         heat = self._document.heat
         ink = ("#ffffff" if heat is None else "#50555e") if on_surface else colour(QPalette.ColorRole.Text).name()
         shades = {
@@ -154,7 +166,7 @@ class SpaceView(QWidget):
         table = pv.LookupTable()
         table.values, table.scalar_range = appearance.table_for(heat), (0, 1)
         table.nan_color = EXCLUDED_COLOUR
-        for name in ("skin", "marks"):
+        for name in ("skin", "marks", "dots"):
             actors[name].mapper.SetLookupTable(table)
         if heat is not None and len(heat.marks):
             actors["dots"].visibility = False
@@ -195,8 +207,8 @@ class SpaceView(QWidget):
         self.plotter.renderer.AddActor(actor)
         return actor
 
-    def _to_world(self, points: Floats) -> Floats:
-        return (points - self._centre) * self._factors
+    def to_world(self, points: Floats) -> Floats:
+        return (points - self._centre) * self.factors
 
     def _camera_matrix(self) -> Floats:
         aspect = max(self.plotter.width(), 1) / max(self.plotter.height(), 1)
@@ -208,7 +220,7 @@ class SpaceView(QWidget):
         self._framed = self._framed or (is_new and self._overlays is not None)
         if (scene := self._scene) is None:
             self._wanted = None
-        elif self._wanted and (scene.surface is not None or len(scene.sheet.included) < 3):
+        elif self._wanted and scene.is_final:
             camera = self.plotter.camera
             camera.position, camera.focal_point, camera.up = self._wanted
             self._framed, self._wanted = False, None
@@ -221,9 +233,9 @@ class SpaceView(QWidget):
                 actor.mapper.SetInputData(pv.PolyData())
             return
         exaggeration = self._appearance.exaggeration_of(scene)
-        self._centre, self._factors = (
-            (scene.low + scene.high) / 2,
-            np.array([*scene.stretch, exaggeration]) / scene.size,
+        self._centre, self.factors = (
+            (scene.low + scene.high)[:3] / 2,
+            np.array([*scene.stretch[:2], exaggeration]) / scene.size,
         )
         self._labels.caption = f"Vertical scale ×{exaggeration:g}"
         self._set_skin(scene)
@@ -241,12 +253,10 @@ class SpaceView(QWidget):
     def _set_skin(self, scene: Scene) -> None:
         mesh, actor = pv.PolyData(), self._actors["skin"]
         if skin := scene.skin:
-            mesh = pv.PolyData.from_regular_faces(self._to_world(skin.points).astype(np.float32), skin.triangles)
-            normals = np.column_stack(
-                [-skin.gradients * self._factors[2] / self._factors[:2], np.ones(len(skin.points))]
-            )
+            mesh = pv.PolyData.from_regular_faces(self.to_world(skin.points).astype(np.float32), skin.triangles)
+            normals = np.column_stack([-skin.gradients * self.factors[2] / self.factors[:2], np.ones(len(skin.points))])
             normals /= np.sqrt(np.einsum("nk,nk->n", normals, normals))[:, None]
-            if scene.surface and not scene.surface.spline.is_flat:
+            if isinstance(scene.surface, Surface) and not scene.surface.spline.is_flat:
                 mesh.point_data.active_normals = normals.astype(np.float32)
         actor.mapper.SetInputData(mesh)
         actor.mapper.SetScalarVisibility(True)
@@ -264,7 +274,10 @@ class SpaceView(QWidget):
         marks = np.empty((0, 4)) if heat is None else heat.marks
         self._set_dots("marks", marks[:, :3], _dot_size(len(marks)) + 1)
         if heat is not None and len(marks):
-            self._colour("marks", heat.shares(marks[:, 3]))
+            self._colour("marks", heat.shares(marks[:, -1]))
+        elif scene.sheet.dim == 3 and len(values := scene.sheet.cells[scene.dot_rows, 3]):
+            self._colour("dots", (values - scene.low[-1]) / (scene.high[-1] - scene.low[-1]))
+        self._actors["dots"].mapper.SetScalarVisibility(scene.sheet.dim == 3 and heat is None)
         self.follow_theme()
 
     def _colour(self, name: str, shares: Floats) -> None:
@@ -293,12 +306,12 @@ class SpaceView(QWidget):
         count, steps, _ = lines.shape
         cells = np.column_stack([np.full(count, steps), np.arange(count * steps).reshape(count, steps)])
         self._set(
-            name, pv.PolyData(self._to_world(lines.reshape(-1, 3)), lines=cells.ravel()) if count else pv.PolyData()
+            name, pv.PolyData(self.to_world(lines.reshape(-1, 3)), lines=cells.ravel()) if count else pv.PolyData()
         )
         self._actors[name].prop.line_width = self.devicePixelRatioF()
 
     def _set_dots(self, name: str, points: Floats, size: float) -> None:
-        self._set(name, pv.PolyData(self._to_world(points)) if len(points) else pv.PolyData())
+        self._set(name, pv.PolyData(self.to_world(points)) if len(points) else pv.PolyData())
         self._actors[name].prop.point_size = size * self.devicePixelRatioF()
         self._actors[name].prop.render_points_as_spheres = self._actors[name].prop.lighting = size > 3
         self._actors[name].prop.ambient = 0.2 if size > 3 else 0
@@ -316,7 +329,7 @@ class SpaceView(QWidget):
     def _hover(self, x: float, y: float) -> None:
         if self._scene is None:
             return
-        hit = first_hit(self._scene, *(self._sight(x, y) / self._factors + self._centre))
+        hit = first_hit(self._scene, *self.sight(QPointF(x, y)))
         self.hovered.emit(None if hit is None else tuple(hit))
 
     def _sight(self, x: float, y: float) -> Floats:

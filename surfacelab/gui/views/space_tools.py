@@ -1,6 +1,7 @@
 """Picking a point in the 3D view, and dragging its height."""
 
 from collections.abc import Generator
+from dataclasses import replace
 
 import numpy as np
 from PySide6.QtCore import QPointF
@@ -8,15 +9,16 @@ from PySide6.QtGui import QMouseEvent
 
 from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.views.gestures import REACH, Gestures, extends
+from surfacelab.gui.views.interior import Interior
 from surfacelab.gui.views.space import SpaceView
 from surfacelab.model.document import Document
 from surfacelab.model.scene import thinned
 
 
 class SpaceTools(Gestures):
-    def __init__(self, document: Document, appearance: Appearance, view: SpaceView) -> None:
+    def __init__(self, document: Document, appearance: Appearance, view: SpaceView, interior: Interior) -> None:
         super().__init__(document, view.plotter)
-        self._appearance, self._view = appearance, view
+        self._appearance, self._view, self._interior = appearance, view, interior
 
     def takes(self, press: QMouseEvent) -> bool:
         return self._appearance.tool != "pan" and self._pick(press.position()) is not None
@@ -25,7 +27,14 @@ class SpaceTools(Gestures):
         origin, adding, sheet = press.position(), extends(press), self.document.sheet
         row = self._pick(origin)
         if (position := (yield from self.threshold(origin))) is None:
-            self.click(row, adding)
+            if (
+                self._interior.cells is not None
+                and self._appearance.cuts.cell is None
+                and (cell := self._interior.cell_at(origin)) is not None
+            ):
+                self._appearance.set_cuts(replace(self._appearance.cuts, cell=cell))
+            else:
+                self.click(row, adding)
         elif row is not None and sheet is not None and self._appearance.tool != "pan":
             point = sheet.cells[row, :3]
             start = self._view.height_at(point, origin)
@@ -35,12 +44,16 @@ class SpaceTools(Gestures):
             def shift(at: QPointF) -> tuple[float, float, float]:
                 return 0.0, 0.0, round(self._view.height_at(point, at) - start, digits)
 
-            yield from self.drag(row, position, "Change the value of", shift)
+            yield from self.drag(row, position, "Change the value of" if sheet.dim == 2 else "Move", shift)
 
     def _pick(self, position: QPointF) -> int | None:
         """Among the points that are drawn: a selected one first, else the nearest to the cursor and then the camera."""
         document = self.document
-        if (sheet := document.sheet) is None or (scene := document.scene) is None:
+        if (
+            (sheet := document.sheet) is None
+            or (scene := document.scene) is None
+            or self._appearance.cuts.cell is not None
+        ):
             return None
         shown = np.r_[scene.dot_rows, thinned(sheet.excluded)] if self._appearance.shows("points", "space") else []
         for rows in (thinned(document.selection), np.array(shown, int)):

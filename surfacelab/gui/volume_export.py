@@ -1,0 +1,78 @@
+"""Choosing what to export of a volume, and in which format."""
+
+from typing import Any
+
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+
+from surfacelab.engine.volume import Volume
+from surfacelab.gui.panels.editors import NumberField
+from surfacelab.gui.widgets import Combo, form, label
+from surfacelab.io.formats import EXACT
+from surfacelab.io.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS
+from surfacelab.model.interior import Cuts
+from surfacelab.model.scene import Scene
+
+_FORMATS = {
+    "volume": VOLUME_FORMATS,
+    "slice": SLICE_FORMATS,
+    "level": ISOSURFACE_FORMATS,
+    "extra_points": [format for format in VOLUME_FORMATS if ".csv" in format.extensions],
+}
+
+
+class VolumeExportDialog(QDialog):
+    """After it is accepted, `format.value` and `settings` say what to write."""
+
+    def __init__(self, scene: Scene, cuts: Cuts, title: str, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Export the volume")
+        self.setMinimumWidth(460)
+        axis, position, level = "xyz"[cuts.normal], cuts.plane(scene).position, cuts.value(scene)
+        self._arguments = {"slice": (axis, position), "level": level, "extra_points": True}
+        parts = {
+            "volume": "The whole volume",
+            "slice": f"The map's slice, at {axis} = {position:.10g}",
+            "level": f"The isosurface at {level:g}",
+        }
+        if isinstance(scene.surface, Volume) and len(marks := scene.surface.spline.marks):
+            parts["extra_points"] = f"The {len(marks):,} points of P, to measure at"
+        self.part, self.format, self.spacing = Combo(parts), Combo({}), NumberField("automatic")
+        self.outcome = label()
+        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+        self.confirm = buttons.button(QDialogButtonBox.StandardButton.Ok)
+        self.confirm.setText("Export…")
+        self._rows = form()
+        for name, widget in (("Part", self.part), ("Format", self.format), ("Spacing", self.spacing)):
+            self._rows.addRow(name, widget)
+        column = QVBoxLayout(self)
+        column.addWidget(label(f"Writes {title}.", bold=True))
+        column.addLayout(self._rows)
+        column.addWidget(self.outcome, 1)
+        column.addWidget(buttons)
+
+        self.part.activated.connect(self._offer)
+        self.format.activated.connect(self._check)
+        self.spacing.textChanged.connect(self._check)
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self._offer()
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        chosen = {name: value for name, value in self._arguments.items() if name == self.part.value}
+        return {**chosen, "spacing": self.spacing.value} if self._has_spacing else chosen
+
+    @property
+    def _has_spacing(self) -> bool:
+        return self.part.value != "extra_points" and self.format.value is not EXACT
+
+    def _offer(self) -> None:
+        self.format.offer({format: f"{format.title} ({format.extensions[0]})" for format in _FORMATS[self.part.value]})
+        self._check()
+
+    def _check(self) -> None:
+        spacing = self.settings.get("spacing")
+        valid = spacing is None or (isinstance(spacing, float) and spacing > 0)
+        self._rows.setRowVisible(self.spacing, self._has_spacing)
+        self.outcome.setText("" if valid else "The spacing must be a positive number.")
+        self.confirm.setEnabled(valid)
