@@ -74,6 +74,22 @@ def test_bounds_narrow_the_field_and_refusals_show_in_place(qtbot, parts):
     assert (panel.table.topLevelItemCount(), "below the lower bound" in panel.message.full_text) == (0, True)
 
 
+def test_a_volume_drops_the_ranking_of_a_surface_and_gets_its_own(qtbot, parts):
+    panel, document = parts
+    give(document, 30)
+    document.set_option("bounds", (-5.0, None))
+    press(qtbot, panel)
+    assert panel.ranking
+    sites = np.random.default_rng(0).random((30, 3))
+    names = ("x", "y", "z", "heat")
+    document.set_points(Points(sites, sites[:, 2] ** 2, None, np.arange(30) + 1, names, [], Path("v.csv")), {})
+    assert (panel.ranking, panel.table.topLevelItemCount()) == ([], 0)
+    press(qtbot, panel)
+    row = [score.scheme for score in panel.ranking].index("worsey-farin-hermite")
+    panel.table.itemClicked.emit(panel.table.topLevelItem(row), 0)
+    assert (document.scheme, panel.table.topLevelItem(row).text(5).strip()) == ("worsey-farin-hermite", "In use")
+
+
 def test_cancel(qtbot, parts):
     panel, document = parts
     give(document, 500)

@@ -14,7 +14,9 @@ from surfacelab.engine.errors import InputError, listed
 from surfacelab.engine.options import Description, Options
 from surfacelab.engine.schemes.registry import default_scheme, schemes_for
 
-_MOST_EFFORT = 6.0  # for all the folds of a scheme whose cost grows without limit
+_GROWING = {2: ("minimal-energy", "boundary-ct"), 3: ("minimal-energy", "worsey-farin-hermite", "linear")}
+"""By dimension, the schemes that large data make too slow. In 3D, all that need the data's own tetrahedra."""
+_MOST_EFFORT = {2: 6.0, 3: 30.0}  # for all the folds of one of those
 _LIGHT_PENALTY = 0.04  # over the number of sites, so that the smoothing reaches the same share of their spacing
 _LIGHT_SITES = 5_000  # beyond these the mesh is too coarse for so light a penalty
 _SMOOTH = 0.5  # the error of cubics beside that of flat triangles
@@ -94,8 +96,7 @@ def _objection(scheme: str, options: Mapping[str, Any], data: Dataset, folds: in
     if scheme == "mean-value":
         return "it is creased, and meant for study"
     count, dim = data.sites.shape
-    grows = scheme in ("minimal-energy", "boundary-ct")
-    if grows and min(folds, count) * effort(scheme, options, count, dim) > _MOST_EFFORT:
+    if scheme in _GROWING[dim] and min(folds, count) * effort(scheme, options, count, dim) > _MOST_EFFORT[dim]:
         return f"too slow for {folds:,} folds of {count:,} sites"
     if scheme == "boundary-ct" and not _is_smooth(data):
         return "it needs smooth, exact data"

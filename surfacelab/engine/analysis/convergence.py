@@ -37,6 +37,8 @@ class Entrant:
     title: str
     scheme: str
     options: Mapping[str, Any] = field(default_factory=dict)
+    exact_values: bool = False
+    """Whether the function also gives the values at the points of P. A grid then has the Freudenthal mesh."""
 
 
 ENTRANTS = {
@@ -44,7 +46,10 @@ ENTRANTS = {
     "mean-value-2": Entrant("Mean value, order 2", "mean-value", {"order": 2}),
     "minimal-energy-3": Entrant("Minimal energy, E3", "minimal-energy", {"energy": 3}),
 }
-VOLUME_ENTRANTS = {name: Entrant(scheme.title, name) for name, scheme in schemes_for(3).items()}
+VOLUME_ENTRANTS = {
+    **{name: Entrant(scheme.title, name) for name, scheme in schemes_for(3).items()},
+    "worsey-farin-exact": Entrant("Worsey-Farin, exact at P", "worsey-farin", {"mesh": "data"}, exact_values=True),
+}
 
 
 def entrants_for(dim: int) -> dict[str, Entrant]:
@@ -109,8 +114,10 @@ def plan(function: KnownFunction, entrants: Sequence[str], pattern: str, exact_s
     cases, dim = [], function.dim
     for entrant in (entrants_for(dim)[name] for name in entrants):
         exact = exact_slopes and schemes_for(dim)[entrant.scheme].options.uses_gradients(entrant.options)
+        options = {**entrant.options, "extra_values": function} if entrant.exact_values else entrant.options
+        sites = "freudenthal" if entrant.exact_values and pattern == "grid" else pattern
         cases += [
-            Case(function, entrant.title, entrant.scheme, pattern, count, entrant.options, exact, _PROBES[dim])
+            Case(function, entrant.title, entrant.scheme, sites, count, options, exact, _PROBES[dim])
             for count in COUNTS[dim]
             if count <= most
         ]

@@ -13,7 +13,12 @@ def effort(scheme: str, options: Mapping[str, Any], count: int, dim: int = 2) ->
 
 
 def _of_volume(scheme: str, checked: Any, count: int) -> float:
-    return 0.005 + 5e-5 * count
+    if scheme == "linear":
+        return 0.002 + 5e-5 * count
+    if scheme == "worsey-farin" and checked.mesh == "grid":
+        boxes = checked.cells**3 if checked.cells else min(max(count, 4_096), 110_000)
+        return 1.1e-4 * boxes + 1e-4 * count
+    return 0.02 + 2.2e-4 * count
 
 
 def _of_surface(scheme: str, checked: Any, count: int) -> float:

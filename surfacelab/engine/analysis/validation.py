@@ -94,6 +94,11 @@ def dimension(sites: ArrayLike) -> int:
 def refuse_own_mesh(options: Mapping[str, Any]) -> None:
     if options.get("simplices") is not None:
         raise InputError("Cross-validation leaves points out, so it cannot keep your own mesh. Leave out simplices.")
+    if options.get("extra_values") is not None:
+        raise InputError(
+            "Cross-validation leaves points out, but your own values at P would stand in for them. "
+            "Leave out extra_values (Own extra values)."
+        )
 
 
 def checked_data(

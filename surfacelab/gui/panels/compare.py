@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from surfacelab.engine.analysis.compare import Contest
 from surfacelab.engine.analysis.ranking import Ranking, Score, figures, typed
 from surfacelab.engine.options import Options
-from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.gui.panels.study_note import Note
 from surfacelab.gui.widgets import Combo, tip
 from surfacelab.io.points import Points
@@ -84,7 +84,7 @@ class ComparePanel(QWidget):
 
     def _arrange(self) -> None:
         tip(self.button, "Fit each scheme to four fifths of the points, and measure its errors at the rest, in turn.")
-        tip(self.folds, "What is held out. Random points test the surface close to the data, and blocks across gaps.")
+        tip(self.folds, "What is held out. Random points test the fit close to the data, and blocks across gaps.")
         self.folds.setAccessibleName("Hold out")
         self.table.setAccessibleName("Ranking")
         self.table.setHeaderLabels(list(_COLUMNS))
@@ -124,7 +124,8 @@ class ComparePanel(QWidget):
 
         def resolve(scheme: str, options: Mapping[str, Any]) -> dict[str, Any]:
             # Bounds that were set under another scheme return with any that takes them, so they are scored too.
-            waiting = {name: settings[name] for name in SCHEMES[scheme].options.describe() if name in settings}
+            taken = schemes_for(points.sites.shape[1])[scheme].options.describe()
+            waiting = {name: settings[name] for name in taken if name in settings}
             return resolved(points, scheme, {**waiting, **options})
 
         def work() -> Ranking:
@@ -152,6 +153,11 @@ class ComparePanel(QWidget):
         return score.scheme == self._document.scheme and ours.keys() == theirs.keys() and ours == theirs
 
     def _follow_document(self) -> None:
+        ranked, points = self._basis[0], self._document.points
+        if ranked is not None and points is not None and ranked.sites.shape[1] != points.sites.shape[1]:
+            # A surface's scheme cannot be adopted for a volume, nor the reverse.
+            self.ranking = Ranking([], [])
+            self.table.clear()
         self._notice = ""
         self._refresh()
 
