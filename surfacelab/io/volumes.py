@@ -11,9 +11,9 @@ from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.kinds import is_number
 from surfacelab.engine.progress import check_cancel, quietly
-from surfacelab.engine.solid.sampling import Lattice, beyond_hull, plan_lattice, plan_parts, subdivide
+from surfacelab.engine.solid.cutting import level_set, tetrahedra_in_domain
+from surfacelab.engine.solid.sampling import Lattice, plan_lattice, plan_parts, subdivide
 from surfacelab.engine.solid.slices import Slice
-from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.volume import Volume
 from surfacelab.io.atomic import replacing
 from surfacelab.io.formats import EXACT, FORMATS, Format, format_of
@@ -38,6 +38,14 @@ def _write_image(path: Path, lattice: Lattice, blocks: Blocks) -> None:
     save_vtk(path, image)
 
 
+def _write_tetrahedra(path: Path, points: Floats, cells: Ints, values: Floats) -> None:
+    import pyvista
+
+    grid = pyvista.UnstructuredGrid({pyvista.CellType.TETRA: cells}, points)
+    grid.point_data["value"] = values
+    save_vtk(path, grid)
+
+
 def _write_csv(path: Path, lattice: Lattice | None, blocks: Blocks, number: str = "%.15g") -> None:
     line = ",".join([number] * 4) + "\n"
     with path.open("w", encoding="ascii", newline="\n") as file:
@@ -51,7 +59,7 @@ def _write_csv(path: Path, lattice: Lattice | None, blocks: Blocks, number: str 
 
 VOLUME_FORMATS = (
     Format("VTK image", (".vti",), True, 100_000_000, _write_image),
-    Format("VTK tetrahedral grid", (".vtu", ".vtk"), False, _MOST_TETRAHEDRA, save_vtk),
+    Format("VTK tetrahedral grid", (".vtu", ".vtk"), False, _MOST_TETRAHEDRA, _write_tetrahedra),
     _CSV := Format("CSV grid", (".csv",), True, 25_000_000, _write_csv),
     EXACT,
 )
@@ -83,7 +91,8 @@ def slice_of(volume: Volume, slice: Any) -> Slice:
     (low, high), name = volume.extent[axis::3], "xyz"[axis]
     if not low <= position <= high:
         raise InputError(
-            f"The slice at {name} = {position:.15g} misses the volume, whose {name} runs from {low:.15g} to {high:.15g}."
+            f"The slice at {name} = {position:.15g} misses the volume, whose {name} runs from "
+            f"{low:.15g} to {high:.15g}."
         )
     return Slice(volume, axis, position)
 
@@ -106,15 +115,12 @@ def export_lattice(volume: Volume, path: Path, format: Format, spacing: Any, ext
 
 def export_tetrahedra(volume: Volume, path: Path, format: Format, spacing: Any) -> list[str]:
     solid = volume.spline
-    grid = _within_hull(solid, _as_grid(*_subdivided(volume, spacing, _DEFAULT_TETRAHEDRA)))
-    if not grid.n_cells:
+    points, cells = tetrahedra_in_domain(solid, *_subdivided(volume, spacing, _DEFAULT_TETRAHEDRA))
+    if not len(cells):
         raise InputError("The tetrahedra are too coarse for a volume as thin as this. Use a finer spacing.")
-    points = np.array(grid.points)
-    grid.points = volume.frame.to_user(points)
-    grid.point_data["value"] = solid.evaluate(points, masked=False)
     with replacing(path) as scratch:
-        format.write(scratch, grid)
-    return [f"Wrote {path.name}: {grid.n_cells:,} tetrahedra on {grid.n_points:,} points."]
+        format.write(scratch, volume.frame.to_user(points), cells, solid.evaluate(points, masked=False))
+    return [f"Wrote {path.name}: {len(cells):,} tetrahedra on {len(points):,} points."]
 
 
 def export_marks(volume: Volume, path: Path) -> list[str]:
@@ -133,24 +139,17 @@ def export_marks(volume: Volume, path: Path) -> list[str]:
 def isosurface(volume: Volume, level: float, spacing: Any) -> tuple[Floats, Ints, str]:
     """(n, 3) points in the user's coordinates, (t, 3) triangles, and a note on how well they follow the level."""
     solid, level = volume.spline, float(level)
-    points, cells = _subdivided(volume, spacing, _ISOSURFACE_TETRAHEDRA)
-    values = solid.evaluate(points, masked=False)
-    above = np.count_nonzero((values >= level)[cells], axis=1)
-    grid = _as_grid(points, cells[(above > 0) & (above < 4)])
-    grid.point_data["value"] = values
-    if grid.n_cells:
-        grid = _within_hull(solid, grid.contour([level], "value", compute_scalars=False))
-    if not grid.n_cells:
+    points, triangles = level_set(solid, *_subdivided(volume, spacing, _ISOSURFACE_TETRAHEDRA), level)
+    if not len(triangles):
         low, high = solid.sampled_range
         remedy = "Use a finer spacing" if low < level < high else "Choose a level between those"
         raise InputError(
             f"There is no isosurface at {level:g}. The volume's values run from about {low:g} to {high:g}. {remedy}."
         )
-    points = np.array(grid.points, float)
     with quietly():
         error = np.nanmax(np.abs(solid.evaluate(points, masked=False) - level))
     note = f"It is the isosurface at {level:g}. At its points the volume is within {error:.2g} of that."
-    return volume.frame.to_user(points), np.array(grid.regular_faces), note
+    return volume.frame.to_user(points), triangles, note
 
 
 def _checked_slice(slice: Any) -> tuple[int, float]:
@@ -165,26 +164,3 @@ def _subdivided(volume: Volume, spacing: Any, budget: int) -> tuple[Floats, Ints
     parts = plan_parts(volume, spacing, budget, _MOST_TETRAHEDRA)
     memory.require(_BYTES_PER_TETRAHEDRON * parts**3 * len(volume.spline.mesh.cells), _COARSER, "This export")
     return subdivide(volume.spline, parts)
-
-
-def _as_grid(points: Floats, cells: Ints) -> Any:
-    import pyvista
-
-    check_cancel()
-    counted_cells = np.column_stack([np.full(len(cells), 4), cells]).ravel()
-    return pyvista.UnstructuredGrid(counted_cells, np.full(len(cells), pyvista.CellType.TETRA, np.uint8), points)
-
-
-def _within_hull(solid: Solid, grid: Any) -> Any:
-    """Tetrahedra or triangles, cut where they leave the domain. It is convex, so no cut lies outside it."""
-    if not len(solid.planes) or not grid.n_cells:
-        return grid
-    distances = beyond_hull(solid, np.asarray(grid.points))
-    if distances.max() <= 0:
-        return grid
-    # The planes lie a slack outside the hull. Cutting at the hull itself leaves room for rounding.
-    grid.point_data["beyond"] = distances + solid.mesh.slack / 2
-    grid = grid.clip_scalar(scalars="beyond", value=0.0, invert=True)
-    check_cancel()
-    grid.clear_data()
-    return grid.triangulate() if grid.n_cells else grid

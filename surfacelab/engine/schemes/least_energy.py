@@ -110,15 +110,18 @@ def _require_solved(result: Interpolant, subspace: Subspace, split: Split, guard
 
 def require_no_conic(sites: Floats, values: Floats, gradients: Floats) -> None:
     """E3 does not see quadratics, so the data alone must determine one."""
-    x, y = ((sites - sites.mean(axis=0)) / np.ptp(sites, axis=0)).T
-    one, sloped = np.ones(len(x)), ~np.isnan(gradients).any(axis=1)
-    rows = [
-        np.column_stack([one, x, y, x * x, x * y, y * y])[~np.isnan(values)],
-        np.column_stack([0 * x, one, 0 * x, 2 * x, y, 0 * x])[sloped],
-        np.column_stack([0 * x, 0 * x, one, 0 * x, x, 2 * y])[sloped],
-    ]
-    if np.linalg.matrix_rank(np.concatenate(rows), rtol=1e-10) < 6:
+    dim, sloped = sites.shape[1], ~np.isnan(gradients).any(axis=1)
+    terms = np.column_stack([np.ones(len(sites)), (sites - sites.mean(axis=0)) / np.ptp(sites, axis=0)])
+    i, j = np.triu_indices(dim + 1)
+    rows = [(terms[:, i] * terms[:, j])[~np.isnan(values)]]
+    rows += [terms[sloped][:, i] * (j == axis) + terms[sloped][:, j] * (i == axis) for axis in range(1, dim + 1)]
+    if np.linalg.matrix_rank(np.concatenate(rows), rtol=1e-10) < len(i):
+        count, shape = (
+            ("six", "conic, such as a circle or two lines")
+            if dim == 2
+            else ("ten", "quadric, such as a sphere or two planes")
+        )
         raise InputError(
-            "Energy 3 needs at least six points that do not all lie on one conic, such as a circle or two lines. "
+            f"Energy 3 needs at least {count} points that do not all lie on one {shape}. "
             "Use minimal-energy with energy 2."
         )

@@ -6,7 +6,7 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.arrays import Flags, Floats
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted
@@ -27,18 +27,22 @@ from surfacelab.engine.slopes.hermite import local_gradient, neighbour_range, ve
 _SPLITS = {"delaunay": Split.NONE, "clough-tocher": Split.CLOUGH_TOCHER, "powell-sabin": Split.POWELL_SABIN}
 
 
+def clamp_option() -> Any:
+    return option(
+        None,
+        Choice({"none": "Nowhere", "boundary": "On the hull", "all": "At every point"}),
+        "Hold slopes",
+        "Where the fit must also take the slopes: nowhere (Lagrange), on the hull (clamped) or at every point "
+        "(Hermite). Automatic: at every point if you give slopes, on the hull if you name an estimator, else nowhere.",
+    )
+
+
 @dataclass(frozen=True, kw_only=True)
 class MinimalEnergyOptions(spaces.SpaceOptions):
     takes_partial_gradients: ClassVar[bool] = True
 
     guards: bool = guards_option()
-    clamp: str | None = option(
-        None,
-        Choice({"none": "Nowhere", "boundary": "On the hull", "all": "At every point"}),
-        "Hold slopes",
-        "Where the surface must also take the slopes: nowhere (Lagrange), on the hull (clamped) or at every point "
-        "(Hermite). Automatic: at every point if you give slopes, on the hull if you name an estimator, else nowhere.",
-    )
+    clamp: str | None = clamp_option()
     gradients: Any = option(None, Gradients(ESTIMATORS), "Slopes", ESTIMATORS_HELP)
     hole: Any = option(
         None,
@@ -82,16 +86,46 @@ def build(data: Dataset, options: MinimalEnergyOptions) -> Spline:
     return least_energy(data, covering, partition, subspace, options.energy, values, gradients, options.guards)
 
 
-def _kept_data(data: Dataset, options: MinimalEnergyOptions) -> tuple[Floats, Floats]:
-    """The values and gradients that the spline must take, with NaN for the others."""
+def chosen_clamp(options: Any) -> str:
     given = options.gradients is not None and not isinstance(options.gradients, str)
     clamp = options.clamp or ("all" if given else "none" if options.gradients is None else "boundary")
-    if options.slopes_only and not (given and clamp == "all"):
-        raise InputError("Fitting slopes alone (slopes_only) needs your own gradients, held at every point.")
     if clamp == "none" and options.gradients is not None:
         raise InputError(
             "With clamp=none (Hold slopes: Nowhere) no slopes are used. Leave gradients (Slopes) automatic."
         )
+    return clamp
+
+
+def note_clamp(data: Dataset, clamp: str) -> None:
+    data.notes.append(f"Held the slopes {'at every site (Hermite)' if clamp == 'all' else 'on the hull (clamped)'}.")
+
+
+def given_slopes(data: Dataset, option: Any, held: Flags) -> Floats | None:
+    """(n, dim) the user's gradients where they are held, and NaN elsewhere. None if they are to be estimated."""
+    gradients = np.full_like(data.sites, np.nan)
+    if data.gradients is not None:
+        gradients[held] = data.gradients[held]
+        missing = np.flatnonzero(held & np.isnan(gradients).any(axis=1))
+        if len(missing) == held.sum():
+            raise InputError("The gradients are NaN at every point where they are to be held.")
+        if len(missing):
+            data.notes.append(
+                f"Left the slope free at {counted(len(missing), 'site')} without a gradient: "
+                f"{data.source.name(data.rows[missing])}."
+            )
+    elif callable(option):
+        gradients[held] = local_gradient(option, data.frame)(data.sites[held])
+    else:
+        return None
+    return gradients
+
+
+def _kept_data(data: Dataset, options: MinimalEnergyOptions) -> tuple[Floats, Floats]:
+    """The values and gradients that the spline must take, with NaN for the others."""
+    given = options.gradients is not None and not isinstance(options.gradients, str)
+    if options.slopes_only and not (given and options.clamp in (None, "all")):
+        raise InputError("Fitting slopes alone (slopes_only) needs your own gradients, held at every point.")
+    clamp = chosen_clamp(options)
     values, gradients = data.values.copy(), np.full_like(data.sites, np.nan)
     kept = np.ones(len(values), bool)
     if options.hole is not None:
@@ -103,9 +137,7 @@ def _kept_data(data: Dataset, options: MinimalEnergyOptions) -> tuple[Floats, Fl
             else f"Filled the hole from its surroundings, ignoring the {counted((~kept).sum(), 'site')} in it."
         )
     if clamp != "none":
-        data.notes.append(
-            f"Held the slopes {'at every site (Hermite)' if clamp == 'all' else 'on the hull (clamped)'}."
-        )
+        note_clamp(data, clamp)
         rest = data if kept.all() else data.subset(kept)
         gradients[kept] = _slopes(rest, options, options.simplices if kept.all() else None, clamp)
     values[~kept] = np.nan
@@ -126,21 +158,9 @@ def _slopes(data: Dataset, options: MinimalEnergyOptions, simplices: Any, clamp:
     else:
         own = build_mesh(data, simplices, helpers=False)[0]
         held[own.side_ends(own.twins < 0)] = True
-    gradients = np.full_like(data.sites, np.nan)
-    if data.gradients is not None:
-        gradients[held] = data.gradients[held]
-        missing = np.flatnonzero(held & np.isnan(gradients).any(axis=1))
-        if len(missing) == held.sum():
-            raise InputError("The gradients are NaN at every point where they are to be held.")
-        if len(missing):
-            data.notes.append(
-                f"Left the slope free at {counted(len(missing), 'site')} without a gradient: "
-                f"{data.source.name(data.rows[missing])}."
-            )
-    elif callable(options.gradients):
-        gradients[held] = local_gradient(options.gradients, data.frame)(data.sites[held])
-    else:
-        gradients[held] = _estimated(build_mesh(data, simplices, helpers=False)[0], data, options, held)[held]
+    if (gradients := given_slopes(data, options.gradients, held)) is None:
+        mesh = build_mesh(data, simplices, helpers=False)[0]
+        gradients = np.where(held[:, None], _estimated(mesh, data, options, held)[: len(held)], np.nan)
     return gradients
 
 

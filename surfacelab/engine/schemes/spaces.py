@@ -74,9 +74,17 @@ class SpaceOptions(Options):
 
 
 def degree_and_smoothness(options: SpaceOptions, split: Split) -> tuple[int, int]:
+    degree, smoothness = checked_space(options, _SAFE_DEGREES[split], 2)
+    if options.supersmoothness is not None and options.supersmoothness < smoothness:
+        raise InputError(f"supersmoothness must be at least the smoothness, {smoothness}.")
+    return degree, smoothness
+
+
+def checked_space(options: Any, degrees: tuple[int, ...], smooth_from: int) -> tuple[int, int]:
+    """The degree and smoothness. Automatic: `degrees` by smoothness, and C¹ from the degree `smooth_from` up."""
     degree, smoothness, order = options.degree, options.smoothness, options.energy
     if smoothness is None:
-        smoothness = order - 1 if order == 3 or degree is None else min(1, degree - 1)
+        smoothness = order - 1 if order == 3 or degree is None else int(degree >= smooth_from)
     if order == 3 and smoothness < 2:
         raise InputError(
             f"Energy 3 needs a smoothness of 2 or more, not {smoothness}. It does not see a jump in curvature, so a C¹ "
@@ -84,12 +92,10 @@ def degree_and_smoothness(options: SpaceOptions, split: Split) -> tuple[int, int
             "to 2."
         )
     if degree is None:
-        degree = _SAFE_DEGREES[split][smoothness] if smoothness < 4 else HIGHEST_DEGREE
-    for name, value in (("smoothness", smoothness), ("supersmoothness", options.supersmoothness)):
+        degree = degrees[smoothness] if smoothness < 4 else HIGHEST_DEGREE
+    for name, value in (("smoothness", smoothness), ("supersmoothness", getattr(options, "supersmoothness", None))):
         if value is not None and value >= degree:
             raise InputError(f"{name} must be below the degree, {degree}, not {value}. Lower it, or raise the degree.")
-    if options.supersmoothness is not None and options.supersmoothness < smoothness:
-        raise InputError(f"supersmoothness must be at least the smoothness, {smoothness}.")
     return degree, smoothness
 
 

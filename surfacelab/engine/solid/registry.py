@@ -2,7 +2,7 @@
 
 from surfacelab.engine.options import Options
 from surfacelab.engine.schemes.scheme import Scheme
-from surfacelab.engine.solid import hermite, linear, worsey_farin
+from surfacelab.engine.solid import hermite, least_squares, linear, minimal_energy, worsey_farin
 
 DEFAULT_VOLUME_SCHEME = "worsey-farin"
 VOLUME_SCHEMES = {
@@ -16,4 +16,16 @@ VOLUME_SCHEMES = {
         "Worsey-Farin (Hermite)", "Smooth cubic pieces through every point.", hermite.HermiteOptions, hermite.build
     ),
     "linear": Scheme("Linear", "Linear in each tetrahedron of the data. Never overshoots.", Options, linear.build),
+    "least-squares": Scheme(
+        "Smoothing (least squares)",
+        "Passes near the points, not through them. For noisy or very many points.",
+        least_squares.SolidSmoothingOptions,
+        least_squares.build,
+    ),
+    "minimal-energy": Scheme(
+        "Minimal energy",
+        "The least-bent field through every point.",
+        minimal_energy.SolidEnergyOptions,
+        minimal_energy.build,
+    ),
 }

@@ -13,7 +13,7 @@ from surfacelab.engine.bform.basis import places
 from surfacelab.engine.bform.space import Space
 from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.progress import advance, quietly
-from surfacelab.engine.solid.mesh import freudenthal, sixfold_volumes
+from surfacelab.engine.solid.mesh import freudenthal
 from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.volume import Volume
 
@@ -97,14 +97,11 @@ def plan_parts(volume: Volume, spacing: Any, budget: int, limit: int) -> int:
 
 
 def subdivide(solid: Solid, parts: int) -> tuple[Floats, Ints]:
-    """Local points, and parts³ tetrahedra of positive volume in each cell of the mesh, joined without cracks."""
+    """Local points, and parts³ tetrahedra in each cell of the mesh, joined without cracks."""
     # With the corners in ascending order, two cells cut the face between them alike.
     cells = np.sort(solid.mesh.cells, axis=1)
     space = Space(solid.mesh.vertices, cells, parts)
-    small = space.numbers[:, _lattice_cells(parts)]
-    mirrored = sixfold_volumes(solid.mesh.vertices[cells]) < 0
-    small[mirrored] = small[mirrored][..., [0, 1, 3, 2]]
-    return space.domain_points(), small.reshape(-1, 4)
+    return space.domain_points(), space.numbers[:, _lattice_cells(parts)].reshape(-1, 4)
 
 
 def beyond_hull(solid: Solid, points: Floats) -> Floats:
@@ -118,11 +115,8 @@ def beyond_hull(solid: Solid, points: Floats) -> Floats:
 
 
 def _lattice_cells(parts: int) -> Ints:
-    """(parts³, 4) the domain points of Freudenthal's subdivision of a cell, each oriented like the cell."""
+    """(parts³, 4) the domain points of Freudenthal's subdivision of a cell."""
     vertices, cells = freudenthal([0, 0, 0], [parts] * 3, parts)
     vertices = np.rint(vertices).astype(np.int32)
     cells = cells[(np.diff(vertices, axis=1) <= 0).all(axis=1)[cells].all(axis=1)]
-    corners = vertices[cells]
-    mirrored = sixfold_volumes(corners) < 0
-    corners[mirrored] = corners[mirrored][:, [0, 1, 3, 2]]
-    return places(-np.diff(corners, axis=2, prepend=parts, append=0), parts)
+    return places(-np.diff(vertices[cells], axis=2, prepend=parts, append=0), parts)

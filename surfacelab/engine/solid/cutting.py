@@ -1,0 +1,75 @@
+"""Cutting simplices where a piecewise linear function is 0: isosurfaces, and meshes trimmed to the hull."""
+
+from itertools import combinations
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.solid.mesh import sixfold_volumes
+from surfacelab.engine.solid.sampling import beyond_hull
+from surfacelab.engine.solid.spline import Solid
+
+
+def tetrahedra_in_domain(solid: Solid, points: Floats, cells: Ints) -> tuple[Floats, Ints]:
+    """Local points, and tetrahedra of positive volume."""
+    points, cells, _ = _trimmed(solid, points, cells)
+    mirrored = np.concatenate([sixfold_volumes(points[part]) < 0 for part in np.array_split(cells, 32)])
+    return points, np.where(mirrored[:, None], cells[:, [0, 1, 3, 2]], cells)
+
+
+def level_set(solid: Solid, points: Floats, cells: Ints, level: float) -> tuple[Floats, Ints]:
+    """Local points, and triangles within the domain that face the higher values."""
+    heights = solid.evaluate(points, masked=False) - level
+    places, triangles, parents = _cut(points, cells, heights, keep_below=False)
+    places, triangles, kept = _trimmed(solid, places, triangles)
+    cells = cells[parents[kept]]
+    low, high = (
+        np.take_along_axis(cells, pick(heights[cells], axis=1)[:, None], 1)[:, 0] for pick in (np.argmin, np.argmax)
+    )
+    a, b, c = places[triangles.T]
+    mirrored = (np.cross(b - a, c - a) * (points[high] - points[low])).sum(axis=1) < 0
+    return places, np.where(mirrored[:, None], triangles[:, ::-1], triangles)
+
+
+def _trimmed(solid: Solid, points: Floats, simplices: Ints) -> tuple[Floats, Ints, Ints]:
+    """The hull is convex, so no cut lies outside it. Its edges are rounded off by up to a simplex."""
+    if not len(solid.planes) or (distances := beyond_hull(solid, points)).max(initial=0) <= 0:
+        return points, simplices, np.arange(len(simplices))
+    # The planes lie a slack outside the hull. Cutting at the hull itself leaves room for rounding.
+    distances += solid.mesh.slack / 2
+    distances[np.abs(distances) <= solid.mesh.slack] = 0
+    return _cut(points, simplices, distances, keep_below=True)
+
+
+def _cut(points: Floats, simplices: Ints, heights: Floats, *, keep_below: bool) -> tuple[Floats, Ints, Ints]:
+    """The part where the heights are 0, or at most 0: its points, its simplices, and the old simplex of each.
+
+    A new point is a pair of old ones, below and above. The part of a simplex is then a product of two simplices, which
+    the monotone paths through its pairs fill. With the points in ascending order, neighbours agree on their faces.
+    """
+    count, corners = len(points), simplices.shape[1]
+    below = np.count_nonzero((heights <= 0)[simplices], axis=1)
+    pairs, parents = [], []
+    for lows in range(1, corners):
+        check_cancel()
+        rows = np.flatnonzero(below == lows)
+        ordered = np.sort(simplices[rows] + np.int64(count) * (heights[simplices[rows]] > 0), axis=1) % count
+        low, high = ordered[:, :lows, None], ordered[:, None, lows:]
+        grid = low * count + np.where(heights[low] == 0, low, high)
+        grid = np.concatenate([low * (count + 1), grid], axis=2) if keep_below else grid
+        steps = np.arange(corners - 1 + keep_below)
+        for turns in combinations(steps[1:], lows - 1):
+            down = np.cumsum(np.isin(steps, turns))
+            pairs.append(grid[:, down, steps - down])
+            parents.append(rows)
+    if keep_below:
+        parents.append(np.flatnonzero(below == corners))
+        pairs.append(simplices[parents[-1]] * np.int64(count + 1))
+    keys = np.concatenate(pairs)
+    proper = np.diff(np.sort(keys, axis=1), axis=1).all(axis=1)
+    distinct, numbers = np.unique(keys[proper], return_inverse=True)
+    low, high = np.divmod(distinct, count)
+    shares = np.divide(heights[low], heights[low] - heights[high], out=np.zeros(len(low)), where=low != high)
+    places = points[low] + shares[:, None] * (points[high] - points[low])
+    return places, numbers.reshape(-1, keys.shape[1]).astype(np.int32), np.concatenate(parents)[proper]
