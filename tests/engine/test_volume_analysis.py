@@ -6,10 +6,11 @@ from scipy.interpolate import LinearNDInterpolator
 
 import surfacelab as sl
 from surfacelab.engine.analysis import compare
+from surfacelab.engine.analysis.candidates import candidates, schemes_taking
 from surfacelab.engine.analysis.convergence import entrants_for, plan, run
 from surfacelab.engine.analysis.functions import known_function
 from surfacelab.engine.analysis.study_table import StudyTable
-from surfacelab.engine.analysis.validation import held_out, leave_one_out, suspects
+from surfacelab.engine.analysis.validation import checked_data, held_out, leave_one_out, suspects
 
 WAVE = known_function("wave-3d", 3)
 SITES = np.random.default_rng(0).random((200, 3))
@@ -44,6 +45,13 @@ def test_smooth_data_get_a_smooth_scheme_and_auto_takes_the_winner():
     assert ranking[0].rms < next(score.rms for score in ranking if score.scheme == "linear") / 2
     assert (volume.scheme, volume.notes[0][:5]) == ("worsey-farin", "Chose")
     assert volume(sites).shape == (80,)
+
+
+def test_large_data_leave_out_the_schemes_on_their_own_tetrahedra():
+    sites, notes = np.random.default_rng(0).random((30_000, 3)), []
+    entered = candidates(schemes_taking({}, notes, 3), {}, checked_data(sites, sites[:, 0], "linear", {}), 5, notes)
+    assert [each.scheme for each in entered] == ["worsey-farin", "linear", "least-squares"]
+    assert ["too slow" in note for note in notes] == [True, True]
 
 
 @pytest.mark.parametrize(

@@ -6,6 +6,7 @@ from PySide6.QtCore import QObject, Qt
 
 from surfacelab.engine.analysis import compare
 from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.solid.registry import VOLUME_SCHEMES
 from surfacelab.gui.courier import Courier
 from surfacelab.gui.panels.compare import ComparePanel
 from surfacelab.io.points import Points
@@ -74,8 +75,10 @@ def test_bounds_narrow_the_field_and_refusals_show_in_place(qtbot, parts):
     assert (panel.table.topLevelItemCount(), "below the lower bound" in panel.message.full_text) == (0, True)
 
 
-def test_a_volume_drops_the_ranking_of_a_surface_and_gets_its_own(qtbot, parts):
+def test_a_volume_drops_the_ranking_of_a_surface_and_gets_its_own(qtbot, parts, monkeypatch):
     panel, document = parts
+    for slow in ("least-squares", "minimal-energy"):
+        monkeypatch.delitem(VOLUME_SCHEMES, slow)
     give(document, 30)
     document.set_option("bounds", (-5.0, None))
     press(qtbot, panel)

@@ -18,6 +18,11 @@ def _of_volume(scheme: str, checked: Any, count: int) -> float:
     if scheme == "worsey-farin" and checked.mesh == "grid":
         boxes = checked.cells**3 if checked.cells else min(max(count, 4_096), 110_000)
         return 1.1e-4 * boxes + 1e-4 * count
+    if scheme == "least-squares":
+        boxes = checked.cells**3 if checked.cells else min(max(count / 6, 16), 125)
+        return 0.03 * boxes * max(boxes / 125, 1) + 2e-4 * count
+    if scheme == "minimal-energy":
+        return 0.1 + 1.4e-3 * count
     return 0.02 + 2.2e-4 * count
 
 
