@@ -19,9 +19,11 @@ from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.solid.splits.decomposition import Edges, decompose, number_edges
 from surfacelab.engine.solid.splits.element import Jets, coefficients_of, dots
 from surfacelab.engine.solid.splits.limiter import allowed_ranges, gradient_factors, limit_middles
+from surfacelab.engine.solid.splits.notes import note_swing
 from surfacelab.engine.solid.splits.split import Split, split_cells
 
 _BYTES_PER_CELL = 3_200
+_LEAST_MARGIN = 0.15
 _ESTIMATORS = {
     "polyharmonic": "Local polyharmonic",
     "least-squares-1": "Least squares, plane",
@@ -69,7 +71,9 @@ def build(data: Dataset, options: HermiteOptions) -> Solid:
         "Class B": decompose(edges.of_cells, order).classes,
         "Split order": split.orders,
     }
-    return Solid(mesh, split.nodes, split.pieces, split.starts, 3, coefficients_of(split, edges, jets), labels=labels)
+    spline = Solid(mesh, split.nodes, split.pieces, split.starts, 3, coefficients_of(split, edges, jets), labels=labels)
+    note_swing(spline, data, "Check the slopes, or use worsey-farin or linear.")
+    return spline
 
 
 def _estimated(data: Dataset, options: HermiteOptions, edges: Edges, split: Split) -> Jets:
@@ -81,16 +85,22 @@ def _estimated(data: Dataset, options: HermiteOptions, edges: Edges, split: Spli
     stage("Estimating slopes")
     fits = Field(data.sites, data.values, model).around(data.sites)
     gradients = fits.at_centres(gradient=True)
-    halfway = fits.blend(edges.ends, np.full(edges.ends.shape, 0.5), gradient=True) if model.degree == 3 else None
+    halfway = (
+        fits.blend(edges.ends, np.full(edges.ends.shape, 0.5), gradient=True)
+        if model.degree == 3 or model.power == 5
+        else None
+    )
     if not options.guards:
         return _jets(data, edges, gradients, halfway, model.metric)
-    low, high = allowed_ranges(data.values, edges, fits.margins)
+    low, high = allowed_ranges(data.values, edges, np.maximum(fits.margins, _LEAST_MARGIN))
     factors = gradient_factors(data.sites, edges, data.values, gradients, low, high)
     gradients *= factors[:, None]
     if reduced := np.count_nonzero(factors < 1):
         data.notes.append(f"Reduced the slopes at {counted(reduced, 'site')} to prevent overshoot.")
     if halfway is not None:
-        halfway = np.where((factors[edges.ends] < 1).any(axis=1)[:, None], gradients[edges.ends].mean(axis=1), halfway)
+        halfway = np.where(
+            factors[edges.ends].min(axis=1, keepdims=True) < 1, gradients[edges.ends].mean(axis=1), halfway
+        )
     jets = _jets(data, edges, gradients, halfway, model.metric)
     limit_middles(split, edges, jets, low, high)
     return jets

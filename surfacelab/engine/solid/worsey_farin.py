@@ -13,6 +13,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import Choice, Flag, Whole
 from surfacelab.engine.options import Options, option
 from surfacelab.engine.progress import stage
+from surfacelab.engine.schemes.overshoot import TOLERATED
 from surfacelab.engine.solid.extra_values import ExtraValues, values_at
 from surfacelab.engine.solid.local.choice import choose_model, describe
 from surfacelab.engine.solid.local.field import Field
@@ -23,10 +24,11 @@ from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.solid.splits.decomposition import roundest_first
 from surfacelab.engine.solid.splits.grid import grid_around
 from surfacelab.engine.solid.splits.lagrange import Pair, lagrange_pair
+from surfacelab.engine.solid.splits.limiter import allowed_ranges
+from surfacelab.engine.solid.splits.notes import note_amplification, note_residuals, note_swing, swings
 
 _BYTES_PER_CELL, _BYTES_PER_SITE = 2_600, 250
 _GAP = 0.25  # in boxes: the grid cannot follow the difference between sites closer than this
-_UNSTABLE = 1_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -102,6 +104,7 @@ def _on_grid(data: Dataset, options: WorseyFarinOptions) -> Solid:
     memory.require(size, "Lower cells (Grid cells).")
     pair = _pair(grid.cubes(planes), "position")
     stage("Finding the extra values")
+    margins: Floats | float = 0.0
     if options.extra_values is not None:
         values, source = values_at(grid.to_local(pair.points), options.extra_values, data), "extra_values"
     elif options.values_from == "linear":
@@ -110,12 +113,21 @@ def _on_grid(data: Dataset, options: WorseyFarinOptions) -> Solid:
         sides = np.linalg.norm(grid.steps @ model.metric, axis=1)
         spacing = np.cbrt((sides * grid.counts).prod() / len(data.sites))
         field = Field(data.sites, data.values, model, _GAP * float(min(sides.max(), spacing)))
-        values, source = field.around(grid.to_local(pair.mesh.vertices)).blend(*pair.mixtures)[:, 0], describe(model)
+        fits = field.around(grid.to_local(pair.mesh.vertices))
+        values, source, margins = fits.blend(*pair.mixtures)[:, 0], describe(model), fits.margins
+        del fits
     stage("Building the spline")
     spline = grid.placed(pair.interpolate(values), planes, slack_of(data))
     shape = " × ".join(map(str, grid.counts))
     data.notes.append(f"The grid has {shape} boxes. The values at its {len(values):,} points P come from {source}.")
-    _note_residuals(data, spline, " More cells, or worsey-farin-hermite, come closer.")
+    if options.guards and options.extra_values is None and swings(spline, data, TOLERATED):
+        stage("Limiting overshoot")
+        del spline
+        limits = allowed_ranges(values[: len(pair.mesh.vertices)], pair.edges, margins)
+        spline = grid.placed(pair.interpolate(values, limits), planes, slack_of(data))
+        data.notes.append("Where the data are rough, the values at P were limited to prevent overshoot.")
+    note_residuals(spline, data, " More cells, or worsey-farin-hermite, come closer.")
+    note_swing(spline, data, "Use more cells, or worsey-farin-hermite.")
     return spline
 
 
@@ -123,7 +135,7 @@ def _on_data(data: Dataset, options: WorseyFarinOptions) -> Solid:
     mesh, count = data_mesh(data, options.simplices), len(data.sites)
     memory.require(_BYTES_PER_CELL * len(mesh.cells), "Set mesh to grid, or thin the points.")
     pair = _pair(mesh, options.decomposition)
-    vertices, weights = (array[count:] for array in pair.mixtures)
+    vertices, weights = pair.mixtures[0][count:], pair.mixtures[1][count:]
     if options.extra_values is not None:
         extra, source = values_at(pair.points[count:], options.extra_values, data), "extra_values"
     elif options.values_from == "linear":
@@ -138,13 +150,9 @@ def _on_data(data: Dataset, options: WorseyFarinOptions) -> Solid:
     stage("Building the spline")
     spline = pair.interpolate(np.concatenate([data.values, extra]))
     data.notes.append(f"P holds the sites and {len(extra):,} extra points, whose values come from {source}.")
-    data.notes.append(
-        f"Error amplification: errors in the values at P grow about {_rounded(typical)}-fold in a typical "
-        f"tetrahedron, and about {_rounded(worst)}-fold in the worst."
-        + " Unless those values are exact, set mesh to grid or use worsey-farin-hermite."
-        * (worst > _UNSTABLE)
-    )
-    _note_residuals(data, spline, "")
+    note_amplification(data, typical, worst)
+    note_residuals(spline, data, "")
+    note_swing(spline, data, "Thin tetrahedra cause this. Set mesh to grid, or use worsey-farin-hermite.")
     return spline
 
 
@@ -152,18 +160,3 @@ def _pair(mesh: TetMesh, decomposition: str) -> Pair:
     stage("Splitting the tetrahedra")
     by_shape = decomposition == "shape"
     return lagrange_pair(mesh, roundest_first(mesh.vertices[mesh.cells]) if by_shape else np.arange(len(mesh.cells)))
-
-
-def _note_residuals(data: Dataset, spline: Solid, remedy: str) -> None:
-    stage("Measuring the residuals")
-    misses: Floats = np.abs(spline.evaluate(data.sites, masked=False) - data.values)
-    worst = data.source.name(data.rows[[misses.argmax()]])
-    large = misses.max() > 0.01 * np.ptp(data.values) > 0
-    data.notes.append(
-        f"Residuals at the data: RMS {np.sqrt(np.mean(misses**2)):.3g}, largest {misses.max():.3g}"
-        + (f" ({worst}).{remedy}" if large else ".")
-    )
-
-
-def _rounded(factor: float) -> str:
-    return f"{float(f'{factor:.2g}'):,.0f}"

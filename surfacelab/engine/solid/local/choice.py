@@ -1,18 +1,27 @@
 """Which local fit suits the data, found by leaving some of them out."""
 
 import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial import KDTree
 
-from surfacelab.engine.arrays import Flags, Floats
+from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.progress import advance, quietly, stage
 from surfacelab.engine.solid.local.field import Field, Model
 
-KERNELS = {(5, 3): "r⁵ plus a cubic", (3, 1): "r³ plus a plane", (1, 0): "r plus a constant"}
+KERNELS = {
+    (5, 3): "r⁵ plus a cubic",
+    (5, 2): "r⁵ plus a quadratic",
+    (3, 1): "r³ plus a plane",
+    (1, 0): "r plus a constant",
+}
 """By power and degree, from the most accurate on smooth data to the calmest on rough data."""
 
 _TRIALS, _FOLDS, _LEAST_SITES = 240, 8, 30
 _THIN = 2.5  # from this ratio of width to thickness, stretching is tried
 _CLEARLY_BETTER = 0.8
+_HANDICAPS = np.array([1.0, 1.05, 1.15, 1.15])  # a close result is chance, and should not cost an order of accuracy
 
 
 def box_axes(sites: Floats) -> Floats:
@@ -33,7 +42,7 @@ def choose_model(data: Dataset, guarded: bool) -> Model:
     exponents = (0.0, 0.5, 1.0) if stretch.max() > _THIN else (0.0,)
     for done, exponent in enumerate(exponents):
         models = [Model(power, degree, axes * stretch**exponent) for power, degree in KERNELS]
-        errors = _errors(data, folds, models) + 1e-9 * np.abs(data.values).max()
+        errors = (_errors(data, folds, models) + 1e-9 * np.abs(data.values).max()) * _HANDICAPS
         if errors.min() < _CLEARLY_BETTER * least:
             best, least = models[errors.argmin()], errors.min()
         advance((done + 1) / len(exponents))
@@ -48,18 +57,33 @@ def describe(model: Model) -> str:
 
 
 def _folds(unit: Floats) -> list[Flags]:
-    """Sites to leave out together. They go by small boxes, or the next sample down a borehole would give each away."""
-    boxes = np.floor((unit - unit.min(axis=0)) * len(unit) ** (1 / 3) * 0.999).astype(np.int64)
-    distinct, which = np.unique(boxes @ [1 << 40, 1 << 20, 1], return_inverse=True)
-    fold = (np.random.default_rng(0).permutation(len(distinct)) % _FOLDS)[which]
-    return [fold == k for k in range(min(_FOLDS, len(distinct), -(-_FOLDS * _TRIALS // len(unit))))]
+    """Sites to leave out together, enough to give about `_TRIALS` trials in several places."""
+    groups = _clumps(unit)
+    count = int(groups.max()) + 1
+    fold = (np.random.default_rng(0).permutation(count) % _FOLDS)[groups]
+    return [fold == k for k in range(min(_FOLDS, count, -(-_FOLDS * _TRIALS // count)))]
+
+
+def _clumps(unit: Floats) -> Ints:
+    """(n,) a number for each borehole, cluster or lone site. Left out alone, a site is given away by the next one.
+
+    Sites are joined if they are closer to each other than a typical place in the domain is to any.
+    """
+    places = unit[np.random.default_rng(0).integers(len(unit), size=(500, 4))].mean(axis=1)
+    gap = max(float(np.median(KDTree(unit, balanced_tree=False).query(places)[0])), 0.3 / np.cbrt(len(unit)))
+    boxes = ((unit - unit.min(axis=0)) * (2 / gap)).astype(np.int64)
+    _, firsts, which = np.unique(boxes @ [1 << 40, 1 << 20, 1], return_index=True, return_inverse=True)
+    pairs = KDTree(unit[firsts], balanced_tree=False).query_pairs(gap, output_type="ndarray")
+    links = coo_array((np.ones(len(pairs), bool), pairs.T), shape=(len(firsts), len(firsts)))
+    clumps = connected_components(links, directed=False)[1][which]
+    return clumps if np.bincount(clumps).max() < 0.45 * len(unit) else which
 
 
 def _errors(data: Dataset, folds: list[Flags], models: list[Model]) -> Floats:
     """The mean absolute error of each model. They share one metric."""
     misses = []
     for out in folds:
-        tried = np.flatnonzero(out)[:: max(np.count_nonzero(out) // _TRIALS, 1)]
+        tried = np.flatnonzero(out)[:: max(np.count_nonzero(out) * len(folds) // _TRIALS, 1)]
         field, found = Field(data.sites[~out], data.values[~out], models[0]), []
         for model in models:
             field.model = model

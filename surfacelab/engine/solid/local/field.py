@@ -9,10 +9,10 @@ from surfacelab.engine.frame import box
 from surfacelab.engine.kernels import run_chunks
 from surfacelab.engine.mesh.ordering import space_keys
 from surfacelab.engine.solid.local import polyharmonic
-from surfacelab.engine.solid.local.polyharmonic import FOUND, HIGH, LOW, MISFIT, RADIUS, SITES, TERMS, WIDTH
+from surfacelab.engine.solid.local.polyharmonic import FIRMNESS, HIGH, LOW, MISFIT, RADIUS, SITES, TERMS, WIDTH
 from surfacelab.engine.solid.local.stencils import gather, site_boxes
 
-_SPREAD, _WIDE_SPREAD = 0.3, 0.6
+_DENSE, _SPARSE = (0.3, SITES), (0.6, 32)  # the spread of a stencil, and how many sites are enough
 _REACH = 0.75  # a fit serves points within this share of its stencil's radius
 _LEAST_MARGIN, _TRUSTED_MISFIT = 0.05, 0.1
 
@@ -45,20 +45,20 @@ class Field:
         near, fits = np.empty((len(centres), SITES), np.int32), np.empty((len(centres), WIDTH))
 
         def work(start: int, stop: int) -> None:
-            near[start:stop], fits[start:stop] = self._fit(placed[start:stop], _SPREAD)
+            near[start:stop], fits[start:stop] = self._fit(placed[start:stop], *_DENSE)
             # Too few boreholes or lattice planes for a cubic: a sparser stencil may reach enough of them.
-            poor = start + np.flatnonzero(fits[start:stop, FOUND] < TERMS)
+            poor = start + np.flatnonzero(fits[start:stop, FIRMNESS] < TERMS)
             if self.model.degree > 1 and len(self.sites) > SITES:
-                wide_near, wide = self._fit(placed[poor], _WIDE_SPREAD)
-                better = wide[:, FOUND] > fits[poor, FOUND]
+                wide_near, wide = self._fit(placed[poor], *_SPARSE)
+                better = wide[:, FIRMNESS] > fits[poor, FIRMNESS]
                 near[poor[better]], fits[poor[better]] = wide_near[better], wide[better]
 
         run_chunks(work, len(centres), chunk=512)
         return Fits(self, centres, near, fits)
 
-    def _fit(self, placed: Floats, spread: float) -> tuple[Ints, Floats]:
+    def _fit(self, placed: Floats, spread: float, enough: int) -> tuple[Ints, Floats]:
         near, fits = np.empty((len(placed), SITES), np.int32), np.zeros((len(placed), WIDTH))
-        gather(placed, self.sites, self.boxes, spread, self.gap, near)
+        gather(placed, self.sites, self.boxes, spread, self.gap, enough, near)
         polyharmonic.fit(self.sites, self.values, near, self.model.power, self.model.degree, fits)
         return near, fits
 
@@ -105,7 +105,7 @@ class Fits:
 
     def _at(self, points: Floats, rows: Ints, gradient: bool) -> Floats:
         model, result = self.field.model, np.empty((len(points), 3 if gradient else 1))
-        arrays = self.field.sites, self.near, model.power, self.fits
+        arrays = self.field.sites, self.near, self.fits
         polyharmonic.evaluate(points @ model.metric, rows.astype(np.int64), *arrays, result)
         if gradient:
             return result @ model.metric.T

@@ -12,14 +12,15 @@ from surfacelab.engine.kernels import inlined, reordering_kernel
 SITES, TERMS = 64, 20
 MIDDLE = SITES + TERMS
 """Three entries: the mean of the stencil's sites. Lengths are taken from there, in units of RADIUS."""
-RADIUS, LOW, HIGH, MISFIT, FOUND, WIDTH = range(MIDDLE + 3, MIDDLE + 9)
-"""LOW and HIGH bound the stencil's values. MISFIT is the share of their variation that no cubic explains, and FOUND
-the number of monomials that the stencil determines."""
+RADIUS, POWER, LOW, HIGH, MISFIT, FIRMNESS, WIDTH = range(MIDDLE + 3, MIDDLE + 10)
+"""LOW and HIGH bound the stencil's values. MISFIT is the share of their variation that no cubic explains, and FIRMNESS
+the number of monomials that the stencil determines, those it barely does counting in part."""
 
 _POWERS = np.ascontiguousarray(multi_indices(3, 3)[:, 1:])
 _TERMS_UP_TO = np.array([1, 4, 10, 20])
 _SITES_FOR = np.array([1, 4, 12, 24])
 _LEAST_PIVOT = 3e-3  # as a share of its column: below it the sites do not determine that monomial
+_FIRM_PIVOT = 0.05
 
 
 @inlined
@@ -29,8 +30,9 @@ def _radial(square: float, power: int) -> float:
 
 
 @reordering_kernel
-def _orthonormalise(x: Floats, m: int, q: Floats, r: Floats) -> None:
-    """QR of the monomials at m sites, by rows. One that depends on the earlier ones gets a zero row and pivot."""
+def _orthonormalise(x: Floats, m: int, q: Floats, r: Floats) -> float:
+    """QR of the monomials at m sites, by rows; returns the firmness. A dependent one gets a zero row and pivot."""
+    firmness = 0.0
     for j in range(TERMS):
         for i in range(m):
             q[j, i] = 1.0
@@ -54,6 +56,8 @@ def _orthonormalise(x: Floats, m: int, q: Floats, r: Floats) -> None:
         scale = 1 / r[j, j] if r[j, j] else 0.0
         for i in range(m):
             q[j, i] *= scale
+        firmness += min(r[j, j] / np.sqrt(before + after + 1e-300) / _FIRM_PIVOT, 1.0)
+    return firmness
 
 
 @reordering_kernel
@@ -120,7 +124,7 @@ def fit(sites: Floats, values: Floats, near: Ints, power: int, degree: int, fits
     """Fill the zeroed (m, WIDTH) `fits`. A `power` of 0 gives the least-squares polynomial alone."""
     x, a, b = np.empty((3, SITES)), np.empty((SITES, SITES)), np.empty((2 * TERMS, SITES))
     q, r = np.empty((TERMS, SITES)), np.empty((TERMS, TERMS))
-    rest, shares, spare, terms = np.empty(SITES), np.empty(TERMS), np.empty(TERMS), _TERMS_UP_TO[degree]
+    rest, shares, spare = np.empty(SITES), np.empty(TERMS), np.empty(TERMS)
     for row in range(len(near)):
         own, m, base, low, high, radius = fits[row], 0, values[near[row, 0]], np.inf, -np.inf, 1e-300
         while m < SITES and near[row, m] >= 0:
@@ -138,19 +142,25 @@ def fit(sites: Floats, values: Floats, near: Ints, power: int, degree: int, fits
             for i in range(m):
                 x[axis, i] /= radius
         own[RADIUS], own[LOW], own[HIGH], own[MISFIT] = radius, low, high, 1.0 if m > 4 else 0.0
-        _orthonormalise(x, m, q, r)
-        variation, done = 0.0, 0
+        own[FIRMNESS] = _orthonormalise(x, m, q, r)
+        # The terms of one degree go in together or not at all: a part of them would depend on the axes.
+        reached = degree
+        for k in range(4, TERMS):
+            if r[k, k] == 0:
+                reached = min(reached, 1 if k < 10 else 2)
+        terms, own[POWER] = _TERMS_UP_TO[reached], power if reached > 1 else min(power, 3)  # r⁵ needs the quadratics
+        variation, done, spare_sites = 0.0, 0, m
         for level in range(4):
             left = _remove(q, done, _TERMS_UP_TO[level], m, rest, shares)
             for k in range(done, _TERMS_UP_TO[level]):
-                own[FOUND] += r[k, k] > 0
+                spare_sites -= r[k, k] > 0
             variation, done = variation if level else left, _TERMS_UP_TO[level]
-            if m > own[FOUND] and variation > 0:
-                own[MISFIT] = min(own[MISFIT], np.sqrt(left / variation * (m - 1) / (m - own[FOUND])))
-            for i in range(m if level == degree and power else 0):
+            if spare_sites and variation > 0:
+                own[MISFIT] = min(own[MISFIT], np.sqrt(left / variation * (m - 1) / spare_sites))
+            for i in range(m if level == reached and power else 0):
                 own[i] = rest[i]
         if power:
-            _solve_radial(x, m, _power_for(power, m), q, terms, a, b, own)
+            _solve_radial(x, m, int(own[POWER]), q, terms, a, b, own)
             _remove(q, 0, terms, m, own, spare)
             for k in range(terms):
                 for i in range(m):
@@ -162,22 +172,16 @@ def fit(sites: Floats, values: Floats, near: Ints, power: int, degree: int, fits
         own[SITES] += base
 
 
-@inlined
-def _power_for(power: int, m: int) -> int:
-    """r⁵ is definite only together with the quadratics."""
-    return min(power, 3) if m < _SITES_FOR[2] else power
-
-
 @reordering_kernel
-def evaluate(points: Floats, rows: Ints, sites: Floats, near: Ints, power: int, fits: Floats, result: Floats) -> None:
+def evaluate(points: Floats, rows: Ints, sites: Floats, near: Ints, fits: Floats, result: Floats) -> None:
     """Fit `rows[i]` at point i: values into a (m, 1) result, or gradients into a (m, 3) one."""
     powers = np.ones((3, 4))
     for i in range(len(points)):
         row, m, value, gx, gy, gz = rows[i], SITES, 0.0, 0.0, 0.0, 0.0
         while near[row, m - 1] < 0:
             m -= 1
-        scale, used = 1 / fits[row, RADIUS], _power_for(power, m)
-        for k in range(m if power else 0):
+        scale, used = 1 / fits[row, RADIUS], int(fits[row, POWER])
+        for k in range(m if used else 0):
             site = np.uint32(near[row, k])
             dx, dy = (points[i, 0] - sites[site, 0]) * scale, (points[i, 1] - sites[site, 1]) * scale
             dz = (points[i, 2] - sites[site, 2]) * scale

@@ -10,7 +10,7 @@ from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.kernels import bare_kernel, reordering_kernel
 
 _LEAF = 8
-_ATTEMPTS = 6
+_SHRINKING = np.array([1.0, 0.8, 0.6, 0.4, 0.2, 0.05])
 
 
 def site_boxes(sites: Floats) -> Floats:
@@ -52,21 +52,22 @@ def _drop_first(keys: Floats, items: Ints, size: int) -> int:
 
 
 @reordering_kernel
-def gather(centres: Floats, sites: Floats, boxes: Floats, spread: float, gap: float, near: Ints) -> None:
+def gather(centres: Floats, sites: Floats, boxes: Floats, spread: float, gap: float, enough: int, near: Ints) -> None:
     """Fill (m, k) `near`, nearest first and padded with -1.
 
-    A site at distance d keeps `spread` d, and at least `gap`, from the earlier ones. Both shrink if sites run out.
+    A site at distance d keeps `spread` d, and at least `gap`, from the earlier ones. Both shrink if the sites run out
+    before there are `enough`.
     """
     leaves, wanted = len(boxes) // 2, min(near.shape[1], len(sites))
     keys, items = np.empty(len(sites) + len(boxes)), np.empty(len(sites) + len(boxes), np.int32)
     x, y, z = np.empty(wanted), np.empty(wanted), np.empty(wanted)
     for row in range(len(centres)):
         taken = 0
-        for attempt in range(_ATTEMPTS):
+        for share in _SHRINKING:
             # The queue holds boxes by their numbers, and sites by the complements of theirs.
             taken, size, keys[0], items[0] = 0, 1, 0.0, 1
             while size and taken < wanted:
-                item, limit = items[0], max(spread**2 * keys[0], gap**2) * 0.4**attempt
+                item, limit = items[0], max(spread**2 * keys[0], gap**2) * share**2
                 size, crowded = _drop_first(keys, items, size), 0
                 if item < 0:
                     a, b, c = sites[~item, 0], sites[~item, 1], sites[~item, 2]
@@ -97,7 +98,7 @@ def gather(centres: Floats, sites: Floats, boxes: Floats, spread: float, gap: fl
                         key += max(boxes[child, axis] - here, here - boxes[child, axis + 3], 0.0) ** 2
                     if key < np.inf:
                         size = _push(keys, items, size, key, child)
-            if taken == wanted:
+            if taken >= min(wanted, enough):
                 break
         for k in range(taken, near.shape[1]):
             near[row, k] = -1

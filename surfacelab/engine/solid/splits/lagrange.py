@@ -19,6 +19,7 @@ from surfacelab.engine.solid.splits.decomposition import (
     number_edges,
 )
 from surfacelab.engine.solid.splits.element import Jets, coefficients_of
+from surfacelab.engine.solid.splits.limiter import Limits, gradient_factors
 from surfacelab.engine.solid.splits.split import Split, split_cells
 
 
@@ -73,12 +74,19 @@ class Pair:
         vertices, weights = self.mixtures
         return np.einsum("qk,qkx->qx", weights, self.mesh.vertices[vertices])
 
-    def interpolate(self, values: Floats) -> Solid:
-        """The spline with these (q,) values at P (Theorem 7.2)."""
+    def interpolate(self, values: Floats, limits: Limits | None = None) -> Solid:
+        """The spline with these (q,) values at P (Theorem 7.2).
+
+        With `limits`, a value off the vertices gives way where the coefficients that it fixes would pass them.
+        """
         count, split = len(self.mesh.vertices), self.split
         jets = Jets(values[:count].copy(), np.zeros((count, 3)), np.zeros((len(self.edges.ends), 3)))
         _find_balls(self, values[count : 4 * count].reshape(-1, 3), jets)
-        _find_tubes(self, values[4 * count :], jets)
+        if limits:
+            jets.gradients[:] *= gradient_factors(split.nodes, self.edges, jets.values, jets.gradients, *limits)[
+                :, None
+            ]
+        _find_tubes(self, values[4 * count :], jets, limits)
         labels = {"Class A": self.by_vertices.classes, "Class B": self.by_edges.classes, "Split order": split.orders}
         coefficients = coefficients_of(split, self.edges, jets)
         return Solid(
@@ -136,7 +144,7 @@ def _find_balls(pair: Pair, thirds: Floats, jets: Jets) -> None:
         jets.gradients[own] = np.linalg.solve(nodes[u] - nodes[v], slopes[..., None])[..., 0]
 
 
-def _find_tubes(pair: Pair, on_faces: Floats, jets: Jets) -> None:
+def _find_tubes(pair: Pair, on_faces: Floats, jets: Jets, limits: Limits | None) -> None:
     """Step 2: class by class, the coefficient inside each open face, and from two of those each unmarked edge."""
     nodes, faces, owners = pair.split.nodes, pair.faces, pair.by_edges.owners
     face_levels, edge_levels = pair.by_edges.classes[faces.numbers >> 2], pair.by_edges.classes[owners]
@@ -148,6 +156,10 @@ def _find_tubes(pair: Pair, on_faces: Floats, jets: Jets) -> None:
         inner[plain] = _inside_whole_faces(nodes, faces, plain, jets, inner[plain])
         inner[bound] = jets.in_tube(nodes, faces.edges[bound, 0], *faces.corners[bound].T)
         inner[halved] = _inside_split_faces(nodes, faces, halved, jets, inner[halved])
+        if limits:
+            free = np.concatenate([plain, halved])
+            low, high = (limit[faces.corners[free]] for limit in limits)
+            inner[free] = inner[free].clip(low.mean(axis=1), high.mean(axis=1))
 
         own = np.flatnonzero(edge_levels == level)
         (u, v), cells = pair.edges.ends[own].T, owners[own, None]

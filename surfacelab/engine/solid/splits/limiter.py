@@ -9,16 +9,19 @@ from surfacelab.engine.solid.splits.decomposition import EDGES, Edges
 from surfacelab.engine.solid.splits.element import Jets, dots
 from surfacelab.engine.solid.splits.split import CENTRE, Split
 
-_LEAST_MARGIN, _SWEEPS = 0.15, 8
+Limits = tuple[Floats, Floats]
+"""(n,) the lowest and highest coefficients allowed around each vertex."""
+
+_SWEEPS = 8
 
 
-def allowed_ranges(values: Floats, edges: Edges, margins: Floats) -> tuple[Floats, Floats]:
+def allowed_ranges(values: Floats, edges: Edges, margins: Floats | float) -> Limits:
     """The (n,) lowest and highest values at each vertex and its neighbours, widened by these shares of their range."""
     low, high = values.copy(), values.copy()
     for u, v in (edges.ends.T, edges.ends.T[::-1]):
         np.minimum.at(low, u, values[v])
         np.maximum.at(high, u, values[v])
-    room = np.maximum(margins, _LEAST_MARGIN) * (high - low)
+    room = margins * (high - low)
     return low - room, high + room
 
 
@@ -39,7 +42,7 @@ def limit_middles(split: Split, edges: Edges, jets: Jets, low: Floats, high: Flo
     """Change the derivatives across edges until the coefficients around them are near their ends' ranges.
 
     Each coefficient confines the derivative to a strip of the plane. Projecting on the strips in turn leads towards
-    their common part, which the linear spline's own gradients show to be near.
+    their common part, or to a compromise if they have none.
     """
     u, v = edges.ends.T
     ranges = np.column_stack([np.minimum(low[u], low[v]), np.maximum(high[u], high[v])])

@@ -1,0 +1,47 @@
+"""What a fitted volume reports about itself."""
+
+import numpy as np
+
+from surfacelab.engine.dataset import Dataset
+from surfacelab.engine.progress import stage
+from surfacelab.engine.schemes.overshoot import TOLERATED, overshoot
+from surfacelab.engine.solid.spline import Solid
+
+_UNSTABLE = 1_000
+
+
+def swings(spline: Solid, data: Dataset, share: float) -> bool:
+    """Whether the spline passes the data's range by this share of it. Its coefficients often rule that out quickly."""
+    if overshoot(float(spline.coefficients.min()), float(spline.coefficients.max()), data) <= share:
+        return False
+    return bool(overshoot(*spline.sampled_range, data) > share)
+
+
+def note_swing(spline: Solid, data: Dataset, remedy: str) -> None:
+    if swings(spline, data, 2 * TOLERATED):
+        low, high = spline.sampled_range
+        data.notes.append(
+            f"Caution: the field swings from {low:.6g} to {high:.6g}, far past the data's {data.values.min():.6g} to "
+            f"{data.values.max():.6g}. {remedy}"
+        )
+
+
+def note_residuals(spline: Solid, data: Dataset, remedy: str) -> None:
+    stage("Measuring the residuals")
+    misses = np.abs(spline.evaluate(data.sites, masked=False) - data.values)
+    worst = data.source.name(data.rows[[misses.argmax()]])
+    large = misses.max() > 0.01 * np.ptp(data.values) > 0
+    data.notes.append(
+        f"Residuals at the data: RMS {np.sqrt(np.mean(misses**2)):.3g}, largest {misses.max():.3g}"
+        + (f" ({worst}).{remedy}" if large else ".")
+    )
+
+
+def note_amplification(data: Dataset, typical: float, worst: float) -> None:
+    usually, at_most = (f"{float(f'{factor:.2g}'):,.0f}" for factor in (typical, worst))
+    data.notes.append(
+        f"Error amplification: errors in the values at P grow about {usually}-fold in a typical tetrahedron, and "
+        f"about {at_most}-fold in the worst."
+        + " This mesh is unstable: set mesh to grid, or use worsey-farin-hermite."
+        * (worst > _UNSTABLE)
+    )
