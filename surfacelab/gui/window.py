@@ -231,7 +231,7 @@ class MainWindow(QMainWindow):
             (self._choose_columns if preview else self.projects.open)(path)
 
     def _generate(self) -> None:
-        dialog = GenerateDialog(self)
+        dialog = GenerateDialog(self, self.document.dim)
 
         def take() -> None:
             if (recipe := dialog.recipe) is not None:

@@ -59,3 +59,4 @@ class Beside:
         if result != (self.scene, self.heat):
             self.scene, self.heat = result
             self.scene_changed.emit()
+            self.heat_changed.emit()

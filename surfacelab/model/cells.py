@@ -69,7 +69,7 @@ def close_up(scene: Scene, volume: Volume, cuts: Cuts, cell: int, factors: Float
 
     def placed(points: Floats) -> Floats:
         offsets = (points - corners.mean(axis=0)) / volume.frame.scale
-        return (scene.low + scene.high)[:3] / 2 + offsets * 0.6 / (radius * (1 + cuts.explode / 2))
+        return (scene.low + scene.high)[:3] / 2 + offsets * 0.9 / (radius * (1 + cuts.explode / 2))
 
     share = abs(float(sixfold_volumes(corners))) / np.linalg.norm(corners - corners[:, None], axis=2).max() ** 3
     facts = [f"{title} {labels[cell]}" for title, labels in solid.labels.items()]

@@ -83,6 +83,8 @@ class Document(Live):
             self._reader.start(lambda: read_project(path), lambda project: self._begin(project, path), self.fail)
             return
 
+        choices: dict[str, Any] = {"columns": sample.columns} if sample and sample.columns else {}
+
         def failed(error: Exception) -> None:
             if isinstance(error, AmbiguousInput):
                 self.columns_needed.emit(path)
@@ -91,9 +93,9 @@ class Document(Live):
                 self.report(Problem(explain(error), preview if path.is_file() else None))
 
         def done(points: Points) -> None:
-            self.set_points(without_flags(points), {}, sample)
+            self.set_points(without_flags(points), choices, sample)
 
-        self._reader.start(lambda: read_points(path), done, failed)
+        self._reader.start(lambda: read_points(path, **choices), done, failed)
 
     def recover(self, copy: Path, then: Callable[[], None]) -> None:
         """Open an autosaved copy as unsaved work."""

@@ -16,6 +16,7 @@ class Sample:
     about: str
     options: Mapping[str, Any] = field(default_factory=dict)
     scheme: str = DEFAULT_SCHEME
+    columns: tuple[int, ...] | None = None
 
     @property
     def path(self) -> Path:
@@ -51,6 +52,7 @@ SAMPLES = (
         "Plume, in 3D (synthetic)",
         "plume.csv",
         "Synthetic: a plume at scattered points in space.",
+        columns=(0, 1, 2, 3),
         scheme=DEFAULT_VOLUME_SCHEME,
     ),
     Sample(

@@ -67,7 +67,7 @@ def on_map(window, x, y):
 
 def colour_of(window, value):
     scene = window.document.scene
-    share = (value - scene.low[2]) / (scene.high[2] - scene.low[2])
+    share = (value - scene.low[-1]) / (scene.high[-1] - scene.low[-1])
     return colour_table(window.workspace.appearance.colour_map)[min(int(256 * share), 255), :3].astype(int)
 
 

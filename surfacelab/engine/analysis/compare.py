@@ -24,6 +24,7 @@ Resolve = Callable[[str, Mapping[str, Any]], Mapping[str, Any]]
 _EFFORT = 6.0  # up to which the division into folds is repeated
 _MOST_ROUNDS = 8
 _CLEAR_LEAD = 0.7  # the winner's error beside the next, at which more rounds would not change the choice
+_FEW_SITES, _STEADY = 64, "minimal-energy"
 _ENOUGH_PLACES = 100_000
 _ROUNDING = 1e-12  # of the largest value
 _TOO_FEW = "Too few points lie inside the hull of the others to cross-validate."
@@ -80,18 +81,19 @@ class Contest:
             data = checked_data(sites, values, schemes[0], resolve(schemes[0], options), lines)
             entered = candidates(schemes, options, data, folds, self._notes)
             self._entries = [_Entry(each, resolve(each.scheme, each.options)) for each in entered]
-        self._source = data.source
+        self._source, self._count = data.source, len(data.sites)
         self._method = self._run(data, folds, blocks)
 
     def ranking(self) -> Ranking:
         scores = self._scores()
         if not scores:
             raise InputError(f"{_TOO_FEW} Add points, or use more folds.")
-        return Ranking(scores, [f"Scored by {self._method}.", *self._notes])
+        return Ranking(scores, [f"Scored by {self._method}.", *self._tie_note(scores), *self._notes])
 
     def adopt(self, fit: Callable[[str, Mapping[str, Any]], Fitted]) -> Fitted:
         """`fit(scheme, options)` for the best that can take all the points, with a note of the choice."""
-        scores, notes = self._scores(), list(self._notes)
+        scores = self._scores()
+        notes = [*self._tie_note(scores), *self._notes]
         ranked: list[Score | Candidate] = [*scores] or [entry.candidate for entry in self._entries]
         for choice in ranked:
             try:
@@ -169,7 +171,19 @@ class Contest:
             errors *= errors.max() > rounding
             figures = np.sqrt(np.mean(errors**2)), errors.mean(), errors.max(), np.median(entry.seconds)
             scores.append(Score(about.scheme, about.options, about.title, *map(float, figures)))
-        return sorted(scores, key=lambda score: score.rms)
+        scores.sort(key=lambda score: score.rms)
+        if self._count < _FEW_SITES:
+            # An RMS over n points is uncertain by a share of 1 / sqrt(2 n). A lead of under twice that is luck, and
+            # following it does worse than a steady choice.
+            tied = [score for score in scores if score.rms * (1 - np.sqrt(2 / self._count)) < scores[0].rms]
+            steady = [score for score in tied if score.scheme == _STEADY][:1]
+            scores = steady + [score for score in scores if score not in steady]
+        return scores
+
+    def _tie_note(self, scores: list[Score]) -> list[str]:
+        if all(score.rms >= scores[0].rms for score in scores):
+            return []
+        return [f"With only {self._count} sites the leaders differ only by chance, so {scores[0].title} is put first."]
 
 
 def _joined(parts: Iterable[Floats]) -> Floats:

@@ -45,7 +45,7 @@ class SpaceView(QWidget):
 
     def __init__(self, document: Document | Beside, appearance: Appearance, overlays: Overlays | None = None) -> None:
         super().__init__()
-        self._is_bare = False
+        self._has_wires = self._is_bare = self._is_new = False
         self._twin: SpaceView | None = None
         self._wanted: list[list[float]] | None = None
         self._document, self._appearance, self._overlays = document, appearance, overlays
@@ -77,6 +77,7 @@ class SpaceView(QWidget):
         appearance.layers_changed.connect(self.follow_theme)
         appearance.colours_changed.connect(self.follow_theme)
         appearance.exaggeration_changed.connect(self._rebuild)
+        appearance.exaggeration_changed.connect(self._show_heat)
         self.plotter.installEventFilter(self)
 
     @property
@@ -215,39 +216,38 @@ class SpaceView(QWidget):
         return pv.array_from_vtkmatrix(self.plotter.camera.GetCompositeProjectionTransformMatrix(aspect, -1, 1))
 
     def _show_scene(self) -> None:
-        is_new = self._scene is None
+        self._is_new = self._scene is None
         self._labels.scene = self._scene = self._document.scene
-        self._framed = self._framed or (is_new and self._overlays is not None)
+        self._framed = self._framed or (self._is_new and self._overlays is not None)
         if (scene := self._scene) is None:
             self._wanted = None
         elif self._wanted and scene.is_final:
             camera = self.plotter.camera
             camera.position, camera.focal_point, camera.up = self._wanted
             self._framed, self._wanted = False, None
-        self._rebuild()
-        self.follow_theme()
+        self._rebuild()  # `heat_changed` follows, and colours it
 
     def _rebuild(self) -> None:
         if (scene := self._scene) is None:
             for actor in self._actors.values():
                 actor.mapper.SetInputData(pv.PolyData())
             return
-        exaggeration = self._appearance.exaggeration_of(scene)
+        exaggeration, before = self._appearance.exaggeration_of(scene), (self._centre, self.factors)
         self._centre, self.factors = (
             (scene.low + scene.high)[:3] / 2,
             np.array([*scene.stretch[:2], exaggeration]) / scene.size,
         )
+        moved = self._is_new or not np.array_equal(before, (self._centre, self.factors))
         self._labels.caption = f"Vertical scale ×{exaggeration:g}"
         self._set_skin(scene)
         self._set_dots("dots", scene.dots, _dot_size(len(scene.dot_rows)))
         excluded = scene.sheet.cells[thinned(scene.sheet.excluded), :3]
         self._set_dots("excluded", excluded, _dot_size(len(excluded)))
-        self._show_selection()
-        self._show_heat()
+        self._place_selection()
         self._set_dots("helpers", scene.helpers, 5)
         self._set_lines("floor", floor_lines(scene))
         self._show_wires()
-        if self._framed:
+        if self._framed and moved:
             self.frame()
 
     def _set_skin(self, scene: Scene) -> None:
@@ -267,6 +267,7 @@ class SpaceView(QWidget):
     def _show_heat(self) -> None:
         scene, heat = self._scene, self._document.heat
         if scene is None:
+            self.follow_theme()
             return
         if scene.skin is not None:
             heights = (scene.skin.points[:, 2] - scene.low[2]) / (scene.high[2] - scene.low[2])
@@ -287,13 +288,23 @@ class SpaceView(QWidget):
         mapper.SetScalarRange(0, 1)
 
     def _show_selection(self) -> None:
+        document = self._document
+        # Where fits keep up with a drag, drawing the marker apart from them would halve the frame rate.
+        if isinstance(document, Document) and document.is_dragging and document.fit and 0 < document.fit.seconds < 0.15:
+            return
+        self._place_selection()
+        self._redraw()
+
+    def _place_selection(self) -> None:
         if isinstance(document := self._document, Document) and document.sheet is not None:
             points = document.sheet.cells[thinned(document.selection), :3]
             self._set_dots("selected", points, 1.7 * _dot_size(len(points)))
-            self._redraw()
 
     def _show_wires(self) -> None:
         wires = self._overlays.wires if self._overlays else {}
+        if not wires and not self._has_wires:
+            return
+        self._has_wires = bool(wires)
         partition, net = wires.get("partition"), wires.get("net")
         nothing = np.empty((0, 2, 3))
         self._set_lines("bold", partition.bold if partition else nothing)
