@@ -8,7 +8,7 @@ cubic terms join in, which gains an order of accuracy.
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.kernels import reordering_kernel, run_chunks
+from surfacelab.engine.kernels import THREADS, reordering_kernel, run_chunks
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.slopes.stencils import stencils
 
@@ -39,7 +39,7 @@ def estimate(mesh: Mesh, values: Floats) -> tuple[Floats, Floats, Floats]:
         part = slice(start, stop)
         _interpolate(mesh.vertices[part], near, mesh.vertices, values, jets[part], roughness[part], spread[part])
 
-    run_chunks(work, count, chunk=8_192)
+    run_chunks(work, count, chunk=min(max(-(-count // THREADS), 1_024), 8_192))
     return jets, roughness, spread
 
 
