@@ -9,7 +9,6 @@ from surfacelab.engine.analysis.candidates import description_of, schemes_taking
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.kinds import split_list
-from surfacelab.engine.options import Description
 from surfacelab.engine.schemes.registry import find_scheme, schemes_for
 
 
@@ -34,7 +33,7 @@ def parse_options(settings: list[str], scheme: str, dim: int) -> dict[str, Any]:
         name, equals, text = (part.strip() for part in setting.partition("="))
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, such as bounds=0,none, not '{setting}'.")
-        kind = (chosen.description_of(name, scheme) if chosen else _shared_description(name, dim)).kind
+        kind = (chosen.description_of(name, scheme) if chosen else description_of(name, dim)).kind
         options[name] = text if name == "extra_values" and named_file(text) else kind.parse(text)
     # What names a file or a column is checked once that has been read.
     later = {
@@ -42,11 +41,9 @@ def parse_options(settings: list[str], scheme: str, dim: int) -> dict[str, Any]:
         "weights": str(options.get("weights")).startswith("column:"),
         "extra_values": named_file(options.get("extra_values")) is not None,
     }
-    if scheme == AUTO and dim == 3:
-        return options  # the comparison checks them before it fits
     if scheme == AUTO:
-        options = stated(options)
-        scheme = schemes_taking(options, [])[0]
+        options = stated(options, dim)
+        scheme = schemes_taking(options, [], dim)[0]
     find_scheme(scheme, dim).options.checked({name: v for name, v in options.items() if not later.get(name)}, scheme)
     return options
 
@@ -71,11 +68,6 @@ def _speaks_of_volumes(arguments: Namespace) -> bool:
     parts = given.get("slice") is not None or given.get("level") is not None or given.get("extra_points")
     own_scheme = given.get("scheme") in schemes_for(3).keys() - schemes_for(2).keys()
     return bool(parts or own_scheme or str(given.get("output")).lower().endswith(".vti"))
-
-
-def _shared_description(name: str, dim: int) -> Description:
-    described = [scheme.options.describe() for scheme in schemes_for(3).values() if dim == 3]
-    return next((own[name] for own in described if name in own), None) or description_of(name)
 
 
 def _slice(text: str) -> tuple[str, float]:

@@ -146,7 +146,9 @@ def _export_slice(plane: Slice, path: Path, format: Format, spacing: Any, extent
 
 def _export_grid(surface: Any, span: Any, path: Path, format: Format, grid: Grid, nodata: Any) -> list[str]:
     """Of a surface or a slice, whose values lie within `span`."""
-    nodata = raster.checked_nodata(nodata, *span, np.nan if path.suffix.lower() in (".xyz", ".csv") else -9999.0)
+    nodata = raster.checked_nodata(
+        nodata, span[0], span[1], np.nan if path.suffix.lower() in (".xyz", ".csv") else -9999.0
+    )
     empty = 0
 
     def strips() -> raster.Strips:

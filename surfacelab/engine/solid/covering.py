@@ -75,7 +75,7 @@ def _may_touch(vertices: Floats, groups: Ints, planes: Floats) -> Flags:
     for first in range(0, len(planes), step):
         check_cancel()
         beyond = vertices @ planes[first : first + step, :3].T + planes[first : first + step, 3] > 0
-        touching &= ~beyond[groups].all(axis=1).any(axis=1)
+        touching &= ~np.any(np.all(beyond[groups], axis=1), axis=1)
     return touching
 
 

@@ -32,7 +32,7 @@ class Bending:
     def __init__(self, mesh: TetMesh, given: Floats, remedy: str) -> None:
         stage("Setting up the equations")
         self._mesh, self._given = mesh, given
-        self._numbers = (4 * mesh.cells[..., None] + np.arange(4, dtype=np.int32)).reshape(-1, 16)
+        self._numbers = np.arange(given.size, dtype=np.int32).reshape(-1, 4)[mesh.cells].reshape(-1, 16)
         self._no_rows, joined = sparse.csr_array((0, given.size)), np.empty((0, 2), np.int32)
         self._plan = plan(mesh.vertices, mesh.cells, self._numbers, self._no_rows, joined, np.isnan(given).ravel())
         memory.require(self._plan.bytes + _BYTES_PER_CELL * len(mesh.cells), remedy)
@@ -80,7 +80,8 @@ class Bending:
         moved, steps = np.inf, 0
         while moved > _AIM and steps < _MOST_STEPS:
             local = (matrices @ jets.ravel()[numbers][..., None])[..., 0] * weights[:, None]
-            change = factor.solve(-np.bincount(numbers.ravel(), local.ravel(), jets.size)[None]).reshape(-1, 4)
+            pull = np.bincount(numbers.ravel(), local.ravel(), jets.size).astype(float, copy=False)
+            change = factor.solve(-pull[None]).reshape(-1, 4)
             jets, moved, steps = jets + change, float(np.abs(change * units).max()), steps + 1
         return Solution(jets, steps, moved, 0.0)
 

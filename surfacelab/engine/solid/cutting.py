@@ -5,10 +5,11 @@ from itertools import combinations
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.progress import advance, check_cancel
 from surfacelab.engine.solid.mesh import sixfold_volumes
-from surfacelab.engine.solid.sampling import beyond_hull
 from surfacelab.engine.solid.spline import Solid
+
+_BLOCK = 2_000_000  # pairs of a point and a plane that are measured at once
 
 
 def tetrahedra_in_domain(solid: Solid, points: Floats, cells: Ints) -> tuple[Floats, Ints]:
@@ -34,12 +35,27 @@ def level_set(solid: Solid, points: Floats, cells: Ints, level: float) -> tuple[
 
 def _trimmed(solid: Solid, points: Floats, simplices: Ints) -> tuple[Floats, Ints, Ints]:
     """The hull is convex, so no cut lies outside it. Its edges are rounded off by up to a simplex."""
-    if not len(solid.planes) or (distances := beyond_hull(solid, points)).max(initial=0) <= 0:
-        return points, simplices, np.arange(len(simplices))
-    # The planes lie a slack outside the hull. Cutting at the hull itself leaves room for rounding.
-    distances += solid.mesh.slack / 2
-    distances[np.abs(distances) <= solid.mesh.slack] = 0
-    return _cut(points, simplices, distances, keep_below=True)
+    parents, normals = np.arange(len(simplices)), solid.planes[:, :3]
+    # The two sides of a thin slab are cut in turn, because one simplex may reach through both.
+    upper = normals @ np.linalg.eigh(normals.T @ normals)[1][:, -1] > 0
+    for planes in (solid.planes[upper], solid.planes[~upper]):
+        if len(planes) and (distances := _beyond(planes, points)).max(initial=0) > 0:
+            # The planes lie a slack outside the hull. Cutting nearer the hull leaves room for rounding.
+            distances += solid.mesh.slack / 2
+            distances[np.abs(distances) <= solid.mesh.slack] = 0
+            points, simplices, kept = _cut(points, simplices, distances, keep_below=True)
+            parents = parents[kept]
+    return points, simplices, parents
+
+
+def _beyond(planes: Floats, points: Floats) -> Floats:
+    """(m,) how far points lie beyond the farthest of the planes: negative inside them all."""
+    result, step = np.empty(len(points)), max(_BLOCK // len(planes), 1)
+    for start in range(0, len(points), step):
+        advance(start / len(points))
+        distances = points[start : start + step] @ planes[:, :3].T + planes[:, 3]
+        result[start : start + step] = distances.max(axis=1)
+    return result
 
 
 def _cut(points: Floats, simplices: Ints, heights: Floats, *, keep_below: bool) -> tuple[Floats, Ints, Ints]:

@@ -104,19 +104,9 @@ def subdivide(solid: Solid, parts: int) -> tuple[Floats, Ints]:
     return space.domain_points(), space.numbers[:, _lattice_cells(parts)].reshape(-1, 4)
 
 
-def beyond_hull(solid: Solid, points: Floats) -> Floats:
-    """(m,) how far local points lie beyond the farthest of the spline's planes: negative inside them all."""
-    result, step = np.empty(len(points)), max(4 * _BLOCK // len(solid.planes), 1)
-    for start in range(0, len(points), step):
-        advance(start / len(points))
-        distances = points[start : start + step] @ solid.planes[:, :3].T + solid.planes[:, 3]
-        result[start : start + step] = distances.max(axis=1)
-    return result
-
-
 def _lattice_cells(parts: int) -> Ints:
     """(parts³, 4) the domain points of Freudenthal's subdivision of a cell."""
     vertices, cells = freudenthal([0, 0, 0], [parts] * 3, parts)
-    vertices = np.rint(vertices).astype(np.int32)
-    cells = cells[(np.diff(vertices, axis=1) <= 0).all(axis=1)[cells].all(axis=1)]
-    return places(-np.diff(vertices[cells], axis=2, prepend=parts, append=0), parts)
+    corners = np.rint(vertices).astype(np.int32)[cells]
+    inside = np.all(np.diff(corners, axis=2) <= 0, axis=(1, 2))
+    return places(-np.diff(corners[inside], axis=2, prepend=parts, append=0), parts)
