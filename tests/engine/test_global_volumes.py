@@ -4,8 +4,7 @@ import time
 
 import numpy as np
 import pytest
-from scipy.interpolate import LinearNDInterpolator
-from scipy.spatial import Delaunay
+from scipy.spatial import ConvexHull, Delaunay
 from scipy.spatial.transform import Rotation
 
 import surfacelab as sl
@@ -52,7 +51,9 @@ def test_linear_functions_are_reproduced_within_the_hull(scheme, layout):
     query = np.vstack([sites, 0.7 * sites + 0.3 * sites[::-1]])
     np.testing.assert_allclose(volume(corner + query), query @ slope + 7, atol=1e-5)
     around = 1_200 * QUERY - 100
-    np.testing.assert_array_equal(np.isnan(volume(corner + around)), Delaunay(sites).find_simplex(around) < 0)
+    planes = ConvexHull(sites).equations
+    outside = (np.einsum("nx,kx->nk", around, planes[:, :3]) + planes[:, 3]).max(axis=1) > 0
+    np.testing.assert_array_equal(np.isnan(volume(corner + around)), outside)
 
 
 @pytest.mark.parametrize(
@@ -75,7 +76,7 @@ def test_gradients_are_continuous_and_residuals_are_noted(scheme, count, options
 
 
 def test_minimal_energy_beats_linear_interpolation():
-    linear = LinearNDInterpolator(SITES, wave(SITES))(QUERY)
+    linear = sl.fit(SITES, wave(SITES), "linear")(QUERY)
     assert rms(sl.fit(SITES, wave(SITES), "minimal-energy")(QUERY) - wave(QUERY)) < rms(linear - wave(QUERY)) / 4
 
 
