@@ -69,3 +69,13 @@ def test_refusals():
     for options, message in (({"scheme": "powell-sabin"}, "no 3D points"), ({"scale": (1, 2)}, "3 axes")):
         with pytest.raises(sl.InputError, match=message):
             sl.fit(sites, sites[:, 0], **options)
+
+
+@pytest.mark.parametrize("thickness", [1, 0.01])
+def test_no_point_of_the_hull_is_lost_to_rounding(thickness):
+    random = np.random.default_rng(2)
+    sites = random.random((2_000, 3)) * [1, 1, thickness]
+    faces = sites[ConvexHull(sites).simplices]
+    query = np.einsum("nfk,fkd->nfd", random.dirichlet([0.1] * 3, (50, len(faces))), faces).reshape(-1, 3)
+    volume = sl.fit(sites * 10 + FAR, sites[:, 0], "linear")
+    np.testing.assert_allclose(volume(query * 10 + FAR), query[:, 0], atol=1e-7)

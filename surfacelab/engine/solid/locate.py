@@ -53,9 +53,22 @@ def _holds(boxes: Floats, node: int, x: float, y: float, z: float) -> bool:
 
 
 @bare_kernel
+def _height(vertices: Floats, cells: Ints, t: int, k: int) -> float:
+    """Of vertex k above the face opposite."""
+    top, a, b, c = cells[t, k], cells[t, (k + 1) % 4], cells[t, (k + 2) % 4], cells[t, (k + 3) % 4]
+    volume = area = 0.0
+    for axis in range(3):
+        i, j = (axis + 1) % 3, (axis + 2) % 3
+        normal = (vertices[b, i] - vertices[a, i]) * (vertices[c, j] - vertices[a, j])
+        normal -= (vertices[b, j] - vertices[a, j]) * (vertices[c, i] - vertices[a, i])
+        volume, area = volume + normal * (vertices[top, axis] - vertices[a, axis]), area + normal * normal
+    return abs(volume) / np.sqrt(area)
+
+
+@bare_kernel
 def _search(x: float, y: float, z: float, vertices: Floats, cells: Ints, boxes: Floats, slack: float) -> int:
-    """The cell that holds a point, or else the one whose clamped weights give the nearest point within `slack`."""
-    leaves, node, nearest, gap = len(boxes) // 2, 1, -1, slack * slack
+    """The cell that holds a point, or else the one whose faces it passes least, by no more than `slack`."""
+    leaves, node, nearest, gap = len(boxes) // 2, 1, -1, slack
     while node > 0:
         if _holds(boxes, node, x, y, z):
             if node < leaves:
@@ -66,13 +79,11 @@ def _search(x: float, y: float, z: float, vertices: Floats, cells: Ints, boxes: 
                 if min(weights) >= 0:
                     return t
                 if min(weights) > -0.5:
-                    dx = dy = dz = total = 0.0
+                    distance = 0.0
                     for k in range(4):
-                        share, v = max(weights[k], 0.0), cells[t, k]
-                        dx, dy = dx + share * (vertices[v, 0] - x), dy + share * (vertices[v, 1] - y)
-                        dz, total = dz + share * (vertices[v, 2] - z), total + share
-                    distance = (dx * dx + dy * dy + dz * dz) / total**2
-                    if distance <= gap or (nearest < 0 and min(weights) > -1e-10):
+                        if weights[k] < 0:
+                            distance = max(distance, -weights[k] * _height(vertices, cells, t, k))
+                    if distance <= gap:
                         nearest, gap = t, distance
         while node & 1:
             node >>= 1
