@@ -18,7 +18,7 @@ from surfacelab.engine.solid.meshing import data_mesh
 from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.solid.splits.decomposition import Edges, decompose, number_edges
 from surfacelab.engine.solid.splits.element import Jets, coefficients_of, dots
-from surfacelab.engine.solid.splits.limiter import allowed_ranges, gradient_factors, limit_middles
+from surfacelab.engine.solid.splits.limiter import allowed_ranges, gradient_factors, limit_middles, outer_range
 from surfacelab.engine.solid.splits.notes import note_swing
 from surfacelab.engine.solid.splits.split import Split, split_cells
 
@@ -92,7 +92,9 @@ def _estimated(data: Dataset, options: HermiteOptions, edges: Edges, split: Spli
     )
     if not options.guards:
         return _jets(data, edges, gradients, halfway, model.metric)
-    low, high = allowed_ranges(data.values, edges, np.maximum(fits.margins, _LEAST_MARGIN))
+    low, high = allowed_ranges(
+        data.values, edges, np.maximum(fits.margins, _LEAST_MARGIN), outer_range(data, fits.margins)
+    )
     factors = gradient_factors(data.sites, edges, data.values, gradients, low, high)
     gradients *= factors[:, None]
     if reduced := np.count_nonzero(factors < 1):

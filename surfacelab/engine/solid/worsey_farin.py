@@ -24,7 +24,7 @@ from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.solid.splits.decomposition import roundest_first
 from surfacelab.engine.solid.splits.grid import grid_around
 from surfacelab.engine.solid.splits.lagrange import Pair, lagrange_pair
-from surfacelab.engine.solid.splits.limiter import allowed_ranges
+from surfacelab.engine.solid.splits.limiter import allowed_ranges, outer_range
 from surfacelab.engine.solid.splits.notes import note_amplification, note_residuals, note_swing, swings
 
 _BYTES_PER_CELL, _BYTES_PER_SITE = 2_600, 250
@@ -104,7 +104,7 @@ def _on_grid(data: Dataset, options: WorseyFarinOptions) -> Solid:
     memory.require(size, "Lower cells (Grid cells).")
     pair = _pair(grid.cubes(planes), "position")
     stage("Finding the extra values")
-    margins: Floats | float = 0.0
+    margins: Floats = np.zeros(len(pair.mesh.vertices))
     if options.extra_values is not None:
         values, source = values_at(grid.to_local(pair.points), options.extra_values, data), "extra_values"
     elif options.values_from == "linear":
@@ -123,7 +123,8 @@ def _on_grid(data: Dataset, options: WorseyFarinOptions) -> Solid:
     if options.guards and options.extra_values is None and swings(spline, data, TOLERATED):
         stage("Limiting overshoot")
         del spline
-        limits = allowed_ranges(values[: len(pair.mesh.vertices)], pair.edges, margins)
+        outer, at_vertices = outer_range(data, margins), values[: len(margins)]
+        limits = allowed_ranges(at_vertices.clip(*outer, out=at_vertices), pair.edges, margins, outer)
         spline = grid.placed(pair.interpolate(values, limits), planes, slack_of(data))
         data.notes.append("Where the data are rough, the values at P were limited to prevent overshoot.")
     note_residuals(spline, data, " More cells, or worsey-farin-hermite, come closer.")

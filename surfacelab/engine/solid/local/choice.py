@@ -18,7 +18,7 @@ KERNELS = {
 }
 """By power and degree, from the most accurate on smooth data to the calmest on rough data."""
 
-_TRIALS, _FOLDS, _LEAST_SITES = 240, 8, 30
+_TRIALS, _FOLDS, _LEAST_SITES = 240, 8, 10
 _THIN = 2.5  # from this ratio of width to thickness, stretching is tried
 _CLEARLY_BETTER = 0.8
 _HANDICAPS = np.array([1.0, 1.05, 1.15, 1.15])  # a close result is chance, and should not cost an order of accuracy

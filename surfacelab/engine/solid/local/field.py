@@ -12,7 +12,7 @@ from surfacelab.engine.solid.local import polyharmonic
 from surfacelab.engine.solid.local.polyharmonic import FIRMNESS, HIGH, LOW, MISFIT, RADIUS, SITES, TERMS, WIDTH
 from surfacelab.engine.solid.local.stencils import gather, site_boxes
 
-_DENSE, _SPARSE = (0.3, SITES), (0.6, 32)  # the spread of a stencil, and how many sites are enough
+_DENSE, _SPARSE = (0.3, 44), (0.6, 32)  # the spread of a stencil, and how many sites are enough
 _REACH = 0.75  # a fit serves points within this share of its stencil's radius
 _LEAST_MARGIN, _TRUSTED_MISFIT = 0.05, 0.1
 
@@ -58,6 +58,7 @@ class Field:
 
     def _fit(self, placed: Floats, spread: float, enough: int) -> tuple[Ints, Floats]:
         near, fits = np.empty((len(placed), SITES), np.int32), np.zeros((len(placed), WIDTH))
+        enough = enough if len(self.sites) > SITES else SITES
         gather(placed, self.sites, self.boxes, spread, self.gap, enough, near)
         polyharmonic.fit(self.sites, self.values, near, self.model.power, self.model.degree, fits)
         return near, fits

@@ -3,8 +3,10 @@
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.kernels import bare_kernel
 from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.schemes.overshoot import TOLERATED
 from surfacelab.engine.solid.splits.decomposition import EDGES, Edges
 from surfacelab.engine.solid.splits.element import Jets, dots
 from surfacelab.engine.solid.splits.split import CENTRE, Split
@@ -13,16 +15,23 @@ Limits = tuple[Floats, Floats]
 """(n,) the lowest and highest coefficients allowed around each vertex."""
 
 _SWEEPS = 8
+_EXACT = 1e12  # the margin of a local fit whose polynomial misses by a ten-millionth
 
 
-def allowed_ranges(values: Floats, edges: Edges, margins: Floats | float) -> Limits:
-    """The (n,) lowest and highest values at each vertex and its neighbours, widened by these shares of their range."""
+def outer_range(data: Dataset, margins: Floats) -> Limits:
+    """The data's range and a little more, or no limit where the (n,) margins show that the data are a polynomial."""
+    room = np.where(margins > _EXACT, np.inf, TOLERATED * np.ptp(data.values))
+    return data.values.min() - room, data.values.max() + room
+
+
+def allowed_ranges(values: Floats, edges: Edges, margins: Floats, outer: Limits) -> Limits:
+    """The range of the values at each vertex and its neighbours, widened by (n,) shares of it, within `outer`."""
     low, high = values.copy(), values.copy()
     for u, v in (edges.ends.T, edges.ends.T[::-1]):
         np.minimum.at(low, u, values[v])
         np.maximum.at(high, u, values[v])
     room = margins * (high - low)
-    return low - room, high + room
+    return np.maximum(low - room, outer[0]), np.minimum(high + room, outer[1])
 
 
 def gradient_factors(
