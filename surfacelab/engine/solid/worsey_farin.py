@@ -127,8 +127,10 @@ def _on_grid(data: Dataset, options: WorseyFarinOptions) -> Solid:
         limits = allowed_ranges(at_vertices.clip(*outer, out=at_vertices), pair.edges, margins, outer)
         spline = grid.placed(pair.interpolate(values, limits), planes, slack_of(data))
         data.notes.append("Where the data are rough, the values at P were limited to prevent overshoot.")
-    note_residuals(spline, data, " More cells, or worsey-farin-hermite, come closer.")
-    note_swing(spline, data, "Use more cells, or worsey-farin-hermite.")
+    own = options.extra_values is not None
+    remedy = "On the grid, extra_values alone decide the field." if own else "Use more cells, or worsey-farin-hermite."
+    note_residuals(spline, data, f" {remedy}")
+    note_swing(spline, data, remedy)
     return spline
 
 
