@@ -182,7 +182,9 @@ def test_a_value_in_a_hole_does_not_blunt_the_guard():
     sites = tracks(600)
     values = franke(sites) + 0.1 * np.random.default_rng(0).normal(size=600)
     hole = sites[30] + 1e-3 * np.array([[-1, -1], [1, -1], [0, 1]])
-    mild, wild = (sl.fit(sites, values + size * (np.arange(600) == 30), "minimal-energy", hole=hole) for size in (0, 1e4))
+    mild, wild = (
+        sl.fit(sites, values + size * (np.arange(600) == 30), "minimal-energy", hole=hole) for size in (0, 1e4)
+    )
     np.testing.assert_allclose(wild(SITES), mild(SITES), atol=1e-9)
     assert fit(hole=np.add(SQUARE, 5)).notes[0].startswith("Caution: the hole holds no sites")
 

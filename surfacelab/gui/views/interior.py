@@ -50,6 +50,10 @@ class Interior(QObject):
     def cells(self) -> Cells | None:
         return self._drawing.cells
 
+    @property
+    def shows_one(self) -> bool:
+        return self._drawing.alone
+
     def cell_at(self, position: QPointF) -> int | None:
         return None if self.cells is None else first_cell(self.cells, *self._view.sight(position))
 

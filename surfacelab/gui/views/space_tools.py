@@ -29,7 +29,7 @@ class SpaceTools(Gestures):
         if (position := (yield from self.threshold(origin))) is None:
             if (
                 self._interior.cells is not None
-                and self._appearance.cuts.cell is None
+                and not self._interior.shows_one
                 and (cell := self._interior.cell_at(origin)) is not None
             ):
                 self._appearance.set_cuts(replace(self._appearance.cuts, cell=cell))
@@ -49,11 +49,7 @@ class SpaceTools(Gestures):
     def _pick(self, position: QPointF) -> int | None:
         """Among the points that are drawn: a selected one first, else the nearest to the cursor and then the camera."""
         document = self.document
-        if (
-            (sheet := document.sheet) is None
-            or (scene := document.scene) is None
-            or self._appearance.cuts.cell is not None
-        ):
+        if (sheet := document.sheet) is None or (scene := document.scene) is None or self._interior.shows_one:
             return None
         shown = np.r_[scene.dot_rows, thinned(sheet.excluded)] if self._appearance.shows("points", "space") else []
         for rows in (thinned(document.selection), np.array(shown, int)):
