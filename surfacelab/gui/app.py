@@ -23,6 +23,8 @@ def prepare() -> None:
     format.setProfile(QSurfaceFormat.OpenGLContextProfile.CoreProfile)
     format.setDepthBufferSize(24)
     QSurfaceFormat.setDefaultFormat(format)
+    # Each call from Qt into Python waits this long for a busy worker, and one event can make dozens.
+    sys.setswitchinterval(0.001)
     QApplication.setStyle("Fusion")
     QApplication.setApplicationName("SurfaceLab")
 

@@ -97,8 +97,9 @@ class Appearance(QObject):
         self.colours_changed.emit()
 
     def set_exaggeration(self, factor: float | None) -> None:
-        self.exaggeration = factor
-        self.exaggeration_changed.emit()
+        if factor is not None or self.exaggeration is not None:
+            self.exaggeration = factor
+            self.exaggeration_changed.emit()
 
     def exaggeration_of(self, scene: Scene) -> float:
         return self.exaggeration or fitting_exaggeration(scene)

@@ -7,7 +7,7 @@ single precision could not hold UTM values.
 import numpy as np
 import pyvista as pv
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPalette
+from PySide6.QtGui import QColor, QMouseEvent, QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 from pyvistaqt import QtInteractor
 
@@ -46,6 +46,8 @@ class SpaceView(QWidget):
     def __init__(self, document: Document | Beside, appearance: Appearance, overlays: Overlays | None = None) -> None:
         super().__init__()
         self._has_wires = self._is_bare = self._is_new = False
+        self._placing = np.zeros((3, 3))
+        self._colours: object = None
         self._twin: SpaceView | None = None
         self._wanted: list[list[float]] | None = None
         self._document, self._appearance, self._overlays = document, appearance, overlays
@@ -56,8 +58,8 @@ class SpaceView(QWidget):
         self.plotter.setAcceptDrops(False)
         self.plotter.enable_terrain_style(mouse_wheel_zooms=True, shift_pans=True)
         self.plotter.camera.view_angle = 22
-        self._light()
         self._actors = {name: self._add_actor() for name in _LAYER_OF}
+        self._light()
         self._labels = AxisLabels(self.plotter, self.project)
         self._title = label(bold=True, wrap=False)
         self._title.setParent(self.plotter)
@@ -144,7 +146,7 @@ class SpaceView(QWidget):
         paper = colour(QPalette.ColorRole.Base)
         self.plotter.renderer.SetBackground(paper.redF(), paper.greenF(), paper.blueF())
         for name, layer in _LAYER_OF.items():
-            actors[name].visibility = not self._is_bare and (layer is None or appearance.shows(layer, "space"))
+            actors[name].SetVisibility(not self._is_bare and (layer is None or appearance.shows(layer, "space")))
         scene = self._scene
         on_surface = appearance.shows("surface", "space") and scene is not None and scene.skin is not None
         heat = self._document.heat
@@ -158,17 +160,18 @@ class SpaceView(QWidget):
             "knots": NET_COLOUR,
         }
         for name, actor in actors.items():
-            actor.prop.color = shades.get(name, ink)
+            shade = QColor(shades.get(name, ink))
+            actor.GetProperty().SetColor(shade.redF(), shade.greenF(), shade.blueF())
         for name, opacity in (("bold", 0.8), ("fine", 0.3), ("net", 0.55)):
-            actors[name].prop.opacity = opacity
+            actors[name].GetProperty().SetOpacity(opacity)
         crowd = np.log10(len(scene.dot_rows) + 1) if scene and on_surface else 0
         actors["dots"].prop.opacity = float(np.interp(crowd, [3, 4], [1, 0.3]))
         actors["skin"].prop.opacity = appearance.opacity
-        table = pv.LookupTable()
-        table.values, table.scalar_range = appearance.table_for(heat), (0, 1)
-        table.nan_color = EXCLUDED_COLOUR
-        for name in ("skin", "marks", "dots"):
-            actors[name].mapper.SetLookupTable(table)
+        if (colours := appearance.table_for(heat)) is not self._colours:
+            self._colours, table = colours, pv.LookupTable()
+            table.values, table.scalar_range, table.nan_color = colours, (0, 1), EXCLUDED_COLOUR
+            for name in ("skin", "marks", "dots"):
+                actors[name].mapper.SetLookupTable(table)
         if heat is not None and len(heat.marks):
             actors["dots"].visibility = False
         self._redraw()
@@ -199,6 +202,9 @@ class SpaceView(QWidget):
         return kind in (QEvent.Type.KeyPress, QEvent.Type.KeyRelease)
 
     def _light(self) -> None:
+        skin = self._actors["skin"].prop
+        skin.lighting, skin.interpolation = True, "gouraud"
+        skin.ambient, skin.diffuse, skin.specular, skin.specular_power = 0.3, 0.9, 0.12, 30
         self.plotter.add_light(pv.Light(position=(-1.0, 0.7, 1.2), light_type="camera light", intensity=0.55))
         self.plotter.add_light(pv.Light(light_type="headlight", intensity=0.35))
 
@@ -232,12 +238,13 @@ class SpaceView(QWidget):
             for actor in self._actors.values():
                 actor.mapper.SetInputData(pv.PolyData())
             return
-        exaggeration, before = self._appearance.exaggeration_of(scene), (self._centre, self.factors)
+        exaggeration, before = self._appearance.exaggeration_of(scene), self._placing
         self._centre, self.factors = (
             (scene.low + scene.high)[:3] / 2,
             np.array([*scene.stretch[:2], exaggeration]) / scene.size,
         )
-        moved = self._is_new or not np.array_equal(before, (self._centre, self.factors))
+        self._placing = np.array([scene.low[:3], scene.high[:3], self.factors])
+        moved = self._is_new or not np.array_equal(before, self._placing)
         self._labels.caption = f"Vertical scale ×{exaggeration:g}"
         self._set_skin(scene)
         self._set_dots("dots", scene.dots, _dot_size(len(scene.dot_rows)))
@@ -245,7 +252,8 @@ class SpaceView(QWidget):
         self._set_dots("excluded", excluded, _dot_size(len(excluded)))
         self._place_selection()
         self._set_dots("helpers", scene.helpers, 5)
-        self._set_lines("floor", floor_lines(scene))
+        if moved:
+            self._set_lines("floor", floor_lines(scene))
         self._show_wires()
         if self._framed and moved:
             self.frame()
@@ -261,8 +269,6 @@ class SpaceView(QWidget):
         actor.mapper.SetInputData(mesh)
         actor.mapper.SetScalarVisibility(True)
         actor.mapper.SetInterpolateScalarsBeforeMapping(True)
-        actor.prop.lighting, actor.prop.interpolation = True, "gouraud"
-        actor.prop.ambient, actor.prop.diffuse, actor.prop.specular, actor.prop.specular_power = 0.3, 0.9, 0.12, 30
 
     def _show_heat(self) -> None:
         scene, heat = self._scene, self._document.heat
@@ -322,10 +328,15 @@ class SpaceView(QWidget):
         self._actors[name].prop.line_width = self.devicePixelRatioF()
 
     def _set_dots(self, name: str, points: Floats, size: float) -> None:
-        self._set(name, pv.PolyData(self.to_world(points)) if len(points) else pv.PolyData())
-        self._actors[name].prop.point_size = size * self.devicePixelRatioF()
-        self._actors[name].prop.render_points_as_spheres = self._actors[name].prop.lighting = size > 3
-        self._actors[name].prop.ambient = 0.2 if size > 3 else 0
+        actor = self._actors[name]
+        if len(points) or actor.GetMapper().GetInput().GetNumberOfPoints():
+            self._set(name, pv.PolyData(self.to_world(points)) if len(points) else pv.PolyData())
+            # Here and in `follow_theme`, which run for each frame of a drag, VTK's own setters are ten times as quick.
+            look = actor.GetProperty()
+            look.SetPointSize(size * self.devicePixelRatioF())
+            look.SetRenderPointsAsSpheres(size > 3)
+            look.SetLighting(size > 3)
+            look.SetAmbient(0.2 * (size > 3))
 
     def _set(self, name: str, mesh: pv.PolyData) -> None:
         actor = self._actors[name]
