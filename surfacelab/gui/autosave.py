@@ -79,7 +79,8 @@ class Autosave(QObject):
             self._remove()
         else:
             # The current surface can be fitted again, and may be many times the size of the rest.
-            project = replace(self._document.project(self._view()), surface=None)
+            origin = None if self._document.path is None else str(self._document.path.absolute())
+            project = replace(self._document.project({**self._view(), "project": origin}), surface=None)
             with suppress(OSError):
                 self._hold()
             self.worker.start(lambda: write_project(self.path, project), lambda _: None, self._warn)

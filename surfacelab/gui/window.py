@@ -247,6 +247,10 @@ class MainWindow(QMainWindow):
         dialog = ImportDialog(path, self, document.choices or None if again else None)
 
         def take() -> None:
+            edited = again and not document.is_modified and document.sheet and len(document.sheet.edits.rows)
+            question = "This starts again from the file, without your edits. They stay in the saved project. Go on?"
+            if edited and QMessageBox.question(self, "Other columns", question) != QMessageBox.StandardButton.Yes:
+                return
             if dialog.points is not None:
                 self.projects.guard(partial(document.set_points, dialog.points, dialog.choices), asked=not again)
 

@@ -66,6 +66,7 @@ class Workspace(QWidget):
         document.points_changed.connect(self._start)
         self.beside.fit_changed.connect(lambda: self.show_views(*self.views))
         self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
+        self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
         self.tabs.currentChanged.connect(self._make_room)
         for options in (self.scheme.options, self.scheme.more):
             options.sketch_requested.connect(self._sketch)
@@ -131,6 +132,8 @@ class Workspace(QWidget):
     def _start(self) -> None:
         self.appearance.set_exaggeration(None)
         self.appearance.set_cuts(Cuts())
+        if self.document.dim == 3:
+            self.appearance.show("partition", "space", False)  # it would hide the field
         if (sheet := self.document.sheet) is not None and not len(sheet.cells):
             self.appearance.set_tool("add")
         elif self.appearance.tool == "add":

@@ -101,7 +101,8 @@ class Document(Live):
         """Open an autosaved copy as unsaved work."""
 
         def done(project: Project) -> None:
-            self._begin(project, None)
+            origin = project.view.get("project")
+            self._begin(project, Path(origin) if isinstance(origin, str) else None)
             self._saved = None
             self.history_changed.emit()
             then()
@@ -174,7 +175,8 @@ class Document(Live):
         if self.path is not None and path.exists() and self.path.exists() and path.samefile(self.path):
             self.report(Problem(f"{path.name} is this project. Export under another name."))
             return
-        surface, content = self.fit.surface, f"It holds {self.surface_title}."
+        is_part = settings.keys() & {"slice", "level", "extra_points"}
+        surface, content = self.fit.surface, f"It {'comes from' if is_part else 'holds'} {self.surface_title}."
 
         def write() -> list[str]:
             written, *notes = export(surface, path, **settings)

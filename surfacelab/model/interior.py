@@ -1,6 +1,6 @@
 """What the 3D view draws of a volume's field: slices, an isosurface, and a grid for volume rendering."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -40,6 +40,14 @@ class Cuts:
         low, size = scene.low[axis], scene.high[axis] - scene.low[axis]
         reach = max(0.5 / np.cbrt(len(scene.sheet.included) + 1), 0.02)
         return Plane(axis, float(low + self.places[axis] * size), float(reach * size))
+
+    def carried(self, old: Scene, new: Scene) -> "Cuts":
+        """At the same coordinates and value in another box."""
+        if np.array_equal((old.low, old.high), (new.low, new.high)):
+            return self
+        values = old.low + np.array([*self.places, self.level]) * (old.high - old.low)
+        x, y, z, level = ((values - new.low) / (new.high - new.low)).tolist()
+        return replace(self, places=(x, y, z), level=level)
 
     def value(self, scene: Scene) -> float:
         """The isosurface's, rounded as it is shown."""

@@ -99,8 +99,9 @@ class Live(Editable):
 
     def colour_by(self, colouring: Colouring) -> None:
         if colouring != self.colouring:
-            self.colouring = colouring
+            self.colouring, self.heat, self.heat_refusal = colouring, None, ""
             self.colouring_changed.emit()
+            self.heat_changed.emit()
             self._recolour()
 
     def report(self, problem: Problem | None) -> None:

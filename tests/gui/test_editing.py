@@ -165,7 +165,7 @@ def test_copy_and_paste(qtbot, plot):
     assert clipboard.text() == "500000.0\t6000000.0\t100.0\n500010.0\t6000000.0\t110.0\n"
     clipboard.setText("7\n8")
     keys("Ctrl+V")
-    assert document.sheet.cells[:4, 2].tolist() == [100, 7, 8, 130]
+    assert document.sheet.cells[:4, 2].tolist() == [7, 8, 120, 130]
     clipboard.setText("500020;6000005;1,5")
     keys("Ctrl+Shift+V")
     assert document.fit.surface([500_020, 6_000_005]) == pytest.approx(1.5)
@@ -196,3 +196,18 @@ def test_generated_points_know_their_function(qtbot, window):
     assert "Synthetic" in window.workspace.report.toPlainText()
     assert window.document.fit.surface.site_count == 500
     assert window.document.colouring.function == "franke"
+
+
+def test_typing_never_reaches_a_row_that_was_not_chosen(qtbot, plot):
+    document, table = plot.document, open_tab(qtbot, plot, plot.workspace.table)
+    QTest.mouseClick(table.viewport(), LEFT, pos=cell(table, 0, 4))
+    press(plot, "Backspace")
+    QTest.keyClicks(plot.focusWidget(), "7")
+    QTest.keyClick(plot.focusWidget(), Qt.Key.Key_Return)
+    qtbot.waitUntil(lambda: bool(document.done))
+    assert document.points.values[:2].tolist() == [7, 110]
+    press(plot, "Del")
+    QTest.keyClicks(plot.focusWidget(), "8")
+    QTest.keyClick(plot.focusWidget(), Qt.Key.Key_Return)
+    settle(qtbot, plot)
+    assert document.points.values[:2].tolist() == [110, 120]

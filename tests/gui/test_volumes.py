@@ -172,3 +172,13 @@ def test_the_volume_samples_open(qtbot, window, sample):
     settle(qtbot, window)
     assert (window.document.problem, window.document.fit.scheme) == (None, "worsey-farin")
     assert coloured(pixels(window.workspace.map)) > 0.1
+
+
+def test_the_level_and_the_slices_stay_where_they_were_put(qtbot, block):
+    document, panel = block.document, block.workspace.volume
+    enter(panel.fields[3], "30")
+    enter(panel.fields[2], "9")
+    document.edit("Stretch", document.sheet.shifted(np.array([63]), 0, 0, 5, value=100))
+    settle(qtbot, block)
+    cuts = block.workspace.appearance.cuts
+    assert (cuts.value(document.scene), cuts.plane(document.scene).position) == pytest.approx((30, 9))

@@ -75,7 +75,7 @@ def test_a_suspect_is_found_visited_and_excluded(qtbot, plot):
     document.edit("Blunder", document.sheet.shifted(np.array([4]), value=20))
     settle(qtbot, plot)
     panel = open_tab(qtbot, plot, plot.workspace.suspects)
-    assert [panel.table.item(0, column).text() for column in (0, 5)] == ["6", "+20"]
+    assert [panel.table.item(0, column).text() for column in (0, 5)] == ["6", "-20"]
     QTest.mouseClick(panel.table.viewport(), LEFT, pos=panel.table.visualItemRect(panel.table.item(0, 1)).center())
     assert document.selection.tolist() == [4]
     assert np.mean(plot.workspace.map.box.viewRange(), axis=1) == pytest.approx(document.sheet.cells[4, :2], abs=0.01)

@@ -1,5 +1,6 @@
 """All that was guessed, skipped, merged or written."""
 
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QFont, QTextBlockFormat, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
@@ -9,6 +10,8 @@ from surfacelab.model.notes import is_caution
 
 
 class Report(QPlainTextEdit):
+    cautioned = Signal(bool)
+
     def __init__(self, document: Document) -> None:
         super().__init__()
         self._document = document
@@ -36,6 +39,7 @@ class Report(QPlainTextEdit):
             parts.append(("Fit", [summary, *scene.surface.notes]))
         if document.source:
             parts.append(("File", [document.credit, *document.source.notes]))
+        self.cautioned.emit(any(is_caution(note) for _, notes in parts for note in notes))
         self.clear()
         for title, notes in parts:
             for note in filter(is_caution, notes):

@@ -8,6 +8,7 @@ from PySide6.QtWidgets import (
     QAbstractItemView,
     QFrame,
     QHBoxLayout,
+    QHeaderView,
     QPushButton,
     QTableWidget,
     QTableWidgetItem,
@@ -41,14 +42,14 @@ class SuspectsPanel(QWidget):
         self._fit: Fit | None = None
         self.rows: list[int] = []
         self._result = _ABOUT
-        self.message, self.button, self.table = label(_ABOUT, muted=True), QToolButton(), QTableWidget(0, 7)
+        self.message, self.button, self.table = label(_ABOUT, muted=True), QToolButton(), QTableWidget()
         self.table.setAccessibleName("Suspect points")
         self.table.setFrameShape(QFrame.Shape.NoFrame)
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
         self.table.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
-        self.table.horizontalHeader().setDefaultSectionSize(self.fontMetrics().horizontalAdvance("0" * 14))
+        self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
         top = QHBoxLayout()
         top.setContentsMargins(8, 2, 4, 0)
         top.addWidget(self.message, 1)
@@ -80,6 +81,7 @@ class SuspectsPanel(QWidget):
         self._worker.cancel()
         self.rows = []
         self.table.setRowCount(0)
+        self.table.setColumnCount(0)
 
     def _search(self, again: bool = False) -> None:
         fit = self._document.fit
@@ -113,14 +115,14 @@ class SuspectsPanel(QWidget):
         self.rows = rows.tolist()
         self.table.setRowCount(len(rows))
         self.table.setColumnCount(sheet.dim + 5)
-        self.table.setHorizontalHeaderLabels(["Line", *column_titles(sheet.source), "Predicted", "Off by", ""])
+        self.table.setHorizontalHeaderLabels(["Line", *column_titles(sheet.source), "Predicted", "Error", ""])
         for place, (row, residual) in enumerate(zip(self.rows, residuals, strict=True)):
             numbers = [f"{cell:.10g}" for cell in sheet.cells[row, : sheet.dim + 1]]
             texts = [
                 line_name(sheet.lines[row]),
                 *numbers,
                 f"{sheet.cells[row, sheet.dim] + residual:.6g}",
-                f"{-residual:+.4g}",
+                f"{residual:+.4g}",
             ]
             for column, text in enumerate(texts):
                 self.table.setItem(place, column, item := QTableWidgetItem(text))

@@ -1,7 +1,7 @@
 """The table of points, with the selection that the views share."""
 
 import numpy as np
-from PySide6.QtCore import QItemSelectionModel, QModelIndex, Qt
+from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
@@ -52,13 +52,11 @@ class Table(QTableView):
             )
 
     def paste(self, *, as_new: bool = False) -> None:
-        """From the current cell on, if the table has the focus and that cell's row is selected. Else as new points."""
-        document, text, here = self._document, QGuiApplication.clipboard().text(), self.currentIndex()
-        over = not as_new and self.hasFocus() and here.isValid() and self.sheet.rows[here.row()] in document.selection
-        rows, column = (
-            self.sheet.rows[here.row() if over else len(self.sheet.rows) :],
-            max(here.column() - FIRST_CELL, 0),
-        )
+        """Over the selected rows, or from the only one on, if the table has the focus. Else as new points."""
+        document, text = self._document, QGuiApplication.clipboard().text()
+        places = self._selected() if self.hasFocus() and not as_new else np.empty(0, int)
+        over, column = len(places) > 0, max(self.currentIndex().column() - FIRST_CELL, 0)
+        rows = self.sheet.rows[places[0] :] if len(places) == 1 else self.sheet.rows[places]
         sheet = document.sheet
 
         def done(cells: Floats) -> None:
@@ -76,6 +74,15 @@ class Table(QTableView):
     def shut_down(self) -> None:
         self._clerk.close()
         self.sheet.sorter.close()
+
+    def event(self, event: QEvent) -> bool:
+        """Here Backspace retypes a cell. In the views it deletes points."""
+        if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Backspace:
+            if event.type() == QEvent.Type.KeyPress and self.currentIndex().column() >= FIRST_CELL:
+                self.edit(self.currentIndex())
+            event.accept()
+            return True
+        return super().event(event)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
         index = self.indexAt(event.position().toPoint())
@@ -115,6 +122,8 @@ class Table(QTableView):
 
     def _reveal(self) -> None:
         self.viewport().update()
+        if not len(self._document.selection):
+            self.selectionModel().clearCurrentIndex()  # or typing would change whichever row has moved up
         if not self._choosing and len(self._document.selection) and len(places := self._selected()):
             self._anchor, self._base = int(places[0]), places[:0]
             index = self.sheet.index(self._anchor, max(self.currentIndex().column(), FIRST_CELL))

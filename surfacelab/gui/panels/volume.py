@@ -15,6 +15,7 @@ from surfacelab.gui.panels.editors import NumberField
 from surfacelab.gui.views.interior import Interior
 from surfacelab.gui.widgets import Combo, Section, form, label, tip
 from surfacelab.model.document import Document
+from surfacelab.model.scene import Scene
 
 _STEPS = 200
 
@@ -33,6 +34,8 @@ class VolumePanel(Section):
         self.explode = self._slider(lambda share: self._set(explode=share))
         self.legend.setTextFormat(Qt.TextFormat.RichText)  # numbers and colours alone
         self._partition = QWidget()
+        self._scene: Scene | None = None
+        """The one whose box the cuts are shares of."""
         self._arrange()
 
         self.normal.activated.connect(lambda: self._set(normal=self.normal.value))
@@ -99,6 +102,10 @@ class VolumePanel(Section):
     def _follow_scene(self) -> None:
         scene = self._document.scene
         self.setVisible(self._document.dim == 3)
+        if scene is None or scene.is_final:
+            if self._scene is not None and scene is not None and self._document.dim == 3:
+                self._appearance.set_cuts(self._appearance.cuts.carried(self._scene, scene))
+            self._scene = scene
         labels = list(scene.surface.spline.labels) if scene and isinstance(scene.surface, Volume) else []
         self.label.offer({**{title: title for title in labels}, "": "Plain"})
         chosen = self._appearance.cuts.label
