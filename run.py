@@ -350,7 +350,8 @@ def run_surfacelab(arguments: Sequence[str]) -> int:
 def run_tests(arguments: Sequence[str]) -> int:
     environment = prepare(TEST_NEEDS, {"test"})
     os.chdir(ROOT)
-    return hand_over([str(environment.python), "-m", "pytest", *arguments])
+    whole_suite = ["--numprocesses", "2", "--dist", "loadfile"]
+    return hand_over([str(environment.python), "-m", "pytest", *(arguments or whole_suite)])
 
 
 def run_lint(arguments: Sequence[str]) -> int:
