@@ -52,15 +52,15 @@ def act(action: Callable[[], Any]) -> None:
 
 
 def drag(steps: int) -> tuple[list[float], list[float]]:
-    """The times from each move until its geometry is in the views, and to draw it."""
+    """The times from each move until its geometry is ready, and then to hand it to the views and draw it."""
     document.select([len(document.sheet.cells) // 2])
     document.begin_drag()
     delays, frames = [], []
     for step in range(1, steps + 1):
         start = time.perf_counter()
         act(partial(document.drag, step * 1e-4 * document.scene.size))
-        delays.append(arrivals[-1] - start)
-        frames.append(draw())
+        delays.append(arrivals[-2] - start)
+        frames.append(arrivals[-1] - arrivals[-2] + draw())
     act(document.end_drag)
     return delays, frames
 
@@ -97,10 +97,11 @@ def generate(count: int) -> Callable[[], None]:
 
 
 if __name__ == "__main__":
-    QStandardPaths.setTestModeEnabled(True)  # keeps the user's recent files and autosaved copies out of it
+    QStandardPaths.setTestModeEnabled(True)  # keeps the user's autosaved copies out of it
     app.prepare()
     application, window = QApplication([]), MainWindow()
     document, arrivals, holds = window.document, list[float](), list[float]()
+    document.scene_changed.connect(lambda: arrivals.append(time.perf_counter()), first=True)
     document.heat_changed.connect(lambda: arrivals.append(time.perf_counter()))
     window.show()
     with tempfile.TemporaryDirectory() as folder:

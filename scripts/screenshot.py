@@ -33,4 +33,5 @@ def main() -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as os.environ["XDG_CONFIG_HOME"]:
+        os.environ["XDG_DATA_HOME"] = os.environ["XDG_CONFIG_HOME"]
         main()

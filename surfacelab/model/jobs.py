@@ -29,14 +29,23 @@ class Worker:
     def busy(self) -> bool:
         return self._current is not None
 
-    def start(self, work: Callable[[], T], done: Callable[[T], None], failed: Callable[[Exception], None]) -> None:
+    def start(
+        self,
+        work: Callable[[], T],
+        done: Callable[[T], None],
+        failed: Callable[[Exception], None],
+        *,
+        quiet: bool = False,
+    ) -> None:
+        """A `quiet` job reports no stages: it is one of many in quick succession."""
         ticket = self._current = object()
         previous = self._thread
 
         def listen(stage: str, fraction: float) -> None:
             if self._current is not ticket:
                 raise Cancelled
-            self._post(lambda: self._show(ticket, stage, fraction))
+            if not quiet:
+                self._post(lambda: self._show(ticket, stage, fraction))
 
         def run() -> None:
             # Waiting for the cancelled job keeps one job's arrays in memory, not several.

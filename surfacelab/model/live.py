@@ -95,7 +95,9 @@ class Live(Editable):
                 heat = replace(measure(colouring, fit, 60) or heat, low=heat.low, high=heat.high)
             return fit, scene, None if heat is None else heat.draped(scene), None
 
-        self._fitter.start(work, partial(self._fitted, colouring), lambda error: self._refuse(explain(error)))
+        self._fitter.start(
+            work, partial(self._fitted, colouring), lambda error: self._refuse(explain(error)), quiet=sketching
+        )
 
     def colour_by(self, colouring: Colouring) -> None:
         if colouring != self.colouring:

@@ -115,7 +115,10 @@ def map_dots(sheet: Sheet, plane: Plane, window: Window) -> tuple[Floats, Floats
 
 
 def thinned(rows: Any) -> Any:
-    return rows if len(rows) <= DOTS else rows[np.random.default_rng(0).choice(len(rows), DOTS, replace=False)]
+    """One from each of `DOTS` runs, at a random place so that a grid leaves no pattern."""
+    if len(rows) <= DOTS:
+        return rows
+    return rows[((np.arange(DOTS) + np.random.default_rng(0).random(DOTS)) * (len(rows) / DOTS)).astype(int)]
 
 
 def _span(surface: Surface, skin: Tessellation) -> tuple[float, float]:

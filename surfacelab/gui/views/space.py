@@ -135,9 +135,11 @@ class SpaceView(QWidget):
         size = np.array([self.plotter.width(), self.plotter.height()])
         room = np.maximum(size / 2 - [self._labels.margin(scene), 44], size / 4)
         distance = 5 * np.linalg.norm(self.to_world(scene.high[:3]))
+        camera = self.plotter.camera
+        camera.SetFocalPoint(0, 0, 0)
+        camera.SetViewUp(0, 0, 1)
         for _ in range(8):
-            self.plotter.camera.position, self.plotter.camera.focal_point = distance * _EYE, (0, 0, 0)
-            self.plotter.camera.up = (0, 0, 1)
+            camera.SetPosition(*distance * _EYE)
             distance *= float((np.abs(self.project(corners)[:, :2] - size / 2) / room).max()) ** 0.7
         self._redraw()
 
@@ -330,7 +332,7 @@ class SpaceView(QWidget):
     def _set_dots(self, name: str, points: Floats, size: float) -> None:
         actor = self._actors[name]
         if len(points) or actor.GetMapper().GetInput().GetNumberOfPoints():
-            self._set(name, pv.PolyData(self.to_world(points)) if len(points) else pv.PolyData())
+            self._set(name, pv.PolyData(self.to_world(points).astype(np.float32)) if len(points) else pv.PolyData())
             # Here and in `follow_theme`, which run for each frame of a drag, VTK's own setters are ten times as quick.
             look = actor.GetProperty()
             look.SetPointSize(size * self.devicePixelRatioF())
