@@ -12,7 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.cli.settings import check_early, export_settings, named_file, parse_options
+from surfacelab.cli.output import export_settings
+from surfacelab.cli.reading import read_file
+from surfacelab.cli.settings import check_early, named_file, parse_options
 from surfacelab.engine.analysis.compare import Contest
 from surfacelab.engine.analysis.folds import checked_folds
 from surfacelab.engine.analysis.ranking import table
@@ -33,7 +35,7 @@ Say = Callable[[str], None]
 
 
 def info(arguments: Namespace, say: Say) -> None:
-    points = _read(arguments, arguments.file)
+    points = read_file(arguments, arguments.file)
     low, high = box(points.sites)
     ranges = [*zip(low.tolist(), high.tolist(), strict=True), (float(points.values.min()), float(points.values.max()))]
     _tell(points.notes, say)
@@ -66,7 +68,7 @@ def fit(arguments: Namespace, say: Say) -> None:
         return scheme, parse_options(arguments.set, scheme, dim)
 
     check_early(arguments, planned)
-    points = _read(arguments, arguments.file)
+    points = read_file(arguments, arguments.file)
     with _naming(points):
         scheme, typed = planned(points.sites.shape[1])
     options = _with_files(typed, arguments, points)
@@ -90,7 +92,7 @@ def fit(arguments: Namespace, say: Say) -> None:
 def compare(arguments: Namespace, say: Say) -> None:
     checked_folds(arguments.folds, arguments.blocks)
     check_early(arguments, partial(parse_options, arguments.set, AUTO))
-    points = _read(arguments, arguments.file)
+    points = read_file(arguments, arguments.file)
     with _naming(points):
         typed = parse_options(arguments.set, AUTO, points.sites.shape[1])
     options = _with_files(typed, arguments, points)
@@ -136,20 +138,6 @@ def _tell(notes: list[str], say: Say) -> None:
         say(f"note: {note}")
 
 
-def _read(arguments: Namespace, path: Path, columns: list[Any] | None = None) -> Points:
-    gradients = None if arguments.gradients is None else split_list(arguments.gradients)
-    return read_points(
-        path,
-        columns or (None if arguments.columns is None else split_list(arguments.columns)),
-        gradients=() if columns or gradients == ["none"] else gradients,
-        nulls=arguments.null,
-        sheet=arguments.sheet,
-        encoding=arguments.encoding,
-        separator=arguments.separator,
-        decimal=arguments.decimal,
-    )
-
-
 def _with_files(options: dict[str, Any], arguments: Namespace, points: Points) -> dict[str, Any]:
     """With `Points` for each column or file that an option names."""
     options = dict(options)
@@ -171,7 +159,7 @@ def _read_extra_values(path: Path, arguments: Namespace) -> Floats:
 def _read_column(name: str, arguments: Namespace, points: Points) -> Points:
     """The same sites with another column's values."""
     sites = points.names if arguments.columns is None else split_list(arguments.columns)
-    return _read(arguments, arguments.file, [*sites[: points.sites.shape[1]], name])
+    return read_file(arguments, arguments.file, [*sites[: points.sites.shape[1]], name])
 
 
 def _read_bound(bound: Any, arguments: Namespace, points: Points) -> Any:
@@ -180,7 +168,7 @@ def _read_bound(bound: Any, arguments: Namespace, points: Points) -> Any:
         return bound
     kind, _, name = bound.partition(":")
     if kind == "file":
-        return _read(arguments, Path(name))
+        return read_file(arguments, Path(name))
     if kind == "column":
         return _read_column(name, arguments, points)
     raise InputError(f"A bound must be a number, none, column:NAME or file:PATH, not '{bound}'.")

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import NoReturn
 
 from surfacelab.cli import commands
+from surfacelab.cli.output import add_output_flags
 from surfacelab.cli.progress import ProgressLine
+from surfacelab.cli.reading import add_reading_flags
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.progress import watching
 from surfacelab.engine.schemes.registry import default_scheme, schemes_for
-from surfacelab.io.export import FORMATS, VOLUME_FORMATS
 
 COMMANDS = {"info": commands.info, "fit": commands.fit, "compare": commands.compare}
 
@@ -28,18 +29,6 @@ class _Parser(argparse.ArgumentParser):
 
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message}. See '{self.prog} --help'.")
-
-
-def _add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a text table or a spreadsheet")
-    group = parser.add_argument_group("reading the table")
-    group.add_argument("--columns", metavar="X,Y[,Z],VALUE", help="names, or numbers from 0; four for a volume")
-    group.add_argument("--gradients", metavar="DX,DY[,DZ]", help="the columns of the derivatives, or 'none'")
-    group.add_argument("--null", action="append", default=[], metavar="MARK", help="a missing value, such as -999")
-    group.add_argument("--sheet", help="a sheet of a workbook")
-    group.add_argument("--encoding", help="such as cp1250")
-    group.add_argument("--separator", help="between the columns")
-    group.add_argument("--decimal", metavar="MARK", help="'.' or ','")
 
 
 def _options_help() -> str:
@@ -65,28 +54,19 @@ def _parser() -> _Parser:
     parser.add_argument("--version", action="store_true", help="show the version and exit")
     subparsers = parser.add_subparsers(dest="command", title="commands", prog="surfacelab")
     info = subparsers.add_parser("info", help="say what a points file holds")
-    _add_reading_flags(info)
+    add_reading_flags(info)
     info.add_argument("--json", action="store_true", help="print JSON")
     fit = subparsers.add_parser("fit", help="fit a surface or a volume and export it", epilog=_options_help())
-    _add_reading_flags(fit)
+    add_reading_flags(fit)
     fit.add_argument(
         "--scheme",
         help=f"{', '.join(schemes_for(2))}, or {AUTO} for the winner of compare (default: {default_scheme(2)}). "
         f"For volumes: {', '.join(schemes_for(3))} or {AUTO} (default: {default_scheme(3)})",
     )
     fit.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="an option of the scheme")
-    output = fit.add_argument_group("writing the result")
-    flat, solid = (" ".join(" ".join(format.extensions) for format in group) for group in (FORMATS, VOLUME_FORMATS))
-    output.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=f"{flat}; volumes: {solid}")
-    output.add_argument("--spacing", metavar="H", help="the cell size (or one per axis), or a mesh's edge length")
-    output.add_argument("--extent", metavar="W,S,E,N", help="the window of a grid; of a volume, X0,Y0,Z0,X1,Y1,Z1")
-    output.add_argument("--nodata", type=float, metavar="VALUE", help="a grid's value outside the surface")
-    output.add_argument("--local-origin", action="store_true", help="subtract a round origin from a mesh")
-    output.add_argument("--slice", metavar="AXIS=AT", help="write a volume's slice as a grid, such as z=120")
-    output.add_argument("--level", type=float, metavar="VALUE", help="write a volume's isosurface as a mesh")
-    output.add_argument("--extra-points", action="store_true", help="write worsey-farin's points of P as CSV")
+    add_output_flags(fit)
     compare = subparsers.add_parser("compare", help="rank the schemes by cross-validation", epilog=_options_help())
-    _add_reading_flags(compare)
+    add_reading_flags(compare)
     compare.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="an option that every scheme must take"
     )

@@ -1,4 +1,4 @@
-"""From typed flags to the options of a scheme and the keywords of an export."""
+"""From typed flags to the options of a scheme."""
 
 from argparse import Namespace
 from collections.abc import Callable
@@ -53,33 +53,8 @@ def named_file(value: Any) -> Path | None:
     return Path(value.removeprefix("file:")) if isinstance(value, str) and value.startswith("file:") else None
 
 
-def export_settings(arguments: Namespace) -> dict[str, Any]:
-    spacing = _numbers(arguments.spacing, "--spacing")
-    return {
-        "spacing": spacing[0] if spacing and len(spacing) == 1 else spacing,
-        "extent": _numbers(arguments.extent, "--extent"),
-        "slice": None if arguments.slice is None else _slice(arguments.slice),
-        **{name: getattr(arguments, name) for name in ("nodata", "local_origin", "level", "extra_points")},
-    }
-
-
 def _speaks_of_volumes(arguments: Namespace) -> bool:
     given = vars(arguments)
     parts = given.get("slice") is not None or given.get("level") is not None or given.get("extra_points")
     own_scheme = given.get("scheme") in schemes_for(3).keys() - schemes_for(2).keys()
     return bool(parts or own_scheme or str(given.get("output")).lower().endswith(".vti"))
-
-
-def _slice(text: str) -> tuple[str, float]:
-    axis, _, position = text.lower().partition("=")
-    try:
-        return "xyz"[["x", "y", "z"].index(axis.strip())], float(position)
-    except ValueError:
-        raise InputError(f"--slice takes x, y or z and a position, such as z=120, not '{text}'.") from None
-
-
-def _numbers(text: str | None, flag: str) -> Any:
-    try:
-        return None if text is None else tuple(float(item) for item in split_list(text))
-    except ValueError:
-        raise InputError(f"{flag} takes numbers separated by commas, not '{text}'.") from None

@@ -27,6 +27,8 @@ class Surface:
     """(h, 2) the vertices inside the domain that were added to the sites, in the local frame."""
     bounds: tuple[float, float] = (-np.inf, np.inf)
     """The spline keeps to these up to rounding. Clipping to them makes "never negative" true to the last bit."""
+    crs: str | None = None
+    """The coordinate system, as the user or the file named it."""
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (...) values; NaN outside the domain, whose edge is inside."""

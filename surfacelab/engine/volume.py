@@ -21,6 +21,7 @@ class Volume:
     site_count: int
     extent: tuple[float, ...]
     """The lowest x, y and z of the sites, then the highest."""
+    crs: str | None = None
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 3) points -> (...) values; NaN outside the domain, whose boundary is inside."""

@@ -11,9 +11,7 @@ from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.frame import Frame
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
-from surfacelab.engine.schemes.registry import SCHEMES
 from surfacelab.engine.solid.mesh import TetMesh
-from surfacelab.engine.solid.registry import VOLUME_SCHEMES
 from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.surface import Surface
 from surfacelab.engine.volume import Volume
@@ -69,7 +67,7 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
         layout = checked(content["layout"], np.int64, *shape, below=coefficients.shape[1])
         spline = Spline(partition, degree, coefficients, layout, outline=outline)
     frame = Frame(checked(content["origin"], float, 2), checked(content["scale"], float, 2))
-    if content["scheme"] not in SCHEMES or frame.scale.min() <= 0:
+    if not isinstance(content["scheme"], str) or frame.scale.min() <= 0:
         raise ValueError("the scheme or the scale is unknown")
     low, high = map(float, content["bounds"])
     notes, helpers = [str(note) for note in content["notes"]], checked(content["helpers"], float, None, 2)
@@ -112,7 +110,7 @@ def _pack_volume(volume: Volume) -> dict[str, Any]:
 
 def _unpack_volume(content: dict[str, Any]) -> Volume:
     frame = Frame(checked(content["origin"], float, 3), checked(content["scale"], float, 3))
-    if content["scheme"] not in VOLUME_SCHEMES or frame.scale.min() <= 0:
+    if not isinstance(content["scheme"], str) or frame.scale.min() <= 0:
         raise ValueError("the scheme or the scale is unknown")
     extent = checked(np.array(content["extent"], float), float, 6)
     if np.any(extent[:3] >= extent[3:]):

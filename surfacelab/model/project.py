@@ -14,7 +14,7 @@ from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.archive import checked, reading_archive, write_archive
-from surfacelab.io.points import Points
+from surfacelab.io.points import Points, pack_points, unpack_points
 from surfacelab.io.splines import pack_surface, unpack_surface
 from surfacelab.model.editing import Setup
 from surfacelab.model.heat import KINDS, Colouring
@@ -61,7 +61,7 @@ def write_project(path: Path, project: Project) -> None:
         {
             "name": fit.name,
             "edits": vars(fit.sheet.edits),
-            "source": _pack_points(fit.sheet.source),
+            "source": pack_points(fit.sheet.source),
             "scheme": fit.scheme,
             "options": _pack_options(fit.options),
             "seconds": fit.seconds,
@@ -71,7 +71,7 @@ def write_project(path: Path, project: Project) -> None:
     ]
     content = {
         "kind": "project",
-        "source": _pack_points(project.sheet.source),
+        "source": pack_points(project.sheet.source),
         "edits": vars(project.sheet.edits),
         "credit": project.credit,
         "scheme": setup.scheme,
@@ -81,7 +81,7 @@ def write_project(path: Path, project: Project) -> None:
         "colouring": {
             "kind": colouring.kind,
             "function": colouring.function,
-            "checks": None if colouring.checks is None else _pack_points(colouring.checks),
+            "checks": None if colouring.checks is None else pack_points(colouring.checks),
             "other": next((k for k, fit in enumerate(setup.fits) if fit is colouring.other), None),
         },
         "view": project.view,
@@ -103,7 +103,7 @@ def _unpack(content: dict[str, Any]) -> Project:
     kind, function, checks, other = (content["colouring"][key] for key in ("kind", "function", "checks", "other"))
     if kind not in KINDS:
         raise ValueError("the colouring is unknown")
-    checks, other = None if checks is None else _unpack_points(checks), None if other is None else fits[other]
+    checks, other = None if checks is None else unpack_points(checks), None if other is None else fits[other]
     sheet, surface = _unpack_sheet(content), None if content["surface"] is None else unpack_surface(content["surface"])
     fitted = [fit.surface for fit in fits] + [surface]
     if any(other is not None and len(other.frame.origin) != sheet.dim for other in fitted):
@@ -118,29 +118,8 @@ def _unpack(content: dict[str, Any]) -> Project:
     )
 
 
-def _pack_points(points: Points) -> dict[str, Any]:
-    return {**vars(points), "path": str(points.path)}
-
-
-def _unpack_points(content: dict[str, Any]) -> Points:
-    sites = checked(content["sites"], float, None, None)
-    if sites.shape[1] not in (2, 3) or len(content["names"]) != sites.shape[1] + 1:
-        raise ValueError("the points have the wrong number of columns")
-    return Points(
-        sites,
-        checked(content["values"], float, len(sites)),
-        None if content["gradients"] is None else checked(content["gradients"], float, *sites.shape),
-        checked(content["lines"], np.int64, len(sites)),
-        tuple(map(str, content["names"])),
-        [str(note) for note in content["notes"]],
-        Path(content["path"]),
-        tuple(map(str, content["headings"])),
-        None if content["choices"] is None else dict(content["choices"]),
-    )
-
-
 def _unpack_sheet(content: dict[str, Any]) -> Sheet:
-    sheet, edits = Sheet.of(_unpack_points(content["source"])), content["edits"]
+    sheet, edits = Sheet.of(unpack_points(content["source"])), content["edits"]
     length = int(edits["length"])
     rows = checked(edits["rows"], np.int64, None, below=length)
     if len(np.unique(rows[rows >= len(sheet.cells)])) != length - len(sheet.cells):
@@ -154,13 +133,13 @@ def _pack_options(value: Any) -> Any:
         return {name: _pack_options(item) for name, item in value.items()}
     if isinstance(value, tuple):
         return tuple(map(_pack_options, value))
-    return _pack_points(value) if isinstance(value, Points) else value
+    return pack_points(value) if isinstance(value, Points) else value
 
 
 def _unpack_option(value: Any) -> Any:
     if isinstance(value, tuple):
         return tuple(map(_unpack_option, value))
-    return _unpack_points(value) if isinstance(value, dict) else value
+    return unpack_points(value) if isinstance(value, dict) else value
 
 
 def _unpack_recipe(content: dict[str, Any]) -> tuple[str, dict[str, Any]]:

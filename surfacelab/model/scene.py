@@ -73,8 +73,12 @@ def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None,
     rows = sheet.included
     low, high = box(sheet.points.sites) if len(rows) else (np.zeros(sheet.dim), np.ones(sheet.dim))
     span = (float(sheet.points.values.min()), float(sheet.points.values.max())) if len(rows) else (0.0, 0.0)
+    if surface is not None:  # it may reach beyond the points, or have none
+        corners = np.reshape(surface.extent, (2, -1))
+        low, high = (np.minimum(low, corners[0]), np.maximum(high, corners[1])) if len(rows) else corners
     low, high = np.append(low, span[0]), np.append(high, span[1])
-    if not len(sheet.source.values) and (low[:2] >= _CANVAS[0]).all() and (high[:2] <= _CANVAS[1]).all():
+    is_canvas = not len(sheet.source.values) and (surface is None or len(rows) > 0)
+    if is_canvas and (low[:2] >= _CANVAS[0]).all() and (high[:2] <= _CANVAS[1]).all():
         low[:2], high[:2] = _CANVAS
     stretch: Floats = np.ones(sheet.dim)
     skin, helpers = None, np.empty((0, 3))
@@ -85,7 +89,7 @@ def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None,
         sites = surface.frame.to_user(thinned(surface.helpers))
         helpers = np.column_stack([sites, surface(sites)])
         span = span if sketch else _span(surface, skin)
-    low[-1], high[-1] = min(low[-1], span[0]), max(high[-1], span[1])
+    low[-1], high[-1] = (min(low[-1], span[0]), max(high[-1], span[1])) if len(rows) else span
     # A line of points, or a level surface, still needs a box with a size.
     flat = high - low <= 1e-13 * np.abs(high)
     padding = flat * np.array([*[(high - low)[:-1].max() / 4 or 0.5] * sheet.dim, abs(high[-1]) / 100 or 0.5])
