@@ -241,6 +241,7 @@ class Document(Live):
             event.emit()
         for event in (self.selection_changed, self.history_changed, self.scene_changed, self.heat_changed):
             event.emit()
+        self.marks_changed.emit()
         if project.view:
             self.view_restored.emit(project.view)
         self.refit(project.surface)

@@ -26,6 +26,8 @@ class Setup:
     """The options that the user has set. Those of other schemes wait here until their scheme is chosen again."""
     fits: tuple[Fit, ...] = ()
     dim: int = 2
+    marks: Mapping[str, Any] = field(default_factory=dict)
+    """What is measured on the surface and does not change it: a profile's line, say."""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -53,7 +55,7 @@ class Editable:
         self._drag: tuple[Sheet, Patch | None] | None = None
 
         self.edited, self.options_changed, self.fits_changed = Event(), Event(), Event()
-        self.selection_changed, self.history_changed = Event(), Event()
+        self.selection_changed, self.history_changed, self.marks_changed = Event(), Event(), Event()
 
     @property
     def dim(self) -> int:
@@ -78,6 +80,10 @@ class Editable:
     @property
     def fits(self) -> tuple[Fit, ...]:
         return self.setup.fits
+
+    @property
+    def marks(self) -> Mapping[str, Any]:
+        return self.setup.marks
 
     @property
     def revision(self) -> object:
@@ -151,6 +157,12 @@ class Editable:
                 settings = {key: kept for key, kept in settings.items() if not key.startswith(f"{name}_")}
             self._set_up(f"Change {title}", settings=settings)
 
+    def set_mark(self, title: str, name: str, value: Any) -> None:
+        """The value is made of tuples, numbers and text. None removes it."""
+        if value != self.marks.get(name):
+            marks = {key: kept for key, kept in {**self.marks, name: value}.items() if kept is not None}
+            self._set_up(title, marks=marks)
+
     def adopt(self, scheme: str, options: Mapping[str, Any], *, exactly: bool = False) -> None:
         """Take a scheme with these options. Those that describe the data stay, unless it is to be taken `exactly`."""
         staying = () if exactly else {*Options.describe(), "bounds", "weights"}
@@ -217,5 +229,7 @@ class Editable:
             self.options_changed.emit()
         if setup.fits is not before.fits:
             self.fits_changed.emit()
+        if setup.marks is not before.marks:
+            self.marks_changed.emit()
         if moved or reset:
             self.refit()

@@ -78,6 +78,7 @@ def write_project(path: Path, project: Project) -> None:
         "options": _pack_options(setup.settings),
         "surface": None if project.surface is None else pack_surface(project.surface),
         "fits": fits,
+        "marks": setup.marks,
         "colouring": {
             "kind": colouring.kind,
             "function": colouring.function,
@@ -110,7 +111,7 @@ def _unpack(content: dict[str, Any]) -> Project:
         raise ValueError("a fit has another dimension than the points")
     return Project(
         sheet,
-        Setup(*_unpack_recipe(content), fits, sheet.dim),
+        Setup(*_unpack_recipe(content), fits, sheet.dim, dict(content.get("marks", {}))),
         surface,
         str(content["credit"]),
         Colouring(kind, str(function), checks, other),
