@@ -58,8 +58,8 @@ def fit_lines(
         spline = chosen.build(data, checked)
     if dim == 3:
         extent = np.ravel(box(sites[data.site_of_row >= 0])).tolist()
-        return Volume(name, data.frame, spline, data.notes, len(data.sites), tuple(extent))
+        return Volume(name, data.frame, spline, data.notes, len(data.sites), tuple(extent), checked.crs)
     vertices = spline.partition.mesh.vertices
     helpers = vertices[len(data.sites) :] if np.array_equal(vertices[: len(data.sites)], data.sites) else vertices[:0]
     helpers = helpers[~np.isnan(spline.evaluate(helpers))] if spline.outline else helpers
-    return Surface(name, data.frame, spline, data.notes, len(data.sites), helpers, bounds)
+    return Surface(name, data.frame, spline, data.notes, len(data.sites), helpers, bounds, checked.crs)

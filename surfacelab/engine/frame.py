@@ -18,15 +18,39 @@ class Frame:
 
     origin: Floats
     scale: Floats
+    warp: Floats | None = None
+    """(2, 2) a symmetric matrix that is applied after that, for anisotropy."""
 
     def to_local(self, points: Floats) -> Floats:
         local = np.empty(points.shape)
         for axis, (origin, scale) in enumerate(zip(self.origin, self.scale, strict=True)):
             local[..., axis] = (points[..., axis] - origin) * scale
-        return local
+        return local if self.warp is None else _times(local, self.warp)
 
     def to_user(self, points: Floats) -> Floats:
-        return points / self.scale + self.origin
+        return self.unwarped(points) / self.scale + self.origin
+
+    def unwarped(self, vectors: Floats) -> Floats:
+        """Local vectors with the scale but without the anisotropy."""
+        return vectors if self.warp is None else _times(vectors, np.linalg.inv(self.warp))
+
+    def gradients_to_user(self, gradients: Floats) -> Floats:
+        return (gradients if self.warp is None else _times(gradients, self.warp)) * self.scale
+
+    def gradients_to_local(self, gradients: Floats) -> Floats:
+        return self.unwarped(gradients / self.scale)
+
+
+def warp_for(ratio: float, angle: float) -> Floats:
+    """Shortens distances by `ratio` in the direction `angle` degrees counter-clockwise from x."""
+    along = np.array([np.cos(np.radians(angle)), np.sin(np.radians(angle))])
+    return np.eye(2) + (1 / ratio - 1) * np.outer(along, along)
+
+
+def _times(vectors: Floats, matrix: Floats) -> Floats:
+    # Not by BLAS, whose rounding depends on a row's place in the array.
+    with np.errstate(invalid="ignore"):
+        return vectors[..., :1] * matrix[0] + vectors[..., 1:] * matrix[1]
 
 
 LOCAL = Frame(np.zeros(2), np.ones(2))

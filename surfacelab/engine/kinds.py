@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -207,3 +207,18 @@ class Polygon(Kind):
             return tuple(zip(numbers[::2], numbers[1::2], strict=True)) or None
         except ValueError:
             return super().parse(text) if "," not in text else text
+
+
+class Crs(Kind):
+    """The name of a coordinate system. The engine only carries it."""
+
+    form = "EPSG:CODE|WKT"
+
+    def check(self, value: Any) -> str | None:
+        text = str(value).strip() if isinstance(value, str | Integral) and not isinstance(value, bool) else ""
+        if not text:
+            raise ValueError("a coordinate system, such as EPSG:28992")
+        return f"EPSG:{text}" if text.isdecimal() else text
+
+    def parse(self, text: str) -> Any:
+        return None if text.strip().lower() in ("", "none") else text

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.kinds import Choice, Distance, Flag, Gradients, Kind, Scale, Simplices
+from surfacelab.engine.kinds import Choice, Crs, Distance, Flag, Gradients, Kind, Scale, Simplices
 
 
 @dataclass(frozen=True)
@@ -15,7 +15,7 @@ class Description:
     label: str
     help: str
     panel: str | None
-    """Where the window shows it: "partition", "scheme", "more" (folded away) or nowhere."""
+    """Where the window shows it: "lines", "partition", "scheme", folded "coordinates" or "more", or nowhere."""
 
 
 def option(default: Any, kind: Kind, label: str, help: str, panel: str | None = "scheme") -> Any:
@@ -59,6 +59,14 @@ class Options:
         "How distances along x and y compare. Equal extents fits the data into a square. Longitude, latitude "
         "shortens x by the cosine of the middle latitude. Results stay in your own coordinates.",
         "partition",
+    )
+    crs: str | None = option(
+        None,
+        Crs(),
+        "CRS",
+        "The coordinate system of x and y, as an EPSG code or WKT. It goes into every export that can hold one, and "
+        "moves no point. Automatic: the one that the file names.",
+        "coordinates",
     )
     simplices: Any = option(
         None, Simplices(), "Mesh", "Your own triangles or tetrahedra, as rows of point numbers from 0.", None

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -29,6 +30,8 @@ class Surface:
     """The spline keeps to these up to rounding. Clipping to them makes "never negative" true to the last bit."""
     crs: str | None = None
     """The coordinate system, as the user or the file named it."""
+    extrapolated: Any = None
+    """The part of the boundary that lies beyond the data, as a shapely geometry, or None."""
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (...) values; NaN outside the domain, whose edge is inside."""
@@ -41,12 +44,14 @@ class Surface:
     def gradient(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (..., 2) derivatives by x and y; NaN outside the domain."""
         points, shape = checked_query(query, 2)
-        return (self.spline.evaluate(points, self.frame, gradient=True) * self.frame.scale).reshape(*shape, 2)
+        return self.frame.gradients_to_user(self.spline.evaluate(points, self.frame, gradient=True)).reshape(*shape, 2)
 
     @cached_property
     def extent(self) -> tuple[float, float, float, float]:
         """The domain's west, south, east and north."""
-        (west, south), (east, north) = self.frame.to_user(np.array(box(self.spline.domain.vertices))).tolist()
+        vertices = self.spline.domain.vertices
+        corners = np.array(box(vertices)) if self.frame.warp is None else vertices
+        (west, south), (east, north) = np.array(box(self.frame.to_user(corners))).tolist()
         return west, south, east, north
 
     def __repr__(self) -> str:

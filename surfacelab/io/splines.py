@@ -31,6 +31,7 @@ def pack_surface(surface: Surface | Volume) -> dict[str, Any]:
         "notes": surface.notes,
         "sites": surface.site_count,
         "helpers": surface.helpers,
+        "crs": surface.crs,
         "bounds": list(surface.bounds),
         "mesh": _pack_mesh(partition.mesh),
         "outline": None if spline.outline is None else _pack_mesh(spline.outline),
@@ -71,7 +72,11 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
         raise ValueError("the scheme or the scale is unknown")
     low, high = map(float, content["bounds"])
     notes, helpers = [str(note) for note in content["notes"]], checked(content["helpers"], float, None, 2)
-    return Surface(content["scheme"], frame, spline, notes, int(content["sites"]), helpers, (low, high))
+    return Surface(content["scheme"], frame, spline, notes, int(content["sites"]), helpers, (low, high), _crs(content))
+
+
+def _crs(content: dict[str, Any]) -> str | None:
+    return None if content.get("crs") is None else str(content["crs"])
 
 
 def _pack_mesh(mesh: Mesh) -> dict[str, Any]:
@@ -94,6 +99,7 @@ def _pack_volume(volume: Volume) -> dict[str, Any]:
         "scale": volume.frame.scale,
         "notes": volume.notes,
         "sites": volume.site_count,
+        "crs": volume.crs,
         "extent": list(volume.extent),
         "mesh": {"vertices": mesh.vertices, "tetrahedra": mesh.cells, "slack": mesh.slack},
         "nodes": solid.nodes,
@@ -116,7 +122,8 @@ def _unpack_volume(content: dict[str, Any]) -> Volume:
     if np.any(extent[:3] >= extent[3:]):
         raise ValueError("the extent is empty")
     notes = [str(note) for note in content["notes"]]
-    return Volume(content["scheme"], frame, _unpack_solid(content), notes, int(content["sites"]), (*extent.tolist(),))
+    solid, sites = _unpack_solid(content), int(content["sites"])
+    return Volume(content["scheme"], frame, solid, notes, sites, (*extent.tolist(),), _crs(content))
 
 
 def _unpack_solid(content: dict[str, Any]) -> Solid:

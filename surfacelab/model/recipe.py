@@ -34,6 +34,8 @@ def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[st
     The weights may be `Points` from another column of the same file, and the extra values those of any.
     """
     settings = dict(options)
+    if points.crs and settings.get("crs") is None:
+        settings["crs"] = points.crs
     if points.gradients is not None and uses_gradients(points, scheme, options):
         settings.setdefault("gradients", points.gradients)
     if isinstance(column := settings.get("weights"), Points):

@@ -28,6 +28,8 @@ class Locator:
     def locate(self, points: Floats, frame: Frame = LOCAL) -> tuple[Ints, Floats]:
         """For (m, 2) points: their triangles (-1 outside) and (m, 3) barycentric coordinates, none negative."""
         mesh = self._mesh
+        if frame.warp is not None:
+            points, frame = frame.to_local(points), LOCAL
         found, weights = np.empty(len(points), np.int32), np.empty((len(points), 3))
         arrays = mesh.vertices, mesh.triangles, self._twins, self._boxes
         _locate(points, frame.origin, frame.scale, *arrays, mesh.slack, found, weights)

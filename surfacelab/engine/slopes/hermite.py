@@ -43,7 +43,7 @@ def local_gradient(function: Callable[[Floats], Any], frame: Frame) -> Callable[
         result = as_floats(function(frame.to_user(points)), "The result of gradients")
         if result.shape != points.shape or not np.isfinite(result).all():
             raise InputError("A gradients function must return finite numbers in the shape of its points, (m, 2).")
-        return result / frame.scale
+        return frame.gradients_to_local(result)
 
     return gradient
 

@@ -1,4 +1,6 @@
-"""Polygons on the map: showing those that the options hold, and drawing a new one."""
+"""Drawing a line or a polygon on the map, and showing the polygons that a scheme's options hold."""
+
+from collections.abc import Callable
 
 import numpy as np
 import pyqtgraph as pg
@@ -6,10 +8,12 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QVBoxLayout
 
+from surfacelab.engine.arrays import Floats
 from surfacelab.engine.kinds import Polygon
 from surfacelab.gui.appearance import HELPER_COLOUR
 from surfacelab.gui.widgets import label
 from surfacelab.model.document import Document
+from surfacelab.model.plane import Plane
 
 _HINT = "Click each corner. Double-click or Enter finishes, Backspace takes one back, Esc cancels."
 _SNAP = 8  # pixels
@@ -19,7 +23,8 @@ class Sketch(QObject):
     def __init__(self, document: Document, plot: pg.PlotWidget) -> None:
         super().__init__(plot)
         self._document, self._plot = document, plot
-        self._option: str | None = None
+        self._done: Callable[[Floats], None] | None = None
+        self._closed, self._snaps = True, False
         self._corners: list[tuple[float, float]] = []
         self._kept = pg.PlotCurveItem(connect="finite", antialias=True, pen=pg.mkPen(HELPER_COLOUR, width=2))
         self._draft = pg.PlotDataItem(pen=pg.mkPen("#ff4040", width=2), symbol="o", symbolSize=6, symbolBrush="w")
@@ -34,8 +39,17 @@ class Sketch(QObject):
         document.options_changed.connect(self._show_options)
 
     def begin(self, option: str) -> None:
-        """Let the user draw the polygon for an option. The wheel still zooms."""
-        self._option, self._corners = option, []
+        """Let the user draw the polygon for an option."""
+        self.draw(True, "", lambda corners: self._document.set_option(option, tuple(map(tuple, corners.tolist()))))
+
+    def draw(self, closed: bool, prompt: str, done: Callable[[Floats], None], *, snap: bool = False) -> None:
+        """Let the user draw a polygon or a line, whose (k, 2) corners go to `done`. The wheel still zooms.
+
+        With `snap`, a click beside a point takes that point's site.
+        """
+        self._end()
+        self._done, self._closed, self._snaps = done, closed, snap
+        self.hint.setText(f"{prompt} {_HINT}".strip())
         self._plot.viewport().setCursor(Qt.CursorShape.CrossCursor)
         self._plot.setFocus()
         self.hint.show()
@@ -71,21 +85,32 @@ class Sketch(QObject):
         if event.button() != Qt.MouseButton.LeftButton or event.type() == QEvent.Type.MouseButtonRelease:
             return event.button() == Qt.MouseButton.LeftButton
         ends = [box.mapViewToScene(QPointF(*corner)) for corner in self._corners[:1] + self._corners[-1:]]
-        if any((end - position).manhattanLength() < _SNAP for end in ends):
+        hits = [(end - position).manhattanLength() < _SNAP for end in ends]
+        if event.type() == QEvent.Type.MouseButtonDblClick and self._snaps and self._corners:
+            self._finish()  # its first click may have snapped out of reach
+        elif any(hits):
+            if not self._closed and not hits[-1] and len(self._corners) > 2:
+                self._corners.append(self._corners[0])
             self._finish()
         else:
-            self._corners.append((place.x(), place.y()))
+            self._corners.append(self._snapped(np.array([place.x(), place.y()])))
             self._show_draft([])
         return True
 
+    def _snapped(self, place: Floats) -> tuple[float, float]:
+        if self._snaps and (sheet := self._document.sheet) is not None:
+            row = sheet.nearest(Plane(), place, 0.6 * _SNAP * np.abs(self._plot.getViewBox().viewPixelSize()))
+            place = place if row is None else sheet.cells[row]
+        return float(place[0]), float(place[1])
+
     def _finish(self) -> None:
-        if self._option is not None and len(self._corners) >= 3:
-            option, corners = self._option, tuple(self._corners)
+        if self._done is not None and len(self._corners) >= 2 + self._closed:
+            done, corners = self._done, np.array(self._corners)
             self._end()
-            self._document.set_option(option, corners)
+            done(corners)
 
     def _end(self) -> None:
-        self._option, self._corners = None, []
+        self._done, self._corners = None, []
         self._show_draft([])
         self.hint.hide()
         self._plot.viewport().unsetCursor()
@@ -93,7 +118,7 @@ class Sketch(QObject):
             widget.removeEventFilter(self)
 
     def _show_draft(self, cursor: list[tuple[float, float]]) -> None:
-        corners = self._corners + cursor + self._corners[:1] if self._corners else []
+        corners = self._corners + cursor + self._corners[: self._closed] if self._corners else []
         self._draft.setData(*np.reshape(corners, (-1, 2)).T)
 
     def _show_options(self) -> None:
