@@ -9,6 +9,10 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.io.archive import checked
+from surfacelab.io.crs import checked_crs
+
+Texts = np.ndarray[Any, np.dtypes.StringDType]
+"""Strings of any length, so that one long remark does not widen a million others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +38,19 @@ class Points:
     """The arguments of `read_points` that give these points again, where the window knows them."""
     crs: str | None = None
     """The coordinate system that the file names, as "EPSG:28992" or WKT."""
-    ids: Any = None
+    ids: Texts | None = None
     """(n,) each point's name or number as text, if the file has such a column."""
-    labels: Any = None
+    labels: Texts | None = None
     """(n,) each point's description, likewise."""
 
 
+def as_texts(items: Any) -> Texts:
+    return np.asarray(items, np.dtypes.StringDType())
+
+
 def pack_points(points: Points) -> dict[str, Any]:
-    return {**vars(points), "path": str(points.path)}
+    texts = {"ids": _pack_texts(points.ids), "labels": _pack_texts(points.labels)}
+    return {**vars(points), "path": str(points.path), **texts}
 
 
 def unpack_points(content: dict[str, Any]) -> Points:
@@ -58,4 +67,23 @@ def unpack_points(content: dict[str, Any]) -> Points:
         Path(content["path"]),
         tuple(map(str, content["headings"])),
         None if content["choices"] is None else dict(content["choices"]),
+        None if content.get("crs") is None else checked_crs(content["crs"]),
+        _unpack_texts(content.get("ids"), len(sites)),
+        _unpack_texts(content.get("labels"), len(sites)),
     )
+
+
+def _pack_texts(texts: Texts | None) -> np.ndarray | None:
+    """As bytes of UTF-8 with a zero after each text, since an archive's arrays hold only numbers."""
+    if texts is None:
+        return None
+    return np.frombuffer("".join([text.replace("\0", " ") + "\0" for text in texts.tolist()]).encode(), np.uint8)
+
+
+def _unpack_texts(packed: Any, count: int) -> Texts | None:
+    if packed is None:
+        return None
+    texts = checked(packed, np.uint8, None).tobytes().decode().split("\0")[:-1]
+    if len(texts) != count:
+        raise ValueError("the points have the wrong number of names")
+    return as_texts(texts)

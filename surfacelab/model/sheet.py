@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.io.points import Points
+from surfacelab.io.points import Points, Texts
 from surfacelab.model.plane import Plane
 
 INCLUDED, EXCLUDED, DELETED = range(3)
@@ -64,8 +64,21 @@ class Sheet:
         sites, values, slopes = np.split(cells, [self.dim, self.dim + 1], axis=1)
         gradients = None if self.source.gradients is None else slopes
         return replace(
-            self.source, sites=sites, values=values[:, 0], gradients=gradients, lines=self.lines[self.included]
+            self.source,
+            sites=sites,
+            values=values[:, 0],
+            gradients=gradients,
+            lines=self.lines[self.included],
+            ids=self._included_texts(self.source.ids),
+            labels=self._included_texts(self.source.labels),
         )
+
+    def _included_texts(self, texts: Texts | None) -> Texts | None:
+        """Added points have none."""
+        if texts is None or len(self.included) == len(self.cells) == len(texts):
+            return texts
+        kept = texts[self.status[: len(texts)] == INCLUDED]
+        return np.concatenate([kept, np.full(len(self.included) - len(kept), "", kept.dtype)])
 
     @cached_property
     def edits(self) -> Patch:

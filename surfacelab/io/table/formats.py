@@ -1,48 +1,47 @@
 """Recognising files that are not tables of points, so that they are refused and never misread."""
 
 import re
+from collections.abc import Iterator, Sequence
+from itertools import islice
 
 from surfacelab.engine.errors import InputError
+from surfacelab.io.table.numbers import readings
+from surfacelab.io.table.splitting import is_comment
 
+LOAD_AS_LINES = (
+    "Open the measurements first, then load this file as their Boundary or Breaklines under Partition. On the command "
+    "line use --set boundary=FILE or --set breaklines=FILE, and in Python read_lines."
+)
 _EXPORT = "Export its points as CSV or .xlsx, with a row of x, y and value for each."
 _RESAVE = "Save it as .xlsx without a password, or as CSV."
-_UNPACK = "Unpack it and open the table inside."
+_UNPACK = "Unpack it and open the file inside."
 
 _SIGNATURES = (
-    (rb"LASF", "a LAS or LAZ lidar file", _EXPORT),
-    (rb"DSBB|DSRB", "a binary Surfer grid", _EXPORT),
-    (rb"II[*+]\0|MM\0[*+]", "a TIFF raster", _EXPORT),
     (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image", "Open the table of points that it shows."),
     (rb"%PDF-", "a PDF document", "Copy the table into a text file or a workbook."),
     (rb"CDF[\x01\x02\x05]|\x89HDF", "a netCDF or HDF file", _EXPORT),
-    (rb"\0\0\x27\x0a", "a shapefile", _EXPORT),
     (rb"SQLite format 3", "a GeoPackage or SQLite database", _EXPORT),
     (rb"\x93NUMPY", "a NumPy array", _EXPORT),
-    (rb"AutoCAD Binary DXF|AC10\d\d\0", "a CAD drawing", _EXPORT),
+    (rb"AC10\d\d\0", "a DWG drawing", "Save it as DXF."),
     (rb"\xd0\xcf\x11\xe0", "an old (.xls) or password-protected Office file", _RESAVE),
     (rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis", "an OpenDocument file", _RESAVE),
     (rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", "a compressed archive", _UNPACK),
 )
 _OPENINGS = (
-    (r"DSAA\s", "a Surfer ASCII grid"),
-    (r"(ncols|nrows)[ \t]+\d+\s+(ncols|nrows|[xy]ll\w+)\s", "an ESRI ASCII grid"),
     (r"north:\s*\S+\s+south:", "a GRASS ASCII grid"),
     (r"(![^\n]*\n)*@[^\n]*,\s*GRID\s*,", "a ZMAP grid"),
-    (r"(999[ \t]*\n[^\n]*\n\s*)*0[ \t]*\n\s*SECTION\s", "a DXF drawing"),
-    (r"(<\?xml[^>]*>\s*)?<VTKFile|# vtk DataFile", "a VTK file"),
     (r"<(\?xml|!doctype|html|table|kml|gpx|landxml)\b", "an XML or HTML document"),
-    (r'\{(?=.{0,2000}"(features|geometry|coordinates)"\s*:)', "a GeoJSON file"),
     (r'\{\s*"|\[\s*[\[{]', "a JSON file"),
     (r"\{\\rtf", "a rich text document"),
-    (r"ply\s+format\s", "a PLY mesh"),
     (r"solid\b[^\n]*\s+facet\s", "an STL mesh"),
     (r"OFF\s+\d+ \d+|\$MeshFormat|GOCAD\s", "a mesh"),
     (r"((#|mtllib |[og] )[^\n]*\n|\n)*(?-i:v) +[-\d.]+ [^\n]*\n(?-i:v[nt]?) ", "an OBJ mesh"),
     (r"(#[^\n]*\n)*~V", "a LAS well log"),
 )
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19\x1c\x1d]")
-_BLN_HEADER = re.compile(r'\s*(\d{1,9})(?:[,\s]+[01])?[,\s]*(?:"[^"]*"[,\s]*)*')
-_BLN_VERTEX = re.compile(r"\s*[-+.\dEe]+([,\s]+[-+.\dEe]+){1,2}\s*")
+BLN_HEADER = re.compile(r'"?(\d{1,9})"?(?:[,;\s]+"?([01])"?)?(?:[,;\s]+(?:"[^"]*"|[^\W\d].*))*[,;\s]*')
+_DASH = r"\s*[-–]\s*"
+_NUMBERED = re.compile(rf"[A-Za-z_]*\d+[A-Za-z]?(?:{_DASH}[A-Za-z_]*\d+[A-Za-z]?)+")
 
 
 def not_a_table(what: str, remedy: str = _EXPORT) -> InputError:
@@ -64,21 +63,70 @@ def refuse_text_formats(head: str) -> None:
     """`head` is the decoded start of the file."""
     if is_binary(head):
         raise not_a_table("a binary file")
-    opening = head[:20_000].lstrip("\ufeff \t\n")
-    for pattern, what in _OPENINGS:
-        if re.match(pattern, opening, re.IGNORECASE | re.DOTALL):
-            raise not_a_table(what)
-    if _is_bln(head.lstrip("\ufeff").strip().split("\n")):
-        raise not_a_table("a Surfer boundary (BLN) file", "Open the file of measurements that it goes with.")
+    if what := other_format(b"", head):
+        raise not_a_table(what)
 
 
-def _is_bln(lines: list[str]) -> bool:
-    """A vertex count, a flag and perhaps a name; that many vertices; then the same again, or the end."""
-    header = _BLN_HEADER.fullmatch(lines[0][:200])
-    if not header or len(lines) < 3 or not _BLN_VERTEX.fullmatch(lines[1][:200]):
+def refuse_line_formats(head: str) -> None:
+    rows = head.lstrip("\ufeff").split("\n")
+    if is_bln(rows):
+        raise InputError(f"this is a Surfer boundary (BLN) file, which holds lines and no points. {LOAD_AS_LINES}")
+    if is_numbered(rows):
+        raise InputError(f"this is a list of breaklines by point number, and holds no points. {LOAD_AS_LINES}")
+
+
+def other_format(head: bytes, text: str) -> str | None:
+    """What the file is, by its first bytes or its decoded start, if that is known and cannot be read."""
+    opening = text[:20_000].lstrip("\ufeff \t\n")
+    binary = (what for signature, what, _ in _SIGNATURES if re.match(signature, head, re.DOTALL))
+    written = (what for pattern, what in _OPENINGS if re.match(pattern, opening, re.IGNORECASE | re.DOTALL))
+    return next(binary, None) or next(written, None)
+
+
+def content_rows(rows: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """Those that are not blank or comments, under their line numbers."""
+    stripped = ((number, row.strip().rstrip(",; \t")) for number, row in enumerate(rows, 1))
+    return ((number, row) for number, row in stripped if row and not is_comment(row))
+
+
+def bln_vertex(row: str) -> list[float] | None:
+    """Two or three numbers. Commas separate them, unless something else does."""
+    row = row.replace('"', "").replace("\xa0", " ")
+    marked = ";" in row or (re.search(r"[^,\s]\s+[^,\s]", row) and not re.search(r",\s|\s,|\.", row))
+    cells = re.split(r"\s*;\s*|\s+" if marked else r"\s*,\s*|\s+", row.strip())
+    numbers = [readings(cell.replace(",", "."))[0] for cell in cells[:4]]
+    return [n for n in numbers if n is not None] if len(cells) in (2, 3) and None not in numbers else None
+
+
+def is_bln(rows: Sequence[str], *, named: bool = False) -> bool:
+    """A vertex count, a flag and perhaps a name; that many vertices; then the same again, or the end.
+
+    In a file that is `named` .bln the first two rows suffice, so that a wrong count is reported and not misread.
+    """
+    content = (row[:200] for _, row in content_rows(rows))
+    first, second = next(content, ""), next(content, "")
+    if not (header := BLN_HEADER.fullmatch(first)) or bln_vertex(second) is None or int(header[1]) < 1:
         return False
-    end = int(header[1]) + 1
-    if end < len(lines):
-        return end > 2 and bool(_BLN_HEADER.fullmatch(lines[end][:200]))
+    if named:
+        return True
+    count = int(header[1])
+    ending = [second, *islice(content, count)][count - 1 :]
+    if count < 2 or not ending:
+        return False
     # A count alone also heads many a plain list of points.
-    return end == len(lines) and lines[0].strip() != header[1]
+    return bool(BLN_HEADER.fullmatch(ending[1])) if len(ending) > 1 else first != header[1]
+
+
+def point_numbers(row: str) -> list[str]:
+    """The names in "12-13-14". Blanks or commas may join them too, and a comment may follow."""
+    return re.findall(r"[^-–\s,;\"]+", re.split(r"\s(?:#|//|!)", row)[0])
+
+
+def is_numbered(rows: Sequence[str], *, surely: bool = True) -> bool:
+    """Whether most rows are point numbers joined by dashes. Joined otherwise, they could be whole coordinates."""
+    sample = [re.split(r"\s(?:#|//|!)", row)[0].strip('" ') for _, row in islice(content_rows(rows), 50)]
+    if surely:
+        found = sum(bool(_NUMBERED.fullmatch(row)) and not re.search(r"\s-\d", row) for row in sample)
+    else:
+        found = sum(bool(re.fullmatch(r'[-–\w\s,;"]*\d\w*', row)) for row in sample)
+    return bool(found) and 2 * found >= len(sample)

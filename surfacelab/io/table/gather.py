@@ -3,17 +3,19 @@
 import re
 from collections import defaultdict, deque
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
+from surfacelab.io.points import Texts, as_texts
 from surfacelab.io.table.layout import filled_width
 from surfacelab.io.table.names import bare, has_axes
 from surfacelab.io.table.numbers import HUGE, Cell, Kind, Nulls, TwoReadings, is_marker, is_number, kind_of, shown
 from surfacelab.io.table.skips import Skips
 from surfacelab.io.table.splitting import Row, is_blank
-from surfacelab.io.table.table import AmbiguousInput, Block, Table, brief
+from surfacelab.io.table.table import AmbiguousInput, Block, Parsed, Table, brief
 
 _SUMMARY = re.compile(
     r"(grand |sub-?)?totals?|sum(me|a)?|gesamt|mean|average|avg|median|min(imum)?|max(imum)?|count"
@@ -22,50 +24,68 @@ _SUMMARY = re.compile(
 )
 
 
-def gather(table: Table, columns: Sequence[int], nulls: Nulls) -> tuple[Floats, Ints, Skips]:
-    """The (n, len(columns)) numbers of the rows that have them all, their (n,) lines, and the other rows."""
-    reader = _Reader(table, columns, nulls)
-    parts: list[tuple[Floats, Ints]] = [(np.empty((0, len(columns))), np.empty(0, int))]
+def gather(
+    table: Table, columns: Sequence[int], nulls: Nulls, texts: Sequence[int] = ()
+) -> tuple[Floats, Ints, Skips, list[Texts]]:
+    """The (n, len(columns)) numbers of the rows that have them all, their (n,) lines, the other rows, and `texts`."""
+    reader = _Reader(table, columns, texts, nulls)
+    parts = [Parsed(np.empty((0, len(columns))), np.empty(0, int), [as_texts([]) for _ in texts])]
     last: Block | None = None
     for block in table.blocks():
-        numbers, lines = reader.read(block)
-        if len(lines):
-            parts.append((numbers, lines))
+        if len((part := reader.read(block)).lines):
+            parts.append(part)
             last = block
-    numbers, lines = (np.concatenate(arrays) for arrays in zip(*parts, strict=True))
+    numbers, lines = np.concatenate([part.numbers for part in parts]), np.concatenate([part.lines for part in parts])
     count = len(lines) - (reader.summary_rows(last, lines) if last else 0)
-    return numbers[:count], lines[:count], reader.skips
+    words = [np.concatenate(column)[:count] for column in zip(*(part.texts for part in parts), strict=True)]
+    return numbers[:count], lines[:count], reader.skips, words
 
 
 class _Reader:
-    def __init__(self, table: Table, columns: Sequence[int], nulls: Nulls) -> None:
+    def __init__(self, table: Table, columns: Sequence[int], texts: Sequence[int], nulls: Nulls) -> None:
         self.table = table
         self.columns = columns
+        self.texts = texts
         self.nulls = nulls
         self.skips = Skips()
         self.parsers = [(column, table.styles[column].parse) for column in columns]
         self.blank = table.separator is not None and is_blank(table.separator)
         self.needed = max(*columns, *table.layout.numeric) + 1
         self.width = table.layout.width
+        # Between blanks, a description such as "TREE 12 OAK" falls into several cells.
+        last = [c for c in texts if c >= self.needed and not any(table.layout.names[c + 1 :])]
+        self.tail = max(last) if self.blank and last else -1
+        self.has_tail = 0 <= self.tail < self.width - 1
 
-    def read(self, block: Block) -> tuple[Floats, Ints]:
-        if found := block.numbers(self.columns, self.table):
-            numbers, lines = found
+    def read(self, block: Block) -> Parsed:
+        if found := block.numbers(self.columns, self._text_columns(), self.table):
+            numbers, lines, words = found
             rows = None
+            if self.has_tail:
+                rest, words = words[len(self.texts) :], words[: len(self.texts)]
+                at = self.texts.index(self.tail)
+                words[at] = np.strings.strip(reduce(lambda text, more: text + " " + more, rest, words[at]))
         else:
             rows = self._sound_rows(block)
             numbers = np.array([self._parse(row) for row in rows.values()], float).reshape(-1, len(self.columns))
             lines = np.array(list(rows), int)
+            words = [as_texts([self._text(row, column) for row in rows.values()]) for column in self.texts]
         missing = ~(np.abs(numbers) < HUGE)
         for null in self.nulls.numbers:
             missing |= is_marker(numbers, null)
         if not missing.any():
-            return numbers, lines
+            return Parsed(numbers, lines, words)
         skipped = missing.any(axis=1)
         culprits = missing[skipped].argmax(axis=1)
         for culprit in np.unique(culprits):
             self._report(self.columns[culprit], lines[skipped][culprits == culprit], block, rows)
-        return numbers[~skipped], lines[~skipped]
+        return Parsed(numbers[~skipped], lines[~skipped], [column[~skipped] for column in words])
+
+    def _text_columns(self) -> list[int]:
+        return [*self.texts, *range(self.tail + 1, self.width)] if self.has_tail else list(self.texts)
+
+    def _text(self, row: Row, column: int) -> str:
+        return " ".join(map(shown, row.cells[column:])).strip() if column == self.tail else shown(_cell(row, column))
 
     def summary_rows(self, block: Block, lines: Ints) -> int:
         """How many of the last points are totals or averages under the table. They are reported as skipped."""

@@ -25,12 +25,12 @@ def guess_columns(table: Table) -> tuple[list[int], list[str]]:
     """The site columns and then the value column, and notes on what was assumed."""
     layout = table.layout
     labels = [shown(cell) for cell in table.sample[0]]
-    if len(labels) <= 10 and not any(_axes(table)) and has_axes(name for name in labels if not is_initial(name)):
+    if len(labels) <= 10 and not any(named_axes(table)) and has_axes(name for name in labels if not is_initial(name)):
         raise InputError("the coordinates run along the rows. Transpose the table, so that each point has a row.")
     numeric = _candidates(table)
-    ids = [column for column in numeric if _is_id(table, column, len(numeric))]
+    ids = [column for column in numeric if is_id(table, column, len(numeric))]
     free = [column for column in numeric if column not in ids]
-    easts, norths = _axes(table)
+    easts, norths = named_axes(table)
     if layout.doubt:
         raise _ask(table, layout.doubt, free if len(free) >= 3 else numeric)
     for column in (*easts, *norths):
@@ -55,7 +55,7 @@ def guess_columns(table: Table) -> tuple[list[int], list[str]]:
     notes = [note + "."]
     if not (easts or norths) and coordinate_order(table, *columns[:2]) is Order.NORTH_FIRST:
         notes.append(f"Caution: {sites[0]} looks like a northing or a latitude. If it is one, the surface is mirrored.")
-    if not easts and len(table.sample[0]) >= 5 and _is_id(table, columns[0], 4):
+    if not easts and len(table.sample[0]) >= 5 and is_id(table, columns[0], 4):
         notes.append(f"Caution: the x, {sites[0]}, counts upwards like point numbers. If so, the file lacks a value.")
     return columns, notes
 
@@ -64,11 +64,11 @@ def guess_gradients(table: Table, columns: Sequence[int]) -> tuple[list[int], li
     """The columns whose names make them the gradient of the value column, in the order of the site columns."""
     *sites, value = columns
     names = table.layout.names
-    others = [c for c in _candidates(table) if c not in columns and not _is_id(table, c, 4)]
+    others = [c for c in _candidates(table) if c not in columns and not is_id(table, c, 4)]
     # Each site column brings its own derivative, even where the user has swapped x and y.
     axes = [role.value if (role := role_of(names[column])) else "" for column in sites]
     if sorted(axes) != list("xyz"[: len(sites)]):
-        if any(axes) or _axes(table) != ([], []):
+        if any(axes) or named_axes(table) != ([], []):
             return [], []
         axes = ["xyz"[sorted(sites).index(column)] for column in sites]
     for function, found in _gradient_sets(table).items():
@@ -103,7 +103,7 @@ def _candidates(table: Table) -> list[int]:
     return sorted(numeric + blank if blank else layout.numeric)
 
 
-def _axes(table: Table) -> tuple[list[int], list[int]]:
+def named_axes(table: Table) -> tuple[list[int], list[int]]:
     """The columns whose names say east, and those whose names say north."""
     names = table.layout.names
     every = [[c for c, name in enumerate(names) if role_of(name) is role] for role in (Role.EAST, Role.NORTH)]
@@ -167,7 +167,7 @@ def _ask_if_survey(table: Table, free: list[int], ids: list[int]) -> None:
     raise _ask(table, cause, likely, f" if {first} comes first, or {_flag(table, other)} if {second} does")
 
 
-def _is_id(table: Table, column: int, candidates: int) -> bool:
+def is_id(table: Table, column: int, candidates: int) -> bool:
     """By its name, or as the first of four or more columns if it counts upwards."""
     name = table.layout.names[column]
     cells = [shown(cell) for cell in table.sample[column] if kind_of(cell) is Kind.NUMBER]
@@ -178,7 +178,7 @@ def _is_id(table: Table, column: int, candidates: int) -> bool:
         return len(name) > 1 or column == 0  # Further along, P may be pressure or phosphorus.
     if (role and not is_initial(name)) or candidates < 4 or column != table.layout.numeric[0] or len(cells) < 3:
         return False
-    if is_initial(name) and column in _axes(table)[0] + _axes(table)[1]:
+    if is_initial(name) and column in named_axes(table)[0] + named_axes(table)[1]:
         return False
     numbers = [int(cell) for cell in cells]
     steps = [after - before for before, after in pairwise(numbers)]
@@ -219,3 +219,27 @@ def _flag(table: Table, columns: Sequence[int]) -> str:
     names = [table.layout.names[column] for column in columns]
     plain = all(re.fullmatch(r"\w[\w.]*", name) and table.layout.names.count(name) == 1 for name in names)
     return "--columns " + ",".join(names if plain else map(str, columns))
+
+
+def guess_texts(table: Table, used: Sequence[int]) -> tuple[int | None, int | None]:
+    """Among the columns that are not `used`, the one that names each point, and the one that describes it."""
+    layout = table.layout
+    spare = [c for c in range(layout.width) if c not in used and (layout.kinds[c] is not Kind.NULL or layout.names[c])]
+    roles = {c: role_of(layout.names[c]) for c in spare}
+    words = [c for c in spare if layout.kinds[c] is Kind.TEXT]
+    numbering = [
+        c for c in spare if (roles[c] is Role.ID if c in words else c in layout.numeric and is_id(table, c, 4))
+    ]
+    # Survey numbers need not be in order, nor all be numbers.
+    leading = [0] if 0 in spare and not roles[0] and (0 in words or not layout.names[0]) and _is_naming(table) else []
+    name = next(iter(numbering + leading), None)
+    remarks = [c for c in spare if roles[c] is Role.REMARK] + [c for c in words if c > max(used)] + words
+    return name, next((c for c in remarks if c != name), None)
+
+
+def _is_naming(table: Table) -> bool:
+    """Whether the first column holds words or whole numbers, and mostly different ones."""
+    cells = [shown(cell) for cell in table.sample[0]]
+    return len(set(cells)) > len(cells) / 2 and all(
+        cell.isdigit() or kind_of(cell) is not Kind.NUMBER for cell in cells
+    )

@@ -20,7 +20,7 @@ from surfacelab.io.table.columns import Column, check_distinct, resolve
 from surfacelab.io.table.decoding import choose_encoding, without_padding
 from surfacelab.io.table.formats import is_binary, refuse_binary_formats
 from surfacelab.io.table.gather import gather
-from surfacelab.io.table.guess import guess_columns, guess_gradients
+from surfacelab.io.table.guess import guess_columns, guess_gradients, guess_texts
 from surfacelab.io.table.numbers import Nulls, is_marker, readings
 from surfacelab.io.table.skips import Skips, places
 from surfacelab.io.table.table import Table
@@ -50,7 +50,7 @@ class Source:
         self._workbook: Workbook | None = None
         stage("Opening the file")
         with naming(path):
-            self._head = _first_bytes(path)
+            self._head = first_bytes(path)
             refuse_binary_formats(self._head)
             if self._head.startswith(b"PK\x03\x04"):
                 from surfacelab.io.table import workbook  # Text files need not wait for calamine to load.
@@ -106,7 +106,9 @@ def read_table(
         check_distinct(table, used)
 
         stage("Reading the points")
-        numbers, lines, skips = gather(table, used, nulls)
+        name, label = guess_texts(table, used)
+        texts = [column for column in (name, label) if column is not None]
+        numbers, lines, skips, words = gather(table, used, nulls, texts)
         if not len(lines):
             reasons = " ".join(skips.notes(table.unit)[:3])
             raise InputError(f"no row gives a point. {reasons} Check the columns, null markers and decimal mark.")
@@ -124,6 +126,8 @@ def read_table(
             notes=notes,
             path=table.path,
             headings=tuple(table.layout.names[column] or table.label(column) for column in chosen),
+            ids=None if name is None else words[0],
+            labels=None if label is None else words[-1],
         )
         return Reading(points, skips)
 
@@ -145,7 +149,7 @@ def naming(path: Path) -> Iterator[None]:
         raise InputError(f"{path.name}: the text cannot be decoded ({error}). Set the encoding (--encoding).") from None
 
 
-def _first_bytes(path: Path) -> bytes:
+def first_bytes(path: Path) -> bytes:
     if "\0" in os.fspath(path):
         raise FileNotFoundError
     status = path.stat()

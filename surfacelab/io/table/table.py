@@ -4,10 +4,11 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
+from surfacelab.io.points import Texts
 from surfacelab.io.table.layout import Layout
 from surfacelab.io.table.numbers import Cell, Style, choose_styles
 from surfacelab.io.table.splitting import Row
@@ -36,11 +37,19 @@ class SheetChoice(AmbiguousInput):
         """The sheet that the message suggests."""
 
 
+class Parsed(NamedTuple):
+    numbers: Floats
+    """(n, columns)"""
+    lines: Ints
+    texts: list[Texts]
+    """(n,) for each column that was asked for as text."""
+
+
 class Block(Protocol):
     """Consecutive rows, few enough to parse in some milliseconds."""
 
-    def numbers(self, columns: Sequence[int], table: "Table") -> tuple[Floats, Ints] | None:
-        """(n, len(columns)) and the (n,) lines, if the block is regular enough to be parsed at once."""
+    def numbers(self, columns: Sequence[int], texts: Sequence[int], table: "Table") -> Parsed | None:
+        """All its rows, if the block is regular enough to be parsed at once."""
 
     def rows(self) -> Iterator[Row]: ...
 

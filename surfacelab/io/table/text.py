@@ -8,12 +8,12 @@ from typing import TextIO
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import advance
+from surfacelab.io.points import as_texts
 from surfacelab.io.table import limits
 from surfacelab.io.table.decoding import choose_encoding, open_text, without_padding
-from surfacelab.io.table.formats import refuse_text_formats
+from surfacelab.io.table.formats import refuse_line_formats, refuse_text_formats
 from surfacelab.io.table.layout import Layout, find_layout
 from surfacelab.io.table.numbers import is_number
 from surfacelab.io.table.splitting import (
@@ -31,7 +31,7 @@ from surfacelab.io.table.splitting import (
     rows_of,
     split,
 )
-from surfacelab.io.table.table import SAMPLE_ROWS, Block, Table, brief
+from surfacelab.io.table.table import SAMPLE_ROWS, Block, Parsed, Table, brief
 
 HEAD_SIZE = 2**20
 """How far into a file its table may begin."""
@@ -63,17 +63,23 @@ class _TextBlock:
         text = self.lines[line - self.first]
         return Row(line, split(text, self.dialect.separator), text)
 
-    def numbers(self, columns: Sequence[int], table: Table) -> tuple[Floats, Ints] | None:
+    def numbers(self, columns: Sequence[int], texts: Sequence[int], table: Table) -> Parsed | None:
         lines = self._plain_lines({table.styles[column].decimal for column in columns})
         if lines is None:
             return None
-        if found := self._load(lines, columns, table):
-            return found
-        found = self._load(_with_nans(lines, self.dialect.separator), columns, table)
-        # A row of nothing but NaN may have been blank, which is no cause for a report.
-        return None if found is None or np.isnan(found[0]).all(axis=1).any() else found
+        found = self._load(lines, columns, texts if lines is self.lines else (), table)
+        if found is None:
+            lines = _with_nans(lines, self.dialect.separator)
+            found = self._load(lines, columns, (), table)
+            # A row of nothing but NaN may have been blank, which is no cause for a report.
+            if found is None or np.isnan(found.numbers).all(axis=1).any():
+                return None
+        if texts and lines is not self.lines:  # What was respelled for the numbers' sake must not show in the texts.
+            written = self._load(self.lines, (), texts, table)
+            return None if written is None else found._replace(texts=written.texts)
+        return found
 
-    def _load(self, lines: list[str], columns: Sequence[int], table: Table) -> tuple[Floats, Ints] | None:
+    def _load(self, lines: list[str], columns: Sequence[int], texts: Sequence[int], table: Table) -> Parsed | None:
         places = np.arange(len(lines))
         if "" in lines:
             places = np.flatnonzero([bool(line) for line in lines])
@@ -82,7 +88,8 @@ class _TextBlock:
         if count <= max(*columns, *table.layout.numeric):
             return None
         # With a field for every cell, loadtxt refuses rows of another length, in which cells may have moved.
-        fields = np.dtype([(str(column), float if column in columns else "U1") for column in range(count)])
+        kinds = [float if c in columns else object if c in texts else "U1" for c in range(count)]
+        fields = np.dtype([(str(column), kind) for column, kind in enumerate(kinds)])
         try:
             delimiter = None if separator == SPACES else separator
             found = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
@@ -90,7 +97,11 @@ class _TextBlock:
             return None
         if len(found) != len(places) or any((found[str(c)] != "").any() for c in range(table.layout.width, count)):
             return None
-        return np.column_stack([found[str(column)] for column in columns]), places + self.first
+        numbers = np.empty((len(found), len(columns)))
+        for index, column in enumerate(columns):
+            numbers[:, index] = found[str(column)]
+        words = [as_texts(found[str(c)] if c < count else [""] * len(found)) for c in texts]
+        return Parsed(numbers, places + self.first, words if separator == SPACES else [*map(np.strings.strip, words)])
 
     def _plain_lines(self, decimals: set[str]) -> list[str] | None:
         """The lines with decimal points, unless they hold something that loadtxt would read differently."""
@@ -123,6 +134,7 @@ def open_text_table(
     with open_text(path, encoding) as file:
         text = file.read(HEAD_SIZE)
         refuse_text_formats(text)
+        refuse_line_formats(text)
         lines = _first_lines(without_padding(text + _rest_of_line(file, text, 1)))
     _check_line_count(path)
     if separator is not None:

@@ -33,7 +33,7 @@ _STRING_COUNT = re.compile(rb"""uniqueCount\s*=\s*["'](\d+)""")
 class _SheetBlock:
     content: list[Row]
 
-    def numbers(self, columns: Sequence[int], table: Table) -> None:
+    def numbers(self, columns: Sequence[int], texts: Sequence[int], table: Table) -> None:
         """Each cell has its own type, so they are looked at one by one."""
 
     def rows(self) -> Iterator[Row]:
