@@ -11,8 +11,10 @@ from surfacelab.io.read import read_points
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", type=Path, metavar="FILE", help="a text table or a spreadsheet")
-    group = parser.add_argument_group("reading the table")
+    parser.add_argument(
+        "file", type=Path, metavar="FILE", help="a table, a grid, or a lidar, GIS, DXF, VTK or PLY file"
+    )
+    group = parser.add_argument_group("reading the file")
     group.add_argument("--columns", metavar="X,Y[,Z],VALUE", help="names, or numbers from 0; four for a volume")
     group.add_argument("--gradients", metavar="DX,DY[,DZ]", help="the columns of the derivatives, or 'none'")
     group.add_argument("--null", action="append", default=[], metavar="MARK", help="a missing value, such as -999")
@@ -20,6 +22,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--encoding", help="such as cp1250")
     group.add_argument("--separator", help="between the columns")
     group.add_argument("--decimal", metavar="MARK", help="'.' or ','")
+    group.add_argument("--classes", metavar="N[,N...]", help="the lidar classes to keep, such as 2 or ground")
 
 
 def read_file(arguments: Namespace, path: Path, columns: list[Any] | None = None) -> Points:
@@ -33,4 +36,5 @@ def read_file(arguments: Namespace, path: Path, columns: list[Any] | None = None
         encoding=arguments.encoding,
         separator=arguments.separator,
         decimal=arguments.decimal,
+        classes=arguments.classes if path == arguments.file else None,
     )

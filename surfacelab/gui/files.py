@@ -5,6 +5,16 @@ from pathlib import Path
 from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
+from surfacelab.io.lines import LINE_EXTENSIONS
+
+_POINT_FILES = {
+    "Tables": ".csv .txt .xyz .dat .asc .tsv .xlsx",
+    "Lidar": ".las .laz",
+    "GIS and CAD": ".shp .geojson .json .dxf",
+    "Grids": ".grd .asc .tif .tiff",
+    "VTK and PLY": ".vtk .vtp .vtu .vts .vtr .vti .ply",
+}
+
 
 def settings() -> QSettings:
     return QSettings("SurfaceLab", "SurfaceLab")
@@ -17,10 +27,18 @@ def commit_typing(window: QWidget) -> None:
 
 
 def ask_for_table(parent: QWidget, *, or_project: bool = False) -> Path | None:
-    tables = "*.csv *.txt *.xyz *.dat *.asc *.tsv *.xlsx"
-    first = f"Points and projects ({tables} *.surfacelab)" if or_project else f"Tables of points ({tables})"
-    kinds = f"{first};;All files (*)"
-    return _remembered(QFileDialog.getOpenFileName(parent, "Open", _folder(), kinds)[0])
+    """Any file of points."""
+    every = " ".join(dict.fromkeys(" ".join(_POINT_FILES.values()).split()))
+    first = {"Points and projects": f"{every} .surfacelab"} if or_project else {"Points": every}
+    return _ask(parent, "Open", first | _POINT_FILES)
+
+
+def ask_for_lines(parent: QWidget) -> Path | None:
+    return _ask(parent, "Open lines", {"Lines and polygons": " ".join(LINE_EXTENSIONS)})
+
+
+def ask_for_grid(parent: QWidget) -> Path | None:
+    return _ask(parent, "Open a grid", {"Grids": _POINT_FILES["Grids"]})
 
 
 def ask_for_destination(
@@ -35,6 +53,13 @@ def ask_for_destination(
             return ask_for_destination(parent, Path(name).name, title, extensions, caption)
         name = str(completed)
     return _remembered(name)
+
+
+def _ask(parent: QWidget, caption: str, kinds: dict[str, str]) -> Path | None:
+    filters = [f"{title} ({extensions.replace('.', '*.')})" for title, extensions in kinds.items()]
+    return _remembered(
+        QFileDialog.getOpenFileName(parent, caption, _folder(), ";;".join([*filters, "All files (*)"]))[0]
+    )
 
 
 def _folder() -> str:

@@ -23,9 +23,11 @@ from PySide6.QtWidgets import (
 
 from surfacelab.engine.errors import counted
 from surfacelab.gui.courier import Courier
+from surfacelab.gui.import_classes import ClassList
 from surfacelab.gui.import_format import FormatForm
 from surfacelab.gui.import_table import PreviewTable
 from surfacelab.gui.widgets import Combo, Fold, form, label, tip
+from surfacelab.io.crs import crs_title
 from surfacelab.io.points import Points
 from surfacelab.model.importing import FORMAT, Importer, Preview, markers_in, markers_text, spans
 from surfacelab.model.jobs import Worker
@@ -65,7 +67,7 @@ class ImportDialog(QDialog):
         self._fields = form()
         self.swap = QPushButton("Swap X and Y", autoDefault=False)
         self.nulls = QLineEdit(markers_text(self._wanted.get("nulls")), placeholderText="such as -999; -9999")
-        self.format = FormatForm()
+        self.classes, self.format = ClassList(), FormatForm()
         self.fold = Fold("File format", self.format)
         self.table = PreviewTable()
         self.notice, self.count = label(), label(bold=True)
@@ -90,6 +92,7 @@ class ImportDialog(QDialog):
         self._typing.timeout.connect(self._look)
         self._ticking.timeout.connect(self._show_progress)
         self.format.chosen.connect(self._set_format)
+        self.classes.chosen.connect(lambda classes: self._set_format("classes", classes))
         self.only_skipped.toggled.connect(self._show_table)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
@@ -130,6 +133,7 @@ class ImportDialog(QDialog):
         panel = QWidget()
         side = QVBoxLayout(panel)
         side.setContentsMargins(0, 0, 8, 0)
+        side.addWidget(self.classes)
         side.addLayout(fields)
         side.addWidget(self.fold)
         side.addWidget(self.format)
@@ -212,6 +216,8 @@ class ImportDialog(QDialog):
         self._preview = preview
         self._show_roles()
         self.format.present(preview)
+        self.classes.present(preview)
+        self.fold.setVisible(preview.is_table)
         if {preview.blamed, *preview.questions} & set(FORMAT):
             self.fold.setChecked(True)
         self.notice.setText(preview.refusal or " ".join(preview.questions.values()))
@@ -252,7 +258,8 @@ class ImportDialog(QDialog):
         self.notes.setPlainText("\n".join(points.notes) if points else "")
         self.notes.setVisible(bool(points and points.notes))
         slopes = " with slopes" if points and points.gradients is not None else ""
-        self.count.setText(counted(len(points.values), "point") + slopes if points else "")
+        system = f" in {crs_title(points.crs)}" if points and points.crs else ""
+        self.count.setText(counted(len(points.values), "point") + slopes + system if points else "")
         listed = len(self._preview.skipped)
         some = f"first {listed:,} of " if listed < skipped else ""
         self.only_skipped.setText(f"Show the {some}{counted(skipped, 'skipped row')}")

@@ -11,8 +11,8 @@ from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.io.archive import checked
 from surfacelab.io.crs import checked_crs
 
-Texts = np.ndarray[Any, np.dtypes.StringDType]
-"""Strings of any length, so that one long remark does not widen a million others."""
+Texts = np.ndarray[Any, Any]
+"""Of NumPy's StringDType, so that one long remark does not widen a million others."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +26,7 @@ class Points:
     gradients: Floats | None
     """(n, dim), if the file has gradient columns."""
     lines: Ints
-    """(n,) the line or sheet row of each point, counted from 1."""
+    """(n,) the line, sheet row or place in the file of each point, counted from 1."""
     names: tuple[str, ...]
     """The names of the site columns, then of the value column."""
     notes: list[str]

@@ -1,15 +1,20 @@
-"""Reading points from a file."""
+"""Reading points, or a grid, from a file."""
 
 import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.progress import stage
 from surfacelab.io.points import Points
+from surfacelab.io.sources.grid import Grid
+from surfacelab.io.sources.opening import open_grid
+from surfacelab.io.sources.recognise import GRIDS, recognise
 from surfacelab.io.table.numbers import Nulls
-from surfacelab.io.table.reading import Source, naming, read_table
+from surfacelab.io.table.reading import Source, first_bytes, naming, read_table
 from surfacelab.io.table.table import AmbiguousInput
 
-__all__ = ["AmbiguousInput", "read_points"]
+__all__ = ["AmbiguousInput", "read_grid", "read_points"]
 
 
 def read_points(
@@ -22,8 +27,9 @@ def read_points(
     encoding: str | None = None,
     separator: str | None = None,
     decimal: str | None = None,
+    classes: Iterable[int | str] | int | str | None = None,
 ) -> Points:
-    """Read a table of points from a text file or an .xlsx workbook.
+    """Read points from text, .xlsx, LAS, LAZ, VTK, PLY, DXF, GeoJSON, a shapefile or a grid, by the file's content.
 
     Whatever is left as None is detected. The result's `notes` say what was guessed and which rows were skipped.
 
@@ -34,11 +40,20 @@ def read_points(
     encoding: of a text file, such as "cp1251".
     separator: a character, or "comma", "semicolon", "tab", "pipe", "space" or "aligned".
     decimal: "." or ",".
+    classes: the lidar classes to keep, by number or name: 2 or "ground". None keeps all.
 
     Raises `AmbiguousInput` if one of these must be chosen, and `InputError`, its base, for every other refusal.
     """
     path = Path(path)
     with naming(path):
         markers = Nulls.of(nulls)
-    table = Source(path).table(markers, sheet, encoding, separator, decimal)
+    table = Source(path).table(markers, sheet, encoding, separator, decimal, classes)
     return read_table(table, columns, gradients, markers).points
+
+
+def read_grid(path: Path) -> Grid:
+    stage("Reading the grid")
+    with naming(path):
+        if (format := recognise(head := first_bytes(path))) not in GRIDS:
+            raise InputError("this is no Surfer, ESRI ASCII or GeoTIFF grid. Compare with it as check points instead.")
+        return open_grid(path, head, format)

@@ -12,7 +12,10 @@ from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.fitting import fit as fit_arrays
 from surfacelab.engine.progress import stage
+from surfacelab.io.crs import crs_title, same_crs
 from surfacelab.io.points import Points
+from surfacelab.io.sources.grid import Grid
+from surfacelab.model.notes import is_caution
 from surfacelab.model.recipe import Fit, fit_points, resolved
 from surfacelab.model.scene import Scene, thinned
 
@@ -22,6 +25,7 @@ KINDS = {
     "value": "Value",
     "function": "Error: known function",
     "checks": "Error: check points",
+    "grid": "Error: reference grid",
     "validation": "Error: cross-validation",
     "difference": "Difference from a fit",
     "slope": "Slope",
@@ -38,6 +42,7 @@ class Colouring:
     function: str = "franke"
     checks: Points | None = None
     other: Fit | None = None
+    grid: Grid | None = None
 
     @property
     def is_slow(self) -> bool:
@@ -87,6 +92,8 @@ def measure(colouring: Colouring, fit: Fit, side: int = 300) -> Heat | None:
         if (checks := colouring.checks) is None:
             raise InputError("Choose a file of check points.")
         return _at(checks, f"{name} − check points", surface(checks.sites) - checks.values, surface, noise)
+    if kind == "grid":
+        return _against(colouring.grid, surface, name, noise, side)
     if kind == "validation":
         stage("Cross-validating")
         options = resolved(points, fit.scheme, fit.options)
@@ -114,6 +121,25 @@ def _over(grid: Floats, title: str, error: Field, noise: float, other: str) -> H
         raise InputError(f"{other} has no values where this surface lies.")
     reach = _reach(errors, noise)
     return Heat(title, error, -reach, reach, _figures(errors))
+
+
+def _against(grid: Grid | None, surface: Fitted, name: str, noise: float, side: int) -> Heat:
+    """The figures are taken at the grid's own nodes, so that they hold no error of interpolating it."""
+    low, high = np.reshape(surface.extent, (2, -1))
+    if len(low) != 2:
+        raise InputError("A grid has no third coordinate. Compare a volume with check points.")
+    if grid is None:
+        raise InputError("Choose a Surfer, ESRI or GeoTIFF grid.")
+    if grid.crs and surface.crs and not same_crs(grid.crs, surface.crs):
+        systems = f"{crs_title(grid.crs)}, but the surface in {crs_title(surface.crs)}"
+        raise InputError(f"{grid.path.name} is in {systems}. Convert the grid, or correct the coordinate system.")
+    places, values = grid.nodes(low, high, 12 * side**2)
+    if not len(errors := _finite(surface(places) - values)):
+        raise InputError(f"No node of {grid.path.name} with data lies on this surface. Check its coordinates.")
+    reach = _reach(errors, noise)
+    summary = f"{_figures(errors)}\nat {counted(len(errors), 'node')}"
+    summary += "".join(f"\n{note}" for note in grid.notes if is_caution(note))
+    return Heat(f"{name} − {grid.path.name}", lambda at: surface(at) - grid(at), -reach, reach, summary)
 
 
 def _at(points: Points, title: str, residuals: Floats, surface: Fitted, noise: float) -> Heat:

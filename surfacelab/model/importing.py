@@ -25,6 +25,7 @@ PREVIEW_ROWS = 200
 FORMAT = ("sheet", "encoding", "separator", "decimal")
 """The choices that say how the file is written."""
 
+_FOR_SCRIPTS = re.compile(r" On the command line use .*")
 _FLAG = re.compile(r" \(--[a-z]+[^()]*\)")
 
 
@@ -45,6 +46,10 @@ class Preview:
     numeric: list[int] = field(default_factory=list)
     roles: Roles = (None,) * len(ROLES)
     sheets: list[str] = field(default_factory=list)
+    classes: dict[int, int] = field(default_factory=dict)
+    """The number of points in each lidar class."""
+    is_table: bool = True
+    """Otherwise the file has a format of its own, to which none of `FORMAT` applies."""
     detected: dict[str, str] = field(default_factory=dict)
     """In words, what each of `FORMAT` is taken to be."""
     choices: dict[str, Any] = field(default_factory=dict)
@@ -95,6 +100,8 @@ class Importer:
             names=[brief(name) or f"column {column}" for column, name in enumerate(table.layout.names)],
             numeric=table.layout.numeric,
             sheets=self._source.sheets if self._source else [],
+            classes=self._source.classes if self._source else {},
+            is_table=table.record is None,
             detected=_detected(table),
             choices=choices,
             questions=questions,
@@ -127,7 +134,7 @@ class Importer:
 
     def _table(self, choices: Mapping[str, Any]) -> Table:
         self._source = self._source or Source(self.path)
-        nulls, format = Nulls.of(choices.get("nulls")), [choices.get(name) for name in FORMAT]
+        nulls, format = Nulls.of(choices.get("nulls")), [choices.get(name) for name in (*FORMAT, "classes")]
         key = (nulls.words, *format)
         if self._kept is None or self._kept[0] != key:
             self._kept = None  # One sheet in memory, not two.
@@ -139,7 +146,9 @@ class Importer:
             return self._refused(Preview(choices=choices), error)
         texts = self._source.first_lines(PREVIEW_ROWS)
         lines = [Line(number, [_whole(text)], False) for number, text in enumerate(texts, 1) if text.strip()]
-        return self._refused(Preview(lines, sheets=self._source.sheets, choices=choices), error)
+        source = self._source
+        preview = Preview(lines, sheets=source.sheets, classes=source.classes, is_table=source.format is None)
+        return self._refused(replace(preview, choices=choices), error)
 
     def _refused(self, preview: Preview, error: InputError) -> Preview:
         if isinstance(error, AmbiguousInput):
@@ -147,7 +156,7 @@ class Importer:
             return replace(preview, refusal=f"{_sentence(error.cause)} {remedy}", blamed=error.choice)
         text = str(error).removeprefix(f"{self.path.name}: ").removeprefix(f"{self.path}: ")
         blamed = next((name for name in FORMAT if f"(--{name}" in text), "sheet" if len(preview.sheets) > 1 else "")
-        return replace(preview, refusal=_sentence(_FLAG.sub("", text)), blamed=blamed)
+        return replace(preview, refusal=_sentence(_FLAG.sub("", _FOR_SCRIPTS.sub("", text))), blamed=blamed)
 
 
 def without_flags(points: Points) -> Points:

@@ -6,12 +6,15 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
-from surfacelab.gui.files import ask_for_table
+from surfacelab.gui.courier import Courier
+from surfacelab.gui.files import ask_for_grid, ask_for_table
 from surfacelab.gui.function_picker import FunctionPicker
 from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.gui.widgets import Combo, Section, label, tip
+from surfacelab.io.read import read_grid
 from surfacelab.model.document import Document
 from surfacelab.model.heat import KINDS
+from surfacelab.model.jobs import Worker
 
 
 class ColouringPanel(Section):
@@ -20,17 +23,22 @@ class ColouringPanel(Section):
         self._document = document
         self.kind, self.function, self.other = Combo(KINDS), FunctionPicker(), Combo({})
         self.checks, self.summary = QPushButton("Check points…"), label()
+        self.grid = QPushButton("Reference grid…")
+        self.reader = reader = Worker(Courier(self).post, self._summarise)
         self.kind.view().setMinimumWidth(self.kind.view().sizeHintForColumn(0) + 24)
         self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         tip(self.kind, "Errors are the surface minus the truth: red is too high, and blue too low.")
         tip(self.summary, "Maximum is the largest size. The colour scale spans at least 99% of the sizes.")
-        for widget in (self.kind, self.function, self.checks, self.other, self.summary):
+        for widget in (self.kind, self.function, self.checks, self.grid, self.other, self.summary):
             self.body.addWidget(widget)
 
         self.kind.activated.connect(self._choose)
         self.function.chosen.connect(lambda text: self._set(function=text))
         self.other.activated.connect(lambda: self._set(other=self.other.value))
         self.checks.clicked.connect(self._import)
+        self.grid.clicked.connect(self._read_grid)
+        self.destroyed.connect(lambda: reader.close())
+        document.points_changed.connect(reader.cancel)
         for event in (document.colouring_changed, document.fits_changed):
             event.connect(self._refresh)
         document.heat_changed.connect(self._summarise)
@@ -43,6 +51,12 @@ class ColouringPanel(Section):
         self._set(kind=self.kind.value)
         if self.kind.value == "checks" and self._document.colouring.checks is None:
             self._import()
+        if self.kind.value == "grid" and self._document.colouring.grid is None and self._document.dim == 2:
+            self._read_grid()
+
+    def _read_grid(self) -> None:
+        if (path := ask_for_grid(self)) is not None:
+            self.reader.start(lambda: read_grid(path), lambda grid: self._set(grid=grid), self._document.fail)
 
     def _import(self) -> None:
         if (path := ask_for_table(self)) is not None:
@@ -63,10 +77,14 @@ class ColouringPanel(Section):
         tip(self.checks, "Choose a file." if colouring.checks is None else str(colouring.checks.path))
         self.function.setVisible(colouring.kind == "function")
         self.checks.setVisible(colouring.kind == "checks")
+        grid = colouring.grid
+        tip(self.grid, "Choose a file." if grid is None else " ".join([f"{grid.path}.", *grid.notes]))
+        self.grid.setVisible(colouring.kind == "grid" and self._document.dim == 2)
         self.other.setVisible(colouring.kind == "difference" and bool(fits))
         self._summarise()
 
     def _summarise(self) -> None:
         heat = self._document.heat
-        self.summary.setText(self._document.heat_refusal if heat is None else heat.summary)
+        text = self._document.heat_refusal if heat is None else heat.summary
+        self.summary.setText(f"Reading the grid… {self.reader.fraction:.0%}" if self.reader.busy else text)
         self.summary.setVisible(bool(self.summary.text()))

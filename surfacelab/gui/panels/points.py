@@ -1,10 +1,14 @@
 """Which file and columns are loaded."""
 
+from dataclasses import replace
+
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton
 
-from surfacelab.engine.errors import counted
+from surfacelab.engine.errors import InputError, counted
 from surfacelab.gui.numbers import to_step
 from surfacelab.gui.widgets import Section, label, tip
+from surfacelab.io.crs import checked_crs, crs_title
+from surfacelab.io.geographic import looks_geographic
 from surfacelab.model.document import Document
 
 
@@ -15,6 +19,9 @@ class PointsPanel(Section):
         self.file, self.count = label(), label(muted=True)
         self.columns = QPushButton("Columns…")
         tip(self.columns, "Preview the table, and choose the columns and the marks for missing values.")
+        self.crs, self.degrees = label(muted=True), label("These look like longitude and latitude.")
+        self.geographic = QPushButton("Use the geographic scale")
+        tip(self.geographic, "A degree of longitude is shorter than one of latitude. This allows for it in the fit.")
         self._rows = [
             (label(role, muted=True, wrap=False), label(), label(muted=True, wrap=False))
             for role in ("X", "Y", "Z", "Value")
@@ -33,11 +40,32 @@ class PointsPanel(Section):
         self.file.setWordWrap(False)
         self.body.addWidget(self.file)
         self.body.addLayout(table)
+        self.body.addWidget(self.crs)
         self.body.addLayout(footer)
+        self.body.addWidget(self.degrees)
+        self.body.addWidget(self.geographic)
 
         document.history_changed.connect(self._refresh)
         document.selection_changed.connect(self._count)
+        document.options_changed.connect(self._show_coordinates)
         self.columns.clicked.connect(self._choose_columns)
+        self.geographic.clicked.connect(lambda: document.set_option("scale", "geographic"))
+        self._show_coordinates()
+
+    def _show_coordinates(self) -> None:
+        """A system that the user has entered replaces the file's."""
+        points, options = self._document.source, self._document.options
+        try:
+            crs = checked_crs(options["crs"]) if options.get("crs") else points.crs if points else None
+        except InputError:
+            crs = None  # The fit reports it.
+        self.crs.setText(crs_title(crs) if crs else "")
+        self.crs.setVisible(crs is not None)
+        tip(self.crs, f"The coordinate system, {'as entered' if options.get('crs') else 'from the file'}.")
+        unscaled = options.get("scale", "none") == "none"
+        offered = points is not None and unscaled and looks_geographic(replace(points, crs=crs))
+        self.degrees.setVisible(offered and crs is None)
+        self.geographic.setVisible(offered)
 
     def _choose_columns(self) -> None:
         if points := self._document.source:
@@ -48,6 +76,7 @@ class PointsPanel(Section):
             return
         points = sheet.source
         self.columns.setVisible(points.choices is not None)
+        self.columns.setText("Classes…" if points.path.suffix.lower() in (".las", ".laz") else "Columns…")
         self._count()
         self.file.setText(points.path.name)
         tip(self.file, str(points.path))

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPalette
 from surfacelab.engine.arrays import Ints
 from surfacelab.engine.errors import InputError
 from surfacelab.gui.theme import colour
+from surfacelab.io.points import Texts
 from surfacelab.model.clipboard import as_number
 from surfacelab.model.document import Document
 from surfacelab.model.jobs import Post, Worker
@@ -32,6 +33,8 @@ class SheetModel(QAbstractTableModel):
         """The sheet's row in each of the table's."""
         self._ranking: Ints = np.empty(0, int)
         self._headings: list[str] = []
+        self._texts: dict[int, Texts] = {}
+        """The points' names and descriptions, by their columns, which come last and cannot be changed."""
         document.points_changed.connect(self._restart)
         document.edited.connect(self._follow)
 
@@ -49,7 +52,7 @@ class SheetModel(QAbstractTableModel):
         return self._headings[section] if role == Role.DisplayRole else None
 
     def flags(self, index: Place) -> Qt.ItemFlag:
-        own = {0: Qt.ItemFlag.ItemIsUserCheckable, 1: Qt.ItemFlag.NoItemFlags}
+        own = {0: Qt.ItemFlag.ItemIsUserCheckable, **dict.fromkeys((1, *self._texts), Qt.ItemFlag.NoItemFlags)}
         return Qt.ItemFlag.ItemIsEnabled | own.get(index.column(), Qt.ItemFlag.ItemIsEditable)
 
     def data(self, index: Place, role: int = Role.DisplayRole) -> Any:
@@ -59,11 +62,14 @@ class SheetModel(QAbstractTableModel):
         if role in (Role.DisplayRole, Role.EditRole) and column:
             if column < FIRST_CELL:
                 return line_name(int(sheet.lines[row]))
+            if (texts := self._texts.get(column)) is not None:
+                return texts[row] if row < len(texts) else ""
             return f"{sheet.cells[row, column - FIRST_CELL]:.14g}"
         if role == Role.CheckStateRole and not column:
             return Qt.CheckState.Checked if sheet.status[row] == INCLUDED else Qt.CheckState.Unchecked
         if role == Role.TextAlignmentRole:
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+            side = Qt.AlignmentFlag.AlignLeft if column in self._texts else Qt.AlignmentFlag.AlignRight
+            return side | Qt.AlignmentFlag.AlignVCenter
         if role == Role.ForegroundRole and (sheet.status[row] == EXCLUDED or column < FIRST_CELL):
             return colour(QPalette.ColorRole.PlaceholderText)
         if role == Role.BackgroundRole and row in selection[(place := selection.searchsorted(row)) : place + 1]:
@@ -92,8 +98,11 @@ class SheetModel(QAbstractTableModel):
         if (sheet := self._document.sheet) is None or column < 0:
             return
 
+        texts = self._texts.get(column)
+
         def rank() -> Ints:
-            keys = [sheet.status, np.arange(len(sheet.cells)), *sheet.cells.T][column]
+            numbers = [sheet.status, np.arange(len(sheet.cells)), *sheet.cells.T]
+            keys = numbers[column] if texts is None else _places_in_order(texts)
             return np.argsort(keys if order == Qt.SortOrder.AscendingOrder else -keys, kind="stable")
 
         def done(ranking: Ints) -> None:
@@ -108,6 +117,9 @@ class SheetModel(QAbstractTableModel):
         if (source := self._document.source) is not None:
             slopes = [] if source.gradients is None else [f"Slope in {axis}" for axis in "XYZ"[: self._document.dim]]
             self._headings = ["Use", "Line", *column_titles(source), *slopes]
+            texts = {name: t for name, t in (("Point", source.ids), ("Description", source.labels)) if t is not None}
+            self._texts = dict(enumerate(texts.values(), len(self._headings)))
+            self._headings += texts
         self.rows = self._ranking = np.empty(0, int)
         self.endResetModel()
         self._follow()
@@ -131,3 +143,9 @@ class SheetModel(QAbstractTableModel):
             self.endRemoveRows()
         self.rows = rows
         self.headerDataChanged.emit(Qt.Orientation.Horizontal, 0, 0)
+
+
+def _places_in_order(texts: Texts) -> Ints:
+    """Alphabetical, but with 9 before 10."""
+    padded = np.where(np.strings.isdigit(texts), np.strings.zfill(texts, 20), np.strings.lower(texts))
+    return np.unique(padded, return_inverse=True)[1]

@@ -78,7 +78,7 @@ class Table(QTableView):
     def event(self, event: QEvent) -> bool:
         """Here Backspace retypes a cell. In the views it deletes points."""
         if isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Backspace:
-            if event.type() == QEvent.Type.KeyPress and self.currentIndex().column() >= FIRST_CELL:
+            if event.type() == QEvent.Type.KeyPress and self.currentIndex().flags() & Qt.ItemFlag.ItemIsEditable:
                 self.edit(self.currentIndex())
             event.accept()
             return True

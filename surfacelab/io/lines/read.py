@@ -17,8 +17,8 @@ from surfacelab.io.lines.numbered import read_numbered
 from surfacelab.io.lines.vertices import read_vertices, read_wkt
 from surfacelab.io.points import Points
 from surfacelab.io.sources.features import Features
+from surfacelab.io.sources.opening import VECTORS, open_features
 from surfacelab.io.sources.recognise import recognise, whole_text
-from surfacelab.io.sources.vectors import VECTORS, read_features
 from surfacelab.io.table.formats import is_binary, is_bln, is_numbered, other_format
 from surfacelab.io.table.numbers import HUGE, Nulls
 from surfacelab.io.table.reading import Source, first_bytes, naming
@@ -75,11 +75,11 @@ def _features(path: Path, points: Points | None) -> Features:
     with naming(path):
         head = first_bytes(path)
         if (format := recognise(head)) in VECTORS:
-            found = read_features(path, format)
+            found = open_features(path, format)
             _drop_zero_heights(found)
             return found
         text = "" if format or head.startswith(b"PK\x03\x04") else whole_text(path)
-        other = f"{'an' if format.value[0] == 'E' else 'a'} {format.value}" if format else other_format(head, text)
+        other = format.title if format else other_format(head, text)
         if other or is_binary(text):
             raise InputError(f"this is {other or 'a binary file'}, from which no lines can be read. {_REMEDY}")
         rows = text.split("\n")

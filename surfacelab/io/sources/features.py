@@ -2,11 +2,20 @@
 
 from collections import Counter
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
+
 from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import listed
+from surfacelab.engine.errors import InputError, counted, listed
+from surfacelab.io.points import as_texts
+from surfacelab.io.sources.fields import Fields
+from surfacelab.io.table import limits
+from surfacelab.io.table.formats import LOAD_AS_LINES
+from surfacelab.io.table.names import Role, role_of
+from surfacelab.io.table.numbers import Kind, Style, TwoReadings, kind_of, shown
 
 
 @dataclass
@@ -28,3 +37,37 @@ class Features:
         """A note on all that was not asked for: the `others`, and `count` of another `kind`."""
         items = [f"{number:,} {name}" for name, number in (Counter({kind: count}) + self.others).most_common()]
         return [f"Passed over {listed(items[:6], len(items))}."] if items else []
+
+    def fields(self, title: str) -> Fields:
+        """The points, with a column for each attribute. `title` says what kind of file this is."""
+        if not self.points and self.lines:
+            raise InputError(f"this is {title} with {counted(len(self.lines), 'line')} and no points. {LOAD_AS_LINES}")
+        if not self.points:
+            raise InputError(
+                " ".join([f"this is {title} with no points.", *self.passed_over("", 0), "Export it again."])
+            )
+        x, y, z = np.array(self.points, float).T
+        passed = self.passed_over("line" + "s" * (len(self.lines) > 1), len(self.lines))
+        fields = Fields({"x": x, "y": y}, [*self.notes, *self.point_notes, *passed], self.crs)
+        if np.isfinite(z).any():
+            fields.add("z", z)
+        names = list(dict.fromkeys(name for attributes in self.attributes for name in attributes))
+        limits.check_columns(len(names))
+        for name in names:
+            fields.add(name, _column(name, [attributes.get(name) for attributes in self.attributes]))
+        if not z.any() and not any(column.dtype.kind == "f" for column in list(fields.columns.values())[3:]):
+            fields.notes.append("Caution: every point is at height 0. Export the points again with their heights.")
+        return fields
+
+
+def _column(name: str, items: list[Any]) -> np.ndarray:
+    """Numbers if most are, also when they are stored as text. A name such as "007" stays as it is written."""
+    if all(type(item) in (int, float) or item is None for item in items) and any(item is not None for item in items):
+        with suppress(OverflowError):
+            return np.array(items, float)
+    cells = ["" if item is None else shown(item) if type(item) is float else str(item).strip() for item in items]
+    kinds = Counter(map(kind_of, cells))
+    if kinds[Kind.NUMBER] > kinds[Kind.TEXT] and name != "layer" and role_of(name) not in (Role.ID, Role.REMARK):
+        with suppress(TwoReadings):
+            return np.array([*map(Style().parse, cells)])
+    return as_texts(cells)

@@ -24,6 +24,10 @@ class Format(Enum):
     ESRI = "ESRI ASCII grid"
     TIFF = "GeoTIFF"
 
+    @property
+    def title(self) -> str:
+        return f"{'an' if self is Format.ESRI else 'a'} {self.value}"
+
 
 GRIDS = (Format.SURFER_TEXT, Format.SURFER_BINARY, Format.ESRI, Format.TIFF)
 _SIGNATURES = (
@@ -32,7 +36,7 @@ _SIGNATURES = (
     (rb"II[*+]\0|MM\0[*+]", Format.TIFF),
     (rb"\0\0\x27\x0a", Format.SHAPEFILE),
     (rb"AutoCAD Binary DXF", Format.DXF),
-    (rb"ply\s+format\s", Format.PLY),
+    (rb"(\xef\xbb\xbf)?ply\s+(comment[^\n]*\s+)*format\s", Format.PLY),
     (rb"(\xef\xbb\xbf)?\s*((<\?xml[^>]*>\s*)?(<!--.{0,500}?-->\s*)?<VTKFile|# vtk DataFile)", Format.VTK),
 )
 _OPENINGS = (

@@ -36,7 +36,7 @@ def gather(
             parts.append(part)
             last = block
     numbers, lines = np.concatenate([part.numbers for part in parts]), np.concatenate([part.lines for part in parts])
-    count = len(lines) - (reader.summary_rows(last, lines) if last else 0)
+    count = len(lines) - (reader.summary_rows(last, lines) if last and not table.record else 0)
     words = [np.concatenate(column)[:count] for column in zip(*(part.texts for part in parts), strict=True)]
     return numbers[:count], lines[:count], reader.skips, words
 

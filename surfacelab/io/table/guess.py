@@ -8,6 +8,7 @@ from statistics import median
 
 from surfacelab.engine.errors import InputError, listed
 from surfacelab.io.table.columns import inventory
+from surfacelab.io.table.formats import LOAD_AS_LINES
 from surfacelab.io.table.names import Role, bare, gradient_of, has_axes, is_initial, role_of
 from surfacelab.io.table.numbers import Kind, kind_of, shown
 from surfacelab.io.table.order import Order, coordinate_order
@@ -24,6 +25,9 @@ class ColumnChoice(AmbiguousInput):
 def guess_columns(table: Table) -> tuple[list[int], list[str]]:
     """The site columns and then the value column, and notes on what was assumed."""
     layout = table.layout
+    if table.usual:
+        plain = layout.names[table.usual[-1]] == "z"
+        return list(table.usual), [] if plain else [f"Took {table.label(table.usual[-1])} as the value."]
     labels = [shown(cell) for cell in table.sample[0]]
     if len(labels) <= 10 and not any(named_axes(table)) and has_axes(name for name in labels if not is_initial(name)):
         raise InputError("the coordinates run along the rows. Transpose the table, so that each point has a row.")
@@ -93,7 +97,7 @@ def _candidates(table: Table) -> list[int]:
     """The columns that could be coordinates or the value."""
     layout = table.layout
     gradients = {column for found in _gradient_sets(table).values() for column in found.values()}
-    numeric = [column for column in layout.numeric if column not in gradients]
+    numeric = [column for column in layout.numeric if column not in gradients | table.asides]
     if len(numeric) >= 3:
         return numeric
     # The values may begin below the sample, as in a grid with a masked corner.
@@ -108,6 +112,8 @@ def named_axes(table: Table) -> tuple[list[int], list[int]]:
     names = table.layout.names
     every = [[c for c, name in enumerate(names) if role_of(name) is role] for role in (Role.EAST, Role.NORTH)]
     spelled = [[column for column in axis if not is_initial(names[column])] for axis in every]
+    if table.record:  # The geometry comes first, whatever the attributes are called.
+        return [0], [1]
     easts, norths = spelled if all(spelled) or not all(every) else every
     return easts, norths
 
@@ -115,6 +121,8 @@ def named_axes(table: Table) -> tuple[list[int], list[int]]:
 def _by_names(table: Table, easts: list[int], norths: list[int], free: list[int], ids: list[int]) -> list[int]:
     sites = [easts[0], norths[0]]
     values = [column for column in free if column not in (*easts, *norths)]
+    if table.record:
+        values = [column for column in values if role_of(table.layout.names[column]) not in (Role.EAST, Role.NORTH)]
     if len(easts) > 1 or len(norths) > 1:
         raise _ask(table, "there is more than one pair of coordinates", [*sites, *values, *easts[1:], *norths[1:]])
     if not values:
@@ -207,6 +215,8 @@ def _ask(table: Table, cause: str, likely: Sequence[int], alternative: str = "")
         return InputError(
             f"only {len(likely)} columns hold numbers from {table.unit} {table.layout.start} on{example}, but a point "
             f"needs x, y and a value. {inventory(table)} Add the missing column, or make its cells plain numbers."
+            + f" Or is this a list of vertices? {LOAD_AS_LINES}"
+            * (len(likely) == 2 and not words)
         )
     advice = f"Choose the columns for x, y and the value, for example {_flag(table, likely[:3])}{alternative}."
     error = ColumnChoice(f"{cause}. {inventory(table)} {advice}", "columns", cause)
@@ -224,7 +234,8 @@ def _flag(table: Table, columns: Sequence[int]) -> str:
 def guess_texts(table: Table, used: Sequence[int]) -> tuple[int | None, int | None]:
     """Among the columns that are not `used`, the one that names each point, and the one that describes it."""
     layout = table.layout
-    spare = [c for c in range(layout.width) if c not in used and (layout.kinds[c] is not Kind.NULL or layout.names[c])]
+    taken = {*used, *table.asides}
+    spare = [c for c in range(layout.width) if c not in taken and (layout.kinds[c] is not Kind.NULL or layout.names[c])]
     roles = {c: role_of(layout.names[c]) for c in spare}
     words = [c for c in spare if layout.kinds[c] is Kind.TEXT]
     numbering = [

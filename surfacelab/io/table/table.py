@@ -71,11 +71,18 @@ class Table:
     separator: str | None = None
     encoding: str | None = None
     sheet: str | None = None
+    record: str | None = None
+    """What a row is called, if the file is neither text nor a workbook."""
+    crs: str | None = None
+    usual: tuple[int, ...] = ()
+    """The columns of x, y and the value, where the format leaves no doubt."""
+    asides: frozenset[int] = frozenset()
+    """Columns that no guess takes."""
 
     @property
     def unit(self) -> str:
         """What the file's rows are called."""
-        return "line" if self.sheet is None else "row"
+        return self.record or ("line" if self.sheet is None else "row")
 
     @cached_property
     def sample(self) -> list[list[Cell]]:

@@ -13,7 +13,7 @@ from surfacelab.engine.progress import advance
 from surfacelab.io.points import as_texts
 from surfacelab.io.table import limits
 from surfacelab.io.table.decoding import choose_encoding, open_text, without_padding
-from surfacelab.io.table.formats import refuse_line_formats, refuse_text_formats
+from surfacelab.io.table.formats import LOAD_AS_LINES, refuse_line_formats, refuse_text_formats
 from surfacelab.io.table.layout import Layout, find_layout
 from surfacelab.io.table.numbers import is_number
 from surfacelab.io.table.splitting import (
@@ -217,6 +217,8 @@ def _no_table(lines: Sequence[str], separator: str | None) -> InputError:
     if not content:
         return InputError("the file is empty. Save the points again, one to a line.")
     number, line = content[min(1, len(content) - 1)]
+    if re.search(r"(LINESTRING|POLYGON)[ ZM]*\(", line, re.IGNORECASE):
+        return InputError(f"this file holds lines as WKT, and no points. {LOAD_AS_LINES}")
     if re.fullmatch(r'"[^"]*\d[,;\s]+[-+.\d]+[,;\s]+[-+.\d][^"]*"', line.strip()[:200]):
         return InputError(
             f"line {number} is one quoted cell, as when a spreadsheet holds each row in a single column. Split that "

@@ -1,0 +1,65 @@
+"""The points of a VTK data set, with its point arrays."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import pyvista as pv
+from vtkmodules.vtkIOLegacy import vtkDataSetReader
+from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
+
+from surfacelab.engine.errors import InputError, listed
+from surfacelab.io.points import as_texts
+from surfacelab.io.sources.fields import Fields
+from surfacelab.io.table import limits
+from surfacelab.io.table.table import brief
+
+_SINGLE = (b"PolyData", b"UnstructuredGrid", b"StructuredGrid", b"RectilinearGrid", b"ImageData")
+
+
+def read_vtk(path: Path, head: bytes) -> Fields:
+    data = _data_set(path, head)
+    limits.check_points(data.n_points)
+    places = np.asarray(data.points).reshape(-1, 3)
+    fields = Fields({axis: places[:, column].astype(float) for column, axis in enumerate("xyz")})
+    for name in data.point_data:
+        array = np.asarray(data.point_data[name])
+        if len(array) != len(places):
+            raise ValueError(f"the array {name} has the wrong length")
+        if array.ndim == 1:
+            column = array.copy() if array.dtype.kind in "fiub" else as_texts(array)
+            fields.add(name, column, aside=name.startswith("vtk"))
+            continue
+        components = array.reshape(len(array), -1).T
+        for index, component in enumerate(components):
+            fields.add(f"{name}_{'xyz'[index] if len(components) <= 3 else index}", component.copy(), aside=True)
+    if cells := [f'"{brief(name)}"' for name in data.cell_data]:
+        fields.notes.append(
+            f"Passed over what belongs to the cells and not the points: {listed(cells[:6], len(cells))}."
+        )
+    return fields
+
+
+def _data_set(path: Path, head: bytes) -> pv.DataSet:
+    """The reader goes by the content, where pyvista's would go by the extension."""
+    if xml := re.search(rb"""<VTKFile[^>]*?\stype=["'](\w+)""", head[:4000]):
+        if xml[1] not in _SINGLE:
+            raise InputError("this VTK file only lists other files. Open one of them, or merge them into a .vtu file.")
+        reader = vtkXMLGenericDataObjectReader()
+        reader.SetFileName(str(path))
+    else:
+        reader = vtkDataSetReader()
+        for kind in ("Scalars", "Vectors", "Normals", "Tensors", "ColorScalars", "TCoords", "Fields"):
+            getattr(reader, f"ReadAll{kind}On")()
+        content = path.read_bytes().removeprefix(b"\xef\xbb\xbf").lstrip()
+        if re.match(rb"(.*\n){2}\s*ASCII", content, re.IGNORECASE):
+            content += b"\n"  # The reader loses a last number that nothing follows.
+        reader.ReadFromInputStringOn()
+        reader.SetBinaryInputString(content, len(content))
+    # VTK raises nothing: it complains, and gives what it has.
+    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught:
+        reader.Update()
+    complaints = [event.alert for event in caught.events if "Rendering" not in event.path]
+    if complaints or reader.GetOutput() is None:
+        raise ValueError(next(iter(complaints), "it holds no data set"))
+    return pv.wrap(reader.GetOutput())
