@@ -17,7 +17,7 @@ from surfacelab.engine.progress import advance, check_cancel
 from surfacelab.io.atomic import replacing
 
 EXTENSION = ".surfacelab"
-VERSION = 1
+VERSION = 2
 _INDEX = "surfacelab.json"
 _LONGEST_INDEX = 50e6
 

@@ -1,6 +1,6 @@
 """The work in hand, and the files that it comes from and goes to."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -8,12 +8,15 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.analysis.functions import functions_for
+from surfacelab.engine.pde.equation import dim_of
 from surfacelab.engine.schemes.registry import default_scheme
 from surfacelab.io.archive import is_archive
 from surfacelab.io.export import export
 from surfacelab.io.points import Points
+from surfacelab.io.problem import PROBLEM_EXTENSION, read_problem
 from surfacelab.io.read import AmbiguousInput, read_points
 from surfacelab.model.editing import Setup
+from surfacelab.model.equations import colouring_for, script_for_equation
 from surfacelab.model.events import Event
 from surfacelab.model.generating import PointRecipe
 from surfacelab.model.heat import Colouring
@@ -25,6 +28,8 @@ from surfacelab.model.project import Project, read_project, write_project
 from surfacelab.model.samples import Sample
 from surfacelab.model.script import script_for
 from surfacelab.model.sheet import Sheet
+
+_PARTS = "slice", "level", "extra_points", "contours", "hillshade", "profile", "points"
 
 
 class Document(Live):
@@ -78,7 +83,10 @@ class Document(Live):
         return self._saver.busy
 
     def open(self, path: Path, sample: Sample | None = None) -> None:
-        """A table of points, or a project."""
+        """Points, a problem or a project."""
+        if path.suffix.lower() == PROBLEM_EXTENSION:
+            self._reader.start(lambda: read_problem(path), lambda found: self.start_equation(*found, path), self.fail)
+            return
         if is_archive(path):
             self._reader.start(lambda: read_project(path), lambda project: self._begin(project, path), self.fail)
             return
@@ -122,9 +130,14 @@ class Document(Live):
             self._begin(Project(sheet, self._fresh_setup(sheet)), None)
 
     def start_empty(self) -> None:
-        none = np.empty((0, 2))
-        points = Points(none, none[:, 0], None, np.empty(0, np.int64), ("x", "y", "value"), [], Path("untitled"))
-        self._begin(Project(Sheet.of(points), Setup()), None)
+        self._begin(Project(_blank(2, "value", Path("untitled")), Setup()), None)
+
+    def start_equation(
+        self, entries: Mapping[str, Any], notes: Sequence[str] = (), path: Path = Path("equation")
+    ) -> None:
+        dim = dim_of(entries)
+        setup = Setup(default_scheme(dim), dim=dim, equation=entries)
+        self._begin(Project(_blank(dim, "u", path), setup, None, " ".join(notes), colouring_for(entries)), None)
 
     def generate(self, recipe: PointRecipe) -> None:
         colouring = Colouring(function=recipe.function)
@@ -170,19 +183,23 @@ class Document(Live):
 
     def export(self, path: Path, **settings: Any) -> None:
         """Write the surface that is shown."""
-        if self.fit is None or self._is_source(path):
+        if self.fit is None:
             return
-        if self.path is not None and path.exists() and self.path.exists() and path.samefile(self.path):
-            self.report(Problem(f"{path.name} is this project. Export under another name."))
-            return
-        is_part = settings.keys() & {"slice", "level", "extra_points"}
+        is_part = any(settings.get(name) is not None for name in _PARTS)
         surface, content = self.fit.surface, f"It {'comes from' if is_part else 'holds'} {self.surface_title}."
 
         def write() -> list[str]:
             written, *notes = export(surface, path, **settings)
             return [f"{written} {content}", *notes]
 
-        self._writer.start(write, self.note_export, self.fail)
+        self.write(path, write)
+
+    def write(self, path: Path, work: Callable[[], list[str]]) -> None:
+        """Run `work`, which writes the file and returns notes, unless that would replace the points or the project."""
+        if self.path is not None and path.exists() and self.path.exists() and path.samefile(self.path):
+            self.report(Problem(f"{path.name} is this project. Export under another name."))
+        elif not self._is_source(path):
+            self._writer.start(work, self.note_export, self.fail)
 
     def write_script(self, deliver: Callable[[str], None]) -> None:
         """Of the surface that is shown."""
@@ -194,7 +211,7 @@ class Document(Live):
             deliver(script)
             self.note_export([note])
 
-        self._writer.start(lambda: script_for(fit), done, self.fail)
+        self._writer.start(lambda: (script_for if self.equation is None else script_for_equation)(fit), done, self.fail)
 
     def note_export(self, notes: list[str]) -> None:
         self.exported = notes
@@ -223,7 +240,7 @@ class Document(Live):
     def _is_source(self, path: Path) -> bool:
         source = self.source
         same = source is not None and path.exists() and source.path.exists() and path.samefile(source.path)
-        if same:
+        if same := same and not (self.equation is not None and path.suffix.lower() == PROBLEM_EXTENSION):
             self.report(Problem(f"{path.name} is the file that the points came from. Choose another name."))
         return same
 
@@ -235,6 +252,29 @@ class Document(Live):
             self.colouring = replace(self.colouring, function=next(iter(functions_for(self.dim))))
         # Fits that were kept from other columns of the file exist nowhere else.
         self._saved = None if path is None and project.setup.fits else self.revision
+        self._announce()
+        if project.view:
+            self.view_restored.emit(project.view)
+        self.refit(project.surface)
+
+    def _show(self, sheet: Sheet | None, setup: Setup) -> None:
+        """An equation brings its colouring along, and may change the dimension."""
+        before = self.setup
+        if setup.equation is None or before.equation is None or sheet is None:
+            super()._show(sheet, setup)
+        elif setup.dim != before.dim:
+            self.sheet, self.setup = _blank(setup.dim, "u", sheet.source.path), setup
+            self.colouring = colouring_for(setup.equation)
+            self._announce()
+            self.refit()
+        else:
+            if setup.equation.get("exact") != before.equation.get("exact"):
+                self.colouring, self.heat = colouring_for(setup.equation), None
+                self.colouring_changed.emit()
+                self.heat_changed.emit()
+            super()._show(sheet, setup)
+
+    def _announce(self) -> None:
         self.fit = self.scene = self.heat = None
         self.report(None)
         for event in (self.points_changed, self.options_changed, self.fits_changed, self.colouring_changed):
@@ -242,6 +282,8 @@ class Document(Live):
         for event in (self.selection_changed, self.history_changed, self.scene_changed, self.heat_changed):
             event.emit()
         self.marks_changed.emit()
-        if project.view:
-            self.view_restored.emit(project.view)
-        self.refit(project.surface)
+
+
+def _blank(dim: int, name: str, path: Path) -> Sheet:
+    none = np.empty((0, dim))
+    return Sheet.of(Points(none, none[:, 0], None, np.empty(0, np.int64), (*"xyz"[:dim], name), [], path))

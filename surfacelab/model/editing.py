@@ -10,7 +10,8 @@ import numpy as np
 from surfacelab.engine.arrays import Ints
 from surfacelab.engine.errors import counted
 from surfacelab.engine.options import Options
-from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, schemes_for
+from surfacelab.engine.pde.equation import EQUATIONS, dim_of
+from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, default_scheme, schemes_for
 from surfacelab.engine.schemes.scheme import Scheme
 from surfacelab.model.events import Event
 from surfacelab.model.recipe import Fit
@@ -28,6 +29,8 @@ class Setup:
     dim: int = 2
     marks: Mapping[str, Any] = field(default_factory=dict)
     """What is measured on the surface and does not change it: a profile's line, say."""
+    equation: Mapping[str, Any] | None = None
+    """The entries of a problem file, valid or not. The surface is then its solution, and the sheet is empty."""
 
     @property
     def options(self) -> dict[str, Any]:
@@ -82,6 +85,10 @@ class Editable:
         return self.setup.fits
 
     @property
+    def equation(self) -> Mapping[str, Any] | None:
+        return self.setup.equation
+
+    @property
     def marks(self) -> Mapping[str, Any]:
         return self.setup.marks
 
@@ -93,6 +100,9 @@ class Editable:
     @property
     def is_dragging(self) -> bool:
         return self._drag is not None
+
+    def title_of(self, fit: Fit) -> str:
+        return EQUATIONS.get(fit.scheme) or self.schemes[fit.scheme].title
 
     def refit(self) -> None:
         """Called after every change that the surface depends on."""
@@ -108,7 +118,7 @@ class Editable:
 
     def edit(self, title: str, patch: Patch) -> None:
         self.cancel_drag()
-        if self.sheet is not None and self.sheet.changes(patch):
+        if self.sheet is not None and self.equation is None and self.sheet.changes(patch):
             self._do(Step(title, (self.sheet.undoing(patch), self.setup), (patch, self.setup)))
 
     def mark(self, rows: Any, status: int) -> None:
@@ -157,6 +167,13 @@ class Editable:
                 settings = {key: kept for key, kept in settings.items() if not key.startswith(f"{name}_")}
             self._set_up(f"Change {title}", settings=settings)
 
+    def set_equation(self, title: str, entries: Mapping[str, Any]) -> None:
+        """Kept solutions and marks stay, unless the dimension changes."""
+        if entries != self.equation:
+            dim = dim_of(entries)
+            fresh = {} if dim == self.dim else vars(Setup(default_scheme(dim), dim=dim))
+            self._set_up(title, **{**fresh, "equation": entries})
+
     def set_mark(self, title: str, name: str, value: Any) -> None:
         """The value is made of tuples, numbers and text. None removes it."""
         if value != self.marks.get(name):
@@ -165,6 +182,9 @@ class Editable:
 
     def adopt(self, scheme: str, options: Mapping[str, Any], *, exactly: bool = False) -> None:
         """Take a scheme with these options. Those that describe the data stay, unless it is to be taken `exactly`."""
+        if scheme in EQUATIONS:
+            self.set_equation(f"Return to {EQUATIONS[scheme]}", options)
+            return
         staying = () if exactly else {*Options.describe(), "bounds", "weights"}
         own = self.schemes[scheme].options.describe()
         kept = {name: value for name, value in self.settings.items() if name not in own or name in staying}
@@ -173,7 +193,7 @@ class Editable:
             self._set_up(f"Adopt {self.schemes[scheme].title}", scheme=scheme, settings=settings)
 
     def keep(self, fit: Fit) -> None:
-        name = self._free_name(self.schemes[fit.scheme].title)
+        name = self._free_name(self.title_of(fit))
         self._set_up(f"Keep {name}", fits=(*self.fits, replace(fit, name=name)))
 
     def rename(self, fit: Fit, name: str) -> None:
@@ -221,6 +241,7 @@ class Editable:
     def _show(self, sheet: Sheet | None, setup: Setup) -> None:
         moved, before = sheet is not self.sheet, self.setup
         reset = setup.scheme != before.scheme or setup.settings is not before.settings
+        reset |= setup.equation is not before.equation
         self.sheet, self.setup = sheet, setup
         if moved:
             self.select(self.selection)

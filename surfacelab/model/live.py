@@ -7,6 +7,7 @@ from functools import partial
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import Fitted
 from surfacelab.model.editing import Editable
+from surfacelab.model.equations import solve
 from surfacelab.model.events import Event
 from surfacelab.model.heat import Colouring, Heat, measure
 from surfacelab.model.jobs import Post, Worker
@@ -48,7 +49,7 @@ class Live(Editable):
         """Which surface is shown, as part of a sentence. Empty if there is none."""
         if self.fit is None:
             return ""
-        title = self.schemes[self.fit.scheme].title
+        title = self.title_of(self.fit)
         if self.is_outdated:
             return f"the last good {self.noun}, {title}, which was fitted before the latest change"
         return f"the {title} {self.noun}"
@@ -70,7 +71,9 @@ class Live(Editable):
         self._sketching = sketching
         self._painter.cancel()
         scheme, options, shown, colouring, old_heat = self.scheme, self.options, self.scene, self.colouring, self.heat
-        bare = self.fit is None
+        bare, equation = self.fit is None, self.equation
+        if equation is not None:
+            scheme, options = str(equation.get("equation")).lower(), dict(equation)
 
         def show_points(scene: Scene) -> None:
             if self.sheet is sheet and self.fit is None and self._fitter.busy:
@@ -78,14 +81,16 @@ class Live(Editable):
 
         def work() -> Result:
             like = shown if sketching else None
-            if len(sheet.included) <= sheet.dim:
+            if equation is None and len(sheet.included) <= sheet.dim:
                 return None, build_scene(sheet, None, like), None, None
             if bare:
                 # A first fit may have to compile, and seeing the points often explains a refusal.
                 self._post(partial(show_points, build_scene(sheet, None, like)))
             start = time.perf_counter()
             try:
-                surface = known or fit_points(sheet.points, scheme, options)
+                surface = known or (
+                    solve(options) if equation is not None else fit_points(sheet.points, scheme, options)
+                )
             except InputError as refusal:
                 return None, None, None, refusal
             fit = Fit(sheet, scheme, options, surface, 0.0 if known else time.perf_counter() - start)

@@ -11,12 +11,14 @@ import numpy as np
 from surfacelab.engine import kinds
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.pde.equation import EQUATIONS, dim_of
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.archive import checked, reading_archive, write_archive
 from surfacelab.io.points import Points, pack_points, unpack_points
 from surfacelab.io.splines import pack_surface, unpack_surface
 from surfacelab.model.editing import Setup
+from surfacelab.model.equations import solve
 from surfacelab.model.heat import KINDS, Colouring
 from surfacelab.model.recipe import Fit, fit_points
 from surfacelab.model.sheet import DELETED, Patch, Sheet
@@ -41,6 +43,8 @@ def load(path: str | os.PathLike[str]) -> Fitted:
         if content["surface"] is not None:
             return unpack_surface(content["surface"])
         project = _unpack(content)
+    if project.setup.equation is not None:
+        return solve(project.setup.equation)
     return fit_points(project.sheet.points, project.setup.scheme, project.setup.options)
 
 
@@ -79,6 +83,7 @@ def write_project(path: Path, project: Project) -> None:
         "surface": None if project.surface is None else pack_surface(project.surface),
         "fits": fits,
         "marks": setup.marks,
+        "equation": setup.equation,
         "colouring": {
             "kind": colouring.kind,
             "function": colouring.function,
@@ -106,12 +111,14 @@ def _unpack(content: dict[str, Any]) -> Project:
         raise ValueError("the colouring is unknown")
     checks, other = None if checks is None else unpack_points(checks), None if other is None else fits[other]
     sheet, surface = _unpack_sheet(content), None if content["surface"] is None else unpack_surface(content["surface"])
+    if (equation := content.get("equation")) is not None and dim_of(equation := dict(equation)) != sheet.dim:
+        raise ValueError("the equation has another dimension than the project")
     fitted = [fit.surface for fit in fits] + [surface]
     if any(other is not None and len(other.frame.origin) != sheet.dim for other in fitted):
         raise ValueError("a fit has another dimension than the points")
     return Project(
         sheet,
-        Setup(*_unpack_recipe(content), fits, sheet.dim, dict(content.get("marks", {}))),
+        Setup(*_unpack_recipe(content), fits, sheet.dim, dict(content.get("marks", {})), equation),
         surface,
         str(content["credit"]),
         Colouring(kind, str(function), checks, other),
@@ -144,6 +151,8 @@ def _unpack_option(value: Any) -> Any:
 
 
 def _unpack_recipe(content: dict[str, Any]) -> tuple[str, dict[str, Any]]:
+    if content["scheme"] in EQUATIONS:
+        return content["scheme"], dict(content["options"])
     schemes = schemes_for(content["source"]["sites"].shape[1])
     if content["scheme"] not in schemes:
         raise ValueError("the scheme is unknown")

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.interpolate import LinearNDInterpolator
 
-from surfacelab.engine.analysis.convergence import ENTRANTS, Case, measure, plan, run
+from surfacelab.engine.analysis.convergence import ENTRANTS, Case, plan, run
 from surfacelab.engine.analysis.functions import known_function
 from surfacelab.engine.analysis.published import PRESETS, zhou_lai
 from surfacelab.engine.analysis.study_table import Column, StudyTable
@@ -26,7 +26,7 @@ def test_orders_are_those_of_the_theory():
 def test_errors_are_those_of_scipys_linear_interpolant():
     function, sites, probes = known_function("franke"), scattered(300), lattice(200)
     errors = np.abs(LinearNDInterpolator(sites, function(sites))(probes) - function(probes))
-    ours = measure(Case(function, "", "linear", "random", 300))
+    ours = Case(function, "", "linear", "random", 300).measure()
     expected = np.nanmax(errors), np.sqrt(np.nanmean(errors**2)), np.nanmean(errors)
     assert (ours["max"], ours["rms"], ours["mean"]) == pytest.approx(expected)
 

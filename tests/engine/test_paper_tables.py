@@ -2,7 +2,6 @@
 
 import pytest
 
-from surfacelab.engine.analysis.convergence import measure
 from surfacelab.engine.analysis.published.schumaker_speleers import CELLS, TABLES, case, study
 
 
@@ -12,7 +11,7 @@ from surfacelab.engine.analysis.published.schumaker_speleers import CELLS, TABLE
 def test_every_cell_is_within_one_percent(table, level, element):
     for bounded in (False, True):
         experiment = case(table, element, bounded, level)
-        ours = measure(experiment)
+        ours = experiment.measure()
         assert "max" in experiment.published
         assert {name: ours[name] for name in experiment.published} == pytest.approx(experiment.published, rel=0.01)
 

@@ -1,5 +1,6 @@
 """How fast each scheme's error against a known function falls as the sites get denser."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from contextvars import copy_context
@@ -8,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.analysis.functions import KnownFunction
+from surfacelab.engine.analysis.functions import KnownFunction, functions_for
 from surfacelab.engine.analysis.sampling import PATTERNS, lattice, sample, type_one
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
@@ -56,13 +57,39 @@ def entrants_for(dim: int) -> dict[str, Entrant]:
     return VOLUME_ENTRANTS if dim == 3 else ENTRANTS
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Level(ABC):
+    """One row of a study. Orders are taken between rows with the same first two `names`."""
+
+    published: Mapping[str, float] = field(default_factory=dict)
+    doubted: Mapping[str, str] = field(default_factory=dict)
+    """The published figures that are known not to reproduce, each with what is known about it."""
+
+    @property
+    @abstractmethod
+    def names(self) -> tuple[str, str, int]:
+        """What is approximated, the series, and the row's size, under the study's `headings`."""
+
+    @property
+    @abstractmethod
+    def spacing(self) -> float: ...
+
+    @abstractmethod
+    def measure(self) -> dict[str, float]:
+        """Each of `QUANTITIES`."""
+
+    @abstractmethod
+    def record(self) -> dict[str, Any]:
+        """Its settings, as the leading columns of a CSV file."""
+
+
 @dataclass(frozen=True, eq=False)
-class Case:
-    """One row of a study."""
+class Case(Level):
+    """A scheme, fitted to a function at some sites."""
 
     function: KnownFunction
     series: str
-    """The scheme's name in the table. Orders are taken between cases with the same function and series."""
+    """The scheme's name in the table."""
     scheme: str
     pattern: str
     """One of "random", "halton", "grid" (with equal sides), or that grid with a "type-1" or "freudenthal" mesh."""
@@ -73,9 +100,10 @@ class Case:
     """Errors are taken on a grid of this side. A prime number of steps misses a grid's inner sites."""
     draws: int = 1
     """Each figure is the median over this many seeds."""
-    published: Mapping[str, float] = field(default_factory=dict)
-    doubted: Mapping[str, str] = field(default_factory=dict)
-    """The published figures that are known not to reproduce, each with what is known about it."""
+
+    @property
+    def names(self) -> tuple[str, str, int]:
+        return self.function.title, self.series, self.count
 
     @property
     def spacing(self) -> float:
@@ -84,20 +112,44 @@ class Case:
         cells = self.count ** (1 / len(low)) - (self.pattern in _GRIDS)
         return float(np.prod(high - low) ** (1 / len(low)) / cells)
 
+    def measure(self) -> dict[str, float]:
+        """Over the probes where both the fit and the function have a value."""
+        probes = lattice((self.probes,) * self.function.dim, self.function.box)
+        truth = self.function(probes)
+        draws = [figures(_fitted_values(self, seed, probes), truth) for seed in range(self.draws)]
+        return {name: float(np.median([draw[name] for draw in draws])) for name in QUANTITIES}
+
+    def record(self) -> dict[str, Any]:
+        # Bare, a spreadsheet would take -x^2 for a formula of its own, and 1/2 for a date.
+        is_typed = self.function not in functions_for(self.function.dim).values()
+        return {
+            "function": "f = " * is_typed + self.function.title,
+            "scheme": self.series,
+            "sites": self.pattern,
+            "exact_slopes": "yes" if self.exact_slopes else "no",
+            "points": self.count,
+        }
+
 
 @dataclass(frozen=True, eq=False)
 class Study:
     title: str
-    cases: tuple[Case, ...]
+    cases: tuple[Level, ...]
     """Each series is in one run, from coarse to fine."""
     quantities: tuple[str, ...] = ("max", "rms")
     """Keys of `QUANTITIES`, the main one first."""
     note: str = ""
+    headings: tuple[str, str, str] = ("Function", "Scheme", "Points")
+
+    @property
+    def by_degree(self) -> bool:
+        """Whether the degree rises on one mesh. The error then falls by a factor at each step, and has no order."""
+        return self.headings[2] == "Degree"
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    case: Case
+    case: Level
     figures: Mapping[str, float]
     """By the keys of `QUANTITIES`. Empty if the fit was refused."""
     refusal: str = ""
@@ -126,23 +178,16 @@ def plan(function: KnownFunction, entrants: Sequence[str], pattern: str, exact_s
 
 def run(study: Study) -> Iterator[Result]:
     """Measure each case in turn. A case that is refused says why, and the others go on."""
-    total, done = sum(case.count for case in study.cases), 0
+    total, done = sum(case.names[2] for case in study.cases), 0
     for case in study.cases:
-        with _holding_progress(f"{case.series}, {case.count:,} points", done / total):
+        (_, series, size), unit = case.names, "as the degree" if study.by_degree else study.headings[2].lower()
+        with _holding_progress(f"{series}, {size:,} {unit}", done / total):
             try:
-                result = Result(case, measure(case))
+                result = Result(case, case.measure())
             except InputError as error:
                 result = Result(case, {}, str(error))
-        done += case.count
+        done += size
         yield result
-
-
-def measure(case: Case) -> dict[str, float]:
-    """Each of `QUANTITIES`, over the probes where both the fit and the function have a value."""
-    probes = lattice((case.probes,) * case.function.dim, case.function.box)
-    truth = case.function(probes)
-    draws = [_figures(_fitted_values(case, seed, probes), truth) for seed in range(case.draws)]
-    return {name: float(np.median([draw[name] for draw in draws])) for name in QUANTITIES}
 
 
 def observed_order(results: Sequence[Result], error: str) -> float | None:
@@ -178,7 +223,7 @@ def _finite_gradient(function: KnownFunction, points: Floats) -> Floats:
     return gradients
 
 
-def _figures(fitted: Floats, truth: Floats) -> dict[str, float]:
+def figures(fitted: Floats, truth: Floats) -> dict[str, float]:
     shared = np.isfinite(fitted) & np.isfinite(truth)
     if not shared.any():
         raise InputError("The function has no value where the fit is measured. Change the formula.")

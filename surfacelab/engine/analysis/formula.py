@@ -3,12 +3,14 @@
 import difflib
 import re
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from math import factorial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.analysis.operations import CALLS, CHAINED, CONSTANTS, NEGATE, OPERATORS, Operation
+from surfacelab.engine.analysis.taylor import applied, line, terms_of
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, as_floats, counted, listed
 from surfacelab.engine.progress import check_cancel
@@ -41,60 +43,38 @@ class Formula:
 
     def __call__(self, points: ArrayLike) -> Floats:
         """(..., dim) -> (...)"""
-        return self._evaluate(points, False)[..., 0]
+        return self.derivative(points, np.zeros(len(self.variables)), 0)
 
     def gradient(self, points: ArrayLike) -> Floats:
         """(..., dim) -> (..., dim), exact to rounding."""
-        return self._evaluate(points, True)[..., 1:]
+        return np.stack([self.derivative(points, axis, 1) for axis in np.eye(len(self.variables))], axis=-1)
 
-    def _evaluate(self, points: ArrayLike, slopes: bool) -> Floats:
-        """(..., 1) the values, or with `slopes` (..., 1 + dim) the values and then the derivatives."""
+    def derivative(self, points: ArrayLike, direction: Floats, order: int) -> Floats:
+        """(..., dim) -> (...) the derivative of that order along a (dim,) vector, exact to rounding."""
         places, dim = as_floats(points, "points"), len(self.variables)
         if places.shape[-1:] != (dim,):
             raise InputError(f"points must have shape (m, {dim}), not {places.shape}.")
         rows = places.reshape(-1, dim)
-        result = np.zeros((len(rows), 1 + dim * slopes))
+        result = np.empty(len(rows))
         with np.errstate(all="ignore"):
             for start in range(0, len(rows), _CHUNK):
                 check_cancel()
                 part = slice(start, start + _CHUNK)
-                top = self._run(rows[part], slopes)
-                result[part, 0] = top.value
-                for axis, derivative in top.derivatives.items():
-                    result[part, 1 + axis] = derivative
-        result[~(np.isfinite(result) & np.isfinite(result[:, :1]))] = np.nan
-        return result.reshape(*places.shape[:-1], result.shape[1])
+                lines = [line(at, step, order) for at, step in zip(rows[part].T, direction, strict=True)]
+                terms = terms_of(self._run(lines), order)
+                result[part] = np.where(np.isfinite(terms[0]), terms[order] * factorial(order), np.nan)
+        result[~np.isfinite(result)] = np.nan
+        return result.reshape(places.shape[:-1])
 
-    def _run(self, rows: Floats, slopes: bool) -> "_Dual":
-        stack: list[_Dual] = []
+    def _run(self, variables: list[Any]) -> Any:
+        stack: list[Any] = []
         for step in self._steps:
             if isinstance(step, Operation):
                 count = len(step.partials)
-                stack[-count:] = [_chain_rule(step, stack[-count:])]
-            elif isinstance(step, str):
-                axis = self.variables.index(step)
-                stack.append(_Dual(rows[:, axis], {axis: 1.0} if slopes else {}))
+                stack[-count:] = [applied(step, stack[-count:])]
             else:
-                stack.append(_Dual(np.float64(step), {}))
+                stack.append(variables[self.variables.index(step)] if isinstance(step, str) else np.float64(step))
         return stack[0]
-
-
-class _Dual(NamedTuple):
-    value: Any
-    derivatives: dict[int, Any]
-    """By each axis that the value depends on."""
-
-
-def _chain_rule(operation: Operation, arguments: list[_Dual]) -> _Dual:
-    values = [argument.value for argument in arguments]
-    derivatives: dict[int, Any] = {}
-    for argument, partial in zip(arguments, operation.partials, strict=True):
-        outer = partial(*values) if argument.derivatives else 0.0
-        for axis, inner in argument.derivatives.items():
-            # Zero times an infinite slope counts as zero, so that sqrt(max(0, x)) is level where x < 0.
-            term = np.where((inner == 0) | (outer == 0), 0.0, outer * inner)
-            derivatives[axis] = derivatives.get(axis, 0.0) + term
-    return _Dual(operation.value(*values), derivatives)
 
 
 @dataclass(frozen=True)

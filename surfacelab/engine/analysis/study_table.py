@@ -11,7 +11,7 @@ from surfacelab.engine.analysis.convergence import ERRORS, QUANTITIES, Result, S
 class Column:
     quantity: str
     kind: str
-    """One of "measured", "published" or "order"."""
+    """One of "measured", "published", "order" or "factor"."""
 
     @property
     def title(self) -> str:
@@ -34,9 +34,10 @@ class StudyTable:
         self.series = [list(rows) for _, rows in groupby(range(len(cases)), self._name)]
         """The rows of each function and scheme."""
         self.columns = []
+        rate = "factor" if study.by_degree else "order"
         for quantity in study.quantities:
             printed = any(quantity in case.published for case in cases)
-            kinds = ["measured", *["published"] * printed, *["order"] * (quantity in ERRORS)]
+            kinds = ["measured", *["published"] * printed, *[rate] * (quantity in ERRORS)]
             self.columns += [Column(quantity, kind) for kind in kinds]
 
     def series_of(self, row: int) -> list[int]:
@@ -51,7 +52,10 @@ class StudyTable:
             return self.results[row].figures.get(column.quantity)
         if row == self.series_of(row)[0]:
             return None
-        return observed_order(self.results[row - 1 : row + 1], column.quantity)
+        pair, error = self.results[row - 1 : row + 1], column.quantity
+        if column.kind == "order":
+            return observed_order(pair, error)
+        return pair[0].figures[error] / pair[1].figures[error] if all(r.significant(error) for r in pair) else None
 
     def remark(self, row: int) -> str:
         refusal = self.results[row].refusal if row < len(self.results) else ""
@@ -65,4 +69,4 @@ class StudyTable:
         return observed_order(self.measured(rows)[-3:], error)
 
     def _name(self, row: int) -> tuple[str, str]:
-        return self.study.cases[row].function.title, self.study.cases[row].series
+        return self.study.cases[row].names[:2]

@@ -49,12 +49,12 @@ class Energy:
     def apply(self, cells: Cells, local: Floats) -> Floats:
         # As Rᵀ(R c). The product RᵀR has lost, in a thin cell, the digits that make a plane's energy zero.
         turn, flat = self.to_axes[cells], self.along_edges.reshape(-1, local.shape[1])
-        derivatives = turn @ ((local - local[:, :1]) @ flat.T).reshape(len(local), turn.shape[1], -1)
+        derivatives = turn @ ((local - local[:, :1]) @ flat.T).reshape(len(local), turn.shape[2], -1)
         return (turn.transpose(0, 2, 1) @ derivatives).reshape(len(local), -1) @ flat
 
 
 def energy(space: Space, order: int) -> Energy:
-    """E2 or E3 (Zhou and Lai, §2)."""
+    """E2 or E3 (Zhou and Lai, §2). Order 1 is the energy of Poisson's equation."""
     kinds = list(combinations_with_replacement(range(space.dim), order))
     slopes = space.weight_gradients[:, 1:]
     to_axes = np.zeros((len(slopes), len(kinds), len(kinds)))
@@ -66,6 +66,13 @@ def energy(space: Space, order: int) -> Energy:
     along_edges = _along_edges(space.degree, space.dim, order)
     products = np.einsum("aki,bkj->abij", along_edges, along_edges).reshape(len(kinds) ** 2, -1)
     return Energy(along_edges, to_axes, products)
+
+
+def squared_laplacian(space: Space) -> Energy:
+    """The energy of the biharmonic equation."""
+    bending = energy(space, 2)
+    pure = [a == b for a, b in combinations_with_replacement(range(space.dim), 2)]
+    return replace(bending, to_axes=bending.to_axes[:, pure].sum(axis=1, keepdims=True))
 
 
 @cache

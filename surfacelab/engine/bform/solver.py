@@ -60,7 +60,13 @@ class Problem:
 
 
 def solve(
-    problem: Problem, forms: Sequence[Form], stiffness: float, start: Floats, load: Floats | float, size: float
+    problem: Problem,
+    forms: Sequence[Form],
+    stiffness: float,
+    start: Floats,
+    load: Floats | float,
+    size: float | None,
+    aim: float = _AIM,
 ) -> Solution:
     """The arguments are those of `Solver` and its `solve`.
 
@@ -72,7 +78,7 @@ def solve(
         stage("Factoring")
         solver = Solver(problem, forms, stiffness, penalty)
         stage("Solving")
-        solutions.append(solver.solve(start, load, size))
+        solutions.append(solver.solve(start, load, size, aim))
         del solver
         if solutions[-1].converged:
             return solutions[-1]
@@ -105,8 +111,8 @@ class Solver:
                 continue
         raise InputError("The equations of this fit are singular to working precision.")
 
-    def solve(self, start: Floats, load: Floats | float, size: float) -> Solution:
-        """`start` holds the fixed coefficients, and a guess at the others. `size` is that of the values."""
+    def solve(self, start: Floats, load: Floats | float, size: float | None, aim: float = _AIM) -> Solution:
+        """`start` holds the fixed coefficients, and a guess at the others. `size` is that of the values, if known."""
         matrix, target, scales = self._conditions.matrix, self._conditions.target, self._scales
         count = len(start)
         # The multipliers are kept as shifts of their conditions' targets, so all the state has the values' units.
@@ -119,15 +125,16 @@ class Solver:
             pull = matrix.T @ (scales**2 * (matrix @ coefficients - target + shifts))
             change = self.factor.solve((load - self._apply(coefficients) - pull)[None])[0]
             misfit = matrix @ (coefficients + change) - target
+            size = size or float(np.abs(coefficients + change).max()) or 1.0
             moved, missed = np.abs(change).max() / size, np.abs(misfit).max(initial=0) / size
             error = max(moved, missed)
             if error < best:
                 best_step = step if error < best / 1.2 else best_step
                 best, result = error, (coefficients + change, moved, missed)
             patience = _PATIENCE if best > _ACCEPTED_MISFIT else 3
-            if best < _AIM or step > best_step + patience or not np.isfinite(error):
+            if best < aim or step > best_step + patience or not np.isfinite(error):
                 break
-            advance(float(np.clip(np.log(best) / np.log(_AIM), 0, 1)))
+            advance(float(np.clip(np.log(best) / np.log(aim), 0, 1)))
             state = mixer.next(state, np.concatenate([change, misfit]))
         return Solution(result[0], step, *result[1:])
 

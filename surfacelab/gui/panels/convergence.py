@@ -9,6 +9,7 @@ from surfacelab.engine.analysis.convergence import ERRORS, Result, Study, run
 from surfacelab.engine.analysis.study_table import StudyTable
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.gui.files import ask_for_destination
+from surfacelab.gui.panels.equation_study import EquationStudySettings
 from surfacelab.gui.panels.study_note import Note
 from surfacelab.gui.panels.study_rows import StudyRows
 from surfacelab.gui.panels.study_settings import StudySettings
@@ -23,7 +24,7 @@ class ConvergencePanel(QWidget):
 
     table: StudyTable
 
-    def __init__(self, post: Post) -> None:
+    def __init__(self, post: Post, settings: StudySettings | EquationStudySettings | None = None) -> None:
         super().__init__()
         self._post = post
         self._worker = Worker(post, self._show_progress)
@@ -32,14 +33,15 @@ class ConvergencePanel(QWidget):
         self._notice = ""
         # Coarse levels arrive in a burst, which one drawing serves.
         self._redraw = QTimer(self, singleShot=True, interval=200)
-        self.settings, self.rows, self.plot = StudySettings(), StudyRows(), StudyPlot()
+        self.settings, self.rows, self.plot = settings or StudySettings(), StudyRows(), StudyPlot()
         self.message, self.bar = Note(), QProgressBar()
         self.run_button, self.export_button = QPushButton("Run"), QPushButton("Export…")
         tip(self.export_button, "Write the table as CSV.")
         self._arrange()
 
         self.settings.changed.connect(self._follow_settings)
-        self.settings.function.field.returnPressed.connect(self._start)
+        if isinstance(self.settings, StudySettings):
+            self.settings.function.field.returnPressed.connect(self._start)
         self.rows.selectionModel().currentChanged.connect(self._follow_cursor)
         self.run_button.clicked.connect(self._run_or_cancel)
         self.export_button.clicked.connect(self._export)
@@ -164,11 +166,14 @@ class ConvergencePanel(QWidget):
         if not table.results:
             return "Press Run to measure the errors."
         rows = table.series_of(row)
-        case, measured = table.study.cases[row], table.measured(rows)
+        series, measured = table.study.cases[row].names[1], table.measured(rows)
+        if table.study.by_degree:
+            return table.study.note
         errors = [name for name in table.study.quantities if name in ERRORS]
         orders = {name.replace("rms", "RMS"): table.order(rows, name) for name in errors}
+        note = table.study.note * isinstance(self.settings, EquationStudySettings)
         if found := [f"{order:.1f} ({name})" for name, order in orders.items() if order is not None]:
-            return f"{case.series}: order {', '.join(found)} over the finest {len(measured[-3:])} rows."
+            return f"{series}: order {', '.join(found)} over the finest {len(measured[-3:])} rows. {note}".strip()
         if measured and not measured[-1].significant("max"):
-            return f"{case.series} is exact to rounding here, so it shows no order."
-        return table.remark(row) or f"{case.series} needs two measured rows for an order."
+            return f"{series} is exact to rounding here, so it shows no order."
+        return table.remark(row) or f"{series} needs two measured rows for an order."

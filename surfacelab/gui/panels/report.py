@@ -1,5 +1,6 @@
 """All that was guessed, skipped, merged or written."""
 
+import numpy as np
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QFont, QTextBlockFormat, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QPlainTextEdit
@@ -25,7 +26,12 @@ class Report(QPlainTextEdit):
     def _refresh(self) -> None:
         document, scene = self._document, self._document.scene
         parts = [("Export", document.exported)]
-        if scene and len(scene.sheet.included) <= document.dim:
+        if document.equation is not None:
+            if scene and scene.surface and document.fit:
+                low, high = (0.0 if abs(end) < 1e-12 * np.ptp(scene.span) else end for end in scene.span)
+                origin = f"Solved in {document.fit.seconds:.2f} s" if document.fit.seconds else "As it was saved"
+                parts.append(("Solution", [f"{origin}. It runs from {low:.6g} to {high:.6g}.", *scene.surface.notes]))
+        elif scene and len(scene.sheet.included) <= document.dim:
             need = "A surface needs three points." if document.dim == 2 else "A volume needs four points."
             parts.append(("Fit", [f"{need} Choose Add and click on the map, or paste rows."]))
         elif scene and scene.surface and document.fit:

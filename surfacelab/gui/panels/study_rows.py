@@ -15,42 +15,44 @@ from surfacelab.gui.views.study_plot import series_colours
 _Role = Qt.ItemDataRole
 _Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_LEADING = ("Function", "Scheme", "Points")
+_LEADING = 3  # columns of names
 
 
 class _Model(QAbstractTableModel):
     table = StudyTable(Study("", ()))
 
     def column(self, number: int) -> Column | None:
-        return self.table.columns[number - len(_LEADING)] if number >= len(_LEADING) else None
+        return self.table.columns[number - _LEADING] if number >= _LEADING else None
 
     def rowCount(self, parent: _Index = _ROOT) -> int:
         return len(self.table.study.cases)
 
     def columnCount(self, parent: _Index = _ROOT) -> int:
-        return len(_LEADING) + len(self.table.columns)
+        return _LEADING + len(self.table.columns)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
         column = self.column(section)
         if role == _Role.DisplayRole:
-            return column.title if column else _LEADING[section]
+            return column.title if column else self.table.study.headings[section]
         if role == _Role.ToolTipRole and column and column.kind == "order":
             return f"{QUANTITIES[column.quantity]} falls as this power of the spacing, from the row above."
+        if role == _Role.ToolTipRole and column and column.kind == "factor":
+            return f"{QUANTITIES[column.quantity]} is this many times smaller than in the row above."
         return None
 
     def data(self, index: _Index, role: int = _Role.DisplayRole) -> Any:
         row, column = index.row(), self.column(index.column())
         case = self.table.study.cases[row]
         if role == _Role.DisplayRole:
-            names = (case.function.title, case.series, f"{case.count:,}")
+            names = (*case.names[:2], f"{case.names[2]:,}")
             return self._text(row, column) if column else names[index.column()]
         if role == _Role.TextAlignmentRole and index.column() >= 2:
             return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
         if role == _Role.DecorationRole and index.column() == 1:
             swatch = QPixmap(9, 9)
-            swatch.fill(series_colours(self.table)[case.series])
+            swatch.fill(series_colours(self.table)[case.names[1]])
             return swatch
         if role == _Role.ToolTipRole and (remark := self.table.remark(row)):
             return f"<p>{html.escape(remark)}</p>"
@@ -68,7 +70,7 @@ class _Model(QAbstractTableModel):
         figure, flagged = self.table.figure(row, column), self._flagged(row, column)
         if figure is None:
             return "⚠ refused" * flagged
-        style = ".2f" if column.kind == "order" else ".3f" if column.quantity == "highest" else ".2e"
+        style = ".2f" if column.kind in ("order", "factor") else ".3f" if column.quantity == "highest" else ".2e"
         return "⚠ " * flagged + format(figure, style)
 
 
@@ -107,9 +109,9 @@ class StudyRows(QTableView):
         self._model.table = table
         self._model.endResetModel()
         cases, width = table.study.cases, self.fontMetrics().horizontalAdvance
-        self.setColumnHidden(0, len({case.function.title for case in cases}) < 2)
+        self.setColumnHidden(0, len({case.names[0] for case in cases}) < 2)
         # Sized for what will come, so that the columns stay put while a study runs.
-        widest = [[case.function.title for case in cases], [f"MM{case.series}" for case in cases], ["66,049"]]
+        widest = [[case.names[0] for case in cases], [f"MM{case.names[1]}" for case in cases], ["66,049"]]
         for column in table.columns:
             doubted = column.kind == "published" and any(column.quantity in case.doubted for case in cases)
             widest.append(["-0.00" if column.kind == "order" else "⚠ " * doubted + "-0.00e+00"])

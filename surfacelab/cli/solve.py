@@ -1,0 +1,40 @@
+"""The `solve` command."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from surfacelab.cli.output import add_output_flags, export_settings
+from surfacelab.engine.pde.equation import dim_of
+from surfacelab.io.atomic import check_destination
+from surfacelab.io.export import chosen_format, export
+from surfacelab.io.problem import read_problem
+from surfacelab.model import equations
+
+_EXAMPLE = """a problem file:
+  equation = "poisson"      # or "elliptic", "biharmonic"
+  degree = 6
+  smoothness = 1
+  load = "2*pi^2*sin(pi*x)*sin(pi*y)"    # or: exact = "..."
+  [domain]
+  box = [[0, 0], [1, 1]]    # or: polygon = [...], or shape = "disc"
+  cells = 4
+  [boundary]
+  value = "0"               # or: normal_derivative = "0"; biharmonic takes both"""
+
+
+def add_command(subparsers: Any) -> None:
+    parser = subparsers.add_parser("solve", help="solve a differential equation and export it", epilog=_EXAMPLE)
+    parser.add_argument("problem", type=Path, metavar="PROBLEM.toml")
+    add_output_flags(parser)
+
+
+def solve(arguments: Namespace, say: Callable[[str], None]) -> None:
+    settings = export_settings(arguments)
+    chosen_format(arguments.output, dim_of(read_problem(arguments.problem)[0]), **settings)
+    check_destination(arguments.output)
+    surface = equations.solve(arguments.problem)
+    written, *notes = export(surface, arguments.output, **settings)
+    for line in (*(f"note: {note}" for note in surface.notes), written, *(f"note: {note}" for note in notes)):
+        say(line)

@@ -1,0 +1,166 @@
+"""Where an equation holds: the shapes, from the entries of [domain]."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.frame import box
+from surfacelab.engine.pde import keys
+
+SHAPES = {
+    "box": ("box",),
+    "disc": ("centre", "radius", "holes", "grading"),
+    "star": ("centre", "radius", "holes", "grading"),
+    "l-shape": ("centre", "radius", "holes", "grading"),
+    "octahedron": ("centre", "radius"),
+    "polygon": ("polygon", "holes", "grading"),
+}
+"""Each with the keys that it takes besides `cells`."""
+MOST_CELLS, MOST_GRADING, DEFAULT_CELLS = 1_000, 16, 4
+_OUTLINES = {
+    "star": [[1, 0], [0.3, 0.3], [0, 1], [-0.3, 0.3], [-1, 0], [-0.3, -0.3], [0, -1], [0.3, -0.3]],
+    "l-shape": [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]],
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Circle:
+    centre: Floats
+    radius: float
+
+    def at(self, angles: Floats) -> Floats:
+        return self.centre + self.radius * np.stack([np.cos(angles), np.sin(angles)], axis=-1)
+
+    def corners(self, count: int) -> Floats:
+        return self.at(np.arange(count) * (2 * np.pi / count))
+
+
+Ring = Circle | Floats
+"""A polygon's (k, 2) corners have the domain on their left."""
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    shape: str
+    low: Floats
+    high: Floats
+    cells: tuple[int, ...]
+    """Along each axis of a box. Otherwise one number: along the radius, or the longer side of a polygon's box."""
+    rings: tuple[Ring, ...] = ()
+    """The outline and then the holes, of any flat shape but a box."""
+    grading: int = 0
+    """How often the mesh size is halved towards each re-entrant corner."""
+
+    @property
+    def dim(self) -> int:
+        return len(self.low)
+
+    @property
+    def spacing(self) -> float:
+        """About the length of the mesh's edges."""
+        sides = (self.high - self.low) / self.cells
+        return float(sides.max()) / (1 if self.shape in ("box", "polygon") else 2)
+
+
+def shape_of(entries: Mapping[str, Any]) -> str:
+    """`box` and `polygon` need no `shape` beside them."""
+    implied = next((key for key in ("box", "polygon") if key in entries), None)
+    if "shape" not in entries and implied is None:
+        raise InputError('[domain] needs box = [[0, 0], [1, 1]], a polygon, or a shape such as "disc".')
+    return keys.choice(entries.get("shape", implied), "domain.shape", SHAPES)
+
+
+def checked_domain(entries: Any) -> Domain:
+    own = dict.fromkeys(key for taken in SHAPES.values() for key in taken)
+    shape = shape_of(keys.table(entries, "domain", [*own, "shape", "cells"]))
+    if stray := [key for key in entries if key in own and key not in SHAPES[shape]]:
+        raise InputError(f"The shape {shape} takes no domain.{stray[0]}, only {', '.join(SHAPES[shape])} and cells.")
+    cells = entries.get("cells", DEFAULT_CELLS)
+    if shape == "box":
+        return _box(entries.get("box", [[0, 0], [1, 1]]), cells)
+    count = (keys.whole(cells, "domain.cells", 1, MOST_CELLS),)
+    outline: Ring
+    if shape == "polygon":
+        if "polygon" not in entries:
+            raise InputError("The domain has no polygon yet. Draw or load one, or list its corners as domain.polygon.")
+        outline = _polygon(entries["polygon"], "domain.polygon")
+        low, high = box(outline)
+    else:
+        ball = _circle(entries, "domain", 3 if shape == "octahedron" else 2)
+        low, high = ball.centre - ball.radius, ball.centre + ball.radius
+        if shape == "octahedron":
+            return Domain(shape, low, high, count)
+        outline = ball if shape == "disc" else ball.centre + ball.radius * np.array(_OUTLINES[shape])
+    grading = keys.whole(entries.get("grading", 0), "domain.grading", 0, MOST_GRADING)
+    return Domain(shape, low, high, count, (outline, *_holes(entries.get("holes", []), outline)), grading)
+
+
+def _box(corners: Any, cells: Any) -> Domain:
+    form = "two opposite corners, such as [[0, 0], [1, 1]] or [[0, 0, 0], [1, 1, 1]]"
+    low, high = box(keys.numbers(corners, "domain.box", form, (2, 2), (2, 3)))
+    sides = high - low
+    if (flat := sides <= np.maximum(1e-9 * np.maximum(np.abs(low), sides.max()), 1e-30)).any():
+        raise InputError(f"domain.box has no extent along {'xyz'[flat.argmax()]}. It must be {form}.")
+    if isinstance(cells, list | tuple) and len(cells) == len(low):
+        counts = [keys.whole(count, "domain.cells", 1, MOST_CELLS) for count in cells]
+    else:
+        longest = keys.whole(cells, "domain.cells", 1, MOST_CELLS)
+        counts = [max(round(longest * side / sides.max()), 1) for side in sides]
+    return Domain("box", low, high, tuple(counts))
+
+
+def _circle(entries: Mapping[str, Any], name: str, dim: int) -> Circle:
+    centre = keys.numbers(entries.get("centre", [0] * dim), f"{name}.centre", f"{dim} numbers", (dim,))
+    radius = keys.length(entries.get("radius", 1), f"{name}.radius")
+    if radius < 1e-9 * np.abs(centre).max():
+        raise InputError(f"{name}.radius is too small to compute with, so far from the origin.")
+    return Circle(centre, radius)
+
+
+def _polygon(value: Any, name: str) -> Floats:
+    """Counter-clockwise, without repeated corners."""
+    import shapely
+
+    corners = keys.numbers(value, name, "a list of corners, such as [[0, 0], [1, 0], [0, 1]]", (None, 2))
+    corners = corners[(corners != np.roll(corners, -1, axis=0)).any(axis=1)]
+    if len(corners) < 3 or shapely.MultiPoint(corners).convex_hull.area <= 1e-12 * np.ptp(corners, axis=0).max() ** 2:
+        raise InputError(f"{name} covers no area. It needs three corners that are not on one line.")
+    if not (polygon := shapely.Polygon(corners)).is_valid:
+        where = np.array(re.findall(r"-?\d[\d.e+-]*", shapely.is_valid_reason(polygon)), float)
+        raise InputError(f"{name} crosses itself near {keys.place(where)}. Put its corners in order around it.")
+    return corners if polygon.exterior.is_ccw else corners[::-1]
+
+
+def _holes(values: Any, outline: Ring) -> list[Ring]:
+    if not isinstance(values, list | tuple):
+        raise InputError(
+            "domain.holes must be a list of polygons, or of circles such as {centre = [0, 0], radius = 1}."
+        )
+    holes: list[Ring] = []
+    for number, value in enumerate(values, 1):
+        name = f"hole {number}"
+        is_circle = isinstance(value, Mapping)
+        hole = (
+            _circle(keys.table(value, name, ("centre", "radius")), name, 2)
+            if is_circle
+            else _polygon(value, name)[::-1]
+        )
+        if not filled(outline).contains_properly(filled(hole)):
+            raise InputError(f"Hole {number} is not wholly inside the outline. Move it, or make it smaller.")
+        for other, earlier in enumerate(holes, 1):
+            if filled(earlier).intersects(filled(hole)):
+                raise InputError(f"Holes {other} and {number} touch or overlap. Join them into one, or part them.")
+        holes.append(hole)
+    return holes
+
+
+def filled(ring: Ring) -> Any:
+    """As a shapely polygon."""
+    import shapely
+
+    return shapely.Polygon(ring.corners(720) if isinstance(ring, Circle) else ring)

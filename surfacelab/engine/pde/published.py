@@ -1,0 +1,46 @@
+"""The maximum errors in the tables of Awanou, Lai and Wenston, beside those of an independent prototype."""
+
+import csv
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from surfacelab.engine.pde.equation import Equation, checked_equation
+
+_SQUARE, _OCTAHEDRON = {"box": [[0, 0], [1, 1]]}, {"shape": "octahedron"}
+_PROBLEMS: dict[str, tuple[str, str, Any]] = {
+    "7": ("poisson", "10*exp(-x^2 - y^2)", {"box": [[-2, -2], [2, 2]]}),
+    "8": ("poisson", "10*exp(-x^2 - y^2 - z^2)", _OCTAHEDRON),
+    "13": ("poisson", "10*sin(x^2 + y^2) + sin(25*(x^2 + y^2))", _SQUARE),
+    "14": ("biharmonic", "exp(x + y)", _SQUARE),
+    "16": ("biharmonic", "10*exp(-x^2 - y^2 - z^2)", _OCTAHEDRON),
+}
+
+
+@cache
+def table_rows() -> list[tuple[str, dict[str, Any], float, float]]:
+    """The table's number, the problem, and the paper's and the prototype's error."""
+    rows = []
+    with Path(__file__).with_name("awanou_lai_wenston.csv").open(encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            kind, exact, domain = _PROBLEMS[row["table"]]
+            space = {name: int(row[name]) for name in ("degree", "smoothness")}
+            problem = {"equation": kind, **space, "exact": exact, "domain": domain | {"cells": int(row["cells"])}}
+            rows.append((row["table"], problem, float(row["paper"]), float(row["prototype"])))
+    return rows
+
+
+def published_error(equation: Equation) -> float | None:
+    return _errors().get(_identity(equation))
+
+
+@cache
+def _errors() -> dict[Any, float]:
+    return {_identity(checked_equation(problem)): paper for _, problem, paper, _ in table_rows()}
+
+
+def _identity(equation: Equation) -> Any:
+    domain, data = equation.domain, (equation.load, equation.value, equation.normal_derivative)
+    exact = equation.exact and equation.exact.formula.text.replace(" ", "")
+    space = equation.degree, equation.smoothness, domain.shape, domain.cells, *domain.low, *domain.high
+    return equation.kind, equation.is_neumann, exact, any(data), space

@@ -1,0 +1,185 @@
+"""From an equation to a spline, with an account of how well it meets its conditions."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from math import comb
+
+import numpy as np
+
+from surfacelab.engine import memory
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.bform import conditions, solver
+from surfacelab.engine.bform.basis import multi_indices
+from surfacelab.engine.bform.space import Space
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.frame import Frame
+from surfacelab.engine.pde.assembly import System, assemble, domain_rule
+from surfacelab.engine.pde.curved import as_spline
+from surfacelab.engine.pde.equation import EQUATIONS, Equation
+from surfacelab.engine.pde.meshing import cell_count, mesh_of, reentrant
+from surfacelab.engine.pde.quadrature import Rim
+from surfacelab.engine.progress import stage
+from surfacelab.engine.solid.mesh import TetMesh
+from surfacelab.engine.solid.spline import Solid
+from surfacelab.engine.sparse.blas import single_threaded
+from surfacelab.engine.surface import Surface
+from surfacelab.engine.volume import Volume
+
+_AIM = 1e-14  # an equation has no noise, so it is solved to rounding
+_REMEDY = "Lower cells or the degree."
+_PROBES = 20_000
+_CHEAP = {2: 50_000, 3: 8_000}  # coefficients, up to which a second solve is worth its time
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    surface: Fitted
+    cells: int
+    coefficients: int
+    smoothness_residual: float
+    """The largest misfit of a smoothness condition, in the units of the values."""
+    boundary_misfits: dict[str, float]
+    """The largest at the boundary's quadrature points, for each kind of data."""
+    probes: Floats
+    """(n, dim) points spread evenly over every cell, in the user's coordinates."""
+
+
+def solve_equation(equation: Equation) -> Solution:
+    stage("Meshing")
+    _check_size(equation, cell_count(equation.domain))
+    mesh = mesh_of(equation.domain)
+    _check_size(equation, len(mesh.cells))
+    space = Space(mesh.vertices, mesh.cells, equation.degree)
+    with single_threaded():
+        stage("Assembling")
+        system = assemble(equation, rim := Rim.of(mesh, space))
+        smooth = conditions.smoothness(space, equation.smoothness)
+        free = np.isnan(system.fixed)
+        problem = solver.Problem(space, smooth, conditions.stack(space, []), free, _REMEDY)
+        result = solver.solve(problem, system.forms, 0.0, np.nan_to_num(system.fixed), system.load, None, _AIM)
+    coefficients = result.coefficients
+    if not result.converged:
+        raise InputError(
+            f"The solver did not converge (its last step was {max(result.moved, result.missed):.1e} of the values). "
+            "Lower the smoothness, the grading or cells, or choose a degree of at least 3 times the smoothness plus 2."
+        )
+    if equation.is_neumann:
+        coefficients = (
+            coefficients + (_integral(equation, rim) - system.integrals @ coefficients) / system.integrals.sum()
+        )
+    local = coefficients[space.numbers]
+    surface = _fitted(equation, rim, local)
+    misfits = {
+        condition.name: float(np.abs((condition.basis @ local[rim.cells, :, None])[..., 0] - condition.data).max())
+        for condition in system.conditions
+    }
+    level = max(int((_PROBES / len(local)) ** (1 / space.dim)), 2)
+    lattice = multi_indices(min(level, 4 * space.degree), space.dim)
+    probes = lattice / lattice[0, 0] @ mesh.vertices[mesh.cells] + mesh.origin
+    probes = np.concatenate([points.reshape(-1, space.dim) for points in (probes, system.boundary.points)])
+    solution = Solution(surface, len(local), space.size, smooth.misfit(coefficients), misfits, probes)
+    surface.notes.extend([*_account(equation, solution), *_assumptions(equation, system), *_cautions(equation)])
+    return solution
+
+
+def solve_and_check(equation: Equation) -> Fitted:
+    """Without an exact solution, the error is estimated by solving again with a higher degree."""
+    solution, degree = solve_equation(equation), equation.degree + 2
+    surface, note = (
+        solution.surface,
+        "The error was not estimated, since this problem is large. Run a convergence study.",
+    )
+    if equation.exact is None:
+        with suppress(InputError):
+            if solution.coefficients <= _CHEAP[equation.domain.dim]:
+                finer = solve_equation(replace(equation, degree=degree)).surface(solution.probes)
+                largest = errors(solution, finer)[0]
+                note = f"Estimated error: about {largest:.2g}, the largest difference from degree {degree}."
+                if largest > 0.01 * np.ptp(finer[np.isfinite(finer)]) + 1e-9 * np.nanmax(np.abs(finer)):
+                    note = f"Caution: the mesh is too coarse. {note} Raise cells or the degree."
+        surface.notes.insert(3, note)
+    return surface
+
+
+def errors(solution: Solution, truth: Floats) -> tuple[float, float]:
+    """The largest and the RMS, against the values at its probes. NaN if there are none."""
+    found = np.abs(solution.surface(solution.probes) - truth)
+    found = found[np.isfinite(found)]
+    return (float(found.max()), float(np.sqrt(np.mean(found**2)))) if len(found) else (np.nan, np.nan)
+
+
+def _check_size(equation: Equation, cells: float) -> None:
+    """Refuse at once what is sure not to fit. The solver checks again, exactly, before it factors."""
+    dim, degree = equation.domain.dim, equation.degree
+    size, points = comb(degree + dim, dim), (degree + 5) ** dim
+    per_cell = points * (40 if equation.kind == "elliptic" else 8)
+    per_facet = 12 * size * max(size, points / (degree + 5))
+    memory.require(8 * (cells * per_cell + 3 * cells ** (1 - 1 / dim) * per_facet), _REMEDY, "This problem")
+
+
+def _integral(equation: Equation, rim: Rim) -> float:
+    if equation.exact is None:
+        return 0.0
+    points, weights = domain_rule(rim, equation.degree + 6)
+    return float(weights @ equation.exact(points))
+
+
+def _fitted(equation: Equation, rim: Rim, local: Floats) -> Fitted:
+    space, domain = rim.space, equation.domain
+    frame = Frame(rim.mesh.origin, np.ones(space.dim))
+    slack = 32 * float(np.finfo(float).eps * np.abs([domain.low, domain.high]).max())
+    if space.dim == 2:
+        return Surface(equation.kind, frame, as_spline(rim, local, slack), [], 0, np.empty((0, 2)))
+    solid = Solid.unsplit(TetMesh(space.vertices, space.cells, slack), space.degree, local)
+    return Volume(equation.kind, frame, solid, [], 0, (*domain.low.tolist(), *domain.high.tolist()))
+
+
+def _account(equation: Equation, solution: Solution) -> list[str]:
+    cells = counted(solution.cells, "triangle") if equation.domain.dim == 2 else f"{solution.cells:,} tetrahedra"
+    misfits = ", and ".join(f"{misfit:.2g} in the {name}" for name, misfit in solution.boundary_misfits.items())
+    notes = [
+        f"{EQUATIONS[equation.kind]} equation, solved by C{equation.smoothness} splines of degree {equation.degree} "
+        f"on {cells}, with {solution.coefficients:,} coefficients.",
+        f"Smoothness residual: {solution.smoothness_residual:.2g}.",
+        f"Boundary misfit: at most {misfits}.",
+    ]
+    if equation.exact:
+        largest, rms = errors(solution, equation.exact.formula(solution.probes))
+        notes.append(f"Error against the exact solution: at most {largest:.3g}, RMS {rms:.3g}.")
+    return notes
+
+
+def _assumptions(equation: Equation, system: System) -> list[str]:
+    given = {"load": equation.load}
+    if not equation.is_neumann:
+        given["boundary value"] = equation.value
+    if equation.is_neumann or equation.kind == "biharmonic":
+        given["normal derivative"] = equation.normal_derivative
+    notes = []
+    if lacking := ", ".join(name for name, datum in given.items() if datum is None):
+        notes.append(f"Derived from the exact solution: {lacking}." if equation.exact else f"Taken as 0: {lacking}.")
+    if equation.is_neumann:
+        mean = "that of the exact solution" if equation.exact else "0"
+        notes.append(f"Neumann data fix the solution only up to a constant. Its mean is set to {mean}.")
+        if equation.coefficients:
+            notes.append("The normal derivative stands for the flux n · a ∇u.")
+        if system.imbalance > 1e-9:
+            notes.append(f"The load was shifted by {system.imbalance:.1g} of its size, to balance the Neumann data.")
+    return notes
+
+
+def _cautions(equation: Equation) -> list[str]:
+    domain, notes = equation.domain, []
+    full = 3 * equation.smoothness + 2
+    if equation.smoothness and equation.degree < full:
+        notes.append(
+            f"Caution: below degree {full}, C{equation.smoothness} splines are stiff and converge slowly. "
+            "Raise the degree, or lower the smoothness."
+        )
+    if (corners := sum(len(reentrant(ring)) for ring in domain.rings)) and not domain.grading and not equation.exact:
+        notes.append(
+            f"Caution: the domain has {counted(corners, 're-entrant corner')}, where solutions are usually singular "
+            "and limit the accuracy everywhere. A grading of 6 or more refines the mesh there."
+        )
+    return notes

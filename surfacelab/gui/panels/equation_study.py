@@ -1,0 +1,37 @@
+"""What a convergence study of the equation varies."""
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
+from surfacelab.engine.analysis.convergence import Study
+from surfacelab.engine.pde.equation import checked_equation
+from surfacelab.engine.pde.study import plan
+from surfacelab.gui.widgets import Combo, label
+from surfacelab.model.document import Document
+
+
+class EquationStudySettings(QWidget):
+    changed = Signal()
+
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.by_degree = Combo({False: "Refine the mesh", True: "Raise the degree"})
+        self.by_degree.setMinimumContentsLength(14)
+        self.by_degree.setAccessibleName("What the study varies")
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.by_degree)
+        row.addWidget(label("of the problem on the left, and see how fast the error falls.", muted=True), 1)
+
+        self.by_degree.currentIndexChanged.connect(self.changed)
+        document.options_changed.connect(self.changed.emit)
+
+    @property
+    def key(self) -> object:
+        """Equal for equal studies."""
+        return self.by_degree.value, repr(self._document.equation)
+
+    def study(self) -> Study:
+        entries = self._document.equation
+        return Study("", ()) if entries is None else plan(checked_equation(entries), self.by_degree.value)

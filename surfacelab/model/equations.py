@@ -1,0 +1,75 @@
+"""Solving a problem, as Python, the command line and the window all do. And the presets."""
+
+import os
+import pprint
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from surfacelab.engine.analysis.functions import functions_for
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.pde.equation import checked_equation, dim_of
+from surfacelab.engine.pde.solving import solve_and_check
+from surfacelab.io.problem import read_problem, with_polygon
+from surfacelab.model.heat import Colouring
+from surfacelab.model.recipe import Fit
+
+PRESET_FOLDER = Path(__file__).resolve().parents[1] / "sample_data" / "equations"
+
+
+def solve(problem: str | os.PathLike[str] | Mapping[str, Any]) -> Fitted:
+    """Solve a Poisson, elliptic or biharmonic problem. The result is used like that of `fit`.
+
+    `problem` is a TOML file, or a dictionary with the same keys; docs/equations.md lists them. The result's `notes`
+    give the smoothness residual, the boundary misfit and the error. Raises `InputError` for a problem that is refused.
+    """
+    if isinstance(problem, Mapping):
+        prefix, (entries, notes) = "", with_polygon(problem, Path())
+    elif isinstance(problem, str | os.PathLike):
+        prefix, (entries, notes) = f"{Path(problem).name}: ", read_problem(Path(problem))
+    else:
+        raise InputError(f"solve takes the name of a TOML file, or a dictionary, not a {type(problem).__name__}.")
+    try:
+        surface = solve_and_check(checked_equation(entries))
+    except InputError as error:
+        raise InputError(f"{prefix}{error}") from None
+    surface.notes.extend(notes)
+    return surface
+
+
+@cache
+def presets() -> dict[str, Mapping[str, Any]]:
+    """By their titles. Do not change them in place."""
+    found = (read_problem(path)[0] for path in sorted(PRESET_FOLDER.glob("*.toml")))
+    return {entries["title"]: entries for entries in found}
+
+
+def changed(entries: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy. Keys are such as "degree" or "domain.cells", and None removes one."""
+    result = dict(entries)
+    for name, value in changes.items():
+        key, _, rest = name.partition(".")
+        if rest:
+            value = changed(part(result, key), {rest: value}) or None
+        result[key] = value
+    return {key: value for key, value in result.items() if value is not None}
+
+
+def part(entries: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+    """A table, or an empty one if it is missing or faulty."""
+    return entries[key] if isinstance(entries.get(key), Mapping) else {}
+
+
+def colouring_for(entries: Mapping[str, Any]) -> Colouring:
+    """The error, if there is an exact solution."""
+    if "exact" in entries:
+        return Colouring("function", str(entries["exact"]))
+    return Colouring(function=next(iter(functions_for(dim_of(entries)))))
+
+
+def script_for_equation(fit: Fit) -> str:
+    problem = pprint.pformat(dict(fit.options), sort_dicts=False, compact=True, width=100)
+    lines = "import surfacelab as sl", "", f"surface = sl.solve({problem})", 'print(*surface.notes, sep="\\n")', ""
+    return "\n".join(lines)

@@ -1,0 +1,65 @@
+"""Problem files, from the command line and from Python."""
+
+import numpy as np
+import pytest
+import rasterio
+
+import surfacelab as sl
+from surfacelab.cli.main import main
+from surfacelab.io.problem import read_problem, write_problem
+from surfacelab.model.equations import presets
+
+PROBLEM = """equation = "poisson"
+degree = 6
+smoothness = 1
+load = "2*pi^2*sin(pi*x)*sin(pi*y)"
+[domain]
+box = [[0, 0], [1, 1]]
+cells = 4
+[boundary]
+value = "0"
+"""
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_a_problem_file_becomes_a_grid_and_a_spline(tmp_path, capsys, encoding):
+    (problem := tmp_path / "p.toml").write_text(PROBLEM, encoding, newline="\r\n")
+    assert main(["solve", str(problem), "-o", str(tmp_path / "u.tif"), "--spacing", "0.1"]) == 0
+    assert "note: Smoothness residual" in capsys.readouterr().err
+    with rasterio.open(tmp_path / "u.tif") as grid:
+        (x, y), values = grid.xy(4, 3), grid.read(1)
+    assert values[4, 3] == pytest.approx(np.sin(np.pi * x) * np.sin(np.pi * y), abs=1e-6)
+    assert main(["solve", str(problem), "-o", str(tmp_path / "u.surfacelab")]) == 0
+    assert sl.load(tmp_path / "u.surfacelab")((0.3, 0.4)) == sl.solve(problem)((0.3, 0.4))
+
+
+def test_every_preset_is_solved_without_a_caution_and_survives_writing(tmp_path):
+    for entries in presets().values():
+        write_problem(tmp_path / "p.toml", entries)
+        assert read_problem(tmp_path / "p.toml")[0] == entries
+        assert not [note for note in sl.solve(tmp_path / "p.toml").notes if "Caution" in note]
+
+
+def test_a_polygon_may_be_a_file_beside_the_problem(tmp_path):
+    rings = "[[0, 0], [4, 0], [4, 4], [0, 4], [0, 0]], [[1, 1], [2, 1], [2, 2], [1, 1]]"
+    (tmp_path / "site.geojson").write_text(f'{{"type": "Polygon", "coordinates": [{rings}]}}')
+    (tmp_path / "p.toml").write_text('equation = "poisson"\nexact = "x*y"\n[domain]\npolygon = "site.geojson"')
+    assert sl.solve(tmp_path / "p.toml")([[3, 2], [1.8, 1.2]]) == pytest.approx([6, np.nan], nan_ok=True)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PROBLEM.replace("cells", "cels"), "p.toml: Unknown key 'cels' in [domain]. Did you mean cells?"),
+        (PROBLEM.replace('"0"', "sin(x)"), "p.toml is not valid TOML: Invalid value (at line 9"),
+        (PROBLEM.replace("degree = 6", "degree = 2026-12-19"), "degree must be a whole number"),
+        ("", "has no equation"),
+        (None, "there is no such file"),
+    ],
+)
+def test_a_faulty_file_exits_with_its_cause(tmp_path, capsys, text, message):
+    if text is not None:
+        (tmp_path / "p.toml").write_text(text)
+    assert main(["solve", str(tmp_path / "p.toml"), "-o", str(tmp_path / "u.tif")]) == 2
+    assert message in capsys.readouterr().err
+    assert not (tmp_path / "u.tif").exists()
