@@ -16,6 +16,7 @@ from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.archive import checked, reading_archive, write_archive
 from surfacelab.io.points import Points, pack_points, unpack_points
+from surfacelab.io.sources.grid import pack_grid, unpack_grid
 from surfacelab.io.splines import pack_surface, unpack_surface
 from surfacelab.model.editing import Setup
 from surfacelab.model.equations import solve
@@ -88,6 +89,7 @@ def write_project(path: Path, project: Project) -> None:
             "kind": colouring.kind,
             "function": colouring.function,
             "checks": None if colouring.checks is None else pack_points(colouring.checks),
+            "grid": pack_grid(colouring.grid),
             "other": next((k for k, fit in enumerate(setup.fits) if fit is colouring.other), None),
         },
         "view": project.view,
@@ -121,7 +123,7 @@ def _unpack(content: dict[str, Any]) -> Project:
         Setup(*_unpack_recipe(content), fits, sheet.dim, dict(content.get("marks", {})), equation),
         surface,
         str(content["credit"]),
-        Colouring(kind, str(function), checks, other),
+        Colouring(kind, str(function), checks, other, unpack_grid(content["colouring"].get("grid"))),
         dict(content["view"]),
     )
 
