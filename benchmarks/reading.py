@@ -2,6 +2,7 @@
 
 Usage: python benchmarks/reading.py [ROWS]
 
+Each figure is the median of 11 turns.
 Where loadtxt cannot read a form, it is timed on the plain file of the same points.
 """
 
@@ -18,18 +19,18 @@ import numpy as np
 import surfacelab as sl
 from surfacelab.engine.progress import watching
 
-REPEATS = 7
+REPEATS = 11
 SURVEY = np.dtype([("point", int), ("x", float), ("y", float), ("z", float), ("code", "U8")])
 
 
-def best_of_each(*jobs: Callable[[], Any]) -> np.ndarray:
-    """(jobs, 2) wall and processor seconds. They take turns, so that a busy machine slows them alike."""
+def timed(*jobs: Callable[[], Any]) -> np.ndarray:
+    """(repeats, jobs, 2) wall and processor seconds. The jobs take turns, so that a busy machine slows them alike."""
     times = np.empty((REPEATS, len(jobs), 2))
     for repeat, job in np.ndindex(times.shape[:2]):
         wall, processor = time.perf_counter(), time.process_time()
         jobs[job]()
         times[repeat, job] = time.perf_counter() - wall, time.process_time() - processor
-    return times.min(axis=0)
+    return times
 
 
 def read(path: Path, reports: list[float]) -> None:
@@ -59,8 +60,8 @@ def main(count: int, folder: Path) -> None:
         (path := folder / "points.txt").write_text(text)
         reports: list[float] = []
         load = partial(np.loadtxt, peer, delimiter=",") if how is None else partial(np.loadtxt, path, **how)
-        ours, theirs = best_of_each(partial(read, path, reports), partial(load, skiprows=1))
-        wall, processor = ours / theirs
+        times = timed(partial(read, path, reports), partial(load, skiprows=1))
+        (ours, theirs), (wall, processor) = np.median(times, axis=0), np.median(times[:, 0] / times[:, 1], axis=0)
         print(f"{name:26}{ours[0]:8.2f}{theirs[0]:9.2f}{wall:7.2f}{processor:8.2f}{len(reports):9}", flush=True)
 
 

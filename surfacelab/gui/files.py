@@ -29,7 +29,7 @@ def commit_typing(window: QWidget) -> None:
 def ask_for_table(parent: QWidget, *, or_project: bool = False) -> Path | None:
     """Any file of points."""
     every = " ".join(dict.fromkeys(" ".join(_POINT_FILES.values()).split()))
-    first = {"Points and projects": f"{every} .surfacelab"} if or_project else {"Points": every}
+    first = {"Points and projects": f"{every} .surfacelab .toml"} if or_project else {"Points": every}
     return _ask(parent, "Open", first | _POINT_FILES)
 
 

@@ -33,6 +33,8 @@ KINDS = {
     "cut": "Slopes cut by bounds",
     "overshoot": "Beyond the data's range",
 }
+NEED_POINTS = ("validation", "cut", "overshoot")
+"""The kinds that a solved equation cannot have."""
 _FOLDS = 10
 
 
@@ -80,7 +82,9 @@ def measure(colouring: Colouring, fit: Fit, side: int = 300) -> Heat | None:
     name, dim = points.names[-1], fit.sheet.dim
     low, high = np.reshape(surface.extent, (2, dim))
     grid = np.stack(np.meshgrid(*np.linspace(low, high, round(side ** (2 / dim))).T), axis=-1)
-    noise = 1e-15 * np.abs(points.values).max()
+    if kind in NEED_POINTS and not len(points.values):
+        raise InputError("This needs measured points, and a solved equation has none. Colour by something else.")
+    noise = 1e-15 * np.abs(points.values if len(points.values) else _finite(surface(grid))).max(initial=0)
     if kind == "function":
         truth = known_function(colouring.function, dim)
         return _over(grid, f"{name} − {truth.title}", lambda at: surface(at) - truth(at), noise, "The function")

@@ -323,7 +323,13 @@ def test_line_numbers_hold_across_blocks(read, monkeypatch):
 
 @settings(max_examples=150)
 @given(
-    table=st.lists(st.lists(st.sampled_from(["1", "2.5", "-3", "", "NA", "nan", "dry"]), min_size=3, max_size=5)),
+    table=st.lists(
+        st.lists(
+            st.sampled_from(["1", "2.5", "-3", "", "NA", "nan", "dry", "#", "1/2", "a much longer label"]),
+            min_size=1,
+            max_size=5,
+        )
+    ),
     separator=st.sampled_from(",;\t "),
 )
 def test_reading_a_block_at_once_agrees_with_reading_it_by_rows(tmp_path_factory, table, separator):
@@ -332,9 +338,29 @@ def test_reading_a_block_at_once_agrees_with_reading_it_by_rows(tmp_path_factory
     path.write_text("\n".join(map(separator.join, lines)))
     quick = read_points(path, (0, 1, 2))
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(text_tables._TextBlock, "numbers", lambda *arguments: None)
+        patch.setattr(text_tables.TextBlock, "numbers", lambda *arguments: None)
         slow = read_points(path, (0, 1, 2))
     assert (rows(quick), quick.lines.tolist(), quick.notes) == (rows(slow), slow.lines.tolist(), slow.notes)
+
+
+@settings(max_examples=60)
+@given(
+    labels=st.lists(
+        st.sampled_from(["NA", "TREE 12 OAK", "St. Ives", "Höhe", "x" * 15, "y" * 16, "z" * 40]), min_size=1
+    ),
+    value=st.sampled_from(["3.25", "NA"]),
+    marks=st.sampled_from([",.", ";,", " .", "\t."]),
+)
+def test_names_and_descriptions_are_kept_as_written(tmp_path_factory, labels, value, marks):
+    path, (separator, decimal) = tmp_path_factory.getbasetemp() / "labels.txt", marks
+    labels = ["TOP"] * 20 + labels
+    numbers = [[f"{n}.5", f"{n * n}.5", value if n == 9 else "7.5"] for n in range(len(labels))]
+    table = [[f"{n:03}", *(c.replace(".", decimal) for c in numbers[n]), label] for n, label in enumerate(labels)]
+    path.write_text("\n".join(map(separator.join, [["point", "x", "y", "z", "code"], *table])), encoding="utf-8")
+    points = read_points(path, ("x", "y", "z"))
+    kept = [row for row in table if row[3] != "NA"]
+    assert points.ids.tolist() == [row[0] for row in kept]
+    assert points.labels.tolist() == [row[4] for row in kept]
 
 
 numbers = st.floats(-1e12, 1e12) | st.integers(-(10**7), 10**7).map(float)

@@ -13,7 +13,7 @@ from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.gui.widgets import Combo, Section, label, tip
 from surfacelab.io.read import read_grid
 from surfacelab.model.document import Document
-from surfacelab.model.heat import KINDS
+from surfacelab.model.heat import KINDS, NEED_POINTS
 from surfacelab.model.jobs import Worker
 
 
@@ -68,6 +68,8 @@ class ColouringPanel(Section):
 
     def _refresh(self) -> None:
         colouring, fits = self._document.colouring, self._document.fits
+        hidden = () if self._document.equation is None else NEED_POINTS
+        self.kind.offer({kind: name for kind, name in KINDS.items() if kind not in hidden or kind == colouring.kind})
         self.kind.choose(colouring.kind)
         self.function.set_dim(self._document.dim)
         self.function.display(colouring.function)

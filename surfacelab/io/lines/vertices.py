@@ -39,7 +39,7 @@ def read_wkt(text: str) -> Features | None:
 def read_vertices(table: Table) -> Features:
     """A new line begins after a blank row, a > or a row with no coordinates, and where a line's name changes."""
     columns, parts, notes = _columns(table)
-    vertices, rows, skips, names = gather(table, columns, Nulls(), parts)
+    (vertices,), rows, names, skips = gather(table, [columns], Nulls(), parts)
     for line, (row, reason) in sorted(skips.rows.items()):
         if not row.comment and sum(
             table.styles[c].parse(row.cells[c]) > -np.inf for c in columns if c < len(row.cells)

@@ -4,6 +4,7 @@ import re
 from collections import defaultdict, deque
 from collections.abc import Sequence
 from functools import reduce
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,10 +25,17 @@ _SUMMARY = re.compile(
 )
 
 
-def gather(
-    table: Table, columns: Sequence[int], nulls: Nulls, texts: Sequence[int] = ()
-) -> tuple[Floats, Ints, Skips, list[Texts]]:
-    """The (n, len(columns)) numbers of the rows that have them all, their (n,) lines, the other rows, and `texts`."""
+class Gathered(NamedTuple):
+    numbers: list[Floats]
+    """(n, len(group)) for each group of columns."""
+    lines: Ints
+    texts: list[Texts]
+    skips: Skips
+
+
+def gather(table: Table, groups: Sequence[Sequence[int]], nulls: Nulls, texts: Sequence[int] = ()) -> Gathered:
+    """The rows that have a number in every column of the `groups`, and a record of the other rows."""
+    columns = [column for group in groups for column in group]
     reader = _Reader(table, columns, texts, nulls)
     parts = [Parsed(np.empty((0, len(columns))), np.empty(0, int), [as_texts([]) for _ in texts])]
     last: Block | None = None
@@ -35,10 +43,14 @@ def gather(
         if len((part := reader.read(block)).lines):
             parts.append(part)
             last = block
-    numbers, lines = np.concatenate([part.numbers for part in parts]), np.concatenate([part.lines for part in parts])
+    lines = np.concatenate([part.lines for part in parts])
     count = len(lines) - (reader.summary_rows(last, lines) if last and not table.record else 0)
+    numbers = [np.empty((len(lines), len(group))) for group in groups]
+    # By column, because NumPy is slow to copy many short rows.
+    for index, column in enumerate(column for group in numbers for column in group.T):
+        np.concatenate([part.numbers[:, index] for part in parts], out=column)
     words = [np.concatenate(column)[:count] for column in zip(*(part.texts for part in parts), strict=True)]
-    return numbers[:count], lines[:count], reader.skips, words
+    return Gathered([group[:count] for group in numbers], lines[:count], words, reader.skips)
 
 
 class _Reader:
@@ -89,13 +101,15 @@ class _Reader:
 
     def summary_rows(self, block: Block, lines: Ints) -> int:
         """How many of the last points are totals or averages under the table. They are reported as skipped."""
+        if len(lines) < 2 or not _SUMMARY.fullmatch(_first_cell(block.row_at(int(lines[-1]))).rstrip(":. ")):
+            return 0
         tail = {row.line: row for row in deque(block.rows(), 20)}
         count = 0
         for line in lines[:0:-1][: len(tail)].tolist():
-            label = next((cell for cell in tail[line].cells if cell != ""), "") if line in tail else ""
-            if not _SUMMARY.fullmatch(shown(label).rstrip(":. ")):
+            label = _first_cell(tail[line]) if line in tail else ""
+            if not _SUMMARY.fullmatch(label.rstrip(":. ")):
                 break
-            self.skips.add("summing up the table", np.array([line]), tail.__getitem__, shown(label))
+            self.skips.add("summing up the table", np.array([line]), tail.__getitem__, label)
             count += 1
         return count
 
@@ -198,6 +212,10 @@ class _Reader:
                 advice = f"Set the decimal mark: --decimal {mark} for the fraction, or --decimal {other} otherwise."
                 raise AmbiguousInput(f"{cause}. {advice}", "decimal", cause) from None
         return numbers
+
+
+def _first_cell(row: Row) -> str:
+    return shown(next((cell for cell in row.cells if cell != ""), ""))
 
 
 def _cell(row: Row, column: int) -> Cell:

@@ -27,6 +27,7 @@ _NULL = re.compile(
 )
 # Typographic and full-width signs become plain ones, and whatever groups digits besides , and . becomes a space.
 _PLAIN = str.maketrans("−–－＋．，\xa0\u2007\u2009\u202f'’Dd", "---+.,      ee", '"\u200b\u200e\u200f')
+_ONE_READING = re.compile(r"-?(?:[0-9]{4,}\.[0-9]+|[0-9]+\.(?:[0-9]{1,2}|[0-9]{4,}))")
 _REMARK = re.compile(r"\s+(#|!|//).*", re.DOTALL)
 
 
@@ -52,6 +53,8 @@ class TwoReadings(Exception):
 
 def readings(text: str) -> tuple[float | None, float | None]:
     """What `text` means with a decimal point, and with a decimal comma."""
+    if _ONE_READING.fullmatch(text):  # Only for speed.
+        return float(text), None
     text = _REMARK.sub("", text).translate(_PLAIN).strip()
     if text.endswith("-"):
         text = "-" + text[:-1]

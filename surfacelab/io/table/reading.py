@@ -138,21 +138,21 @@ def read_table(
         stage("Reading the points")
         name, label = guess_texts(table, used)
         texts = [column for column in (name, label) if column is not None]
-        numbers, lines, skips, words = gather(table, used, nulls, texts)
+        (sites, values, rises), lines, words, skips = gather(table, (chosen[:dim], chosen[dim:], slopes), nulls, texts)
         if not len(lines):
             reasons = " ".join(skips.notes(table.unit)[:3])
             raise InputError(f"no row gives a point. {reasons} Check the columns, null markers and decimal mark.")
         notes = [*table.notes, *table.layout.notes, *_preamble(table), *_decimal_marks(table, used), *guesses, *more]
         notes += skips.notes(table.unit)
-        for index, column in enumerate(chosen):
-            notes += _undeclared_nulls(numbers[:, index], lines, table.label(column), table.unit)
+        for numbers, column in zip((*sites.T, *values.T), chosen, strict=True):
+            notes += _undeclared_nulls(numbers, lines, table.label(column), table.unit)
         crs, beside = (table.crs, []) if table.crs else sidecar_crs(table.path)
         notes += [note for note in beside if note not in notes]
         defaults = [*"xyz"[:dim], "value"]
         points = Points(
-            sites=np.ascontiguousarray(numbers[:, :dim]),
-            values=np.ascontiguousarray(numbers[:, dim]),
-            gradients=np.ascontiguousarray(numbers[:, dim + 1 :]) if slopes else None,
+            sites=sites,
+            values=values[:, 0],
+            gradients=rises if slopes else None,
             lines=lines,
             names=tuple(table.layout.names[c] or default for c, default in zip(chosen, defaults, strict=True)),
             notes=notes,

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
@@ -10,28 +10,24 @@ import numpy as np
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import advance
-from surfacelab.io.points import as_texts
 from surfacelab.io.table import limits
+from surfacelab.io.table.blocks import Dialect, TextBlock
 from surfacelab.io.table.decoding import choose_encoding, open_text, without_padding
 from surfacelab.io.table.formats import LOAD_AS_LINES, refuse_line_formats, refuse_text_formats
 from surfacelab.io.table.layout import Layout, find_layout
 from surfacelab.io.table.numbers import is_number
 from surfacelab.io.table.splitting import (
-    ALIGNED,
     QUOTED_LINES,
     SEPARATORS,
-    SPACES,
     Row,
-    Spans,
     choose_separator,
     column_spans,
     is_blank,
     is_comment,
     named_separator,
     rows_of,
-    split,
 )
-from surfacelab.io.table.table import SAMPLE_ROWS, Block, Parsed, Table, brief
+from surfacelab.io.table.table import SAMPLE_ROWS, Block, Table, brief
 
 HEAD_SIZE = 2**20
 """How far into a file its table may begin."""
@@ -39,91 +35,6 @@ BLOCK_SIZE = 2**17
 """In characters: about two milliseconds of parsing, during which no other thread runs."""
 
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\s]*', re.IGNORECASE)
-_MAY_BE_COMMENT = re.compile(r"\n\s*[#%!>/`]")
-
-
-@dataclass(frozen=True)
-class _Dialect:
-    separator: str
-    spans: Spans = ()
-    comments: bool = True
-
-
-@dataclass(frozen=True)
-class _TextBlock:
-    text: str
-    lines: list[str]
-    first: int
-    dialect: _Dialect
-
-    def rows(self) -> Iterator[Row]:
-        return rows_of(self.lines, self.first, self.dialect.separator, self.dialect.spans, self.dialect.comments)
-
-    def row_at(self, line: int) -> Row:
-        text = self.lines[line - self.first]
-        return Row(line, split(text, self.dialect.separator), text)
-
-    def numbers(self, columns: Sequence[int], texts: Sequence[int], table: Table) -> Parsed | None:
-        lines = self._plain_lines({table.styles[column].decimal for column in columns})
-        if lines is None:
-            return None
-        found = self._load(lines, columns, texts if lines is self.lines else (), table)
-        if found is None:
-            lines = _with_nans(lines, self.dialect.separator)
-            found = self._load(lines, columns, (), table)
-            # A row of nothing but NaN may have been blank, which is no cause for a report.
-            if found is None or np.isnan(found.numbers).all(axis=1).any():
-                return None
-        if texts and lines is not self.lines:  # What was respelled for the numbers' sake must not show in the texts.
-            written = self._load(self.lines, (), texts, table)
-            return None if written is None else found._replace(texts=written.texts)
-        return found
-
-    def _load(self, lines: list[str], columns: Sequence[int], texts: Sequence[int], table: Table) -> Parsed | None:
-        places = np.arange(len(lines))
-        if "" in lines:
-            places = np.flatnonzero([bool(line) for line in lines])
-        separator = self.dialect.separator
-        count = len(split(lines[places[0]], separator)) if len(places) else 0
-        if count <= max(*columns, *table.layout.numeric):
-            return None
-        # With a field for every cell, loadtxt refuses rows of another length, in which cells may have moved.
-        kinds = [float if c in columns else object if c in texts else "U1" for c in range(count)]
-        fields = np.dtype([(str(column), kind) for column, kind in enumerate(kinds)])
-        try:
-            delimiter = None if separator == SPACES else separator
-            found = np.loadtxt(lines, fields, comments=None, delimiter=delimiter, quotechar='"', ndmin=1)
-        except ValueError:
-            return None
-        if len(found) != len(places) or any((found[str(c)] != "").any() for c in range(table.layout.width, count)):
-            return None
-        numbers = np.empty((len(found), len(columns)))
-        for index, column in enumerate(columns):
-            numbers[:, index] = found[str(column)]
-        words = [as_texts(found[str(c)] if c < count else [""] * len(found)) for c in texts]
-        return Parsed(numbers, places + self.first, words if separator == SPACES else [*map(np.strings.strip, words)])
-
-    def _plain_lines(self, decimals: set[str]) -> list[str] | None:
-        """The lines with decimal points, unless they hold something that loadtxt would read differently."""
-        text, separator = self.text, self.dialect.separator
-        if separator == ALIGNED or (separator == SPACES and any(blank in text for blank in "\xa0\u2009\u202f")):
-            return None
-        if self.dialect.comments and any(mark in text for mark in "#%!>/`") and _MAY_BE_COMMENT.search("\n" + text):
-            return None
-        if decimals == {"."}:
-            return self.lines
-        if decimals == {","} and separator != ",":
-            return text.replace(".", "x").replace(",", ".").split("\n")
-        return None
-
-
-def _with_nans(lines: list[str], separator: str) -> list[str]:
-    """The commonest nulls spelled as loadtxt knows them, since one would otherwise slow its whole block sevenfold."""
-    text = "\n".join(lines) + "\n"
-    for null in ("NA",) if is_blank(separator) else ("NA", ""):
-        for end in (separator, separator, "\n"):  # Twice, because neighbours share a separator.
-            text = text.replace(separator + null + end, f"{separator}nan{end}")
-    return text.split("\n")[:-1]
 
 
 def open_text_table(
@@ -167,11 +78,11 @@ def open_text_table(
 
 def _sniff(
     lines: list[str], first: int, separator: str | None, nulls: frozenset[str]
-) -> tuple[_Dialect, list[Row], Layout] | None:
+) -> tuple[Dialect, list[Row], Layout] | None:
     # If nothing else is there, the "#" of "#1" and "#2" belongs to the points' names.
     for comments in (True, False) if sum(bool(re.match(r"#\w", line)) for line in lines) > 2 else (True,):
         data = [line for line in lines if line.strip() and not (comments and is_comment(line))]
-        dialect = _Dialect(separator or choose_separator(data), (), comments)
+        dialect = Dialect(separator or choose_separator(data), (), comments)
         rows = list(rows_of(lines, first, dialect.separator, (), comments))
         layout = find_layout(rows, dialect.separator, nulls)
         if layout is None or len(layout.numeric) < 2:
@@ -254,7 +165,7 @@ def _rest_of_line(file: TextIO, text: str, first: int) -> str:
     return rest
 
 
-def _blocks(path: Path, encoding: str, start: int, dialect: _Dialect) -> Iterator[Block]:
+def _blocks(path: Path, encoding: str, start: int, dialect: Dialect) -> Iterator[Block]:
     size = max(path.stat().st_size, 1)
     with open_text(path, encoding) as file:
         for _ in range(start - 1):
@@ -264,10 +175,8 @@ def _blocks(path: Path, encoding: str, start: int, dialect: _Dialect) -> Iterato
             text += _rest_of_line(file, text, first)
             if '"' in text and text.count('"') % 2:
                 text += _rest_of_quote(file, first + text.count("\n"))
-            text = without_padding(text).removesuffix("\n")
-            lines = text.split("\n")
-            yield _TextBlock(text, lines, first, dialect)
-            first += len(lines)
+            yield (block := TextBlock(without_padding(text).removesuffix("\n"), first, dialect))
+            first += block.length
             advance(min(file.buffer.tell() / size, 1.0))
 
 
