@@ -8,7 +8,7 @@ from importlib import metadata
 from pathlib import Path
 from typing import NoReturn
 
-from surfacelab.cli import commands
+from surfacelab.cli import commands, measure, solve
 from surfacelab.cli.output import add_output_flags
 from surfacelab.cli.progress import ProgressLine
 from surfacelab.cli.reading import add_reading_flags
@@ -17,7 +17,13 @@ from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.progress import watching
 from surfacelab.engine.schemes.registry import default_scheme, schemes_for
 
-COMMANDS = {"info": commands.info, "fit": commands.fit, "compare": commands.compare}
+COMMANDS = {
+    "info": commands.info,
+    "fit": commands.fit,
+    "compare": commands.compare,
+    "measure": measure.measure,
+    "solve": solve.solve,
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -45,6 +51,16 @@ def _options_of(dim: int) -> str:
     return "\n".join(sorted(entries))
 
 
+def _add_fitting_flags(parser: argparse.ArgumentParser) -> None:
+    add_reading_flags(parser)
+    parser.add_argument(
+        "--scheme",
+        help=f"{', '.join(schemes_for(2))}, or {AUTO} for the winner of compare (default: {default_scheme(2)}). "
+        f"For volumes: {', '.join(schemes_for(3))} or {AUTO} (default: {default_scheme(3)})",
+    )
+    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="an option of the scheme")
+
+
 def _parser() -> _Parser:
     parser = _Parser(
         prog="surfacelab",
@@ -57,14 +73,11 @@ def _parser() -> _Parser:
     add_reading_flags(info)
     info.add_argument("--json", action="store_true", help="print JSON")
     fit = subparsers.add_parser("fit", help="fit a surface or a volume and export it", epilog=_options_help())
-    add_reading_flags(fit)
-    fit.add_argument(
-        "--scheme",
-        help=f"{', '.join(schemes_for(2))}, or {AUTO} for the winner of compare (default: {default_scheme(2)}). "
-        f"For volumes: {', '.join(schemes_for(3))} or {AUTO} (default: {default_scheme(3)})",
-    )
-    fit.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="an option of the scheme")
+    _add_fitting_flags(fit)
     add_output_flags(fit)
+    areas = subparsers.add_parser("measure", help="give the area, cut and fill of a surface or a project")
+    _add_fitting_flags(areas)
+    measure.add_measure_flags(areas)
     compare = subparsers.add_parser("compare", help="rank the schemes by cross-validation", epilog=_options_help())
     add_reading_flags(compare)
     compare.add_argument(
@@ -73,6 +86,7 @@ def _parser() -> _Parser:
     compare.add_argument("--folds", type=int, default=5, metavar="K", help="how many folds (default: %(default)s)")
     compare.add_argument("--blocks", action="store_true", help="hold out spatial blocks, not random points")
     compare.add_argument("--json", action="store_true", help="print JSON")
+    solve.add_command(subparsers)
     return parser
 
 

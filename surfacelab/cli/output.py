@@ -7,6 +7,9 @@ from typing import Any
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import split_list
 from surfacelab.io.export import FORMATS, VOLUME_FORMATS
+from surfacelab.io.lines import read_lines
+from surfacelab.io.points import Points
+from surfacelab.io.sites import Sites
 
 
 def add_output_flags(parser: ArgumentParser) -> None:
@@ -20,16 +23,77 @@ def add_output_flags(parser: ArgumentParser) -> None:
     output.add_argument("--slice", metavar="AXIS=AT", help="write a volume's slice as a grid, such as z=120")
     output.add_argument("--level", type=float, metavar="VALUE", help="write a volume's isosurface as a mesh")
     output.add_argument("--extra-points", action="store_true", help="write worsey-farin's points of P as CSV")
+    products = parser.add_argument_group("products (a .png or .pdf is a map figure)")
+    products.add_argument(
+        "--contours", metavar="INTERVAL", help="or auto: lines as .geojson or .dxf; on a figure, or none"
+    )
+    products.add_argument("--hillshade", metavar="FACTOR", help="or auto: a grid of the light; on a figure, or none")
+    products.add_argument("--profile", metavar="FILE", help="or X,Y,X,Y,...: the values along a line, as .csv")
+    products.add_argument("--at", type=Path, metavar="FILE", help="the values and gradients at its points, as .csv")
+    products.add_argument("--at-columns", metavar="X,Y[,VALUE]", help="of that file, if they are not obvious")
+    products.add_argument("--points", action="store_true", help="the data with residuals as .csv, or dots on a figure")
+    products.add_argument("--title", help="of a figure")
+    products.add_argument("--names", metavar="X,Y,VALUE", help="a figure's captions")
+    products.add_argument("--colours", metavar="NAME", help="a figure's colour map, by matplotlib's name")
 
 
 def export_settings(arguments: Namespace) -> dict[str, Any]:
+    """The arguments of `export`. Pass them through `with_points` once there are points."""
+    if arguments.at is not None and arguments.points:
+        raise InputError("Give either --at or --points. Each writes a file of its own.")
+    if arguments.at is None and arguments.at_columns is not None:
+        raise InputError("--at-columns names the columns of the file of --at. Give that too.")
+    for path in named_inputs(arguments):
+        if not path.is_file():
+            raise InputError(f"{path}: there is no such file. Check the name and the folder.")
     spacing = _numbers(arguments.spacing, "--spacing")
+    sites = arguments.at and Sites(arguments.at, arguments.at_columns and split_list(arguments.at_columns))
+    plain = "nodata", "local_origin", "level", "extra_points", "title", "colours"
     return {
         "spacing": spacing[0] if spacing and len(spacing) == 1 else spacing,
         "extent": _numbers(arguments.extent, "--extent"),
         "slice": None if arguments.slice is None else _slice(arguments.slice),
-        **{name: getattr(arguments, name) for name in ("nodata", "local_origin", "level", "extra_points")},
+        "contours": _amount(arguments.contours, "--contours"),
+        "hillshade": _amount(arguments.hillshade, "--hillshade"),
+        "profile": typed_line(arguments.profile, "--profile"),
+        "points": True if arguments.points else sites,
+        "names": None if arguments.names is None else split_list(arguments.names),
+        **{name: getattr(arguments, name) for name in plain},
     }
+
+
+def with_points(settings: dict[str, Any], arguments: Namespace, points: Points) -> dict[str, Any]:
+    """With what the flags take from the data."""
+    settings = settings | {"points": points} if arguments.points else dict(settings)
+    if isinstance(settings["profile"], Path):
+        settings["profile"] = read_lines(settings["profile"], points)
+    if settings["names"] is None and arguments.output.suffix.lower() in (".png", ".pdf"):
+        settings["names"] = points.names
+    return settings
+
+
+def named_inputs(arguments: Namespace) -> list[Path]:
+    return [path for path in (arguments.at, typed_line(arguments.profile, "--profile")) if isinstance(path, Path)]
+
+
+def typed_line(text: str | None, flag: str) -> Any:
+    """The corners in "X,Y,X,Y,...", or else a file's path."""
+    if text is None:
+        return None
+    try:
+        numbers = [float(item) for item in split_list(text)]
+    except ValueError:
+        return Path(text.removeprefix("file:"))
+    if len(numbers) % 2 or len(numbers) < 4:
+        raise InputError(f"{flag} takes a file, or the x and y of each corner, such as 0,0,100,50,80,90, not '{text}'.")
+    return list(zip(numbers[::2], numbers[1::2], strict=True))
+
+
+def _amount(text: str | None, flag: str) -> float | bool | None:
+    try:
+        return None if text is None else text == "auto" if text in ("auto", "none") else float(text)
+    except ValueError:
+        raise InputError(f"{flag} takes a number, auto or none, not '{text}'.") from None
 
 
 def _slice(text: str) -> tuple[str, float]:

@@ -23,6 +23,8 @@ COLOUR_MAPS = {
 }
 NET_COLOUR, HELPER_COLOUR = "#ff4f8b", "#ff9d2e"
 SELECTED_COLOUR, EXCLUDED_COLOUR = "#ff2bd6", "#8a8f98"
+BARE_COLOUR = "#b0b0b0"
+"""The ground under a hillshade that is shown alone."""
 CELL_COLOURS = "#8fb3d9", "#f2a65a", "#7cc08b", "#d9777a", "#b195cf", "#e8d36a", "#6cc5c9", "#b89a82"
 
 
@@ -56,7 +58,8 @@ class Appearance(QObject):
         self._shown = {(layer, view) for layer in ("surface", "points") for view in VIEWS}
         self.colour_map = "viridis"
         self.opacity = 1.0
-        self.relief = True
+        self.relief, self.contours = True, False
+        """Layers of the map alone."""
         self.exaggeration: float | None = None
         """None fits it to the scene."""
         self.cuts = Cuts()
@@ -90,6 +93,10 @@ class Appearance(QObject):
 
     def set_relief(self, on: bool) -> None:
         self.relief = on
+        self.layers_changed.emit()
+
+    def set_contours(self, on: bool) -> None:
+        self.contours = on
         self.layers_changed.emit()
 
     def set_opacity(self, opacity: float) -> None:

@@ -1,17 +1,24 @@
-"""Choosing the format and the resolution of an export."""
+"""Choosing the content, the format and the resolution of an export."""
 
 from typing import Any
 
 import numpy as np
+from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from surfacelab.engine.analysis.grid import default_spacing, plan_grid
+from surfacelab.engine.analysis.tessellation import plan_mesh
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
+from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.panels.editors import NumberField
+from surfacelab.gui.products.contents import CONTENTS, ContentFields
 from surfacelab.gui.widgets import Combo, form, label, tip
-from surfacelab.io.export import EXACT, FORMATS, Format, must_shift, plan_mesh
+from surfacelab.io.export import EXACT, Format, must_shift
+from surfacelab.io.formats import SURFER
+from surfacelab.io.products import FIGURE_FORMATS, PRODUCTS
+from surfacelab.model.document import Document
 
 Resolution = tuple[Format, str, str]
 """The format, and the spacing in x and in y as it was typed."""
@@ -20,17 +27,20 @@ Resolution = tuple[Format, str, str]
 class ExportDialog(QDialog):
     """After it is accepted, `format.value` and `settings` say what to write."""
 
-    def __init__(self, surface: Surface, span: tuple[float, float], title: str, parent: QWidget) -> None:
-        """`span` is the range of the surface's values, and `title` says which surface it is."""
+    def __init__(self, document: Document, appearance: Appearance, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Export the surface")
-        self.setMinimumWidth(460)
-        self._surface = surface
-        self._corners = np.column_stack([np.reshape(surface.extent, (2, 2)), span])
+        self.setWindowTitle("Export")
+        self.setMinimumWidth(500)
+        scene = document.scene
+        assert scene is not None and isinstance(scene.surface, Surface)
+        surface = scene.surface
+        self._surface, self._title = surface, document.surface_title
+        self._corners = np.column_stack([np.reshape(surface.extent, (2, 2)), scene.span])
         self._wants_shift = False
         self.settings: dict[str, Any] = {}
-        self.subject = label(f"Writes {title}.", bold=True)
-        self.format = Combo({format: f"{format.title} ({format.extensions[0]})" for format in FORMATS})
+        self.subject, self.format = label(bold=True), Combo({})
+        self.content = Combo({name: title for name, (title, _) in CONTENTS.items()})
+        self.fields = ContentFields(scene, appearance, document.marks.get("interval"), self)
         self.spacing, self.spacing_y, self.nodata = NumberField(""), NumberField(""), NumberField("automatic")
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
         self.local_origin = QCheckBox("Shift to a local origin")
@@ -40,26 +50,45 @@ class ExportDialog(QDialog):
         self.confirm.setText("Export…")
         for button in self.buttons.buttons():
             button.setIcon(QIcon())
-        tip(self.nodata, "The value of cells outside the surface: -9999 in rasters and NaN in text, unless you say.")
+        tip(self.nodata, "The value of cells outside the surface: -9999, or NaN in CSV, unless you say.")
         tip(self.local_origin, "For programs that work in single precision, which cannot hold UTM coordinates.")
         self._arrange()
 
+        self.content.currentIndexChanged.connect(self._offer)
         self.format.currentIndexChanged.connect(self._refresh)
+        self.fields.changed.connect(self._refresh)
+        self.finished.connect(self.fields.picker.worker.close)
         self.local_origin.clicked.connect(self._choose_shift)
         for field in (self.spacing, self.spacing_y, self.nodata, *self.extent):
             field.textChanged.connect(self._refresh)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self._refresh()
+        self._offer()
+
+    @property
+    def subject_name(self) -> str:
+        """For the file's name."""
+        return str(self.content.value)
 
     @property
     def resolution(self) -> Resolution:
         return self.format.value, self.spacing.text(), self.spacing_y.text()
 
-    def restore(self, resolution: Resolution) -> None:
-        self.format.choose(resolution[0])
-        self.spacing.setText(resolution[1])
-        self.spacing_y.setText(resolution[2])
+    def restore(self, content: str, resolution: Resolution | None) -> None:
+        self.content.choose(content)
+        if resolution is not None:
+            if resolution[0] in CONTENTS[content][1]:
+                self.format.choose(resolution[0])
+            self.spacing.setText(resolution[1])
+            self.spacing_y.setText(resolution[2])
+
+    def _offer(self) -> None:
+        self.subject.setText(f"{'Writes' if self.content.value == 'surface' else 'From'} {self._title}.")
+        with QSignalBlocker(self.format):
+            self.format.offer(
+                {kind: f"{kind.title} ({kind.extensions[0]})" for kind in CONTENTS[self.content.value][1]}
+            )
+        self._refresh()
 
     def _choose_shift(self, wanted: bool) -> None:
         self._wants_shift = wanted
@@ -77,7 +106,9 @@ class ExportDialog(QDialog):
             self._window.addWidget(field, place % 2, place // 2 * 2 + 1)
         self._rows = form()
         self._rows.setVerticalSpacing(8)
+        self._rows.addRow("Content", self.content)
         self._rows.addRow("Format", self.format)
+        self.fields.add_to(self._rows)
         self._rows.addRow(self._spacing_title, self._cell)
         self._rows.addRow("Extent", self._window)
         self._rows.addRow("NoData", self.nodata)
@@ -90,34 +121,46 @@ class ExportDialog(QDialog):
         layout.addWidget(self.buttons)
 
     def _refresh(self) -> None:
-        is_grid, exact = self.format.value.is_grid, self.format.value is EXACT
+        format = self.format.value
+        is_grid, is_mesh = format.is_grid, not format.is_grid and format not in (EXACT, *PRODUCTS)
         self._spacing_title.setText("Cell size" if is_grid else "Edge length")
-        self._rows.setRowVisible(self._window, is_grid)
-        self._rows.setRowVisible(self.nodata, is_grid)
-        self._rows.setRowVisible(self.local_origin, not is_grid and not exact)
-        self._rows.setRowVisible(self._cell, not exact)
+        self._rows.setRowVisible(self._window, is_grid or format in FIGURE_FORMATS)
+        self._rows.setRowVisible(self.nodata, is_grid and format is not SURFER)
+        self._rows.setRowVisible(self.local_origin, is_mesh)
+        self._rows.setRowVisible(self._cell, is_grid or is_mesh)
         self._by.setVisible(is_grid)
         self.spacing_y.setVisible(is_grid)
         try:
-            self.outcome.setText(self._plan_exact() if exact else self._plan_grid() if is_grid else self._plan_mesh())
+            own, outcome = self.fields.plan(self.content.value)
+            if format in PRODUCTS:
+                self.settings = {"extent": self._window_typed()} if format in FIGURE_FORMATS else {}
+            else:
+                outcome = self._plan_grid() if is_grid else self._plan_mesh() if is_mesh else self._plan_exact()
+            self.settings |= own
+            self.outcome.setText(outcome)
             self.confirm.setEnabled(True)
         except InputError as error:
             self.outcome.setText(str(error))
             self.confirm.setEnabled(False)
+        QTimer.singleShot(0, self, lambda: self.resize(self.width(), self.sizeHint().height()))
 
-    def _plan_grid(self) -> str:
+    def _window_typed(self) -> tuple[float, float, float, float] | None:
         typed = [_number(field) for field in self.extent]
         edges = (whole if edge is None else edge for edge, whole in zip(typed, self._surface.extent, strict=True))
         extent = west, south, east, north = next(edges), next(edges), next(edges), next(edges)
         if west >= east or south >= north:
             raise InputError("West must be less than east, and south less than north.")
-        window = None if typed == [None] * 4 else extent
-        automatic = default_spacing(extent)
+        return None if typed == [None] * 4 else extent
+
+    def _plan_grid(self) -> str:
+        window = self._window_typed()
+        automatic = default_spacing(window or self._surface.extent)
         dx, dy = _number(self.spacing), _number(self.spacing_y)
         spacing = (automatic[0] if dx is None else dx, dy if dy is not None else automatic[1] if dx is None else dx)
         self.spacing.setPlaceholderText(f"{spacing[0]:g}")
         self.spacing_y.setPlaceholderText(f"{spacing[1]:g}")
-        self.settings = {"spacing": spacing, "extent": window, "nodata": _number(self.nodata)}
+        nodata = None if self.format.value is SURFER else _number(self.nodata)
+        self.settings = {"spacing": spacing, "extent": window, "nodata": nodata}
         grid = plan_grid(self._surface, spacing, window, self.format.value.limit)
         return f"{grid.columns:,} × {grid.rows:,} cells, centred on multiples of the cell size."
 
@@ -131,7 +174,7 @@ class ExportDialog(QDialog):
         self.local_origin.setChecked(forced or self._wants_shift)
         self.local_origin.setEnabled(not forced)
         self.settings = {"spacing": _number(self.spacing), "local_origin": self.local_origin.isChecked()}
-        level = plan_mesh(self._surface, self.settings["spacing"], self.format.value.limit)
+        level = plan_mesh(self._surface, self.settings["spacing"], self.format.value.limit, self.format.value.usual)
         reason = " STL holds single precision, so these coordinates must be shifted." * forced
         return f"{level**2 * len(self._surface.spline.domain.triangles):,} triangles.{reason}"
 

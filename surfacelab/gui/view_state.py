@@ -18,6 +18,7 @@ def capture(work: Workspace) -> dict[str, Any]:
         "colour_map": look.colour_map,
         "opacity": look.opacity,
         "relief": look.relief,
+        "contours": look.contours,
         "exaggeration": look.exaggeration,
         "cuts": {**vars(look.cuts), "cell": None},
         "views": list(work.views),
@@ -46,6 +47,7 @@ def restore(work: Workspace, view: Mapping[str, Any]) -> None:
         look.set_colour_map(view["colour_map"])
     look.set_opacity(float(np.clip(numbers("opacity") or 1, 0.1, 1)))
     look.set_relief(view.get("relief") is not False)
+    look.set_contours(view.get("contours") is True)
     look.set_exaggeration(abs(numbers("exaggeration") or 0) or None)
     with suppress(TypeError, ValueError, KeyError):
         cuts = view["cuts"]

@@ -4,10 +4,13 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
 
+from surfacelab.engine.errors import InputError
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.panels.editors import NumberField
+from surfacelab.gui.products.sites import SitesPicker
 from surfacelab.gui.widgets import Combo, form, label
 from surfacelab.io.formats import EXACT
+from surfacelab.io.products import POINTS
 from surfacelab.io.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS
 from surfacelab.model.interior import Cuts
 from surfacelab.model.scene import Scene
@@ -16,12 +19,16 @@ _FORMATS = {
     "volume": VOLUME_FORMATS,
     "slice": SLICE_FORMATS,
     "level": ISOSURFACE_FORMATS,
+    "residuals": (POINTS,),
+    "values": (POINTS,),
     "extra_points": [format for format in VOLUME_FORMATS if ".csv" in format.extensions],
 }
 
 
 class VolumeExportDialog(QDialog):
     """After it is accepted, `format.value` and `settings` say what to write."""
+
+    subject_name = "volume"
 
     def __init__(self, scene: Scene, cuts: Cuts, title: str, parent: QWidget) -> None:
         super().__init__(parent)
@@ -36,6 +43,10 @@ class VolumeExportDialog(QDialog):
         }
         if isinstance(scene.surface, Volume) and len(marks := scene.surface.spline.marks):
             parts["extra_points"] = f"The {len(marks):,} points of P, to measure at"
+        if len(scene.points.values):
+            parts["residuals"] = "The points with their residuals"
+        parts["values"] = "Values at other points"
+        self._points, self.picker = scene.points, SitesPicker(3)
         self.part, self.format, self.spacing = Combo(parts), Combo({}), NumberField("automatic")
         self.outcome = label()
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
@@ -44,6 +55,7 @@ class VolumeExportDialog(QDialog):
         self._rows = form()
         for name, widget in (("Part", self.part), ("Format", self.format), ("Spacing", self.spacing)):
             self._rows.addRow(name, widget)
+        self._rows.addRow("Points", self.picker)
         column = QVBoxLayout(self)
         column.addWidget(label(f"Writes {title}.", bold=True))
         column.addLayout(self._rows)
@@ -53,26 +65,35 @@ class VolumeExportDialog(QDialog):
         self.part.activated.connect(self._offer)
         self.format.activated.connect(self._check)
         self.spacing.textChanged.connect(self._check)
+        self.picker.changed.connect(self._check)
+        self.finished.connect(self.picker.worker.close)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
         self._offer()
 
     @property
     def settings(self) -> dict[str, Any]:
+        if self.format.value is POINTS:
+            return {"points": self.picker.sites if self.part.value == "values" else self._points}
         chosen = {name: value for name, value in self._arguments.items() if name == self.part.value}
         return {**chosen, "spacing": self.spacing.value} if self._has_spacing else chosen
 
     @property
     def _has_spacing(self) -> bool:
-        return self.part.value != "extra_points" and self.format.value is not EXACT
+        return self.part.value != "extra_points" and self.format.value not in (EXACT, POINTS)
 
     def _offer(self) -> None:
         self.format.offer({format: f"{format.title} ({format.extensions[0]})" for format in _FORMATS[self.part.value]})
         self._check()
 
     def _check(self) -> None:
-        spacing = self.settings.get("spacing")
-        valid = spacing is None or (isinstance(spacing, float) and spacing > 0)
         self._rows.setRowVisible(self.spacing, self._has_spacing)
-        self.outcome.setText("" if valid else "The spacing must be a positive number.")
-        self.confirm.setEnabled(valid)
+        self._rows.setRowVisible(self.picker, self.part.value == "values")
+        try:
+            spacing = self.settings.get("spacing")
+            valid = spacing is None or (isinstance(spacing, float) and spacing > 0)
+            refusal = "" if valid else "The spacing must be a positive number."
+        except InputError as error:
+            refusal = str(error)
+        self.outcome.setText(refusal)
+        self.confirm.setEnabled(not refusal)

@@ -51,7 +51,7 @@ class MainWindow(QMainWindow):
         post = Courier(self).post
         self.document = document = Document(post)
         self._photographer = Worker(post)
-        self._closed = self._export_waits = False
+        self._closed, self._export_waits = False, ""
         self._resolution: Resolution | None = None
         self.banner, self.status = Banner(document), Status(document)
         self.welcome, self.workspace = Welcome(), Workspace(document, post)
@@ -142,7 +142,7 @@ class MainWindow(QMainWindow):
         self.save_action = add(file, "&Save", lambda: projects.save(), "Ctrl+S")
         self.save_as_action = add(file, "Save &as…", lambda: projects.save(ask=True), "Ctrl+Shift+S")
         file.addSeparator()
-        self.export_action = add(file, "&Export…", self._export, "Ctrl+E")
+        self.export_action = add(file, "&Export…", lambda: self._export("surface"), "Ctrl+E")
         self.pictures = file.addMenu("Save p&icture")
         for title, views in (
             ("&3D view…", [work.space, work.pair]),
@@ -155,6 +155,8 @@ class MainWindow(QMainWindow):
 
         self.edit = EditMenu(self.document, work, self)
         self.menuBar().addMenu(self.edit)
+        self.products = work.products.menu(self._export, self)
+        self.menuBar().addMenu(self.products)
         self.samples = self.menuBar().addMenu("&Samples")
         for sample in SAMPLES:
             add(self.samples, sample.title, partial(self.open_sample, sample))
@@ -201,11 +203,11 @@ class MainWindow(QMainWindow):
         for action in (self.save_action, self.save_as_action):
             action.setEnabled(self.document.sheet is not None)
         if self._export_waits and self.document.running is None and not self._closed:
-            self._export_waits = False
-            QTimer.singleShot(0, self, self._export)
+            content, self._export_waits = self._export_waits, ""
+            QTimer.singleShot(0, self, partial(self._export, content))
 
     def _show_workspace(self) -> None:
-        self._resolution, self._export_waits = None, False
+        self._resolution, self._export_waits = None, ""
         self._pages.setCurrentWidget(self.workspace)
         self.workspace.adopt(self.banner)
 
@@ -258,28 +260,30 @@ class MainWindow(QMainWindow):
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
-    def _stem(self) -> str:
-        return f"{self.document.source.path.stem}-{self.document.noun}" if self.document.source else "surface"
+    def _stem(self, content: str = "surface") -> str:
+        noun = self.document.noun if content == "surface" else content
+        return f"{self.document.source.path.stem}-{noun}" if self.document.source else noun
 
-    def _export(self) -> None:
+    def _export(self, content: str) -> None:
         files.commit_typing(self)
         if self.document.running:
-            self._export_waits = True
+            self._export_waits = content
             return
         if (scene := self.document.scene) is None or scene.surface is None:
             return
         dialog: ExportDialog | VolumeExportDialog
         if isinstance(scene.surface, Surface):
-            dialog = flat = ExportDialog(scene.surface, scene.span, self.document.surface_title, self)
-            if self._resolution:
-                flat.restore(self._resolution)
+            dialog = flat = ExportDialog(self.document, self.workspace.appearance, self)
+            flat.restore(content, self._resolution)
             flat.finished.connect(lambda: setattr(self, "_resolution", flat.resolution))
         else:
             dialog = VolumeExportDialog(scene, self.workspace.appearance.cuts, self.document.surface_title, self)
 
         def write() -> None:
             format = dialog.format.value
-            if path := files.ask_for_destination(self, self._stem(), format.title, format.extensions):
+            if path := files.ask_for_destination(
+                self, self._stem(dialog.subject_name), format.title, format.extensions
+            ):
                 self.document.export(path, **dialog.settings)
             dialog.deleteLater()
 

@@ -1,11 +1,12 @@
 """The panels and views, arranged around a document."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QTabWidget, QVBoxLayout, QWidget
 
+from surfacelab.engine.arrays import Floats
 from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.panels.colouring import ColouringPanel
@@ -20,6 +21,7 @@ from surfacelab.gui.panels.scheme import SchemePanel
 from surfacelab.gui.panels.suspects import SuspectsPanel
 from surfacelab.gui.panels.table import Table
 from surfacelab.gui.panels.volume import VolumePanel
+from surfacelab.gui.products.bench import Products
 from surfacelab.gui.views.colour_bar import ColourBar
 from surfacelab.gui.views.interior import Interior
 from surfacelab.gui.views.map import MapView
@@ -50,6 +52,7 @@ class Workspace(QWidget):
         self.map = MapView(document, self.appearance, self.overlays, post)
         self.map_tools = MapTools(document, self.appearance, self.map.plot, post)
         self.sketch = Sketch(document, self.map.plot)
+        self.products = Products(document, self.appearance, self.map.plot, self._draw, post)
         self.space = SpaceView(document, self.appearance, self.overlays)
         self.interior = Interior(document, self.appearance, self.space, post)
         self.volume = VolumePanel(document, self.appearance, self.interior)
@@ -67,6 +70,7 @@ class Workspace(QWidget):
         self.beside.fit_changed.connect(lambda: self.show_views(*self.views))
         self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
         self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
+        self.products.contours.noticed.connect(self.layers.tell_of_contours)
         self.tabs.currentChanged.connect(self._make_room)
         for options in (self.scheme.options, self.scheme.more):
             options.sketch_requested.connect(self._sketch)
@@ -77,6 +81,7 @@ class Workspace(QWidget):
         parts = (
             self.map,
             self.overlays,
+            self.products,
             self.beside,
             self.map_tools.worker,
             self.table,
@@ -106,6 +111,7 @@ class Workspace(QWidget):
     def follow_theme(self) -> None:
         self.map.follow_theme()
         self.convergence.follow_theme()
+        self.products.follow_theme()
         for view in filter(None, (self.space, self.pair.view)):
             view.follow_theme()
 
@@ -123,6 +129,7 @@ class Workspace(QWidget):
     def shut_down(self) -> None:
         for worker in (self.overlays, self.beside, self.map_tools.worker, self.interior.worker):
             worker.close()
+        self.products.shut_down()
         if self.pair.interior is not None:
             self.pair.interior.worker.close()
         for part in (self.map, self.table, self.suspects, self.compare, self.convergence, self.pair.view, self.space):
@@ -140,10 +147,17 @@ class Workspace(QWidget):
             self.appearance.set_tool("pan")
 
     def _sketch(self, option: str) -> None:
+        self._show_map()
+        self.sketch.begin(option)
+
+    def _draw(self, closed: bool, prompt: str, done: Callable[[Floats], None], snap: bool = False) -> None:
+        self._show_map()
+        self.sketch.draw(closed, prompt, done, snap=snap)
+
+    def _show_map(self) -> None:
         if not self.map.isVisible():
             self.beside.show(None)
             self.show_views(True, self.views[1])
-        self.sketch.begin(option)
 
     def _make_room(self) -> None:
         """The report needs a few lines, and the tables more."""
@@ -168,6 +182,7 @@ class Workspace(QWidget):
         tabs = self.report, self.table, self.suspects, self.compare, self.convergence
         for tab, title in zip(tabs, ("Report", "Table", "Suspects", "Compare", "Convergence"), strict=True):
             self.tabs.addTab(tab, title)
+        self.products.add_tabs(self.tabs)
         self.tabs.setMinimumHeight(5 * self.fontMetrics().height())
         middle.setStretchFactor(0, 1)
         middle.setSizes([500, 9 * self.fontMetrics().height()])

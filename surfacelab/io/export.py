@@ -1,4 +1,4 @@
-"""Writing a surface or a volume as a grid or a mesh."""
+"""Writing a surface or a volume as a grid, a mesh or another product."""
 
 import math
 import os
@@ -9,8 +9,9 @@ from typing import Any, cast
 
 import numpy as np
 
+from surfacelab.engine.analysis import ground
 from surfacelab.engine.analysis.grid import Grid, checked_spacing, plan_grid, round_step
-from surfacelab.engine.analysis.tessellation import level_within, tessellate
+from surfacelab.engine.analysis.tessellation import plan_mesh, tessellate
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.frame import box
@@ -22,13 +23,17 @@ from surfacelab.engine.volume import Volume
 from surfacelab.io import meshes, raster, volumes, xyz
 from surfacelab.io.archive import write_archive
 from surfacelab.io.atomic import check_destination, replacing
-from surfacelab.io.formats import EXACT, FORMATS, Format, format_of
+from surfacelab.io.crs import checked_crs, crs_title
+from surfacelab.io.formats import EXACT, FORMATS, LANDXML, SURFER, Format, format_of
+from surfacelab.io.placing import in_degrees
+from surfacelab.io.products import PRODUCTS, product_format
+from surfacelab.io.sidecars import check_prj, write_auxiliary, write_prj
 from surfacelab.io.splines import pack_surface
 from surfacelab.io.volumes import VOLUME_FORMATS
 
-__all__ = ["EXACT", "FORMATS", "VOLUME_FORMATS", "Format", "chosen_format", "export", "must_shift", "plan_mesh"]
+__all__ = ["EXACT", "FORMATS", "VOLUME_FORMATS", "Format", "chosen_format", "export", "must_shift"]
 
-_DEFAULT_TRIANGLES = 500_000
+_OTHERS = " Contours go in .geojson, and a map figure in .png or .pdf."
 
 
 def export(
@@ -42,40 +47,65 @@ def export(
     slice: tuple[str, float] | None = None,
     level: float | None = None,
     extra_points: bool = False,
+    crs: str | None = None,
+    contours: float | bool | None = None,
+    hillshade: float | bool | None = None,
+    profile: Any = None,
+    points: Any = None,
+    title: str | None = None,
+    names: tuple[str, str, str] | None = None,
+    colours: Any = None,
 ) -> list[str]:
-    """Write a grid, a mesh or the exact spline, as the extension says, and return notes on what was written.
+    """Write a grid, a mesh, a product or the exact spline, as the extension says, and return notes on what was written.
 
     `spacing` is a grid's cell size, or about the length of a mesh's edges. Grids take `extent` (west, south, east,
     north; for a volume the lowest x, y and z, then the highest) and `nodata`. Triangle meshes take `local_origin`,
-    which subtracts a round origin from the coordinates.
+    which subtracts a round origin from the coordinates. `crs` names the coordinate system, in place of the fit's own.
+
+    `contours` (an interval, or True) writes lines as .geojson or .dxf. `hillshade` (a vertical exaggeration, or True)
+    writes a grid of the light on the surface. `profile` (a line) and `points` (an array, a file, or what `read_points`
+    gives) write the values there as .csv. A .png or .pdf is a map figure, which takes `extent`, `contours`,
+    `hillshade`, `points`, `title`, `names` (of x, y and the value) and `colours`.
 
     Of a volume, `slice=("z", 120.0)` writes that plane as a grid, `level=150.0` that isosurface as a mesh, and
     `extra_points=True` the points whose values determine a Worsey-Farin spline, as CSV.
-    docs/export.md has the formats and their limits.
+    docs/export.md has the formats and their limits, and docs/products.md the products.
     """
     path = Path(path)
     if not isinstance(surface, Surface | Volume):
         raise InputError(f"export takes the surface that fit returns, not a {type(surface).__name__}.")
     dim = 3 if isinstance(surface, Volume) else 2
-    format = chosen_format(path, dim, spacing, extent, nodata, local_origin, slice, level, extra_points)
+    basics = {"spacing": spacing, "extent": extent, "nodata": nodata, "local_origin": local_origin}
+    parts = {"slice": slice, "level": level, "extra_points": extra_points}
+    products = {"contours": contours, "hillshade": hillshade, "profile": profile, "points": points}
+    settings = _given({**basics, **parts, **products, "title": title, "names": names, "colours": colours})
+    format = chosen_format(path, dim, crs=crs, **settings)
     check_destination(path)
+    if (crs := surface.crs if crs is None else crs) is not None:
+        surface = replace(surface, crs=(crs := checked_crs(crs)))
     stage(f"Writing {path.name}")
+    if format in PRODUCTS:
+        return format.write(path, surface, settings, crs)
+    check_prj(path, crs if format.has_prj else None)
     if format is EXACT:
         write_archive(path, {"kind": "spline", "surface": pack_surface(surface)})
         return [f"Wrote {path.name}: the exact spline, for surfacelab.load."]
     if isinstance(surface, Surface):
         if format.is_grid:
+            grid = plan_grid(surface, spacing, extent, format.limit)
+            if hillshade:
+                return _export_hillshade(surface, float(hillshade), path, format, grid, nodata)
             span = np.clip(surface.spline.value_range, *surface.bounds)
-            return _export_grid(surface, span, path, format, plan_grid(surface, spacing, extent, format.limit), nodata)
-        mesh = tessellate(surface, plan_mesh(surface, spacing, format.limit))
-        return _export_mesh(mesh.points, mesh.triangles, path, format, local_origin)
+            return _export_grid(surface, span, path, format, grid, nodata, crs)
+        mesh = tessellate(surface, plan_mesh(surface, spacing, format.limit, format.usual))
+        return _export_mesh(mesh.points, mesh.triangles, path, format, local_origin, crs)
     if slice is not None:
         return _export_slice(volumes.slice_of(surface, slice), path, format, spacing, extent, nodata)
     if level is not None:
-        points, triangles, note = volumes.isosurface(surface, level, spacing)
+        vertices, triangles, note = volumes.isosurface(surface, level, spacing)
         if format.write is meshes.write_vtk:
             format = replace(format, write=partial(meshes.write_vtk, value=level))
-        return [*_export_mesh(points, triangles, path, format, local_origin), note]
+        return [*_export_mesh(vertices, triangles, path, format, local_origin, crs), note]
     if extra_points:
         return volumes.export_marks(surface, path)
     if format.is_grid:
@@ -83,7 +113,27 @@ def export(
     return volumes.export_tetrahedra(surface, path, format, spacing)
 
 
-def chosen_format(
+def chosen_format(path: Path, dim: int, crs: Any = None, **settings: Any) -> Format:
+    """For `export`'s arguments and a fit to sites of that dimension. Refuses what can be refused without the fit."""
+    if crs is not None:
+        checked_crs(crs)
+    if product := product_format(path, dim, settings := _given(settings)):
+        return product
+    shaded = settings.pop("hillshade", False)
+    settings.pop("contours", None)
+    format = _plain_format(path, dim, **settings)
+    if shaded and (dim == 3 or not format.is_grid):
+        raise InputError("A hillshade is a grid of a surface, or part of a map figure. Write a .tif or a .png file.")
+    if format is SURFER and settings.get("nodata", raster.SURFER_BLANK) != raster.SURFER_BLANK:
+        raise InputError(f"A Surfer grid always has {raster.SURFER_BLANK:g} for NoData. Leave out nodata.")
+    return format
+
+
+def _given(settings: dict[str, Any]) -> dict[str, Any]:
+    return {name: bool(x) if isinstance(x, np.bool_) else x for name, x in settings.items() if x is not None}
+
+
+def _plain_format(
     path: Path,
     dim: int,
     spacing: Any = None,
@@ -94,13 +144,12 @@ def chosen_format(
     level: Any = None,
     extra_points: Any = False,
 ) -> Format:
-    """For `export`'s arguments and a fit to sites of that dimension. Refuses what can be refused without the fit."""
     if dim == 3:
         format = volumes.volume_format(path, slice, level, extra_points)
     elif slice is not None or level is not None or extra_points:
         raise InputError("slice, level and extra_points are for volumes, which are fitted to x, y, z and a value.")
     else:
-        format = format_of(path, hint=" A .vti file holds a volume." * (path.suffix.lower() == ".vti"))
+        format = format_of(path, hint=" A .vti file holds a volume." if path.suffix.lower() == ".vti" else _OTHERS)
     if (format is EXACT or extra_points) and (local_origin or any(x is not None for x in (spacing, extent, nodata))):
         content = "the points of P" if extra_points else "the spline itself"
         raise InputError(f"{path.name} holds {content}, and takes no spacing, extent, nodata or origin.")
@@ -115,20 +164,6 @@ def chosen_format(
     return format
 
 
-def plan_mesh(surface: Surface, spacing: Any, limit: int) -> int:
-    """Into how many parts to cut each edge of the fit's mesh."""
-    if spacing is None:
-        return level_within(surface, _DEFAULT_TRIANGLES)
-    mesh = surface.spline.domain
-    corners = surface.frame.to_user(mesh.vertices[mesh.triangles[:: len(mesh.triangles) // 10_000 + 1]])
-    with np.errstate(over="ignore"):
-        lengths = np.linalg.norm((corners - np.roll(corners, 1, axis=1)) / checked_spacing(spacing), axis=2)
-    level = max(math.ceil(min(np.median(lengths), limit)), 1)
-    if level**2 * len(mesh.triangles) > limit:
-        raise InputError(f"That spacing gives more than the limit of {limit:,} triangles. Use a coarser one.")
-    return level
-
-
 def must_shift(format: Format, low: Floats, high: Floats) -> bool:
     """Whether a mesh in the box between these (3,) corners gets a local origin even if none is asked for."""
     return format.write is meshes.write_stl and any(_single_precision(np.array([low, high]), False)[0])
@@ -139,16 +174,32 @@ def _export_slice(plane: Slice, path: Path, format: Format, spacing: Any, extent
     if format.write is xyz.write_csv:
         format = replace(format, write=partial(xyz.write_csv, header=f"{across},{up},value"))
     grid = plan_grid(cast(Surface, plane), spacing, extent, format.limit)
-    notes = _export_grid(plane, plane.volume.spline.sampled_range, path, format, grid, nodata)
+    crs = plane.volume.crs if plane.axis == 2 else None  # an upright slice is no map
+    notes = _export_grid(plane, plane.volume.spline.sampled_range, path, format, grid, nodata, crs)
     where = f"{'xyz'[plane.axis]} = {plane.position:.15g}"
     return [*notes, f"It is the slice at {where}, with {across} across and {up} up."]
 
 
-def _export_grid(surface: Any, span: Any, path: Path, format: Format, grid: Grid, nodata: Any) -> list[str]:
-    """Of a surface or a slice, whose values lie within `span`."""
-    nodata = raster.checked_nodata(
-        nodata, span[0], span[1], np.nan if path.suffix.lower() in (".xyz", ".csv") else -9999.0
-    )
+def _export_hillshade(
+    surface: Surface, factor: float, path: Path, format: Format, grid: Grid, nodata: Any
+) -> list[str]:
+    degrees = in_degrees(surface)
+
+    def light(at: Floats) -> Floats:
+        return ground.hillshade(factor * surface.gradient(at) / ground.unit_lengths(at[:, :1, 1], degrees))
+
+    about = f"It is a hillshade from 1 to 255, lit from the north-west, with a vertical exaggeration of {factor:g}."
+    return [*_export_grid(light, (1, 255), path, format, grid, nodata, surface.crs), about]
+
+
+def _export_grid(
+    surface: Any, span: Any, path: Path, format: Format, grid: Grid, nodata: Any, crs: str | None
+) -> list[str]:
+    """Of a function of (rows, columns, 2) nodes, whose values lie within `span`."""
+    suffix = path.suffix.lower()
+    nodata = raster.SURFER_BLANK if format is SURFER else nodata
+    nodata = raster.checked_nodata(nodata, span[0], span[1], np.nan if suffix == ".csv" else -9999.0)
+    write = format.write if format.has_prj else partial(format.write, crs=crs)
     empty = 0
 
     def strips() -> raster.Strips:
@@ -158,13 +209,21 @@ def _export_grid(surface: Any, span: Any, path: Path, format: Format, grid: Grid
             yield row, values
 
     with replacing(path) as scratch:
-        format.write(scratch, grid, strips(), nodata)
+        write(scratch, grid, strips(), nodata)
+    # GDAL reads the .prj file of an ESRI grid alone.
+    is_bare = suffix in (".xyz", ".csv")
+    write_auxiliary(path, crs if is_bare or format is SURFER else None, nodata if is_bare and empty else None)
     dx, dy = grid.spacing
     written = f"Wrote {path.name}: {grid.columns:,} x {grid.rows:,} cells of {dx:g} x {dy:g}."
-    return [written, *raster.nodata_notes(empty, grid.columns * grid.rows, nodata, "surface")]
+    notes = [written, *raster.nodata_notes(empty, grid.columns * grid.rows, nodata, "surface")]
+    if format.has_prj:
+        return notes + write_prj(path, crs)
+    return notes if crs is None else [*notes, f"Its coordinate system is {crs_title(crs)}."]
 
 
-def _export_mesh(points: Floats, triangles: Ints, path: Path, format: Format, local_origin: bool) -> list[str]:
+def _export_mesh(
+    points: Floats, triangles: Ints, path: Path, format: Format, local_origin: bool, crs: str | None
+) -> list[str]:
     notes = [f"Wrote {path.name}: {len(triangles):,} triangles on {len(points):,} points."]
     origin, error, harmed = _single_precision(points, local_origin)
     is_stl = format.write is meshes.write_stl
@@ -178,14 +237,20 @@ def _export_mesh(points: Floats, triangles: Ints, path: Path, format: Format, lo
         )
     else:
         origin = (0.0, 0.0, 0.0)
-        if harmed and not path.suffix.lower().startswith(".vt"):
+        if harmed and path.suffix.lower() in (".ply", ".obj"):
             notes.append(
                 f"The file holds full precision, but a program that reads it in single precision will move points by "
                 f"up to {error:.2g}. For such a program, export with a local origin."
             )
+    if crs is not None and (any(origin) or is_stl):
+        cause, crs = "shifted coordinates are not in it" if any(origin) else "STL has no place for it", None
+        notes.append(f"The coordinate system is left out, because {cause}.")
+    elif format is LANDXML and crs is None:
+        notes.append("LandXML must name a unit, and without a coordinate system it says metres. For feet, give a crs.")
+    write = partial(format.write, name=path.stem) if format is LANDXML else format.write
     with replacing(path) as scratch:
-        format.write(scratch, points - origin, triangles, origin)
-    return notes
+        write(scratch, points - origin, triangles, origin, crs)
+    return notes + (write_prj(path, crs) if format.has_prj else [])
 
 
 def _single_precision(points: Floats, always: bool) -> tuple[meshes.Origin, float, bool]:

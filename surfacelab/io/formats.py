@@ -3,9 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from surfacelab.engine.errors import InputError
-from surfacelab.io import meshes, raster, xyz
+from surfacelab.io import cad, meshes, raster, xyz
 from surfacelab.io.archive import EXTENSION, write_archive
 
 
@@ -16,21 +17,28 @@ class Format:
     is_grid: bool
     limit: int
     """The most cells, triangles or tetrahedra."""
-    write: Callable[..., None]
+    write: Callable[..., Any]
+    has_prj: bool = False
+    """Whether its coordinate system goes in a .prj file beside it."""
+    usual: int = 500_000
+    """The most triangles when no spacing is given."""
 
 
 FORMATS = (
     Format("GeoTIFF grid", (".tif", ".tiff"), True, 100_000_000, raster.write_geotiff),
-    Format("ESRI ASCII grid", (".asc",), True, 25_000_000, raster.write_esri_ascii),
-    Format("XYZ text grid", (".xyz",), True, 25_000_000, xyz.write_xyz),
-    Format("CSV grid", (".csv",), True, 25_000_000, xyz.write_csv),
+    Format("ESRI ASCII grid", (".asc",), True, 25_000_000, raster.write_esri_ascii, has_prj=True),
+    SURFER := Format("Surfer grid", (".grd",), True, 25_000_000, raster.write_surfer, has_prj=True),
+    Format("XYZ text grid", (".xyz",), True, 25_000_000, xyz.write_xyz, has_prj=True),
+    Format("CSV grid", (".csv",), True, 25_000_000, xyz.write_csv, has_prj=True),
     Format("VTK mesh", (".vtk", ".vtp", ".vtu"), False, 20_000_000, meshes.write_vtk),
     Format("PLY mesh", (".ply",), False, 20_000_000, meshes.write_ply),
     Format("OBJ mesh", (".obj",), False, 20_000_000, meshes.write_obj),
     Format("STL mesh", (".stl",), False, 20_000_000, meshes.write_stl),
+    Format("DXF mesh", (".dxf",), False, 5_000_000, cad.write_faces, has_prj=True, usual=100_000),
+    LANDXML := Format("LandXML surface", (".xml", ".landxml"), False, 5_000_000, cad.write_landxml, usual=100_000),
     EXACT := Format("Exact spline", (EXTENSION,), False, 0, write_archive),
 )
-_PICTURES = (".png", ".jpg", ".jpeg", ".bmp", ".gif", ".svg", ".pdf")
+_PICTURES = (".jpg", ".jpeg", ".bmp", ".gif", ".svg")
 
 
 def format_of(path: Path, formats: Sequence[Format] = FORMATS, hint: str = "") -> Format:
@@ -40,5 +48,5 @@ def format_of(path: Path, formats: Sequence[Format] = FORMATS, hint: str = "") -
             return format
     known = ", ".join(extension for format in formats for extension in format.extensions)
     if path.suffix.lower() in _PICTURES:
-        hint = ' For a picture of the view, use "Save picture" in the window.'
+        hint = ' For a map figure write .png or .pdf. For a picture of the view, use "Save picture" in the window.'
     raise InputError(f"Cannot write {path}: its extension picks the format, and must be one of {known}.{hint}")

@@ -5,7 +5,7 @@ record a shift. So those formats, and OBJ beside them, are written here.
 """
 
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -17,11 +17,24 @@ Origin = tuple[float, float, float]
 _BLOCK = 50_000
 
 
-def _remark(origin: Origin) -> str:
-    return "SurfaceLab" + (" origin {:.15g} {:.15g} {:.15g}".format(*origin) if any(origin) else "")
+def remark(origin: Origin, crs: str | None = None) -> str:
+    """One line of ASCII, for a file's header."""
+    shift = " origin {:.15g} {:.15g} {:.15g}".format(*origin) if any(origin) else ""
+    system = "" if crs is None else " crs " + " ".join(crs.encode("ascii", "replace").decode().split())
+    return f"SurfaceLab{shift}{system}"
 
 
-def write_vtk(path: Path, points: Floats, triangles: Ints, origin: Origin, value: float | None = None) -> None:
+def write_rows(file: TextIO, line: str, rows: Any) -> None:
+    """Each row of an array through a % format."""
+    for start in range(0, len(rows), _BLOCK):
+        advance(start / len(rows))
+        block = rows[start : start + _BLOCK]
+        file.write(line * len(block) % tuple(block.ravel().tolist()))
+
+
+def write_vtk(
+    path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None, value: float | None = None
+) -> None:
     """Legacy .vtk, or XML .vtp or .vtu. The points carry `value`, or else their heights."""
     import pyvista
 
@@ -29,24 +42,27 @@ def write_vtk(path: Path, points: Floats, triangles: Ints, origin: Origin, value
     mesh.point_data["value"] = points[:, 2] + origin[2] if value is None else np.full(len(points), float(value))
     if any(origin):
         mesh.field_data["origin"] = origin
-    save_vtk(path, mesh.cast_to_unstructured_grid() if path.suffix == ".vtu" else mesh)
+    save_vtk(path, mesh.cast_to_unstructured_grid() if path.suffix == ".vtu" else mesh, crs)
 
 
-def save_vtk(path: Path, dataset: Any) -> None:
+def save_vtk(path: Path, dataset: Any, crs: str | None) -> None:
     """VTK only logs a failure, as on a full disk."""
     import pyvista
 
+    if crs is not None:
+        dataset.field_data["crs"] = [crs.encode("ascii", "replace").decode()]
     with pyvista.VtkErrorCatcher(send_to_logging=False) as errors:
         dataset.save(path)
     if errors.events:
         raise OSError(errors.events[0].alert)
 
 
-def write_ply(path: Path, points: Floats, triangles: Ints, origin: Origin) -> None:
+def write_ply(path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None) -> None:
+    # Some readers have a short buffer for a line, so WKT stays out.
     header = [
         "ply",
         "format binary_little_endian 1.0",
-        f"comment {_remark(origin)}",
+        f"comment {remark(origin, crs if crs and len(crs) < 80 else None)}",
         f"element vertex {len(points)}",
         *(f"property double {axis}" for axis in "xyz"),
         f"element face {len(triangles)}",
@@ -59,19 +75,16 @@ def write_ply(path: Path, points: Floats, triangles: Ints, origin: Origin) -> No
         file.writelines(["\n".join(header).encode(), points.astype("<f8").tobytes(), faces.tobytes()])
 
 
-def write_obj(path: Path, points: Floats, triangles: Ints, origin: Origin) -> None:
+def write_obj(path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None) -> None:
     with path.open("w", encoding="ascii", newline="\n") as file:
-        file.write(f"# {_remark(origin)}\n")
-        for line, rows in (("v %r %r %r\n", points), ("f %d %d %d\n", triangles + 1)):
-            for start in range(0, len(rows), _BLOCK):
-                advance(start / len(rows))
-                block = rows[start : start + _BLOCK]
-                file.write(line * len(block) % tuple(block.ravel().tolist()))
+        file.write(f"# {remark(origin, crs)}\n")
+        write_rows(file, "v %r %r %r\n", points)
+        write_rows(file, "f %d %d %d\n", triangles + 1)
 
 
-def write_stl(path: Path, points: Floats, triangles: Ints, origin: Origin) -> None:
+def write_stl(path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None) -> None:
     with path.open("wb") as file:
-        file.write(_remark(origin).encode().ljust(80) + len(triangles).to_bytes(4, "little"))
+        file.write(remark(origin).encode().ljust(80) + len(triangles).to_bytes(4, "little"))
         for start in range(0, len(triangles), _BLOCK):
             advance(start / len(triangles))
             corners = points[triangles[start : start + _BLOCK]]

@@ -1,4 +1,4 @@
-"""Grids as GeoTIFF and ESRI ASCII, through GDAL."""
+"""Grids as GeoTIFF, ESRI ASCII and Surfer ASCII, through GDAL."""
 
 from collections.abc import Iterable
 from pathlib import Path
@@ -10,8 +10,11 @@ from surfacelab.engine.analysis.grid import Grid
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import is_number
+from surfacelab.io.sidecars import system_of
 
 Strips = Iterable[tuple[int, Floats]]
+
+SURFER_BLANK = 1.70141e38
 
 
 def checked_nodata(nodata: Any, low: float, high: float, usual: float) -> float:
@@ -34,8 +37,18 @@ def nodata_notes(empty: int, cells: int, nodata: float, subject: str) -> list[st
     return [f"{empty:,} of the {cells:,} cells lie outside the {subject} and are NoData ({marker})."] if empty else []
 
 
-def write_geotiff(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
-    _write(path, grid, strips, nodata, driver="GTiff", compress="deflate", predictor=3, zlevel=1)
+def write_geotiff(path: Path, grid: Grid, strips: Strips, nodata: float, crs: str | None = None) -> None:
+    _write(
+        path,
+        grid,
+        strips,
+        nodata,
+        crs=crs and system_of(crs),
+        driver="GTiff",
+        compress="deflate",
+        predictor=3,
+        zlevel=1,
+    )
 
 
 def write_esri_ascii(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
@@ -47,6 +60,13 @@ def write_esri_ascii(path: Path, grid: Grid, strips: Strips, nodata: float) -> N
     if np.isnan(nodata):
         raise InputError("An ESRI ASCII grid needs a number for nodata, such as -9999.")
     _write(path, grid, strips, nodata, driver="AAIGrid", significant_digits=15)
+
+
+def write_surfer(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
+    # The header gives the first and the last node, and leaves the spacing to follow from them.
+    if min(grid.columns, grid.rows) < 2:
+        raise InputError("A Surfer grid needs two or more rows and columns. Use a finer spacing, or write a GeoTIFF.")
+    _write(path, grid, strips, nodata, driver="GSAG")
 
 
 def _write(path: Path, grid: Grid, strips: Strips, nodata: float, **settings: Any) -> None:

@@ -16,9 +16,10 @@ from surfacelab.engine.solid.sampling import Lattice, plan_lattice, plan_parts, 
 from surfacelab.engine.solid.slices import Slice
 from surfacelab.engine.volume import Volume
 from surfacelab.io.atomic import replacing
-from surfacelab.io.formats import EXACT, FORMATS, Format, format_of
+from surfacelab.io.formats import EXACT, FORMATS, LANDXML, Format, format_of
 from surfacelab.io.meshes import save_vtk
 from surfacelab.io.raster import checked_nodata, nodata_notes
+from surfacelab.io.sidecars import write_prj
 
 Blocks = Iterable[tuple[Floats, Floats]]
 
@@ -28,25 +29,25 @@ _COARSER = "Use a coarser spacing."
 _LINES = 50_000
 
 
-def _write_image(path: Path, lattice: Lattice, blocks: Blocks) -> None:
+def _write_image(path: Path, lattice: Lattice, blocks: Blocks, crs: str | None) -> None:
     import pyvista
 
     memory.require(16 * lattice.size, _COARSER, "This export")
     origin = np.multiply(lattice.first, lattice.spacing)
     image = pyvista.ImageData(dimensions=lattice.counts, spacing=lattice.spacing, origin=origin)
     image.point_data["value"] = np.concatenate([values for _, values in blocks])
-    save_vtk(path, image)
+    save_vtk(path, image, crs)
 
 
-def _write_tetrahedra(path: Path, points: Floats, cells: Ints, values: Floats) -> None:
+def _write_tetrahedra(path: Path, points: Floats, cells: Ints, values: Floats, crs: str | None) -> None:
     import pyvista
 
     grid = pyvista.UnstructuredGrid({pyvista.CellType.TETRA: cells}, points)
     grid.point_data["value"] = values
-    save_vtk(path, grid)
+    save_vtk(path, grid, crs)
 
 
-def _write_csv(path: Path, lattice: Lattice | None, blocks: Blocks, number: str = "%.15g") -> None:
+def _write_csv(path: Path, lattice: Lattice | None, blocks: Blocks, crs: str | None, number: str = "%.15g") -> None:
     line = ",".join([number] * 4) + "\n"
     with path.open("w", encoding="ascii", newline="\n") as file:
         file.write("x,y,z,value\n")
@@ -60,11 +61,11 @@ def _write_csv(path: Path, lattice: Lattice | None, blocks: Blocks, number: str 
 VOLUME_FORMATS = (
     Format("VTK image", (".vti",), True, 100_000_000, _write_image),
     Format("VTK tetrahedral grid", (".vtu", ".vtk"), False, _MOST_TETRAHEDRA, _write_tetrahedra),
-    _CSV := Format("CSV grid", (".csv",), True, 25_000_000, _write_csv),
+    _CSV := Format("CSV grid", (".csv",), True, 25_000_000, _write_csv, has_prj=True),
     EXACT,
 )
 SLICE_FORMATS = tuple(format for format in FORMATS if format.is_grid)
-ISOSURFACE_FORMATS = tuple(format for format in FORMATS if not format.is_grid and format is not EXACT)
+ISOSURFACE_FORMATS = tuple(format for format in FORMATS if not format.is_grid and format not in (EXACT, LANDXML))
 
 
 def volume_format(path: Path, slice: Any, level: Any, extra_points: Any) -> Format:
@@ -108,9 +109,10 @@ def export_lattice(volume: Volume, path: Path, format: Format, spacing: Any, ext
             yield nodes, np.where(np.isnan(values), nodata, values)
 
     with replacing(path) as scratch:
-        format.write(scratch, lattice, blocks())
+        format.write(scratch, lattice, blocks(), volume.crs)
     counts, steps = " x ".join(f"{n:,}" for n in lattice.counts), " x ".join(f"{h:g}" for h in lattice.spacing)
-    return [f"Wrote {path.name}: {counts} cells of {steps}.", *nodata_notes(empty, lattice.size, nodata, "volume")]
+    notes = [f"Wrote {path.name}: {counts} cells of {steps}.", *nodata_notes(empty, lattice.size, nodata, "volume")]
+    return notes + (write_prj(path, volume.crs) if format.has_prj else [])
 
 
 def export_tetrahedra(volume: Volume, path: Path, format: Format, spacing: Any) -> list[str]:
@@ -119,7 +121,7 @@ def export_tetrahedra(volume: Volume, path: Path, format: Format, spacing: Any) 
     if not len(cells):
         raise InputError("The tetrahedra are too coarse for a volume as thin as this. Use a finer spacing.")
     with replacing(path) as scratch:
-        format.write(scratch, volume.frame.to_user(points), cells, solid.evaluate(points, masked=False))
+        format.write(scratch, volume.frame.to_user(points), cells, solid.evaluate(points, masked=False), volume.crs)
     return [f"Wrote {path.name}: {len(cells):,} tetrahedra on {len(points):,} points."]
 
 
@@ -129,7 +131,7 @@ def export_marks(volume: Volume, path: Path) -> list[str]:
         raise InputError(f"This {volume.scheme} fit has no extra points. Only the worsey-farin scheme has them.")
     with replacing(path) as scratch:
         table = volume.frame.to_user(solid.marks), solid.evaluate(solid.marks, masked=False)
-        _write_csv(scratch, None, [table], "%r")
+        _write_csv(scratch, None, [table], None, "%r")
     notes = [f"Wrote {path.name}: the {counted(len(solid.marks), 'point')} of P, with the spline's values there."]
     if outside := np.count_nonzero(solid.locate(solid.marks) < 0):
         notes.append(f"{outside:,} of them lie outside the data's hull, where the values are extrapolated.")

@@ -115,7 +115,17 @@ def test_the_command_line_loads_neither_qt_nor_vtk(wells, request):
 
 
 def test_the_public_interface():
-    assert sorted(sl.__all__) == ["InputError", "compare", "export", "fit", "load", "read_points"]
+    assert sorted(sl.__all__) == [
+        "InputError",
+        "compare",
+        "export",
+        "fit",
+        "load",
+        "measure",
+        "read_lines",
+        "read_points",
+        "solve",
+    ]
     assert issubclass(sl.InputError, ValueError)
 
 

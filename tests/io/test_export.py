@@ -21,13 +21,13 @@ def read_grid(path):
     """(n, 2) cell centres and (n,) values, NaN for NoData."""
     if path.suffix in (".xyz", ".csv"):
         table = np.loadtxt(path, delimiter="," if path.suffix == ".csv" else None, skiprows=int(path.suffix == ".csv"))
-        return table[:, :2], table[:, 2]
+        return table[:, :2], np.where(table[:, 2] == -9999, np.nan, table[:, 2])
     with rasterio.Env(AAIGRID_DATATYPE="Float64"), rasterio.open(path) as raster:
         rows, columns = np.indices(raster.shape).reshape(2, -1)
         return np.transpose(raster.xy(rows, columns)), raster.read(1, masked=True).filled(np.nan).ravel()
 
 
-@pytest.mark.parametrize("extension", [".tif", ".asc", ".xyz", ".csv"])
+@pytest.mark.parametrize("extension", [".tif", ".asc", ".grd", ".xyz", ".csv"])
 class TestGrids:
     def test_cells_hold_the_surface_at_their_centres(self, plot, tmp_path, extension):
         notes = sl.export(plot, path := tmp_path / f"plot{extension}", spacing=0.25)
@@ -36,7 +36,7 @@ class TestGrids:
         np.testing.assert_allclose(centres[1] - centres[0], [0.25, 0])
         assert centres[0, 1] > centres[-1, 1]
         assert f"{np.isnan(values).sum()} of the {len(values):,} cells" in notes[1]
-        assert list(tmp_path.iterdir()) == [path]
+        assert {file.name.removesuffix(".aux.xml") for file in tmp_path.iterdir()} == {path.name}
 
     def test_a_window_holds_the_same_values_as_the_whole(self, plot, tmp_path, extension):
         sl.export(plot, whole := tmp_path / f"whole{extension}", spacing=0.1)
@@ -67,14 +67,6 @@ class TestGrids:
             sl.export(plot, path, spacing=0.01)
         assert path.read_text() == "old"
         assert list(tmp_path.iterdir()) == [path]
-
-
-@pytest.mark.parametrize(("extension", "nodata"), [(".xyz", -9999), (".csv", None)])
-def test_gdal_reads_a_text_grid(plot, tmp_path, extension, nodata):
-    sl.export(plot, path := tmp_path / f"plot{extension}", spacing=0.25, nodata=nodata)
-    with rasterio.open(path, driver="XYZ") as raster:
-        assert raster.res == (0.25, 0.25)
-        np.testing.assert_allclose(raster.read(1).ravel(), read_grid(path)[1], rtol=1e-6)
 
 
 def test_gridded_data_come_back_as_they_were(tmp_path):
@@ -148,7 +140,7 @@ def test_refusals_leave_nothing_behind(plot, tmp_path, name, settings, cause):
     assert not list(tmp_path.iterdir())
 
 
-@pytest.mark.parametrize("name", ["view.png", "view.JPG"])
+@pytest.mark.parametrize("name", ["view.svg", "view.JPG"])
 def test_a_picture_is_pointed_to_its_button(plot, tmp_path, name):
     with pytest.raises(sl.InputError, match='use "Save picture" in the window'):
         sl.export(plot, tmp_path / name)

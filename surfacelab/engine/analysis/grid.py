@@ -1,7 +1,7 @@
 """A regular grid on which to sample a surface."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,7 +40,7 @@ class Grid:
         """From north to south."""
         return (self.first[1] + np.arange(self.rows)[::-1]) * self.spacing[1]
 
-    def strips(self, surface: Surface) -> Iterator[tuple[int, Floats]]:
+    def strips(self, surface: Callable[[Floats], Floats]) -> Iterator[tuple[int, Floats]]:
         """The first row and the (rows, columns) values of each strip, from the north."""
         x, y, height = self.x, self.y, max(_STRIP // self.columns, 1)
         for row in range(0, self.rows, height):
@@ -71,13 +71,18 @@ def checked_spacing(spacing: Any) -> tuple[float, float]:
     return float(steps[0]), float(steps[-1])
 
 
-def plan_grid(surface: Surface, spacing: Any, extent: Any, limit: int) -> Grid:
-    """The nodes inside `extent`, or else the cells that cover the surface. Refused if there are more than `limit`."""
-    box = np.array(surface.extent) if extent is None else as_floats(extent, "extent")
+def checked_extent(extent: Any) -> Floats:
+    box = as_floats(extent, "extent")
     if box.shape != (4,) or not np.isfinite(box).all() or np.any(box[:2] >= box[2:]):
         raise InputError(
             f"extent must be west, south, east, north, with west < east and south < north, not {extent!r}."
         )
+    return box
+
+
+def plan_grid(surface: Surface, spacing: Any, extent: Any, limit: int) -> Grid:
+    """The nodes inside `extent`, or else the cells that cover the surface. Refused if there are more than `limit`."""
+    box = checked_extent(surface.extent if extent is None else extent)
     steps = default_spacing(tuple(box)) if spacing is None else checked_spacing(spacing)
     reach = 0.5 - 1e-6 if extent is None else 1e-6
     with np.errstate(over="ignore", invalid="ignore"):

@@ -1,11 +1,15 @@
 """Flat triangles that follow a surface."""
 
+import math
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
+from surfacelab.engine.analysis.grid import checked_spacing
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.bform.basis import lattice_triangles, multi_indices
+from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
 
 
@@ -23,6 +27,20 @@ def level_within(surface: Surface, budget: int) -> int:
     """The finest useful `level` that makes at most `budget` triangles, or else 1."""
     spline = surface.spline
     return 1 if spline.is_flat else int(np.clip(np.sqrt(budget / len(spline.domain.triangles)), 1, 64))
+
+
+def plan_mesh(surface: Surface, spacing: Any, limit: int, usual: int = 500_000) -> int:
+    """Into how many parts to cut each edge of the fit's mesh. Without a spacing there are up to `usual` triangles."""
+    if spacing is None:
+        return level_within(surface, usual)
+    mesh = surface.spline.domain
+    corners = surface.frame.to_user(mesh.vertices[mesh.triangles[:: len(mesh.triangles) // 10_000 + 1]])
+    with np.errstate(over="ignore"):
+        lengths = np.linalg.norm((corners - np.roll(corners, 1, axis=1)) / checked_spacing(spacing), axis=2)
+    level = max(math.ceil(min(np.median(lengths), limit)), 1)
+    if level**2 * len(mesh.triangles) > limit:
+        raise InputError(f"That spacing gives more than the limit of {limit:,} triangles. Use a coarser one.")
+    return level
 
 
 def tessellate(surface: Surface, level: int) -> Tessellation:
@@ -53,5 +71,5 @@ def tessellate(surface: Surface, level: int) -> Tessellation:
     if spline.outline is not None:
         owners, weights = spline.locator.locate(local)
     points = np.column_stack([surface.frame.to_user(local), spline.values_in(owners, weights).clip(*surface.bounds)])
-    gradients = spline.gradients_in(owners, weights) * surface.frame.scale
+    gradients = surface.frame.gradients_to_user(spline.gradients_in(owners, weights))
     return Tessellation(points, numbers[:, lattice_triangles(level)].reshape(-1, 3), gradients)

@@ -4,8 +4,9 @@ import math
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QToolButton
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QToolButton, QWidget
 
+from surfacelab.engine.analysis.contours import round_interval
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
 from surfacelab.gui.overlays import Overlays
@@ -32,9 +33,11 @@ class LayersPanel(Section):
         self.boxes = {(layer, view): QCheckBox() for layer in LAYERS for view in VIEWS}
         self.notice = label(muted=True)
         self.colours = Combo(COLOUR_MAPS)
-        self.relief = QCheckBox("Shade the map")
-        self.relief.setChecked(appearance.relief)
+        self.relief, self.contours, self.interval = QCheckBox(), QCheckBox(), NumberField("")
+        self._map_rows: list[QWidget] = []
+        self._contour_notice = ""
         tip(self.relief, "Light the map from the north-west, to show its relief.")
+        tip(self.interval, "The step between contours. Leave it empty for a round one that suits the values.")
         self.factor, self.automatic = NumberField(""), QToolButton()
         self.automatic.setText("Auto")
         self.exaggeration, self.opacity = QSlider(Qt.Orientation.Horizontal), QSlider(Qt.Orientation.Horizontal)
@@ -48,6 +51,9 @@ class LayersPanel(Section):
             box.toggled.connect(partial(appearance.show, layer, view))
         self.colours.activated.connect(lambda: appearance.set_colour_map(self.colours.value))
         self.relief.toggled.connect(appearance.set_relief)
+        self.contours.toggled.connect(appearance.set_contours)
+        self.interval.committed.connect(self._type_interval)
+        document.marks_changed.connect(self._refresh)
         self.opacity.valueChanged.connect(lambda percent: appearance.set_opacity(percent / 100))
         self.exaggeration.valueChanged.connect(self._slide)
         self.factor.committed.connect(self._type)
@@ -62,6 +68,14 @@ class LayersPanel(Section):
         document.scene_changed.connect(self._refresh)
         self._refresh()
 
+    def tell_of_contours(self, notice: str) -> None:
+        if notice != self._contour_notice:
+            self._contour_notice = notice
+            self._refresh()
+
+    def _type_interval(self) -> None:
+        self._document.set_mark("Change the contour interval", "interval", self.interval.value)
+
     def _arrange(self) -> None:
         grid = QGridLayout()
         grid.setColumnStretch(0, 1)
@@ -74,8 +88,17 @@ class LayersPanel(Section):
             grid.addWidget(name := label(title, wrap=False), row, 0)
             if layer in _TIPS:
                 tip(name, _TIPS[layer])
+        for row, (title, box) in enumerate((("Hillshade", self.relief), ("Contours", self.contours)), len(LAYERS) + 1):
+            box.setAccessibleName(f"{title} in Map")
+            grid.addWidget(name := label(title, wrap=False), row, 0)
+            grid.addWidget(box, row, 1, Qt.AlignmentFlag.AlignCenter)
+            self._map_rows += [name, box]
+        self._every = label("Interval", wrap=False)
+        self._every.setIndent(10)
+        self.interval.setMaximumWidth(76)
+        grid.addWidget(self._every, row + 1, 0)
+        grid.addWidget(self.interval, row + 1, 1, 1, 2)
         self.body.addLayout(grid)
-        self.body.addWidget(self.relief)
         factor = QHBoxLayout()
         factor.addWidget(self.factor)
         factor.addWidget(self.automatic)
@@ -106,10 +129,17 @@ class LayersPanel(Section):
             box.setChecked(self._appearance.shows(layer, view))
         self.colours.choose(self._appearance.colour_map)
         self.relief.setChecked(self._appearance.relief)
-        self.relief.setVisible(self._document.dim == 2)
+        self.contours.setChecked(self._appearance.contours)
+        for widget in self._map_rows:
+            widget.setVisible(self._document.dim == 2)
+        for widget in (self._every, self.interval):
+            widget.setVisible(self._document.dim == 2 and self._appearance.contours)
+        if not self.interval.isModified():
+            self.interval.display(self._document.marks.get("interval"))
         self.opacity.setValue(round(100 * self._appearance.opacity))
         if (scene := self._document.scene) is None:
             return
+        self.interval.setPlaceholderText(f"{round_interval(*scene.span):.12g}")
         factor = self._appearance.exaggeration_of(scene)
         self.factor.display(factor)
         self.automatic.setEnabled(self._appearance.exaggeration is not None)
@@ -121,6 +151,7 @@ class LayersPanel(Section):
             for layer, wires in self._overlays.wires.items()
             if not wires.whole
         ]
+        notices[:0] = filter(None, [self._contour_notice])
         if self._appearance.shows("net") and scene.surface and not isinstance(scene.surface.spline, Spline):
             notices.append(_NO_NET[scene.sheet.dim])
         if len(scene.dot_rows) < len(scene.sheet.included) and self._appearance.shows("points"):

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.gui.appearance import (
+    BARE_COLOUR,
     EXCLUDED_COLOUR,
     HELPER_COLOUR,
     NET_COLOUR,
@@ -32,14 +33,20 @@ _SETTLE_MS = 60
 _MOST_PIXELS = 2_000
 # Black on slopes that face away from the light, white on those that face it, and clear on level ground.
 _SHADOWS = np.array([[0, 0, 0, 128 - i] if i < 128 else [255, 255, 255, (i - 128) // 2] for i in range(256)], np.uint8)
+_BARE = np.array([QColor(BARE_COLOUR).getRgb()] * 2, np.uint8)
 
 
-class _Axis(pg.AxisItem):
+class RoundAxis(pg.AxisItem):
     """Round coordinates, written out in full and far enough apart to read."""
+
+    def __init__(self, side: str, row: int = 55) -> None:
+        """`row` is the least room for a label of an upright axis, in pixels."""
+        super().__init__(side, maxTickLength=4)
+        self._row = row
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
         digits = len(to_step(max(abs(low), abs(high)), (high - low) / 5)) if low < high else 0
-        room = 26 + 8 * digits if self.orientation == "bottom" else 55
+        room = 26 + 8 * digits if self.orientation == "bottom" else self._row
         self._labels = dict(ticks(low, high, size / room)) if low < high else {}
         return [(1.0, list(self._labels))]
 
@@ -61,7 +68,7 @@ class MapView(QWidget):
         """That of the image."""
         self._wanted: list[float] | None = None
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self.plot = pg.PlotWidget(axisItems={side: _Axis(side, maxTickLength=4) for side in ("left", "bottom")})
+        self.plot = pg.PlotWidget(axisItems={side: RoundAxis(side) for side in ("left", "bottom")})
         self.plot.setMenuEnabled(False)
         self.plot.hideButtons()
         self.plot.getAxis("bottom").setStyle(hideOverlappingLabels=30)
@@ -70,6 +77,8 @@ class MapView(QWidget):
         self.box.disableAutoRange()
         self._image, self._relief = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(axisOrder="row-major")
         self._relief.setLookupTable(_SHADOWS)
+        self._image.setZValue(-3)
+        self._relief.setZValue(-2)
         self._lines = {name: pg.PlotCurveItem(connect="pairs", antialias=True) for name in ("fine", "bold", "net")}
         self._helpers, self._dots = Dots(HELPER_COLOUR), Dots("#ffffff")
         self._marks, self._excluded = Dots("#ffffff"), Dots(EXCLUDED_COLOUR, "#e02020")
@@ -220,7 +229,6 @@ class MapView(QWidget):
             for item, image, low in zip((self._image, self._relief), images or (), (0, -1), strict=False):
                 if image is not None:
                     item.setImage(image, levels=(low, 1), rect=place)
-            self._show_colours()
             self._show_layers()
 
         self._painter.start(work, done, self._document.fail)
@@ -259,7 +267,8 @@ class MapView(QWidget):
         self._selected.set_sites(np.empty((0, 2)) if sheet is None else sheet.cells[rows][:, self._plane.axes], size)
 
     def _show_colours(self) -> None:
-        self._image.setLookupTable(self._appearance.table_for(self._heat))
+        look = self._appearance
+        self._image.setLookupTable(look.table_for(self._heat) if look.shows("surface", "map") else _BARE)
 
     def _show_wires(self) -> None:
         for name, layer, part in (("bold", "partition", "bold"), ("fine", "partition", "fine"), ("net", "net", "fine")):
@@ -276,10 +285,10 @@ class MapView(QWidget):
         for name, shade, alpha in (("bold", ink, 215), ("fine", ink, 85), ("net", QColor(NET_COLOUR), 190)):
             self._lines[name].setPen(QColor(shade.red(), shade.green(), shade.blue(), alpha))
             self._lines[name].setVisible(shows("net" if name == "net" else "partition"))
-        self._image.setVisible(shows("surface"))
-        self._relief.setVisible(
-            shows("surface") and self._appearance.relief and self._heat is None and self._plane.normal is None
-        )
+        shaded = self._appearance.relief and self._heat is None and self._plane.normal is None
+        self._image.setVisible(shows("surface") or shaded)
+        self._relief.setVisible(shaded)
+        self._show_colours()
         self._dots.set_fill(ink.name())
         self._dots.setVisible(shows("points") and not (self._heat and len(self._heat.marks)))
         for dots in (self._marks, self._excluded):

@@ -1,0 +1,57 @@
+"""What `measure` does."""
+
+import json
+from argparse import ArgumentParser, Namespace
+from dataclasses import asdict
+from pathlib import Path
+from typing import Any
+
+from surfacelab.cli import commands
+from surfacelab.cli.output import typed_line
+from surfacelab.engine.analysis.measures import TITLES, figure_text
+from surfacelab.engine.errors import InputError
+from surfacelab.io.archive import is_archive
+from surfacelab.io.lines import read_lines
+from surfacelab.model.measuring import measure as measure_surface
+from surfacelab.model.project import load
+
+
+def add_measure_flags(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("what to measure")
+    group.add_argument("--polygon", metavar="FILE", help="or X,Y,X,Y,...; the default is the whole surface")
+    group.add_argument(
+        "--base", default="0", metavar="LEVEL", help="or a project, or points to fit in the same way (default: 0)"
+    )
+    group.add_argument("--json", action="store_true", help="print JSON")
+
+
+def measure(arguments: Namespace, say: commands.Say) -> None:
+    polygon, base = typed_line(arguments.polygon, "--polygon"), _base(arguments.base)
+    points, surface = None, _saved(arguments.file)
+    if surface is None:
+        points, surface = commands.fitted(arguments, say)
+    elif (arguments.scheme or arguments.set or arguments.columns) and (not isinstance(base, Path) or is_archive(base)):
+        raise InputError(f"{arguments.file.name} is fitted already. Leave out --columns, --scheme and --set.")
+    if isinstance(base, Path):
+        base = _saved(base) or commands.fitted(arguments, say, base)[1]
+    found = measure_surface(surface, read_lines(polygon, points) if isinstance(polygon, Path) else polygon, base)
+    for note in found.notes:
+        say(f"note: {note}")
+    if arguments.json:
+        print(json.dumps({"file": str(arguments.file), **asdict(found)}, indent=2))
+        return
+    for name, title in TITLES.items():
+        print(f"{title:24}{figure_text(found, name):>20}")
+
+
+def _saved(path: Path) -> Any:
+    return load(path) if is_archive(path) else None
+
+
+def _base(text: str) -> Any:
+    try:
+        return float(text)
+    except ValueError:
+        if not Path(text).is_file():
+            raise InputError(f"--base takes a level or a file, and '{text}' is neither.") from None
+        return Path(text)

@@ -1,0 +1,114 @@
+"""Area, volume, and cut and fill, integrated on the spline itself."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import shapely
+
+from surfacelab.engine.analysis.ground import unit_lengths
+from surfacelab.engine.analysis.measures import Measures
+from surfacelab.engine.analysis.overlay import Overlay
+from surfacelab.engine.analysis.patches import Patches, Quilt, clipped, polygons_of
+from surfacelab.engine.analysis.quadrature import above_and_below, sloped_area
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.kernels import run_chunks
+from surfacelab.engine.mesh.mesh import doubled_areas
+from surfacelab.engine.progress import stage
+from surfacelab.engine.sparse.blas import single_threaded
+from surfacelab.engine.surface import Surface
+
+_BATCH = 100_000  # coefficients handled at once, which then stay in the cache
+_SLOPE_TRIANGLES = 200_000
+
+
+def measure_region(surface: Surface, polygon: Any, base: float | Surface, degrees: bool) -> Measures:
+    """Inside a shapely polygon, or with None over the whole surface. For `degrees`, lengths are metres."""
+    stage("Measuring the area")
+    centre = surface.frame.origin
+    own, other = Quilt(surface, centre), Quilt(base, centre) if isinstance(base, Surface) else None
+    quilts = [own] if other is None else [own, other]
+    wanted = own.shape if polygon is None else shapely.transform(polygon, lambda points: points - centre)
+    covered = wanted
+    for quilt in quilts:
+        covered = covered if covered is quilt.shape else polygons_of(covered & quilt.shape)
+    if covered.is_empty:
+        cause = "The polygon lies outside the surface" if not wanted.intersects(own.shape) or other is None else ""
+        raise InputError(f"{cause or 'The base has no surface there'}. Check that they are in the same coordinates.")
+
+    def ground(patches: Patches) -> tuple[Floats, Floats]:
+        units = unit_lengths(centre[1] + patches.corners[..., 1] @ np.full(3, 1 / 3), degrees)
+        return units, doubled_areas(patches.corners) * units[:, 0] * units[:, 1] / 2
+
+    def ground_area(shape: Any) -> float:
+        """Degrees go through a map that keeps areas."""
+
+        def stretched(x: Floats, y: Floats) -> tuple[Floats, Floats]:
+            return x * unit_lengths(centre[1] + y, True).prod(axis=1), y
+
+        return (shapely.transform(shape.segmentize(0.01), stretched, interleaved=False) if degrees else shape).area
+
+    def volumes(patches: Patches, level: float, size: float, share: float) -> Floats:
+        return above_and_below(patches.coefficients - level, ground(patches)[1], patches.degree, 1e-12 * size, share)
+
+    def first(patches: Patches, count: int) -> Floats:
+        parts = int(np.clip(np.sqrt(_SLOPE_TRIANGLES / count), 1, 24))
+        slope = sloped_area(patches, ground(patches)[0], parts)
+        if isinstance(base, Surface):
+            return np.array([slope])
+        return np.append(slope, volumes(patches, base, _size(patches), min(_SLOPE_TRIANGLES / count, 1)))
+
+    def second(patches: Patches, count: int) -> Floats:
+        size, share = _size(patches), min(_SLOPE_TRIANGLES / 10 / count, 1)
+        return sum((volumes(part, 0, size, share) for part in overlay.differences(patches)), np.zeros(5))
+
+    with single_threaded():
+        is_whole = covered is own.shape and surface.spline.outline is None
+        slope, *figures = _total(own, None if is_whole else covered, first)
+        if other is not None:
+            stage("Measuring cut and fill")
+            coarse, fine = sorted(quilts, key=lambda quilt: quilt.count * quilt.each)
+            overlay = Overlay(coarse)
+            figures = list(_total(fine, covered, second)[[0, 1, 2, 3, 4] if fine is own else [1, 0, 3, 2, 4]])
+    cut, fill, cut_area, fill_area, error = (max(float(figure), 0.0) for figure in figures)
+    area, missing, notes = ground_area(covered), ground_area(wanted - covered), []
+    if missing := missing * (missing > 1e-9 * area):
+        subject = "surface has no base" if polygon is None else "polygon has no surface" + " or no base" * bool(other)
+        share = f"{100 * missing / (area + missing):.3g}%"
+        notes.append(f"Caution: {share} of the {subject}, and is left out of the areas and volumes.")
+    if surface.extrapolated is not None:
+        beyond = ground_area(polygons_of(covered & shapely.transform(surface.extrapolated, lambda at: at - centre)))
+        if beyond > 1e-6 * area:
+            notes.append(
+                f"{100 * beyond / area:.3g}% of the area lies beyond the data, where the surface is extrapolated."
+            )
+    if error > 1e-4 * (cut + fill):
+        notes.append(f"The surface keeps so close to the base that cut and fill may each be off by {error:.2g}.")
+    if not all(isinstance(quilt.spline, Spline) for quilt in quilts):
+        notes.append("A mean-value surface is rational, so it was integrated through quartic pieces that follow it.")
+    if degrees:
+        notes.append("The coordinates are degrees, so areas are in m², and volumes in m² times the unit of the values.")
+    return Measures(area, float(slope), missing, cut - fill, cut, fill, cut_area, fill_area, notes)
+
+
+def _size(patches: Patches) -> float:
+    return float(np.abs(patches.coefficients).max(initial=0))
+
+
+def _total(quilt: Quilt, region: Any, tally: Callable[[Patches, int], Floats]) -> Floats:
+    """The sum of `tally(some patches, about how many there are in all)` over the region, or with None the mesh."""
+    inside, edge = (np.arange(quilt.count), np.arange(0)) if region is None else quilt.sorted_by(region)
+    rows, sums = np.concatenate([edge, inside]), {}
+    shape = None if region is None else shapely.to_wkb(region)
+
+    def work(start: int, stop: int) -> None:
+        middle, count = min(max(start, len(edge)), stop), len(rows) * quilt.each
+        # A prepared geometry cannot be shared between threads.
+        batches = [clipped(quilt.patches(rows[start:middle]), shapely.from_wkb(shape))] if start < middle else []
+        batches += [quilt.patches(rows[middle:stop])] if middle < stop else []
+        sums[start] = np.sum([tally(batch, count) for batch in batches], axis=0)
+
+    run_chunks(work, len(rows), chunk=_BATCH // (quilt.each * (quilt.degree + 1) * (quilt.degree + 2) // 2) + 1)
+    return np.sum([sums[start] for start in sorted(sums)], axis=0)

@@ -1,0 +1,146 @@
+"""A surface as loose polynomial triangles, cut to a region."""
+
+from dataclasses import dataclass, replace
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from surfacelab.engine.arrays import Flags, Floats, Ints
+from surfacelab.engine.bform import evaluate
+from surfacelab.engine.bform.basis import bernstein, lattice_triangles, multi_indices
+from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.mesh.mesh import doubled_areas
+from surfacelab.engine.surface import Surface
+
+_RATIONAL_DEGREE = 4  # the highest that the mean-value scheme reproduces
+
+
+@dataclass(frozen=True, eq=False)
+class Patches:
+    corners: Floats
+    """(m, 3, 2). A clockwise triangle counts negatively, which is how a notch or a hole is taken out."""
+    coefficients: Floats
+    """(m, k) in Bernstein-Bézier form."""
+    degree: int
+
+    def __getitem__(self, rows: Ints | Flags) -> "Patches":
+        return Patches(self.corners[rows], self.coefficients[rows], self.degree)
+
+    def on(self, rows: Ints, corners: Floats, degree: int) -> Floats:
+        """(n, k) the coefficients, in that degree, of the patches `rows` on (n, 3, 2) triangles inside them."""
+        own = np.take(self.corners, rows, axis=0)
+        (ax, bx), (ay, by) = (own[:, 1:] - own[:, :1]).T
+        x, y = (corners - own[:, :1]).T
+        area = ax * by - ay * bx
+        weights = np.empty((len(rows), 3, 3))
+        # Rounding can put a corner well outside a sliver.
+        weights[..., 1] = second = ((x * by - y * bx) / area).T.clip(0, 1)
+        weights[..., 2] = third = ((ax * y - ay * x) / area).T.clip(0, 1 - second)
+        weights[..., 0] = 1 - second - third
+        spread, solve = _collocation(degree)
+        places, size = (weights.reshape(-1, 9) @ spread).reshape(-1, 3), self.coefficients.shape[1]
+        values, none, layout = np.empty(len(places)), np.empty((0, 3)), np.arange(size, dtype=np.uint32)[None]
+        owners, coefficients = np.repeat(rows.astype(np.int32), len(solve)), np.ascontiguousarray(self.coefficients)
+        evaluate.values(owners, places, 0, none, none, self.degree, coefficients, layout, np.empty(size), values)
+        return values.reshape(-1, len(solve)) @ solve
+
+
+class Quilt:
+    """The patches of a surface, in the user's coordinates less `centre`, so that they keep their digits."""
+
+    def __init__(self, surface: Surface, centre: Floats) -> None:
+        self.spline = spline = surface.spline
+        self.count = len(spline.partition.mesh.triangles)
+        self._frame = replace(surface.frame, origin=surface.frame.origin - centre)
+        # A rational surface is interpolated, on as many small triangles as can be afforded.
+        self._parts = int(np.clip(np.sqrt(50_000 / self.count), 1, 12))
+        self.each = len(spline.layout) if isinstance(spline, Spline) else self._parts**2
+        self.degree = spline.degree if isinstance(spline, Spline) else _RATIONAL_DEGREE
+
+    @cached_property
+    def boxes(self) -> Floats:
+        """(t, 4) west, south, east and north of each triangle of the mesh."""
+        mesh = self.spline.partition.mesh
+        boxes = np.empty((self.count, 4))
+        for axis, along in enumerate(self._frame.to_user(mesh.vertices).T):
+            a, b, c = along[mesh.triangles.T]
+            boxes[:, axis], boxes[:, axis + 2] = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+        return boxes
+
+    @cached_property
+    def shape(self) -> Any:
+        """The domain, as a shapely geometry."""
+        mesh = self.spline.domain
+        sides = self._frame.to_user(mesh.vertices[mesh.side_ends(mesh.twins < 0)])
+        return shapely.build_area(shapely.node(shapely.multilinestrings(sides)))
+
+    def patches(self, rows: Ints) -> Patches:
+        """`each` in turn for each of some triangles of the mesh."""
+        spline = self.spline
+        if isinstance(spline, Spline):
+            corners, coefficients = spline.partition.pieces(rows), spline.coefficients[rows][:, spline.layout.ravel()]
+        else:
+            small = (multi_indices(self._parts) / self._parts)[lattice_triangles(self._parts)]
+            places = (multi_indices(self.degree) / self.degree @ small).reshape(-1, 3)
+            values = spline.values_in(np.repeat(rows.astype(np.int32), len(places)), np.tile(places, (len(rows), 1)))
+            solve = _collocation(self.degree)[1]
+            corners, coefficients = small @ spline.partition.pieces(rows), values.reshape(-1, len(solve)) @ solve
+        corners = self._frame.to_user(corners.reshape(-1, 2)).reshape(-1, 3, 2)
+        return Patches(corners, coefficients.reshape(len(corners), len(multi_indices(self.degree))), self.degree)
+
+    def sorted_by(self, region: Any) -> tuple[Ints, Ints]:
+        """The triangles that lie well inside a region, and those that may meet its edge."""
+        boxes = self.boxes
+        low, high = np.reshape(region.bounds, (2, 2))
+        rows = np.flatnonzero(((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1))
+        if not len(rows):
+            return rows, rows
+        # The edge is drawn on a raster, whose summed-area table tells at once whether a box holds any of it.
+        boxes, size = boxes[rows], int(np.clip(2 * np.sqrt(len(rows)), 16, 2048))
+        step = (high - low).max() / size
+
+        def cells(points: Floats) -> Ints:
+            return ((points - low) / step).clip(0, size - 1).astype(np.int32).T
+
+        drawn = np.zeros((size + 1, size + 1), np.int32)
+        drawn[tuple(cells(shapely.get_coordinates(shapely.segmentize(region.boundary, step))) + 1)] = 1
+        sums = drawn.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
+        (west, south), (east, north) = cells(boxes[:, :2] - step), cells(boxes[:, 2:] + step) + 1
+        near = sums[east, north] - sums[west, north] - sums[east, south] + sums[west, south] > 0
+        shapely.prepare(region)
+        inside = shapely.contains_xy(region, boxes[~near, 0], boxes[~near, 1])
+        return rows[~near][inside], rows[near]
+
+
+def clipped(patches: Patches, region: Any) -> Patches:
+    """What lies inside a shapely region. A patch that its edge crosses becomes a fan of triangles for each ring."""
+    patches = patches[doubled_areas(patches.corners) > 0]
+    shapes = shapely.polygons(patches.corners)
+    shapely.prepare(region)
+    met = np.flatnonzero(shapely.intersects(region, shapes))
+    whole = shapely.contains_properly(region, shapes[met])
+    crossed = met[~whole]
+    parts, owners = shapely.get_parts(shapely.intersection(shapes[crossed], region), return_index=True)
+    rings, holders = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    first, stop = np.searchsorted(ring, ring), np.searchsorted(ring, ring, "right")
+    tails = np.flatnonzero((np.arange(len(ring)) > first) & (np.arange(len(ring)) < stop - 2))
+    fans = points[np.column_stack([first[tails], tails, tails + 1])]
+    coefficients = patches.on(crossed[owners[holders[ring[tails]]]], fans, patches.degree)
+    kept = patches[met[whole]]
+    return Patches(np.vstack([kept.corners, fans]), np.vstack([kept.coefficients, coefficients]), patches.degree)
+
+
+def polygons_of(geometry: Any) -> Any:
+    """Without the lines and points that an intersection can leave."""
+    parts = shapely.get_parts(geometry)
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+
+
+@cache
+def _collocation(degree: int) -> tuple[Floats, Floats]:
+    """The matrices from a triangle's corners to its domain points, and from the values there to coefficients."""
+    lattice = multi_indices(degree) / degree
+    return np.kron(lattice, np.eye(3)).T, np.linalg.inv(bernstein(lattice, degree)).T

@@ -1,0 +1,128 @@
+"""Labelled contours on the map, traced afresh for each view of it."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QObject, QTimer, Signal
+from PySide6.QtGui import QColor, QPalette
+
+from surfacelab.engine.analysis.contours import checked_interval, contour_levels
+from surfacelab.engine.analysis.drawing import Drawing, drawn_contours, is_dark
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.surface import Surface
+from surfacelab.gui.appearance import BARE_COLOUR, Appearance
+from surfacelab.gui.theme import colour
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.scene import map_nodes
+
+_SETTLE_MS = 60
+_CELL = 2  # pixels
+_SMOOTH, _MOST = 25_000, 250_000  # vertices that Qt draws quickly enough with antialiasing, and at all
+
+
+class ContourLayer(QObject):
+    noticed = Signal(str)
+    """Why contours are missing, or nothing."""
+
+    def __init__(self, document: Document, appearance: Appearance, plot: pg.PlotWidget, post: Post) -> None:
+        super().__init__(plot)
+        self._document, self._appearance, self._box = document, appearance, plot.getViewBox()
+        self._worker, self._settle = Worker(post), QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._font = plot.font()
+        self._font.setPointSizeF(0.85 * self._font.pointSizeF())
+        self._letter = 0.85 * plot.fontMetrics().horizontalAdvance("0")
+        self._drawing, self._corner, self._cell = Drawing([], []), np.zeros(2), np.ones(2)
+        self._curves = {(major, light): pg.PlotCurveItem() for major in (False, True) for light in (False, True)}
+        self.labels: list[pg.TextItem] = []
+        for curve in self._curves.values():
+            self._add(curve, -1)  # over the images, and under the points
+
+        for event in (document.scene_changed, document.marks_changed, appearance.layers_changed, self._settle.timeout):
+            event.connect(self._trace)
+        for event in (document.heat_changed, appearance.colours_changed):
+            event.connect(self.paint)
+        for signal in (self._box.sigRangeChanged, self._box.sigResized):
+            signal.connect(lambda *_: self._settle.start() if appearance.contours else None)
+
+    @property
+    def busy(self) -> bool:
+        return self._settle.isActive() or self._worker.busy
+
+    def shut_down(self) -> None:
+        self._settle.timeout.disconnect()
+        self._worker.close()
+
+    def paint(self) -> None:
+        """Each level in black or in white, whichever stands out from the colour under it."""
+        scene, heat, look, drawing = self._document.scene, self._document.heat, self._appearance, self._drawing
+
+        def under(value: float) -> QColor:
+            if scene is None or not look.shows("surface", "map"):
+                return QColor(BARE_COLOUR) if look.relief and not heat else colour(QPalette.ColorRole.Base)
+            share = (value - scene.low[-1]) / (scene.high[-1] - scene.low[-1])
+            return (
+                QColor("#ffffff") if heat else QColor(*look.table_for(None)[int(np.clip(256 * share, 0, 255))].tolist())
+            )
+
+        def is_light(value: float) -> bool:
+            return is_dark(under(value).getRgbF())
+
+        smooth = sum(len(line) for _, line in drawing.lines) < _SMOOTH
+        for (major, light), curve in self._curves.items():
+            lines = [line for level, line in drawing.lines if (level.is_major, is_light(level.value)) == (major, light)]
+            ink = QColor("#ffffff" if light else "#14171c")
+            ink.setAlpha(225 if major else 120)
+            pen = pg.mkPen(ink, width=1.4 if major and smooth else 1)
+            vertices = self._corner + np.vstack([np.empty((0, 2)), *lines]) * self._cell
+            curve.setData(*vertices.T, connect="finite", pen=pen, antialias=smooth)
+        while len(self.labels) < len(drawing.labels):
+            self.labels.append(self._add(pg.TextItem(anchor=(0.5, 0.5)), 1))
+            self.labels[-1].textItem.document().setDocumentMargin(0.5)
+            self.labels[-1].setFont(self._font)
+        for item, (level, x, y, angle) in zip(self.labels, drawing.labels, strict=False):
+            (backing := under(level.value)).setAlpha(200)
+            item.fill = pg.mkBrush(backing)
+            item.setText(level.text, "#ffffff" if is_light(level.value) else "#14171c")
+            item.setPos(*(self._corner + np.array([x, y]) * self._cell))
+            item.setAngle(angle)
+        for number, item in enumerate(self.labels):
+            item.setVisible(number < len(drawing.labels))
+
+    def _add(self, item: pg.GraphicsObject, height: int) -> pg.GraphicsObject:
+        item.setZValue(height)
+        self._box.addItem(item, ignoreBounds=True)
+        return item
+
+    def _trace(self) -> None:
+        self._worker.cancel()
+        scene = self._document.scene
+        if not self._appearance.contours or scene is None or not isinstance(surface := scene.surface, Surface):
+            self._show(Drawing([], []), "")
+            return
+        try:
+            levels = contour_levels(*scene.span, checked_interval(self._document.marks.get("interval")))
+        except InputError as error:
+            self._show(Drawing([], []), str(error))
+            return
+        (west, east), (south, north) = self._box.viewRange()
+        columns, rows = (max(int(side / _CELL), 2) for side in (self._box.width(), self._box.height()))
+
+        def work() -> tuple[Drawing, str]:
+            values = surface(map_nodes((west, south, east, north), columns, rows))
+            drawing = drawn_contours(values, levels, self._letter / _CELL, 450 / _CELL)
+            if sum(len(line) for _, line in drawing.lines) <= _MOST:
+                return drawing, ""
+            return Drawing([], []), "The contours are too dense to draw. Zoom in, or widen the interval."
+
+        def done(result: tuple[Drawing, str]) -> None:
+            self._corner = np.array([west, south])
+            self._cell = np.array([(east - west) / columns, (north - south) / rows])
+            self._show(*result)
+
+        self._worker.start(work, done, self._document.fail)
+
+    def _show(self, drawing: Drawing, notice: str) -> None:
+        if drawing.lines or self._drawing.lines:
+            self._drawing = drawing
+            self.paint()
+        self.noticed.emit(notice)

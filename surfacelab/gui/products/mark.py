@@ -1,0 +1,103 @@
+"""A line or a polygon to measure along or inside: drawing it, loading it, and showing it on the map."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
+from surfacelab.gui import files
+from surfacelab.gui.widgets import tip
+from surfacelab.io.lines import read_lines
+from surfacelab.io.placing import placed_lines
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+
+Draw = Callable[[bool, str, Callable[[Floats], None]], None]
+"""`Sketch.draw`, once the map is in view."""
+
+_KINDS = {"profile": ("profile's line", "#ff3b30"), "polygon": ("polygon to measure in", "#00c8ff")}
+
+
+class Mark(QWidget):
+    """The document holds it under `name`, as a tuple of lines."""
+
+    placed = Signal()
+
+    def __init__(self, name: str, document: Document, plot: pg.PlotWidget, draw: Draw, post: Post) -> None:
+        super().__init__()
+        self._name, self._document, self._closed = name, document, name == "polygon"
+        self._title, ink = _KINDS[name]
+        self.worker = Worker(post)
+        self.draw, self.load, self.clear = QPushButton("Draw"), QPushButton("Load…"), QPushButton("Clear")
+        tip(self.draw, f"Click the corners of the {self._title} on the map.")
+        tip(self.load, "From GeoJSON, a shapefile, DXF, BLN or a table of vertices.")
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(4)
+        for button in (self.draw, self.load, self.clear):
+            button.setMinimumWidth(40)
+            row.addWidget(button)
+        # The dark edge keeps it in sight on any colours.
+        pens = {"pen": pg.mkPen(ink, width=2), "shadowPen": pg.mkPen("#14171c", width=3.5)}
+        self.curve = pg.PlotCurveItem(antialias=True, **pens)
+        self._ends = [pg.TextItem(text, "#ffffff", anchor=(0.5, 0.5), fill=ink) for text in "AB" * (not self._closed)]
+        for item in (self.curve, *self._ends):
+            item.setZValue(2)
+            plot.getViewBox().addItem(item, ignoreBounds=True)
+
+        self.draw.clicked.connect(lambda: draw(self._closed, f"Draw the {self._title}.", self._drawn))
+        self.load.clicked.connect(self._load)
+        self.clear.clicked.connect(lambda: document.set_mark(f"Clear the {self._title}", name, None))
+        document.marks_changed.connect(self._show)
+        document.points_changed.connect(self.worker.cancel)
+        self._show()
+
+    @property
+    def lines(self) -> list[Floats]:
+        with suppress(InputError):
+            return [line[:, :2] for line in polylines(self._document.marks.get(self._name, ()), "")]
+        return []
+
+    def _drawn(self, corners: Floats) -> None:
+        try:
+            self._set("Draw", rings_of(checked_region(corners)) if self._closed else [corners])
+        except InputError as error:
+            self._document.fail(error)
+
+    def _load(self) -> None:
+        if (path := files.ask_for_lines(self)) is None:
+            return
+        points, crs = self._document.source, self._document.fit.surface.crs if self._document.fit else None
+
+        def work() -> tuple[list[Floats], list[str]]:
+            lines, notes = placed_lines(read_lines(path, points), crs)
+            if self._closed:
+                return rings_of(checked_region(lines)), notes
+            longest = max(lines, key=lambda line: np.hypot(*np.diff(line[:, :2], axis=0).T).sum())
+            return [longest], [f"Took the longest of its {counted(len(lines), 'line')}."] * (len(lines) > 1) + notes
+
+        def done(result: tuple[list[Floats], list[str]]) -> None:
+            self._set("Load", result[0])
+            self._document.note_export([f"Loaded the {self._title} from {path.name}.", *result[1]])
+
+        self.worker.start(work, done, self._document.fail)
+
+    def _set(self, verb: str, lines: Sequence[Floats]) -> None:
+        value = tuple(tuple(map(tuple, line[:, :2].tolist())) for line in lines)
+        self._document.set_mark(f"{verb} the {self._title}", self._name, value)
+        self.placed.emit()
+
+    def _show(self) -> None:
+        lines, lift = self.lines if self._document.dim == 2 else [], np.full((1, 2), np.nan)
+        self.curve.setData(*np.vstack([lift[:0], *(np.vstack([line, lift]) for line in lines)]).T, connect="finite")
+        self.clear.setEnabled(bool(lines))
+        for item, end in zip(self._ends, (0, -1), strict=False):
+            item.setVisible(bool(lines))
+            if lines:
+                item.setPos(*lines[0][end])

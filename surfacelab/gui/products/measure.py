@@ -1,0 +1,129 @@
+"""Area, and cut and fill, inside a polygon."""
+
+from typing import Any
+
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication, QShowEvent
+from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
+
+from surfacelab.engine.analysis.measures import TITLES, Measures, figure_text
+from surfacelab.engine.surface import Surface
+from surfacelab.gui.panels.editors import NumberField
+from surfacelab.gui.products.mark import Draw, Mark
+from surfacelab.gui.widgets import Combo, form, label, tip
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.measuring import measure
+from surfacelab.model.notes import is_caution
+from surfacelab.model.problems import explain
+
+_AREAS = "area", "sloped_area", "missing_area", "cut_area", "fill_area"
+_VOLUMES = "cut", "fill", "volume"
+
+
+class MeasurePanel(QScrollArea):
+    """It measures only while it is in view. The document's mark "base" is a level, or the name of a kept fit."""
+
+    def __init__(self, document: Document, map: pg.PlotWidget, draw: Draw, post: Post) -> None:
+        super().__init__(widgetResizable=True)
+        self._document, self.worker = document, Worker(post, self._show_progress)
+        self._asked: tuple[Any, ...] = ()
+        self.measures: Measures | None = None
+        self.mark = Mark("polygon", document, map, draw, post)
+        self.base, self.level, self.copy = Combo({}), NumberField("0"), QPushButton("Copy the figures")
+        self.figures, self.subject, self.notes = {name: label(wrap=False) for name in TITLES}, label(bold=True), label()
+        tip(self.base, "Cut lies above the base and fill below it. To measure against another surface, keep its fit.")
+        self._arrange()
+
+        for event in (document.scene_changed, document.marks_changed, document.fits_changed):
+            event.connect(self._refresh)
+        self.base.activated.connect(lambda: document.set_mark("Change the base", "base", self.base.value))
+        self.level.committed.connect(self._type)
+        self.copy.clicked.connect(self._copy)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh()
+
+    def _arrange(self) -> None:
+        self._rows = form()
+        self._rows.setVerticalSpacing(6)
+        for title, widget in (("Polygon", self.mark), ("Base", self.base), ("Level", self.level), ("", self.copy)):
+            self._rows.addRow(title, widget)
+        (controls := QWidget()).setLayout(self._rows)
+        controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
+        grid = QGridLayout()
+        grid.setVerticalSpacing(2)
+        for column, names in ((0, _VOLUMES), (3, _AREAS)):
+            for line, name in enumerate(names):
+                self.figures[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+                grid.addWidget(label(TITLES[name], muted=True, wrap=False), line, column)
+                grid.addWidget(self.figures[name], line, column + 1, Qt.AlignmentFlag.AlignRight)
+        grid.setColumnMinimumWidth(2, 12)
+        grid.setColumnStretch(5, 1)
+        results, row = QVBoxLayout(), QHBoxLayout(content := QWidget())
+        results.addWidget(self.subject)
+        results.addLayout(grid)
+        results.addWidget(self.notes)
+        results.addStretch()
+        row.setSpacing(8)
+        row.addWidget(controls)
+        row.addLayout(results, 1)
+        self.setWidget(content)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+
+    def _type(self) -> None:
+        if isinstance(level := self.level.value, str):
+            self._asked = ()
+            self.worker.cancel()
+            self._show(None, f"'{level}' is not a number.")
+        else:
+            self._document.set_mark("Change the base level", "base", level or None)
+            self._refresh()
+
+    def _refresh(self) -> None:
+        document = self._document
+        base, polygon, fit = document.marks.get("base", 0.0), document.marks.get("polygon"), document.fit
+        kept, named = {fit.name: fit.surface for fit in document.fits}, isinstance(base, str)
+        self.base.offer({None: "A level", **{name: name for name in (*kept, *[base] * named)}})
+        self.base.choose(base if named else None)
+        self._rows.setRowVisible(self.level, not named)
+        if not self.level.isModified():
+            self.level.display(None if named else base or None)
+        against: Any = kept.get(base) if named else base
+        if (asked := (fit and fit.surface, polygon, against)) == self._asked:
+            return
+        self._asked = ()
+        self.worker.cancel()
+        self._show(None, "")
+        if not self.isVisible() or document.is_dragging or fit is None or not isinstance(fit.surface, Surface):
+            return
+        if against is None:
+            self._show(None, f"No fit is kept under the name {base} now. Choose the base again.")
+            return
+        self._asked, surface = asked, fit.surface
+        where = "The whole surface" if polygon is None else "Inside the polygon"
+        subject = f"{where}, against {base if named else f'the level {self.level.text() or 0}'}"
+        self.worker.start(
+            lambda: measure(surface, polygon, against),
+            lambda found: self._show(found, subject),
+            lambda error: self._show(None, explain(error)),
+        )
+
+    def _show(self, measures: Measures | None, subject: str) -> None:
+        self.measures = measures
+        self.subject.setText(subject)
+        for name, widget in self.figures.items():
+            widget.setText("–" if measures is None else figure_text(measures, name))
+        notes = measures.notes if measures else []
+        self.notes.setText("\n".join("⚠ " * is_caution(note) + note for note in notes))
+        self.copy.setEnabled(measures is not None)
+
+    def _show_progress(self) -> None:
+        if self.worker.busy:
+            self.subject.setText(f"{self.worker.stage}… {self.worker.fraction:.0%}")
+
+    def _copy(self) -> None:
+        if found := self.measures:
+            rows = [f"{title}\t{getattr(found, name):.10g}" for name, title in TITLES.items()]
+            QGuiApplication.clipboard().setText("\n".join([" ".join(self.subject.text().split()), *rows, *found.notes]))

@@ -1,0 +1,172 @@
+"""The surface and the kept fits along a line."""
+
+import html
+from itertools import cycle
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+
+from surfacelab.engine.analysis.profile import Stations, checked_lines, stations
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.fitting import Fitted
+from surfacelab.gui import files
+from surfacelab.gui.panels.editors import NumberField
+from surfacelab.gui.products.mark import Draw, Mark
+from surfacelab.gui.theme import colour
+from surfacelab.gui.views.map import RoundAxis
+from surfacelab.gui.widgets import label, tip
+from surfacelab.io.placing import in_degrees
+from surfacelab.io.values import write_profile
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.problems import explain
+
+_INKS = "#e07b1a", "#1fa672", "#d9508f", "#9670db", "#a39414", "#1aa7b8"  # of kept fits; each suits both themes
+_HINT = "Draw a line on the map, or load one, to see the surface along it."
+
+
+class ProfilePanel(QWidget):
+    def __init__(self, document: Document, map: pg.PlotWidget, draw: Draw, post: Post) -> None:
+        super().__init__()
+        self._document, self.worker = document, Worker(post)
+        self.mark = Mark("profile", document, map, draw, post)
+        self.stations: Stations | None = None
+        self.series: dict[str, Floats] = {}
+        """The values at the stations, by the fit's name. The current fit comes first."""
+        self.summary, self.spacing, self.save = label(_HINT), NumberField("automatic"), QPushButton("Export CSV…")
+        tip(self.spacing, "The distance between the rows of the CSV file. The line's corners get rows too.")
+        self.chart = pg.PlotWidget(axisItems={side: RoundAxis(side, 26) for side in ("left", "bottom")})
+        self.chart.setAccessibleName("Profile")
+        self.chart.setMenuEnabled(False)
+        self.chart.setMouseEnabled(False, False)
+        self.chart.hideButtons()
+        self.chart.showGrid(x=True, y=True, alpha=0.35)
+        self.chart.getPlotItem().layout.setContentsMargins(2, 6, 14, 0)
+        self.legend, self.readout = label(), label(wrap=False)
+        self.legend.setTextFormat(Qt.TextFormat.RichText)
+        self._cursor = pg.InfiniteLine()
+        self._spot = pg.ScatterPlotItem(size=10, pen="#14171c", brush="#ffffff")
+        self._spot.setZValue(3)
+        map.getViewBox().addItem(self._spot, ignoreBounds=True)
+        self._arrange()
+
+        for event in (document.scene_changed, document.marks_changed, document.fits_changed):
+            event.connect(self._sample)
+        self.save.clicked.connect(self._save)
+        self.chart.scene().sigMouseMoved.connect(self._hover)
+
+    def paint(self) -> None:
+        chart, faint = self.chart.getPlotItem(), colour(QPalette.ColorRole.PlaceholderText)
+        self.chart.setBackground(colour(QPalette.ColorRole.Base))
+        chart.clear()
+        self.save.setEnabled(self.stations is not None)
+        for side in ("left", "bottom"):
+            chart.getAxis(side).setPen(colour(QPalette.ColorRole.Mid))
+            chart.getAxis(side).setTextPen(faint)
+            chart.showAxis(side, self.stations is not None)
+        inks = dict(zip(self.series, ["#2f86e0", *(ink for ink, _ in zip(cycle(_INKS), self.series))], strict=False))
+        self.legend.setText(" &nbsp; ".join(f'<font color="{inks[n]}">━ {html.escape(n)}</font>' for n in self.series))
+        if self.stations is None:
+            return
+        for corner in self.stations.corners[1:-1] if len(self.stations.corners) < 40 else ():
+            chart.addItem(pg.InfiniteLine(corner, pen=pg.mkPen(faint, style=Qt.PenStyle.DotLine)))
+        for name, values in reversed(self.series.items()):
+            if np.isfinite(values).any():
+                chart.plot(
+                    self.stations.distances,
+                    values,
+                    pen=pg.mkPen(inks[name], width=1.6),
+                    connect="finite",
+                    antialias=True,
+                )
+        self._cursor.setPen(faint)
+        self._cursor.hide()
+        chart.addItem(self._cursor, ignoreBounds=True)
+        chart.setXRange(0, self.stations.corners[-1], padding=0)
+        if len(known := np.concatenate([values[np.isfinite(values)] for values in self.series.values()])):
+            margin = max(0.08 * np.ptp(known), 1e-6 * np.abs(known).max()) or 1
+            chart.setYRange(known.min() - margin, known.max() + margin, padding=0)
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self._hover(QPointF(-1, -1))
+
+    def _arrange(self) -> None:
+        side, export = QVBoxLayout(controls := QWidget()), QHBoxLayout()
+        controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
+        for widget in (label("Step", wrap=False), self.spacing, self.save):
+            export.addWidget(widget)
+        side.addWidget(self.mark)
+        side.addWidget(self.summary, 1, Qt.AlignmentFlag.AlignTop)
+        side.addLayout(export)
+        heading, right, row = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
+        heading.setContentsMargins(4, 3, 8, 3)
+        heading.addWidget(self.legend, 1)
+        heading.addWidget(self.readout)
+        right.addLayout(heading)
+        right.addWidget(self.chart, 1)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(0)
+        row.addWidget(controls)
+        row.addLayout(right, 1)
+
+    def _surfaces(self) -> dict[str, Fitted]:
+        document = self._document
+        if document.fit is None or document.dim != 2:
+            return {}
+        kept = {fit.name: fit.surface for fit in document.fits}
+        name = document.fit.sheet.source.names[-1] + " (current fit)" * bool(kept)
+        return {name + " *" * (name in kept): document.fit.surface, **kept}
+
+    def _sample(self) -> None:
+        self.worker.cancel()
+        lines, surfaces = self.mark.lines, self._surfaces()
+        if not lines or not surfaces:
+            self._show(None, {}, _HINT)
+            return
+
+        def work() -> tuple[Stations, dict[str, Floats], str]:
+            degrees = in_degrees(next(iter(surfaces.values())))
+            along = stations(checked_lines(lines)[0], None, degrees)
+            series = {name: surface(along.sites) for name, surface in surfaces.items()}
+            return along, series, _summary(along, next(iter(series.values())), " m" * degrees)
+
+        self.worker.start(work, lambda result: self._show(*result), lambda error: self._show(None, {}, explain(error)))
+
+    def _show(self, along: Stations | None, series: dict[str, Floats], summary: str) -> None:
+        self.summary.setText(summary)
+        if along is not None or self.stations is not None:
+            self.stations, self.series = along, series
+            self.paint()
+
+    def _hover(self, position: QPointF) -> None:
+        box, along = self.chart.getViewBox(), self.stations
+        if along is None or not box.sceneBoundingRect().contains(position):
+            self._cursor.hide()
+            self._spot.clear()
+            self.readout.clear()
+            return
+        row = np.abs(along.distances - box.mapSceneToView(position).x()).argmin()
+        value = next(iter(self.series.values()))[row]
+        self._cursor.setPos(along.distances[row])
+        self._cursor.show()
+        self._spot.setData(*along.sites[row, :, None])
+        self.readout.setText(f"{'No surface' if np.isnan(value) else f'{value:.6g}'} at {along.distances[row]:,.7g}")
+
+    def _save(self) -> None:
+        document, lines, surfaces, spacing = self._document, self.mark.lines, self._surfaces(), self.spacing.value
+        if document.source is None or document.fit is None:
+            return
+        crs = document.fit.surface.crs
+        if path := files.ask_for_destination(self, f"{document.source.path.stem}-profile", "CSV profile", (".csv",)):
+            document.write(path, lambda: write_profile(path, surfaces, lines, spacing, crs))
+
+
+def _summary(along: Stations, values: Floats, unit: str) -> str:
+    text, outside = f"From A to B: {along.corners[-1]:,.6g}{unit}", np.isnan(values)
+    if outside.all():
+        return f"{text}\nThe line lies outside the surface."
+    text += f"\nLowest {np.nanmin(values):,.6g}, highest {np.nanmax(values):,.6g}"
+    return text + f"\n{max(outside.mean(), 0.01):.0%} of the line has no surface." * bool(outside.any())

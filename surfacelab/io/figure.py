@@ -1,0 +1,183 @@
+"""A map for a report, as PNG or PDF. It needs no display, and can be drawn on any thread."""
+
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Colormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.patches import Rectangle
+
+from surfacelab.engine.analysis.contours import Level, contour_levels, round_interval
+from surfacelab.engine.analysis.drawing import drawn_contours, is_dark
+from surfacelab.engine.analysis.grid import nodes, round_step
+from surfacelab.engine.analysis.ground import hillshade, unit_lengths
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.mesh.region import rings_of
+from surfacelab.engine.progress import advance, quietly
+from surfacelab.engine.surface import Surface
+from surfacelab.io.crs import crs_title
+from surfacelab.io.placing import in_degrees
+from surfacelab.io.points import Points
+from surfacelab.io.sidecars import system_of
+
+_DPI, _WIDTH, _HEIGHT = 300, 5.6, 6.8  # the most for the map itself, in inches, so that the figure fits a page
+_MOST_DOTS = 20_000
+_INK = "#1d222b"
+_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "color": _INK}
+_UNIT_NAMES = {"metre": "m", "foot": "ft", "US survey foot": "US ft"}
+
+
+@dataclass(frozen=True)
+class Design:
+    window: tuple[float, ...]
+    """West, south, east and north."""
+    interval: float | None
+    """Of the contours. None is automatic, and 0 draws none."""
+    exaggeration: float | None
+    """Of the hillshade, likewise."""
+    points: Points | None
+    title: str
+    names: tuple[str, ...]
+    colours: Colormap
+    crs: str | None
+
+
+def checked_colours(colours: Any) -> Colormap:
+    if isinstance(colours, Colormap):
+        return colours
+    if colours is not None and not (isinstance(colours, str) and colours in colormaps):
+        raise InputError(f"colours must name one of matplotlib's colour maps, such as terrain, not {colours!r}.")
+    return colormaps[colours or "viridis"]
+
+
+def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
+    """Returns notes."""
+    west, south, east, north = design.window
+    degrees = in_degrees(surface, design.crs)
+    units = unit_lengths((south + north) / 2, True) if degrees else surface.frame.scale
+    is_true = degrees or units[0] == units[1]
+    sides = np.array([east - west, north - south]) * (units if degrees or not is_true else 1)
+    inches = np.maximum(sides * min(_WIDTH / sides[0], _HEIGHT / sides[1]), 0.02)
+    columns, rows = np.maximum(inches * _DPI, 8).astype(int)
+    x, y = (
+        west + (np.arange(columns) + 0.5) * (east - west) / columns,
+        south + (np.arange(rows) + 0.5) * (north - south) / rows,
+    )
+    with quietly():
+        values = surface(nodes(x, y))
+    if np.isnan(values).all():
+        raise InputError("There is no surface inside that extent. Check it against the data.")
+    low, high = float(np.nanmin(values)), float(np.nanmax(values))
+    scale = Normalize(low, high) if high - low > 1e-12 * abs(high) else Normalize(low - 0.5, high + 0.5)
+    image, facts = design.colours(scale(np.ma.masked_invalid(values))), []
+    advance(0.3)
+    if design.exaggeration != 0:
+        factor = design.exaggeration or float(f"{0.15 * sides.max() / (scale.vmax - scale.vmin):.0e}")  # type: ignore[operator]
+        with quietly():
+            slopes = surface.gradient(nodes(x, y)) * factor * (np.array([east - west, north - south]) / sides)
+        light = np.nan_to_num(hillshade(slopes) / hillshade(np.zeros(2)) - 1)[..., None]
+        image[..., :3] += np.where(light > 0, 0.7 * (1 - image[..., :3]), 0.55 * image[..., :3]) * light
+    advance(0.5)
+
+    figure = Figure(inches, _DPI, facecolor="white")
+    FigureCanvasAgg(figure)
+    axes = figure.add_axes((0, 0, 1, 1), xlim=(west, east), ylim=(south, north))
+    axes.imshow(
+        image.clip(0, 1), extent=(west, east, south, north), origin="lower", aspect="auto", interpolation="none"
+    )
+    levels = [] if design.interval == 0 else contour_levels(low, high, design.interval)
+    if levels:
+        _draw_contours(axes, values, levels, design.window, lambda value: design.colours(scale(value)))
+        facts.append(f"Contour interval {design.interval or round_interval(low, high):.12g}")
+    if surface.extrapolated is not None:
+        for ring in rings_of(surface.extrapolated):
+            axes.plot(*ring.T, color=_INK, linewidth=0.6, linestyle=(0, (4, 2)))
+        facts.append("Dashes enclose extrapolated parts")
+    names, notes = design.names, []
+    if design.points is not None and len(sites := design.points.sites) <= _MOST_DOTS:
+        size = float(np.clip(60 / np.sqrt(len(sites)), 0.5, 2.6))
+        axes.plot(*sites.T, "o", color=_INK, markersize=size, markeredgecolor="white", markeredgewidth=size / 8)
+        facts.append(f"Dots: {len(sites):,} data points")
+    elif design.points is not None:
+        notes.append(f"The points are not drawn: more than {_MOST_DOTS:,} would hide the surface.")
+    _draw_frame(axes, inches, names, design.title)
+    _draw_colour_bar(figure, inches, ScalarMappable(scale, design.colours), names[-1])
+    if is_true:
+        unit = "m" if degrees else "" if design.crs is None else _unit_name(design.crs)
+        _draw_scale_bar(figure, inches, sides[0] / inches[0], unit)
+        facts += [f"Scale at latitude {(south + north) / 2:.3g}°"] * degrees
+    else:
+        notes.append("There is no scale bar, because x and y are drawn to different scales.")
+    caption = "\n".join(filter(None, ["  ·  ".join(facts), design.crs and crs_title(design.crs)]))
+    figure.text(0, -(1.02 if is_true else 0.6) / inches[1], caption, size=7, va="top", linespacing=1.5, **_PLAIN)
+    advance(0.7)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.filterwarnings("always", "Glyph")
+        figure.savefig(path, dpi=_DPI, bbox_inches="tight", pad_inches=0.15, metadata={"Title": design.title})
+    if any("Glyph" in str(warning.message) for warning in caught):
+        notes.append("Caution: the figure's font lacks some letters of the title or the column names.")
+    return notes
+
+
+def _unit_name(crs: str) -> str:
+    name = system_of(crs).linear_units
+    return "" if name == "unknown" else _UNIT_NAMES.get(name, name)
+
+
+def _draw_contours(axes: Axes, values: Floats, levels: list[Level], window: Any, under: Callable[[float], Any]) -> None:
+    """`under` gives the map's colour at a level."""
+    corner, pixel = np.array(window[:2]), np.subtract(window[2:], window[:2]) / values.shape[::-1]
+    drawn = drawn_contours(values, levels, letter=0.06 * _DPI, gap=3.2 * _DPI)
+    inks = {level: "white" if is_dark(under(level.value)) else _INK for level in levels}
+    for level, line in drawn.lines:
+        width, alpha = (0.7, 0.85) if level.is_major else (0.3, 0.55)
+        axes.plot(*(corner + line * pixel).T, color=inks[level], linewidth=width, alpha=alpha)
+    style = {**_PLAIN, "size": 6.5, "ha": "center", "va": "center_baseline", "rotation_mode": "anchor"}
+    for level, x, y, angle in drawn.labels:
+        place = corner + np.array([x, y]) * pixel
+        backing = {"boxstyle": "round,pad=0.08", "color": under(level.value), "alpha": 0.8, "linewidth": 0}
+        axes.text(place[0], place[1], level.text, **style | {"color": inks[level]}, rotation=angle, bbox=backing)
+
+
+def _draw_frame(axes: Axes, inches: Floats, names: tuple[str, ...], title: str) -> None:
+    for name, axis, length in zip("xy", (axes.xaxis, axes.yaxis), inches, strict=True):
+        axes.locator_params(name, nbins=max(int(length / 0.8), 1), steps=[1, 2, 5, 10], min_n_ticks=1)  # type: ignore[arg-type]
+        axis.set_label_text(names["xy".index(name)], size=9, **_PLAIN)
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.tick_params(labelsize=8, direction="out", length=3, colors=_INK)
+    for label in axes.get_yticklabels():
+        label.set(rotation=90, va="center")
+    axes.set_title(title, size=12, weight="bold", pad=10, **_PLAIN)
+
+
+def _draw_colour_bar(figure: Figure, inches: Floats, colours: ScalarMappable, name: str) -> None:
+    height = float(np.clip(0.8 * inches[1], 1.4, 3.6)) / inches[1]
+    place = 1 + 0.2 / inches[0], max((1 - height) / 2, 0), 0.16 / inches[0], height
+    bar = figure.colorbar(colours, figure.add_axes(place))
+    bar.ax.ticklabel_format(axis="y", useOffset=False, scilimits=(-5, 9))
+    bar.ax.tick_params(labelsize=8, colors=_INK)
+    bar.set_label(name, size=9, **_PLAIN)
+
+
+def _draw_scale_bar(figure: Figure, inches: Floats, per_inch: float, unit: str) -> None:
+    """Under the map, in four or five chequered parts."""
+    length = round_step(2.4 * per_inch)
+    parts = 5 if f"{length:e}"[0] == "5" else 4
+    place = 0, -0.7 / inches[1], length / per_inch / inches[0], 0.06 / inches[1]
+    bar = figure.add_axes(place, xlim=(0, parts), ylim=(0, 1), yticks=[], label="scale")
+    for part in range(0, parts, 2):
+        bar.add_patch(Rectangle((part, 0), 1, 1, color=_INK, linewidth=0))
+    length, unit = (length / 1000, "km") if unit == "m" and length >= 2000 else (length, unit)
+    marks = [0, parts] if parts == 5 else [0, 2, 4]
+    texts = [f"{length * mark / parts:,.10g}" + f" {unit}".rstrip() * (mark == parts) for mark in marks]
+    bar.set_xticks(marks, texts, size=8, **_PLAIN)
+    bar.tick_params(length=0)

@@ -1,0 +1,63 @@
+"""The files beside an export that hold what its format cannot: the coordinate system, and the NoData value."""
+
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+from xml.etree import ElementTree
+
+from surfacelab.engine.errors import InputError
+from surfacelab.io.atomic import replacing
+from surfacelab.io.crs import crs_title, same_crs, sidecar_crs
+
+
+def system_of(crs: str) -> Any:
+    """The rasterio CRS of what `checked_crs` gives."""
+    from rasterio.crs import CRS
+
+    return CRS.from_epsg(int(crs[5:])) if crs.startswith("EPSG:") else CRS.from_wkt(crs)
+
+
+def check_prj(path: Path, crs: str | None) -> None:
+    """A shapefile of the same name shares the .prj file, and must not be moved by it."""
+    has_shapefile = any(path.with_suffix(end).exists() for end in (".shp", ".SHP"))
+    if crs and has_shapefile and not same_crs(sidecar_crs(path)[0], crs):
+        raise InputError(f"{path.stem}.prj would change the coordinate system of {path.stem}.shp. Choose another name.")
+
+
+def write_prj(path: Path, crs: str | None) -> list[str]:
+    prj, old = path.with_suffix(".prj"), sidecar_crs(path)[0]
+    if crs is None:
+        stale = f"Caution: {prj.name} lies beside it, so other programs will take it to be in "
+        return [f"{stale}{crs_title(old)}. If it is not, remove that file."] if old else []
+    if same_crs(old, crs):
+        return [f"Its coordinate system, {crs_title(crs)}, is in {prj.name}."]
+    import rasterio
+
+    try:
+        with rasterio.Env():
+            text = system_of(crs).to_wkt(version="WKT1_ESRI")
+    except ValueError:  # ESRI's dialect lacks some projections
+        text = system_of(crs).to_wkt()
+    with replacing(prj) as scratch:
+        scratch.write_text(text, encoding="utf-8")
+    notes = [f"Its coordinate system, {crs_title(crs)}, is in {prj.name}."]
+    return (
+        [*notes, f"Caution: {prj.name} held {crs_title(old)} before. Other files may depend on it."] if old else notes
+    )
+
+
+def write_auxiliary(path: Path, crs: str | None, nodata: float | None) -> None:
+    """GDAL looks for both in an .aux.xml file. An old one, which also caches statistics, would overrule the grid."""
+    auxiliary = path.with_name(f"{path.name}.aux.xml")
+    if crs is None and nodata is None:
+        with suppress(OSError):
+            auxiliary.unlink()
+        return
+    root = ElementTree.Element("PAMDataset")
+    if crs is not None:
+        ElementTree.SubElement(root, "SRS").text = system_of(crs).to_wkt()
+    if nodata is not None:
+        band = ElementTree.SubElement(root, "PAMRasterBand", band="1")
+        ElementTree.SubElement(band, "NoDataValue").text = f"{nodata:.15g}"
+    with replacing(auxiliary) as scratch:
+        scratch.write_bytes(ElementTree.tostring(root, "utf-8"))

@@ -1,0 +1,98 @@
+"""Reading the places at which values are wanted. Unlike points to fit, they need no value."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from surfacelab.engine.errors import InputError, listed
+from surfacelab.io.crs import sidecar_crs
+from surfacelab.io.points import Points
+from surfacelab.io.sources.fields import fields_table
+from surfacelab.io.sources.opening import VECTORS, open_features
+from surfacelab.io.table.columns import Column, check_distinct, inventory, resolve
+from surfacelab.io.table.gather import gather
+from surfacelab.io.table.guess import guess_columns, guess_texts, is_id, named_axes
+from surfacelab.io.table.names import Role, role_of
+from surfacelab.io.table.numbers import Nulls, shown
+from surfacelab.io.table.order import Order, coordinate_order
+from surfacelab.io.table.reading import Source, naming
+from surfacelab.io.table.table import AmbiguousInput, Table
+
+
+@dataclass(frozen=True)
+class Sites:
+    """A file that is yet to be read, and its columns."""
+
+    path: Path
+    columns: Sequence[Column] | None = None
+
+
+def table_in(path: Path) -> Table:
+    source = Source(path)
+    if source.format is None or source.format not in VECTORS:
+        return source.table(Nulls())
+    with naming(path):
+        fields = open_features(path, source.format).fields(source.format.title)
+        fields.notes = [note for note in fields.notes if "at height 0" not in note]
+        if all(column.dtype.kind != "f" for column in list(fields.columns.values())[2:]):
+            fields.add("number", np.arange(len(fields.columns["x"])) + 1)  # a table needs a third column of numbers
+        return fields_table(path, fields)
+
+
+def read_sites(path: Path, dim: int, columns: Sequence[Column] | None = None) -> Points:
+    """The values are NaN, unless `columns` names one after the coordinates."""
+    table = table_in(path)
+    with naming(path):
+        what = f"{dim} columns for the coordinates, and one more for a measured value if there is one"
+        chosen, notes = (
+            guess_sites(table, dim) if columns is None else (resolve(table, columns, (dim, dim + 1), what), [])
+        )
+        check_distinct(table, chosen)
+        name, label = guess_texts(table, chosen)
+        texts = [column for column in (name, label) if column is not None]
+        (sites, values), lines, words, skips = gather(table, (chosen[:dim], chosen[dim:]), Nulls(), texts)
+        if not len(lines):
+            raise InputError(f"no row gives a point. {' '.join(skips.notes(table.unit)[:3])} Check the columns.")
+        crs, more = (table.crs, []) if table.crs else sidecar_crs(path)
+    usual = [*"xyz"[:dim], "value"]
+    names = [table.layout.names[column] or default for column, default in zip(chosen, usual, strict=False)]
+    return Points(
+        sites,
+        values[:, 0] if len(chosen) > dim else np.full(len(lines), np.nan),
+        None,
+        lines,
+        (*names, *usual[len(names) :]),
+        [*table.notes, *notes, *skips.notes(table.unit), *more],
+        path,
+        crs=crs,
+        ids=None if name is None else words[0],
+        labels=None if label is None else words[-1],
+    )
+
+
+def guess_sites(table: Table, dim: int) -> tuple[list[int], list[str]]:
+    """The columns of the coordinates, and notes. Raises `AmbiguousInput` where a guess is not safe."""
+    layout = table.layout
+    easts, norths = ([c for c in axis if c in layout.numeric] for axis in named_axes(table))
+    ups = [c for c in layout.numeric if role_of(layout.names[c]) is Role.UP] if dim == 3 else []
+    if len(easts) == len(norths) == 1 and len(ups) == dim - 2 and not layout.doubt:
+        return [*easts, *norths, *ups], []
+    free = [c for c in layout.numeric if len(layout.numeric) == dim or not is_id(table, c, 4)]
+    if len(free) == dim + 1 and [shown(cell) for cell in table.sample[free[0]]] in (["1"], ["1", "2"]):
+        free = free[1:]  # too few rows for `is_id`
+    if len(free) != dim or easts or norths or layout.doubt:
+        try:
+            free = guess_columns(table)[0][:-1]
+        except InputError:
+            free = []
+    if len(free) != dim:
+        raise AmbiguousInput(
+            f"it is not clear which columns are the coordinates. {inventory(table)} Name them "
+            f"{listed('xyz'[:dim], dim)} in a first row, or choose them (--at-columns)."
+        )
+    notes = [f"Took {listed([table.label(c) for c in free], dim)} as {listed('xyz'[:dim], dim)}."]
+    if coordinate_order(table, *free[:2]) is Order.NORTH_FIRST:
+        notes.append(f"Caution: {table.label(free[0])} looks like a northing or a latitude. If it is, swap x and y.")
+    return free, notes
