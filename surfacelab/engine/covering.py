@@ -1,6 +1,7 @@
 """The meshes of the global schemes. They cover the data's hull and more, so the surface is cut off at an outline."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 from scipy.spatial import cKDTree
@@ -12,11 +13,12 @@ from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
 from surfacelab.engine.mesh.helpers import cut_hull_edges
 from surfacelab.engine.mesh.locate import Locator
 from surfacelab.engine.mesh.mesh import Mesh
-from surfacelab.engine.mesh.refined import part_of, refined, spread_like
+from surfacelab.engine.mesh.refined import SMALLEST_ANGLE, part_of, refined, spread_like
 from surfacelab.engine.meshing import reaching_merged_points
 from surfacelab.engine.progress import stage
 
-_SMALLEST_ANGLE = 15  # degrees. A larger one adds vertices, a smaller one solver steps
+if TYPE_CHECKING:
+    from surfacelab.engine.domain.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,6 +26,8 @@ class Covering:
     mesh: Mesh
     outline: Mesh | None = None
     """A mesh of just the hull, as fine as the other."""
+    layout: "Layout | None" = None
+    """What the mesh conforms to, if anything."""
 
 
 def padded(data: Dataset) -> Covering:
@@ -32,12 +36,16 @@ def padded(data: Dataset) -> Covering:
     hull = data.sites[hull_chain(data.sites, data.rounding)]
     spacing = _spacing(hull, len(data.sites))
     around = polygon.enclosing(hull, 2 * spacing, spacing)
-    mesh = refined(data.sites, around, _SMALLEST_ANGLE, 1e-6 * spacing, 4 * len(data.sites) + 2_000, 4 * data.rounding)
+    mesh = refined(data.sites, around, SMALLEST_ANGLE, 1e-6 * spacing, 4 * len(data.sites) + 2_000, 4 * data.rounding)
     return _cut_to(hull, mesh, data)
 
 
 def coarse(data: Dataset, cells: int) -> Covering:
     """About 2 cells² triangles, which are smaller where the sites are dense."""
+    if data.is_confined:
+        from surfacelab.engine.domain.layout import coarse_mesh
+
+        return Covering(coarse_mesh(data, cells))
     stage("Triangulating")
     hull = data.sites[hull_chain(data.sites, data.rounding)]
     spacing = _spacing(hull, cells**2)
@@ -52,7 +60,7 @@ def coarse(data: Dataset, cells: int) -> Covering:
     nearest = cKDTree(inner).query(inner, [2])[0].min(initial=spacing) if len(inner) else spacing
     grain = 2.0 ** np.floor(np.log2(min(nearest / 8, spacing / 1_000) / size) + 0.01)
     inner, around = (np.round(points / size / grain + 0.013) * grain for points in (inner, around))
-    mesh = refined(inner, around, _SMALLEST_ANGLE, 8 * grain, cells**2 + 20, 4 * data.rounding)
+    mesh = refined(inner, around, SMALLEST_ANGLE, 8 * grain, cells**2 + 20, 4 * data.rounding)
     return _cut_to(hull, replace(mesh, vertices=mesh.vertices * size), data)
 
 

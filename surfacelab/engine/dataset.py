@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from surfacelab.engine import duplicates
 from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.errors import InputError, as_floats, counted, listed
-from surfacelab.engine.frame import Frame, box
+from surfacelab.engine.frame import Frame, box, warp_for
 from surfacelab.engine.mesh.ordering import morton_keys, space_keys
 from surfacelab.engine.options import Options
 from surfacelab.engine.progress import check_cancel
@@ -58,6 +58,28 @@ class Dataset:
     notes: list[str] = field(default_factory=list)
     weights: Floats | None = None
     """(n,) the summed weights of each site's points, which have a mean of 1. None if the scheme takes none."""
+    tolerance: float = 0.0
+    """Within which places are the same."""
+    region: Any = None
+    """The domain as a shapely geometry in the local frame, unless it is the hull."""
+    extrapolated: Any = None
+    """Its part beyond the data, if any."""
+    breaklines: list[Floats] = field(default_factory=list)
+    """(k, 3) each, in the local frame. A missing height is NaN."""
+    outside: Flags | None = None
+    """The input rows that lie outside the region."""
+    is_thinned: bool = False
+
+    @property
+    def is_confined(self) -> bool:
+        """Whether the mesh has lines to follow."""
+        return self.region is not None or bool(self.breaklines)
+
+    @property
+    def span(self) -> tuple[float, float]:
+        """The lowest and the highest of the values and the breaklines' heights."""
+        heights = np.concatenate([[self.values.min(), self.values.max()], *(line[:, 2] for line in self.breaklines)])
+        return float(np.nanmin(heights)), float(np.nanmax(heights))
 
     def subset(self, kept: Flags) -> "Dataset":
         """Some of the sites. It shares the notes."""
@@ -90,23 +112,29 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     low, high = box(usable)
     frame = _choose_frame(low, high, options)
     rounding = float(8 * np.finfo(float).eps * (np.maximum(np.abs(low), np.abs(high)) * frame.scale).max())
+    corner, size = frame.to_local(low), float(((high - low) * frame.scale).max())
+    if options.anisotropy is not None:
+        frame = replace(frame, warp=warp_for(*options.anisotropy))
+        rounding *= max(1 / options.anisotropy[0], 1)
     local = frame.to_local(usable)
-    size = float(((high - low) * frame.scale).max())
+    if frame.warp is not None:
+        corner, size = box(local)[0], float(np.ptp(local, axis=0).max())
     check_cancel()
-    cube = local, frame.to_local(low), size or 1.0
+    cube = local, corner, size or 1.0
     order = np.argsort(morton_keys(*cube, 31)) if len(low) == 2 else np.lexsort((*local.T, space_keys(*cube)))
     rows, local = rows[order], np.take(local, order, axis=0)
 
     check_cancel()
     site_of_row = np.full(len(source.values), -1)
     site_of_row[rows] = np.arange(len(rows))
-    gradients = None if gradients is None else gradients[rows] / frame.scale
+    gradients = None if gradients is None else frame.gradients_to_local(gradients[rows])
     data = Dataset(source, frame, local, values[rows], gradients, rows, site_of_row, rounding, notes)
     if weights is not None:
         data.weights = weights[rows] / weights[rows].mean()
     check_cancel()
     tolerance = duplicates.default_tolerance(local) if options.tolerance is None else options.tolerance
-    _merge_duplicates(data, options.duplicates, max(tolerance, 16 * rounding))
+    data.tolerance = max(tolerance, 16 * rounding)
+    _merge_duplicates(data, options.duplicates, data.tolerance)
     check_cancel()
     (_check_spread if len(low) == 2 else _check_depth)(data, (high - low) * frame.scale)
     return data
@@ -169,7 +197,7 @@ def _choose_frame(low: Floats, high: Floats, options: Options) -> Frame:
                 f"scale=geographic needs longitude as x and latitude as y, but x runs from {low[0]:g} to {high[0]:g} "
                 f"and y from {low[1]:g} to {high[1]:g}. Swap the columns or choose another scale."
             )
-        return Frame(middle, np.array([np.cos(np.radians(middle[1])), 1.0]))
+        return Frame(middle, np.array([np.cos(np.radians(middle[1])), 1.0]), geographic=True)
     if len(options.scale) != len(low):
         raise InputError(
             f"scale must have a positive factor for each of the {len(low)} axes, not {len(options.scale)}."

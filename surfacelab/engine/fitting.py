@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.arrays import Ints
-from surfacelab.engine.dataset import prepare
+from surfacelab.engine.dataset import Dataset, prepare
 from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.frame import box
+from surfacelab.engine.mesh.region import mapped
+from surfacelab.engine.options import MESHING, Options
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.bounds import numeric_bounds
 from surfacelab.engine.schemes.registry import default_scheme, find_scheme
@@ -52,7 +54,7 @@ def fit_lines(
     chosen = find_scheme(name, dim)
     checked = chosen.options.checked(options, name)
     stage("Checking the points")
-    data = prepare(sites, values, checked, lines)
+    data = prepared(sites, values, checked, lines)
     bounds = numeric_bounds(*getattr(checked, "bounds", (None, None)))
     with single_threaded():
         spline = chosen.build(data, checked)
@@ -62,4 +64,15 @@ def fit_lines(
     vertices = spline.partition.mesh.vertices
     helpers = vertices[len(data.sites) :] if np.array_equal(vertices[: len(data.sites)], data.sites) else vertices[:0]
     helpers = helpers[~np.isnan(spline.evaluate(helpers))] if spline.outline else helpers
-    return Surface(name, data.frame, spline, data.notes, len(data.sites), helpers, bounds, checked.crs)
+    beyond = None if data.extrapolated is None else mapped(data.extrapolated, data.frame.to_user)
+    return Surface(name, data.frame, spline, data.notes, len(data.sites), helpers, bounds, checked.crs, beyond)
+
+
+def prepared(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None) -> Dataset:
+    """The data as a scheme gets them."""
+    data = prepare(sites, values, options, lines)
+    if all(getattr(options, name) is None for name in MESHING):
+        return data
+    from surfacelab.engine.domain.confine import confined  # which loads shapely
+
+    return confined(data, options)

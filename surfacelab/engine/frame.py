@@ -20,6 +20,8 @@ class Frame:
     scale: Floats
     warp: Floats | None = None
     """(2, 2) a symmetric matrix that is applied after that, for anisotropy."""
+    geographic: bool = False
+    """Whether the user's coordinates are longitude and latitude."""
 
     def to_local(self, points: Floats) -> Floats:
         local = np.empty(points.shape)

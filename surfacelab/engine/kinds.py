@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.errors import as_floats
+from surfacelab.engine.errors import InputError, as_floats
+from surfacelab.engine.mesh.region import checked_region, polylines
 from surfacelab.engine.surface import Surface
 
 
@@ -222,3 +223,42 @@ class Crs(Kind):
 
     def parse(self, text: str) -> Any:
         return None if text.strip().lower() in ("", "none") else text
+
+
+class Length(Kind):
+    """A positive length, or None to do without."""
+
+    def check(self, value: Any) -> float:
+        if not (is_number(value) and 0 < value < np.inf):
+            raise ValueError("a length above 0")
+        return float(value)
+
+
+class Anisotropy(Kind):
+    form = "RATIO,ANGLE"
+
+    def check(self, value: Any) -> tuple[float, float]:
+        if not (_is_pair(value) and all(map(is_number, value)) and 1e-3 <= value[0] <= 1e3 and abs(value[1]) <= 360):
+            raise ValueError("a ratio from 0.001 to 1,000, and an angle in degrees from -360 to 360")
+        return float(value[0]), float(value[1])
+
+
+class Region(Polygon):
+    """A polygon that may have holes and several parts."""
+
+    form = "file:PATH|X1,Y1,X2,Y2,X3,Y3..."
+
+    def check(self, value: Any) -> Any:
+        return checked_region(value, "The boundary")
+
+
+class Polylines(Polygon):
+    form = "file:PATH"
+
+    def check(self, value: Any) -> Any:
+        if isinstance(value, list | tuple) and not value:
+            return None
+        lines = polylines(value, "A breakline")
+        if short := [k + 1 for k, line in enumerate(lines) if len(line) < 2]:
+            raise InputError(f"Breakline {short[0]} has fewer than two vertices. Extend it, or remove it.")
+        return lines

@@ -38,7 +38,7 @@ def build_mesh(data: Dataset, simplices: Ints | None, *, helpers: bool) -> tuple
 
 def reaching_merged_points(mesh: Mesh, data: Dataset) -> Mesh:
     """Merging can pull the hull in past one of the user's points. Widen the slack so that it still gets a value."""
-    if len(data.rows) == len(data.site_of_row):
+    if len(data.rows) == len(data.site_of_row) or data.is_thinned:
         return mesh
     merged = data.site_of_row >= 0
     merged[data.rows] = False

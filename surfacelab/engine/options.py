@@ -6,7 +6,24 @@ from dataclasses import dataclass, field, fields
 from typing import Any, ClassVar, Self
 
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.kinds import Choice, Crs, Distance, Flag, Gradients, Kind, Scale, Simplices
+from surfacelab.engine.kinds import (
+    Anisotropy,
+    Choice,
+    Crs,
+    Distance,
+    Flag,
+    Gradients,
+    Kind,
+    Length,
+    Polylines,
+    Region,
+    Scale,
+    Simplices,
+)
+
+MESHING = "boundary", "max_edge", "breaklines", "thin"
+"""The options that decide which sites and triangles a surface has."""
+BREAKLINES = "breaklines", "breaklines_smooth"
 
 
 @dataclass(frozen=True)
@@ -15,7 +32,7 @@ class Description:
     label: str
     help: str
     panel: str | None
-    """Where the window shows it: "lines", "partition", "scheme", folded "coordinates" or "more", or nowhere."""
+    """Where the window shows it: "lines", "outline", "partition", "scheme", "coordinates", "more" or nowhere."""
 
 
 def option(default: Any, kind: Kind, label: str, help: str, panel: str | None = "scheme") -> Any:
@@ -28,6 +45,36 @@ class Options:
 
     takes_partial_gradients: ClassVar[bool] = False
     """Whether a point whose gradient is NaN is kept."""
+    refuses: ClassVar[tuple[str, ...]] = ()
+    """The shared options that this scheme cannot honour."""
+
+    boundary: Any = option(
+        None,
+        Region(),
+        "Boundary",
+        "The polygon that the surface covers, with any holes. No value crosses it, points outside it are left out, "
+        "and where it reaches beyond the data the surface is extrapolated.",
+        "lines",
+    )
+    breaklines: Any = option(
+        None,
+        Polylines(),
+        "Breaklines",
+        "Lines along which the surface creases, such as ridges, ditches and kerbs. It passes through their heights. "
+        "Lines without heights take them from the data.",
+        "lines",
+    )
+    breaklines_smooth: bool = option(
+        False, Flag(), "Smooth across breaklines", "Pass through the breaklines without a crease (C¹).", "lines"
+    )
+    max_edge: float | None = option(
+        None,
+        Length(),
+        "Longest edge",
+        "Make the outline follow the data, by dropping every triangle that has a longer edge (after scaling). Try "
+        "three to five times the spacing of the points.",
+        "outline",
+    )
 
     duplicates: str = option(
         "mean",
@@ -60,6 +107,28 @@ class Options:
         "shortens x by the cosine of the middle latitude. Results stay in your own coordinates.",
         "partition",
     )
+    anisotropy: tuple[float, float] | None = option(
+        None,
+        Anisotropy(),
+        "Anisotropy",
+        "For features that run one way: how many times farther the values carry along that direction than across it, "
+        "and its angle in degrees, counter-clockwise from x.",
+        "coordinates",
+    )
+    thin: float | None = option(
+        None,
+        Length(),
+        "Thin to blocks",
+        "Replace the points in each square of this size, in the units of x and y, by one. For dense tracks.",
+        "coordinates",
+    )
+    thin_by: str = option(
+        "mean",
+        Choice({"mean": "Mean", "median": "Median"}),
+        "Block value",
+        "What stands for the points of a block. The median resists blunders.",
+        "coordinates",
+    )
     crs: str | None = option(
         None,
         Crs(),
@@ -84,7 +153,7 @@ class Options:
     def describe(cls) -> dict[str, Description]:
         """The scheme's own options first, then those that it shares with more and more others."""
         described = {item.name: item.metadata["description"] for item in fields(cls)}
-        names = [name for base in cls.__mro__ for name in vars(base) if name in described]
+        names = [name for base in cls.__mro__ for name in vars(base) if name in described and name not in cls.refuses]
         return {name: described[name] for name in sorted(names, key=lambda name: name == "guards")}
 
     @classmethod
@@ -95,6 +164,8 @@ class Options:
     @classmethod
     def description_of(cls, name: str, scheme: str) -> Description:
         known = cls.describe()
+        if name in cls.refuses:
+            raise InputError(f"The {scheme} scheme cannot honour {name}. Leave it out, or {_takers(name, cls)}.")
         if name not in known:
             close = difflib.get_close_matches(name, known, 1, 0.75)
             hint = f"Did you mean {close[0]}?" if close else f"Its options are {', '.join(known)}."
@@ -105,6 +176,8 @@ class Options:
     def checked(cls, given: Mapping[str, Any], scheme: str) -> Self:
         values = {}
         for name, value in given.items():
+            if value is None and name in cls.refuses:
+                continue
             description = cls.description_of(name, scheme)
             kind = description.kind
             if value is None and (getattr(cls, name) is None or isinstance(kind, Gradients)):
@@ -119,4 +192,20 @@ class Options:
                 known_as = "" if description.label.lower() == name else f' The window calls it "{description.label}".'
                 shown = shown if len(shown) < 70 else "that"
                 raise InputError(f"{name} must be {expected}, not {shown}.{known_as}") from None
+        for name, needed in (("thin_by", "thin"), ("breaklines_smooth", "breaklines")):
+            if values.get(name, getattr(cls, name)) != getattr(cls, name) and values.get(needed) is None:
+                raise InputError(f"{name} needs {needed}. Give that too, or leave it out.")
+        if values.get("simplices") is not None and (own := [n for n in MESHING if values.get(n) is not None]):
+            raise InputError(f"With your own mesh (simplices) there can be no {own[0]}. Leave one of them out.")
         return cls(**values)
+
+
+@dataclass(frozen=True, kw_only=True)
+class VolumeOptions(Options):
+    refuses: ClassVar[tuple[str, ...]] = (*MESHING, "breaklines_smooth", "thin_by", "anisotropy")
+
+
+def _takers(name: str, options: type[Options]) -> str:
+    if issubclass(options, VolumeOptions):
+        return "fit a surface instead of a volume"
+    return f"use {'linear, ' * (name == 'breaklines')}clough-tocher, powell-sabin or minimal-energy"

@@ -30,6 +30,9 @@ def pack_surface(surface: Surface | Volume) -> dict[str, Any]:
         "scale": surface.frame.scale,
         "notes": surface.notes,
         "sites": surface.site_count,
+        "warp": surface.frame.warp,
+        "geographic": surface.frame.geographic,
+        "extrapolated": None if surface.extrapolated is None else _pack_area(surface.extrapolated),
         "helpers": surface.helpers,
         "crs": surface.crs,
         "bounds": list(surface.bounds),
@@ -67,12 +70,31 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
         shape = len(PIECES[partition.split]), (degree + 1) * (degree + 2) // 2
         layout = checked(content["layout"], np.int64, *shape, below=coefficients.shape[1])
         spline = Spline(partition, degree, coefficients, layout, outline=outline)
-    frame = Frame(checked(content["origin"], float, 2), checked(content["scale"], float, 2))
+    warp = None if content.get("warp") is None else checked(content["warp"], float, 2, 2)
+    if warp is not None and not np.linalg.det(warp) > 0:
+        raise ValueError("the anisotropy is unknown")
+    origin, scale = checked(content["origin"], float, 2), checked(content["scale"], float, 2)
+    frame = Frame(origin, scale, warp, bool(content.get("geographic")))
     if not isinstance(content["scheme"], str) or frame.scale.min() <= 0:
         raise ValueError("the scheme or the scale is unknown")
     low, high = map(float, content["bounds"])
     notes, helpers = [str(note) for note in content["notes"]], checked(content["helpers"], float, None, 2)
-    return Surface(content["scheme"], frame, spline, notes, int(content["sites"]), helpers, (low, high), _crs(content))
+    beyond = None if content.get("extrapolated") is None else _unpack_area(content["extrapolated"])
+    sites = int(content["sites"])
+    return Surface(content["scheme"], frame, spline, notes, sites, helpers, (low, high), _crs(content), beyond)
+
+
+def _pack_area(area: Any) -> Any:
+    return np.frombuffer(area.wkb, np.uint8)
+
+
+def _unpack_area(content: Any) -> Any:
+    import shapely
+
+    area = shapely.from_wkb(checked(content, np.uint8, None).tobytes(), on_invalid="ignore")
+    if not isinstance(area, shapely.Polygon | shapely.MultiPolygon):
+        raise ValueError("the extrapolated area is no polygon")
+    return area
 
 
 def _crs(content: dict[str, Any]) -> str | None:

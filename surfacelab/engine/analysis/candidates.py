@@ -11,7 +11,7 @@ from surfacelab.engine.analysis.effort import effort
 from surfacelab.engine.analysis.validation import held_out, holding_at, refuse_own_mesh
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, listed
-from surfacelab.engine.options import Description, Options
+from surfacelab.engine.options import Description
 from surfacelab.engine.schemes.registry import default_scheme, schemes_for
 
 _GROWING = {2: ("minimal-energy", "boundary-ct"), 3: ("minimal-energy", "worsey-farin-hermite", "linear")}
@@ -60,7 +60,7 @@ def schemes_taking(options: Mapping[str, Any], notes: list[str], dim: int = 2) -
         missing = [key for key in options if key not in scheme.options.describe()]
         lacking.setdefault(" or ".join(missing), []).append(name)
     if "" not in lacking:
-        own = [name for name in options if name not in Options.describe()]
+        own = [name for name in options if any(name not in scheme.options.describe() for scheme in known.values())]
         raise InputError(f"No one scheme takes {listed(own, len(own))} together. Leave one of them out.")
     names = lacking.pop("")
     for option, others in lacking.items():
@@ -96,6 +96,8 @@ def _objection(scheme: str, options: Mapping[str, Any], data: Dataset, folds: in
     if scheme == "mean-value":
         return "it is creased, and meant for study"
     count, dim = data.sites.shape
+    if "breaklines" in options:  # as given, they may still name points
+        options = {**options, "breaklines": data.breaklines, "breaklines_smooth": False}
     if scheme in _GROWING[dim] and min(folds, count) * effort(scheme, options, count, dim) > _MOST_EFFORT[dim]:
         return f"too slow for {folds:,} folds of {count:,} sites"
     if scheme == "boundary-ct" and not _is_smooth(data):

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
+from surfacelab.engine.mesh.region import rings_of
 from surfacelab.engine.schemes.registry import find_scheme
 
 
@@ -32,11 +33,17 @@ def _of_surface(scheme: str, checked: Any, count: int) -> float:
         triangles = 2 * checked.cells**2 if checked.cells else min(max(count / 4, 72), 5_000)
         solves = 2.5 if checked.penalty == "auto" else 1
         return solves * (0.01 + 1.5e-4 * triangles * (degree / 5) ** 3) + 1e-6 * count
+    if scheme in ("minimal-energy", "boundary-ct"):
+        # The mesh is refined around each vertex of a breakline.
+        count += 40 * sum(map(len, checked.breaklines or ()))
+        count += 0 if checked.boundary is None else sum(map(len, rings_of(checked.boundary)))
     if scheme == "minimal-energy":
         pieces = {"clough-tocher": 3, "powell-sabin": 6}.get(checked.partition, 1)
         return 0.005 + 4e-4 * count * pieces * (degree / 5) ** 3
     if scheme == "boundary-ct":
         return 0.02 + 2.5e-3 * count
+    if checked.boundary is not None or checked.breaklines or checked.max_edge:
+        return 0.03 + 4e-5 * count
     if scheme == "mean-value":
         return 0.005 + 4e-5 * count
     return 0.002 + (3e-6 if scheme == "linear" else 1e-5) * count

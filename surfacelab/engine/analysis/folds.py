@@ -53,6 +53,8 @@ def near_duplicates(data: Dataset) -> Groups:
     # A row that the fit skips, say for its weight of 0, can still be predicted. It goes with the nearest site.
     source, site_of_row = data.source, data.site_of_row.copy()
     idle = (site_of_row < 0) & np.isfinite(source.values) & np.isfinite(source.sites).all(axis=1)
+    if data.outside is not None:
+        idle &= ~data.outside
     site_of_row[idle] = tree.query(data.frame.to_local(source.sites[idle]))[1].clip(max=count - 1)
     return Groups(data.sites[firsts], of_site, np.append(of_site, -1)[site_of_row])
 

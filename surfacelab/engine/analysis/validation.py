@@ -12,9 +12,10 @@ from scipy.spatial import cKDTree
 from surfacelab.engine.analysis.effort import effort
 from surfacelab.engine.analysis.folds import checked_folds, divide, far_apart, near_duplicates
 from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.dataset import Dataset, Source, prepare
+from surfacelab.engine.dataset import Dataset, Source
 from surfacelab.engine.errors import InputError, as_floats
-from surfacelab.engine.fitting import fit_lines
+from surfacelab.engine.fitting import fit_lines, prepared
+from surfacelab.engine.mesh.region import polylines
 from surfacelab.engine.progress import advance, stage, watching
 from surfacelab.engine.schemes.registry import find_scheme
 
@@ -105,14 +106,25 @@ def checked_data(
     sites: ArrayLike, values: ArrayLike, scheme: str, options: Mapping[str, Any], lines: Ints | None = None
 ) -> Dataset:
     refuse_own_mesh(options)
-    return prepare(sites, values, find_scheme(scheme, dimension(sites)).options.checked(options, scheme), lines)
+    return prepared(sites, values, find_scheme(scheme, dimension(sites)).options.checked(options, scheme), lines)
 
 
 def fold_residuals(source: Source, scheme: str, options: Mapping[str, Any], out: Flags) -> Floats:
     """The residuals of the rows that are `out`, against the fit of the rest."""
     # A fit skips NaNs. Hiding the values so keeps per-row options aligned, and the row numbers in messages true.
+    if options.get("breaklines") is not None and len(options["breaklines"]):
+        options = {**options, "breaklines": _without_heights_at(source.sites[out], options["breaklines"])}
     fitted = fit_lines(source.sites, np.where(out, np.nan, source.values), scheme, options, source.lines)
     return fitted(source.sites[out]) - source.values[out]
+
+
+def _without_heights_at(sites: Floats, breaklines: Any) -> list[Floats]:
+    """A breakline through a point that is held out would give its value away."""
+    lines = [line.copy() for line in polylines(breaklines, "A breakline")]
+    hidden = set(map(tuple, sites.tolist()))
+    for line in lines:
+        line[[tuple(place) in hidden for place in line[:, :2].tolist()], 2:] = np.nan
+    return lines
 
 
 def holding_at(fraction: float) -> AbstractContextManager[None]:

@@ -12,6 +12,7 @@ from surfacelab.engine.bform.solver import Problem, Solution, solve
 from surfacelab.engine.progress import stage
 
 _CREASES = 1e-6  # just enough to hold still what the energy does not see
+_TOUCH = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,19 +26,29 @@ class Interpolant:
 def interpolate(
     subspace: Subspace, order: int, values: Floats, gradients: Floats, weights: Floats | float = 1.0, remedy: str = ""
 ) -> Interpolant:
-    """Minimise the energy of that `order`, with `weights` per cell. (n,) values and (n, dim) gradients may be NaN."""
+    """Minimise the energy of that `order`, with `weights` per cell. (n,) values and (n, dim) gradients may be NaN.
+
+    There may be a value for every coefficient instead of every vertex.
+    """
     stage("Setting up the equations")
     space = subspace.space
     known, sloped = np.flatnonzero(~np.isnan(values)), ~np.isnan(gradients).any(axis=1)
     # A plane has no energy. Taking one out first keeps the digits of small bumps on a high or steep surface.
-    centre, level = space.vertices[known].mean(axis=0), values[known].mean()
-    tilt = np.linalg.lstsq(space.vertices[known] - centre, values[known] - level)[0]
+    points = space.domain_points()
+    points[: len(space.vertices)] = space.vertices
+    centre, level = points[known].mean(axis=0), values[known].mean()
+    tilt = np.linalg.lstsq(points[known] - centre, values[known] - level)[0]
     tilt = gradients[sloped].mean(axis=0) if len(known) <= space.dim else tilt
-    plane = level + (space.domain_points() - centre) @ tilt
+    plane = level + (points - centre) @ tilt
     smooth, slopes = subspace.conditions(), conditions.gradients(space, gradients - tilt)
     free, start = np.ones(space.size, bool), np.zeros(space.size)
     free[known], start[known] = False, values[known] - plane[known]
-    problem = Problem(space, conditions.stack(space, [smooth, slopes]), subspace.creases(order), free, remedy)
+    rows = conditions.stack(space, [smooth, slopes])
+    if len(values) > len(space.vertices):
+        # Along a straight held line, a condition may touch a free coefficient only by rounding, and would fling it.
+        live = abs(rows.matrix) @ free > _TOUCH
+        rows = conditions.Rows(rows.matrix[live], rows.target[live], rows.cells[live])
+    problem = Problem(space, rows, subspace.creases(order), free, remedy)
     size = max(np.ptp(values[known]), np.ptp(plane), space.degree * np.abs(slopes.target).max(initial=0))
     size = max(size, 1e-6 * abs(level)) or 1.0
     solution = solve(problem, [energy(space, order).weighted(weights)], _CREASES, start, 0.0, size)

@@ -11,7 +11,7 @@ from surfacelab.engine.mesh.ordering import group_by, sweep_order
 # The four corners of a grid cell lie on one circle, and rounding would pick the diagonal. Triangulating very slightly
 # sheared points gives every cell the same one (lower left to upper right), wherever the grid lies.
 SHEAR = np.array([[1 + 2.0**-22 / np.pi, 0], [-(2.0**-22), 1]])
-_SUPER_VERTICES = 3  # pythoncdt numbers its enclosing triangle's vertices first
+SUPER_VERTICES = 3  # pythoncdt numbers its enclosing triangle's vertices first
 
 
 def hull_chain(points: Floats, rounding: float) -> Ints:
@@ -82,9 +82,9 @@ def _inside(raw: Ints, place_in_chain: Ints) -> Ints:
     kept = np.empty((len(raw), 3), np.int32)
     count = 0
     for t in range(len(raw)):
-        a = np.int64(raw[t, 0]) - _SUPER_VERTICES
-        b = np.int64(raw[t, 1]) - _SUPER_VERTICES
-        c = np.int64(raw[t, 2]) - _SUPER_VERTICES
+        a = np.int64(raw[t, 0]) - SUPER_VERTICES
+        b = np.int64(raw[t, 1]) - SUPER_VERTICES
+        c = np.int64(raw[t, 2]) - SUPER_VERTICES
         while a > b or a > c:
             a, b, c = b, c, a
         if a < 0:

@@ -4,7 +4,7 @@ The pieces are never stored. A triangle's nodes are its vertices (0 to 2), its s
 sides (4 to 6), and `PIECES` says how they join.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 
@@ -91,6 +91,21 @@ class Partition:
         if self.split is Split.POWELL_SABIN:
             nodes.append(corners + self.cuts[rows][..., None] * (np.roll(corners, -1, axis=1) - corners))
         return np.concatenate(nodes, axis=1)[:, PIECES[self.split]]
+
+
+@dataclass(frozen=True, eq=False)
+class SlitPartition(Partition):
+    """Of a mesh that is slit along some edges. Its triangles are split just as those of the whole mesh are."""
+
+    whole: Partition = field(kw_only=True)
+
+    @cached_property
+    def _geometry(self) -> tuple[Floats, Floats, Floats]:
+        return self.whole._geometry
+
+    @cached_property
+    def cuts(self) -> Floats:
+        return self.whole.cuts
 
 
 @kernel

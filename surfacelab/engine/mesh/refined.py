@@ -11,6 +11,7 @@ from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.ordering import morton_keys
 from surfacelab.engine.progress import check_cancel
 
+SMALLEST_ANGLE = 15  # degrees. A larger one adds vertices, a smaller one solver steps
 _SAMPLES_PER_CENTRE, _LLOYD_STEPS = 16, 6
 
 

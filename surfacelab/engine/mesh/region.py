@@ -1,30 +1,34 @@
 """Areas and lines as the user gives them."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, as_floats
 
 _LARGEST = 1e50
+_GAP = 1e-6  # of an outline's size
 
 
-def checked_region(value: Any) -> Any:
+def checked_region(value: Any, name: str = "The polygon") -> Any:
     """A shapely polygon or multipolygon, from one of those, a (k, 2) ring, or several rings.
 
-    A ring inside another is a hole, and one inside a hole an island. Rings that overlap or share a side are joined.
+    A ring inside another is a hole, and one inside a hole an island. Rings that overlap or share a side are joined,
+    and so are open pieces that meet end to end.
     """
     import shapely
 
     if isinstance(value, shapely.Polygon | shapely.MultiPolygon):
         if value.is_empty or not value.is_valid:
             fault = "it is empty" if value.is_empty else shapely.is_valid_reason(value)
-            raise InputError(f"The polygon is not valid ({fault}). Redraw it so that no sides cross.")
+            raise InputError(f"{name} is not valid ({fault}). Redraw it so that no sides cross.")
         return shapely.force_2d(value)
-    rings = polylines(value, "A polygon")
-    names = ["The polygon"] if len(rings) == 1 else [f"Ring {k + 1} of the polygon" for k in range(len(rings))]
-    areas = np.array([_area_in(ring[:, :2], name) for ring, name in zip(rings, names, strict=True)])
+    rings = _joined(polylines(value, name))
+    names = [name] if len(rings) == 1 else [f"Ring {k + 1} of {name.lower()}" for k in range(len(rings))]
+    areas = np.array([_area_in(ring[:, :2], own) for ring, own in zip(rings, names, strict=True)])
     if len(areas) == 1:
         return areas[0]
     depths = _depths(areas)
@@ -33,7 +37,7 @@ def checked_region(value: Any) -> Any:
         level = shapely.union_all(areas[depths == depth])
         region = region.difference(level) if depth % 2 else region.union(level)
     if region.is_empty:
-        raise InputError("The polygon's holes leave nothing of it. Make them smaller.")
+        raise InputError(f"{name}'s holes leave nothing of it. Make them smaller.")
     return region
 
 
@@ -62,6 +66,33 @@ def rings_of(region: Any) -> list[Floats]:
     import shapely
 
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(region))]
+
+
+def mapped(region: Any, change: Callable[[Floats], Floats]) -> Any:
+    """A shapely geometry in other coordinates. Rounding can make sides cross that all but touched, which is mended."""
+    import shapely
+
+    return shapely.make_valid(shapely.transform(region, change), method="structure", keep_collapsed=False)
+
+
+def _joined(pieces: list[Floats]) -> list[Floats]:
+    """CAD outlines often come in pieces. They are joined if every open end meets another."""
+    import shapely
+
+    is_open = [len(piece) > 1 and (piece[0, :2] != piece[-1, :2]).any() for piece in pieces]
+    loose = [piece[:, :2].copy() for piece, chosen in zip(pieces, is_open, strict=True) if chosen]
+    if len(loose) < 2:
+        return pieces
+    ends = np.array([piece[[0, -1]] for piece in loose]).reshape(-1, 2)
+    # Ends that were written to a few decimals need not be equal.
+    distances, nearest = cKDTree(ends).query(ends, 2)
+    if distances[:, 1].max() > _GAP * np.ptp(np.concatenate(loose), axis=0).max():
+        return pieces
+    for piece, own in zip(loose, ends[nearest.min(axis=1)].reshape(-1, 2, 2), strict=True):
+        piece[[0, -1]] = own
+    rings = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(loose)))
+    closed = [piece for piece, chosen in zip(pieces, is_open, strict=True) if not chosen]
+    return closed + [shapely.get_coordinates(ring) for ring in rings]
 
 
 def _area_in(ring: Floats, name: str) -> Any:

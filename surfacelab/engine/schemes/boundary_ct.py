@@ -5,6 +5,7 @@ C⁴ at those of the triangles on the boundary.
 """
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.mesh.partition import Partition, Split
-from surfacelab.engine.options import Options
+from surfacelab.engine.options import BREAKLINES, Options
 from surfacelab.engine.schemes import spaces
 from surfacelab.engine.schemes.least_energy import TOO_LARGE, cover, guards_option, least_energy
 from surfacelab.engine.schemes.macro import split_option
@@ -20,6 +21,8 @@ from surfacelab.engine.schemes.macro import split_option
 
 @dataclass(frozen=True, kw_only=True)
 class BoundaryOptions(Options):
+    refuses: ClassVar[tuple[str, ...]] = BREAKLINES
+
     guards: bool = guards_option()
     split: str = split_option()
 

@@ -44,7 +44,8 @@ def check_data(data: Dataset, low: Bound, high: Bound) -> None:
         if bound is None:
             continue
         if isinstance(bound, Surface):
-            level, what = bound(data.source.sites[data.rows]), f"the {name} bounding surface"
+            places = data.frame.to_user(data.sites) if data.is_thinned else data.source.sites[data.rows]
+            level, what = bound(places), f"the {name} bounding surface"
             if len(outside := np.flatnonzero(np.isnan(level))):
                 raise InputError(
                     f"The {name} bounding surface does not reach {counted(len(outside), 'point')}: "
@@ -60,6 +61,18 @@ def check_data(data: Dataset, low: Bound, high: Bound) -> None:
                 f"{data.source.name(rows, in_full=True)}. The surface passes through every point, so change the "
                 "bound or remove them."
             )
+
+
+def check_breaklines(data: Dataset, low: Bound, high: Bound) -> None:
+    for bound, sign, side in ((low, 1, "below the lower"), (high, -1, "above the upper")):
+        for number, line in enumerate([] if bound is None else data.breaklines, 1):
+            places = data.frame.to_user(line[:, :2])
+            level = bound(places) if isinstance(bound, Surface) else np.full(len(line), bound)
+            if len(rows := np.flatnonzero(sign * (level - line[:, 2]) > 1e-13 * np.abs(level))):
+                raise InputError(
+                    f"Breakline {number} lies {side} bound, with the height {line[rows[0], 2]:.10g} at "
+                    f"({places[rows[0], 0]:.10g}, {places[rows[0], 1]:.10g}). Change the bound or the line."
+                )
 
 
 def corridor(mesh: Mesh, data: Dataset, low: Bound, high: Bound) -> Corridor | None:

@@ -13,7 +13,6 @@ from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.kernels import bare_kernel, inlined, run_chunks
 from surfacelab.engine.mesh.partition import Partition, Split
 from surfacelab.engine.progress import stage
-from surfacelab.engine.schemes.bounds import note_crossing
 from surfacelab.engine.schemes.macro import MacroOptions, hermite_data, note_reduced
 from surfacelab.engine.slopes.across import estimate_across, sample_across
 from surfacelab.engine.slopes.hermite import local_gradient
@@ -35,7 +34,8 @@ def build(data: Dataset, options: MacroOptions) -> Spline:
         factors = gradient_factors(partition, values, gradients, *given.limits, relaxed=False)
         note_reduced(data, factors, "to prevent overshoot")
         gradients = gradients * factors[:, None]
-    if callable(options.gradients):
+    gradients = given.along_lines(gradients)
+    if callable(options.gradients) and not data.breaklines:
         across = sample_across(mesh, local_gradient(options.gradients, data.frame))
     else:
         across = estimate_across(mesh, values, gradients, _REACH_ESTIMATED if data.gradients is None else _REACH_GIVEN)
@@ -43,17 +43,15 @@ def build(data: Dataset, options: MacroOptions) -> Spline:
         limit_across(partition, values, gradients, across, *given.limits, relaxed=False)
     if bounds := given.corridor:
         base_across = sample_across(mesh, bounds.base_gradient) if bounds.base_gradient else 0.0
-        heights, gradients, across = bounds.heights(values), gradients - bounds.base_gradients, across - base_across
-        factors = gradient_factors(partition, heights, gradients, *bounds.at_vertices(), relaxed=True)
-        note_reduced(data, factors, "to stay within the bounds")
-        gradients *= factors[:, None]
-        limit_across(partition, heights, gradients, across, *bounds.at_vertices(), relaxed=True)
+        heights, across, ranges = bounds.heights(values), across - base_across, bounds.at_vertices()
+        gradients = given.bounded(
+            data, gradients, lambda slopes: gradient_factors(partition, heights, slopes, *ranges, relaxed=True)
+        )
+        limit_across(partition, heights, gradients, across, *ranges, relaxed=True)
         gradients, across = gradients + bounds.base_gradients, across + base_across
     coefficients = np.empty((len(mesh.triangles), 19))
     run_chunks(_coefficients, len(coefficients), *_geometry(partition), values, gradients, across, coefficients)
-    spline = Spline(partition, 3, coefficients, _LAYOUT)
-    note_crossing(spline, data, *options.bounds)
-    return spline
+    return given.finished(Spline(partition, 3, coefficients, _LAYOUT), data, options)
 
 
 def gradient_factors(

@@ -17,7 +17,7 @@ from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 from surfacelab.engine.meshing import build_mesh
 from surfacelab.engine.options import option
 from surfacelab.engine.schemes import spaces
-from surfacelab.engine.schemes.overshoot import TOLERATED, note_overshoot, overshoot
+from surfacelab.engine.schemes.overshoot import TOLERATED, anchors, note_overshoot, overshoot
 
 TOO_LARGE = "Use clough-tocher, which also passes through every point, or least-squares with the default cells."
 _WORST_ASPECT = 50
@@ -36,6 +36,11 @@ def guards_option() -> Any:
 
 
 def cover(data: Dataset, options: Any) -> Covering:
+    if data.is_confined:
+        from surfacelab.engine.domain.layout import global_layout
+
+        layout = global_layout(data, guards=options.guards, creases=not options.breaklines_smooth)
+        return Covering(layout.mesh, layout=layout)
     if options.simplices is not None or not options.guards:
         return Covering(build_mesh(data, options.simplices, helpers=False)[0])
     covering = padded(data)
@@ -63,6 +68,10 @@ def least_energy(
     others = len(space.vertices) - len(values)
     values = np.pad(values, (0, others), constant_values=np.nan)
     gradients = np.pad(gradients, ((0, others), (0, 0)), constant_values=np.nan)
+    if covering.layout is not None and data.breaklines:
+        from surfacelab.engine.domain.held import along_breaklines
+
+        subspace, values = along_breaklines(covering.layout, partition, subspace, values, gradients)
     corners = partition.mesh.vertices[partition.mesh.triangles]
     lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
     weights = np.ones(len(corners))
@@ -81,12 +90,19 @@ def least_energy(
     if guards and from_values and excess > TOLERATED:
         # A thin plate carries the steep slope between two close sites far into the gap beside them. With these
         # weights a bump costs the same at any size, so the slope turns where it arose.
-        other, calmer = fitted(weights * (lengths / np.median(lengths)) ** (2 * order - 2))
+        sized = weights * (lengths / np.median(lengths)) ** (2 * order - 2)
+        other, calmer = fitted(sized)
         if other.solution.converged and overshoot(*calmer.sampled_range, data) < 0.7 * excess:
             swing = "swung from {:.6g} to {:.6g}".format(*spline.sampled_range) if excess < np.inf else "was unstable"
             data.notes.append(f"Weighted the energy by the triangles' sizes, because the plain surface {swing}.")
-            result, spline = other, calmer
+            result, spline, weights = other, calmer, sized
+    if guards and from_values and result.solution.converged and len((held := anchors(spline, data))[0]):
+        values[held[0]], before = np.where(np.isnan(values[held[0]]), held[1], values[held[0]]), (result, spline)
+        result, spline = fitted(weights)
+        result, spline = (result, spline) if result.solution.converged else before
     _require_solved(result, subspace, partition.split, guards)
+    if covering.layout is not None:
+        covering.layout.note_departure(spline, data)
     data.notes.append(
         f"Solved for {space.size:,} coefficients of {spaces.named(subspace)} in "
         f"{counted(result.solution.steps, 'step')}. Smoothness residual {result.smoothness_misfit:.1e}, "

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -18,7 +18,7 @@ from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.partition import Partition, Split
 from surfacelab.engine.mesh.refined import part_of
 from surfacelab.engine.meshing import own_triangles
-from surfacelab.engine.options import option
+from surfacelab.engine.options import BREAKLINES, option
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes import spaces
 from surfacelab.engine.schemes.least_energy import require_no_conic
@@ -30,6 +30,8 @@ _MOST_CELLS = 50  # unless asked for more, at degree 5
 
 @dataclass(frozen=True, kw_only=True)
 class LeastSquaresOptions(spaces.SpaceOptions):
+    refuses: ClassVar[tuple[str, ...]] = BREAKLINES
+
     guards: bool = guards_option()
     penalty: float | str = penalty_option()
     cells: int | None = option(

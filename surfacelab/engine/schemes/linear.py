@@ -1,5 +1,8 @@
 """The piecewise linear interpolant: a TIN."""
 
+from dataclasses import dataclass
+from typing import ClassVar
+
 import numpy as np
 
 from surfacelab.engine.bform.spline import Spline
@@ -9,6 +12,18 @@ from surfacelab.engine.meshing import build_mesh
 from surfacelab.engine.options import Options
 
 
+@dataclass(frozen=True, kw_only=True)
+class LinearOptions(Options):
+    refuses: ClassVar[tuple[str, ...]] = ("breaklines_smooth",)
+
+
 def build(data: Dataset, options: Options) -> Spline:
-    mesh, _ = build_mesh(data, options.simplices, helpers=False)
-    return Spline(Partition(mesh), 1, data.values[mesh.triangles], np.array([[0, 1, 2]]))
+    if data.is_confined:
+        from surfacelab.engine.domain.estimates import flat_values
+        from surfacelab.engine.domain.layout import flat_layout
+
+        layout = flat_layout(data)
+        mesh, values = layout.mesh, flat_values(layout, data)
+    else:
+        mesh, values = build_mesh(data, options.simplices, helpers=False)[0], data.values
+    return Spline(Partition(mesh), 1, values[mesh.triangles], np.array([[0, 1, 2]]))

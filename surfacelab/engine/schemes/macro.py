@@ -1,20 +1,27 @@
 """What the Clough-Tocher and Powell-Sabin schemes share: their options and their Hermite data."""
 
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from surfacelab.engine.arrays import Floats
+from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.kinds import Bounds, Choice, Gradients
-from surfacelab.engine.mesh.partition import Partition, Split
+from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.mesh.partition import Partition, SlitPartition, Split
 from surfacelab.engine.meshing import build_mesh
 from surfacelab.engine.options import Options, option
-from surfacelab.engine.schemes.bounds import Corridor, check_data, corridor
+from surfacelab.engine.schemes.bounds import Corridor, check_breaklines, check_data, corridor, note_crossing
 from surfacelab.engine.slopes.estimators import ESTIMATORS, ESTIMATORS_HELP
-from surfacelab.engine.slopes.hermite import neighbour_range, vertex_data
+from surfacelab.engine.slopes.hermite import VertexData, neighbour_range, vertex_data
+
+if TYPE_CHECKING:
+    from surfacelab.engine.domain.creases import Creases
+    from surfacelab.engine.domain.layout import Layout
 
 
 def split_option() -> Any:
@@ -50,22 +57,74 @@ class HermiteData:
     limits: tuple[Floats, Floats] | None
     """The limiter's range at each vertex. None without guards, and for the user's own gradients."""
     corridor: Corridor | None
+    layout: "Layout | None" = None
+    creases: "Creases | None" = None
+
+    def along_lines(self, gradients: Floats) -> Floats:
+        """The nearest gradients that follow the breaklines."""
+        return gradients if self.creases is None else self.creases.met(gradients)
+
+    def bounded(self, data: Dataset, gradients: Floats, factors_for: Callable[[Floats], Floats]) -> Floats:
+        """The gradients less the corridor's base, reduced by the factors that keep the spline within it."""
+        assert self.corridor is not None
+        base = self.corridor.base_gradients
+        if self.creases is None:
+            factors = factors_for(gradients - base)
+        else:
+            gradients, factors = self.creases.eased(gradients, base, factors_for)
+        note_reduced(data, factors, "to stay within the bounds")
+        return (gradients - base) * factors[:, None]
+
+    def finished(self, spline: Spline, data: Dataset, options: MacroOptions) -> Spline:
+        """On the whole mesh again, with notes of what it could not keep."""
+        if isinstance(self.partition, SlitPartition):
+            spline = replace(spline, partition=self.partition.whole)
+        if self.layout is not None:
+            self.layout.note_departure(spline, data)
+        note_crossing(spline, data, *options.bounds)
+        return spline
 
 
 def hermite_data(data: Dataset, options: MacroOptions, split: Split) -> HermiteData:
     check_data(data, *options.bounds)
-    mesh, straight = build_mesh(data, options.simplices, helpers=options.guards)
-    partition = Partition(mesh, split, options.split == "incenter")
+    layout, creases, incenters = None, None, options.split == "incenter"
+    if data.is_confined:
+        from surfacelab.engine.domain.creases import Creases
+        from surfacelab.engine.domain.estimates import layout_data
+        from surfacelab.engine.domain.layout import local_layout
+
+        check_breaklines(data, *options.bounds)
+        layout = local_layout(data, guards=options.guards, creases=not options.breaklines_smooth)
+        mesh, whole = layout.slit[0], Partition(layout.mesh, split, incenters)
+        partition: Partition = SlitPartition(mesh, split, incenters, whole=whole)
+        creases = Creases(layout) if len(layout.line_sides[0]) else None
+    else:
+        mesh, straight = build_mesh(data, options.simplices, helpers=options.guards)
+        partition = whole = Partition(mesh, split, incenters)
     bounds = corridor(mesh, data, *options.bounds)
     if split is Split.POWELL_SABIN or bounds:
-        require_crossings(partition, data)
-    at = vertex_data(mesh, data, options.gradients, straight)
+        require_crossings(whole, data)
+    at = (
+        layout_data(layout, data, options.gradients) if layout else vertex_data(mesh, data, options.gradients, straight)
+    )
     if bounds:
         helpers = slice(len(data.sites), None)
         at.values[helpers] = (bounds.base + bounds.heights(at.values))[helpers]
     guarded = options.guards and isinstance(options.gradients, str)
     limits = neighbour_range(mesh, at, data) if guarded else None
-    return HermiteData(partition, at.values, at.gradients, limits, bounds)
+    return HermiteData(partition, at.values, at.gradients, limits, bounds, layout, creases)
+
+
+def mesh_with_slopes(data: Dataset, simplices: Any, gradients: Any, *, helpers: bool) -> tuple[Mesh, VertexData]:
+    """For the other schemes that use slopes. The mesh is slit along any breaklines."""
+    if not data.is_confined:
+        mesh, straight = build_mesh(data, simplices, helpers=helpers)
+        return mesh, vertex_data(mesh, data, gradients, straight)
+    from surfacelab.engine.domain.estimates import layout_data
+    from surfacelab.engine.domain.layout import local_layout
+
+    layout = local_layout(data, guards=helpers, creases=True)
+    return layout.slit[0], layout_data(layout, data, gradients)
 
 
 def note_reduced(data: Dataset, factors: Floats, cause: str) -> None:

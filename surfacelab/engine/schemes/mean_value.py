@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -13,17 +13,19 @@ from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.kinds import Gradients, Whole
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.partition import Partition, Split
-from surfacelab.engine.meshing import build_mesh
-from surfacelab.engine.options import Options, option
+from surfacelab.engine.options import BREAKLINES, Options, option
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.clough_tocher import gradient_factors
+from surfacelab.engine.schemes.macro import mesh_with_slopes
 from surfacelab.engine.schemes.overshoot import note_overshoot
 from surfacelab.engine.slopes.estimators import ESTIMATORS, ESTIMATORS_HELP, WEIGHTED, local_polynomials
-from surfacelab.engine.slopes.hermite import neighbour_range, note_lowered, vertex_data
+from surfacelab.engine.slopes.hermite import VertexData, neighbour_range, note_lowered
 
 
 @dataclass(frozen=True, kw_only=True)
 class MeanValueOptions(Options):
+    refuses: ClassVar[tuple[str, ...]] = BREAKLINES
+
     order: int | None = option(
         None,
         Whole(0, 3),
@@ -46,8 +48,9 @@ def build(data: Dataset, options: MeanValueOptions) -> MeanValue:
     order = 1 if options.order is None else options.order
     if order == 0 and options.gradients is not None:
         raise InputError("Order 0 uses no slopes. Leave gradients automatic, or raise the order.")
-    mesh, straight = build_mesh(data, options.simplices, helpers=options.guards)
-    terms = _taylor_terms(mesh, straight, data, order, options)
+    slopes = "polyharmonic" if options.gradients is None else options.gradients
+    mesh, at = mesh_with_slopes(data, options.simplices, slopes, helpers=options.guards)
+    terms = _taylor_terms(mesh, at, data, order, options)
     powers = np.repeat(np.arange(order + 1), np.arange(order + 1) + 1)
     result = MeanValue(Partition(mesh), terms * (1 - powers / (order + 1)))
     misses = np.abs(result.evaluate(data.sites) - data.values)
@@ -60,10 +63,9 @@ def build(data: Dataset, options: MeanValueOptions) -> MeanValue:
     return result
 
 
-def _taylor_terms(mesh: Mesh, straight: Floats, data: Dataset, order: int, options: MeanValueOptions) -> Floats:
+def _taylor_terms(mesh: Mesh, at: VertexData, data: Dataset, order: int, options: MeanValueOptions) -> Floats:
     """(n, p) the factors of 1, x, y, x², ... about each vertex."""
-    count, slopes = len(data.sites), "polyharmonic" if options.gradients is None else options.gradients
-    at = vertex_data(mesh, data, slopes, straight)
+    count = len(data.sites)
     stage("Estimating derivatives")
     terms, reached, misfits = local_polynomials(mesh, data.values, order + 1, WEIGHTED)
     if order > 1:
@@ -74,7 +76,7 @@ def _taylor_terms(mesh: Mesh, straight: Floats, data: Dataset, order: int, optio
     terms[:, :3] += doubt[:, None] * (own - terms[:, :3])
     given = 1 if options.gradients is None else 3
     terms[:count, :given] = own[:count, :given]
-    if order and options.guards and isinstance(slopes, str):
+    if order and options.guards and isinstance(options.gradients, str | None):
         partition, limits = Partition(mesh, Split.CLOUGH_TOCHER), neighbour_range(mesh, at, data)
         first = gradient_factors(partition, at.values, terms[:, 1:3].copy(), *limits, relaxed=False)
         first, higher = 1 - doubt * (1 - first), 1 - doubt * (1 - first * at.smoothness)

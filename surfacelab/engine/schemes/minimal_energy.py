@@ -1,7 +1,7 @@
 """Interpolating splines of least energy: Lagrange, clamped and Hermite (Awanou et al., §4; Zhou and Lai)."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,7 +12,6 @@ from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.kinds import Choice, Flag, Gradients, Polygon
 from surfacelab.engine.mesh.delaunay import hull_chain
-from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 from surfacelab.engine.mesh.polygon import contains
 from surfacelab.engine.meshing import build_mesh
@@ -20,9 +19,9 @@ from surfacelab.engine.options import option
 from surfacelab.engine.schemes import spaces
 from surfacelab.engine.schemes.clough_tocher import gradient_factors
 from surfacelab.engine.schemes.least_energy import TOO_LARGE, cover, guards_option, least_energy
-from surfacelab.engine.schemes.macro import note_reduced, require_crossings, split_option
+from surfacelab.engine.schemes.macro import mesh_with_slopes, note_reduced, require_crossings, split_option
 from surfacelab.engine.slopes.estimators import ESTIMATORS, ESTIMATORS_HELP
-from surfacelab.engine.slopes.hermite import local_gradient, neighbour_range, vertex_data
+from surfacelab.engine.slopes.hermite import local_gradient, neighbour_range
 
 _SPLITS = {"delaunay": Split.NONE, "clough-tocher": Split.CLOUGH_TOCHER, "powell-sabin": Split.POWELL_SABIN}
 
@@ -79,6 +78,7 @@ def build(data: Dataset, options: MinimalEnergyOptions) -> Spline:
     spaces.check_size(2 * len(data.sites) * len(PIECES[split]), degree, smoothness, TOO_LARGE)
     values, gradients = _kept_data(data, options)
     covering = cover(data, options)
+    values = np.where(np.isnan(values), np.nan, data.values)  # a breakline's height may have replaced a site's
     partition = Partition(covering.mesh, split, options.split == "incenter")
     if split is Split.POWELL_SABIN:
         require_crossings(partition, data)
@@ -159,18 +159,18 @@ def _slopes(data: Dataset, options: MinimalEnergyOptions, simplices: Any, clamp:
         own = build_mesh(data, simplices, helpers=False)[0]
         held[own.side_ends(own.twins < 0)] = True
     if (gradients := given_slopes(data, options.gradients, held)) is None:
-        mesh = build_mesh(data, simplices, helpers=False)[0]
-        gradients = np.where(held[:, None], _estimated(mesh, data, options, held)[: len(held)], np.nan)
+        gradients = np.where(held[:, None], _estimated(simplices, data, options, held)[: len(held)], np.nan)
     return gradients
 
 
-def _estimated(mesh: Mesh, data: Dataset, options: MinimalEnergyOptions, held: Any) -> Floats:
-    at = vertex_data(mesh, data, options.gradients or "polyharmonic", np.empty(0))
+def _estimated(simplices: Any, data: Dataset, options: MinimalEnergyOptions, held: Any) -> Floats:
+    quiet = replace(data, notes=[]) if data.is_confined else data  # the lines are noted with the spline's own mesh
+    mesh, at = mesh_with_slopes(quiet, simplices, options.gradients or "polyharmonic", helpers=False)
     if not options.guards:
         return at.gradients
     limits = neighbour_range(mesh, at, data)
     factors = gradient_factors(Partition(mesh, Split.CLOUGH_TOCHER), at.values, at.gradients, *limits, relaxed=False)
-    note_reduced(data, factors[held], "to prevent overshoot")
+    note_reduced(data, factors[: len(held)][held], "to prevent overshoot")
     return at.gradients * factors[:, None]
 
 

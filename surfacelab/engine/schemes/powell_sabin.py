@@ -13,7 +13,6 @@ from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.kernels import bare_kernel, inlined, run_chunks
 from surfacelab.engine.mesh.partition import Partition, Split
 from surfacelab.engine.progress import stage
-from surfacelab.engine.schemes.bounds import note_crossing
 from surfacelab.engine.schemes.macro import MacroOptions, hermite_data, note_reduced
 
 _LAYOUT = np.array(
@@ -33,18 +32,16 @@ def build(data: Dataset, options: MacroOptions) -> Spline:
         factors = gradient_factors(partition, values, gradients, *given.limits)
         note_reduced(data, factors, "to prevent overshoot")
         gradients = gradients * factors[:, None]
+    gradients = given.along_lines(gradients)
     if bounds := given.corridor:
-        relative = gradients - bounds.base_gradients
-        factors = gradient_factors(partition, bounds.heights(values), relative, *bounds.at_vertices())
-        note_reduced(data, factors, "to stay within the bounds")
-        gradients = bounds.base_gradients + relative * factors[:, None]
+        heights, ranges = bounds.heights(values), bounds.at_vertices()
+        relative = given.bounded(data, gradients, lambda slopes: gradient_factors(partition, heights, slopes, *ranges))
+        gradients = bounds.base_gradients + relative
     mesh = partition.mesh
     coefficients = np.empty((len(mesh.triangles), 19))
     geometry = mesh.vertices, mesh.triangles, partition.centres, partition.cuts
     run_chunks(_coefficients, len(coefficients), *geometry, values, gradients, coefficients)
-    spline = Spline(partition, 2, coefficients, _LAYOUT)
-    note_crossing(spline, data, *options.bounds)
-    return spline
+    return given.finished(Spline(partition, 2, coefficients, _LAYOUT), data, options)
 
 
 def gradient_factors(partition: Partition, values: Floats, gradients: Floats, low: Floats, high: Floats) -> Floats:

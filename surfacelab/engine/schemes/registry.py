@@ -1,7 +1,6 @@
 """Every scheme, by name."""
 
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.options import Options
 from surfacelab.engine.schemes import (
     boundary_ct,
     clough_tocher,
@@ -23,7 +22,7 @@ SCHEMES = {
     "powell-sabin": Scheme(
         "Powell-Sabin", "Smooth quadratic patches through every point.", MacroOptions, powell_sabin.build
     ),
-    "linear": Scheme("Linear (TIN)", "Flat triangles, which never overshoot.", Options, linear.build),
+    "linear": Scheme("Linear (TIN)", "Flat triangles, which never overshoot.", linear.LinearOptions, linear.build),
     "least-squares": Scheme(
         "Smoothing (least squares)",
         "Passes near the points, not through them. For noisy or very many points.",

@@ -7,6 +7,7 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.bform.conditions import Subspace
+from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.bform.smoothing import Smoothed, Smoother
 from surfacelab.engine.bform.space import Space
 from surfacelab.engine.dataset import Dataset
@@ -14,7 +15,7 @@ from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.kinds import Flag, Penalty, Weights
 from surfacelab.engine.options import option
 from surfacelab.engine.schemes import spaces
-from surfacelab.engine.schemes.overshoot import TOLERATED, Ranged, note_overshoot, overshoot, subject
+from surfacelab.engine.schemes.overshoot import TOLERATED, Ranged, anchors, note_overshoot, overshoot, subject
 
 _CALMING_ROUNDS = 4
 
@@ -88,6 +89,16 @@ def smooth(
         result = smoother.penalized(options.penalty) if options.penalty else smoother.plain(guarded=options.guards)
     spaces.require_settled(result.solution, "Raise the degree, lower the smoothness, or use fewer cells.")
     spline = as_spline(result.coefficients)
+    if options.guards and isinstance(spline, Piecewise) and len((held := anchors(spline, data))[0]):
+        # The anchors join the data only now, so that they have no say in the choice of the penalty.
+        points = subspace.space.vertices[held[0]]
+        more = points, *spline.locator.locate(points), held[1], np.ones(len(points))
+        given = zip((data.sites, cells, places, data.values, weights), more, strict=True)
+        sites, homes, within, values, weights = map(np.concatenate, given)
+        smoother = Smoother(subspace, options.energy, sites, homes, within, values, weights, too_large)
+        result = smoother.penalized(result.penalty, result.freedom) if result.penalty else smoother.plain(guarded=True)
+        spaces.require_settled(result.solution, "Draw the boundary closer to the data.")
+        spline = as_spline(result.coefficients)
     if options.guards and result.penalty:
         result, spline = _calmed(smoother, result, spline, as_spline, subspace.space, cells, data)
     misfits = spline.values_in(cells, places) - data.values

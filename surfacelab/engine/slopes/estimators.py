@@ -4,11 +4,12 @@ Least squares of degree k fits the sites within k edges of a vertex. The five-, 
 polynomial of degree 2, 3 or 4 through the vertex and that many of those sites, picked for the best conditioning.
 """
 
+from typing import Protocol
+
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.kernels import reordering_kernel, run_chunks
-from surfacelab.engine.mesh.mesh import Mesh
 
 ESTIMATORS = {
     "polyharmonic": "Local polyharmonic",
@@ -38,7 +39,17 @@ _MOST_SITES, _EXTRA_RINGS = 160, 4
 _LEAST_PIVOT = 1e-4  # as a share of its column: below it the sites do not determine that term
 
 
-def local_polynomials(mesh: Mesh, values: Floats, degree: int, method: int) -> tuple[Floats, Ints, Floats]:
+class Joined(Protocol):
+    """A mesh, or any other vertices with neighbours."""
+
+    @property
+    def vertices(self) -> Floats: ...
+
+    @property
+    def rings(self) -> tuple[Ints, Ints]: ...
+
+
+def local_polynomials(mesh: Joined, values: Floats, degree: int, method: int) -> tuple[Floats, Ints, Floats]:
     """At every vertex: (n, p) the factors of 1, x, y, x², xy, ... about it, the degree reached, and the misfit.
 
     The sites are the first vertices, those that have `values`. Where more rings of them still do not determine the

@@ -19,7 +19,7 @@ from surfacelab.engine.slopes.stencils import stencils
 
 # How far past its neighbours' range the surface may reach, as a share of that range. The wider margin was the more
 # accurate on sparse smooth data, and the narrower in cross-validation on rough real data.
-_MARGIN, _ROUGH_MARGIN = 0.25, 0.05
+MARGIN, _ROUGH_MARGIN = 0.25, 0.05
 _FARTHEST = 0.45  # past the range of all the data, likewise
 
 
@@ -56,9 +56,7 @@ def vertex_data(mesh: Mesh, data: Dataset, gradients: Any, straight: Floats) -> 
     near = np.where(near < 0, near[:, :1], near)
     if isinstance(gradients, str):
         jets, roughness, spread = polyharmonic.estimate(mesh, data.values)
-        # Where the data are smooth a peak between the sites is real, and the limiter makes room for it.
-        smoothness = np.interp(roughness, [polyharmonic.SMOOTH, polyharmonic.ROUGH], [1, 0])
-        room, margin = spread * smoothness, np.interp(roughness, [0.4, 0.8], [_MARGIN, _ROUGH_MARGIN])
+        margin, room, smoothness = allowances(roughness, spread)
         if gradients in POLYNOMIALS:
             terms, reached, _ = local_polynomials(mesh, data.values, *POLYNOMIALS[gradients])
             jets[:count] = terms[:count, :3]
@@ -71,9 +69,16 @@ def vertex_data(mesh: Mesh, data: Dataset, gradients: Any, straight: Floats) -> 
     # A helper point is an extrapolation, so it is held near the values around it. Counting the straight value among
     # them keeps planes exact.
     around = np.column_stack([data.values[near], straight])
-    low, high = _widened(around.min(axis=1), around.max(axis=1), margin[count:], room[count:], data.values, _MARGIN)
+    low, high = _widened(around.min(axis=1), around.max(axis=1), margin[count:], room[count:], data.span, MARGIN)
     values = np.concatenate([data.values, jets[count:, 0].clip(low, high)])
     return VertexData(values, np.ascontiguousarray(jets[:, 1:]), margin, room, smoothness)
+
+
+def allowances(roughness: Floats, spread: Floats) -> tuple[Floats, Floats, Floats]:
+    """The `margin`, `room` and `smoothness` of `VertexData`."""
+    # Where the data are smooth a peak between the sites is real, and the limiter makes room for it.
+    smoothness = np.interp(roughness, [polyharmonic.SMOOTH, polyharmonic.ROUGH], [1, 0])
+    return np.interp(roughness, [0.4, 0.8], [MARGIN, _ROUGH_MARGIN]), spread * smoothness, smoothness
 
 
 def note_lowered(data: Dataset, reached: Ints, degree: int) -> None:
@@ -88,15 +93,15 @@ def neighbour_range(mesh: Mesh, at: VertexData, data: Dataset) -> tuple[Floats, 
     """(n,) the lowest and highest coefficient that the limiter allows beside each vertex."""
     low, high = np.empty_like(at.values), np.empty_like(at.values)
     run_chunks(_ring_range, len(low), *mesh.rings, at.values, low, high)
-    return _widened(low, high, at.margin, at.room, data.values, _FARTHEST)
+    return _widened(low, high, at.margin, at.room, data.span, _FARTHEST)
 
 
 def _widened(
-    low: Floats, high: Floats, margin: Floats, room: Floats, data: Floats, most: float
+    low: Floats, high: Floats, margin: Floats, room: Floats, span: tuple[float, float], most: float
 ) -> tuple[Floats, Floats]:
     """Ranges with their allowance, but no further outside the data's range than the share `most` of it."""
-    allowance, limit = margin * (high - low) + room, most * np.ptp(data)
-    return np.maximum(low - allowance, data.min() - limit), np.minimum(high + allowance, data.max() + limit)
+    allowance, limit = margin * (high - low) + room, most * (span[1] - span[0])
+    return np.maximum(low - allowance, span[0] - limit), np.minimum(high + allowance, span[1] + limit)
 
 
 @kernel

@@ -43,6 +43,13 @@ def estimate(mesh: Mesh, values: Floats) -> tuple[Floats, Floats, Floats]:
     return jets, roughness, spread
 
 
+def estimate_at(centres: Floats, near: Ints, sites: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
+    """As `estimate`, at (m, 2) places with their own (m, SITES) stencils."""
+    jets, roughness, spread = np.empty((len(centres), 3)), np.empty(len(centres)), np.empty(len(centres))
+    _interpolate(centres, near, sites, values, jets, roughness, spread)
+    return jets, roughness, spread
+
+
 @reordering_kernel
 def _interpolate(
     centres: Floats, near: Ints, sites: Floats, values: Floats, jets: Floats, roughness: Floats, spread: Floats

@@ -10,7 +10,7 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, as_floats, counted
 from surfacelab.engine.kinds import Flag, Gradients
-from surfacelab.engine.options import Options, option
+from surfacelab.engine.options import VolumeOptions, option
 from surfacelab.engine.progress import stage
 from surfacelab.engine.solid.local.choice import choose_model, describe
 from surfacelab.engine.solid.local.field import Field
@@ -33,7 +33,7 @@ _ESTIMATORS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class HermiteOptions(Options):
+class HermiteOptions(VolumeOptions):
     gradients: Any = option(
         "polyharmonic",
         Gradients(_ESTIMATORS),

@@ -1,6 +1,6 @@
 """Every scheme for volume data, by name."""
 
-from surfacelab.engine.options import Options
+from surfacelab.engine.options import VolumeOptions
 from surfacelab.engine.schemes.scheme import Scheme
 from surfacelab.engine.solid import hermite, least_squares, linear, minimal_energy, worsey_farin
 
@@ -15,7 +15,9 @@ VOLUME_SCHEMES = {
     "worsey-farin-hermite": Scheme(
         "Worsey-Farin (Hermite)", "Smooth cubic pieces through every point.", hermite.HermiteOptions, hermite.build
     ),
-    "linear": Scheme("Linear", "Linear in each tetrahedron of the data. Never overshoots.", Options, linear.build),
+    "linear": Scheme(
+        "Linear", "Linear in each tetrahedron of the data. Never overshoots.", VolumeOptions, linear.build
+    ),
     "least-squares": Scheme(
         "Smoothing (least squares)",
         "Passes near the points, not through them. For noisy or very many points.",

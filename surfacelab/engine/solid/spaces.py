@@ -5,13 +5,13 @@ from math import comb
 
 from surfacelab.engine import memory
 from surfacelab.engine.kinds import Choice, Whole
-from surfacelab.engine.options import Options, option
+from surfacelab.engine.options import VolumeOptions, option
 
 HIGHEST_DEGREE = 10
 
 
 @dataclass(frozen=True, kw_only=True)
-class SolidSpaceOptions(Options):
+class SolidSpaceOptions(VolumeOptions):
     energy: int = option(
         2,
         Choice({2: "Bending (E2)", 3: "Change of bending (E3)"}),

@@ -11,7 +11,7 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import Choice, Flag, Whole
-from surfacelab.engine.options import Options, option
+from surfacelab.engine.options import VolumeOptions, option
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.overshoot import TOLERATED
 from surfacelab.engine.solid.extra_values import ExtraValues, values_at
@@ -32,7 +32,7 @@ _GAP = 0.25  # in boxes: the grid cannot follow the difference between sites clo
 
 
 @dataclass(frozen=True, kw_only=True)
-class WorseyFarinOptions(Options):
+class WorseyFarinOptions(VolumeOptions):
     mesh: str = option(
         "grid",
         Choice({"grid": "Regular grid", "data": "The points' own"}),

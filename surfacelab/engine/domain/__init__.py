@@ -1,0 +1,1 @@
+"""Fits inside a boundary and along breaklines."""

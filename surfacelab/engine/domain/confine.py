@@ -1,0 +1,187 @@
+"""Applying the boundary, the longest edge, the breaklines and thinning to the data, before any scheme sees them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+
+from surfacelab.engine.arrays import Flags, Floats
+from surfacelab.engine.dataset import Dataset
+from surfacelab.engine.domain.thinning import thinned
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.frame import box
+from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
+from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.mesh.region import mapped
+from surfacelab.engine.options import Options
+from surfacelab.engine.progress import check_cancel, stage
+
+
+def confined(data: Dataset, options: Options) -> Dataset:
+    """With its `region`, `breaklines` and `extrapolated`, and only the sites that count."""
+    stage("Applying the boundary")
+    if options.breaklines is not None:
+        data.breaklines = _local_lines(data, options.breaklines)
+    if options.boundary is not None:
+        data.region = mapped(options.boundary, data.frame.to_local)
+        inside = covers(data.region, data.sites, data.tolerance)
+        if not inside.any():
+            raise InputError(misses("The boundary holds none of the points", options.boundary, data))
+        data = _only(data, inside, "outside the boundary", "Enlarge the boundary.")
+        _drop_empty_parts(data)
+    if options.thin is not None:
+        data = thinned(data, options.thin, options.thin_by)
+        _require_area(data, "Use smaller blocks (thin).")
+    if options.max_edge is not None:
+        outline = _outline(data, options.max_edge)
+        data.region = outline if data.region is None else _polygons(data.region.intersection(outline))
+        kept = covers(data.region, data.sites, data.tolerance)
+        data = _only(data, kept, "that no triangle within max_edge reaches", "Raise max_edge.")
+        parts = shapely.get_parts(data.region)
+        data.notes.append(
+            f"The outline follows the data, with no edge longer than {options.max_edge:g}. It has "
+            f"{counted(len(parts), 'part')} and {counted(shapely.get_num_interior_rings(parts).sum(), 'hole')}."
+        )
+    elif data.region is not None:
+        _mark_extrapolated(data)
+    if data.breaklines:
+        _check_lines(data)
+    return data
+
+
+def covers(region: Any, points: Floats, reach: float) -> Flags:
+    """Which of (n, 2) points lie in a shapely geometry, or within `reach` of it."""
+    shapely.prepare(region)
+    inside = shapely.intersects_xy(region, *points.T)
+    check_cancel()
+    inside[~inside] = shapely.dwithin(region, shapely.points(points[~inside]), reach)
+    return inside
+
+
+def measured_places(data: Dataset) -> Floats:
+    """The sites, then the breaklines' vertices that have heights."""
+    return np.concatenate([data.sites, *(line[~np.isnan(line[:, 2]), :2] for line in data.breaklines)])
+
+
+def hull_of(points: Floats, rounding: float) -> Any:
+    return shapely.Polygon(points[hull_chain(points, rounding)])
+
+
+def misses(fault: str, lines: Any, data: Dataset) -> str:
+    """The message for a shapely geometry, in the user's coordinates, that lies elsewhere than the data."""
+    return misplaced(fault, np.reshape(lines.bounds, (2, 2)), np.array(box(data.frame.to_user(data.sites))))
+
+
+def misplaced(fault: str, lines: Floats, points: Floats) -> str:
+    """From the (2, 2) lowest and highest corners of each."""
+
+    def spans(corners: Floats) -> str:
+        return "x {:.8g} to {:.8g} and y {:.8g} to {:.8g}".format(*corners.T.ravel())
+
+    def meets(other: Floats) -> bool:
+        return bool((other[0] <= points[1]).all() and (other[1] >= points[0]).all())
+
+    swapped = meets(lines[:, ::-1]) and not meets(lines)
+    remedy = "x and y seem to be swapped in one of them" if swapped else "Check that both use one coordinate system"
+    return f"{fault}: the lines span {spans(lines)}, and the points {spans(points)}. {remedy}."
+
+
+def _local_lines(data: Dataset, lines: list[Floats]) -> list[Floats]:
+    heights = [line[:, 2] if line.shape[1] == 3 else np.full(len(line), np.nan) for line in lines]
+    return [np.column_stack([data.frame.to_local(line[:, :2]), z]) for line, z in zip(lines, heights, strict=True)]
+
+
+def _check_lines(data: Dataset) -> None:
+    lines = np.array([shapely.LineString(line[:, :2]) for line in data.breaklines])
+    hull = hull_of(data.sites, data.rounding)
+    # Lines with heights may lie around the data, as the toe of a stockpile does.
+    near = hull.envelope.buffer(np.sqrt(hull.envelope.area)) if data.region is None else data.region
+    if not shapely.dwithin(near, lines, data.tolerance).any():
+        if shapely.intersects(hull, lines).any():
+            data.notes.append("Caution: all the breaklines lie outside the boundary, so they change nothing.")
+            return
+        everything = shapely.transform(shapely.multilinestrings(lines), data.frame.to_user)
+        raise InputError(misses("The breaklines miss the points altogether", everything, data))
+    domain = hull_of(measured_places(data), data.rounding) if data.region is None else data.region
+    if len(away := np.flatnonzero(~shapely.dwithin(domain, lines, data.tolerance))):
+        data.notes.append(f"Left out {counted(len(away), 'breakline')} outside the domain, such as no. {away[0] + 1}.")
+    if bare := sum(np.isnan(line[:, 2]).any() for line in data.breaklines):
+        data.notes.append(f"Took the missing heights of {counted(bare, 'breakline')} from the data on both sides.")
+    (low, high), least, most = data.span, data.values.min(), data.values.max()
+    if max(least - low, high - most) > 2 * (most - least) > 0:
+        data.notes.append(
+            f"Caution: the breaklines' heights take the range from the points' {least:.6g} to {most:.6g} to "
+            f"{low:.6g} to {high:.6g}. Check their units, or give the lines without heights."
+        )
+
+
+def _only(data: Dataset, kept: Flags, where: str, remedy: str) -> Dataset:
+    if kept.all():
+        return data
+    left = np.append(~kept, False)[data.site_of_row]
+    data.notes.append(f"Left out {counted(left.sum(), 'point')} {where}: {data.source.name(np.flatnonzero(left))}.")
+    data = replace(data.subset(kept), outside=left if data.outside is None else left | data.outside)
+    _require_area(data, remedy)
+    if data.weights is not None:
+        data.weights = data.weights / data.weights.mean()
+    return data
+
+
+def _require_area(data: Dataset, remedy: str) -> None:
+    sites = data.sites
+    if len(sites) < 3 or np.linalg.matrix_rank(sites - sites.mean(axis=0), rtol=1e-9) < 2:
+        raise InputError(f"That leaves {counted(len(sites), 'site')}, but three are needed, not on one line. {remedy}")
+
+
+def _polygons(geometry: Any) -> Any:
+    parts = shapely.get_parts(geometry)
+    return shapely.multipolygons(parts[shapely.area(parts) > 0])
+
+
+def _drop_empty_parts(data: Dataset) -> None:
+    parts, places = shapely.get_parts(data.region), measured_places(data)
+    if len(parts) > 1:
+        used = np.unique(shapely.STRtree(shapely.points(places)).query(parts, "dwithin", data.tolerance)[0])
+        if empty := len(parts) - len(used):
+            data.notes.append(f"Left out {counted(empty, 'separate part')} of the boundary without any points.")
+            data.region = shapely.multipolygons(parts[used])
+
+
+def _mark_extrapolated(data: Dataset) -> None:
+    places, parts, beyond = measured_places(data), shapely.get_parts(data.region), []
+    places = places[covers(data.region, places, data.tolerance)] if data.breaklines else places
+    for part in parts:
+        own = places if len(parts) == 1 else places[covers(part, places, data.tolerance)]
+        corners = own[hull_chain(own, data.rounding)] if len(own) > 2 else own
+        beyond.extend(shapely.get_parts(part.difference(shapely.multipoints(corners).convex_hull)))
+    if beyond := [part for part in beyond if part.area > data.tolerance * part.length]:
+        area = shapely.MultiPolygon(beyond)
+        data.extrapolated = area
+        data.notes.append(
+            f"{100 * area.area / data.region.area:.3g}% of the area inside the boundary lies beyond the data's hull. "
+            "The values there are extrapolated."
+        )
+
+
+def _outline(data: Dataset, longest: float) -> Any:
+    """The union of the Delaunay triangles that have no longer edge."""
+    points = data.sites
+    if data.breaklines:
+        points = np.unique(measured_places(data), axis=0)
+    mesh = delaunay(points, hull_chain(points, data.rounding), 0.0)
+    corners = data.frame.unwarped(points)[mesh.triangles]
+    lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    kept = lengths <= longest + 4 * data.rounding
+    if not kept.any():
+        raise InputError(
+            f"No triangle has all its edges within max_edge, {longest:g}. Half of them have an edge longer than "
+            f"{np.median(lengths):.3g}: try three times that."
+        )
+    check_cancel()
+    part = Mesh(points, mesh.triangles[kept], 0.0)
+    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(points[part.side_ends(part.twins < 0)])))
+    # Each face is a piece of the outline or a hole. Walking round a piece counter-clockwise follows the mesh's sides.
+    sides = {(*tail, *head) for tail, head in points[part.side_ends(part.twins < 0)].tolist()}
+    firsts = [(*face.exterior.coords[0], *face.exterior.coords[1]) for face in shapely.orient_polygons(faces)]
+    return shapely.multipolygons(faces[[first in sides for first in firsts]])
