@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
+import shapely
 from matplotlib import cbook
 
 from surfacelab.engine.analysis.functions import franke, ramp_and_bump, valleys
@@ -71,6 +72,65 @@ def boreholes() -> None:
     write("boreholes.csv", remarks, "easting,northing,elevation,temperature", np.vstack(holes), "%.1f,%.1f,%.1f,%.2f")
 
 
+def site() -> None:
+    """A hillside with a level pad on fill and a V-shaped ditch. Point 140 was booked 3 m too low."""
+    random = np.random.default_rng(6)
+
+    def ground(places: np.ndarray) -> np.ndarray:
+        x, y = places.T
+        return 100 + 0.02 * x + 0.035 * y + 0.7 * np.sin(x / 21) * np.cos(y / 17)
+
+    def ring(west: float, south: float, east: float, north: float) -> np.ndarray:
+        corners = np.array([[west, south], [east, south], [east, north], [west, north], [west, south]], float)
+        return np.linspace(corners[:-1], corners[1:], 3, endpoint=False, axis=1).reshape(-1, 2)
+
+    top, toe = ring(62, 48, 98, 72), ring(55, 41, 105, 79)
+    east = np.linspace(0, 120, 13)
+    ditch = np.column_stack([east, 20 + 7 * np.sin(east / 24)])
+    banks = ditch + np.array([[[0, 4]], [[0, -4]]])
+    spots = np.mgrid[0:121:7.5, 0:91:7.5].reshape(2, -1).T
+    spots += random.uniform(-2.5, 2.5, spots.shape) * ((spots > 0) & (spots < [120, 90]))
+    works = shapely.union(shapely.Polygon(toe), shapely.LineString(ditch).buffer(4)).buffer(1.5)
+    spots, pad = spots[~shapely.contains_xy(works, *spots.T)], np.mgrid[68:93:12, 54:67:12].reshape(2, -1).T
+    features = [
+        ("TOP", top, np.full(len(top), 106.5)),
+        ("TOE", toe, ground(toe)),
+        ("DITCH", ditch, ground(ditch) - 1.6),
+        *(("BANK", bank, ground(bank)) for bank in banks),
+        ("PAD", pad, np.full(len(pad), 106.5)),
+        ("GND", spots, ground(spots)),
+    ]
+    rows: list[str] = []
+    breaklines = []
+    for name, places, heights in features:
+        numbers = [*range(len(rows) + 1, len(rows) + len(places) + 1)]
+        for number, (x, y), z in zip(numbers, places, heights + random.normal(0, 0.01, len(places)), strict=True):
+            rows.append(f"{number},{y + 5_000:.3f},{x + 2_000:.3f},{z - 3 * (number == 140):.3f},{name}\n")
+        if name not in ("PAD", "GND"):
+            breaklines.append("-".join(map(str, numbers + numbers[: name in ("TOP", "TOE")])) + "\n")
+    remark = "# Synthetic: a survey of a building pad and a ditch, in metres on a local grid. Point 140 is a blunder.\n"
+    (FOLDER / "site.csv").write_text(f"{remark}point,northing,easting,elevation,description\n{''.join(rows)}")
+    (FOLDER / "site.brk").write_text("".join(breaklines))
+
+
+def soil() -> None:
+    """A flood plain in the shape of a horseshoe. The zinc falls off with the distance from the river inside it."""
+    random, origin = np.random.default_rng(7), np.array([180_000, 331_000])
+    turns = np.radians(np.linspace(25, 335, 40))
+    rays = np.column_stack([np.cos(turns), 1.2 * np.sin(turns)])
+    inner, outer = 380 + 60 * np.sin(3 * turns), 1_150 + 130 * np.sin(4 * turns + 1)
+    outline = np.concatenate([outer[:, None] * rays, (inner[:, None] * rays)[::-1], outer[:1, None] * rays[:1]]).round()
+    sites = np.mgrid[-1_400:1_400:165, -1_600:1_600:165].reshape(2, -1).T
+    sites = (sites + random.uniform(-60, 60, sites.shape)).round()
+    sites = sites[shapely.contains_xy(shapely.Polygon(outline).buffer(-15), *sites.T)]
+    distances = shapely.distance(shapely.LineString(outline[40:80]), shapely.points(sites))
+    upstream = np.arctan2(-sites[:, 1], -sites[:, 0]) / np.pi
+    zinc = (12 + 900 * np.exp(-distances / 170 + upstream)) * random.lognormal(0, 0.35, len(sites))
+    remark = "Synthetic: zinc in the soil of a river's bend, in mg/kg. The coordinates stand for no real place."
+    write("soil.csv", [remark], "x,y,zinc", np.column_stack([sites + origin, zinc]), "%d,%d,%d")
+    write("soil_outline.csv", ["Synthetic: the outline of soil.csv."], "x,y", outline + origin, "%d,%d")
+
+
 if __name__ == "__main__":
     terrain()
     synthetic("franke.csv", "Franke's function", franke, [[0, 0], [1, 1]], 100)
@@ -80,3 +140,5 @@ if __name__ == "__main__":
     synthetic("ramp.csv", "function 6.3 of Schumaker and Speleers", ramp_and_bump, [[0, 0], [2, 1]], 400)
     plume()
     boreholes()
+    site()
+    soil()

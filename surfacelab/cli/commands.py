@@ -12,23 +12,25 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.cli.output import export_settings
+from surfacelab.cli.output import export_settings, named_inputs, with_points
 from surfacelab.cli.reading import read_file
-from surfacelab.cli.settings import check_early, named_file, parse_options
+from surfacelab.cli.settings import LINES, check_early, named_file, parse_options
 from surfacelab.engine.analysis.compare import Contest
 from surfacelab.engine.analysis.folds import checked_folds
 from surfacelab.engine.analysis.ranking import table
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
-from surfacelab.engine.fitting import AUTO
+from surfacelab.engine.fitting import AUTO, Fitted
 from surfacelab.engine.frame import box
 from surfacelab.engine.kinds import split_list
 from surfacelab.engine.options import Description
 from surfacelab.engine.schemes.registry import default_scheme
 from surfacelab.io.atomic import check_destination
+from surfacelab.io.crs import crs_title
 from surfacelab.io.export import chosen_format, export
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
+from surfacelab.model.lines import lines_for
 from surfacelab.model.recipe import fit_points, resolved
 
 Say = Callable[[str], None]
@@ -47,6 +49,7 @@ def info(arguments: Namespace, say: Say) -> None:
             "columns": points.names,
             "ranges": ranges,
             "gradients": points.gradients is not None,
+            "crs": points.crs,
             "notes": points.notes,
         }
         print(json.dumps(summary, indent=2))
@@ -55,28 +58,50 @@ def info(arguments: Namespace, say: Say) -> None:
     print(f"{arguments.file}: {counted(len(points.values), 'point')}{slopes}")
     for role, name, (least, most) in zip([*"xyz"[: len(low)], "value"], points.names, ranges, strict=True):
         print(f"  {role:5}  {name:{max(map(len, points.names))}}  {least:.12g} to {most:.12g}")
+    if points.crs:
+        print(f"  crs    {crs_title(points.crs)}")
 
 
 def fit(arguments: Namespace, say: Say) -> None:
     # All that can be refused without the data is, before the slow steps.
     output, settings = arguments.output, export_settings(arguments)
 
-    def planned(dim: int) -> tuple[str, dict[str, Any]]:
+    def check(dim: int) -> None:
         chosen_format(output, dim, **settings)
         check_destination(output)
+
+    points, surface = fitted(arguments, say, check=check, output=output)
+    written, *notes = export(surface, output, **with_points(settings, arguments, points))
+    say(written)
+    _tell(notes, say)
+
+
+def fitted(
+    arguments: Namespace,
+    say: Say,
+    file: Path | None = None,
+    *,
+    check: Callable[[int], None] = lambda dim: None,
+    output: Path | None = None,
+) -> tuple[Points, Fitted]:
+    """Read and fit as the flags say. `check` may refuse a dimension, and `output` must be none of the inputs."""
+
+    def planned(dim: int) -> tuple[str, dict[str, Any]]:
+        check(dim)
         scheme = default_scheme(dim) if arguments.scheme is None else arguments.scheme
         return scheme, parse_options(arguments.set, scheme, dim)
 
     check_early(arguments, planned)
-    points = read_file(arguments, arguments.file)
+    points = read_file(arguments, file or arguments.file)
     with _naming(points):
         scheme, typed = planned(points.sites.shape[1])
     options = _with_files(typed, arguments, points)
-    sources = [points.path, *(bound.path for bound in options.get("bounds") or () if isinstance(bound, Points))]
-    sources += filter(None, [named_file(typed.get("extra_values"))])
-    if output.exists() and any(map(output.samefile, sources)):
-        raise InputError(f"{output} is the input file. Choose another name for the output.")
-    _tell(points.notes, say)
+    if output is not None and output.exists():
+        sources = [points.path, *(bound.path for bound in options.get("bounds") or () if isinstance(bound, Points))]
+        sources += [*filter(None, map(named_file, typed.values())), *named_inputs(arguments)]
+        if any(source.exists() and output.samefile(source) for source in sources):
+            raise InputError(f"{output} is the input file. Choose another name for the output.")
+    _tell(_file_notes(points, options), say)
     if scheme == AUTO:
         with _naming(points):
             contest = _contest(points, options)
@@ -84,9 +109,7 @@ def fit(arguments: Namespace, say: Say) -> None:
     else:
         surface = fit_points(points, scheme, options)
     _tell(surface.notes, say)
-    written, *notes = export(surface, output, **settings)
-    say(written)
-    _tell(notes, say)
+    return points, surface
 
 
 def compare(arguments: Namespace, say: Say) -> None:
@@ -96,7 +119,7 @@ def compare(arguments: Namespace, say: Say) -> None:
     with _naming(points):
         typed = parse_options(arguments.set, AUTO, points.sites.shape[1])
     options = _with_files(typed, arguments, points)
-    _tell(points.notes, say)
+    _tell(_file_notes(points, options), say)
     with _naming(points):
         ranking = _contest(points, options, folds=arguments.folds, blocks=arguments.blocks).ranking()
     _tell(ranking.notes, say)
@@ -105,7 +128,7 @@ def compare(arguments: Namespace, say: Say) -> None:
         summary = {
             "file": str(arguments.file),
             "ranking": [*map(asdict, scores)],
-            "notes": points.notes + ranking.notes,
+            "notes": _file_notes(points, options) + ranking.notes,
         }
         # An infinite bound is no bound, and JSON has no word for it.
         print(json.dumps(json.loads(json.dumps(summary), parse_constant=lambda _: None), indent=2))
@@ -147,7 +170,14 @@ def _with_files(options: dict[str, Any], arguments: Namespace, points: Points) -
         options["weights"] = _read_column(weights.removeprefix("column:"), arguments, points)
     if path := named_file(options.get("extra_values")):
         options["extra_values"] = _read_extra_values(path, arguments)
+    for name in LINES:
+        if path := named_file(options.get(name)):
+            options[name] = lines_for(path, name, points, options.get("crs"))
     return options
+
+
+def _file_notes(points: Points, options: dict[str, Any]) -> list[str]:
+    return [*points.notes, *(note for name in LINES for note in getattr(options.get(name), "notes", ()))]
 
 
 def _read_extra_values(path: Path, arguments: Namespace) -> Floats:

@@ -10,6 +10,10 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.kinds import split_list
 from surfacelab.engine.schemes.registry import find_scheme, schemes_for
+from surfacelab.io.crs import checked_crs
+
+LINES = "boundary", "breaklines"
+_SOME_LINES = [[(0, 0), (1, 0), (0, 1)]]
 
 
 def check_early(arguments: Namespace, check: Callable[[int], Any]) -> None:
@@ -34,17 +38,29 @@ def parse_options(settings: list[str], scheme: str, dim: int) -> dict[str, Any]:
         if not equals:
             raise InputError(f"--set takes KEY=VALUE, such as bounds=0,none, not '{setting}'.")
         kind = (chosen.description_of(name, scheme) if chosen else description_of(name, dim)).kind
-        options[name] = text if name == "extra_values" and named_file(text) else kind.parse(text)
+        options[name] = text if name in ("extra_values", *LINES) and named_file(text) else kind.parse(text)
+        if (
+            name in LINES
+            and isinstance(options[name], str)
+            and not named_file(text)
+            and Path(text).suffix[1:].isalpha()
+        ):
+            options[name] = f"file:{text}"
+    if options.get("crs") is not None:
+        checked_crs(options["crs"])
     # What names a file or a column is checked once that has been read.
     later = {
         "bounds": isinstance(bounds := options.get("bounds"), tuple) and any(isinstance(b, str) for b in bounds),
         "weights": str(options.get("weights")).startswith("column:"),
         "extra_values": named_file(options.get("extra_values")) is not None,
     }
+    # Some lines stand in for a file's, so that the options that need them, or exclude them, are checked now.
+    standing = {name: _SOME_LINES for name in LINES if named_file(options.get(name))}
     if scheme == AUTO:
         options = stated(options, dim)
         scheme = schemes_taking(options, [], dim)[0]
-    find_scheme(scheme, dim).options.checked({name: v for name, v in options.items() if not later.get(name)}, scheme)
+    now = {name: value for name, value in options.items() if not later.get(name)}
+    find_scheme(scheme, dim).options.checked(now | standing, scheme)
     return options
 
 

@@ -255,6 +255,9 @@ class Region(Polygon):
 class Polylines(Polygon):
     form = "file:PATH"
 
+    def parse(self, text: str) -> Any:
+        return None if text.strip().lower() in ("", "none") else text
+
     def check(self, value: Any) -> Any:
         if isinstance(value, list | tuple) and not value:
             return None

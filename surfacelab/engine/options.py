@@ -32,7 +32,7 @@ class Description:
     label: str
     help: str
     panel: str | None
-    """Where the window shows it: "lines", "outline", "partition", "scheme", "coordinates", "more" or nowhere."""
+    """Where the window shows it: "lines", "partition", "scheme", "coordinates", "more" or nowhere."""
 
 
 def option(default: Any, kind: Kind, label: str, help: str, panel: str | None = "scheme") -> Any:
@@ -73,7 +73,7 @@ class Options:
         "Longest edge",
         "Make the outline follow the data, by dropping every triangle that has a longer edge (after scaling). Try "
         "three to five times the spacing of the points.",
-        "outline",
+        "coordinates",
     )
 
     duplicates: str = option(

@@ -9,9 +9,15 @@ import numpy as np
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import Fitted, fit_lines
+from surfacelab.engine.options import BREAKLINES
 from surfacelab.engine.schemes.registry import schemes_for
+from surfacelab.io.crs import checked_crs
 from surfacelab.io.points import Points
+from surfacelab.model.lines import followed
 from surfacelab.model.sheet import Sheet
+
+NOT_OF_A_BOUND = "bounds", *BREAKLINES
+"""The options that a bounding surface does not share. The breaklines' heights are not its own."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +40,12 @@ def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[st
     The weights may be `Points` from another column of the same file, and the extra values those of any.
     """
     settings = dict(options)
-    if points.crs and settings.get("crs") is None:
-        settings["crs"] = points.crs
+    if crs := options.get("crs") or points.crs:
+        settings["crs"] = checked_crs(crs) if options.get("crs") else crs
+    if isinstance(lines := options.get("breaklines"), tuple):
+        settings["breaklines"] = followed(lines, points)[0]
+        if not settings["breaklines"]:
+            settings = {name: value for name, value in settings.items() if name not in BREAKLINES}
     if points.gradients is not None and uses_gradients(points, scheme, options):
         settings.setdefault("gradients", points.gradients)
     if isinstance(column := settings.get("weights"), Points):
@@ -43,7 +53,7 @@ def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[st
     if isinstance(extra := settings.get("extra_values"), Points):
         settings["extra_values"] = np.column_stack([extra.sites, extra.values])
     if isinstance(bounds := settings.get("bounds"), tuple):
-        shared = {name: value for name, value in options.items() if name != "bounds"}
+        shared = {name: value for name, value in options.items() if name not in NOT_OF_A_BOUND}
         settings["bounds"] = tuple(fit_points(b, scheme, shared) if isinstance(b, Points) else b for b in bounds)
     return settings
 
@@ -62,6 +72,8 @@ def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Fitte
         surface = fit_lines(points.sites, points.values, scheme, settings, points.lines)
     except InputError as error:
         raise InputError(f"{points.path.name}: {error}") from None
+    if isinstance(lines := options.get("breaklines"), tuple):
+        surface.notes[:0] = followed(lines, points)[1]
     if points.gradients is not None and not uses_gradients(points, scheme, options):
         surface.notes.append(f"This {scheme} fit does not use the file's gradients.")
     for given, fitted in zip(options.get("bounds") or (), settings.get("bounds") or (), strict=True):

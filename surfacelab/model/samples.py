@@ -7,6 +7,9 @@ from typing import Any
 
 from surfacelab.engine.schemes.registry import DEFAULT_SCHEME
 from surfacelab.engine.solid.registry import DEFAULT_VOLUME_SCHEME
+from surfacelab.io.read import read_points
+from surfacelab.model.lines import loaded
+from surfacelab.model.sheet import Sheet
 
 
 @dataclass(frozen=True)
@@ -14,9 +17,18 @@ class Sample:
     title: str
     file: str
     about: str
-    options: Mapping[str, Any] = field(default_factory=dict)
+    settings: Mapping[str, Any] = field(default_factory=dict)
     scheme: str = DEFAULT_SCHEME
     columns: tuple[int, ...] | None = None
+    lines: Mapping[str, str] = field(default_factory=dict)
+    """The file of its boundary or its breaklines, by option."""
+
+    @property
+    def options(self) -> dict[str, Any]:
+        options = dict(self.settings)
+        for name, file in self.lines.items():
+            options[name] = loaded(self.path.with_name(file), name, Sheet.of(read_points(self.path)), None)[0]
+        return options
 
     @property
     def path(self) -> Path:
@@ -47,6 +59,19 @@ SAMPLES = (
         "noisy.csv",
         "Synthetic: Franke's test function at 2,000 points, with normal noise of σ = 0.05.",
         scheme="least-squares",
+    ),
+    Sample(
+        "Site survey (synthetic)",
+        "site.csv",
+        "Synthetic: a survey of a building pad and a ditch, with breaklines. One shot is a blunder: see Suspects.",
+        lines={"breaklines": "site.brk"},
+    ),
+    Sample(
+        "Soil zinc (synthetic)",
+        "soil.csv",
+        "Synthetic: skewed concentrations in a river's bend, fitted inside their outline with a lower bound of 0.",
+        {"bounds": (0.0, None)},
+        lines={"boundary": "soil_outline.csv"},
     ),
     Sample(
         "Plume, in 3D (synthetic)",

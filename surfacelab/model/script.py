@@ -1,14 +1,16 @@
 """A Python script that makes a fit again, with the public interface alone."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.options import BREAKLINES
 from surfacelab.engine.progress import check_cancel, stage
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
-from surfacelab.model.recipe import Fit, uses_gradients, weights_for
+from surfacelab.model.recipe import NOT_OF_A_BOUND, Fit, resolved, uses_gradients, weights_for
 from surfacelab.model.sheet import INCLUDED, Sheet
 
 
@@ -20,15 +22,22 @@ def script_for(fit: Fit) -> str:
     options = {
         name: repr(value)
         for name, value in fit.options.items()
-        if not isinstance(value, Points) and name not in ("bounds", "weights")
+        if not isinstance(value, Points) and name not in ("bounds", "weights", "boundary", "crs", *BREAKLINES)
     }
+    shared = {name: fit.options[name] for name in ("boundary", "crs", *BREAKLINES) if name in fit.options}
+    shared = resolved(replace(sheet.points, gradients=None), fit.scheme, shared)
+    for name, value in shared.items():
+        options[name] = name if name in ("boundary", "breaklines") else repr(value)
+        if options[name] == name:
+            lines.append(f"{name} = {_polylines(value)}")
     if isinstance(extra := fit.options.get("extra_values"), Points):
         lines += _table("extra", extra)
         options["extra_values"] = "extra[:, :4]"
     if bounds := fit.options.get("bounds"):
         for name, bound in zip(("low", "high"), bounds, strict=True):
             if isinstance(bound, Points):
-                lines += [*_table(f"{name}_table", bound), _call(name, f"{name}_table", bound, fit, options)]
+                own = {key: text for key, text in options.items() if key not in NOT_OF_A_BOUND}
+                lines += [*_table(f"{name}_table", bound), _call(name, f"{name}_table", bound, fit, own)]
         items = (name if isinstance(b, Points) else _number(b) for name, b in zip(("low", "high"), bounds, strict=True))
         options["bounds"] = f"({', '.join(items)})"
     if isinstance(column := fit.options.get("weights"), Points):
@@ -76,6 +85,11 @@ def _rows(cells: Any) -> str:
         check_cancel()
         lines.append(f"    {row.tolist()},\n")
     return f"[\n{''.join(lines)}]"
+
+
+def _polylines(lines: Any) -> str:
+    rows = (", ".join(f"({', '.join(map(_number, vertex))})" for vertex in np.asarray(line).tolist()) for line in lines)
+    return "[\n" + "".join(f"    [{row}],\n" for row in rows) + "]"
 
 
 def _number(value: float | None) -> str:

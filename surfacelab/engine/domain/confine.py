@@ -13,7 +13,7 @@ from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.frame import box
 from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
 from surfacelab.engine.mesh.mesh import Mesh
-from surfacelab.engine.mesh.region import mapped
+from surfacelab.engine.mesh.region import mapped, misplaced
 from surfacelab.engine.options import Options
 from surfacelab.engine.progress import check_cancel, stage
 
@@ -71,20 +71,6 @@ def hull_of(points: Floats, rounding: float) -> Any:
 def misses(fault: str, lines: Any, data: Dataset) -> str:
     """The message for a shapely geometry, in the user's coordinates, that lies elsewhere than the data."""
     return misplaced(fault, np.reshape(lines.bounds, (2, 2)), np.array(box(data.frame.to_user(data.sites))))
-
-
-def misplaced(fault: str, lines: Floats, points: Floats) -> str:
-    """From the (2, 2) lowest and highest corners of each."""
-
-    def spans(corners: Floats) -> str:
-        return "x {:.8g} to {:.8g} and y {:.8g} to {:.8g}".format(*corners.T.ravel())
-
-    def meets(other: Floats) -> bool:
-        return bool((other[0] <= points[1]).all() and (other[1] >= points[0]).all())
-
-    swapped = meets(lines[:, ::-1]) and not meets(lines)
-    remedy = "x and y seem to be swapped in one of them" if swapped else "Check that both use one coordinate system"
-    return f"{fault}: the lines span {spans(lines)}, and the points {spans(points)}. {remedy}."
 
 
 def _local_lines(data: Dataset, lines: list[Floats]) -> list[Floats]:

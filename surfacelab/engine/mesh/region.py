@@ -75,6 +75,20 @@ def mapped(region: Any, change: Callable[[Floats], Floats]) -> Any:
     return shapely.make_valid(shapely.transform(region, change), method="structure", keep_collapsed=False)
 
 
+def misplaced(fault: str, lines: Floats, points: Floats) -> str:
+    """The message for lines that lie elsewhere than the points, from the (2, 2) lowest and highest corners of each."""
+
+    def spans(corners: Floats) -> str:
+        return "x {:.8g} to {:.8g} and y {:.8g} to {:.8g}".format(*corners.T.ravel())
+
+    def meets(other: Floats) -> bool:
+        return bool((other[0] <= points[1]).all() and (other[1] >= points[0]).all())
+
+    swapped = meets(lines[:, ::-1]) and not meets(lines)
+    remedy = "x and y seem to be swapped in one of them" if swapped else "Check that both use one coordinate system"
+    return f"{fault}: the lines span {spans(lines)}, and the points {spans(points)}. {remedy}."
+
+
 def _joined(pieces: list[Floats]) -> list[Floats]:
     """CAD outlines often come in pieces. They are joined if every open end meets another."""
     import shapely

@@ -8,10 +8,12 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
 
 from surfacelab.engine import options
+from surfacelab.engine.errors import InputError
 from surfacelab.gui.files import ask_for_table
 from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.gui.numbers import typed_number
-from surfacelab.gui.widgets import Combo, caption, drop_down, form, tip
+from surfacelab.gui.widgets import Combo, caption, drop_down, form, label, tip
+from surfacelab.io.crs import crs_title
 from surfacelab.io.points import Points
 from surfacelab.model.document import Document
 
@@ -136,6 +138,56 @@ class NumberEditor(Editor):
 
     def display(self, value: Any, default: Any) -> None:
         self.field.display(value)
+
+
+class LengthEditor(NumberEditor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.field.setPlaceholderText("off")
+
+
+class AnisotropyEditor(Editor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.fields = NumberField("ratio"), NumberField("angle")
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        for field, unit in zip(self.fields, ("× at", "°"), strict=True):
+            field.setAccessibleName(f"Anisotropy {field.placeholderText()}")
+            field.committed.connect(self._commit)
+            row.addWidget(field)
+            row.addWidget(label(unit, wrap=False))
+        self._rows.addRow(row)
+
+    def display(self, value: Any, default: Any) -> None:
+        for field, part in zip(self.fields, value or (None, None), strict=True):
+            field.display(part)
+
+    def _commit(self) -> None:
+        ratio, angle = (field.value for field in self.fields)
+        self.edited.emit(None if ratio is None else (ratio, angle or 0.0))
+
+
+class CrsEditor(Editor):
+    """Its text is checked with the fit."""
+
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.field, self.name = NumberField(""), label(muted=True)
+        self._rows.addRow(self.field)
+        self._rows.addRow(self.name)
+        self.field.committed.connect(lambda: self.edited.emit(self.field.text().strip() or None))
+
+    def display(self, value: Any, default: Any) -> None:
+        own = None if self._document.source is None else self._document.source.crs
+        self.field.display(value)
+        self.field.setCursorPosition(0)
+        self.field.setPlaceholderText("from the file" if own else "such as EPSG:32633")
+        try:
+            self.name.setText(crs_title(value or own) if value or own else "")
+        except InputError:
+            self.name.setText("Not a known system")
+        self._rows.setRowVisible(self.name, bool(self.name.text()))
 
 
 class BoundsEditor(Editor):

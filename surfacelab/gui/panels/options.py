@@ -25,6 +25,9 @@ def _editor_type(kind: kinds.Kind) -> type[Editor]:
         kinds.Bounds: editors.BoundsEditor,
         kinds.Polygon: editors.PolygonEditor,
         ExtraValues: editors.ExtraValuesEditor,
+        kinds.Length: editors.LengthEditor,
+        kinds.Anisotropy: editors.AnisotropyEditor,
+        kinds.Crs: editors.CrsEditor,
         kinds.Weights: WeightsEditor,
     }
     return types.get(type(kind), editors.NumberEditor)
@@ -62,3 +65,5 @@ class OptionsForm(QWidget):
                     editor.add_to(self._rows, description.label)
         for name, editor in self.editors.items():
             editor.display(document.settings.get(name), getattr(options(), name))
+        if "thin_by" in self.editors:
+            self._rows.setRowVisible(self.editors["thin_by"], "thin" in document.settings)

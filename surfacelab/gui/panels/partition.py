@@ -4,8 +4,9 @@ from surfacelab.engine.mesh.partition import Split
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.appearance import VIEWS, Appearance
 from surfacelab.gui.overlays import Overlays
+from surfacelab.gui.panels.lines import LinesPanel
 from surfacelab.gui.panels.options import OptionsForm
-from surfacelab.gui.widgets import Combo, Section, caption, form, label, tip
+from surfacelab.gui.widgets import Combo, Fold, Section, caption, form, label, tip
 from surfacelab.model.document import Document
 
 _SPLITS = {
@@ -23,14 +24,25 @@ class PartitionPanel(Section):
         tip(self.split, "The partition to draw and measure. The scheme decides which one the surface is built on.")
         self.summary = label(muted=True)
         self.options = OptionsForm(document, "partition")
+        self.lines, self.more = LinesPanel(document), OptionsForm(document, "coordinates")
+        self.fold = Fold("", self.more)
         rows = self._rows = form()
         rows.addRow(caption("View"), self.split)
         self.body.addLayout(rows)
-        self.body.addWidget(self.summary)
-        self.body.addWidget(self.options)
+        for widget in (self.summary, self.lines, self.options, self.fold, self.more):
+            self.body.addWidget(widget)
 
         self.split.activated.connect(self._choose)
         overlays.partition_changed.connect(self._refresh)
+        document.options_changed.connect(self._follow_options)
+
+    def _follow_options(self) -> None:
+        """The fold's title says if it hides a setting that is in force."""
+        document = self._document
+        self.lines.setVisible(document.dim == 2)
+        count = len((self.more.editors.keys() - {"thin_by"}) & document.options.keys())
+        title = "Edges, anisotropy, thinning, CRS" if document.dim == 2 else "Coordinate system"
+        self.fold.setText(title + f" ({count})" * bool(count))
 
     def _choose(self) -> None:
         self._overlays.set_split(self.split.value)

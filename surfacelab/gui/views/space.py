@@ -35,7 +35,10 @@ _LAYER_OF = {
     "fine": "partition",
     "net": "net",
     "knots": "net",
+    "boundary": "surface",
+    "breaklines": "surface",
 }
+LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30"}
 _EYE = np.array([-0.36, -0.76, 0.54])  # from the south-south-west, so that north is up as on the map
 
 
@@ -48,6 +51,7 @@ class SpaceView(QWidget):
         self._has_wires = self._is_bare = self._is_new = False
         self._placing = np.zeros((3, 3))
         self._colours: object = None
+        self._outlines: dict[str, Floats] = {}
         self._twin: SpaceView | None = None
         self._wanted: list[list[float]] | None = None
         self._document, self._appearance, self._overlays = document, appearance, overlays
@@ -101,6 +105,13 @@ class SpaceView(QWidget):
     def sight(self, position: QPointF) -> Floats:
         """(2, 3) the near and far ends of the line of sight through a pixel, in the user's coordinates."""
         return self._sight(position.x(), position.y()) / self.factors + self._centre
+
+    def show_outlines(self, outlines: dict[str, Floats]) -> None:
+        """(p, 2, 3) segments for each of `LINE_COLOURS`."""
+        self._outlines = outlines
+        for name in LINE_COLOURS:
+            self._set_lines(name, outlines.get(name, np.empty((0, 2, 3))), 2.5)
+        self._redraw()
 
     def set_title(self, text: str) -> None:
         self._title.setText(text)
@@ -160,6 +171,7 @@ class SpaceView(QWidget):
             "selected": SELECTED_COLOUR,
             "net": NET_COLOUR,
             "knots": NET_COLOUR,
+            **LINE_COLOURS,
         }
         for name, actor in actors.items():
             shade = QColor(shades.get(name, ink))
@@ -256,6 +268,8 @@ class SpaceView(QWidget):
         self._set_dots("helpers", scene.helpers, 5)
         if moved:
             self._set_lines("floor", floor_lines(scene))
+        if moved and self._outlines:
+            self.show_outlines(self._outlines)
         self._show_wires()
         if self._framed and moved:
             self.frame()
@@ -321,13 +335,13 @@ class SpaceView(QWidget):
         self._set_dots("knots", net.knots if net else nothing[:, 0], 4 if net and len(net.knots) < 2_000 else 2)
         self._redraw()
 
-    def _set_lines(self, name: str, lines: Floats) -> None:
+    def _set_lines(self, name: str, lines: Floats, width: float = 1) -> None:
         count, steps, _ = lines.shape
         cells = np.column_stack([np.full(count, steps), np.arange(count * steps).reshape(count, steps)])
         self._set(
             name, pv.PolyData(self.to_world(lines.reshape(-1, 3)), lines=cells.ravel()) if count else pv.PolyData()
         )
-        self._actors[name].prop.line_width = self.devicePixelRatioF()
+        self._actors[name].prop.line_width = width * self.devicePixelRatioF()
 
     def _set_dots(self, name: str, points: Floats, size: float) -> None:
         actor = self._actors[name]

@@ -1,0 +1,54 @@
+"""Shows the boundary and the breaklines in both views, and hatches the extrapolated area on the map."""
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QObject, Qt
+from PySide6.QtGui import QBrush, QColor, QPainterPath, QPen
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from surfacelab.engine.surface import Surface
+from surfacelab.gui.views.space import LINE_COLOURS, SpaceView
+from surfacelab.model.document import Document
+from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.outlines import Drawing, drawing
+
+
+class Outlines(QObject):
+    def __init__(self, document: Document, plot: pg.PlotWidget, space: SpaceView, post: Post) -> None:
+        super().__init__(plot)
+        self._document, self._space = document, space
+        self.worker, self.shown = Worker(post), Drawing()
+        self._hatch = QGraphicsPathItem()
+        self._hatch.setPen(QPen(Qt.PenStyle.NoPen))
+        self._hatch.setBrush(QBrush(QColor(255, 255, 255, 170), Qt.BrushStyle.BDiagPattern))
+        self._curves = {
+            name: pg.PlotCurveItem(connect="pairs", antialias=True, pen=pg.mkPen(colour, width=1.6))
+            for name, colour in LINE_COLOURS.items()
+        }
+        for item in (self._hatch, *self._curves.values()):
+            plot.getViewBox().addItem(item, ignoreBounds=True)
+
+        # A line is shown even while the fit refuses it, since that is when the user needs to see it.
+        for event in (document.scene_changed, document.options_changed):
+            event.connect(self._follow)
+
+    def _follow(self) -> None:
+        document, scene = self._document, self._document.scene
+        options, points = document.options, document.points
+        surface = scene.surface if scene and isinstance(scene.surface, Surface) else None
+        if points is not None and (options.keys() & LINE_COLOURS or (surface and surface.extrapolated)):
+            self.worker.start(lambda: drawing(options, points, surface), self._show, document.fail)
+            return
+        self.worker.cancel()
+        if self.shown.flat or self.shown.extrapolated:
+            self._show(Drawing())
+
+    def _show(self, shown: Drawing) -> None:
+        self.shown = shown
+        for name, curve in self._curves.items():
+            curve.setData(*shown.flat.get(name, np.empty(0)).reshape(-1, 2).T, connect="pairs")
+        path = QPainterPath()
+        for ring in shown.extrapolated:
+            path.addPath(pg.arrayToQPath(*ring.T))
+        self._hatch.setPath(path)
+        self._space.show_outlines(shown.draped)
