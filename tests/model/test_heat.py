@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -5,6 +6,7 @@ import pytest
 
 import surfacelab as sl
 from surfacelab.io.points import Points
+from surfacelab.io.sources.grid import Grid
 from surfacelab.model.heat import Colouring, measure
 from surfacelab.model.recipe import Fit, fit_points
 from surfacelab.model.sheet import Sheet
@@ -77,3 +79,19 @@ def test_bounds_cut_slopes_only_where_the_surface_would_have_left_the_range():
 def test_says_what_is_missing(colouring, message):
     with pytest.raises(sl.InputError, match=message):
         measure(colouring, fitted(SITES[:, 0]))
+
+
+def test_a_reference_grid_is_compared_at_its_own_nodes():
+    x, y = np.meshgrid(np.arange(-0.45, 1.5, 0.1), np.arange(0.1, 1, 0.2))
+    values = np.where(x < 0.1, np.nan, x * y)
+    grid = Grid(values, np.array([-0.45, 0.1]), np.diag([0.1, 0.2]), Path("truth.grd"))
+    fit = fitted(SITES[:, 0])
+    heat = measure(Colouring("grid", grid=grid), fit)
+    errors = (x - x * y)[(x > 0.1) & (x < 1)]
+    expected = {"RMS": np.sqrt(np.mean(errors**2)), "Mean": errors.mean(), "Maximum": errors.max()}
+    assert figures(heat) == pytest.approx(expected, 1e-3) and "at 45 nodes" in heat.summary
+    np.testing.assert_allclose(heat.at(np.array([[0.52, 0.33], [0.1, 0.5]])), [0.52 * 0.67, np.nan])
+    with pytest.raises(sl.InputError, match="No node"):
+        measure(Colouring("grid", grid=replace(grid, origin=grid.origin + 10)), fit)
+    with pytest.raises(sl.InputError, match="RD New"):
+        measure(Colouring("grid", grid=replace(grid, crs="EPSG:28992")), fitted(SITES[:, 0], crs="EPSG:32633"))

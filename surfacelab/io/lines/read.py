@@ -1,6 +1,7 @@
 """From a file in any format to clean lines in the points' coordinates."""
 
 import os
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -82,6 +83,8 @@ def _features(path: Path, points: Points | None) -> Features:
         other = format.title if format else other_format(head, text)
         if other or is_binary(text):
             raise InputError(f"this is {other or 'a binary file'}, from which no lines can be read. {_REMEDY}")
+        if not head.startswith(b"PK") and not re.search(r"\d", text):
+            raise InputError(f"the file {'holds no numbers' if text.strip() else 'is empty'}. {_REMEDY}")
         rows = text.split("\n")
         if is_numbered(rows) or (path.suffix.lower() == ".brk" and is_numbered(rows, surely=False)):
             return read_numbered(rows, points)

@@ -11,6 +11,7 @@ from typing import Any
 import ezdxf
 import numpy as np
 from ezdxf import recover
+from ezdxf.lldxf.validator import is_binary_dxf_file
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import counted, listed
@@ -58,10 +59,11 @@ def read_dxf(path: Path) -> Features:
 
 def _drawing(path: Path) -> Any:
     try:
-        return ezdxf.readfile(path)
+        if len((drawing := ezdxf.readfile(path)).modelspace()) or is_binary_dxf_file(str(path)):
+            return drawing
     except (OSError, ValueError, StopIteration, ezdxf.DXFError):
         pass  # An editor may have saved it again in its own way, or a small program have left parts out.
-    text = whole_text(path).strip() + "\n"
+    text = "".join(line.strip() + "\n" for line in whole_text(path).strip().split("\n"))
     if not text.endswith("EOF\n"):
         raise ValueError("it does not end with EOF")
     try:

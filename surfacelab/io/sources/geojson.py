@@ -15,7 +15,10 @@ from surfacelab.engine.progress import check_cancel
 from surfacelab.io.crs import WGS84, named_crs, sidecar_crs
 from surfacelab.io.sources.features import Features
 from surfacelab.io.sources.recognise import whole_text
+from surfacelab.io.table.table import brief
 
+_NAMES = "Feature FeatureCollection GeometryCollection Point MultiPoint LineString MultiLineString Polygon MultiPolygon"
+_TYPES = {name.lower(): name for name in _NAMES.split()}
 _GAP = re.compile(r"[\s\x1e]*")
 
 
@@ -42,7 +45,9 @@ def read_geojson(path: Path) -> Features:
 def add_geometry(found: Features, item: Mapping[str, Any] | None, attributes: Mapping[str, Any]) -> None:
     """`item` is any GeoJSON object."""
     check_cancel()
-    kind = None if item is None else item["type"]
+    kind = None if item is None else _TYPES.get(str(item["type"]).strip().lower())
+    if item is not None and kind is None:
+        raise InputError(f'"{brief(str(item["type"]))}" is no type of GeoJSON. Correct it, or export the file again.')
     if item is not None and kind in ("FeatureCollection", "GeometryCollection"):
         for part in item["features" if kind == "FeatureCollection" else "geometries"]:
             add_geometry(found, part, attributes)
@@ -57,11 +62,9 @@ def add_geometry(found: Features, item: Mapping[str, Any] | None, attributes: Ma
             found.attributes.append(attributes)
     elif kind in ("LineString", "MultiLineString"):
         found.lines += map(_vertices, [places] if kind == "LineString" else places)
-    elif kind in ("Polygon", "MultiPolygon"):
+    else:
         for rings in [places] if kind == "Polygon" else places:
             found.lines += (closed(_vertices(ring)) for ring in rings)
-    else:
-        found.others[f"of the type {str(kind)[:30]}"] += 1
 
 
 def closed(ring: Floats) -> Floats:

@@ -37,9 +37,10 @@ _SIGNATURES = (
     (rb"\0\0\x27\x0a", Format.SHAPEFILE),
     (rb"AutoCAD Binary DXF", Format.DXF),
     (rb"(\xef\xbb\xbf)?ply\s+(comment[^\n]*\s+)*format\s", Format.PLY),
-    (rb"(\xef\xbb\xbf)?\s*((<\?xml[^>]*>\s*)?(<!--.{0,500}?-->\s*)?<VTKFile|# vtk DataFile)", Format.VTK),
+    (rb"(<\?xml[^>]*>\s*)?<VTKFile|# vtk DataFile", Format.VTK),
 )
 _OPENINGS = (
+    (r"(<\?xml[^>]*>\s*)?(<!--.{0,500}?-->\s*)?<VTKFile|#\s*vtk\sDataFile", Format.VTK),
     (r"DSAA\s", Format.SURFER_TEXT),
     (r"(ncols|nrows)[ \t]+\d+\s+(ncols|nrows|[xy]ll\w+)\s", Format.ESRI),
     (r"(999[ \t]*\n[^\n]*\n\s*)*0[ \t]*\n\s*SECTION\s", Format.DXF),

@@ -5,16 +5,17 @@ from pathlib import Path
 
 import numpy as np
 import pyvista as pv
+from vtkmodules import vtkIOXML
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
-from vtkmodules.vtkIOXML import vtkXMLGenericDataObjectReader
 
 from surfacelab.engine.errors import InputError, listed
 from surfacelab.io.points import as_texts
 from surfacelab.io.sources.fields import Fields
+from surfacelab.io.sources.recognise import whole_text
 from surfacelab.io.table import limits
 from surfacelab.io.table.table import brief
 
-_SINGLE = (b"PolyData", b"UnstructuredGrid", b"StructuredGrid", b"RectilinearGrid", b"ImageData")
+_SINGLE = ("PolyData", "UnstructuredGrid", "StructuredGrid", "RectilinearGrid", "ImageData")
 
 
 def read_vtk(path: Path, head: bytes) -> Fields:
@@ -42,20 +43,22 @@ def read_vtk(path: Path, head: bytes) -> Fields:
 
 def _data_set(path: Path, head: bytes) -> pv.DataSet:
     """The reader goes by the content, where pyvista's would go by the extension."""
-    if xml := re.search(rb"""<VTKFile[^>]*?\stype=["'](\w+)""", head[:4000]):
-        if xml[1] not in _SINGLE:
+    # Text that an editor has saved in its own way is put back into the one form that VTK reads.
+    is_text = head.startswith((b"\xff\xfe", b"\xfe\xff")) or re.search(rb"[\r\n]\s*ASCII\s", head[:600], re.IGNORECASE)
+    content = (whole_text(path).replace("\xa0", " ").lstrip() + "\n").encode() if is_text else None
+    if xml := re.search(rb"""<VTKFile[^>]*?\stype=["'](\w+)""", (content or head)[:4000]):
+        if xml[1].decode() not in _SINGLE:
             raise InputError("this VTK file only lists other files. Open one of them, or merge them into a .vtu file.")
-        reader = vtkXMLGenericDataObjectReader()
-        reader.SetFileName(str(path))
+        reader = getattr(vtkIOXML, f"vtkXML{xml[1].decode()}Reader")()
     else:
         reader = vtkDataSetReader()
         for kind in ("Scalars", "Vectors", "Normals", "Tensors", "ColorScalars", "TCoords", "Fields"):
             getattr(reader, f"ReadAll{kind}On")()
-        content = path.read_bytes().removeprefix(b"\xef\xbb\xbf").lstrip()
-        if re.match(rb"(.*\n){2}\s*ASCII", content, re.IGNORECASE):
-            content += b"\n"  # The reader loses a last number that nothing follows.
+    if content is None:
+        reader.SetFileName(str(path))
+    else:
         reader.ReadFromInputStringOn()
-        reader.SetBinaryInputString(content, len(content))
+        reader.SetInputString(re.sub(r"^<\?xml[^>]*>", "", content.decode()))
     # VTK raises nothing: it complains, and gives what it has.
     with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught:
         reader.Update()
