@@ -25,7 +25,6 @@ PREVIEW_ROWS = 200
 FORMAT = ("sheet", "encoding", "separator", "decimal")
 """The choices that say how the file is written."""
 
-_FOR_SCRIPTS = re.compile(r" On the command line use .*")
 _FLAG = re.compile(r" \(--[a-z]+[^()]*\)")
 
 
@@ -156,7 +155,7 @@ class Importer:
             return replace(preview, refusal=f"{_sentence(error.cause)} {remedy}", blamed=error.choice)
         text = str(error).removeprefix(f"{self.path.name}: ").removeprefix(f"{self.path}: ")
         blamed = next((name for name in FORMAT if f"(--{name}" in text), "sheet" if len(preview.sheets) > 1 else "")
-        return replace(preview, refusal=_sentence(_FLAG.sub("", _FOR_SCRIPTS.sub("", text))), blamed=blamed)
+        return replace(preview, refusal=_sentence(_FLAG.sub("", text)), blamed=blamed)
 
 
 def without_flags(points: Points) -> Points:

@@ -99,6 +99,14 @@ def test_a_drawing_with_arcs(tmp_path):
     assert all(part in " ".join(lines.notes) for part in ("curves in 5 lines", '"KERB" (1)', "1 TEXT"))
 
 
+def test_a_polygon_that_is_drawn_as_a_hatch(tmp_path):
+    hatch = (drawing := ezdxf.new()).modelspace().add_hatch()
+    for ring in (OUTER, HOLE):
+        hatch.paths.add_polyline_path(ring[:-1])
+    drawing.saveas(path := tmp_path / "site.dxf")
+    assert listed(read_lines(path)) == [OUTER, HOLE]
+
+
 def test_point_numbers(write):
     survey = read_points(write(SURVEY, "survey.csv"))
     expected = [[[0, 0, 5], [10, 0, 6], [10, 10, 7]], [[0, 10, 8], [0, 0, 5]]]

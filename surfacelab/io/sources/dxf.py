@@ -12,12 +12,14 @@ import ezdxf
 import numpy as np
 from ezdxf import recover
 from ezdxf.lldxf.validator import is_binary_dxf_file
+from ezdxf.path import from_hatch
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import counted, listed
 from surfacelab.engine.progress import advance
 from surfacelab.io.crs import sidecar_crs
 from surfacelab.io.sources.features import Features
+from surfacelab.io.sources.geojson import closed
 from surfacelab.io.sources.recognise import whole_text
 from surfacelab.io.table.table import brief
 
@@ -49,6 +51,8 @@ def read_dxf(path: Path) -> Features:
             found.others[entity.dxftype()] += 1
     if not found.points:
         _add_other_points(found, entities)
+    if not found.lines:
+        _add_hatches(found, entities)
     if curved:
         found.line_notes.append(f"Replaced the curves in {counted(curved, 'line')} by short straight pieces.")
     if len(layers) > 1:
@@ -70,6 +74,16 @@ def _drawing(path: Path) -> Any:
         return ezdxf.read(io.StringIO(text))
     except (ValueError, ezdxf.DXFError):
         return recover.read(io.BytesIO(text.encode()))[0]
+
+
+def _add_hatches(found: Features, entities: list[Any]) -> None:
+    """GDAL writes a polygon as a hatch alone. In a drawing with lines, a hatch mostly fills one of them."""
+    for hatch in (entity for entity in entities if entity.dxftype() == "HATCH"):
+        for outline in from_hatch(hatch):
+            size = np.ptp(np.array([place.xyz for place in outline.control_vertices()]), axis=0).max()
+            found.lines.append(closed(np.array([place.xyz for place in outline.flattening(1e-4 * size or 1.0)])))
+    if found.others.pop("HATCH", 0):
+        found.line_notes.append("The drawing has no lines, so the outlines of its hatches were taken.")
 
 
 def _add_other_points(found: Features, entities: list[Any]) -> None:

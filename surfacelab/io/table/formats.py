@@ -9,8 +9,8 @@ from surfacelab.io.table.numbers import readings
 from surfacelab.io.table.splitting import is_comment
 
 LOAD_AS_LINES = (
-    "Open the measurements first, then load this file as their Boundary or Breaklines under Partition. On the command "
-    "line use --set boundary=FILE or --set breaklines=FILE, and in Python read_lines."
+    "Open the measurements first, then load it as their Boundary or Breaklines under Partition (--set boundary=FILE or "
+    "--set breaklines=FILE)."
 )
 _EXPORT = "Export its points as CSV or .xlsx, with a row of x, y and value for each."
 _RESAVE = "Save it as .xlsx without a password, or as CSV."
