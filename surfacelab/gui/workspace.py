@@ -26,6 +26,7 @@ from surfacelab.gui.views.colour_bar import ColourBar
 from surfacelab.gui.views.interior import Interior
 from surfacelab.gui.views.map import MapView
 from surfacelab.gui.views.map_tools import MapTools
+from surfacelab.gui.views.outlines import Outlines
 from surfacelab.gui.views.pair import Pair
 from surfacelab.gui.views.sketch import Sketch
 from surfacelab.gui.views.space import SpaceView
@@ -54,6 +55,7 @@ class Workspace(QWidget):
         self.sketch = Sketch(document, self.map.plot)
         self.products = Products(document, self.appearance, self.map.plot, self._draw, post)
         self.space = SpaceView(document, self.appearance, self.overlays)
+        self.outlines = Outlines(document, self.map.plot, self.space, post)
         self.interior = Interior(document, self.appearance, self.space, post)
         self.volume = VolumePanel(document, self.appearance, self.interior)
         self.space_tools = SpaceTools(document, self.appearance, self.space, self.interior)
@@ -71,6 +73,7 @@ class Workspace(QWidget):
         self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
         self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
         self.products.contours.noticed.connect(self.layers.tell_of_contours)
+        self.partition.lines.draw_requested.connect(lambda ring, text, done: self._draw(ring, text, done, not ring))
         self.tabs.currentChanged.connect(self._make_room)
         for options in (self.scheme.options, self.scheme.more):
             options.sketch_requested.connect(self._sketch)
@@ -82,6 +85,8 @@ class Workspace(QWidget):
             self.map,
             self.overlays,
             self.products,
+            self.outlines.worker,
+            self.partition.lines.worker,
             self.beside,
             self.map_tools.worker,
             self.table,
@@ -128,6 +133,8 @@ class Workspace(QWidget):
 
     def shut_down(self) -> None:
         for worker in (self.overlays, self.beside, self.map_tools.worker, self.interior.worker):
+            worker.close()
+        for worker in (self.outlines.worker, self.partition.lines.worker):
             worker.close()
         self.products.shut_down()
         if self.pair.interior is not None:

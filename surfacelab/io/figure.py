@@ -7,13 +7,15 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
+import shapely
+from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
-from matplotlib.patches import Rectangle
+from matplotlib.patches import PathPatch, Rectangle
+from matplotlib.path import Path as Outline
 
 from surfacelab.engine.analysis.contours import Level, contour_levels, round_interval
 from surfacelab.engine.analysis.drawing import drawn_contours, is_dark
@@ -99,9 +101,9 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
         _draw_contours(axes, values, levels, design.window, lambda value: design.colours(scale(value)))
         facts.append(f"Contour interval {design.interval or round_interval(low, high):.12g}")
     if surface.extrapolated is not None:
-        for ring in rings_of(surface.extrapolated):
-            axes.plot(*ring.T, color=_INK, linewidth=0.6, linestyle=(0, (4, 2)))
-        facts.append("Dashes enclose extrapolated parts")
+        rings = [Outline(ring, closed=True) for ring in rings_of(shapely.orient_polygons(surface.extrapolated))]
+        axes.add_patch(PathPatch(Outline.make_compound_path(*rings), fill=False, hatch="////", color="#ffffff70", lw=0))
+        facts.append("Hatched: beyond the data")
     names, notes = design.names, []
     if design.points is not None and len(sites := design.points.sites) <= _MOST_DOTS:
         size = float(np.clip(60 / np.sqrt(len(sites)), 0.5, 2.6))
@@ -120,7 +122,8 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     caption = "\n".join(filter(None, ["  ·  ".join(facts), design.crs and crs_title(design.crs)]))
     figure.text(0, -(1.02 if is_true else 0.6) / inches[1], caption, size=7, va="top", linespacing=1.5, **_PLAIN)
     advance(0.7)
-    with warnings.catch_warnings(record=True) as caught:
+    # Publishers refuse the Type 3 fonts that are the default.
+    with warnings.catch_warnings(record=True) as caught, rc_context({"pdf.fonttype": 42}):
         warnings.filterwarnings("always", "Glyph")
         figure.savefig(path, dpi=_DPI, bbox_inches="tight", pad_inches=0.15, metadata={"Title": design.title})
     if any("Glyph" in str(warning.message) for warning in caught):

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.analysis.contours import checked_interval, contour_levels, round_interval, trace
+from surfacelab.engine.analysis.contours import checked_interval, round_interval, trace
 from surfacelab.engine.analysis.grid import checked_extent, checked_spacing
 from surfacelab.engine.analysis.tessellation import plan_mesh
 from surfacelab.engine.errors import InputError, counted, listed
@@ -29,14 +29,9 @@ def _write_contours(path: Path, surface: Surface, settings: Settings, crs: str |
     interval, is_dxf = checked_interval(settings.get("contours")), path.suffix.lower() == ".dxf"
     low, high = np.clip(surface.spline.sampled_range, *surface.bounds)
     interval = interval or round_interval(low, high)
-    # The samples can miss the very top of a hill.
-    reach = np.clip([low - (high - low) / 50, high + (high - low) / 50], *surface.bounds)
-    levels = contour_levels(low, high, interval, reach)
     parts = plan_mesh(surface, settings["spacing"], _MOST_TRIANGLES) if "spacing" in settings else None
     check_prj(path, crs if is_dxf else None)
-    contours = [
-        (level, line) for level, lines in zip(levels, trace(surface, levels, parts), strict=True) for line in lines
-    ]
+    contours = trace(surface, interval, parts)
     if not contours:
         remedy = "Use a smaller interval." if high - low > 1e-9 * abs(high) else "A level surface has no contours."
         raise InputError(f"No multiple of {interval:g} lies among the values, {low:g} to {high:g}. {remedy}")

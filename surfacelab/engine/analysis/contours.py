@@ -16,7 +16,7 @@ from surfacelab.engine.progress import advance, quietly
 from surfacelab.engine.surface import Surface
 
 MOST_LEVELS = 1_000
-_TRIANGLES, _MOST_VERTICES = 400_000, 20_000_000
+_TRIANGLES, _MOST_VERTICES = 300_000, 20_000_000
 _FALSE_POSITIONS = 4
 
 
@@ -42,8 +42,8 @@ def round_interval(low: float, high: float) -> float:
     return round_step(max((high - low) / 12, 1e-10 * max(abs(low), abs(high))) or 1.0)
 
 
-def contour_levels(low: float, high: float, interval: float | None, reach: Any = None) -> list[Level]:
-    """The interval's multiples strictly between low and high, or inside `reach`. Every fifth or fourth is major."""
+def contour_levels(low: float, high: float, interval: float | None) -> list[Level]:
+    """The interval's multiples strictly between low and high. Every fifth or fourth is major."""
     step = interval or round_interval(low, high)
     if not (high - low) / step <= MOST_LEVELS:
         raise InputError(
@@ -51,21 +51,25 @@ def contour_levels(low: float, high: float, interval: float | None, reach: Any =
             f"Use {round_step(2.5 * (high - low) / MOST_LEVELS):g} or more."
         )
     margin, every = 1e-12 * max(abs(low), abs(high)), 4 if f"{step:e}".startswith("2.500") else 5
-    low, high = (low, high) if reach is None else reach
     counts = range(math.floor((low + margin) / step) + 1, math.ceil((high - margin) / step))
     texts = {count: f"{count * step:.12g}" for count in counts}
     return [Level(float(text), count % every == 0 or len(counts) < every, text) for count, text in texts.items()]
 
 
-def trace(surface: Surface, levels: list[Level], parts: int | None = None) -> list[list[Floats]]:
-    """For each level its (k, 2) lines, with the higher ground on their left. A ring ends where it begins.
+def trace(surface: Surface, interval: float, parts: int | None = None) -> list[tuple[Level, Floats]]:
+    """Each (k, 2) line with its level, and the higher ground on its left. A ring ends where it begins.
 
     They are followed through the fit's own mesh with each side cut into `parts`. So they reach the domain's edge, and
     turn sharply at a crease.
     """
     whole = replace(surface, spline=replace(surface.spline, outline=None)) if surface.spline.outline else surface
+    parts = parts or max(level_within(whole, _TRIANGLES), min(level_within(whole, 10 * _TRIANGLES), 4))
     with quietly():
-        mesh = tessellate(whole, parts or level_within(whole, _TRIANGLES))
+        mesh = tessellate(whole, parts)
+        found = (
+            mesh.points[:, 2] if whole is surface else np.r_[surface(mesh.points[:, :2]), surface.spline.sampled_range]
+        )
+    levels = contour_levels(float(np.nanmin(found)), float(np.nanmax(found)), interval)
     heights = mesh.points[:, 2][mesh.triangles.T]
     lowest, highest = heights.min(axis=0), heights.max(axis=0)
     values = [level.value for level in levels]
@@ -79,7 +83,8 @@ def trace(surface: Surface, levels: list[Level], parts: int | None = None) -> li
         crossed = mesh.triangles[(lowest < limit) & (highest >= limit)]
         with quietly():
             contours.append(_lines(whole, mesh.points, crossed, limit) if len(crossed) else [])
-    return contours if whole is surface else _inside(surface, contours)
+    contours = contours if whole is surface else _inside(surface, contours)
+    return [(level, line) for level, lines in zip(levels, contours, strict=True) for line in lines]
 
 
 def _lines(surface: Surface, points: Floats, triangles: Ints, value: float) -> list[Floats]:

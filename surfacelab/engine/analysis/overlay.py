@@ -9,7 +9,7 @@ from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.kernels import kernel
 from surfacelab.engine.mesh.mesh import doubled_areas
 
-_MEETINGS = 200_000  # pairs of patches tried at once
+_MEETINGS = 40_000  # pairs of patches tried at once
 _MOST_CORNERS = 24  # two triangles share at most six, but rounding may double them at each cut
 
 

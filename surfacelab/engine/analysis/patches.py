@@ -11,6 +11,7 @@ from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.bform import evaluate
 from surfacelab.engine.bform.basis import bernstein, lattice_triangles, multi_indices
 from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.kernels import kernel
 from surfacelab.engine.mesh.mesh import doubled_areas
 from surfacelab.engine.surface import Surface
 
@@ -30,19 +31,10 @@ class Patches:
 
     def on(self, rows: Ints, corners: Floats, degree: int) -> Floats:
         """(n, k) the coefficients, in that degree, of the patches `rows` on (n, 3, 2) triangles inside them."""
-        own = np.take(self.corners, rows, axis=0)
-        (ax, bx), (ay, by) = (own[:, 1:] - own[:, :1]).T
-        x, y = (corners - own[:, :1]).T
-        area = ax * by - ay * bx
-        weights = np.empty((len(rows), 3, 3))
-        # Rounding can put a corner well outside a sliver.
-        weights[..., 1] = second = ((x * by - y * bx) / area).T.clip(0, 1)
-        weights[..., 2] = third = ((ax * y - ay * x) / area).T.clip(0, 1 - second)
-        weights[..., 0] = 1 - second - third
-        spread, solve = _collocation(degree)
-        places, size = (weights.reshape(-1, 9) @ spread).reshape(-1, 3), self.coefficients.shape[1]
+        lattice, solve = multi_indices(degree) / degree, _collocation(degree)
+        places, size = _places(self.corners, rows.astype(np.int64), corners, lattice), self.coefficients.shape[1]
         values, none, layout = np.empty(len(places)), np.empty((0, 3)), np.arange(size, dtype=np.uint32)[None]
-        owners, coefficients = np.repeat(rows.astype(np.int32), len(solve)), np.ascontiguousarray(self.coefficients)
+        owners, coefficients = np.repeat(rows.astype(np.int32), len(solve)), self.coefficients
         evaluate.values(owners, places, 0, none, none, self.degree, coefficients, layout, np.empty(size), values)
         return values.reshape(-1, len(solve)) @ solve
 
@@ -80,14 +72,15 @@ class Quilt:
         """`each` in turn for each of some triangles of the mesh."""
         spline = self.spline
         if isinstance(spline, Spline):
-            corners, coefficients = spline.partition.pieces(rows), spline.coefficients[rows][:, spline.layout.ravel()]
+            corners = spline.partition.pieces(rows)
+            coefficients = np.take(spline.coefficients[rows], spline.layout.ravel(), axis=1)
         else:
             small = (multi_indices(self._parts) / self._parts)[lattice_triangles(self._parts)]
             places = (multi_indices(self.degree) / self.degree @ small).reshape(-1, 3)
             values = spline.values_in(np.repeat(rows.astype(np.int32), len(places)), np.tile(places, (len(rows), 1)))
-            solve = _collocation(self.degree)[1]
+            solve = _collocation(self.degree)
             corners, coefficients = small @ spline.partition.pieces(rows), values.reshape(-1, len(solve)) @ solve
-        corners = self._frame.to_user(corners.reshape(-1, 2)).reshape(-1, 3, 2)
+        corners = np.ascontiguousarray(self._frame.to_user(corners.reshape(-1, 2))).reshape(-1, 3, 2)
         return Patches(corners, coefficients.reshape(len(corners), len(multi_indices(self.degree))), self.degree)
 
     def sorted_by(self, region: Any) -> tuple[Ints, Ints]:
@@ -140,7 +133,26 @@ def polygons_of(geometry: Any) -> Any:
 
 
 @cache
-def _collocation(degree: int) -> tuple[Floats, Floats]:
-    """The matrices from a triangle's corners to its domain points, and from the values there to coefficients."""
-    lattice = multi_indices(degree) / degree
-    return np.kron(lattice, np.eye(3)).T, np.linalg.inv(bernstein(lattice, degree)).T
+def _collocation(degree: int) -> Floats:
+    """The matrix from the values at a triangle's domain points to its coefficients."""
+    return np.linalg.inv(bernstein(multi_indices(degree) / degree, degree)).T
+
+
+@kernel
+def _places(outer: Floats, rows: Ints, inner: Floats, lattice: Floats) -> Floats:
+    """(n k, 3) the barycentric coordinates, in the triangles `outer[rows]`, of a lattice on each inner triangle."""
+    places, weights = np.empty((len(rows) * len(lattice), 3)), np.empty((3, 2))
+    for n, t in enumerate(rows):
+        ax, ay = outer[t, 1, 0] - outer[t, 0, 0], outer[t, 1, 1] - outer[t, 0, 1]
+        bx, by = outer[t, 2, 0] - outer[t, 0, 0], outer[t, 2, 1] - outer[t, 0, 1]
+        for k in range(3):
+            x, y = inner[n, k, 0] - outer[t, 0, 0], inner[n, k, 1] - outer[t, 0, 1]
+            # Rounding can put a corner well outside a sliver.
+            weights[k, 0] = min(max((x * by - y * bx) / (ax * by - ay * bx), 0.0), 1.0)
+            weights[k, 1] = min(max((ax * y - ay * x) / (ax * by - ay * bx), 0.0), 1 - weights[k, 0])
+        for m in range(len(lattice)):
+            v = lattice[m, 0] * weights[0, 0] + lattice[m, 1] * weights[1, 0] + lattice[m, 2] * weights[2, 0]
+            w = lattice[m, 0] * weights[0, 1] + lattice[m, 1] * weights[1, 1] + lattice[m, 2] * weights[2, 1]
+            at = n * len(lattice) + m
+            places[at, 0], places[at, 1], places[at, 2] = 1 - v - w, v, w
+    return places

@@ -6,8 +6,9 @@ from math import comb, factorial
 import numpy as np
 
 from surfacelab.engine.analysis.patches import Patches
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.bform.basis import bernstein, derivative, lattice_triangles, multi_indices, places
+from surfacelab.engine.kernels import reordering_kernel
 
 # The bound on the error, as a share of the smaller of cut and fill. The second is sought while it comes cheaply.
 _REQUIRED, _DESIRED = 1e-4, 1e-8
@@ -22,29 +23,21 @@ def above_and_below(coefficients: Floats, areas: Floats, degree: int, noise: flo
     through their corners, and each part is integrated exactly. That errs only in a strip whose width the coefficients
     bound, so the error falls sixteenfold when the patch is quartered. `cheap` scales the optional effort.
     """
-    done, bound = np.zeros(4), 0.0
-    corners, plane = _corner_places(degree), multi_indices(degree).T / degree
-    c = np.ascontiguousarray(coefficients.T)
+    done, rules = np.zeros(5), (multi_indices(degree), _moments(degree))
     for depth in range(_DEEPEST + 1):
-        over, under, volumes = c.max(axis=0) > noise, c.min(axis=0) < -noise, c.mean(axis=0) * areas
-        up, down = over & ~under, under & ~over
-        done += volumes[up].sum(), -volumes[down].sum(), areas[up].sum(), areas[down].sum()
-        c, areas, volumes = c[:, over & under], areas[over & under], volumes[over & under]
-        if not len(areas):
+        mixed, parts = _parted(coefficients, areas, *rules, noise, done)
+        if not len(mixed):
             break
-        heights = c[corners]
-        bulge = np.abs(c - plane.T @ heights).max(axis=0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            errors = np.abs(areas) * bulge * np.fmin(2 * bulge / np.ptp(heights, axis=0), 1)
-        share, mean = _positive_part(c, degree)
-        parts = np.array([mean * areas, mean * areas - volumes, share * areas, (1 - share) * areas])
-        cut, fill = np.abs(done + parts.sum(axis=1))[:2]
-        goal = (_DESIRED if c.size < cheap * _CHEAP else _REQUIRED) * max(min(cut, fill), 1e-7 * (cut + fill)) - bound
-        last = errors.sum() <= goal or depth == _DEEPEST or 4 * c.size > _MOST
-        settled = (errors <= goal / 4 / len(errors)) | last
-        done, bound = done + parts[:, settled].sum(axis=1), bound + errors[settled].sum()
-        c, areas = np.hstack(list(_quarters(degree) @ c[:, ~settled])), np.tile(areas[~settled] / 4, 4)
-    return np.append(done, bound)
+        cut, fill, _, _, bound = np.abs(done + (sums := parts.sum(axis=1)))
+        size = len(mixed) * coefficients.shape[1]
+        goal = (_DESIRED if size < cheap * _CHEAP else _REQUIRED) * max(min(cut, fill), 1e-7 * (cut + fill))
+        if bound <= goal or depth == _DEEPEST or 4 * size > _MOST:
+            return done + sums
+        settled = parts[4] <= (goal - done[4]) / 2 / len(mixed)
+        done, rest = done + parts @ settled, mixed[~settled]
+        coefficients = (np.take(coefficients, rest, axis=0) @ _quarters(degree)).reshape(-1, coefficients.shape[1])
+        areas = np.repeat(areas[rest] / 4, 4)
+    return done
 
 
 def sloped_area(patches: Patches, units: Floats, parts: int) -> float:
@@ -57,26 +50,53 @@ def sloped_area(patches: Patches, units: Floats, parts: int) -> float:
     return float(np.sign(doubled[:, 0]) @ (normals @ weights)) / 2
 
 
-def _positive_part(c: Floats, degree: int) -> tuple[Floats, Floats]:
-    """For (k, m) coefficients, where the plane through the corners is positive: the area and integral per unit area."""
-    heights = c[_corner_places(degree)]
-    positive = (heights > 0).sum(axis=0)
-    mostly = positive >= 2
-    share, mean = mostly.astype(float), mostly * c.mean(axis=0)
-    j, k = multi_indices(degree).T[1:]
-    for tip, moments in enumerate(_moments(degree)):
-        rows = np.flatnonzero(((heights[tip] > 0) != mostly) & (positive % 3 > 0))
-        own, *others = np.roll(heights[:, rows], -tip, axis=0)
-        s, t = (own / (own - other) for other in others)
-        powers = (np.cumprod(np.vstack([np.ones_like(x), *[x] * degree]), axis=0) for x in (s, t))
-        area = np.where(mostly[rows], -s * t, s * t)
-        share[rows] += area
-        mean[rows] += area * (moments @ c[:, rows] * next(powers)[j] * next(powers)[k]).sum(axis=0)
-    return share, mean
-
-
-def _corner_places(degree: int) -> list[int]:
-    return places(degree * np.eye(3, dtype=int), degree).tolist()
+@reordering_kernel
+def _parted(
+    c: Floats, areas: Floats, exponents: Ints, moments: Floats, noise: float, done: Floats
+) -> tuple[Ints, Floats]:
+    """Add the patches of one sign to `done`. Returns the rows of the others, and (5, m) figures for each of them."""
+    count, size = c.shape
+    degree, filled = exponents[0, 0], 0
+    mixed, parts, powers = np.empty(count, np.int64), np.empty((5, count)), np.ones((2, degree + 1))
+    for row in range(count):
+        area, low, high, mean = areas[row], np.inf, -np.inf, 0.0
+        for m in range(size):
+            low, high, mean = min(low, c[row, m]), max(high, c[row, m]), mean + c[row, m]
+        mean /= size
+        if high <= noise or low >= -noise:
+            if high > noise or low < -noise:
+                side = 0 if high > noise else 1
+                done[side] += abs(mean) * area
+                done[side + 2] += area
+            continue
+        a, b, d, bulge = c[row, 0], c[row, size - degree - 1], c[row, size - 1], 0.0
+        for m in range(size):
+            plane = (a * exponents[m, 0] + b * exponents[m, 1] + d * exponents[m, 2]) * (1 / degree)
+            bulge = max(bulge, abs(c[row, m] - plane))
+        positive = int(a > 0) + int(b > 0) + int(d > 0)
+        share, above = (1.0, mean) if positive >= 2 else (0.0, 0.0)
+        if positive % 3:
+            # The zero line cuts off the corner whose sign is the odd one out.
+            tip = 0 if (b > 0) == (d > 0) else 1 if (a > 0) == (d > 0) else 2
+            own, after, before = (a, b, d) if tip == 0 else (b, d, a) if tip == 1 else (d, a, b)
+            s, t, total = own / (own - after), own / (own - before), 0.0
+            for k in range(degree):
+                powers[0, k + 1], powers[1, k + 1] = powers[0, k] * s, powers[1, k] * t
+            for term in range(size):
+                factor = 0.0
+                for m in range(size):
+                    factor += moments[tip, term, m] * c[row, m]
+                total += factor * powers[0, exponents[term, 1]] * powers[1, exponents[term, 2]]
+            corner = s * t if positive == 1 else -s * t
+            share, above = share + corner, above + corner * total
+        parts[0, filled], parts[1, filled] = above * area, (above - mean) * area
+        parts[2, filled], parts[3, filled] = share * area, (1 - share) * area
+        # The error is at most the mean of (bulge - |plane|)⁺, and the plane's values have a density up to 2 / rise.
+        rise = max(a, b, d) - min(a, b, d)
+        parts[4, filled] = abs(area) * bulge * (2 * bulge / rise if 2 * bulge < rise else 1.0)
+        mixed[filled] = row
+        filled += 1
+    return mixed[:filled], parts[:, :filled]
 
 
 @cache
@@ -95,9 +115,11 @@ def _moments(degree: int) -> Floats:
 
 @cache
 def _quarters(degree: int) -> Floats:
-    """(4, k, k) from a triangle's coefficients to those of its quarters."""
+    """(k, 4 k) from a triangle's coefficients to those of its quarters."""
     lattice = multi_indices(degree) / degree
-    return np.linalg.solve(bernstein(lattice, degree), bernstein(lattice @ _small_triangles(2), degree))
+    return np.vstack(
+        list(np.linalg.solve(bernstein(lattice, degree), bernstein(lattice @ _small_triangles(2), degree)))
+    ).T
 
 
 @cache
