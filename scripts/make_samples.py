@@ -116,9 +116,9 @@ def site() -> None:
 def soil() -> None:
     """A flood plain in the shape of a horseshoe. The zinc falls off with the distance from the river inside it."""
     random, origin = np.random.default_rng(7), np.array([180_000, 331_000])
-    turns = np.radians(np.linspace(25, 335, 40))
-    rays = np.column_stack([np.cos(turns), 1.2 * np.sin(turns)])
-    inner, outer = 380 + 60 * np.sin(3 * turns), 1_150 + 130 * np.sin(4 * turns + 1)
+    turns = np.radians(np.linspace(14, 346, 40))
+    rays = np.column_stack([np.cos(turns), 0.9 * np.sin(turns)])
+    inner, outer = 330 + 50 * np.sin(3 * turns), 1_250 - 130 * np.cos(4 * turns)
     outline = np.concatenate([outer[:, None] * rays, (inner[:, None] * rays)[::-1], outer[:1, None] * rays[:1]]).round()
     sites = np.mgrid[-1_400:1_400:165, -1_600:1_600:165].reshape(2, -1).T
     sites = (sites + random.uniform(-60, 60, sites.shape)).round()

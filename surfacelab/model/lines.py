@@ -115,7 +115,7 @@ def _require_near(lines: Lines, points: Points, crs: str | None, reach: float) -
     own, (low, high) = np.array(box(np.concatenate([line[:, :2] for line in lines]))), box(points.sites[:, :2])
     margin = reach * (high - low).max()
     if (own[0] > high + margin).any() or (own[1] < low - margin).any():
-        message = misplaced("It misses the points altogether", own, np.array([low, high]))
+        message = misplaced("it misses the points altogether", own, np.array([low, high]))
         if lines.crs and not crs:
             message += f" The lines are in {crs_title(lines.crs)}: give the points' CRS, and they will be converted."
         raise InputError(message)

@@ -159,3 +159,18 @@ def test_the_survey_has_every_segment_in_its_mesh(shared_data, scheme):
     assert np.bincount(which, shapely.length(edges[found])) == pytest.approx(shapely.length(segments))
     points = along(lines)
     assert np.abs(surface(points[:, :2]) - points[:, 2]).max() < (1e-6 if scheme == "linear" else 0.005)
+
+
+@pytest.mark.parametrize("scheme", SMOOTH[:2])
+def test_the_banks_of_a_pad_are_as_straight_as_they_were_built(scheme):
+    def pad(points):
+        return (0.7 - np.abs(points).max(axis=1)).clip(0, 0.2)
+
+    corners = square(0)[[0, 1, 2, 3, 0]]
+    ring = np.r_[np.linspace(corners[:-1], corners[1:], 3, endpoint=False, axis=1).reshape(-1, 2), corners[:1]]
+    noise = np.random.default_rng(0).normal(0, 1e-3, 12)[[*range(12), 0]]
+    lines = [np.column_stack([size * ring, pad(size * ring) + noise]) for size in (0.5, 0.7)]
+    sites = square(150)[np.abs(np.abs(square(150)).max(axis=1) - 0.6) > 0.15]
+    errors = np.abs(sl.fit(sites, pad(sites), scheme, breaklines=lines)(PROBES) - pad(PROBES))
+    off_the_hips = np.abs(np.abs(PROBES) @ [1, -1]) > 0.3  # which are creases without a breakline
+    assert errors[off_the_hips].max() < 0.01

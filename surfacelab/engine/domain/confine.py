@@ -9,7 +9,7 @@ import shapely
 from surfacelab.engine.arrays import Flags, Floats
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.domain.thinning import thinned
-from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.errors import InputError, counted, listed
 from surfacelab.engine.frame import box
 from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
 from surfacelab.engine.mesh.mesh import Mesh
@@ -80,19 +80,16 @@ def _local_lines(data: Dataset, lines: list[Floats]) -> list[Floats]:
 
 def _check_lines(data: Dataset) -> None:
     lines = np.array([shapely.LineString(line[:, :2]) for line in data.breaklines])
-    hull = hull_of(data.sites, data.rounding)
+    given = data.source.sites[np.isfinite(data.source.sites).all(axis=1)]
+    extent, everything = np.array(box(given)), shapely.transform(shapely.multilinestrings(lines), data.frame.to_user)
     # Lines with heights may lie around the data, as the toe of a stockpile does.
-    near = hull.envelope.buffer(np.sqrt(hull.envelope.area)) if data.region is None else data.region
-    if not shapely.dwithin(near, lines, data.tolerance).any():
-        if shapely.intersects(hull, lines).any():
-            data.notes.append("Caution: all the breaklines lie outside the boundary, so they change nothing.")
-            return
-        everything = shapely.transform(shapely.multilinestrings(lines), data.frame.to_user)
+    if not shapely.dwithin(shapely.box(*extent.ravel()), everything, np.ptp(extent, axis=0).max()):
         raise InputError(misses("The breaklines miss the points altogether", everything, data))
     domain = hull_of(measured_places(data), data.rounding) if data.region is None else data.region
     if len(away := np.flatnonzero(~shapely.dwithin(domain, lines, data.tolerance))):
-        data.notes.append(f"Left out {counted(len(away), 'breakline')} outside the domain, such as no. {away[0] + 1}.")
-    if bare := sum(np.isnan(line[:, 2]).any() for line in data.breaklines):
+        names = listed([str(number + 1) for number in away[:5]], len(away))
+        data.notes.append(f"Caution: left out {counted(len(away), 'breakline')} outside the surface: no. {names}.")
+    if bare := sum(bool(np.isnan(line[:, 2]).any()) for line in data.breaklines):
         data.notes.append(f"Took the missing heights of {counted(bare, 'breakline')} from the data on both sides.")
     (low, high), least, most = data.span, data.values.min(), data.values.max()
     if max(least - low, high - most) > 2 * (most - least) > 0:

@@ -48,6 +48,9 @@ def halved(graph: Graph, sites: Floats, *, sparing: bool) -> Graph:
         check_cancel()
         spacing = tree.query(graph.vertices[graph.edges].mean(axis=1), [min(_NEIGHBOURS, len(sites))])[0][:, 0]
         long = graph.lengths > 1.313 * spacing  # the odd factor keeps grids away from ties
+        # A line that is drawn from shot to shot, as along a ditch, would take the banks' heights in between.
+        from_shots = tree.query(graph.vertices[graph.edges])[0].max(axis=1) < 0.15 * graph.lengths
+        long &= ~(from_shots & (graph.kinds == BREAKLINE)) | (graph.lengths > 3.13 * spacing)
         if sparing:
             measured = ~np.isnan(graph.heights[graph.edges]).any(axis=1)
             long &= ~graph.of_kind(FIRM) & ~(measured & (graph.kinds == OUTLINE))

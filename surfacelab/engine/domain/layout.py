@@ -26,18 +26,33 @@ class Layout:
     graph: Graph
     mesh: Mesh
     """Its vertices are the graph's."""
-    informs: Flags
-    """(n,) the vertices that estimates may rest on: those with heights, other than collars."""
+    first_collar: int
+    """The vertices from this one on lie too close to others to inform an estimate."""
     creases: bool
     slope: float
     """A usual one, for judging others."""
 
+    @property
+    def informs(self) -> Flags:
+        """(n,) the vertices that estimates may rest on."""
+        return ~np.isnan(self.graph.heights) & (np.arange(len(self.graph.heights)) < self.first_collar)
+
+    @cached_property
+    def on_line(self) -> Flags:
+        """(n,) the breaklines' vertices."""
+        graph = self.graph
+        return np.bincount(graph.edges[graph.of_kind(BREAKLINE)].ravel(), minlength=len(graph.vertices)) > 0
+
+    @property
+    def collar_sides(self) -> Flags:
+        """(t, 3) the edges of the triangles that touch a collar, most of which are needles."""
+        touches = np.append((self.mesh.triangles >= self.first_collar).any(axis=1), False)
+        return touches[:-1, None] | touches[self.mesh.twins // 3]
+
     @cached_property
     def line_sides(self) -> tuple[Ints, Ints]:
         """The mesh's sides that lie on breaklines, and the graph's edge along each."""
-        graph, triangles = self.graph, self.mesh.triangles
-        on_line = np.zeros(len(graph.vertices), bool)
-        on_line[graph.edges[graph.of_kind(BREAKLINE)]] = True
+        graph, triangles, on_line = self.graph, self.mesh.triangles, self.on_line
         joins = on_line[triangles] & on_line[np.roll(triangles, -1, axis=1)]
         edges = graph.edges_along(self.mesh.side_ends(joins))
         along = (edges >= 0) & graph.of_kind(BREAKLINE)[edges]
@@ -147,14 +162,13 @@ def _start(data: Dataset) -> tuple[Any, Graph]:
     return region, graph
 
 
-def _finish(data: Dataset, region: Any, graph: Graph, informing: int | None, creases: bool) -> Layout:
-    """Only the first `informing` vertices may inform estimates."""
-    graph, mesh = triangulated(graph, region, 4 * data.rounding + _drift(graph, region), informing or len(data.sites))
+def _finish(data: Dataset, region: Any, graph: Graph, first_collar: int | None, creases: bool) -> Layout:
+    graph, mesh = triangulated(
+        graph, region, 4 * data.rounding + _drift(graph, region), first_collar or len(data.sites)
+    )
     mesh = reaching_merged_points(mesh, data)
-    informs = ~np.isnan(graph.heights) & (np.arange(len(graph.heights)) < (informing or np.inf))
-    layout = Layout(graph, mesh, informs, creases, _usual_slope(data))
+    layout = Layout(graph, mesh, first_collar or len(graph.vertices), creases, _usual_slope(data))
     if added := len(graph.vertices) - len(data.sites):
-        lines = {(1, 1): "the boundary and the breaklines", (1, 0): "the boundary", (0, 1): "the breaklines"}
-        name = lines[data.region is not None, bool(data.breaklines)]
+        name = " and ".join(["the outline"] * (data.region is not None) + ["the breaklines"] * bool(data.breaklines))
         data.notes.append(f"Added {counted(added, 'helper point')}, so that the mesh follows {name}.")
     return layout

@@ -46,7 +46,7 @@ def thinned(data: Dataset, size: float, rule: str) -> Dataset:
         sites=data.frame.to_local(columns(places)),
         values=merged(data.values),
         gradients=None if data.gradients is None else columns(data.gradients),
-        weights=None if data.weights is None else np.bincount(groups, data.weights),
+        weights=None if data.weights is None else np.bincount(groups, data.weights).astype(float),
         rows=data.rows[heads],
         site_of_row=np.append(groups, -1)[data.site_of_row],
         is_thinned=True,

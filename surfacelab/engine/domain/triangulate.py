@@ -22,7 +22,10 @@ def triangulated(graph: Graph, region: Any, slack: float, kept: int) -> tuple[Gr
     triangles = triangles[inside]
     used = np.bincount(triangles.ravel(), minlength=len(graph.vertices)) > 0
     used[:kept] = True
-    graph, triangles = graph.only(used, used[graph.edges].all(axis=1)), (np.cumsum(used) - 1)[triangles]
+    graph, triangles = (
+        graph.only(used, used[graph.edges[:, 0]] & used[graph.edges[:, 1]]),
+        (np.cumsum(used) - 1)[triangles],
+    )
     return graph, Mesh(graph.vertices, in_vertex_order(triangles.astype(np.int32), len(graph.vertices)), slack)
 
 

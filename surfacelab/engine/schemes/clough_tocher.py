@@ -39,6 +39,9 @@ def build(data: Dataset, options: MacroOptions) -> Spline:
         across = sample_across(mesh, local_gradient(options.gradients, data.frame))
     else:
         across = estimate_across(mesh, values, gradients, _REACH_ESTIMATED if data.gradients is None else _REACH_GIVEN)
+    if given.layout is not None and data.breaklines:
+        # A cubic through a collar's close vertices would magnify the gradient that is forced at its centre.
+        across = np.where(given.layout.collar_sides, estimate_across(mesh, values, gradients, 0.0), across)
     if given.limits:
         limit_across(partition, values, gradients, across, *given.limits, relaxed=False)
     if bounds := given.corridor:

@@ -93,7 +93,7 @@ def smooth(
         # The anchors join the data only now, so that they have no say in the choice of the penalty.
         points = subspace.space.vertices[held[0]]
         more = points, *spline.locator.locate(points), held[1], np.ones(len(points))
-        given = zip((data.sites, cells, places, data.values, weights), more, strict=True)
+        given: Any = zip((data.sites, cells, places, data.values, weights), more, strict=True)
         sites, homes, within, values, weights = map(np.concatenate, given)
         smoother = Smoother(subspace, options.energy, sites, homes, within, values, weights, too_large)
         result = smoother.penalized(result.penalty, result.freedom) if result.penalty else smoother.plain(guarded=True)

@@ -8,12 +8,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
 
 from surfacelab.engine import options
-from surfacelab.engine.errors import InputError
 from surfacelab.gui.files import ask_for_table
 from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.gui.numbers import typed_number
 from surfacelab.gui.widgets import Combo, caption, drop_down, form, label, tip
-from surfacelab.io.crs import crs_title
 from surfacelab.io.points import Points
 from surfacelab.model.document import Document
 
@@ -169,25 +167,17 @@ class AnisotropyEditor(Editor):
 
 
 class CrsEditor(Editor):
-    """Its text is checked with the fit."""
-
     def __init__(self, description: options.Description, document: Document) -> None:
         super().__init__(description, document)
-        self.field, self.name = NumberField(""), label(muted=True)
+        self.field = NumberField("")
         self._rows.addRow(self.field)
-        self._rows.addRow(self.name)
         self.field.committed.connect(lambda: self.edited.emit(self.field.text().strip() or None))
 
     def display(self, value: Any, default: Any) -> None:
-        own = None if self._document.source is None else self._document.source.crs
+        source = self._document.source
         self.field.display(value)
         self.field.setCursorPosition(0)
-        self.field.setPlaceholderText("from the file" if own else "such as EPSG:32633")
-        try:
-            self.name.setText(crs_title(value or own) if value or own else "")
-        except InputError:
-            self.name.setText("Not a known system")
-        self._rows.setRowVisible(self.name, bool(self.name.text()))
+        self.field.setPlaceholderText("from the file" if source and source.crs else "such as EPSG:32633")
 
 
 class BoundsEditor(Editor):
