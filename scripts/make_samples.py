@@ -115,18 +115,18 @@ def site() -> None:
 
 def soil() -> None:
     """A flood plain in the shape of a horseshoe. The zinc falls off with the distance from the river inside it."""
-    random, origin = np.random.default_rng(7), np.array([180_000, 331_000])
+    random, origin = np.random.default_rng(7), np.array([1_500, 1_500])
     turns = np.radians(np.linspace(14, 346, 40))
     rays = np.column_stack([np.cos(turns), 0.9 * np.sin(turns)])
-    inner, outer = 330 + 50 * np.sin(3 * turns), 1_250 - 130 * np.cos(4 * turns)
+    inner, outer = 330 + 50 * np.sin(3 * turns), 1_250 - 110 * np.cos(4 * turns + 0.4)
     outline = np.concatenate([outer[:, None] * rays, (inner[:, None] * rays)[::-1], outer[:1, None] * rays[:1]]).round()
     sites = np.mgrid[-1_400:1_400:165, -1_600:1_600:165].reshape(2, -1).T
     sites = (sites + random.uniform(-60, 60, sites.shape)).round()
     sites = sites[shapely.contains_xy(shapely.Polygon(outline).buffer(-15), *sites.T)]
     distances = shapely.distance(shapely.LineString(outline[40:80]), shapely.points(sites))
     upstream = np.arctan2(-sites[:, 1], -sites[:, 0]) / np.pi
-    zinc = (12 + 900 * np.exp(-distances / 170 + upstream)) * random.lognormal(0, 0.35, len(sites))
-    remark = "Synthetic: zinc in the soil of a river's bend, in mg/kg. The coordinates stand for no real place."
+    zinc = (12 + 900 * np.exp(-distances / 230 + upstream)) * random.lognormal(0, 0.35, len(sites))
+    remark = "Synthetic: zinc in the soil of a river's bend, in mg/kg. The coordinates are metres on a local grid."
     write("soil.csv", [remark], "x,y,zinc", np.column_stack([sites + origin, zinc]), "%d,%d,%d")
     write("soil_outline.csv", ["Synthetic: the outline of soil.csv."], "x,y", outline + origin, "%d,%d")
 

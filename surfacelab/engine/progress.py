@@ -44,11 +44,11 @@ def quietly() -> AbstractContextManager[None]:
     return watching(lambda stage, fraction: None)
 
 
-def stage(name: str) -> None:
+def stage(name: str, fraction: float = 0.0) -> None:
     """Begin a step that the user would recognise, such as "Triangulating"."""
     if watch := _watch.get():
         watch.stage = name
-        advance(0.0)
+        advance(fraction)
 
 
 def aside(text: str | None) -> None:
