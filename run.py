@@ -4,6 +4,7 @@
     python run.py [ARGUMENTS]         the window, or any other surfacelab command
     python run.py test [ARGUMENTS]    pytest
     python run.py lint                ruff, mypy and import-linter
+    python run.py bundle              a folder under dist that needs no Python
 
 This file uses the standard library only, and no syntax newer than Python 3.6, so that an old Python gets as far as
 the version check.
@@ -149,6 +150,7 @@ TEST_NEEDS = (
     program("Xvfb", "xvfb", "xorg-server-xvfb", "xorg-x11-server-Xvfb"),
     program("openbox", "openbox", "openbox", "openbox"),
 )
+BUNDLE_NEEDS = (*WINDOW_NEEDS, program("objdump", "binutils", "binutils", "binutils"))
 
 # By the field of Need that names the packages. These are appended to the last command.
 INSTALL_COMMANDS = {
@@ -337,7 +339,7 @@ def hand_over(command: list[str]) -> int:
 
 
 def opens_window(arguments: Sequence[str]) -> bool:
-    is_command = bool(arguments) and arguments[0] in ("info", "fit", "compare", "solve")
+    is_command = bool(arguments) and arguments[0] in ("info", "fit", "compare", "solve", "measure")
     return not is_command and {"-h", "--help", "--version"}.isdisjoint(arguments)
 
 
@@ -370,13 +372,19 @@ def run_lint(arguments: Sequence[str]) -> int:
     return 1 if failed else 0
 
 
+def run_bundle() -> int:
+    environment = prepare(BUNDLE_NEEDS, {"bundle"})
+    os.chdir(ROOT)
+    return hand_over([str(environment.python), "-m", "PyInstaller", "--noconfirm", "packaging/surfacelab.spec"])
+
+
 def main(arguments: list[str]) -> int:
     try:
         if arguments[:1] == ["test"]:
             return run_tests(arguments[1:])
         if arguments[:1] == ["lint"]:
             return run_lint(arguments[1:])
-        return run_surfacelab(arguments)
+        return run_bundle() if arguments == ["bundle"] else run_surfacelab(arguments)
     except SetupError as error:
         say(str(error))
     except OSError as error:

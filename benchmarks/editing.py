@@ -76,7 +76,7 @@ def tour(title: str, load: Callable[[], None], steps: int) -> None:
         lambda: work.tabs.setCurrentWidget(work.table),
         lambda: work.table.sortByColumn(4, Qt.SortOrder.DescendingOrder),
         work.table.scrollToBottom,
-        window.edit.all.trigger,
+        window.menus.edit.all.trigger,
         lambda: document.mark(document.selection[::7], EXCLUDED),
         document.undo,
         lambda: document.colour_by(Colouring("slope")),
@@ -100,6 +100,7 @@ if __name__ == "__main__":
     QStandardPaths.setTestModeEnabled(True)  # keeps the user's autosaved copies out of it
     app.prepare()
     application, window = QApplication([]), MainWindow()
+    window.furnish()
     document, arrivals, holds = window.document, list[float](), list[float]()
     document.scene_changed.connect(lambda: arrivals.append(time.perf_counter()), first=True)
     document.heat_changed.connect(lambda: arrivals.append(time.perf_counter()))

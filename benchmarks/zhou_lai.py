@@ -3,14 +3,13 @@
 Usage: python -m benchmarks.zhou_lai
 """
 
-from surfacelab.engine.analysis.convergence import measure
 from surfacelab.engine.analysis.published.zhou_lai import CELLS, case
 
 if __name__ == "__main__":
     print("| Table | Function | Scheme | N | Paper | Prototype | SurfaceLab |")
     gaps = []
     for cell in CELLS:
-        error = measure(case(cell))["max"]
+        error = case(cell).measure()["max"]
         gaps.append(abs(error / float(cell["prototype"]) - 1))
         print("| " + " | ".join([*cell.values(), f"{error:.4e}"]) + " |", flush=True)
     print(f"All {len(gaps)} cells lie within {max(gaps):.2%} of the prototype's.")

@@ -17,10 +17,11 @@ def main() -> None:
     app.prepare()
     application = QApplication([])
     window = MainWindow()
+    window.furnish()
     window.resize(1500, 800)
     window.show()
     for _ in range(2):  # the first fit's time would include loading the kernels
-        window.open_sample(SAMPLES[0])
+        window.projects.open_sample(SAMPLES[0])
         while window.document.running or window.workspace.busy:
             QTest.qWait(100)
     window.workspace.appearance.set_exaggeration(4)

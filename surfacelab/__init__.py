@@ -1,13 +1,41 @@
 """Smooth surfaces from scattered measurements. The names below are the whole public interface."""
 
-from surfacelab.engine.analysis.compare import compare
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.fitting import fit
-from surfacelab.io.export import export
-from surfacelab.io.lines import read_lines
-from surfacelab.io.read import read_points
-from surfacelab.model.equations import solve
-from surfacelab.model.measuring import measure
-from surfacelab.model.project import load
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from surfacelab.engine.analysis.compare import compare
+    from surfacelab.engine.errors import InputError
+    from surfacelab.engine.fitting import fit
+    from surfacelab.io.export import export
+    from surfacelab.io.lines import read_lines
+    from surfacelab.io.read import read_points
+    from surfacelab.model.equations import solve
+    from surfacelab.model.measuring import measure
+    from surfacelab.model.project import load
 
 __all__ = ["InputError", "compare", "export", "fit", "load", "measure", "read_lines", "read_points", "solve"]
+
+# Each is loaded on first use, so that the window can appear before SciPy and numba have been.
+_HOMES = {
+    "InputError": "engine.errors",
+    "compare": "engine.analysis.compare",
+    "export": "io.export",
+    "fit": "engine.fitting",
+    "load": "model.project",
+    "measure": "model.measuring",
+    "read_lines": "io.lines",
+    "read_points": "io.read",
+    "solve": "model.equations",
+}
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'surfacelab' has no attribute '{name}'")
+        globals()[name] = found = getattr(importlib.import_module(f"surfacelab.{_HOMES[name]}"), name)
+        return found
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

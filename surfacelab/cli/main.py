@@ -1,93 +1,12 @@
-"""The `surfacelab` command."""
+"""The `surfacelab` command. It loads only what the window, or else a command, needs."""
 
-import argparse
-import re
 import sys
 from collections.abc import Sequence
-from importlib import metadata
 from pathlib import Path
-from typing import NoReturn
 
-from surfacelab.cli import commands, measure, solve
-from surfacelab.cli.output import add_output_flags
-from surfacelab.cli.progress import ProgressLine
-from surfacelab.cli.reading import add_reading_flags
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.fitting import AUTO
-from surfacelab.engine.progress import watching
-from surfacelab.engine.schemes.registry import default_scheme, schemes_for
 
-COMMANDS = {
-    "info": commands.info,
-    "fit": commands.fit,
-    "compare": commands.compare,
-    "measure": measure.measure,
-    "solve": solve.solve,
-}
-
-
-class _Parser(argparse.ArgumentParser):
-    def __init__(self, **settings: object) -> None:
-        # An abbreviation that works today would break when a flag is added.
-        super().__init__(allow_abbrev=False, formatter_class=argparse.RawDescriptionHelpFormatter, **settings)  # type: ignore[arg-type]
-        # So that "--extent -5,0,5,9" and "--null -1e30" are values, not flags.
-        self._negative_number_matcher = re.compile(r"-\.?\d")
-
-    def error(self, message: str) -> NoReturn:
-        raise InputError(f"{message}. See '{self.prog} --help'.")
-
-
-def _options_help() -> str:
-    return f"options for --set:\n{_options_of(2)}\n\noptions for --set with volume data:\n{_options_of(3)}"
-
-
-def _options_of(dim: int) -> str:
-    entries = []
-    described = {key: scheme.options.describe() for key, scheme in schemes_for(dim).items()}
-    for name, about in {name: about for own in reversed(described.values()) for name, about in own.items()}.items():
-        takers = [key for key in described if name in described[key]]
-        if about.panel or name == "extra_values":
-            entries.append(commands.option_help(name, about, takers if len(takers) < len(described) else []))
-    return "\n".join(sorted(entries))
-
-
-def _add_fitting_flags(parser: argparse.ArgumentParser) -> None:
-    add_reading_flags(parser)
-    parser.add_argument(
-        "--scheme",
-        help=f"{', '.join(schemes_for(2))}, or {AUTO} for the winner of compare (default: {default_scheme(2)}). "
-        f"For volumes: {', '.join(schemes_for(3))} or {AUTO} (default: {default_scheme(3)})",
-    )
-    parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE", help="an option of the scheme")
-
-
-def _parser() -> _Parser:
-    parser = _Parser(
-        prog="surfacelab",
-        usage="surfacelab [FILE]\n       surfacelab COMMAND ...",
-        description="Smooth surfaces from scattered measurements. With no command, opens the window.",
-    )
-    parser.add_argument("--version", action="store_true", help="show the version and exit")
-    subparsers = parser.add_subparsers(dest="command", title="commands", prog="surfacelab")
-    info = subparsers.add_parser("info", help="say what a points file holds")
-    add_reading_flags(info)
-    info.add_argument("--json", action="store_true", help="print JSON")
-    fit = subparsers.add_parser("fit", help="fit a surface or a volume and export it", epilog=_options_help())
-    _add_fitting_flags(fit)
-    add_output_flags(fit)
-    areas = subparsers.add_parser("measure", help="give the area, cut and fill of a surface or a project")
-    _add_fitting_flags(areas)
-    measure.add_measure_flags(areas)
-    compare = subparsers.add_parser("compare", help="rank the schemes by cross-validation", epilog=_options_help())
-    add_reading_flags(compare)
-    compare.add_argument(
-        "--set", action="append", default=[], metavar="KEY=VALUE", help="an option that every scheme must take"
-    )
-    compare.add_argument("--folds", type=int, default=5, metavar="K", help="how many folds (default: %(default)s)")
-    compare.add_argument("--blocks", action="store_true", help="hold out spatial blocks, not random points")
-    compare.add_argument("--json", action="store_true", help="print JSON")
-    solve.add_command(subparsers)
-    return parser
+COMMANDS = "info", "fit", "compare", "measure", "solve", "install-launcher"
 
 
 def _run(words: list[str]) -> int:
@@ -101,12 +20,9 @@ def _run(words: list[str]) -> int:
         from surfacelab.gui.app import run
 
         return run(Path(words[0]) if words else None)
-    arguments = _parser().parse_args(words)
-    if arguments.version or arguments.command is None:
-        print(f"surfacelab {metadata.version('surfacelab')}")
-        return 0
-    with ProgressLine() as line, watching(line.show):
-        COMMANDS[arguments.command](arguments, line.say)
+    from surfacelab.cli.parser import run_command
+
+    run_command(words)
     return 0
 
 

@@ -7,6 +7,7 @@ import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
+from functools import partial
 from typing import Any, TypeVar, cast
 
 import numba
@@ -41,20 +42,29 @@ class _CompileNotice(event.Listener):
 event.register("numba:compile", _CompileNotice())
 
 
+def _compiled(function: F, **options: Any) -> F:
+    """numba caches beside the source or, if that is read-only, in the user's cache folder."""
+    compiler = partial(numba.njit, nogil=True, error_model="numpy", **options)
+    try:
+        return cast(F, compiler(cache=True)(function))
+    except RuntimeError:  # neither can be written
+        return cast(F, compiler()(function))
+
+
 def kernel(function: F) -> F:
     """Compile with strict IEEE arithmetic and without the GIL."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function)
 
 
 def bare_kernel(function: F) -> F:
     """As `kernel`, for one that makes no arrays. It counts no references, which an inner loop would feel."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", _nrt=False)(function))
+    return _compiled(function, _nrt=False)
 
 
 def reordering_kernel(function: F) -> F:
     """As `kernel`, but sums may be reordered and fused, which lets them vectorise. Not for geometric tests."""
     flags = {"reassoc", "contract", "nsz"}
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy", fastmath=flags)(function))
+    return _compiled(function, fastmath=flags)
 
 
 def inlined(function: F) -> F:

@@ -27,11 +27,13 @@ def prepare() -> None:
     sys.setswitchinterval(0.001)
     QApplication.setStyle("Fusion")
     QApplication.setApplicationName("SurfaceLab")
+    QApplication.setDesktopFileName("surfacelab")
 
 
 def run(path: Path | None) -> int:
     if sys.platform == "linux" and not any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"))):
         raise InputError("There is no display to open the window on. 'surfacelab fit' works without one.")
+    from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
     from surfacelab.gui.window import MainWindow
@@ -40,8 +42,11 @@ def run(path: Path | None) -> int:
     application = QApplication(sys.argv[:1])
     signal.signal(signal.SIGINT, signal.SIG_DFL)  # Qt's loop would never let Python see Ctrl+C
     window = MainWindow()
+    if sys.platform == "darwin":
+        application.installEventFilter(window)
     window.show()
-    window.projects.offer_recovery()
     if path is not None:
-        window.document.open(path)
-    return application.exec()
+        window.open(path)
+    QTimer.singleShot(50, window, window.start)  # after its first painting
+    with window.failures.catching():
+        return application.exec()

@@ -7,8 +7,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QLockFile, QObject, QStandardPaths, QTimer
+from PySide6.QtCore import QLockFile, QObject, QTimer
 
+from surfacelab.gui.places import data_folder
 from surfacelab.io.archive import EXTENSION
 from surfacelab.model.document import Document
 from surfacelab.model.jobs import Post, Worker
@@ -19,8 +20,7 @@ _DELAY_MS = 3_000
 
 
 def recovery_folder() -> Path:
-    data = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.GenericDataLocation)
-    return Path(data) / "SurfaceLab" / "recovery"
+    return data_folder() / "recovery"
 
 
 def abandoned() -> list[Path]:
@@ -47,7 +47,7 @@ class Autosave(QObject):
         self.path = recovery_folder() / f"work-{secrets.token_hex(6)}{EXTENSION}"
         self._lock, self._has_failed = _lock_of(self.path), False
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
-        self._timer.timeout.connect(self._write)
+        self._timer.timeout.connect(self.write)
         for event in (document.history_changed, document.saved):
             event.connect(lambda: self._timer.isActive() or self._timer.start())
 
@@ -72,7 +72,7 @@ class Autosave(QObject):
         with suppress(OSError):
             self.path.unlink()
 
-    def _write(self) -> None:
+    def write(self) -> None:
         if self.worker.busy:
             self._timer.start()
         elif not self._document.is_modified:

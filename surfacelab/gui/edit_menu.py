@@ -91,7 +91,7 @@ class EditMenu(QMenu):
     def _refresh(self) -> None:
         document = self._document
         for action in self.actions():
-            action.setEnabled(document.sheet is not None)
+            action.setEnabled(document.sheet is not None and document.equation is None)
         for action, verb, steps in ((self.undo, "Undo", document.done), (self.redo, "Redo", document.undone)):
             title = f"{verb}: {steps[-1].title}" if steps else verb
             action.setEnabled(bool(steps))

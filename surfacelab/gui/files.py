@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from PySide6.QtCore import QSettings
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
+from surfacelab.gui.places import settings
 from surfacelab.io.lines import LINE_EXTENSIONS
 
 _POINT_FILES = {
@@ -14,10 +14,6 @@ _POINT_FILES = {
     "Grids": ".grd .asc .tif .tiff",
     "VTK and PLY": ".vtk .vtp .vtu .vts .vtr .vti .ply",
 }
-
-
-def settings() -> QSettings:
-    return QSettings("SurfaceLab", "SurfaceLab")
 
 
 def commit_typing(window: QWidget) -> None:

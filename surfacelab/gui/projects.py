@@ -10,13 +10,16 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from surfacelab.gui import files
 from surfacelab.gui.autosave import Autosave, abandoned
-from surfacelab.gui.view_state import capture
+from surfacelab.gui.places import settings
+from surfacelab.gui.view_state import capture, restore
 from surfacelab.gui.workspace import Workspace
 from surfacelab.io.archive import EXTENSION
+from surfacelab.io.problem import PROBLEM_EXTENSION
 from surfacelab.model.document import Document
+from surfacelab.model.equations import presets
 from surfacelab.model.jobs import Post
 from surfacelab.model.problems import Problem
-from surfacelab.model.samples import SAMPLES
+from surfacelab.model.samples import SAMPLES, Sample
 
 _RECENT = 10
 _Button = QMessageBox.StandardButton
@@ -30,6 +33,7 @@ class Projects:
         self._waived: object = None
         for event in (document.points_changed, document.saved):
             event.connect(self._remember)
+        document.view_restored.connect(partial(restore, workspace))
         self._list_recent()
 
     def guard(self, then: Callable[[], object], *, asked: bool = False) -> None:
@@ -53,6 +57,12 @@ class Projects:
 
     def open(self, path: Path) -> None:
         self.guard(partial(self._document.open, path))
+
+    def open_sample(self, sample: Sample) -> None:
+        self.guard(partial(self._document.open_sample, sample))
+
+    def start_equation(self, preset: str = "Membrane") -> None:
+        self.guard(partial(self._document.start_equation, presets()[preset]))
 
     def save(self, *, ask: bool = False, then: Callable[[], None] = lambda: None) -> None:
         document = self._document
@@ -97,10 +107,11 @@ class Projects:
 
     def _remember(self) -> None:
         source = self._document.source
-        path = self._document.path or (source.path if source and source.choices is not None else None)
+        is_file = source is not None and (source.choices is not None or source.path.suffix.lower() == PROBLEM_EXTENSION)
+        path = self._document.path or (source.path if source and is_file else None)
         if path is not None and path not in [sample.path for sample in SAMPLES]:
             names = dict.fromkeys([str(path.absolute()), *_recent()])
-            files.settings().setValue("recent", "\n".join(list(names)[:_RECENT]))
+            settings().setValue("recent", "\n".join(list(names)[:_RECENT]))
             self._list_recent()
 
     def _list_recent(self) -> None:
@@ -111,7 +122,7 @@ class Projects:
 
 
 def _recent() -> list[str]:
-    return str(files.settings().value("recent", "")).splitlines()
+    return str(settings().value("recent", "")).splitlines()
 
 
 def _when(copy: Path) -> str:

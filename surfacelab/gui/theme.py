@@ -7,6 +7,8 @@ from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QP
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
+from surfacelab.gui.places import settings
+
 RESOURCES = Path(__file__).parents[1] / "resources"
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 CAUTION_PAPER, CAUTION_INK = "#fdf0d5", "#4a3200"
@@ -30,6 +32,10 @@ _COLOURS = {  # light, dark
     _Role.ToolTipBase: ("#ffffff", "#343840"),
     _Role.ToolTipText: ("#1d222b", "#e4e7ec"),
 }
+
+
+def chosen_theme() -> str:
+    return str(settings().value("theme", "system"))
 
 
 def apply_theme(name: str) -> None:

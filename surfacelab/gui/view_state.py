@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS
+from surfacelab.gui.opengl import has_opengl
 from surfacelab.gui.workspace import Workspace
 from surfacelab.model.interior import Cuts
 
@@ -59,6 +60,6 @@ def restore(work: Workspace, view: Mapping[str, Any]) -> None:
         look.set_cuts(Cuts(int(cuts["normal"]) % 3, (x, y, z), (a, b, c), *shown, clip, explode))
     if view.get("views") in ([True, True], [True, False], [False, True]):
         work.show_views(*view["views"])
-    if type(beside := view.get("beside")) is int and 0 <= beside < len(fits):
+    if type(beside := view.get("beside")) is int and 0 <= beside < len(fits) and has_opengl():
         work.beside.show(fits[beside])
     work.map.chosen_window, work.space.chosen_camera = numbers("map", 4), numbers("camera", 3, 3)

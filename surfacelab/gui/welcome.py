@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from surfacelab.gui.theme import icon
 from surfacelab.gui.widgets import label, tip
@@ -13,6 +13,7 @@ class Welcome(QWidget):
     open_requested = Signal()
     empty_requested = Signal()
     generate_requested = Signal()
+    equation_requested = Signal()
     sample_chosen = Signal(object)
 
     def __init__(self) -> None:
@@ -28,17 +29,24 @@ class Welcome(QWidget):
         self.open.setDefault(True)
         self.open.setMinimumSize(300, 42)
         self.samples = [QPushButton(sample.title) for sample in SAMPLES]
-        for button, sample in zip(self.samples, SAMPLES, strict=True):
-            button.setMinimumSize(300, 30)
+        grid = QGridLayout(samples := QWidget())
+        grid.setContentsMargins(0, 0, 0, 0)
+        for number, (button, sample) in enumerate(zip(self.samples, SAMPLES, strict=True)):
+            button.setMinimumSize(230, 30)
+            grid.addWidget(button, *divmod(number, 3))
             tip(button, sample.about)
             button.clicked.connect(lambda _=False, chosen=sample: self.sample_chosen.emit(chosen))
         self.empty, self.generate = QPushButton("Empty canvas"), QPushButton("Generate points…")
+        self.equation = QPushButton("Solve an equation")
         fresh = QWidget()
-        fresh.setMinimumWidth(300)
         row = QHBoxLayout(fresh)
         row.setContentsMargins(0, 0, 0, 0)
-        for button, signal in ((self.empty, self.empty_requested), (self.generate, self.generate_requested)):
-            button.setMinimumHeight(30)
+        for button, signal in (
+            (self.empty, self.empty_requested),
+            (self.generate, self.generate_requested),
+            (self.equation, self.equation_requested),
+        ):
+            button.setMinimumSize(140, 30)
             button.clicked.connect(signal)
             row.addWidget(button)
         self.open.clicked.connect(self.open_requested)
@@ -47,8 +55,16 @@ class Welcome(QWidget):
         column.addStretch(2)
         for group in (
             (logo, title, label("Smooth surfaces from scattered measurements", muted=True, wrap=False)),
-            (self.open, label("or drop a text table or a spreadsheet here", muted=True, wrap=False), fresh),
-            (label("Try a sample", bold=True, wrap=False), *self.samples),
+            (
+                self.open,
+                label(
+                    "or drop a file here: a table, a spreadsheet, lidar, a GIS or CAD file, or a grid",
+                    muted=True,
+                    wrap=False,
+                ),
+            ),
+            (label("Try a sample", bold=True, wrap=False), samples),
+            (label("Or start without a file", bold=True, wrap=False), fresh),
         ):
             for widget in group:
                 column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)

@@ -8,10 +8,13 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QTabW
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.gui.appearance import Appearance
+from surfacelab.gui.opengl import has_opengl
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.panels.colouring import ColouringPanel
 from surfacelab.gui.panels.compare import ComparePanel
 from surfacelab.gui.panels.convergence import ConvergencePanel
+from surfacelab.gui.panels.equation import EquationPanel
+from surfacelab.gui.panels.equation_study import EquationStudySettings
 from surfacelab.gui.panels.fits import FitsPanel
 from surfacelab.gui.panels.layers import LayersPanel
 from surfacelab.gui.panels.partition import PartitionPanel
@@ -63,12 +66,17 @@ class Workspace(QWidget):
         self.colour_bar = ColourBar(document, self.appearance)
         self.report, self.table, self.suspects = Report(document), Table(document, post), SuspectsPanel(document, post)
         self.compare, self.convergence = ComparePanel(document, post), ConvergencePanel(post)
+        self.equation = EquationPanel(document, self._draw, post)
+        self.equation_study = ConvergencePanel(post, EquationStudySettings(document))
+        self._extent: object = None
         self.tabs = QTabWidget(documentMode=True)
         self._room = 0
         """The height that the tabs were last given, rather than dragged to."""
         self._arrange()
+        self.show_views(True, True)
 
         document.points_changed.connect(self._start)
+        document.scene_changed.connect(self._follow_domain)
         self.beside.fit_changed.connect(lambda: self.show_views(*self.views))
         self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
         self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
@@ -97,6 +105,7 @@ class Workspace(QWidget):
 
     def show_views(self, map: bool, space: bool) -> None:
         """A kept fit that is shown beside the current one takes the map's place."""
+        map, space = (map, space) if has_opengl() else (True, False)
         self.views, paired = (map, space), self.beside.fit is not None
         self.map.setVisible(map and not paired)
         self.space.setVisible(space or paired)
@@ -116,6 +125,7 @@ class Workspace(QWidget):
     def follow_theme(self) -> None:
         self.map.follow_theme()
         self.convergence.follow_theme()
+        self.equation_study.follow_theme()
         self.products.follow_theme()
         for view in filter(None, (self.space, self.pair.view)):
             view.follow_theme()
@@ -134,9 +144,10 @@ class Workspace(QWidget):
     def shut_down(self) -> None:
         for worker in (self.overlays, self.beside, self.map_tools.worker, self.interior.worker):
             worker.close()
-        for worker in (self.outlines.worker, self.partition.lines.worker):
+        for worker in (self.outlines.worker, self.partition.lines.worker, self.equation.domain.reader):
             worker.close()
         self.products.shut_down()
+        self.equation_study.shut_down()
         if self.pair.interior is not None:
             self.pair.interior.worker.close()
         for part in (self.map, self.table, self.suspects, self.compare, self.convergence, self.pair.view, self.space):
@@ -148,10 +159,29 @@ class Workspace(QWidget):
         self.appearance.set_cuts(Cuts())
         if self.document.dim == 3:
             self.appearance.show("partition", "space", False)  # it would hide the field
-        if (sheet := self.document.sheet) is not None and not len(sheet.cells):
+        is_equation = self.document.equation is not None
+        self._extent = None
+        self.equation.setVisible(is_equation)
+        for section in (self.points, self.partition, self.scheme):
+            section.setVisible(not is_equation)
+        for tab in (self.table, self.suspects, self.compare, self.convergence, self.equation_study):
+            if is_equation != (tab is self.equation_study) and self.tabs.currentWidget() is tab:
+                self.tabs.setCurrentWidget(self.report)
+            self.tabs.setTabVisible(self.tabs.indexOf(tab), is_equation == (tab is self.equation_study))
+        if is_equation:
+            self.appearance.set_tool("pan")
+        elif (sheet := self.document.sheet) is not None and not len(sheet.cells):
             self.appearance.set_tool("add")
         elif self.appearance.tool == "add":
             self.appearance.set_tool("pan")
+
+    def _follow_domain(self) -> None:
+        """An equation's domain can move right out of view."""
+        fit = self.document.fit
+        if self.document.equation is not None and fit is not None:
+            if self._extent not in (None, fit.surface.extent):
+                self.frame()
+            self._extent = fit.surface.extent
 
     def _sketch(self, option: str) -> None:
         self._show_map()
@@ -168,7 +198,7 @@ class Workspace(QWidget):
 
     def _make_room(self) -> None:
         """The report needs a few lines, and the tables more."""
-        lines = {self.report: 9, self.convergence: 19}.get(self.tabs.currentWidget(), 14)
+        lines = {self.report: 9, self.convergence: 19, self.equation_study: 16}.get(self.tabs.currentWidget(), 14)
         total = sum(self._split.sizes())
         height = min(lines * self.fontMetrics().height(), total // 2)
         if self._split.sizes()[1] < height or self._split.sizes()[1] == self._room:
@@ -178,7 +208,8 @@ class Workspace(QWidget):
     def _arrange(self) -> None:
         views = self._stage = QSplitter(childrenCollapsible=False)
         views.addWidget(self.map)
-        views.addWidget(self.space)
+        if has_opengl():  # without it, an OpenGL child would blank the whole window
+            views.addWidget(self.space)
         views.addWidget(self.pair)
         views.setSizes([5_000] * 3)
         stage = QWidget()
@@ -189,12 +220,13 @@ class Workspace(QWidget):
         tabs = self.report, self.table, self.suspects, self.compare, self.convergence
         for tab, title in zip(tabs, ("Report", "Table", "Suspects", "Compare", "Convergence"), strict=True):
             self.tabs.addTab(tab, title)
+        self.tabs.addTab(self.equation_study, "Convergence")
         self.products.add_tabs(self.tabs)
         self.tabs.setMinimumHeight(5 * self.fontMetrics().height())
         middle.setStretchFactor(0, 1)
         middle.setSizes([500, 9 * self.fontMetrics().height()])
         letter = self.fontMetrics().horizontalAdvance("n")
-        left = _column(38 * letter, self.points, self.partition, self.scheme)
+        left = _column(38 * letter, self.points, self.partition, self.scheme, self.equation)
         self._middle = QVBoxLayout(centre := QWidget())
         self._middle.setContentsMargins(0, 0, 0, 0)
         self._middle.setSpacing(0)

@@ -22,6 +22,7 @@ from surfacelab.model.generating import PointRecipe
 from surfacelab.model.heat import Colouring
 from surfacelab.model.importing import without_flags
 from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.lines import loaded
 from surfacelab.model.live import Live
 from surfacelab.model.problems import Problem, explain
 from surfacelab.model.project import Project, read_project, write_project
@@ -82,7 +83,7 @@ class Document(Live):
     def is_saving(self) -> bool:
         return self._saver.busy
 
-    def open(self, path: Path, sample: Sample | None = None) -> None:
+    def open(self, path: Path) -> None:
         """Points, a problem or a project."""
         if path.suffix.lower() == PROBLEM_EXTENSION:
             self._reader.start(lambda: read_problem(path), lambda found: self.start_equation(*found, path), self.fail)
@@ -91,8 +92,6 @@ class Document(Live):
             self._reader.start(lambda: read_project(path), lambda project: self._begin(project, path), self.fail)
             return
 
-        choices: dict[str, Any] = {"columns": sample.columns} if sample and sample.columns else {}
-
         def failed(error: Exception) -> None:
             if isinstance(error, AmbiguousInput):
                 self.columns_needed.emit(path)
@@ -100,10 +99,19 @@ class Document(Live):
                 preview = ("Preview the file…", lambda: self.columns_needed.emit(path))
                 self.report(Problem(explain(error), preview if path.is_file() else None))
 
-        def done(points: Points) -> None:
-            self.set_points(without_flags(points), choices, sample)
+        self._reader.start(lambda: read_points(path), lambda points: self.set_points(without_flags(points), {}), failed)
 
-        self._reader.start(lambda: read_points(path, **choices), done, failed)
+    def open_sample(self, sample: Sample) -> None:
+        def read() -> Project:
+            choices: dict[str, Any] = {"columns": sample.columns} if sample.columns else {}
+            sheet = Sheet.of(replace(without_flags(read_points(sample.path, **choices)), choices=choices))
+            lines = {
+                name: loaded(sample.path.with_name(file), name, sheet, None)[0] for name, file in sample.lines.items()
+            }
+            setup = Setup(sample.scheme or default_scheme(sheet.dim), {**sample.options, **lines}, (), sheet.dim)
+            return Project(sheet, setup, credit=sample.about)
+
+        self._reader.start(read, lambda project: self._begin(project, None), self.fail)
 
     def recover(self, copy: Path, then: Callable[[], None]) -> None:
         """Open an autosaved copy as unsaved work."""
@@ -117,14 +125,10 @@ class Document(Live):
 
         self._reader.start(lambda: read_project(copy), done, self.fail)
 
-    def set_points(self, points: Points, choices: Mapping[str, Any], sample: Sample | None = None) -> None:
+    def set_points(self, points: Points, choices: Mapping[str, Any]) -> None:
         """Other columns of the same file keep the settings and the kept fits. Another file starts afresh."""
         sheet = Sheet.of(replace(points, choices=dict(choices), path=points.path.absolute()))
-        if sample:
-            self._begin(
-                Project(sheet, Setup(sample.scheme, dict(sample.options), (), sheet.dim), credit=sample.about), None
-            )
-        elif self.source is not None and (self.source.path, self.dim) == (sheet.source.path, sheet.dim):
+        if self.source is not None and (self.source.path, self.dim) == (sheet.source.path, sheet.dim):
             self._begin(Project(sheet, self.setup, credit=self.credit), None)
         else:
             self._begin(Project(sheet, self._fresh_setup(sheet)), None)

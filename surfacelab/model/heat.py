@@ -157,11 +157,12 @@ def _at(points: Points, title: str, residuals: Floats, surface: Fitted, noise: f
 
 
 def _between(marks: Floats, surface: Fitted) -> Field:
-    """Linear between the marks. Too few to span an area show as dots alone."""
+    """Linear between the marks, within the surface's domain. Too few to span an area show as dots alone."""
     try:
-        return fit_arrays(marks[:, :-2], marks[:, -1], "linear", scale=tuple(surface.frame.scale))
+        field = fit_arrays(marks[:, :-2], marks[:, -1], "linear", scale=tuple(surface.frame.scale))
     except InputError:
         return lambda at: np.full(at.shape[:-1], np.nan)
+    return lambda at: np.where(np.isnan(surface(at)), np.nan, field(at))
 
 
 def _cut(fit: Fit) -> Heat:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from surfacelab.engine.progress import Cancelled, watching
 
 T = TypeVar("T")
-Post = Callable[[Callable[[], None]], None]
+Post = Callable[[Callable[[], object]], None]
 
 
 class Worker:
@@ -36,16 +36,17 @@ class Worker:
         failed: Callable[[Exception], None],
         *,
         quiet: bool = False,
+        stage: str = "Working",
     ) -> None:
-        """A `quiet` job reports no stages: it is one of many in quick succession."""
+        """A `quiet` job reports no stages: it is one of many in quick succession. `stage` is shown at first."""
         ticket = self._current = object()
         previous = self._thread
 
-        def listen(stage: str, fraction: float) -> None:
+        def listen(name: str, fraction: float) -> None:
             if self._current is not ticket:
                 raise Cancelled
             if not quiet:
-                self._post(lambda: self._show(ticket, stage, fraction))
+                self._post(lambda: self._show(ticket, name, fraction))
 
         def run() -> None:
             # Waiting for the cancelled job keeps one job's arrays in memory, not several.
@@ -65,7 +66,7 @@ class Worker:
 
         self._thread = threading.Thread(target=run, name="surfacelab-job")
         self._thread.start()
-        self._show(ticket, "Working", 0.0)
+        self._show(ticket, stage, 0.0)
 
     def cancel(self) -> None:
         if self.busy:

@@ -71,7 +71,7 @@ class Live(Editable):
         self._sketching = sketching
         self._painter.cancel()
         scheme, options, shown, colouring, old_heat = self.scheme, self.options, self.scene, self.colouring, self.heat
-        bare, equation = self.fit is None, self.equation
+        bare, equation = self.fit is None and self.equation is None, self.equation
         if equation is not None:
             scheme, options = str(equation.get("equation")).lower(), dict(equation)
 

@@ -1,10 +1,13 @@
 """What went wrong, in words for the user."""
 
-import traceback
+import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
 from surfacelab.engine.errors import InputError
+
+LOG = logging.getLogger("surfacelab")
+"""Of errors that are the program's fault. The window shows them in a dialog."""
 
 
 @dataclass(frozen=True)
@@ -19,5 +22,5 @@ def explain(error: Exception) -> str:
         return str(error)
     if isinstance(error, MemoryError):
         return "There is not enough memory for this. Close other programs, or use fewer points."
-    traceback.print_exception(error)
+    LOG.error("A job failed.", exc_info=error)
     return f"SurfaceLab itself failed ({type(error).__name__}: {error}). Your files are unchanged."

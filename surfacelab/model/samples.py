@@ -1,15 +1,9 @@
-"""The examples in the Samples menu."""
+"""The examples in the Samples menu. The first screen lists them before the engine is loaded, so this imports none of it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
-
-from surfacelab.engine.schemes.registry import DEFAULT_SCHEME
-from surfacelab.engine.solid.registry import DEFAULT_VOLUME_SCHEME
-from surfacelab.io.read import read_points
-from surfacelab.model.lines import loaded
-from surfacelab.model.sheet import Sheet
 
 
 @dataclass(frozen=True)
@@ -17,18 +11,11 @@ class Sample:
     title: str
     file: str
     about: str
-    settings: Mapping[str, Any] = field(default_factory=dict)
-    scheme: str = DEFAULT_SCHEME
+    options: Mapping[str, Any] = field(default_factory=dict)
+    scheme: str | None = None
     columns: tuple[int, ...] | None = None
     lines: Mapping[str, str] = field(default_factory=dict)
     """The file of its boundary or its breaklines, by option."""
-
-    @property
-    def options(self) -> dict[str, Any]:
-        options = dict(self.settings)
-        for name, file in self.lines.items():
-            options[name] = loaded(self.path.with_name(file), name, Sheet.of(read_points(self.path)), None)[0]
-        return options
 
     @property
     def path(self) -> Path:
@@ -78,12 +65,10 @@ SAMPLES = (
         "plume.csv",
         "Synthetic: a plume at scattered points in space.",
         columns=(0, 1, 2, 3),
-        scheme=DEFAULT_VOLUME_SCHEME,
     ),
     Sample(
         "Boreholes, in 3D (synthetic)",
         "boreholes.csv",
         "Synthetic: temperatures down vertical boreholes.",
-        scheme=DEFAULT_VOLUME_SCHEME,
     ),
 )

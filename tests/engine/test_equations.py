@@ -172,7 +172,7 @@ def test_the_notes_keep_smoothness_and_boundary_apart_and_estimate_the_error():
     figures = {note.split(":")[0]: note for note in surface.notes}
     smoothness = float(figures["Smoothness residual"].split()[-1].rstrip("."))
     misfit, estimate = (
-        float(figures["Boundary misfit"].split()[4]),
+        float(figures["Boundary misfit"].split()[2]),
         float(figures["Estimated error"].split()[3].rstrip(",")),
     )
     assert smoothness < 1e-12 < 1e-7 < misfit

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 import surfacelab as sl
-from surfacelab.engine.analysis.convergence import measure
 from surfacelab.engine.analysis.functions import franke
 from surfacelab.engine.analysis.published import feng_song
 from tests.meshes import awkward, clustered, lattice, polynomial, scattered, slopes_of, tracks, worst
@@ -27,11 +26,11 @@ def test_reproduces_the_next_degree(sites, order):
 @pytest.mark.parametrize("cell", feng_song.CELLS, ids=lambda cell: f"order {cell['order']}, {cell['points']}")
 def test_feng_and_songs_mean_errors(cell):
     case = feng_song.case(cell)
-    error = measure(case)["mean"]
+    error = case.measure()["mean"]
     assert error == pytest.approx(float(cell["paper"]), 0.21)
     if cell["prototype"]:
         assert error == pytest.approx(float(cell["prototype"]), 0.2)
-        assert measure(replace(case, options={"guards": True}))["mean"] < float(cell["prototype"])
+        assert replace(case, options={"guards": True}).measure()["mean"] < float(cell["prototype"])
 
 
 def test_a_triangle_gives_linear_interpolation():

@@ -6,7 +6,6 @@ import pytest
 from scipy.interpolate import RBFInterpolator
 
 import surfacelab as sl
-from surfacelab.engine.analysis.convergence import measure
 from surfacelab.engine.analysis.functions import franke
 from surfacelab.engine.analysis.published.zhou_lai import CELLS, case
 from surfacelab.engine.bform import solver
@@ -24,7 +23,7 @@ def fit(sites=SITES, truth=franke, **options):
 @cache
 def largest_error(function, scheme, cells):
     cell = next(c for c in CELLS if (c["function"], c["scheme"], int(c["cells"])) == (function, scheme, cells))
-    return measure(case(cell))["max"]
+    return case(cell).measure()["max"]
 
 
 @pytest.mark.parametrize("cell", [c for c in CELLS if int(c["cells"]) <= 16], ids=lambda c: " ".join([*c.values()][:4]))

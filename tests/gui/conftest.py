@@ -22,6 +22,7 @@ def window(qtbot, answers):
 
     app.prepare()
     window = MainWindow()
+    window.furnish()
     window.set_theme("light")
     window.resize(1366, 728)
     with qtbot.waitActive(window):

@@ -34,7 +34,7 @@ def at(window, east, north):
 
 
 def canvas(window, tool):
-    click(window.toolbar.buttons[tool])
+    click(window.menus.toolbar.buttons[tool])
     return window.workspace.map.plot.viewport()
 
 
@@ -68,7 +68,7 @@ def test_the_surface_follows_a_drag_which_is_one_step(qtbot, plot):
     settle(qtbot, plot)
     assert document.fit.surface(ORIGIN + 9.9) == pytest.approx(129.7)
     assert not plot.isWindowModified()
-    click(plot.toolbar.buttons["redo"])
+    click(plot.menus.toolbar.buttons["redo"])
     assert document.sheet.cells[3, 0] < ORIGIN[0] + 9.1
 
 
@@ -104,7 +104,7 @@ def test_box_and_lasso_select_and_keys_exclude_and_delete(qtbot, plot):
 @pytest.mark.parametrize("exaggeration", [0.02, 0.3])
 def test_a_height_dragged_in_3d_stays_under_the_cursor(qtbot, plot, exaggeration):
     plot.workspace.appearance.set_exaggeration(exaggeration)
-    click(plot.toolbar.buttons["select"])
+    click(plot.menus.toolbar.buttons["select"])
     space, point = plot.workspace.space, plot.document.sheet.cells[1].copy()
     camera, rise = space.plotter.camera.position, 1.5 / exaggeration
     start, end = in_space(plot, point), in_space(plot, point + np.array([0, 0, rise]))

@@ -21,7 +21,7 @@ def test_every_range_gets_a_scale(low, size, most):
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.file)
 def test_the_value_axis_has_numbers(qtbot, window, monkeypatch, sample):
-    window.open_sample(sample)
+    window.projects.open_sample(sample)
     settle(qtbot, window)
     written, paint_edge = {}, AxisLabels._paint_edge
 
@@ -46,5 +46,5 @@ def test_empty_boxes_and_menus_have_an_edge(qtbot, plot, themes):
     patch = pixels(plot)[corner.y() :, corner.x() :][: box.height(), :16].mean(axis=2)
     assert np.ptp(patch) > 50
     assert (np.median(patch) < 128) == (themes[-1] == "dark")
-    menu = pixels(plot.samples).mean(axis=2)
+    menu = pixels(plot.menus.samples).mean(axis=2)
     assert abs(menu[8, 0] - menu[8, 3]) > 50

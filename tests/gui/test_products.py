@@ -65,7 +65,7 @@ def test_from_the_map_to_the_files_and_back(qtbot, plot, tmp_path, save_as, monk
     assert (measure.measures.cut, measure.measures.fill) == pytest.approx((24, 0))
 
     def export(title, name, prepare=lambda dialog: None):
-        next(action for action in plot.products.actions() if action.text() == title).trigger()
+        next(action for action in plot.menus.products.actions() if action.text() == title).trigger()
         prepare(dialog := next(dialog for dialog in plot.findChildren(ExportDialog) if dialog.isVisible()))
         qtbot.waitUntil(dialog.confirm.isEnabled)
         path = save_as(name)

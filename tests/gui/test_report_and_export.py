@@ -15,7 +15,7 @@ from tests.gui.driving import choose, click, coloured, enter, load, pixels, sett
 
 
 def export_dialog(window):
-    window.export_action.trigger()
+    window.menus.export.trigger()
     return shown_dialog(window)
 
 

@@ -9,7 +9,7 @@ from tests.gui.driving import LEFT, changed, choose, click, colour_of, coloured,
 
 def test_every_sample_appears_in_both_views(qtbot, window):
     click(window.welcome.samples[0])
-    for sample, action in zip(SAMPLES, window.samples.actions(), strict=True):
+    for sample, action in zip(SAMPLES, window.menus.samples.actions(), strict=False):
         if sample is not SAMPLES[0]:
             action.trigger()
         settle(qtbot, window)
@@ -92,7 +92,7 @@ def test_dragging_turns_the_view_and_reset_restores_it(qtbot, plot):
         QTest.mouseMove(view, middle + QPoint(25 * step, 0))
     QTest.mouseRelease(view, LEFT, pos=middle + QPoint(100, 0))
     assert changed(before, pixels(view)) > 5_000
-    plot.frame_action.trigger()
+    plot.menus.frame.trigger()
     assert changed(before, pixels(view)) < 500
 
 

@@ -105,7 +105,7 @@ def test_points_are_added_and_moved_in_the_slice(qtbot, block):
     choose(work.volume.normal, "Map: slice across Y")
     choose(work.scheme.scheme, "Linear")
     settle(qtbot, block)
-    click(block.toolbar.buttons["add"])
+    click(block.menus.toolbar.buttons["add"])
     QTest.mouseClick(work.map.plot.viewport(), LEFT, pos=on_map(block, 500_002, 10))
     settle(qtbot, block)
     added = document.sheet.cells[64]
@@ -133,7 +133,7 @@ def test_error_maps_projects_and_scripts_work_as_for_surfaces(qtbot, block, save
     settle(qtbot, block)
     assert "Mean  -1" in work.colouring.summary.text()
     press(block, "Ctrl+S")
-    block.edit.script.trigger()
+    block.menus.edit.script.trigger()
     settle(qtbot, block)
     view, place = capture(work), ORIGIN + 5.0
     (tmp_path / "again.py").write_text(QGuiApplication.clipboard().text())
@@ -148,7 +148,7 @@ def test_error_maps_projects_and_scripts_work_as_for_surfaces(qtbot, block, save
 def test_a_slice_is_exported_and_values_at_p_come_back(qtbot, block, save_as):
     def export(part, name):
         path = save_as(name)
-        block.export_action.trigger()
+        block.menus.export.trigger()
         dialog = [dialog for dialog in block.findChildren(VolumeExportDialog) if dialog.isVisible()][-1]
         choose(dialog.part, dialog.part.itemText(part))
         click(dialog.confirm)
@@ -168,7 +168,7 @@ def test_a_slice_is_exported_and_values_at_p_come_back(qtbot, block, save_as):
     "sample", [sample for sample in SAMPLES if "3D" in sample.title], ids=lambda sample: sample.file
 )
 def test_the_volume_samples_open(qtbot, window, sample):
-    window.open_sample(sample)
+    window.projects.open_sample(sample)
     settle(qtbot, window)
     assert (window.document.problem, window.document.fit.scheme) == (None, "worsey-farin")
     assert coloured(pixels(window.workspace.map)) > 0.1

@@ -84,7 +84,7 @@ def test_a_bound_holds_and_a_broken_one_keeps_the_last_surface(qtbot, window):
 def test_collinear_points_are_shown_with_the_refusal(qtbot, window, tmp_path):
     load(qtbot, window, write_points(tmp_path / "line.csv", [[i, 2 * i] for i in range(9)], np.arange(9) % 4))
     assert "collinear" in window.banner.text.text()
-    assert not window.export_action.isEnabled()
+    assert not window.menus.export.isEnabled()
     with_points = pixels(window.workspace.map)
     click(window.workspace.layers.boxes["points", "map"])
     assert changed(with_points, pixels(window.workspace.map)) > 100
@@ -123,7 +123,7 @@ def test_a_slow_fit_shows_progress_and_can_be_cancelled(qtbot, plot, monkeypatch
 
 def test_exporting_a_grid(qtbot, plot, save_as):
     path = save_as("plot.tif")
-    plot.export_action.trigger()
+    plot.menus.export.trigger()
     dialog = plot.findChild(ExportDialog)
     dialog.spacing.setText("1e-6")
     assert "limit" in dialog.outcome.text()
@@ -138,7 +138,7 @@ def test_exporting_a_grid(qtbot, plot, save_as):
 
 def test_saving_a_picture(qtbot, plot, save_as):
     path = save_as("view.png")
-    plot.pictures.actions()[0].trigger()
+    plot.menus.pictures.actions()[0].trigger()
     qtbot.waitUntil(lambda: bool(plot.document.exported))
     view = pixels(plot.workspace.space)
     saved = as_array(QImage(str(path)).scaledToHeight(len(view)))

@@ -133,7 +133,7 @@ def test_a_project_opens_as_it_was_left(qtbot, plot, save_as):
 def test_unsaved_work_is_asked_about(qtbot, plot, answers, save_as):
     plot.document.mark([3], DELETED)
     answers += [QMessageBox.Cancel, QMessageBox.Cancel, QMessageBox.Save]
-    plot.open_sample(SAMPLES[1])
+    plot.projects.open_sample(SAMPLES[1])
     assert not plot.close()
     settle(qtbot, plot)
     assert plot.document.source.path.name == "plot.csv"
@@ -151,7 +151,7 @@ def test_a_damaged_project_leaves_the_work_alone(qtbot, plot, tmp_path):
 
 
 def test_copy_as_python(qtbot, plot):
-    plot.edit.script.trigger()
+    plot.menus.edit.script.trigger()
     settle(qtbot, plot)
     assert "sl.read_points(" in QGuiApplication.clipboard().text()
 
@@ -163,6 +163,7 @@ from surfacelab.gui.window import MainWindow
 app.prepare()
 application = QApplication([])
 window = MainWindow()
+window.furnish()
 window.document.start_empty()
 for place in (1, 1), (9, 2), (4, 8):
     window.document.add_point(*place)

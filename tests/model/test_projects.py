@@ -56,6 +56,24 @@ def test_format_1_opens_whole(desk):
         np.testing.assert_allclose(surface(inside), 1 + inside @ [2, 3], atol=1e-9)
 
 
+def test_format_2_opens_whole(desk):
+    """Synthetic: the roof 1 - |x| with its ridge as a breakline, and the clamped disc (1 - r²)²."""
+    desk.document.open(SAVED / "format-2.surfacelab")
+    document = desk.settle()
+    assert (document.problem, document.marks) == (None, {"interval": 0.25, "base": 0.5})
+    assert (document.source.ids[3], document.source.labels[3], document.source.crs) == ("P3", "=shot", "EPSG:28992")
+    assert (document.settings["anisotropy"], document.colouring.grid(np.array([-0.5, 0.5]))) == ((2, 90), 0.5)
+    for _ in ("as saved", "refitted"):
+        surface = desk.settle().fit.surface
+        assert surface([[0, 0.3], [-0.25, 0.4], [1.3, 0.5]]) == pytest.approx([1, 0.75, np.nan], nan_ok=True)
+        assert (surface.crs, surface.extrapolated.area) == ("EPSG:28992", pytest.approx(0.25, abs=0.01))
+        document.refit()
+    document.open(SAVED / "format-2-equation.surfacelab")
+    assert desk.settle().equation["load"] == document.fits[0].options["load"] == "64"
+    for surface in (document.fit.surface, document.fits[0].surface):
+        assert surface([[0.5, 0.5], [0.6, 0.8]]) == pytest.approx([0.25, 0], abs=1e-10)
+
+
 def test_a_project_saved_before_its_fit_was_ready_is_fitted_on_loading(tmp_path):
     project = read_project(FIRST)
     write_project(tmp_path / "early.surfacelab", type(project)(project.sheet, project.setup))
@@ -74,7 +92,7 @@ def rewritten(path, change):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda index: index.update(version=2), "newer SurfaceLab, in format 2"),
+        (lambda index: index.update(version=99), "newer SurfaceLab, in format 99"),
         (lambda index: index.update(scheme="kriging"), "damaged.*scheme"),
         (lambda index: index.pop("edits"), "damaged.*'edits' is missing"),
         (lambda index: index["edits"].update(length=10**12), "damaged"),

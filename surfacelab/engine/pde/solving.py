@@ -142,7 +142,7 @@ def _account(equation: Equation, solution: Solution) -> list[str]:
         f"{EQUATIONS[equation.kind]} equation, solved by C{equation.smoothness} splines of degree {equation.degree} "
         f"on {cells}, with {solution.coefficients:,} coefficients.",
         f"Smoothness residual: {solution.smoothness_residual:.2g}.",
-        f"Boundary misfit: at most {misfits}.",
+        f"Boundary misfit: {misfits}.",
     ]
     if equation.exact:
         largest, rms = errors(solution, equation.exact.formula(solution.probes))

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QToolButton
 
+from surfacelab.gui.opengl import has_opengl
 from surfacelab.gui.widgets import Section, tip
 from surfacelab.model.beside import Beside
 from surfacelab.model.document import Document
@@ -16,6 +17,7 @@ class FitsPanel(Section):
         self.keep, self.list = QPushButton("Keep this fit"), QListWidget()
         self.show_beside, self.use, self.remove = QToolButton(), QToolButton(), QToolButton()
         self.show_beside.setCheckable(True)
+        self.show_beside.setEnabled(has_opengl())
         self.list.setAccessibleName("Kept fits")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         tip(self.keep, "Keep the surface as it is now, to compare with later ones.")

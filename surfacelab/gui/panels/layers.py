@@ -86,6 +86,8 @@ class LayersPanel(Section):
                 grid.addWidget(self.boxes[layer, view], row, column, Qt.AlignmentFlag.AlignCenter)
         for row, (layer, title) in enumerate(LAYERS.items(), 1):
             grid.addWidget(name := label(title, wrap=False), row, 0)
+            if layer == "points":
+                self._point_row = [name, *(self.boxes[layer, view] for view in VIEWS)]
             if layer in _TIPS:
                 tip(name, _TIPS[layer])
         for row, (title, box) in enumerate((("Hillshade", self.relief), ("Contours", self.contours)), len(LAYERS) + 1):
@@ -127,6 +129,8 @@ class LayersPanel(Section):
     def _refresh(self) -> None:
         for (layer, view), box in self.boxes.items():
             box.setChecked(self._appearance.shows(layer, view))
+        for widget in self._point_row:
+            widget.setVisible(self._document.equation is None)
         self.colours.choose(self._appearance.colour_map)
         self.relief.setChecked(self._appearance.relief)
         self.contours.setChecked(self._appearance.contours)

@@ -1,0 +1,1 @@
+"""Launchers: what makes a double click open SurfaceLab, on each system."""

@@ -1,0 +1,132 @@
+"""The dialogs that open, generate and export, and what follows from each."""
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QMessageBox, QWidget
+
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.surface import Surface
+from surfacelab.gui import files
+from surfacelab.gui.export_dialog import ExportDialog, Resolution
+from surfacelab.gui.generate_dialog import GenerateDialog
+from surfacelab.gui.import_dialog import ImportDialog
+from surfacelab.gui.projects import Projects
+from surfacelab.gui.volume_export import VolumeExportDialog
+from surfacelab.gui.workspace import Workspace
+from surfacelab.io.atomic import replacing
+from surfacelab.io.problem import PROBLEM_EXTENSION, write_problem
+from surfacelab.model.jobs import Post, Worker
+
+
+class Dialogs:
+    def __init__(self, workspace: Workspace, projects: Projects, post: Post, window: QWidget) -> None:
+        self._document, self._workspace, self._projects, self._window = workspace.document, workspace, projects, window
+        self.photographer = Worker(post)
+        self._export_waits = ""
+        """What to export once the running job has ended."""
+        self._resolution: Resolution | None = None
+
+        self._document.columns_needed.connect(self.choose_columns)
+        self._document.points_changed.connect(self._forget)
+        self._document.progressed.connect(self._resume)
+
+    def ask_to_open(self, *, preview: bool = False) -> None:
+        if path := files.ask_for_table(self._window, or_project=not preview):
+            (self.choose_columns if preview else self._projects.open)(path)
+
+    def generate(self) -> None:
+        dialog = GenerateDialog(self._window, self._document.dim)
+
+        def take() -> None:
+            if (recipe := dialog.recipe) is not None:
+                self._projects.guard(partial(self._document.generate, recipe))
+
+        dialog.accepted.connect(take)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def choose_columns(self, path: Path) -> None:
+        document = self._document
+        again = document.source is not None and document.source.path == path.absolute()
+        dialog = ImportDialog(path, self._window, document.choices or None if again else None)
+
+        def take() -> None:
+            edited = again and not document.is_modified and document.sheet and len(document.sheet.edits.rows)
+            question = "This starts again from the file, without your edits. They stay in the saved project. Go on?"
+            if (
+                edited
+                and QMessageBox.question(self._window, "Other columns", question) != QMessageBox.StandardButton.Yes
+            ):
+                return
+            if dialog.points is not None:
+                self._projects.guard(partial(document.set_points, dialog.points, dialog.choices), asked=not again)
+
+        dialog.accepted.connect(take)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _stem(self, content: str = "surface") -> str:
+        noun = self._document.noun if content == "surface" else content
+        return f"{self._document.source.path.stem}-{noun}" if self._document.source else noun
+
+    def export(self, content: str) -> None:
+        files.commit_typing(self._window)
+        if self._document.running:
+            self._export_waits = content
+            return
+        if (scene := self._document.scene) is None or scene.surface is None:
+            return
+        dialog: ExportDialog | VolumeExportDialog
+        if isinstance(scene.surface, Surface):
+            dialog = flat = ExportDialog(self._document, self._workspace.appearance, self._window)
+            flat.restore(content, self._resolution)
+            flat.finished.connect(lambda: setattr(self, "_resolution", flat.resolution))
+        else:
+            dialog = VolumeExportDialog(
+                scene, self._workspace.appearance.cuts, self._document.surface_title, self._window
+            )
+
+        def write() -> None:
+            format = dialog.format.value
+            if path := files.ask_for_destination(
+                self._window, self._stem(dialog.subject_name), format.title, format.extensions
+            ):
+                self._document.export(path, **dialog.settings)
+            dialog.deleteLater()
+
+        dialog.accepted.connect(write)
+        dialog.rejected.connect(dialog.deleteLater)
+        dialog.open()
+
+    def save_picture(self, views: Sequence[QWidget]) -> None:
+        image = self._workspace.picture(views)
+        if (path := files.ask_for_destination(self._window, self._stem(), "PNG picture", (".png",))) is None:
+            return
+
+        def write() -> list[str]:
+            with replacing(path) as scratch:
+                if not image.save(str(scratch)):
+                    raise InputError(f"Cannot write {path}. Check that the disk has room.")
+            return [f"Wrote {path.name}: {image.width():,} x {image.height():,} pixels."]
+
+        self.photographer.start(write, self._document.note_export, self._document.fail)
+
+    def save_problem(self) -> None:
+        files.commit_typing(self._window)
+        if (entries := self._document.equation) is None or (source := self._document.source) is None:
+            return
+        if path := files.ask_for_destination(
+            self._window, source.path.stem, "Problem file", (PROBLEM_EXTENSION,), "Save the problem"
+        ):
+            self._document.write(path, partial(write_problem, path, entries))
+
+    def _forget(self) -> None:
+        self._resolution, self._export_waits = None, ""
+
+    def _resume(self) -> None:
+        if self._export_waits and self._document.running is None and self._window.isVisible():
+            content, self._export_waits = self._export_waits, ""
+            QTimer.singleShot(0, self._window, partial(self.export, content))

@@ -1,0 +1,128 @@
+"""The menus and the toolbar, and when each command can be used."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtWidgets import QMainWindow, QMenu
+
+from surfacelab.gui.dialogs import Dialogs
+from surfacelab.gui.edit_menu import EditMenu
+from surfacelab.gui.help_menu import HelpMenu
+from surfacelab.gui.opengl import has_opengl
+from surfacelab.gui.projects import Projects
+from surfacelab.gui.shortcuts import ShortcutGuard
+from surfacelab.gui.theme import THEMES, chosen_theme
+from surfacelab.gui.toolbar import Toolbar
+from surfacelab.gui.workspace import Workspace
+from surfacelab.model.equations import presets
+from surfacelab.model.jobs import Post
+from surfacelab.model.samples import SAMPLES
+
+_LAYOUTS = {(True, True): "Map and 3D", (True, False): "Map only", (False, True): "3D only"}
+
+
+class Menus:
+    def __init__(self, work: Workspace, projects: Projects, dialogs: Dialogs, post: Post, window: QMainWindow) -> None:
+        self._document, self._work, self._window = work.document, work, window
+        self.file, self.edit = self._file_menu(projects, dialogs), EditMenu(work.document, work, window)
+        self.products, self.samples = work.products.menu(dialogs.export, window), QMenu("&Samples", window)
+        for sample in SAMPLES:
+            _add(self.samples, sample.title, partial(projects.open_sample, sample))
+        self.samples.addSeparator()
+        self.equations = self.samples.addMenu("&Equations")
+        for title in presets():
+            _add(self.equations, title, partial(projects.start_equation, title))
+        self.view, self.help = self._view_menu(), HelpMenu(post, window)
+        window.menuBar().clear()
+        for menu in (self.file, self.edit, self.products, self.samples, self.view, self.help):
+            window.menuBar().addMenu(menu)
+        self.toolbar = Toolbar(
+            {"open": self.open, "save": self.save, "samples": self.samples.menuAction()},
+            {"undo": self.edit.undo, "redo": self.edit.redo},
+            self.edit.tools,
+            {"exclude": self.edit.exclude, "delete": self.edit.delete},
+            {"frame": self.frame, "export": self.export, "picture": self.pictures.menuAction()},
+        )
+        window.addToolBar(self.toolbar)
+        self.toolbar.hide()  # it has nothing for the first screen
+        always = [*self.file.actions(), *self.new.actions(), *self.view.actions()]
+        ShortcutGuard(window, always, [self.edit.undo, self.edit.redo])
+
+        work.views_changed.connect(self._follow_views)
+        work.document.points_changed.connect(self.toolbar.show)
+        for event in (work.document.scene_changed, work.document.progressed):
+            event.connect(self._enable)
+        self._enable()
+        self._follow_views()
+
+    def _file_menu(self, projects: Projects, dialogs: Dialogs) -> QMenu:
+        file, work = QMenu("&File", self._window), self._work
+        self.new = file.addMenu("&New")
+        self.empty = _add(self.new, "Empty &canvas", lambda: projects.guard(work.document.start_empty), "Ctrl+N")
+        self.generate = _add(self.new, "&Generated points…", dialogs.generate, "Ctrl+G")
+        self.equation = _add(self.new, "&Equation", projects.start_equation, "Ctrl+Shift+N")
+        self.open = _add(file, "&Open…", dialogs.ask_to_open, "Ctrl+O")
+        _add(file, "Open with &preview…", partial(dialogs.ask_to_open, preview=True), "Ctrl+Shift+O")
+        file.addMenu(projects.recent)
+        file.addMenu(projects.recovery).setVisible(False)
+        file.addSeparator()
+        self.save = _add(file, "&Save", projects.save, "Ctrl+S")
+        self.save_as = _add(file, "Save &as…", partial(projects.save, ask=True), "Ctrl+Shift+S")
+        self.save_problem = _add(file, "Save pro&blem…", dialogs.save_problem)
+        file.addSeparator()
+        self.export = _add(file, "&Export…", partial(dialogs.export, "surface"), "Ctrl+E")
+        self.pictures = file.addMenu("Save p&icture")
+        for title, views in (
+            ("&3D view…", [work.space, work.pair]),
+            ("&Map…", [work.map]),
+            ("&Both…", [work.map, work.space]),
+        ):
+            _add(self.pictures, title, partial(dialogs.save_picture, views))
+        file.addSeparator()
+        _add(file, "&Quit", self._window.close, "Ctrl+Q")
+        return file
+
+    def _view_menu(self) -> QMenu:
+        view, work = QMenu("&View", self._window), self._work
+        self.frame = _add(view, "&Reset views", work.frame, "Ctrl+0")
+        view.addSeparator()
+        layouts, self._layouts = QActionGroup(view), {}
+        for number, (shown, title) in enumerate(_LAYOUTS.items(), 1):
+            action = self._layouts[shown] = _add(view, title, partial(self._choose_views, *shown), f"Ctrl+{number}")
+            action.setCheckable(True)
+            action.setEnabled(has_opengl() or not shown[1])
+            layouts.addAction(action)
+        self.themes, menu = QActionGroup(view), view.addMenu("&Theme")
+        for name, title in THEMES.items():
+            self.themes.addAction(action := menu.addAction(title))
+            action.setData(name)
+            action.setCheckable(True)
+            action.setChecked(name == chosen_theme())
+        return view
+
+    def _enable(self) -> None:
+        document, scene = self._document, self._document.scene
+        self.export.setEnabled(scene is not None and scene.surface is not None and document.running is None)
+        for action in (self.pictures.menuAction(), self.frame):
+            action.setEnabled(scene is not None)
+        for action in (self.save, self.save_as):
+            action.setEnabled(document.sheet is not None)
+        self.save_problem.setVisible(document.equation is not None)
+
+    def _choose_views(self, map: bool, space: bool) -> None:
+        self._work.beside.show(None)
+        self._work.show_views(map, space)
+
+    def _follow_views(self) -> None:
+        work = self._work
+        self._layouts[work.views].setChecked(True)
+        map, space = not work.map.isHidden(), not work.space.isHidden()
+        for action, possible in zip(self.pictures.actions(), (space, map, space and map), strict=True):
+            action.setEnabled(possible)
+
+
+def _add(menu: QMenu, text: str, act: Callable[[], object], keys: str = "") -> QAction:
+    action = menu.addAction(text, lambda: act())
+    action.setShortcut(keys)
+    return action

@@ -1,0 +1,91 @@
+"""Solving equations in the window."""
+
+import numpy as np
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QGuiApplication
+from PySide6.QtTest import QTest
+
+import surfacelab as sl
+from tests.gui.driving import LEFT, choose, click, coloured, enter, load, on_map, open_tab, pixels, press, settle
+
+
+@pytest.fixture
+def membrane(qtbot, window):
+    click(window.welcome.equation)
+    settle(qtbot, window)
+    return window
+
+
+def test_an_exact_solution_is_typed_studied_saved_and_undone(qtbot, membrane, save_as):
+    work, document = membrane.workspace, membrane.document
+    fields = work.equation.equation.fields
+    assert work.equation.isVisible() and not work.points.isVisible()
+    assert coloured(pixels(work.map)) > 0.3
+    choose(fields["equation"], "Elliptic:  −∇·(a∇u) = f")
+    enter(fields["coefficients.a22"], "2 + x")
+    enter(fields["exact"], "exp(x)*cos(3*y)")
+    choose(fields["boundary.kind"], "Slope (Neumann)")
+    choose(work.equation.domain.fields["shape"], "Disc")
+    enter(work.equation.domain.fields["domain.cells"], "1")
+    settle(qtbot, membrane)
+    assert (fields["load"].text(), fields["load"].placeholderText()) == ("", "derived")
+    assert document.fit.surface((-0.6, 0.8)) == pytest.approx(np.exp(-0.6) * np.cos(2.4), abs=0.01)
+    assert document.heat.diverges and 0 < document.heat.high < 0.01
+    assert "Smoothness residual" in work.report.toPlainText()
+
+    study = open_tab(qtbot, membrane, work.equation_study)
+    for varied, expected in (
+        ("Refine the mesh", "degree 6: order "),
+        ("Raise the degree", "against the exact solution"),
+    ):
+        choose(study.settings.by_degree, varied)
+        click(study.run_button)
+        qtbot.waitUntil(lambda: not study.busy, timeout=60_000)
+        assert expected in study.message.full_text
+
+    click(work.fits.keep)
+    problem = save_as("p.toml")
+    membrane.menus.save_problem.trigger()
+    project = save_as("p.surfacelab")
+    membrane.menus.save.trigger()
+    settle(qtbot, membrane)
+    membrane.menus.edit.script.trigger()
+    settle(qtbot, membrane)
+    assert "sl.solve({'equation': 'elliptic'" in QGuiApplication.clipboard().text()
+    value = document.fit.surface((0.1, 0.2))
+    assert sl.solve(problem)((0.1, 0.2)) == sl.load(project)((0.1, 0.2)) == value
+
+    choose(work.equation.domain.fields["shape"], "Octahedron (3D)")
+    settle(qtbot, membrane)
+    assert document.fit.surface((0, 0, 0)) == pytest.approx(1, abs=1e-3)
+    press(membrane, "Ctrl+Z")
+    settle(qtbot, membrane)
+    assert (document.dim, len(document.fits)) == (2, 1)
+    load(qtbot, membrane, project)
+    assert (fields["exact"].text(), document.fit.surface((0.1, 0.2))) == ("exp(x)*cos(3*y)", value)
+
+
+def test_a_polygon_and_a_hole_are_drawn_and_faults_keep_the_last_solution(qtbot, membrane):
+    work, document = membrane.workspace, membrane.document
+    domain = work.equation.domain
+
+    def draw(*corners):
+        for corner in corners:
+            QTest.mouseClick(work.map.plot.viewport(), LEFT, pos=on_map(membrane, *corner))
+        QTest.keyClick(work.map.plot, Qt.Key.Key_Return)
+        settle(qtbot, membrane)
+
+    domain.round_hole.trigger()
+    draw((0.5, 0.5), (0.7, 0.5))
+    assert np.isnan(document.fit.surface([(0.5, 0.65), (0.5, 0.75)])).tolist() == [True, False]
+    click(domain.draw)
+    draw((0.1, 0.1), (0.9, 0.9), (0.9, 0.1), (0.1, 0.9))
+    assert "crosses itself" in membrane.banner.text.text()
+    assert "last good surface" in membrane.banner.text.text()
+    click(domain.draw)
+    draw((0.1, 0.1), (0.9, 0.1), (0.5, 0.9))
+    assert document.fit.surface.extent == pytest.approx((0.1, 0.1, 0.9, 0.9), abs=0.01)
+    enter(work.equation.equation.fields["load"], "sin(")
+    settle(qtbot, membrane)
+    assert membrane.banner.text.text().startswith("load: The formula ends too soon")
