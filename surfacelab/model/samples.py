@@ -1,4 +1,4 @@
-"""The examples in the Samples menu. The first screen lists them before the engine is loaded, so this imports none of it."""
+"""The examples in the Samples menu. The first screen lists them before the engine is loaded."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -32,7 +32,7 @@ def look(window):
         return QTimer.singleShot(100, lambda: look(window))
     from tests.gui.driving import coloured, pixels
     work = window.workspace
-    print("map:", coloured(pixels(work.map)) > 0.2, "3D:", work.space.isVisible(), "told:", window.status.warning.text())
+    print("map:", coloured(pixels(work.map)) > 0.2, "3D:", work.space.isVisible(), window.status.warning.text())
     window.close()
 
 MainWindow.start = start
@@ -48,7 +48,7 @@ def test_the_window_appears_before_the_libraries_and_works_without_opengl(displa
     )
     assert ended.returncode == 0, ended.stderr
     assert "loaded at first: []" in ended.stdout
-    assert "map: True 3D: False told: ⚠ No 3D view" in ended.stdout
+    assert "map: True 3D: False ⚠ No 3D view" in ended.stdout
     assert "Traceback" not in ended.stderr
 
 
@@ -72,8 +72,8 @@ def test_kernels_are_cached_elsewhere_or_not_at_all_if_the_installation_is_read_
 
 def test_an_unexpected_error_shows_its_log_and_the_work_survives(qtbot, plot, monkeypatch):
     document = plot.document
-    with plot.failures.catching():
-        monkeypatch.setattr(live, "fit_points", lambda *_: [][1])
+    with plot.failures.catching(), monkeypatch.context() as patch:
+        patch.setattr(live, "fit_points", lambda *_: [][1])
         document.add_point(500_005, 6_000_005)
         settle(qtbot, plot)
         QTimer.singleShot(0, lambda: 1 / 0)
@@ -82,7 +82,6 @@ def test_an_unexpected_error_shows_its_log_and_the_work_survives(qtbot, plot, mo
     for log in (QGuiApplication.clipboard().text(), (data_folder() / "log.txt").read_text()):
         assert "IndexError" in log and "ZeroDivisionError" in log
     qtbot.waitUntil(plot.projects.autosave.path.exists)
-    monkeypatch.undo()
     document.refit()
     settle(qtbot, plot)
     assert document.fit.surface.site_count == 35
