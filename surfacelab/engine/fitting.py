@@ -65,7 +65,8 @@ def fit_lines(
     helpers = vertices[len(data.sites) :] if np.array_equal(vertices[: len(data.sites)], data.sites) else vertices[:0]
     helpers = helpers[~np.isnan(spline.evaluate(helpers))] if spline.outline else helpers
     beyond = None if data.extrapolated is None else mapped(data.extrapolated, data.frame.to_user)
-    return Surface(name, data.frame, spline, data.notes, len(data.sites), helpers, bounds, checked.crs, beyond)
+    creases = tuple(data.frame.to_user(line[:, :2]) for line in data.breaklines)
+    return Surface(name, data.frame, spline, data.notes, len(data.sites), helpers, bounds, checked.crs, beyond, creases)
 
 
 def prepared(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None) -> Dataset:

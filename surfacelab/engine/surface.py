@@ -32,6 +32,8 @@ class Surface:
     """The coordinate system, as the user or the file named it."""
     extrapolated: Any = None
     """The part of the boundary that lies beyond the data, as a shapely geometry, or None."""
+    breaklines: tuple[Floats, ...] = ()
+    """(k, 2) polylines in the user's coordinates, for maps."""
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (...) values; NaN outside the domain, whose edge is inside."""
