@@ -54,15 +54,15 @@ class Dialogs:
         dialog = ImportDialog(path, self._window, document.choices or None if again else None)
 
         def take() -> None:
-            edited = again and not document.is_modified and document.sheet and len(document.sheet.edits.rows)
-            question = "This starts again from the file, without your edits. They stay in the saved project. Go on?"
-            if (
-                edited
-                and QMessageBox.question(self._window, "Other columns", question) != QMessageBox.StandardButton.Yes
-            ):
+            if (points := dialog.points) is None:
                 return
-            if dialog.points is not None:
-                self._projects.guard(partial(document.set_points, dialog.points, dialog.choices), asked=not again)
+            if not again or (sheet := document.sheet) is None or sheet.dim != points.sites.shape[1]:
+                self._projects.guard(partial(document.set_points, points, dialog.choices), asked=not again)
+                return
+            question = "This starts again from the file, without your edits. Undo brings them back. Go on?"
+            yes = QMessageBox.StandardButton.Yes
+            if not len(sheet.edits.rows) or QMessageBox.question(self._window, "Other columns", question) == yes:
+                document.reread(points, dialog.choices)
 
         dialog.accepted.connect(take)
         dialog.finished.connect(dialog.deleteLater)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import numpy as np
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
@@ -15,7 +15,7 @@ from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED
 TOOLS = {
     "pan": ("Pan", "V", "Drag to pan the map or turn the 3D view. Click a point to select it."),
     "select": (
-        "Select",
+        "Select/Move",
         "S",
         "Drag a point to move it on the map, or to change its value in 3D. Drag a box to select.",
     ),
@@ -25,6 +25,9 @@ TOOLS = {
 
 
 class EditMenu(QMenu):
+    tool_chosen = Signal(str)
+    """What the tool does."""
+
     def __init__(self, document: Document, work: Workspace, window: QWidget) -> None:
         super().__init__("&Edit", window)
         self._document, self._work = document, work
@@ -37,6 +40,7 @@ class EditMenu(QMenu):
             action = self.tools[name] = self._add(title, partial(work.appearance.set_tool, name), key)
             action.setCheckable(True)
             action.setToolTip(f"{about} ({key})")
+            action.triggered.connect(lambda _=False, about=about: self.tool_chosen.emit(about))
             group.addAction(action)
         self.addSeparator()
         self.exclude = self._add("E&xclude", self._toggle, "X")
@@ -92,6 +96,7 @@ class EditMenu(QMenu):
         document = self._document
         for action in self.actions():
             action.setEnabled(document.sheet is not None and document.equation is None)
+        self.tools["pan"].setEnabled(document.sheet is not None)
         for action, verb, steps in ((self.undo, "Undo", document.done), (self.redo, "Redo", document.undone)):
             title = f"{verb}: {steps[-1].title}" if steps else verb
             action.setEnabled(bool(steps))

@@ -4,8 +4,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, QTimer
-from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
 
 from surfacelab.engine.analysis.grid import default_spacing, plan_grid
 from surfacelab.engine.analysis.tessellation import plan_mesh
@@ -14,7 +13,7 @@ from surfacelab.engine.surface import Surface
 from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.panels.editors import NumberField
 from surfacelab.gui.products.contents import CONTENTS, ContentFields
-from surfacelab.gui.widgets import Combo, form, label, tip
+from surfacelab.gui.widgets import Combo, dialog_buttons, form, label, tip
 from surfacelab.io.export import EXACT, Format, must_shift
 from surfacelab.io.formats import SURFER
 from surfacelab.io.products import FIGURE_FORMATS, PRODUCTS
@@ -45,11 +44,7 @@ class ExportDialog(QDialog):
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
         self.local_origin = QCheckBox("Shift to a local origin")
         self.outcome = label()
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.confirm = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
-        self.confirm.setText("Export…")
-        for button in self.buttons.buttons():
-            button.setIcon(QIcon())
+        self.buttons, self.confirm = dialog_buttons("Export…")
         tip(self.nodata, "The value of cells outside the surface: -9999, or NaN in CSV, unless you say.")
         tip(self.local_origin, "For programs that work in single precision, which cannot hold UTM coordinates.")
         self._arrange()

@@ -2,15 +2,14 @@
 
 import re
 
-from PySide6.QtGui import QIcon
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QGridLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QVBoxLayout, QWidget
 
 from surfacelab.engine.analysis.functions import functions_for, unit_box
 from surfacelab.engine.analysis.sampling import PATTERNS
 from surfacelab.engine.errors import InputError
 from surfacelab.gui.function_picker import DIMENSIONS, FunctionPicker
 from surfacelab.gui.numbers import typed_number
-from surfacelab.gui.widgets import Combo, form, label, tip
+from surfacelab.gui.widgets import Combo, dialog_buttons, form, label, tip
 from surfacelab.model.generating import FEWEST_POINTS, MOST_POINTS, PointRecipe
 
 _EDGES = ("West", "South", "Bottom", "East", "North", "Top")
@@ -36,11 +35,7 @@ class GenerateDialog(QDialog):
         self.noise, self.seed = QLineEdit(placeholderText="0"), QLineEdit(placeholderText="0")
         self.gradients = QCheckBox("Include exact gradients")
         self.outcome = label()
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.confirm = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
-        self.confirm.setText("Generate")
-        for button in self.buttons.buttons():
-            button.setIcon(QIcon())
+        self.buttons, self.confirm = dialog_buttons("Generate")
         tip(self.pattern, "Halton points look scattered, but leave no clusters or large gaps.")
         tip(self.noise, "Gaussian noise on the values, in their own units. Gradients get none.")
         tip(self.seed, "The same seed gives the same random sites and the same noise.")

@@ -10,7 +10,6 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
-    QDialogButtonBox,
     QFrame,
     QHBoxLayout,
     QLineEdit,
@@ -27,7 +26,7 @@ from surfacelab.gui.courier import Courier
 from surfacelab.gui.import_classes import ClassList
 from surfacelab.gui.import_format import FormatForm
 from surfacelab.gui.import_table import PreviewTable
-from surfacelab.gui.widgets import Combo, Fold, form, label, tip
+from surfacelab.gui.widgets import Combo, Fold, dialog_buttons, form, label, tip
 from surfacelab.io.crs import crs_title
 from surfacelab.io.points import Points
 from surfacelab.model.importing import FORMAT, Importer, Preview, markers_in, markers_text, spans
@@ -75,9 +74,7 @@ class ImportDialog(QDialog):
         self.only_skipped = QCheckBox()
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.progress = QProgressBar(textVisible=False)
-        self.buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.confirm = self.buttons.button(QDialogButtonBox.StandardButton.Ok)
-        self.confirm.setText("Import")
+        self.buttons, self.confirm = dialog_buttons("Import")
         self.notes.setAccessibleName("Notes")
         tip(self.swap, "Surveys and GPS lists often give northing or latitude first.")
         tip(self.nulls, "What means no data, separated by semicolons. Empty cells, NA, NaN and 1e30 always do.")

@@ -19,7 +19,11 @@ from surfacelab.model.equations import presets
 from surfacelab.model.jobs import Post
 from surfacelab.model.samples import SAMPLES
 
-_LAYOUTS = {(True, True): "Map and 3D", (True, False): "Map only", (False, True): "3D only"}
+_LAYOUTS = {  # the icon, and the titles in the menu and on the toolbar
+    (True, True): ("both", "Map and 3D", "Both"),
+    (True, False): ("map", "Map only", "Map"),
+    (False, True): ("space", "3D only", "3D"),
+}
 
 
 class Menus:
@@ -42,7 +46,8 @@ class Menus:
             {"undo": self.edit.undo, "redo": self.edit.redo},
             self.edit.tools,
             {"exclude": self.edit.exclude, "delete": self.edit.delete},
-            {"frame": self.frame, "export": self.export, "picture": self.pictures.menuAction()},
+            {**{_LAYOUTS[shown][0]: action for shown, action in self._layouts.items()}, "frame": self.frame},
+            {"export": self.export, "picture": self.pictures.menuAction()},
         )
         window.addToolBar(self.toolbar)
         self.toolbar.hide()  # it has nothing for the first screen
@@ -73,6 +78,7 @@ class Menus:
         file.addSeparator()
         self.export = _add(file, "&Export…", partial(dialogs.export, "surface"), "Ctrl+E")
         self.pictures = file.addMenu("Save p&icture")
+        self.pictures.menuAction().setIconText("Picture")
         for title, views in (
             ("&3D view…", [work.space, work.pair]),
             ("&Map…", [work.map]),
@@ -86,11 +92,15 @@ class Menus:
     def _view_menu(self) -> QMenu:
         view, work = QMenu("&View", self._window), self._work
         self.frame = _add(view, "&Reset views", work.frame, "Ctrl+0")
+        self.frame.setIconText("Reset")
+        self.frame.setToolTip("Show all the data again (Ctrl+0)")
         view.addSeparator()
         layouts, self._layouts = QActionGroup(view), {}
-        for number, (shown, title) in enumerate(_LAYOUTS.items(), 1):
+        for number, (shown, (_, title, brief)) in enumerate(_LAYOUTS.items(), 1):
             action = self._layouts[shown] = _add(view, title, partial(self._choose_views, *shown), f"Ctrl+{number}")
             action.setCheckable(True)
+            action.setIconText(brief)
+            action.setToolTip(f"{title} (Ctrl+{number})")
             action.setEnabled(has_opengl() or not shown[1])
             layouts.addAction(action)
         self.themes, menu = QActionGroup(view), view.addMenu("&Theme")

@@ -2,8 +2,6 @@
 
 import math
 
-from surfacelab.engine.analysis.grid import round_step
-
 
 def to_step(value: float, step: float) -> str:
     """With as many digits as `step` needs. A UTM coordinate is written out, never as 6.08e+06."""
@@ -16,6 +14,8 @@ def to_step(value: float, step: float) -> str:
 
 def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
     """At most about `most` round values in a range, with their labels. At least two, since one gives no scale."""
+    from surfacelab.engine.analysis.grid import round_step  # it loads the engine, and the first screen must not wait
+
     most = max(most, 2.2)
     step = round_step(2.2 * (high - low) / most)
     values = _multiples(low, high, step)
@@ -24,7 +24,8 @@ def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
             step = round_step(0.9 * step)
             values = _multiples(low, high, step)
         values = values[:: max(min(math.ceil(len(values) / most), len(values) - 1), 1)]
-    return [(value, to_step(value, step)) for value in values]
+    is_tiny = max(abs(low), abs(high)) < 1e-4  # nobody can count the zeros of 0.00000002
+    return [(value, f"{value:.12g}" if is_tiny else to_step(value, step)) for value in values]
 
 
 def _multiples(low: float, high: float, step: float) -> list[float]:

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.panels.editors import NumberField
 from surfacelab.gui.products.sites import SitesPicker
-from surfacelab.gui.widgets import Combo, form, label
+from surfacelab.gui.widgets import Combo, dialog_buttons, form, label
 from surfacelab.io.formats import EXACT
 from surfacelab.io.products import POINTS
 from surfacelab.io.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS
@@ -48,12 +48,11 @@ class VolumeExportDialog(QDialog):
         parts["values"] = "Values at other points"
         self._points, self.picker = scene.points, SitesPicker(3)
         self.part, self.format, self.spacing = Combo(parts), Combo({}), NumberField("automatic")
+        self.part.choose("level" if cuts.isosurface else "volume")
         self.outcome = label()
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
-        self.confirm = buttons.button(QDialogButtonBox.StandardButton.Ok)
-        self.confirm.setText("Export…")
+        buttons, self.confirm = dialog_buttons("Export…")
         self._rows = form()
-        for name, widget in (("Part", self.part), ("Format", self.format), ("Spacing", self.spacing)):
+        for name, widget in (("Content", self.part), ("Format", self.format), ("Spacing", self.spacing)):
             self._rows.addRow(name, widget)
         self._rows.addRow("Points", self.picker)
         column = QVBoxLayout(self)

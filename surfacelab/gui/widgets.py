@@ -5,8 +5,19 @@ from collections.abc import Mapping
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QPalette, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QFormLayout, QLabel, QMenu, QSizePolicy, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtGui import QIcon, QPalette, QWheelEvent
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDialogButtonBox,
+    QFormLayout,
+    QLabel,
+    QMenu,
+    QPushButton,
+    QSizePolicy,
+    QToolButton,
+    QVBoxLayout,
+    QWidget,
+)
 
 
 def label(text: str = "", *, muted: bool = False, bold: bool = False, wrap: bool = True) -> QLabel:
@@ -37,6 +48,15 @@ def caption(text: str) -> QLabel:
 def drop_down(button: QToolButton, menu: QMenu) -> None:
     """Open a menu under a button, without the arrow that Qt would squeeze into its corner."""
     button.clicked.connect(lambda: menu.popup(button.mapToGlobal(button.rect().bottomLeft())))
+
+
+def dialog_buttons(verb: str) -> tuple[QDialogButtonBox, QPushButton]:
+    """Cancel and the button that confirms, without the style's dated icons."""
+    box = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
+    for button in box.buttons():
+        button.setIcon(QIcon())
+    (confirm := box.button(QDialogButtonBox.StandardButton.Ok)).setText(verb)
+    return box, confirm
 
 
 def form() -> QFormLayout:

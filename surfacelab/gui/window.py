@@ -22,7 +22,13 @@ from surfacelab.model.problems import Problem
 
 _MENUS = "&File", "&Edit", "&Products", "&Samples", "&View", "&Help"
 # The slow imports that make no Qt object, and so may run on another thread.
-_LIBRARIES = "surfacelab.model.document", "surfacelab.model.warming", "pyvista.plotting"
+_LIBRARIES = (
+    "surfacelab.model.document",
+    "surfacelab.model.warming",
+    "pyvista.plotting",
+    "vtkmodules.vtkInteractionWidgets",
+    "vtkmodules.vtkViewsCore",
+)
 
 
 class MainWindow(QMainWindow):
@@ -98,6 +104,7 @@ class MainWindow(QMainWindow):
         self.failures.happened.connect(lambda: self.projects.autosave.write(), Qt.ConnectionType.QueuedConnection)
         self.workspace.map.hovered.connect(self.status.show_place)
         self.workspace.space.hovered.connect(self.status.show_place)
+        self.menus.edit.tool_chosen.connect(self.status.readout.setText)
         document.points_changed.connect(self._show_workspace)
         for event in (document.history_changed, document.saved):
             event.connect(self._show_title)

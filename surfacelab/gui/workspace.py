@@ -168,12 +168,12 @@ class Workspace(QWidget):
             if is_equation != (tab is self.equation_study) and self.tabs.currentWidget() is tab:
                 self.tabs.setCurrentWidget(self.report)
             self.tabs.setTabVisible(self.tabs.indexOf(tab), is_equation == (tab is self.equation_study))
-        if is_equation:
-            self.appearance.set_tool("pan")
-        elif (sheet := self.document.sheet) is not None and not len(sheet.cells):
-            self.appearance.set_tool("add")
-        elif self.appearance.tool == "add":
-            self.appearance.set_tool("pan")
+        if not self.document.done and not self.document.undone:  # other work, whose notes are the first thing to read
+            self.tabs.setCurrentWidget(self.report)
+        self.convergence.suggest(self.document.dim)
+        # A tool that was left on would change the new points with the first drag or click.
+        is_empty = not is_equation and (sheet := self.document.sheet) is not None and not len(sheet.cells)
+        self.appearance.set_tool("add" if is_empty else "pan")
 
     def _follow_domain(self) -> None:
         """An equation's domain can move right out of view."""
@@ -231,7 +231,9 @@ class Workspace(QWidget):
         self._middle.setContentsMargins(0, 0, 0, 0)
         self._middle.setSpacing(0)
         self._middle.addWidget(middle, 1)
-        _row(self, left, centre, _column(28 * letter, self.colouring, self.volume, self.layers, self.fits))
+        # The tetrahedra come after the box that shows them, which so stays under the cursor.
+        right = _column(28 * letter, self.colouring, self.volume, self.layers, self.volume.tetrahedra, self.fits)
+        _row(self, left, centre, right)
 
 
 def _row(parent: QWidget, *widgets: QWidget) -> None:

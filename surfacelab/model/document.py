@@ -15,7 +15,7 @@ from surfacelab.io.export import export
 from surfacelab.io.points import Points
 from surfacelab.io.problem import PROBLEM_EXTENSION, read_problem
 from surfacelab.io.read import AmbiguousInput, read_points
-from surfacelab.model.editing import Setup
+from surfacelab.model.editing import Setup, Step
 from surfacelab.model.equations import colouring_for, script_for_equation
 from surfacelab.model.events import Event
 from surfacelab.model.generating import PointRecipe
@@ -132,6 +132,19 @@ class Document(Live):
             self._begin(Project(sheet, self.setup, credit=self.credit), None)
         else:
             self._begin(Project(sheet, self._fresh_setup(sheet)), None)
+
+    def reread(self, points: Points, choices: Mapping[str, Any]) -> None:
+        """Take other columns or classes of the same file, in as many dimensions, as a step that can be undone."""
+        self.cancel_drag()
+        sheet = Sheet.of(replace(points, choices=dict(choices), path=points.path.absolute()))
+        self._do(Step(f"Read {points.path.name} again", (self.sheet, self.setup), (sheet, self.setup)))
+
+    def colour_by(self, colouring: Colouring) -> None:
+        """Check points and a reference grid are saved with the work, so choosing them leaves it unsaved."""
+        if colouring.checks is not self.colouring.checks or colouring.grid is not self.colouring.grid:
+            self._saved = None
+            self.history_changed.emit()
+        super().colour_by(colouring)
 
     def start_empty(self) -> None:
         self._begin(Project(_blank(2, "value", Path("untitled")), Setup()), None)
@@ -262,9 +275,13 @@ class Document(Live):
         self.refit(project.surface)
 
     def _show(self, sheet: Sheet | None, setup: Setup) -> None:
-        """An equation brings its colouring along, and may change the dimension."""
+        """Other columns are shown afresh. An equation brings its colouring along, and may change the dimension."""
         before = self.setup
-        if setup.equation is None or before.equation is None or sheet is None:
+        if sheet is not None and sheet.source is not self.source:
+            self.sheet, self.setup, self.selection = sheet, setup, np.empty(0, int)
+            self._announce()
+            self.refit()
+        elif setup.equation is None or before.equation is None or sheet is None:
             super()._show(sheet, setup)
         elif setup.dim != before.dim:
             self.sheet, self.setup = _blank(setup.dim, "u", sheet.source.path), setup

@@ -42,8 +42,9 @@ class Setup:
 @dataclass(frozen=True, eq=False)
 class Step:
     title: str
-    before: tuple[Patch | None, Setup]
-    after: tuple[Patch | None, Setup]
+    before: tuple[Patch | Sheet | None, Setup]
+    """A sheet replaces all the points."""
+    after: tuple[Patch | Sheet | None, Setup]
 
 
 class Editable:
@@ -199,7 +200,9 @@ class Editable:
     def rename(self, fit: Fit, name: str) -> None:
         if (name := name.strip()) and name != fit.name:
             renamed = replace(fit, name=self._free_name(name))
-            self._set_up(f"Rename {fit.name}", fits=tuple(renamed if other is fit else other for other in self.fits))
+            fits = tuple(renamed if other is fit else other for other in self.fits)
+            marks = {**self.marks, "base": renamed.name} if self.marks.get("base") == fit.name else self.marks
+            self._set_up(f"Rename {fit.name}", fits=fits, marks=marks)
 
     def discard(self, fit: Fit) -> None:
         self._set_up(f"Remove {fit.name}", fits=tuple(other for other in self.fits if other is not fit))
@@ -234,8 +237,9 @@ class Editable:
         self.undone = []
         self._go_to(*step.after)
 
-    def _go_to(self, patch: Patch | None, setup: Setup) -> None:
-        self._show(self.sheet if patch is None or self.sheet is None else self.sheet.applied(patch), setup)
+    def _go_to(self, change: Patch | Sheet | None, setup: Setup) -> None:
+        sheet = change if isinstance(change, Sheet) else self.sheet
+        self._show(sheet.applied(change) if isinstance(change, Patch) and sheet is not None else sheet, setup)
         self.history_changed.emit()
 
     def _show(self, sheet: Sheet | None, setup: Setup) -> None:

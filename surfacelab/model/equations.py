@@ -2,6 +2,7 @@
 
 import os
 import pprint
+import re
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,16 @@ from surfacelab.model.heat import Colouring
 from surfacelab.model.recipe import Fit
 
 PRESET_FOLDER = Path(__file__).resolve().parents[1] / "sample_data" / "equations"
+_NAMES = {
+    "load": "Load f",
+    "exact": "Exact solution",
+    "boundary.value": "Edge value",
+    "boundary.normal_derivative": "Edge slope",
+    "domain.polygon": "The outline",
+    "domain.box": "The box",
+    "domain.centre": "The centre",
+    "domain.radius": "The radius",
+}
 
 
 def solve(problem: str | os.PathLike[str] | Mapping[str, Any]) -> Fitted:
@@ -37,6 +48,11 @@ def solve(problem: str | os.PathLike[str] | Mapping[str, Any]) -> Fitted:
         raise InputError(f"{prefix}{error}") from None
     surface.notes.extend(notes)
     return surface
+
+
+def in_words(refusal: str) -> str:
+    """With the window's name for the key that it begins with."""
+    return re.sub(r"^[a-z_.]+(?=[: ])", lambda key: _NAMES.get(key[0], key[0]), refusal)
 
 
 @cache

@@ -39,7 +39,8 @@ class Cuts:
         axis = self.normal if axis is None else axis
         low, size = scene.low[axis], scene.high[axis] - scene.low[axis]
         reach = max(0.5 / np.cbrt(len(scene.sheet.included) + 1), 0.02)
-        return Plane(axis, float(low + self.places[axis] * size), float(reach * size))
+        position = round(float(low + self.places[axis] * size), 3 - int(np.floor(np.log10(size))))  # as it is shown
+        return Plane(axis, float(np.clip(position, low, low + size)), float(reach * size))
 
     def carried(self, old: Scene, new: Scene) -> "Cuts":
         """At the same coordinates and value in another box."""

@@ -7,7 +7,7 @@ from functools import partial
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import Fitted
 from surfacelab.model.editing import Editable
-from surfacelab.model.equations import solve
+from surfacelab.model.equations import in_words, solve
 from surfacelab.model.events import Event
 from surfacelab.model.heat import Colouring, Heat, measure
 from surfacelab.model.jobs import Post, Worker
@@ -52,7 +52,7 @@ class Live(Editable):
         title = self.title_of(self.fit)
         if self.is_outdated:
             return f"the last good {self.noun}, {title}, which was fitted before the latest change"
-        return f"the {title} {self.noun}"
+        return f"the {title} {self.noun if self.equation is None else 'solution'}"
 
     def kept(self, fit: Fit | None) -> Fit | None:
         """That fit under its present name, or None if it is no longer kept."""
@@ -92,7 +92,7 @@ class Live(Editable):
                     solve(options) if equation is not None else fit_points(sheet.points, scheme, options)
                 )
             except InputError as refusal:
-                return None, None, None, refusal
+                return None, None, None, refusal if equation is None else InputError(in_words(str(refusal)))
             fit = Fit(sheet, scheme, options, surface, 0.0 if known else time.perf_counter() - start)
             scene = build_scene(sheet, surface, like, sketch=sketching)
             heat = old_heat  # stands in until the new one is ready

@@ -12,6 +12,9 @@ from surfacelab.engine.mesh.region import checked_region
 from surfacelab.engine.surface import Surface
 from surfacelab.io.crs import crs_title, same_crs
 from surfacelab.io.placing import in_degrees, placed_lines
+from surfacelab.io.sidecars import system_of
+
+_UNITS = {"metre": "m", "foot": "ft", "US survey foot": "US survey ft"}
 
 
 def measure(surface: Surface, polygon: Any = None, base: float | Surface = 0.0) -> Measures:
@@ -34,7 +37,9 @@ def measure(surface: Surface, polygon: Any = None, base: float | Surface = 0.0) 
         raise InputError(
             f"The surface is in {crs_title(surface.crs)} and the base in {crs_title(base.crs)}. Fit both in one system."
         )
-    polygon, notes = placed_lines(polygon, surface.crs)
+    polygon, notes = placed_lines(polygon, surface.crs, surface)
     region = None if polygon is None else checked_region(polygon)
     found = measure_region(surface, region, base if isinstance(base, Surface) else float(base), in_degrees(surface))
+    if surface.crs and (system := system_of(surface.crs)).is_projected and (unit := _UNITS.get(system.linear_units)):
+        notes = [*notes, f"Areas are in {unit}², and volumes in {unit}² times the unit of the values."]
     return replace(found, notes=found.notes + notes)

@@ -81,11 +81,11 @@ def test_a_polygon_and_a_hole_are_drawn_and_faults_keep_the_last_solution(qtbot,
     assert np.isnan(document.fit.surface([(0.5, 0.65), (0.5, 0.75)])).tolist() == [True, False]
     click(domain.draw)
     draw((0.1, 0.1), (0.9, 0.9), (0.9, 0.1), (0.1, 0.9))
-    assert "crosses itself" in membrane.banner.text.text()
+    assert "The outline crosses itself" in membrane.banner.text.text()
     assert "last good surface" in membrane.banner.text.text()
     click(domain.draw)
     draw((0.1, 0.1), (0.9, 0.1), (0.5, 0.9))
     assert document.fit.surface.extent == pytest.approx((0.1, 0.1, 0.9, 0.9), abs=0.01)
     enter(work.equation.equation.fields["load"], "sin(")
     settle(qtbot, membrane)
-    assert membrane.banner.text.text().startswith("load: The formula ends too soon")
+    assert membrane.banner.text.text().startswith("Load f: The formula ends too soon")

@@ -19,6 +19,10 @@ def test_every_range_gets_a_scale(low, size, most):
     assert [float(text) for text in texts] == pytest.approx(values, abs=size / 1000)
 
 
+def test_tiny_numbers_are_not_written_out():
+    assert [text for _, text in ticks(-3e-8, 3e-8, 4)] == ["-2e-08", "0", "2e-08"]
+
+
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.file)
 def test_the_value_axis_has_numbers(qtbot, window, monkeypatch, sample):
     window.projects.open_sample(sample)

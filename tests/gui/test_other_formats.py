@@ -30,6 +30,12 @@ def test_from_lidar_to_a_survey_in_degrees_with_a_reference_grid(qtbot, window, 
     click(dialog.confirm)
     settle(qtbot, window)
     assert (len(document.points.values), document.choices["classes"]) == (6, (2,))
+    everything = len(document.done[-1].before[0].cells)
+    for step, left in ((document.undo, everything), (document.redo, 6)):
+        step()
+        settle(qtbot, window)
+        assert document.fit.surface.site_count == table.sheet.rowCount() == left
+    assert everything > 9
 
     rows = [
         f"{9 + n},{x},{y},{x + y},Süd {n}"

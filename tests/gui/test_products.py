@@ -89,7 +89,10 @@ def test_from_the_map_to_the_files_and_back(qtbot, plot, tmp_path, save_as, monk
     assert not profile.mark.lines
     load(qtbot, plot, project)
     assert (document.marks, layers.contours.isChecked()) == (marks, True)
-    assert measure.measures.cut == pytest.approx(24)
+    open_tab(qtbot, plot, measure)
+    document.rename(document.fits[0], "Before")
+    settle(qtbot, plot)
+    assert (measure.base.currentText(), measure.measures.cut) == ("Before", pytest.approx(24))
 
     for box in (layers.contours, layers.boxes["surface", "map"], layers.boxes["points", "map"]):
         click(box)

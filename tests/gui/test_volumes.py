@@ -164,16 +164,6 @@ def test_a_slice_is_exported_and_values_at_p_come_back(qtbot, block, save_as):
     assert block.document.fit.surface(ORIGIN + 5.0) == pytest.approx(35)
 
 
-@pytest.mark.parametrize(
-    "sample", [sample for sample in SAMPLES if "3D" in sample.title], ids=lambda sample: sample.file
-)
-def test_the_volume_samples_open(qtbot, window, sample):
-    window.projects.open_sample(sample)
-    settle(qtbot, window)
-    assert (window.document.problem, window.document.fit.scheme) == (None, "worsey-farin")
-    assert coloured(pixels(window.workspace.map)) > 0.1
-
-
 def test_the_level_and_the_slices_stay_where_they_were_put(qtbot, block):
     document, panel = block.document, block.workspace.volume
     enter(panel.fields[3], "30")

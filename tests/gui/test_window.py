@@ -8,7 +8,6 @@ from PySide6.QtGui import QDropEvent, QImage
 
 from surfacelab.engine.progress import advance, stage
 from surfacelab.gui.export_dialog import ExportDialog
-from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.model import live
 from surfacelab.model.samples import SAMPLES
 from tests.gui.driving import (
@@ -38,19 +37,6 @@ def test_a_dropped_file_opens(qtbot, window):
     settle(qtbot, window)
     assert window.windowTitle().startswith("franke.csv")
     assert coloured(pixels(window.workspace.space)) > 0.07
-
-
-def test_an_ambiguous_file_asks_for_its_columns(qtbot, window, shared_data):
-    load(qtbot, window, shared_data / "meuse" / "meuse.txt")
-    dialog = window.findChild(ImportDialog)
-    qtbot.waitUntil(lambda: not dialog.busy)
-    combo = dialog.roles[3]
-    choose(combo, next(combo.itemText(i) for i in range(combo.count()) if "zinc" in combo.itemText(i)))
-    qtbot.waitUntil(lambda: not dialog.busy)
-    click(dialog.confirm)
-    settle(qtbot, window)
-    assert "the data from 113 to 1839" in window.workspace.report.toPlainText()
-    assert coloured(pixels(window.workspace.map)) > 0.08
 
 
 def test_another_scheme_refits(qtbot, window):

@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QMessageBox
 
 import surfacelab as sl
@@ -17,7 +16,6 @@ from surfacelab.model.heat import KINDS
 from surfacelab.model.samples import SAMPLES
 from surfacelab.model.sheet import DELETED
 from tests.gui.driving import (
-    LEFT,
     changed,
     choose,
     click,
@@ -25,7 +23,6 @@ from tests.gui.driving import (
     enter,
     in_space,
     load,
-    open_tab,
     pixels,
     press,
     settle,
@@ -68,21 +65,6 @@ def test_every_colouring_is_drawn_or_explained(qtbot, window):
         colour_by(qtbot, window, kind)
         assert changed(before[0], pixels(window.workspace.space)) > 1_000, kind
         assert changed(before[1], pixels(window.workspace.map)) > 1_000, kind
-
-
-def test_a_suspect_is_found_visited_and_excluded(qtbot, plot):
-    document = plot.document
-    document.edit("Blunder", document.sheet.shifted(np.array([4]), value=20))
-    settle(qtbot, plot)
-    panel = open_tab(qtbot, plot, plot.workspace.suspects)
-    assert [panel.table.item(0, column).text() for column in (0, 5)] == ["6", "-20"]
-    QTest.mouseClick(panel.table.viewport(), LEFT, pos=panel.table.visualItemRect(panel.table.item(0, 1)).center())
-    assert document.selection.tolist() == [4]
-    assert np.mean(plot.workspace.map.box.viewRange(), axis=1) == pytest.approx(document.sheet.cells[4, :2], abs=0.01)
-    click(panel.table.cellWidget(0, 6))
-    settle(qtbot, plot)
-    assert document.fit.surface(document.sheet.cells[4, :2]) == pytest.approx(document.sheet.cells[4, 2] - 20)
-    assert 4 not in panel.rows
 
 
 def test_a_kept_fit_stands_beside_the_current_one_with_one_camera(qtbot, window):

@@ -91,7 +91,7 @@ class ComparePanel(QWidget):
         self.table.setRootIsDecorated(False)
         self.table.setAllColumnsShowFocus(True)
         self.table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-        self.table.header().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 9))
+        self.table.header().setMinimumSectionSize(self.fontMetrics().horizontalAdvance("0" * 6))
         self.table.header().setSectionsMovable(False)
         for column, text in enumerate(_COLUMNS.values()):
             self.table.headerItem().setToolTip(column, text)
@@ -169,7 +169,7 @@ class ComparePanel(QWidget):
                 font.setItalic(outdated)
                 for column in range(len(_COLUMNS)):
                     item.setFont(column, font)
-                item.setText(len(_COLUMNS) - 1, "   In use" * used)
+                item.setText(len(_COLUMNS) - 1, " In use" * used)
                 item.setSelected(used)
         self._show_progress()
 

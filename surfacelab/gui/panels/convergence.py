@@ -52,6 +52,11 @@ class ConvergencePanel(QWidget):
     def busy(self) -> bool:
         return self._worker.busy
 
+    def suggest(self, dim: int) -> None:
+        """Offer studies of the open work's dimension, unless one is running."""
+        if isinstance(self.settings, StudySettings) and not self.busy:
+            self.settings.dim.choose(dim)
+
     def follow_theme(self) -> None:
         self._draw()
 

@@ -134,12 +134,7 @@ class DomainSection(EntrySection):
         self._draw(False, "Click the hole's centre, and then its rim.", done)
 
     def _add_hole(self, hole: Any) -> None:
-        changes: dict[str, Any] = {"domain.holes": [*self._holes, hole]}
-        if self._shape == "box" and self._document.fit is not None:  # only a polygon can have holes
-            west, south, east, north = self._document.fit.surface.extent
-            corners = [[west, south], [east, south], [east, north], [west, north]]
-            changes = {"domain": {"polygon": corners, "cells": self.fields["domain.cells"].value()}, **changes}
-        self.change("the holes", changes)
+        self.change("the holes", {"domain.holes": [*self._holes, hole]})
 
     def _set_rings(self, rings: list[Any]) -> None:
         self.change("the outline", {"domain.polygon": rings[0], "domain.holes": rings[1:] or None})

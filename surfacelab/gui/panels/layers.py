@@ -11,7 +11,7 @@ from surfacelab.engine.bform.spline import Spline
 from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
 from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.panels.editors import NumberField
-from surfacelab.gui.widgets import Combo, Section, label, tip
+from surfacelab.gui.widgets import Combo, Section, form, label, tip
 from surfacelab.model.document import Document
 
 _TIPS = {
@@ -44,7 +44,10 @@ class LayersPanel(Section):
         self.exaggeration.setRange(-_STEPS_PER_TENFOLD, _STEPS_PER_TENFOLD)
         self.opacity.setRange(10, 100)
         self.opacity.setValue(100)
-        tip(self.factor, "How many times longer a unit of value is drawn than a unit of distance. 1 is true to scale.")
+        for widget in (self.factor, self.exaggeration):
+            widget.setAccessibleName("Vertical exaggeration")
+            tip(widget, "Vertical exaggeration: how many times longer an upright unit is drawn. 1 is true to scale.")
+        tip(self.colours, "The colours of the value. Errors, slope and the like have their own.")
         self._arrange()
 
         for (layer, view), box in self.boxes.items():
@@ -66,6 +69,7 @@ class LayersPanel(Section):
         ):
             signal.connect(self._refresh)
         document.scene_changed.connect(self._refresh)
+        document.colouring_changed.connect(self._refresh)
         self._refresh()
 
     def tell_of_contours(self, notice: str) -> None:
@@ -95,23 +99,20 @@ class LayersPanel(Section):
             grid.addWidget(name := label(title, wrap=False), row, 0)
             grid.addWidget(box, row, 1, Qt.AlignmentFlag.AlignCenter)
             self._map_rows += [name, box]
-        self._every = label("Interval", wrap=False)
-        self._every.setIndent(10)
-        self.interval.setMaximumWidth(76)
-        grid.addWidget(self._every, row + 1, 0)
-        grid.addWidget(self.interval, row + 1, 1, 1, 2)
         self.body.addLayout(grid)
         factor = QHBoxLayout()
+        factor.setSpacing(2)
         factor.addWidget(self.factor)
         factor.addWidget(self.automatic)
-        for title, widget in (
-            ("Colours", self.colours),
-            ("Opacity in 3D", self.opacity),
-            ("Vertical exaggeration", self.exaggeration),
-        ):
-            self.body.addWidget(label(title))
-            self.body.addWidget(widget)
-        self.body.addLayout(factor)
+        self.colours.setMinimumContentsLength(4)
+        self.colours.view().setMinimumWidth(self.colours.view().sizeHintForColumn(0) + 24)
+        rows = self._rows = form()
+        rows.addRow("Interval", self.interval)
+        rows.addRow("Colours", self.colours)
+        rows.addRow("3D opacity", self.opacity)
+        rows.addRow("Vertical ×", factor)
+        rows.addRow("", self.exaggeration)
+        self.body.addLayout(rows)
         self.body.addWidget(self.notice)
 
     def _slide(self, position: int) -> None:
@@ -131,13 +132,15 @@ class LayersPanel(Section):
             box.setChecked(self._appearance.shows(layer, view))
         for widget in self._point_row:
             widget.setVisible(self._document.equation is None)
+        for layer in ("partition", "net"):  # a slice shows neither
+            self.boxes[layer, "map"].setVisible(self._document.dim == 2)
+        self.colours.setEnabled(self._document.colouring.kind == "value")
         self.colours.choose(self._appearance.colour_map)
         self.relief.setChecked(self._appearance.relief)
         self.contours.setChecked(self._appearance.contours)
         for widget in self._map_rows:
             widget.setVisible(self._document.dim == 2)
-        for widget in (self._every, self.interval):
-            widget.setVisible(self._document.dim == 2 and self._appearance.contours)
+        self._rows.setRowVisible(self.interval, self._document.dim == 2 and self._appearance.contours)
         if not self.interval.isModified():
             self.interval.display(self._document.marks.get("interval"))
         self.opacity.setValue(round(100 * self._appearance.opacity))

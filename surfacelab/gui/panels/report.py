@@ -28,7 +28,7 @@ class Report(QPlainTextEdit):
         parts = [("Export", document.exported)]
         if document.equation is not None:
             if scene and scene.surface and document.fit:
-                low, high = (0.0 if abs(end) < 1e-12 * np.ptp(scene.span) else end for end in scene.span)
+                low, high = (0.0 if abs(end) < 1e-6 * np.ptp(scene.span) else end for end in scene.span)
                 origin = f"Solved in {document.fit.seconds:.2f} s" if document.fit.seconds else "As it was saved"
                 parts.append(("Solution", [f"{origin}. It runs from {low:.6g} to {high:.6g}.", *scene.surface.notes]))
         elif scene and len(scene.sheet.included) <= document.dim:

@@ -135,6 +135,7 @@ class SuspectsPanel(QWidget):
         return self._document.sheet is not None and row < len(self._document.sheet.cells)
 
     def _exclude(self, row: int, button: QPushButton) -> None:
+        self.table.setFocus()  # or it would pass to the next button, and the map would jump to that point
         button.setEnabled(False)
         if self._exists(row):
             self._document.mark([row], EXCLUDED)

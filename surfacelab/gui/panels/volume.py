@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QSlider, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QSlider
 
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.appearance import CELL_COLOURS, Appearance
@@ -33,7 +33,8 @@ class VolumePanel(Section):
         self.clip = self._slider(lambda share: self._set(clip=share))
         self.explode = self._slider(lambda share: self._set(explode=share))
         self.legend.setTextFormat(Qt.TextFormat.RichText)  # numbers and colours alone
-        self._partition = QWidget()
+        self.tetrahedra = Section("Tetrahedra")
+        """A section of its own, which is shown with the partition."""
         self._scene: Scene | None = None
         """The one whose box the cuts are shares of."""
         self._arrange()
@@ -49,6 +50,7 @@ class VolumePanel(Section):
             signal.connect(self._refresh)
         document.scene_changed.connect(self._follow_scene)
         self.hide()
+        self.tetrahedra.hide()
 
     def _slider(self, moved: Callable[[float], None]) -> QSlider:
         slider = QSlider(Qt.Orientation.Horizontal)
@@ -70,15 +72,12 @@ class VolumePanel(Section):
         for title, control in (("Colour", self.label), ("Clip", self.clip), ("Explode", self.explode)):
             rows.addRow(title, control)
         tip(self.clip, "Leave out the tetrahedra beyond a plane that is parallel to the map's slice.")
-        column = QVBoxLayout(self._partition)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(rows)
+        self.tetrahedra.body.addLayout(rows)
         for part in (self.legend, self.about, self.back):
-            column.addWidget(part)
+            self.tetrahedra.body.addWidget(part)
         self.body.addWidget(self.normal)
         self.body.addLayout(grid)
         self.body.addWidget(self.cloud)
-        self.body.addWidget(self._partition)
 
     def _set(self, **changes: Any) -> None:
         self._appearance.set_cuts(replace(self._appearance.cuts, **changes))
@@ -115,6 +114,7 @@ class VolumePanel(Section):
     def _refresh(self) -> None:
         scene, cuts, cells = self._document.scene, self._appearance.cuts, self._interior.cells
         if scene is None or self._document.dim == 2:
+            self.tetrahedra.hide()
             return
         self.normal.choose(cuts.normal)
         self.label.choose(cuts.label if self.label.findText(cuts.label) >= 0 else "")
@@ -129,7 +129,7 @@ class VolumePanel(Section):
         for field, value, size in zip(self.fields, values, scene.high - scene.low, strict=True):
             if not field.isModified():
                 field.setText(to_step(value, size / 1_000))
-        self._partition.setVisible(cells is not None)
+        self.tetrahedra.setVisible(cells is not None)
         if cells is not None:
             swatch = '<span style="color:{}">■</span>&nbsp;{}&nbsp;({:,})'
             entries = [

@@ -73,10 +73,10 @@ class Mark(QWidget):
     def _load(self) -> None:
         if (path := files.ask_for_lines(self)) is None:
             return
-        points, crs = self._document.source, self._document.fit.surface.crs if self._document.fit else None
+        points, surface = self._document.source, self._document.fit.surface if self._document.fit else None
 
         def work() -> tuple[list[Floats], list[str]]:
-            lines, notes = placed_lines(read_lines(path, points), crs)
+            lines, notes = placed_lines(read_lines(path, points), surface.crs if surface else None, surface)
             if self._closed:
                 return rings_of(checked_region(lines)), notes
             longest = max(lines, key=lambda line: np.hypot(*np.diff(line[:, :2], axis=0).T).sum())

@@ -103,7 +103,9 @@ class MeasurePanel(QScrollArea):
             return
         self._asked, surface = asked, fit.surface
         where = "The whole surface" if polygon is None else "Inside the polygon"
-        subject = f"{where}, against {base if named else f'the level {self.level.text() or 0}'}"
+        subject = f"{where}, against {f'the kept fit {base}' if named else f'the level {self.level.text() or 0}'}"
+        if named and against.site_count != surface.site_count:
+            subject += f" ({against.site_count:,} sites)"
         self.worker.start(
             lambda: measure(surface, polygon, against),
             lambda found: self._show(found, subject),

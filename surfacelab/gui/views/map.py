@@ -182,10 +182,17 @@ class MapView(QWidget):
             return
         if before is None or not np.array_equal(before.stretch, scene.stretch):
             self._set_axes(scene)
+        elif self._framed and not self._document.is_dragging and self._overflows(scene):
+            self.frame()
         if self._wanted and scene.is_final:
             self.box.setRange(xRange=self._wanted[::2], yRange=self._wanted[1::2], padding=0)
             self._framed, self._wanted = False, None
         self._show_layers()
+
+    def _overflows(self, scene: Scene) -> bool:
+        """As it does after a boundary has widened it."""
+        beyond = np.subtract(scene.window(self._plane), self._window)
+        return bool((beyond[:2] < 0).any() or (beyond[2:] > 0).any())
 
     def _follow_cuts(self) -> None:
         before, self._plane = self._plane, self._appearance.cuts.plane(self._scene)
@@ -275,6 +282,15 @@ class MapView(QWidget):
             wires = self._overlays.wires.get(layer)
             ends = getattr(wires, part)[:, [0, -1], :2].reshape(-1, 2) if wires else np.empty((0, 2))
             self._lines[name].setData(*ends.T, connect="pairs", skipFiniteCheck=True)
+        self._show_layers()
+
+    def _net_alpha(self) -> int:
+        """The net fades as its lines crowd, so that it never hides the surface."""
+        if (net := self._overlays.wires.get("net")) is None or not len(net.fine):
+            return 190
+        ends = net.fine[:: len(net.fine) // 500 + 1, [0, -1], :2]
+        pixel = np.subtract(self._window[2:], self._window[:2]) / np.maximum([self.box.width(), self.box.height()], 1)
+        return round(np.interp(np.median(np.hypot(*((ends[:, 1] - ends[:, 0]) / pixel).T)), [4, 16], [70, 190]))
 
     def _show_layers(self) -> None:
         def shows(layer: str) -> bool:
@@ -282,7 +298,8 @@ class MapView(QWidget):
 
         on_surface = shows("surface") and self._scene is not None and self._scene.surface is not None
         ink = QColor("#ffffff" if self._heat is None else "#50555e") if on_surface else colour(QPalette.ColorRole.Text)
-        for name, shade, alpha in (("bold", ink, 215), ("fine", ink, 85), ("net", QColor(NET_COLOUR), 190)):
+        pens = ("bold", ink, 215), ("fine", ink, 85), ("net", QColor(NET_COLOUR), self._net_alpha())
+        for name, shade, alpha in pens:
             self._lines[name].setPen(QColor(shade.red(), shade.green(), shade.blue(), alpha))
             self._lines[name].setVisible(shows("net" if name == "net" else "partition"))
         shaded = self._appearance.relief and self._heat is None and self._plane.normal is None
