@@ -1,6 +1,7 @@
 """Compiled loops, run over chunks in threads.
 
-A kernel calls only kernels of its own file: numba's cache does not notice a change in another file.
+A kernel calls only kernels of its own file, and the primitives here and in `lanes`: numba's cache does not notice a
+change in another file.
 """
 
 import os
@@ -65,6 +66,11 @@ def reordering_kernel(function: F) -> F:
     """As `kernel`, but sums may be reordered and fused, which lets them vectorise. Not for geometric tests."""
     flags = {"reassoc", "contract", "nsz"}
     return _compiled(function, fastmath=flags)
+
+
+def fused_kernel(function: F) -> F:
+    """As `bare_kernel`, but a product and a sum may be fused into one step. Not for geometric tests."""
+    return _compiled(function, _nrt=False, fastmath={"contract"})
 
 
 def inlined(function: F) -> F:

@@ -5,8 +5,10 @@ import pythoncdt as cdt
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.kernels import inlined, kernel
+from surfacelab.engine.mesh.insertion import filled
 from surfacelab.engine.mesh.mesh import Mesh
-from surfacelab.engine.mesh.ordering import group_by, sweep_order
+from surfacelab.engine.mesh.ordering import group_by, sweep_order, walkable
+from surfacelab.engine.mesh.polygon import near_edge
 
 # The four corners of a grid cell lie on one circle, and rounding would pick the diagonal. Triangulating very slightly
 # sheared points gives every cell the same one (lower left to upper right), wherever the grid lies.
@@ -20,10 +22,14 @@ def hull_chain(points: Floats, rounding: float) -> Ints:
     Points within `rounding` of a hull edge belong to the chain. Left inside, they would make triangles whose area is
     rounding error.
     """
-    order, _ = sweep_order(points)
+    rows: Ints = np.arange(len(points))
+    if len(points) > 5_000:
+        sample = points[::64]
+        rows = near_edge(points, sample[hull_chain(sample, rounding)], rounding)
+    order = rows[sweep_order(np.take(points, rows, axis=0))[0]]
     swept = np.take(points, order, axis=0)
     lower = _half_hull(swept, rounding)
-    upper = len(points) - 1 - _half_hull(swept[::-1].copy(), rounding)
+    upper = len(swept) - 1 - _half_hull(swept[::-1].copy(), rounding)
     return order[np.concatenate([lower, upper[~np.isin(upper, lower)]])]
 
 
@@ -31,14 +37,23 @@ def delaunay(points: Floats, chain: Ints, slack: float) -> Mesh:
     """The Delaunay mesh of distinct (n, 2) points whose boundary is the (convex, up to rounding) `chain`."""
     shear = SHEAR * 2.0 ** -np.ceil(np.log2(np.abs(points[chain]).max()))
     sheared = np.column_stack([points[:, 0] * shear[0, 0] + points[:, 1] * shear[1, 0], points[:, 1] * shear[1, 1]])
+    inner = np.ones(len(points), bool)
+    inner[chain] = False
+    rim = chain[_exactly(sheared[chain], np.arange(len(chain)))]
+    if quick := filled(sheared, rim, walkable(points, np.flatnonzero(inner))):
+        return Mesh.with_twins(points, *quick, slack)
+    return Mesh(points, in_vertex_order(_exactly(sheared, chain), len(points)), slack)
+
+
+def _exactly(points: Floats, chain: Ints) -> Ints:
+    """The triangles by pythoncdt, which is slower than `filled` but settles any tie."""
     builder = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
-    builder.insert_vertices(sheared)
+    builder.insert_vertices(points)
     builder.insert_edges(np.column_stack([chain, np.roll(chain, -1)]).astype(np.uintc))
     place_in_chain = np.full(len(points), -1, np.int32)
     place_in_chain[chain] = np.arange(len(chain))
     # pythoncdt's own erasing of the outside costs a third as much again as triangulating.
-    triangles = _inside(np.ascontiguousarray(builder.triangles_array(copy=False)["vertices"]), place_in_chain)
-    return Mesh(points, in_vertex_order(triangles, len(points)), slack)
+    return _inside(np.ascontiguousarray(builder.triangles_array(copy=False)["vertices"]), place_in_chain)
 
 
 def in_vertex_order(triangles: Ints, vertex_count: int) -> Ints:

@@ -9,8 +9,8 @@ from functools import cached_property
 
 import numpy as np
 
-from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.kernels import kernel, run_chunks
+from surfacelab.engine.arrays import Flags, Floats, Ints, unsigned
+from surfacelab.engine.kernels import bare_kernel, kernel, run_chunks
 from surfacelab.engine.mesh.ordering import group_by
 
 
@@ -22,6 +22,13 @@ class Mesh:
     """(t, 3) int32"""
     slack: float
     """How far outside the mesh a point may lie and still count as on its edge."""
+
+    @classmethod
+    def with_twins(cls, vertices: Floats, triangles: Ints, twins: Ints, slack: float) -> "Mesh":
+        """For a maker that knows them already."""
+        mesh = cls(vertices, triangles, slack)
+        vars(mesh)["twins"] = twins
+        return mesh
 
     @cached_property
     def stars(self) -> tuple[Ints, Ints]:
@@ -38,7 +45,15 @@ class Mesh:
     @cached_property
     def rings(self) -> tuple[Ints, Ints]:
         """`others[starts[v]:starts[v + 1]]` are the vertices joined to v."""
-        return _rings(self.triangles, self.twins, *self.stars)
+        starts, corners = self.stars
+        # A vertex has a neighbour for each corner, and one more for each side of the boundary that ends at it.
+        t, k = np.divmod(np.flatnonzero(self.twins < 0), 3)
+        ends = np.sort(self.triangles[t, (k + 1) % 3])
+        firsts = starts + np.repeat(np.arange(len(ends) + 1, dtype=np.int32), np.diff(np.r_[-1, ends, len(starts) - 1]))
+        others = np.empty(firsts[-1], np.int32)
+        arrays = unsigned(self.triangles).ravel(), self.twins.ravel(), unsigned(starts), unsigned(corners)
+        run_chunks(_rings, len(self.vertices), *arrays, firsts, others)
+        return firsts, others
 
     @cached_property
     def leading_sides(self) -> Flags:
@@ -78,18 +93,18 @@ def _match_sides(start: int, stop: int, triangles: Ints, starts: Ints, corners: 
             twins[t, k] = twin
 
 
-@kernel
-def _rings(triangles: Ints, twins: Ints, starts: Ints, corners: Ints) -> tuple[Ints, Ints]:
-    ring_starts = np.zeros(len(starts), np.int32)
-    others = np.empty(len(corners) + np.count_nonzero(twins < 0), np.int32)
-    filled = 0
-    for v in range(len(starts) - 1):
+@bare_kernel
+def _rings(
+    start: int, stop: int, at: Ints, twins: Ints, starts: Ints, corners: Ints, firsts: Ints, others: Ints
+) -> None:
+    for v in range(start, stop):
+        filled = np.uint32(firsts[v])
         for place in range(starts[v], starts[v + 1]):
-            t, k = divmod(corners[place], 3)
-            others[filled] = triangles[t, (k + 1) % 3]
-            filled += 1
-            if twins[t, (k + 2) % 3] < 0:
-                others[filled] = triangles[t, (k + 2) % 3]
-                filled += 1
-        ring_starts[v + 1] = filled
-    return ring_starts, others
+            corner = corners[place]
+            k = corner % np.uint32(3)
+            after, before = np.uint32(corner + 1 - 3 * (k == 2)), np.uint32(corner - 1 + 3 * (k == 0))
+            others[filled] = at[after]
+            filled = np.uint32(filled + 1)
+            if twins[before] < 0:
+                others[filled] = at[before]
+                filled = np.uint32(filled + 1)

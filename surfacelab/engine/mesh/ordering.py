@@ -3,6 +3,7 @@
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.frame import box
 from surfacelab.engine.kernels import inlined, kernel
 from surfacelab.engine.progress import check_cancel
 
@@ -18,6 +19,18 @@ def sweep_order(points: Floats) -> tuple[Ints, Floats]:
     order = np.argsort(position)
     check_cancel()
     return order, position[order]
+
+
+def walkable(points: Floats, rows: Ints) -> Ints:
+    """Some rows of (n, 2) points, put in Morton order unless each is near the one before already."""
+    sample = np.arange(0, len(rows) - 1, len(rows) // 199 + 1)
+    if len(sample) < 100:
+        return rows
+    here, following = points[rows[sample]], points[rows[sample + 1]]
+    if np.median(np.hypot(*(following - here).T)) < 8 * np.ptp(here, axis=0).min() / np.sqrt(len(rows)):
+        return rows
+    low, high = box(points)
+    return rows[np.argsort(morton_keys(points[rows], low, float((high - low).max()), 31))]
 
 
 @inlined

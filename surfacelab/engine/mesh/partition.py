@@ -10,8 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.kernels import kernel, run_chunks
+from surfacelab.engine.arrays import Floats, Ints, unsigned
+from surfacelab.engine.kernels import bare_kernel, kernel, run_chunks
 from surfacelab.engine.mesh.mesh import Mesh
 
 _CLEARANCE = 1e-14  # keeps a cut that rounds onto a vertex from making a piece of no width
@@ -42,7 +42,8 @@ class Partition:
         mesh = self.mesh
         count = 0 if self.split is Split.NONE else len(mesh.triangles)
         centres, feet, heights = (np.empty((count, 3)) for _ in range(3))
-        run_chunks(_place_centres, count, mesh.vertices, mesh.triangles, self.incenters, centres, feet, heights)
+        arrays = mesh.vertices, unsigned(mesh.triangles), self.incenters, centres, feet, heights
+        run_chunks(_place_centres, count, *arrays)
         return centres, feet, heights
 
     @property
@@ -108,7 +109,7 @@ class SlitPartition(Partition):
         return self.whole.cuts
 
 
-@kernel
+@bare_kernel
 def _place_centres(
     start: int,
     stop: int,
@@ -119,12 +120,11 @@ def _place_centres(
     feet: Floats,
     heights: Floats,
 ) -> None:
-    dx, dy, length = np.empty(3), np.empty(3), np.empty(3)
-    for t in range(start, stop):
-        for k in range(3):
-            tail, head = triangles[t, k], triangles[t, (k + 1) % 3]
-            dx[k], dy[k] = vertices[head, 0] - vertices[tail, 0], vertices[head, 1] - vertices[tail, 1]
-            length[k] = np.sqrt(dx[k] ** 2 + dy[k] ** 2)
+    for t in range(np.uint64(start), np.uint64(stop)):
+        a, b, c = triangles[t, 0], triangles[t, 1], triangles[t, 2]
+        dx = vertices[b, 0] - vertices[a, 0], vertices[c, 0] - vertices[b, 0], vertices[a, 0] - vertices[c, 0]
+        dy = vertices[b, 1] - vertices[a, 1], vertices[c, 1] - vertices[b, 1], vertices[a, 1] - vertices[c, 1]
+        length = np.sqrt(dx[0] ** 2 + dy[0] ** 2), np.sqrt(dx[1] ** 2 + dy[1] ** 2), np.sqrt(dx[2] ** 2 + dy[2] ** 2)
         perimeter = length[0] + length[1] + length[2]
         doubled_area = max(dx[0] * dy[1] - dy[0] * dx[1], 1e-300)
         for k in range(3):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surfacelab.engine.arrays import Flags, Floats
+from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.progress import check_cancel
 
 _COMPASS, _LONG_EDGES = 48, 64
@@ -18,6 +18,9 @@ def contains(polygon: Floats, points: Floats) -> Flags:
         if ay != by:
             inside ^= ((ay > y) != (by > y)) & (x < ax + (y - ay) * (bx - ax) / (by - ay))
     return inside
+
+
+_RUN, _MOST_CORNERS = 64, 64
 
 
 def area(polygon: Floats) -> float:
@@ -62,3 +65,20 @@ def touches(hull: Floats, corners: Floats, slack: float) -> Flags:
         apart = ((normals @ hull.T).min(axis=2) > offsets).any(axis=1)
         result[first : first + step] = ~apart & ~((part @ hull_normals.T).min(axis=1) > hull_offsets).any(axis=1)
     return result
+
+
+def near_edge(points: Floats, polygon: Floats, depth: float) -> Ints:
+    """The rows of (n, 2) points, but for many that lie more than `depth` inside a convex, counter-clockwise polygon.
+
+    Runs of points are judged by their boxes, so it pays when they are in Morton order.
+    """
+    firsts = np.arange(0, len(points), _RUN)
+    low, high = (
+        np.array([extreme.reduceat(axis, firsts) for axis in points.T]) for extreme in (np.minimum, np.maximum)
+    )
+    (x, y), reach = (low + high) / 2, np.hypot(*(high - low)) / 2 + depth + 1e-12 * np.abs(polygon).max()
+    corners = polygon[:: len(polygon) // _MOST_CORNERS + 1]
+    deep = np.ones(len(firsts), bool)
+    for (x0, y0), (dx, dy) in zip(corners, np.roll(corners, -1, axis=0) - corners, strict=True):
+        deep &= dx * (y - y0) - dy * (x - x0) > reach * np.hypot(dx, dy)
+    return np.flatnonzero(np.repeat(~deep, _RUN)[: len(points)])

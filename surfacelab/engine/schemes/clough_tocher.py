@@ -7,10 +7,10 @@ thirds from vertex k to the split point; 18 at the split point.
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.arrays import Floats, Ints, unsigned
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.kernels import bare_kernel, inlined, run_chunks
+from surfacelab.engine.kernels import bare_kernel, run_chunks
 from surfacelab.engine.mesh.partition import Partition, Split
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.macro import MacroOptions, hermite_data, note_reduced
@@ -66,7 +66,7 @@ def gradient_factors(
     """
     mesh = partition.mesh
     factors = np.empty(len(values))
-    geometry = mesh.vertices, mesh.triangles, *mesh.stars, partition.centres
+    geometry = mesh.vertices, *map(unsigned, (mesh.triangles, *mesh.stars)), partition.centres
     run_chunks(_factors, len(values), *geometry, values, gradients, low, high, relaxed, factors)
     return factors
 
@@ -79,22 +79,49 @@ def limit_across(
     With `relaxed` they may pass them as far as (3.7) allows: this is Algorithm 3.4, two-sided as in §5.2. Working on
     the derivative, which the two triangles share, keeps the spline C¹ by construction.
     """
-    arrays = values, gradients, low, high, relaxed, across
-    run_chunks(_limit_across, len(across), *_geometry(partition), partition.mesh.twins, *arrays)
+    arrays = *_geometry(partition), values, gradients, low, high, relaxed
+    flat, twins, heights = across.reshape(-1), partition.mesh.twins.ravel(), partition.heights.ravel()
+    beyond = np.empty(len(flat), bool)
+
+    def allowed(sides: Ints) -> Floats:
+        ranges = np.empty((2, len(sides)))
+        _across_ranges(unsigned(sides), *arrays, *ranges)
+        return ranges
+
+    def check(start: int, stop: int) -> None:
+        lowest, highest = allowed(np.arange(start, stop, dtype=np.int32))
+        beyond[start:stop] = (flat[start:stop] < lowest) | (flat[start:stop] > highest)
+
+    def mend(start: int, stop: int) -> None:
+        side = faulty[start:stop]
+        twin = np.where(twins[side] < 0, side, twins[side])
+        # The thicker triangle has the last word: rounding in a sliver's limits would be magnified in it.
+        thin = np.where(heights[twin] > heights[side], side, twin)
+        for current in (thin, side + twin - thin):
+            derivative = np.clip(flat[current], *allowed(current))
+            flat[side + twin - current] = -derivative
+            flat[current] = derivative
+
+    run_chunks(check, len(flat))
+    faulty = np.flatnonzero(beyond)
+    faulty = faulty[(twins[faulty] < faulty) | ~beyond[twins[faulty]]]  # one side of each edge
+    faulty = np.maximum(faulty, twins[faulty])
+    run_chunks(mend, len(faulty))
 
 
 def _geometry(partition: Partition) -> tuple[Floats, Ints, Floats, Floats, Floats]:
-    return partition.mesh.vertices, partition.mesh.triangles, partition.centres, partition.feet, partition.heights
+    mesh = partition.mesh
+    return mesh.vertices, unsigned(mesh.triangles), partition.centres, partition.feet, partition.heights
 
 
-@inlined
+@bare_kernel
 def _rise(vertices: Floats, gradients: Floats, v: int, towards: int) -> float:
     """How far the coefficient a third of the way to another vertex lies above the value at v."""
     dx, dy = vertices[towards, 0] - vertices[v, 0], vertices[towards, 1] - vertices[v, 1]
     return (gradients[v, 0] * dx + gradients[v, 1] * dy) * (1 / 3)
 
 
-@inlined
+@bare_kernel
 def _relaxation(centres: Floats, t: int) -> float:
     """1 / (3 a), with the least a that meets (3.5), and (3.17) on all three sides. Barycenters give a = 8/3."""
     least = min(centres[t, 0], centres[t, 1], centres[t, 2])
@@ -102,7 +129,7 @@ def _relaxation(centres: Floats, t: int) -> float:
     return ratio * least / (2 + ratio * (1 - least))
 
 
-@inlined
+@bare_kernel
 def _mean_across(vertices: Floats, gradients: Floats, tail: int, head: int) -> float:
     dx, dy = vertices[head, 0] - vertices[tail, 0], vertices[head, 1] - vertices[tail, 1]
     gx, gy = gradients[tail, 0] + gradients[head, 0], gradients[tail, 1] + gradients[head, 1]
@@ -128,7 +155,7 @@ def _factors(
     for v in range(start, stop):
         factor = 1.0
         for place in range(starts[v], starts[v + 1]):
-            t, k = divmod(corners[place], 3)
+            t, k = divmod(corners[place], np.uint32(3))
             a, b = triangles[t, (k + 1) % 3], triangles[t, (k + 2) % 3]
             below, above = low[v] - values[v], high[v] - values[v]
             if relaxed:
@@ -146,51 +173,37 @@ def _factors(
 
 
 @bare_kernel
-def _limit_across(
-    start: int,
-    stop: int,
+def _across_ranges(
+    sides: Ints,
     vertices: Floats,
     triangles: Ints,
     centres: Floats,
     feet: Floats,
     heights: Floats,
-    twins: Ints,
     values: Floats,
     gradients: Floats,
     low: Floats,
     high: Floats,
     relaxed: bool,
-    across: Floats,
+    lowest: Floats,
+    highest: Floats,
 ) -> None:
-    for side in range(3 * start, 3 * stop):
-        twin = twins[side // 3, side % 3]
-        if twin > side:
-            continue
-        # The thicker triangle has the last word: rounding in a sliver's limits would be magnified in it.
-        thin, thick = (twin, side) if twin >= 0 else (side, side)
-        if heights[thin // 3, thin % 3] > heights[thick // 3, thick % 3]:
-            thin, thick = thick, thin
-        derivative = across[side // 3, side % 3]
-        for current in (thin, thick):
-            t, k = divmod(current, 3)
-            after, before = (k + 1) % 3, (k + 2) % 3
-            tail, head, apex = triangles[t, k], triangles[t, after], triangles[t, before]
-            ahead, back = _rise(vertices, gradients, tail, head), _rise(vertices, gradients, head, tail)
-            least, most = min(low[tail], low[head]), max(high[tail], high[head])
-            if relaxed:
-                a, b, c = centres[t, k], centres[t, after], centres[t, before]
-                c13 = values[tail] + b * ahead + c * _rise(vertices, gradients, tail, apex)
-                c14 = values[head] + a * back + c * _rise(vertices, gradients, head, apex)
-                share = min(a / b, b / a) / 2
-                least, most = least - share * (min(c13, c14) - least), most + share * (most - max(c13, c14))
-            at_foot = (1 - feet[t, k]) * (values[tail] + ahead) + feet[t, k] * (values[head] + back)
-            half_mean, rate = _mean_across(vertices, gradients, tail, head) / 2, 1.5 / heights[t, k]
-            sign = 1.0 if current == side else -1.0
-            lowest, highest = half_mean + (least - at_foot) * rate, half_mean + (most - at_foot) * rate
-            derivative = sign * min(max(sign * derivative, lowest), highest)
-        across[side // 3, side % 3] = derivative
-        if twin >= 0:
-            across[twin // 3, twin % 3] = -derivative
+    """The derivatives across some sides that their own triangles allow."""
+    for i, side in enumerate(sides):
+        t, k = divmod(side, np.uint32(3))
+        after, before = (k + 1) % 3, (k + 2) % 3
+        tail, head, apex = triangles[t, k], triangles[t, after], triangles[t, before]
+        ahead, back = _rise(vertices, gradients, tail, head), _rise(vertices, gradients, head, tail)
+        least, most = min(low[tail], low[head]), max(high[tail], high[head])
+        if relaxed:
+            a, b, c = centres[t, k], centres[t, after], centres[t, before]
+            c13 = values[tail] + b * ahead + c * _rise(vertices, gradients, tail, apex)
+            c14 = values[head] + a * back + c * _rise(vertices, gradients, head, apex)
+            share = min(a / b, b / a) / 2
+            least, most = least - share * (min(c13, c14) - least), most + share * (most - max(c13, c14))
+        at_foot = (1 - feet[t, k]) * (values[tail] + ahead) + feet[t, k] * (values[head] + back)
+        half_mean, rate = _mean_across(vertices, gradients, tail, head) / 2, 1.5 / heights[t, k]
+        lowest[i], highest[i] = half_mean + (least - at_foot) * rate, half_mean + (most - at_foot) * rate
 
 
 @bare_kernel

@@ -7,8 +7,9 @@ from collections.abc import Callable
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.kernels import reordering_kernel, run_chunks
+from surfacelab.engine.arrays import Floats, Index, Ints, unsigned
+from surfacelab.engine.kernels import fused_kernel, run_chunks
+from surfacelab.engine.lanes import LANES, each, if_above, load, root, rows_of_lanes, store
 from surfacelab.engine.mesh.mesh import Mesh
 
 
@@ -31,87 +32,110 @@ def estimate_across(mesh: Mesh, values: Floats, gradients: Floats, farthest: flo
     would magnify the errors in the data, and the mean stands.
     """
     across = np.empty(mesh.triangles.shape)
-    run_chunks(_fit_cubics, len(across), mesh.vertices, mesh.triangles, mesh.twins, values, gradients, farthest, across)
+    arrays = mesh.vertices, unsigned(mesh.triangles).ravel(), mesh.twins.ravel(), values, gradients
+    leading = mesh.leading_sides.ravel()
+
+    def work(start: int, stop: int) -> None:
+        sides = unsigned(start + np.flatnonzero(leading[start:stop]))
+        _fit_cubics(sides, *arrays, farthest, rows_of_lanes(5 * 5), rows_of_lanes(4 * 5), across.ravel())
+
+    run_chunks(work, across.size, chunk=65_536)
     return across
 
 
-@reordering_kernel
+@fused_kernel
 def _fit_cubics(
-    start: int,
-    stop: int,
+    sides: Ints,
     vertices: Floats,
-    triangles: Ints,
+    corners: Ints,
     twins: Ints,
     values: Floats,
     gradients: Floats,
     farthest: float,
+    given: Floats,
+    normal: Floats,
     across: Floats,
 ) -> None:
+    """One side in each lane. `given` takes x, y, value and gradient at its tail, its head and the vertices opposite."""
+    for first in range(0, len(sides), LANES):
+        most = 2
+        for lane in range(LANES):
+            side = sides[np.uint64(min(first + lane, len(sides) - 1))]
+            after, before = _turned(side, 1), _turned(side, 2)
+            apex = second = third = corners[before]
+            count = 1
+            if twins[side] >= 0:
+                second, count = corners[_turned(np.uint32(twins[side]), 2)], 2
+            else:
+                for beyond in (twins[after], twins[before]):
+                    if beyond >= 0:
+                        second, third, count = corners[_turned(np.uint32(beyond), 2)], second, count + 1
+                most = max(most, count)
+            around = corners[side], corners[after], apex, second, third
+            for m in range(5):
+                v = around[m]
+                given[5 * m, lane], given[5 * m + 1, lane] = vertices[v, 0], vertices[v, 1]
+                given[5 * m + 2, lane] = values[v]
+                given[5 * m + 3, lane], given[5 * m + 4, lane] = gradients[v, 0], gradients[v, 1]
+            normal[0, lane] = count
+        _solve(given, most, farthest, normal)
+        for lane in range(min(LANES, len(sides) - first)):
+            side = sides[np.uint64(first + lane)]
+            across[side] = normal[0, lane]
+            if twins[side] >= 0:
+                across[np.uint32(twins[side])] = -normal[0, lane]
+
+
+@fused_kernel
+def _turned(side: Index, steps: int) -> Index:
+    """The side that is so many further round its triangle."""
+    return np.uint32(side + steps - 3 * (side % 3 + steps > 2))
+
+
+@fused_kernel
+def _solve(given: Floats, most: int, farthest: float, normal: Floats) -> None:
     """With u along the edge and w across it, the cubic is H(u) + w N(u) + a w² + b w² u + c w³ + bulge w (1 - 4 u²).
 
-    The edge runs from u = -1/2 to 1/2, H is its Hermite cubic and N the linear normal derivative.
+    The edge runs from u = -1/2 to 1/2, H is its Hermite cubic and N the linear normal derivative. `normal` holds the
+    4 x 5 normal equations. Its first row brings the number of vertices opposite, and takes the result.
     """
-    normal = np.empty((4, 5))
-    opposite = np.empty(3, np.int64)
-    for t in range(start, stop):
-        for k in range(3):
-            twin = twins[t, k]
-            if twin > 3 * t + k:
-                continue
-            opposite[0], count = triangles[t, (k + 2) % 3], 1
-            for turn in range(1 if twin >= 0 else 3):
-                beyond = twins[t, (k + turn) % 3]
-                if beyond >= 0:
-                    opposite[count] = triangles[beyond // 3, (beyond + 2) % 3]
-                    count += 1
-            tail, head = triangles[t, k], triangles[t, (k + 1) % 3]
-            ex, ey = vertices[head, 0] - vertices[tail, 0], vertices[head, 1] - vertices[tail, 1]
-            shrink = 1 / (ex * ex + ey * ey)
-            s0, n0 = (
-                gradients[tail, 0] * ex + gradients[tail, 1] * ey,
-                gradients[tail, 1] * ex - gradients[tail, 0] * ey,
-            )
-            s1, n1 = (
-                gradients[head, 0] * ex + gradients[head, 1] * ey,
-                gradients[head, 1] * ex - gradients[head, 0] * ey,
-            )
-            rise = values[head] - values[tail]
-            h2, h3 = (s1 - s0) / 2, s0 + s1 - 2 * rise
-            h0, h1 = (rise - h2 / 2) / 2, rise - h3 / 4
-            mean = (n0 + n1) / 2
-
-            for i in range(4):
-                for j in range(5):
-                    normal[i, j] = 0.0
-            sound = count > 1
-            for m in range(count):
-                p = opposite[m]
-                px, py = vertices[p, 0] - vertices[tail, 0], vertices[p, 1] - vertices[tail, 1]
-                u, w = (px * ex + py * ey) * shrink - 0.5, (py * ex - px * ey) * shrink
-                square = u * u + w * w + 0.25
-                sound = sound and square < farthest * farthest
-                bulge, slope = 1 - 4 * u * u, mean + u * (n1 - n0)
-                miss = values[p] - values[tail] - (h0 + u * (h1 + u * (h2 + u * h3)) + w * slope)
-                miss_u = gradients[p, 0] * ex + gradients[p, 1] * ey - (h1 + u * (2 * h2 + 3 * u * h3) + w * (n1 - n0))
-                miss_w = gradients[p, 1] * ex - gradients[p, 0] * ey - slope
-                value_row = (w * w, w * w * u, w * w * w, w * bulge, miss)
-                along_row = (0.0, w * w, 0.0, -8 * u * w, miss_u)
-                across_row = (2 * w, 2 * w * u, 3 * w * w, bulge, miss_w)
-                slope_weight = 1 / (square * square)
-                value_weight = 16 * slope_weight / square  # a slope times a quarter of the distance counts as a value
-                for i in range(4):
-                    for j in range(i, 5):
-                        normal[i, j] += value_weight * value_row[i] * value_row[j] + slope_weight * (
-                            along_row[i] * along_row[j] + across_row[i] * across_row[j]
-                        )
-            whole = normal[3, 3]
-            for m in range(3):
-                inverse = 1 / normal[m, m] if normal[m, m] > 0 else 0.0
-                for i in range(m + 1, 4):
-                    for j in range(i, 5):
-                        normal[i, j] -= normal[m, i] * inverse * normal[m, j]
-            if sound and normal[3, 3] > 1e-9 * whole:
-                mean += normal[3, 4] / normal[3, 3]
-            across[t, k] = mean * np.sqrt(shrink)
-            if twin >= 0:
-                across[twin // 3, twin % 3] = -across[t, k]
+    count = load(normal, 0)
+    x, y, value = load(given, 0), load(given, 1), load(given, 2)
+    ex, ey, rise = load(given, 5) - x, load(given, 6) - y, load(given, 7) - value
+    shrink = 1 / (ex * ex + ey * ey)
+    s0, n0 = load(given, 3) * ex + load(given, 4) * ey, load(given, 4) * ex - load(given, 3) * ey
+    s1, n1 = load(given, 8) * ex + load(given, 9) * ey, load(given, 9) * ex - load(given, 8) * ey
+    h2, h3 = (s1 - s0) / 2, s0 + s1 - 2 * rise
+    h0, h1 = (rise - h2 / 2) / 2, rise - h3 / 4
+    mean, sound = (n0 + n1) / 2, count - 1
+    for i in range(4 * 5):
+        store(normal, i, 0)
+    for m in range(most):
+        at = 5 * (m + 2)
+        px, py, gx, gy = load(given, at) - x, load(given, at + 1) - y, load(given, at + 3), load(given, at + 4)
+        u, w = (px * ex + py * ey) * shrink - 0.5, (py * ex - px * ey) * shrink
+        square = u * u + w * w + 0.25
+        sound = if_above(farthest * farthest, square, sound, 0)
+        bulge, slope = 1 - 4 * u * u, mean + u * (n1 - n0)
+        miss = load(given, at + 2) - value - (h0 + u * (h1 + u * (h2 + u * h3)) + w * slope)
+        miss_u = gx * ex + gy * ey - (h1 + u * (2 * h2 + 3 * u * h3) + w * (n1 - n0))
+        value_row = (w * w, w * w * u, w * w * w, w * bulge, miss)
+        along_row = (each(0), w * w, each(0), -8 * u * w, miss_u)
+        across_row = (2 * w, 2 * w * u, 3 * w * w, bulge, gy * ex - gx * ey - slope)
+        nearness = if_above(count, m, 1 / square, 0)
+        slope_weight = nearness * nearness
+        value_weight = 16 * slope_weight * nearness  # a slope times a quarter of the distance counts as a value
+        for i in range(4):
+            a, b, c = value_weight * value_row[i], slope_weight * along_row[i], slope_weight * across_row[i]
+            for j in range(5):
+                term = a * value_row[j] + b * along_row[j] + c * across_row[j]
+                store(normal, 5 * i + j, load(normal, 5 * i + j) + term)
+    whole = load(normal, 18)
+    for m in range(3):
+        inverse = if_above(load(normal, 6 * m), 0, 1 / load(normal, 6 * m), 0)
+        for i in range(m + 1, 4):
+            for j in range(i, 5):
+                term = load(normal, 5 * m + i) * inverse * load(normal, 5 * m + j)
+                store(normal, 5 * i + j, load(normal, 5 * i + j) - term)
+    bulge = if_above(load(normal, 18), 1e-9 * whole, load(normal, 19) / load(normal, 18), 0)
+    store(normal, 0, (mean + if_above(sound, 0, bulge, 0)) * root(shrink))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.arrays import Floats, Ints, unsigned
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, as_floats, counted
 from surfacelab.engine.frame import Frame
@@ -92,7 +92,7 @@ def note_lowered(data: Dataset, reached: Ints, degree: int) -> None:
 def neighbour_range(mesh: Mesh, at: VertexData, data: Dataset) -> tuple[Floats, Floats]:
     """(n,) the lowest and highest coefficient that the limiter allows beside each vertex."""
     low, high = np.empty_like(at.values), np.empty_like(at.values)
-    run_chunks(_ring_range, len(low), *mesh.rings, at.values, low, high)
+    run_chunks(_ring_range, len(low), *map(unsigned, mesh.rings), at.values, low, high)
     return _widened(low, high, at.margin, at.room, data.span, _FARTHEST)
 
 

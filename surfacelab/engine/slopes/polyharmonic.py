@@ -8,7 +8,8 @@ cubic terms join in, which gains an order of accuracy.
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.kernels import THREADS, reordering_kernel, run_chunks
+from surfacelab.engine.kernels import THREADS, fused_kernel, run_chunks
+from surfacelab.engine.lanes import LANES, each, if_above, larger, load, root, rows_of_lanes, smaller, store
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.slopes.stencils import stencils
 
@@ -17,8 +18,9 @@ SMOOTH, ROUGH = 0.1, 0.3  # between these the cubic terms fade out, so that the 
 
 # The unknowns: a weight per site, then the coefficients of 1, x, y, the quadratic and the cubic monomials.
 _QUADRATIC, _CUBIC, _END = SITES + 3, SITES + 6, SITES + 10
+_RISES = _END * _END  # where the matrix's last row starts
 _SITES_FOR_QUADRATIC, _SITES_FOR_CUBIC = 8, 16
-_LANES = 32  # systems solved side by side, so that the compiler can vectorise across them
+_BLOCK = 4  # rows of the matrix that are eliminated together
 
 # A smaller pivot marks a site that repeats the others, or a term that the stencil cannot determine (a quadratic
 # across two tracks, say). That unknown is left out.
@@ -37,137 +39,152 @@ def estimate(mesh: Mesh, values: Floats) -> tuple[Floats, Floats, Floats]:
     def work(start: int, stop: int) -> None:
         near = stencils(start, stop, mesh.vertices, *rings, len(values), SITES)
         part = slice(start, stop)
-        _interpolate(mesh.vertices[part], near, mesh.vertices, values, jets[part], roughness[part], spread[part])
+        jets[part], roughness[part], spread[part] = estimate_at(mesh.vertices[part], near, mesh.vertices, values)
 
-    run_chunks(work, count, chunk=min(max(-(-count // THREADS), 1_024), 8_192))
+    run_chunks(work, count, chunk=min(max(-(-count // THREADS), 1_024), 4_096))
     return jets, roughness, spread
 
 
 def estimate_at(centres: Floats, near: Ints, sites: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
     """As `estimate`, at (m, 2) places with their own (m, SITES) stencils."""
     jets, roughness, spread = np.empty((len(centres), 3)), np.empty(len(centres)), np.empty(len(centres))
-    _interpolate(centres, near, sites, values, jets, roughness, spread)
+    scratch = map(rows_of_lanes, ((_END + _BLOCK) * _END, SITES, SITES, _END, _END, 6))
+    _interpolate(centres, near, sites, values, jets, roughness, spread, *scratch)
     return jets, roughness, spread
 
 
-@reordering_kernel
+@fused_kernel
 def _interpolate(
-    centres: Floats, near: Ints, sites: Floats, values: Floats, jets: Floats, roughness: Floats, spread: Floats
+    centres: Floats,
+    near: Ints,
+    sites: Floats,
+    values: Floats,
+    jets: Floats,
+    roughness: Floats,
+    spread: Floats,
+    a: Floats,
+    x: Floats,
+    y: Floats,
+    inverse: Floats,
+    solution: Floats,
+    found: Floats,
 ) -> None:
-    """Solve each stencil's saddle-point system, and evaluate at its centre. The values are the matrix's last row."""
-    x, y = np.empty((SITES, _LANES)), np.empty((SITES, _LANES))
-    sizes, radius = np.empty(_LANES, np.int64), np.empty(_LANES)
-    a = np.empty((_END + 1, _END, _LANES))
-    inverse, solution = np.empty((_END, _LANES)), np.empty((_END, _LANES))
-    for first in range(0, len(centres), _LANES):
-        lanes = min(_LANES, len(centres) - first)
-        for lane in range(_LANES):
-            row = first + min(lane, lanes - 1)
-            size, farthest, least, most = 0, 0.0, 0.0, 0.0
+    """Solve each stencil's saddle-point system, one in each lane, and evaluate at its centre.
+
+    Entry (i, j) of the matrix is row `i * _END + j` of `a`. The values are the matrix's last row.
+    """
+    for first in range(0, len(centres), LANES):
+        for lane in range(LANES):
+            row = np.uint64(min(first + lane, len(centres) - 1))
+            size, own = 0, np.uint32(near[row, 0])
+            x0, y0, base = centres[row, 0], centres[row, 1], values[own]
             for i in range(SITES):
                 size += near[row, i] >= 0
-                site = np.uint32(near[row, i] if near[row, i] >= 0 else near[row, 0])
-                x[i, lane], y[i, lane] = sites[site, 0] - centres[row, 0], sites[site, 1] - centres[row, 1]
-                rise = a[_END, i, lane] = values[site] - values[near[row, 0]]
-                farthest = max(farthest, x[i, lane] ** 2 + y[i, lane] ** 2)
-                least, most = min(least, rise), max(most, rise)
-            sizes[lane], radius[lane], spread[row] = size, np.sqrt(farthest), most - least
-        _assemble(x, y, radius, a)
-        _factor(a, inverse, solution)
-        _choose_terms(a, inverse, sizes, roughness[first : first + lanes])
-        _substitute(a, inverse, solution)
+                site = np.uint32(near[row, i]) if near[row, i] >= 0 else own
+                x[i, lane], y[i, lane] = sites[site, 0] - x0, sites[site, 1] - y0
+                a[_RISES + i, lane] = values[site] - base
+            found[0, lane], found[5, lane] = base, size
+        farthest, least, most = each(0), each(0), each(0)
         for i in range(SITES):
-            for lane in range(_LANES):
-                square = x[i, lane] ** 2 + y[i, lane] ** 2
-                distance, weight = np.sqrt(square), solution[i, lane]
-                solution[SITES, lane] += weight * (square * (distance - 6) + 32)
-                solution[SITES + 1, lane] += weight * (12 - 3 * distance) * x[i, lane]
-                solution[SITES + 2, lane] += weight * (12 - 3 * distance) * y[i, lane]
-        for lane in range(lanes):
-            jets[first + lane, 0] = values[near[first + lane, 0]] + solution[SITES, lane]
-            jets[first + lane, 1] = solution[SITES + 1, lane] / radius[lane]
-            jets[first + lane, 2] = solution[SITES + 2, lane] / radius[lane]
+            farthest = larger(farthest, load(x, i) * load(x, i) + load(y, i) * load(y, i))
+            least, most = smaller(least, load(a, _RISES + i)), larger(most, load(a, _RISES + i))
+        shrink = 1 / root(farthest)
+        for i in range(SITES):
+            store(x, i, load(x, i) * shrink)
+            store(y, i, load(y, i) * shrink)
+        _assemble(x, y, a)
+        _factor(a, inverse, solution)
+        _choose_terms(a, inverse, found)
+        _substitute(a, inverse, solution)
+        value, by_x, by_y = load(solution, SITES), load(solution, SITES + 1), load(solution, SITES + 2)
+        for i in range(SITES):
+            square = load(x, i) * load(x, i) + load(y, i) * load(y, i)
+            distance, weight = root(square), load(solution, i)
+            value += weight * (square * (distance - 6) + 32)
+            by_x += weight * (12 - 3 * distance) * load(x, i)
+            by_y += weight * (12 - 3 * distance) * load(y, i)
+        store(found, 0, load(found, 0) + value)
+        store(found, 1, by_x * shrink)
+        store(found, 2, by_y * shrink)
+        store(found, 3, most - least)
+        for lane in range(min(LANES, len(centres) - first)):
+            for k in range(3):
+                jets[first + lane, k] = found[k, lane]
+            spread[first + lane], roughness[first + lane] = found[3, lane], found[4, lane]
 
 
-@reordering_kernel
-def _assemble(x: Floats, y: Floats, radius: Floats, a: Floats) -> None:
-    """Scale each stencil into the unit disc, and fill the lower triangle of its matrix.
+@fused_kernel
+def _assemble(x: Floats, y: Floats, a: Floats) -> None:
+    """Fill the lower triangle of the matrix, for stencils in the unit disc.
 
     The kernel is r³ - 6 r² + 32. It gives the same interpolant as r³ but is positive definite on the disc, so the
     factorisation needs no pivoting.
     """
     for i in range(SITES, _END + 1):
-        for j in range(SITES, min(i + 1, _END)):
-            for lane in range(_LANES):
-                a[i, j, lane] = 0.0
+        for j in range(SITES, _END):
+            store(a, i * _END + j, 0)
     for i in range(SITES):
-        for lane in range(_LANES):
-            x[i, lane] /= radius[lane]
-            y[i, lane] /= radius[lane]
-            a[SITES, i, lane] = 1.0
-        for degree in range(1, 4):
-            here = SITES + degree * (degree + 1) // 2
-            for k in range(degree):
-                for lane in range(_LANES):
-                    a[here + k, i, lane] = a[here - degree + k, i, lane] * x[i, lane]
-            for lane in range(_LANES):
-                a[here + degree, i, lane] = a[here - 1, i, lane] * y[i, lane]
-        for j in range(i + 1):
-            for lane in range(_LANES):
-                square = (x[i, lane] - x[j, lane]) ** 2 + (y[i, lane] - y[j, lane]) ** 2
-                a[i, j, lane] = square * (np.sqrt(square) - 6) + 32
+        u, v = load(x, i), load(y, i)
+        monomials = each(1), u, v, u * u, u * v, v * v, u * u * u, u * u * v, u * v * v, v * v * v
+        for k in range(_END - SITES):
+            store(a, (SITES + k) * _END + i, monomials[k])
+        for j in range(i):
+            dx, dy = u - load(x, j), v - load(y, j)
+            square = dx * dx + dy * dy
+            store(a, i * _END + j, square * (root(square) - 6) + 32)
+        store(a, i * _END + i, 32)
 
 
-@reordering_kernel
+@fused_kernel
 def _factor(a: Floats, inverse: Floats, scaled: Floats) -> None:
     """LDLᵀ in place: `a` becomes L D, and `inverse` 1 / D, or 0 for an unknown that is left out."""
     for j in range(_END):
         for k in range(j):
-            for lane in range(_LANES):
-                scaled[k, lane] = a[j, k, lane] * inverse[k, lane]
-        for i in range(j, _END + 1):
-            for k in range(0, j - 3, 4):
-                for lane in range(_LANES):
-                    a[i, j, lane] -= (
-                        a[i, k, lane] * scaled[k, lane]
-                        + a[i, k + 1, lane] * scaled[k + 1, lane]
-                        + a[i, k + 2, lane] * scaled[k + 2, lane]
-                        + a[i, k + 3, lane] * scaled[k + 3, lane]
-                    )
-            for k in range(j - j % 4, j):
-                for lane in range(_LANES):
-                    a[i, j, lane] -= a[i, k, lane] * scaled[k, lane]
-        sign, least = 1.0 if j < SITES else -1.0, _LEAST_PIVOTS[j]
-        for lane in range(_LANES):
-            inverse[j, lane] = 1 / a[j, j, lane] if sign * a[j, j, lane] > least else 0.0
+            store(scaled, k, load(a, j * _END + k) * load(inverse, k))
+        # The last block may run on into rows of zeros.
+        for i in range(j * _END, _RISES + 1, _BLOCK * _END):
+            p, q, r, s = load(a, i + j), load(a, i + _END + j), load(a, i + 2 * _END + j), load(a, i + 3 * _END + j)
+            for k in range(j):
+                factor = load(scaled, k)
+                p -= load(a, i + k) * factor
+                q -= load(a, i + _END + k) * factor
+                r -= load(a, i + 2 * _END + k) * factor
+                s -= load(a, i + 3 * _END + k) * factor
+            store(a, i + j, p)
+            store(a, i + _END + j, q)
+            store(a, i + 2 * _END + j, r)
+            store(a, i + 3 * _END + j, s)
+        pivot = load(a, j * _END + j)
+        store(inverse, j, if_above(pivot * (1.0 if j < SITES else -1.0), _LEAST_PIVOTS[j], 1 / pivot, 0))
 
 
-@reordering_kernel
-def _choose_terms(a: Floats, inverse: Floats, sizes: Ints, roughness: Floats) -> None:
-    """Measure the roughness, and weight the quadratic and the cubic terms. Each group goes in whole or not at all."""
-    for lane in range(len(roughness)):
-        plane = 0.0
-        for j in range(_QUADRATIC):
-            plane += a[_END, j, lane] ** 2 * inverse[j, lane]
-        left, whole = plane, True
-        for start, stop, needed in ((_QUADRATIC, _CUBIC, _SITES_FOR_QUADRATIC), (_CUBIC, _END, _SITES_FOR_CUBIC)):
-            for j in range(start, stop):
-                whole = whole and inverse[j, lane] != 0 and sizes[lane] >= needed
-            for j in range(start, stop):
-                inverse[j, lane] *= whole
-                left += a[_END, j, lane] ** 2 * inverse[j, lane]
-        roughness[lane] = left / plane if plane > 0 else 1.0
-        for j in range(_CUBIC, _END):
-            inverse[j, lane] *= min(max((ROUGH - roughness[lane]) / (ROUGH - SMOOTH), 0.0), 1.0)
+@fused_kernel
+def _choose_terms(a: Floats, inverse: Floats, found: Floats) -> None:
+    """Measure the roughness, and weight the quadratic and the cubic terms. Each group goes in whole or not at all.
+
+    Row 5 of `found` gives the stencils' sizes, and row 4 takes the roughness.
+    """
+    plane = each(0)
+    for j in range(_QUADRATIC):
+        plane += load(a, _RISES + j) * load(a, _RISES + j) * load(inverse, j)
+    left, whole = plane, each(1)
+    for start, stop, needed in ((_QUADRATIC, _CUBIC, _SITES_FOR_QUADRATIC), (_CUBIC, _END, _SITES_FOR_CUBIC)):
+        whole = if_above(needed, load(found, 5), 0, whole)
+        for j in range(start, stop):
+            whole = if_above(0, load(inverse, j), whole, 0)
+        for j in range(start, stop):
+            store(inverse, j, load(inverse, j) * whole)
+            left += load(a, _RISES + j) * load(a, _RISES + j) * load(inverse, j)
+    roughness = if_above(plane, 0, left / plane, 1)
+    store(found, 4, roughness)
+    for j in range(_CUBIC, _END):
+        store(inverse, j, load(inverse, j) * smaller(larger((ROUGH - roughness) / (ROUGH - SMOOTH), 0), 1))
 
 
-@reordering_kernel
+@fused_kernel
 def _substitute(a: Floats, inverse: Floats, solution: Floats) -> None:
-    for j in range(_END - 1, -1, -1):
-        for lane in range(_LANES):
-            solution[j, lane] = a[_END, j, lane]
-        for i in range(j + 1, _END):
-            for lane in range(_LANES):
-                solution[j, lane] -= a[i, j, lane] * solution[i, lane]
-        for lane in range(_LANES):
-            solution[j, lane] *= inverse[j, lane]
+    for i in range(_END - 1, -1, -1):
+        unknown = load(a, _RISES + i) * load(inverse, i)
+        store(solution, i, unknown)
+        for j in range(i):
+            store(a, _RISES + j, load(a, _RISES + j) - load(a, i * _END + j) * unknown)
