@@ -79,6 +79,8 @@ def test_a_polygon_and_a_hole_are_drawn_and_faults_keep_the_last_solution(qtbot,
     domain.round_hole.trigger()
     draw((0.5, 0.5), (0.7, 0.5))
     assert np.isnan(document.fit.surface([(0.5, 0.65), (0.5, 0.75)])).tolist() == [True, False]
+    choose(domain.fields["shape"], "Polygon")
+    settle(qtbot, membrane)
     click(domain.draw)
     draw((0.1, 0.1), (0.9, 0.9), (0.9, 0.1), (0.1, 0.9))
     assert "The outline crosses itself" in membrane.banner.text.text()

@@ -6,9 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from surfacelab.gui.numbers import ticks
-from surfacelab.gui.views.axes import AxisLabels
-from surfacelab.model.samples import SAMPLES
-from tests.gui.driving import pixels, settle
+from tests.gui.driving import pixels
 
 
 @given(low=st.floats(-1e7, 1e7), size=st.floats(1e-3, 1e7), most=st.floats(0, 12))
@@ -21,22 +19,6 @@ def test_every_range_gets_a_scale(low, size, most):
 
 def test_tiny_numbers_are_not_written_out():
     assert [text for _, text in ticks(-3e-8, 3e-8, 4)] == ["-2e-08", "0", "2e-08"]
-
-
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda sample: sample.file)
-def test_the_value_axis_has_numbers(qtbot, window, monkeypatch, sample):
-    window.projects.open_sample(sample)
-    settle(qtbot, window)
-    written, paint_edge = {}, AxisLabels._paint_edge
-
-    def counting(self, painter, scene, edge, taken):
-        before = len(taken)
-        paint_edge(self, painter, scene, edge, taken)
-        written[edge.axis] = len(taken) - before
-
-    monkeypatch.setattr(AxisLabels, "_paint_edge", counting)
-    pixels(window.workspace.space)
-    assert min(written[axis] for axis in range(3)) >= 3  # the name and two numbers
 
 
 @pytest.mark.parametrize("themes", [("dark",), ("dark", "light"), ("dark", "light", "dark")], ids="-".join)

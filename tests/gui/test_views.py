@@ -3,11 +3,20 @@ import pytest
 from PySide6.QtCore import QPoint
 from PySide6.QtTest import QTest
 
+from surfacelab.gui.views.axes import AxisLabels
 from surfacelab.model.samples import SAMPLES
 from tests.gui.driving import LEFT, changed, choose, click, colour_of, coloured, enter, load, on_map, pixels, settle
 
 
-def test_every_sample_appears_in_both_views(qtbot, window):
+def test_every_sample_appears_in_both_views(qtbot, window, monkeypatch):
+    written, paint_edge = {}, AxisLabels._paint_edge
+
+    def counting(self, painter, scene, edge, taken):
+        before = len(taken)
+        paint_edge(self, painter, scene, edge, taken)
+        written[edge.axis] = len(taken) - before
+
+    monkeypatch.setattr(AxisLabels, "_paint_edge", counting)
     click(window.welcome.samples[0])
     for sample, action in zip(SAMPLES, window.menus.samples.actions(), strict=False):
         if sample is not SAMPLES[0]:
@@ -16,6 +25,7 @@ def test_every_sample_appears_in_both_views(qtbot, window):
         assert window.document.problem is None
         assert coloured(pixels(window.workspace.map)) > 0.12
         assert coloured(pixels(window.workspace.space)) > 0.07
+        assert min(written.pop(axis) for axis in range(3)) >= 3  # each axis has its name and two numbers
         assert sample.about in window.workspace.report.toPlainText()
 
 

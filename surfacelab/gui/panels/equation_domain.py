@@ -137,7 +137,8 @@ class DomainSection(EntrySection):
         self.change("the holes", {"domain.holes": [*self._holes, hole]})
 
     def _set_rings(self, rings: list[Any]) -> None:
-        self.change("the outline", {"domain.polygon": rings[0], "domain.holes": rings[1:] or None})
+        fresh = {} if self._shape == "polygon" else {"domain": _FRESH["polygon"]}  # changed during the drawing
+        self.change("the outline", {**fresh, "domain.polygon": rings[0], "domain.holes": rings[1:] or None})
 
     def _load(self) -> None:
         def done(result: tuple[list[Any], list[str]]) -> None:
