@@ -18,7 +18,7 @@ from surfacelab.io.atomic import replacing
 
 EXTENSION = ".surfacelab"
 VERSION = 2
-_INDEX = "surfacelab.json"
+INDEX = "surfacelab.json"
 _LONGEST_INDEX = 50e6
 
 
@@ -30,10 +30,10 @@ def is_archive(path: Path) -> bool:
         if not path.is_file():
             return False
         with path.open("rb") as file:
-            head = file.read(30 + len(_INDEX))
+            head = file.read(30 + len(INDEX))
     except (OSError, ValueError):
         return False
-    return head.startswith(b"PK") and head.endswith(_INDEX.encode())
+    return head.startswith(b"PK") and head.endswith(INDEX.encode())
 
 
 def write_archive(path: Path, content: Mapping[str, Any]) -> None:
@@ -53,7 +53,7 @@ def write_archive(path: Path, content: Mapping[str, Any]) -> None:
 
     index = json.dumps({"format": "surfacelab", "version": VERSION, **plain(content)}, indent=1, allow_nan=False)
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
-        archive.writestr(_INDEX, index, zipfile.ZIP_DEFLATED)
+        archive.writestr(INDEX, index, zipfile.ZIP_DEFLATED)
         for done, (name, array) in enumerate(arrays.values()):
             advance(done / len(arrays))
             with archive.open(name, "w", force_zip64=array.nbytes > 1e9) as member:
@@ -95,9 +95,9 @@ def checked(array: Any, kind: type, *shape: int | None, below: int | None = None
 
 def _read(path: Path) -> dict[str, Any]:
     with zipfile.ZipFile(path) as archive:
-        if archive.getinfo(_INDEX).file_size > _LONGEST_INDEX:
+        if archive.getinfo(INDEX).file_size > _LONGEST_INDEX:
             raise ValueError("its index is too long")
-        text = archive.read(_INDEX)
+        text = archive.read(INDEX)
         head = json.loads(text)
         if head["format"] != "surfacelab" or type(head["version"]) is not int or head["version"] < 1:
             raise ValueError("it names no known format")

@@ -199,12 +199,21 @@ def test_a_turned_grid_is_bilinear_between_its_nodes(path):
     np.testing.assert_allclose(found, [1.5, 12.25, 5.5, 1.75, np.nan, np.nan])
 
 
-@pytest.mark.parametrize(("nx", "ny", "first"), [(100, 50, 0), (100, 73, 0), (101, 101, 0), (103, 7, 5)])
-def test_a_surfer_header_gives_nodes_unless_only_edges_explain_it(path, nx, ny, first):
-    path.write_text(f"DSAA\n{nx} {ny}\n0 {10 * nx}\n0 {10 * ny}\n0 1\n" + "0.1D+01 " * (nx * ny))
+@pytest.mark.parametrize(
+    ("nx", "ny", "size", "are_edges"),
+    [
+        (100, 50, 10.0975, False),
+        (101, 101, 10.0975, False),
+        (103, 7, 10.0975, True),
+        # As from a script that divides the ranges by a spacing, and spreads that many nodes over them.
+        *((103, 7, size, False) for size in (10, 12.5, 0.25, 250 * 0.3048, 10 / 0.3048, 1 / 120, 1 / 3600)),
+    ],
+)
+def test_a_surfer_header_gives_nodes_unless_only_edges_explain_it(path, nx, ny, size, are_edges):
+    path.write_text(f"DSAA\n{nx} {ny}\n0 {size * nx}\n0 {size * ny}\n0 1\n" + "0.1D+01 " * (nx * ny))
     points = read_points(path)
-    assert points.sites[0].tolist() == [first, first]
-    assert any("Caution" in note for note in points.notes) == bool(first)
+    assert points.sites[0] == pytest.approx([are_edges * size / 2] * 2)
+    assert any("outer edges" in note for note in points.notes) == are_edges
 
 
 @pytest.mark.parametrize("write", (ALL := WITH_ZINC | DRAWINGS | GRIDS).values(), ids=ALL)

@@ -386,3 +386,16 @@ def test_round_trip(tmp_path_factory, table, dialect, encoding, end, title, head
         assert question.choice == "decimal"
         points = read_points(path, decimal=decimal)
     assert rows(points) == table
+
+
+@pytest.mark.parametrize("every", [3, 200])
+def test_na_is_skipped_however_often_it_occurs_and_stays_in_labels(tmp_path, every):
+    rows = [f"{n},{n % 7},{n if n % every else 'NA'},{'CANAL' if n % 500 else 'N'}" for n in range(1, 20_001)]
+    kept = [n for n in range(1, 20_001) if n % every]
+    for width in (3, 4):
+        text = "\n".join(",".join(row.split(",")[:width]) for row in ["x,y,z,code", *rows])
+        (tmp_path / "a.csv").write_text(text)
+        points = read_points(tmp_path / "a.csv", columns=("x", "y", "z"))
+        assert points.values.tolist() == kept
+        assert f'Skipped {20_000 - len(kept):,} rows with no value in "z" (such as "NA")' in " ".join(points.notes)
+    assert points.labels[0] == "CANAL"

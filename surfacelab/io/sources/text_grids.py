@@ -19,6 +19,7 @@ _CHUNK = 2**18
 _BLANK = re.compile(r"\s")
 _KEYWORD = re.compile(r"\s*(ncols|nrows|[xy]llcorner|[xy]llcent(?:er|re)|cellsize|d[xy]|nodata\w*)[ \t]+(\S+)", re.I)
 _SURFER_DEFAULT_NODES = 100
+_UNITS = 1, 0.3048, 1 / 0.3048, 3600
 
 
 def read_surfer_text(path: Path) -> Grid:
@@ -42,12 +43,15 @@ def read_surfer_text(path: Path) -> Grid:
 def _gives_edges(counts: Floats, span: Floats) -> bool:
     """Whether a converter copied a raster's edges into the header, where the outer nodes belong.
 
-    The cells are then exactly square by their edges, and not by their nodes. That also happens by chance, but only when
-    the counts are in a simple ratio, such as 100 by 50 nodes over 2 km by 1 km.
+    The cells are then exactly square by their edges, and not by their nodes. But so are those of a true Surfer grid
+    whose counts are in a simple ratio, or were found by dividing its ranges by a round spacing.
     """
     (edge_x, edge_y), (node_x, node_y) = span / counts, span / (counts - 1)
-    by_chance = counts.max() // math.gcd(*counts.tolist()) <= _SURFER_DEFAULT_NODES
-    return not by_chance and abs(edge_x / edge_y - 1) < min(1e-7, 1e-3 * abs(node_x / node_y - 1))
+    is_simple = counts.max() // math.gcd(*counts.tolist()) <= _SURFER_DEFAULT_NODES
+    is_square = abs(edge_x / edge_y - 1) < min(1e-7, 1e-3 * abs(node_x / node_y - 1))
+    # Also in feet, and in seconds of arc.
+    is_round = any(math.isclose(size, float(f"{size:.3e}"), rel_tol=1e-6) for size in edge_x * np.array(_UNITS))
+    return is_square and not is_simple and not is_round
 
 
 def read_esri_text(path: Path) -> Grid:

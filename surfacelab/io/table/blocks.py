@@ -15,6 +15,7 @@ from surfacelab.io.table.splitting import ALIGNED, SPACES, Row, Spans, is_blank,
 from surfacelab.io.table.table import Parsed, Table
 
 _MAY_BE_COMMENT = re.compile(r"\n[^\S\n]*[#%!>/`]")
+_FEW = 200
 _SHORT = 16
 """Texts of fewer ASCII letters are read as bytes, which is much faster."""
 
@@ -26,11 +27,12 @@ class Dialect:
     comments: bool = True
 
 
-@dataclass(frozen=True)
+@dataclass
 class TextBlock:
     text: str
     first: int
     dialect: Dialect
+    _counted: int = 0
 
     @cached_property
     def lines(self) -> list[str]:
@@ -38,8 +40,8 @@ class TextBlock:
 
     @property
     def length(self) -> int:
-        """In lines. A block that was respelled has not needed its own."""
-        return len(self.lines) if "lines" in vars(self) else self.text.count("\n") + 1
+        """In lines, of which a respelled block has as many."""
+        return self._counted or len(self.lines)
 
     def rows(self) -> Iterator[Row]:
         return rows_of(self.lines, self.first, self.dialect.separator, self.dialect.spans, self.dialect.comments)
@@ -88,6 +90,7 @@ class TextBlock:
 
     def _load(self, text: str, columns: Sequence[int], texts: Sequence[int], table: Table) -> Parsed | None:
         lines, separator = self.lines if text is self.text else text.split("\n"), self.dialect.separator
+        self._counted = len(lines)
         count = len(split(next(filter(None, lines), ""), separator))
         if count <= max(*columns, *table.layout.numeric):
             return None
@@ -127,13 +130,25 @@ def _empty(lines: list[str], most: int) -> list[int]:
     return found[1:]
 
 
+def _with_nan(text: str) -> str:
+    """For "NA". While there are few, they are sought by their first letter, which is ten times as fast."""
+    pieces: list[str] = []
+    start, at = 0, -1
+    for _ in range(_FEW):
+        if (at := text.find("N", at + 1)) < 0:
+            return "nan".join([*pieces, text[start:]]) if pieces else text
+        if text.startswith("NA", at):
+            pieces.append(text[start:at])
+            start = at + 2
+    return text.replace("NA", "nan") if "NA" in text else text
+
+
 def _spellings(text: str, separator: str, worded: bool) -> Iterator[str]:
     """As it is, then with the commonest nulls as loadtxt knows them: one would slow its whole block sevenfold."""
-    has_nulls = "N" in text and "NA" in text  # One letter is found much sooner than two.
-    if worded or not has_nulls:
+    if worded:
         yield text
-    if has_nulls:
-        yield (text := text.replace("NA", "nan"))
+    if (respelled := _with_nan(text)) is not text or not worded:
+        yield (text := respelled)
     if not is_blank(separator):
         text += "\n"
         for end in (separator, separator, "\n"):  # Twice, because neighbours share a separator.

@@ -63,6 +63,8 @@ def refuse_text_formats(head: str) -> None:
     """`head` is the decoded start of the file."""
     if is_binary(head):
         raise not_a_table("a binary file")
+    if re.search(r"(?m)^\s*equation\s*=\s*[\"'](poisson|elliptic|biharmonic)", head[:20_000], re.IGNORECASE):
+        raise not_a_table("a problem file", "Use 'surfacelab solve', or surfacelab.solve.")
     if what := other_format(b"", head):
         raise not_a_table(what)
 

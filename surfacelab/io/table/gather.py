@@ -87,11 +87,12 @@ class _Reader:
             missing |= is_marker(numbers, null)
         if not missing.any():
             return Parsed(numbers, lines, words)
-        skipped = missing.any(axis=1)
+        kept = ~reduce(np.logical_or, missing.T)  # NumPy is slow along short rows.
+        skipped = np.flatnonzero(~kept)
         culprits = missing[skipped].argmax(axis=1)
-        for culprit in np.unique(culprits):
-            self._report(self.columns[culprit], lines[skipped][culprits == culprit], block, rows)
-        return Parsed(numbers[~skipped], lines[~skipped], [column[~skipped] for column in words])
+        for culprit in sorted(set(culprits.tolist())):
+            self._report(self.columns[culprit], lines[skipped[culprits == culprit]], block, rows)
+        return Parsed(numbers.compress(kept, axis=0), lines[kept], [column[kept] for column in words])
 
     def _text_columns(self) -> list[int]:
         return [*self.texts, *range(self.tail + 1, self.width)] if self.has_tail else list(self.texts)
@@ -126,7 +127,10 @@ class _Reader:
                 self.skips.add(f"where {label} is not a number", lines[texts], row_at, example)
             lines = lines[~texts]
         if len(lines):
-            self.skips.add(f"with no value in {label}", lines, row_at, brief(shown(_cell(row_at(lines[0]), column))))
+            reason = f"with no value in {label}"
+            # Only the first is quoted, and to fetch a row the block must be split into lines once more.
+            example = "" if reason in self.skips else brief(shown(_cell(row_at(lines[0]), column)))
+            self.skips.add(reason, lines, row_at, example)
 
     def _refuse_another_table(self, row: Row) -> None:
         """Joined files repeat their header. If it changes, the rows below hold other things in the chosen columns."""

@@ -175,12 +175,22 @@ def _ask_if_survey(table: Table, free: list[int], ids: list[int]) -> None:
     raise _ask(table, cause, likely, f" if {first} comes first, or {_flag(table, other)} if {second} does")
 
 
+def _whole_numbers(table: Table, column: int) -> list[str]:
+    """The column's sampled numbers, or none if any is not a plain whole one."""
+    cells = []
+    for cell in table.sample[column]:
+        if kind_of(cell) is Kind.NUMBER:
+            if not re.fullmatch(r"[0-9]{1,18}", shown(cell)):
+                return []
+            cells.append(shown(cell))
+    return cells
+
+
 def is_id(table: Table, column: int, candidates: int) -> bool:
     """By its name, or as the first of four or more columns if it counts upwards."""
     name = table.layout.names[column]
-    cells = [shown(cell) for cell in table.sample[column] if kind_of(cell) is Kind.NUMBER]
-    role = role_of(name)
-    if not cells or not all(re.fullmatch(r"[0-9]{1,18}", cell) for cell in cells):
+    role, cells = role_of(name), _whole_numbers(table, column)
+    if not cells:
         return role is Role.ID and len(name) > 1 and column == 0
     if role is Role.ID:
         return len(name) > 1 or column == 0  # Further along, P may be pressure or phosphorus.

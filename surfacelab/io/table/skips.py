@@ -23,6 +23,9 @@ class Skips:
         """The first `KEPT_ROWS` of them by line, each with its reason."""
         self.count = 0
 
+    def __contains__(self, reason: str) -> bool:
+        return reason in self._lines
+
     def add(self, reason: str, lines: Ints, row_at: Callable[[int], Row], example: str = "") -> None:
         self._lines[reason].append(lines)
         self._examples.setdefault(reason, example)

@@ -13,6 +13,7 @@ from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, Shee
 
 from surfacelab.engine.errors import InputError, listed
 from surfacelab.engine.progress import Cancelled, advance
+from surfacelab.io.archive import INDEX
 from surfacelab.io.table import limits
 from surfacelab.io.table.formats import not_a_table
 from surfacelab.io.table.layout import find_layout
@@ -151,6 +152,8 @@ def _check_archive(path: Path) -> None:
         names = {part.filename.lower().replace("\\", "/") for part in parts}
         if "xl/workbook.bin" in names:
             raise not_a_table("a binary (.xlsb) workbook", "Save it as .xlsx or CSV.")
+        if INDEX in names:
+            raise not_a_table("a SurfaceLab project", "Open it in the window, or with 'measure' or surfacelab.load.")
         if "xl/workbook.xml" not in names:
             raise not_a_table("a zip archive but no .xlsx workbook", "Unpack it, or save the table as .xlsx or CSV.")
         limits.check_bytes(sum(part.file_size for part in parts), "the workbook unpacks to")
