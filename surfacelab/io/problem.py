@@ -1,5 +1,6 @@
 """Problem files, in TOML."""
 
+import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
@@ -9,9 +10,13 @@ import tomli_w
 
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.io.atomic import replacing
+from surfacelab.io.crs import checked_crs, is_geographic
+from surfacelab.io.sources.recognise import whole_text
 
 PROBLEM_EXTENSION = ".toml"
 _LARGEST = 20_000_000  # bytes
+_TYPESET = str.maketrans("\xa0\u201c\u201d\u201e\u2212", ' """-')
+Rings = list[list[list[float]]]
 
 
 def read_problem(path: Path) -> tuple[dict[str, Any], list[str]]:
@@ -19,43 +24,62 @@ def read_problem(path: Path) -> tuple[dict[str, Any], list[str]]:
     try:
         if path.stat().st_size > _LARGEST:
             raise InputError("it is too large for a problem file. For a file of points, use 'fit'.")
-        content = path.read_bytes()
-        text = content.decode("utf-16" if content[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
-        return with_polygon(_plain(tomllib.loads(text.replace("\r\n", "\n").replace("\r", "\n"))), path.parent)
+        return with_polygon(_plain(_parsed(whole_text(path))), path.parent)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
-    except UnicodeError:
-        raise InputError(f"{path.name} is not UTF-8 text, which TOML must be. Save it as UTF-8.") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         raise InputError(
             f'{path.name} is not valid TOML: {error}. Text and formulas need plain quotes, as in load = "sin(x)".'
         ) from None
 
 
+def _parsed(text: str) -> dict[str, Any]:
+    """Text that was copied from a web page or a word processor has other blanks and quotes."""
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:
+        return tomllib.loads(text.translate(_TYPESET))
+
+
 def with_polygon(entries: Mapping[str, Any], folder: Path) -> tuple[dict[str, Any], list[str]]:
-    """With the corners in place of a polygon's file name, and notes."""
-    domain = entries.get("domain")
-    if not isinstance(domain, Mapping) or not isinstance(name := domain.get("polygon"), str):
-        return dict(entries), []
-    (outline, *holes), notes = read_polygon(folder / name)
+    """With the corners in place of a polygon's file name, and with that file's coordinate system. And notes."""
+    entries, domain = dict(entries), entries.get("domain")
+    if "crs" in entries:
+        entries["crs"] = checked_crs(entries["crs"])
+    if not isinstance(domain, Mapping) or not isinstance(name := domain.get("polygon"), str | os.PathLike):
+        return entries, []
+    (outline, *holes), crs, notes = _outline(folder / name)
     if holes and isinstance(given := domain.get("holes", []), list):
         domain = {**domain, "holes": [*holes, *given]}
+    # GeoJSON that names no system passes for degrees, which a unit square is not in.
+    if crs and not is_geographic(crs):
+        entries.setdefault("crs", crs)
     return {**entries, "domain": {**domain, "polygon": outline}}, notes
 
 
-def read_polygon(path: Path) -> tuple[list[list[list[float]]], list[str]]:
-    """The rings of a file of lines, the largest first, and notes."""
-    from surfacelab.engine.mesh.polygon import area
+def read_polygon(path: Path) -> tuple[Rings, list[str]]:
+    """The outline in a file of lines and then its holes, and notes."""
+    rings, _, notes = _outline(path)
+    return rings, notes
+
+
+def _outline(path: Path) -> tuple[Rings, str | None, list[str]]:
+    import shapely
+
+    from surfacelab.engine.mesh.region import checked_region, rings_of
     from surfacelab.io.lines import read_lines
 
     lines = read_lines(path)
-    rings = sorted((line[:, :2] for line in lines), key=area, reverse=True)
+    parts = shapely.get_parts(checked_region(list(lines), f"The outline in {path.name}"))
+    rings = [ring[:-1].tolist() for ring in rings_of(parts[shapely.area(parts).argmax()])]
     notes = [f"The outline comes from {path.name}, with {counted(len(rings) - 1, 'hole')}.", *lines.notes]
-    return [(ring[:-1] if (ring[0] == ring[-1]).all() else ring).tolist() for ring in rings], notes
+    if len(parts) > 1:
+        notes.append(f"Caution: {path.name} has {len(parts):,} separate parts, of which only the largest is used.")
+    return rings, lines.crs, notes
 
 
 def write_problem(path: Path, entries: Mapping[str, Any]) -> list[str]:

@@ -1,5 +1,7 @@
 """Problem files, from the command line and from Python."""
 
+import tomllib
+
 import numpy as np
 import pytest
 import rasterio
@@ -63,3 +65,37 @@ def test_a_faulty_file_exits_with_its_cause(tmp_path, capsys, text, message):
     assert main(["solve", str(tmp_path / "p.toml"), "-o", str(tmp_path / "u.tif")]) == 2
     assert message in capsys.readouterr().err
     assert not (tmp_path / "u.tif").exists()
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        f"# 20 °C\n{PROBLEM}".encode("cp1252"),
+        PROBLEM.replace(" = ", "\xa0= ").replace('"0"', "\u201c0\u201d").encode(),
+    ],
+)
+def test_a_problem_from_notepad_or_a_web_page_is_the_same(tmp_path, content):
+    (tmp_path / "p.toml").write_bytes(content)
+    assert read_problem(tmp_path / "p.toml")[0] == tomllib.loads(PROBLEM)
+
+
+def test_an_outline_in_pieces_is_joined_and_brings_its_coordinate_system(tmp_path):
+    pieces = ["0 0, 400 0, 400 400", "400 400, 0 400, 0 0", "500 0, 600 0, 600 100, 500 0"]
+    (lot := tmp_path / "lot.txt").write_text("\n".join(f"LINESTRING ({piece})" for piece in pieces))
+    lot.with_suffix(".prj").write_text(rasterio.CRS.from_epsg(28992).to_wkt())
+    surface = sl.solve({"equation": "poisson", "exact": "x*y", "domain": {"polygon": lot}})
+    assert surface([[10, 390], [390, 10], [590, 10]]) == pytest.approx([3900, 3900, np.nan], nan_ok=True)
+    assert "2 separate parts" in surface.notes[-1]
+    sl.export(surface, tmp_path / "u.tif", spacing=100)
+    with rasterio.open(tmp_path / "u.tif") as grid:
+        assert grid.crs.to_epsg() == 28992
+    with pytest.raises(sl.InputError, match="no known coordinate system"):
+        sl.solve({**tomllib.loads(PROBLEM), "crs": "nowhere"})
+
+
+def test_a_problem_and_a_project_are_not_taken_for_points(tmp_path):
+    (tmp_path / "p.toml").write_text(PROBLEM)
+    sl.export(sl.solve(tmp_path / "p.toml"), tmp_path / "u.surfacelab")
+    for name, message in [("p.toml", "surfacelab solve"), ("u.surfacelab", "a SurfaceLab project")]:
+        with pytest.raises(sl.InputError, match=message):
+            sl.read_points(tmp_path / name)

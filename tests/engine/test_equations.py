@@ -232,3 +232,24 @@ def test_each_derivative_of_a_formula_is_the_slope_of_the_one_before(name):
 def test_a_faulty_problem_is_refused_by_its_cause(changes, message):
     with pytest.raises(InputError, match=message):
         solve(changed({"equation": "poisson", "load": 1, "domain": SQUARE}, changes))
+
+
+def test_a_box_may_have_holes():
+    hole = {"centre": [1, 0.5], "radius": 0.3}
+    problem = {"equation": "poisson", "exact": "x^3*y", "domain": {"box": [[0, 0], [2, 1]], "holes": [hole]}}
+    assert solve(problem)([[2, 1], [1, 0.8], [1, 0.7]]) == pytest.approx([8, 0.8, np.nan], nan_ok=True)
+    for changes, message in [
+        ({"domain.cells": [4, 2]}, "one number"),
+        ({"domain.box": [[0, 0, 0], [2, 1, 1]]}, "three"),
+    ]:
+        with pytest.raises(InputError, match=message):
+            solve(changed(problem, changes))
+
+
+def test_the_error_of_a_space_that_locks_is_not_estimated_from_another_that_does():
+    surface = solve(
+        {"equation": "poisson", "degree": 4, "smoothness": 3, "load": 1, "domain": {"shape": "star", "cells": 1}}
+    )
+    truth = solve({"equation": "poisson", "load": 1, "domain": {"shape": "star", "grading": 4}})((0, 0))
+    note = next(note for note in surface.notes if "Estimated" in note)
+    assert float(note.split("about ")[1].split(",")[0]) > 0.8 * abs(surface((0, 0)) - truth) > 0.01

@@ -78,6 +78,8 @@ def shape_of(entries: Mapping[str, Any]) -> str:
 def checked_domain(entries: Any) -> Domain:
     own = dict.fromkeys(key for taken in SHAPES.values() for key in taken)
     shape = shape_of(keys.table(entries, "domain", [*own, "shape", "cells"]))
+    if shape == "box" and "holes" in entries:
+        return _pierced_box(entries)
     if stray := [key for key in entries if key in own and key not in SHAPES[shape]]:
         raise InputError(f"The shape {shape} takes no domain.{stray[0]}, only {', '.join(SHAPES[shape])} and cells.")
     cells = entries.get("cells", DEFAULT_CELLS)
@@ -112,6 +114,19 @@ def _box(corners: Any, cells: Any) -> Domain:
         longest = keys.whole(cells, "domain.cells", 1, MOST_CELLS)
         counts = [max(round(longest * side / sides.max()), 1) for side in sides]
     return Domain("box", low, high, tuple(counts))
+
+
+def _pierced_box(entries: Mapping[str, Any]) -> Domain:
+    """A box with holes is meshed as a polygon."""
+    rest = {key: value for key, value in entries.items() if key not in ("holes", "grading")}
+    whole = checked_domain(rest)
+    if whole.dim == 3:
+        raise InputError("A box in three dimensions takes no domain.holes. Remove them.")
+    (west, south), (east, north) = whole.low, whole.high
+    own = {"polygon": [[west, south], [east, south], [east, north], [west, north]], "cells": max(whole.cells)}
+    if isinstance(entries.get("cells"), list | tuple):
+        raise InputError("A box with holes takes one number as domain.cells, for its longer side.")
+    return checked_domain({key: value for key, value in entries.items() if key not in rest} | own)
 
 
 def _circle(entries: Mapping[str, Any], name: str, dim: int) -> Circle:

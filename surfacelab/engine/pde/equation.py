@@ -16,7 +16,7 @@ from surfacelab.engine.pde.domain import Domain, checked_domain, shape_of
 
 EQUATIONS = {"poisson": "Poisson", "elliptic": "Elliptic", "biharmonic": "Biharmonic"}
 HIGHEST_DEGREE, HIGHEST_SMOOTHNESS = {2: 16, 3: 10}, 4
-_KEYS = "equation", "title", "degree", "smoothness", "load", "exact", "domain", "boundary", "coefficients"
+_KEYS = "equation", "title", "degree", "smoothness", "load", "exact", "domain", "boundary", "coefficients", "crs"
 
 
 class Datum:
@@ -64,6 +64,7 @@ class Equation:
     normal_derivative: Datum | None
     coefficients: Mapping[tuple[int, int], Datum]
     """The upper triangle of a, for the elliptic equation."""
+    crs: str | None = None
 
     def matrix_at(self, points: Floats) -> Floats:
         """(..., dim, dim) the coefficients a, which must be positive definite."""
@@ -160,9 +161,8 @@ def checked_equation(entries: Any) -> Equation:
         raise InputError(f'The {kind} equation takes no coefficients. Remove them, or set equation = "elliptic".')
     if kind == "elliptic" and not coefficients:
         raise InputError('The elliptic equation needs [coefficients], such as a11 = "1 + x^2".')
-    return Equation(
-        kind, degree, smoothness, domain, _is_neumann(kind, boundary), exact, load, value, slope, coefficients
-    )
+    is_neumann, crs = _is_neumann(kind, boundary), str(entries["crs"]) if "crs" in entries else None
+    return Equation(kind, degree, smoothness, domain, is_neumann, exact, load, value, slope, coefficients, crs)
 
 
 def coefficient_names(dim: int) -> dict[str, tuple[int, int]]:

@@ -93,13 +93,19 @@ def solve_and_check(equation: Equation) -> Fitted:
     if equation.exact is None:
         with suppress(InputError):
             if solution.coefficients <= _CHEAP[equation.domain.dim]:
-                finer = solve_equation(replace(equation, degree=degree)).surface(solution.probes)
+                finer = solve_equation(richer(equation)).surface(solution.probes)
                 largest = errors(solution, finer)[0]
                 note = f"Estimated error: about {largest:.2g}, the largest difference from degree {degree}."
                 if largest > 0.01 * np.ptp(finer[np.isfinite(finer)]) + 1e-9 * np.nanmax(np.abs(finer)):
                     note = f"Caution: the mesh is too coarse. {note} Raise cells or the degree."
         surface.notes.insert(3, note)
     return surface
+
+
+def richer(equation: Equation) -> Equation:
+    """Two degrees higher, and no smoother than that degree bears: two spaces that lock can agree and be wrong."""
+    degree = equation.degree + 2
+    return replace(equation, degree=degree, smoothness=min(equation.smoothness, max((degree - 2) // 3, 1)))
 
 
 def errors(solution: Solution, truth: Floats) -> tuple[float, float]:
@@ -130,9 +136,9 @@ def _fitted(equation: Equation, rim: Rim, local: Floats) -> Fitted:
     frame = Frame(rim.mesh.origin, np.ones(space.dim))
     slack = 32 * float(np.finfo(float).eps * np.abs([domain.low, domain.high]).max())
     if space.dim == 2:
-        return Surface(equation.kind, frame, as_spline(rim, local, slack), [], 0, np.empty((0, 2)))
+        return Surface(equation.kind, frame, as_spline(rim, local, slack), [], 0, np.empty((0, 2)), crs=equation.crs)
     solid = Solid.unsplit(TetMesh(space.vertices, space.cells, slack), space.degree, local)
-    return Volume(equation.kind, frame, solid, [], 0, (*domain.low.tolist(), *domain.high.tolist()))
+    return Volume(equation.kind, frame, solid, [], 0, (*domain.low.tolist(), *domain.high.tolist()), equation.crs)
 
 
 def _account(equation: Equation, solution: Solution) -> list[str]:

@@ -12,7 +12,7 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.pde.equation import EQUATIONS, HIGHEST_DEGREE, Equation
 from surfacelab.engine.pde.published import published_error
-from surfacelab.engine.pde.solving import solve_equation
+from surfacelab.engine.pde.solving import richer, solve_equation
 
 _LEVELS = 5
 
@@ -59,9 +59,7 @@ def plan(equation: Equation, by_degree: bool) -> Study:
     @cache
     def finer() -> Fitted:
         grading = domain.grading + 2 * bool(domain.rings)
-        return solve_equation(
-            replace(steps[-1], degree=steps[-1].degree + 2, domain=replace(steps[-1].domain, grading=grading))
-        ).surface
+        return solve_equation(replace(richer(steps[-1]), domain=replace(steps[-1].domain, grading=grading))).surface
 
     truth = equation.exact.formula if equation.exact else lambda points: finer()(points)
     cases = tuple(Step(step, by_degree, truth, published=_published(step)) for step in steps)
