@@ -12,6 +12,7 @@ from matplotlib import colormaps, rc_context
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
+from matplotlib.collections import LineCollection
 from matplotlib.colors import Colormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import PathPatch, Rectangle
@@ -33,7 +34,7 @@ from surfacelab.io.sidecars import system_of
 
 _DPI, _WIDTH, _HEIGHT = 300, 5.6, 6.8  # the most for the map itself, in inches, so that the figure fits a page
 _MOST_DOTS = 20_000
-_INK = "#1d222b"
+_INK, _BREAKLINE = "#1d222b", "#ff2d2d"
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "color": _INK}
 _UNIT_NAMES = {"metre": "m", "foot": "ft", "US survey foot": "US ft"}
 
@@ -104,6 +105,9 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
         rings = [Outline(ring, closed=True) for ring in rings_of(shapely.orient_polygons(surface.extrapolated))]
         axes.add_patch(PathPatch(Outline.make_compound_path(*rings), fill=False, hatch="////", color="#ffffff70", lw=0))
         facts.append("Hatched: beyond the data")
+    if surface.breaklines:
+        axes.add_collection(LineCollection(surface.breaklines, colors=_BREAKLINE, linewidths=0.8, zorder=2), False)
+        facts.append("Red: breaklines")
     names, notes = design.names, []
     if design.points is not None and len(sites := design.points.sites) <= _MOST_DOTS:
         size = float(np.clip(60 / np.sqrt(len(sites)), 0.5, 2.6))

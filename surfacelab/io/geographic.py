@@ -4,6 +4,8 @@ import re
 
 import numpy as np
 
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import counted
 from surfacelab.engine.frame import box
 from surfacelab.io.crs import is_geographic
 from surfacelab.io.points import Points
@@ -29,6 +31,27 @@ def looks_geographic(points: Points) -> bool:
     # A plot's own grid begins near zero, or counts in whole numbers. A region on the globe seldom does either.
     apart = np.maximum(low, -high) > np.maximum(span / 2, 5)
     return bool(apart.any() and (points.sites[:1000] % 1).any())
+
+
+def turns_towards(spans: Floats, west: float, east: float) -> Floats:
+    """What to add to each of (n, 2) ranges of longitude, so that it is counted like the data: to 180, or to 360."""
+    apart = (spans[:, 1] < west) | (spans[:, 0] > east)
+    is_longitude = (spans[:, 0] >= -180) & (spans[:, 1] <= 360)
+    turns = 360 * np.round(((west + east) / 2 - spans.mean(axis=1)) / 360)
+    is_usual = (spans[:, 0] + turns >= min(west, -180)) & (spans[:, 1] + turns <= max(east, 360))
+    return turns * (apart & is_longitude & is_usual)
+
+
+def wrapped_lines(lines: list[Floats], west: float, east: float) -> tuple[list[Floats], list[str]]:
+    """With their longitudes counted like those of the data between `west` and `east`, and a note."""
+    turns = turns_towards(np.array([[line[:, 0].min(), line[:, 0].max()] for line in lines]), west, east)
+    moved = [line + np.eye(line.shape[1])[0] * turn for line, turn in zip(lines, turns, strict=True)]
+    return moved, wrapping_notes(turns, "line")
+
+
+def wrapping_notes(turns: Floats, noun: str) -> list[str]:
+    count = np.count_nonzero(turns)
+    return [f"Shifted the longitudes of {counted(count, noun)} by 360°, to count like the data's."] if count else []
 
 
 def geographic_notes(points: Points) -> list[str]:

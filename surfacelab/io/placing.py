@@ -11,6 +11,7 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.fitting import Fitted
 from surfacelab.io.crs import crs_title, is_geographic, same_crs, transformed
+from surfacelab.io.geographic import turns_towards, wrapped_lines, wrapping_notes
 from surfacelab.io.lines import Lines, read_lines
 from surfacelab.io.points import Points
 from surfacelab.io.sites import Sites, read_sites
@@ -22,19 +23,24 @@ def in_degrees(surface: Fitted, crs: str | None = None) -> bool:
     return is_geographic(crs) if crs else surface.frame.geographic
 
 
-def placed_lines(value: Any, crs: str | None) -> tuple[Any, list[str]]:
+def placed_lines(value: Any, crs: str | None, surface: Fitted | None = None) -> tuple[Any, list[str]]:
     """A file or `Lines` as arrays in that system, with notes. Anything else is in it already."""
     lines = read_lines(value) if isinstance(value, str | os.PathLike) else value
     if not isinstance(lines, Lines):
         return value, []
-    if not (crs and lines.crs) or same_crs(crs, lines.crs):
-        return list(lines), [*lines.notes]
-    moved = [_moved(line[:, :2], lines.crs, crs) for line in lines]
-    return moved, [*lines.notes, f"Converted the lines from {crs_title(lines.crs)} to {crs_title(crs)}."]
+    placed, notes = list(lines), [*lines.notes]
+    if crs and lines.crs and not same_crs(crs, lines.crs):
+        placed = [_moved(line[:, :2], lines.crs, crs) for line in lines]
+        notes.append(f"Converted the lines from {crs_title(lines.crs)} to {crs_title(crs)}.")
+    if surface is not None and in_degrees(surface, crs):
+        placed, more = wrapped_lines(placed, *_longitudes(surface))
+        notes += more
+    return placed, notes
 
 
-def placed_points(value: Any, dim: int, crs: str | None) -> tuple[Points, list[str]]:
+def placed_points(value: Any, surface: Fitted, crs: str | None) -> tuple[Points, list[str]]:
     """From `Points`, a file or an array. Points that have no values get NaN."""
+    dim = len(surface.frame.origin)
     notes = []
     value = Sites(Path(value)) if isinstance(value, str | os.PathLike) else value
     if isinstance(value, Sites):
@@ -53,7 +59,14 @@ def placed_points(value: Any, dim: int, crs: str | None) -> tuple[Points, list[s
         notes.append(f"Converted the points from {crs_title(value.crs)} to {crs_title(crs)}.")
         sites = np.column_stack([_moved(value.sites[:, :2], value.crs, crs), value.sites[:, 2:]])
         value = replace(value, sites=sites, crs=crs, names=(*"xy", *value.names[2:]))
+    if in_degrees(surface, crs) and (turns := turns_towards(value.sites[:, [0, 0]], *_longitudes(surface))).any():
+        value = replace(value, sites=value.sites + np.outer(turns, np.eye(dim)[0]))
+        notes += wrapping_notes(turns, "point")
     return value, notes
+
+
+def _longitudes(surface: Fitted) -> Floats:
+    return np.reshape(surface.extent, (2, -1))[:, 0]
 
 
 def _moved(places: Floats, source: str, target: str) -> Floats:

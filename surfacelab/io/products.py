@@ -49,7 +49,7 @@ def _write_profile(path: Path, surface: Surface, settings: Settings, crs: str | 
 
 
 def _write_points(path: Path, surface: Fitted, settings: Settings, crs: str | None) -> list[str]:
-    points, notes = placed_points(settings["points"], len(surface.frame.origin), crs)
+    points, notes = placed_points(settings["points"], surface, crs)
     if path.exists() and points.path.is_file() and path.samefile(points.path):
         raise InputError(f"{path.name} is the file that the points came from. Choose another name.")
     check_prj(path, crs)
@@ -61,7 +61,7 @@ def _write_figure(path: Path, surface: Surface, settings: Settings, crs: str | N
 
     low, high = np.reshape(surface.extent, (2, 2))
     window = checked_extent(settings.get("extent", np.r_[low - (high - low) / 50, high + (high - low) / 50]))
-    points, notes = placed_points(settings["points"], 2, crs) if "points" in settings else (None, [])
+    points, notes = placed_points(settings["points"], surface, crs) if "points" in settings else (None, [])
     contours, shade = settings.get("contours"), settings.get("hillshade", True)
     design = figure.Design(
         tuple(window.tolist()),

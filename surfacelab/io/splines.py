@@ -34,6 +34,8 @@ def pack_surface(surface: Surface | Volume) -> dict[str, Any]:
         "geographic": surface.frame.geographic,
         "extrapolated": None if surface.extrapolated is None else _pack_area(surface.extrapolated),
         "helpers": surface.helpers,
+        "breaklines": np.concatenate([np.empty((0, 2)), *surface.breaklines]),
+        "breakline_ends": np.cumsum([len(line) for line in surface.breaklines], dtype=np.int64),
         "crs": surface.crs,
         "bounds": list(surface.bounds),
         "mesh": _pack_mesh(partition.mesh),
@@ -80,8 +82,15 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
     low, high = map(float, content["bounds"])
     notes, helpers = [str(note) for note in content["notes"]], checked(content["helpers"], float, None, 2)
     beyond = None if content.get("extrapolated") is None else _unpack_area(content["extrapolated"])
-    sites = int(content["sites"])
-    return Surface(content["scheme"], frame, spline, notes, sites, helpers, (low, high), _crs(content), beyond)
+    sites, lines = int(content["sites"]), _unpack_breaklines(content)
+    return Surface(content["scheme"], frame, spline, notes, sites, helpers, (low, high), _crs(content), beyond, lines)
+
+
+def _unpack_breaklines(content: dict[str, Any]) -> tuple[Any, ...]:
+    if "breaklines" not in content:
+        return ()
+    ends = checked(content["breakline_ends"], np.int64, None)
+    return tuple(np.split(checked(content["breaklines"], float, None, 2), ends)[:-1])
 
 
 def _pack_area(area: Any) -> Any:

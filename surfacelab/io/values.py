@@ -43,7 +43,7 @@ def write_profile(path: Path, surfaces: Mapping[str, Fitted], profile: Any, spac
     """A column for each surface, under its name. The first one's coordinates count."""
     check_prj(path, crs := crs and checked_crs(crs))
     first = next(iter(surfaces.values()))
-    profile, notes = placed_lines(profile, crs)
+    profile, notes = placed_lines(profile, crs, first)
     degrees = in_degrees(first, crs)
     lines = [stations(line, spacing, degrees) for line in checked_lines(profile)]
     if not lines:

@@ -174,3 +174,10 @@ def test_the_banks_of_a_pad_are_as_straight_as_they_were_built(scheme):
     errors = np.abs(sl.fit(sites, pad(sites), scheme, breaklines=lines)(PROBES) - pad(PROBES))
     off_the_hips = np.abs(np.abs(PROBES) @ [1, -1]) > 0.3  # which are creases without a breakline
     assert errors[off_the_hips].max() < 0.01
+
+
+@pytest.mark.parametrize("scheme", ["clough-tocher", "powell-sabin"])
+def test_a_roof_is_reproduced_when_its_ridge_runs_far_past_the_points(scheme):
+    sites = square(200)
+    surface = sl.fit(sites, roof(sites), scheme, breaklines=[RIDGE * [1, 2, 1]])
+    assert np.nanmax(np.abs(surface(PROBES * [1, 2]) - roof(PROBES))) < 1e-9

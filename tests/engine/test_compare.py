@@ -48,7 +48,7 @@ def test_options_narrow_the_field_and_hold():
     ranking = sl.compare(SITES, values, blocks=True, bounds=(0, None))
     assert {score.scheme for score in ranking} == {"clough-tocher", "powell-sabin"}
     assert all(score.options["bounds"] == (0, None) for score in ranking)
-    assert "no option bounds" in ranking.notes[1]
+    assert "cannot take bounds" in ranking.notes[1]
     assert np.nanmin(sl.fit(SITES, values, "auto", bounds=(0, None))(np.random.default_rng(2).random((999, 2)))) >= 0
     assert [score.scheme for score in sl.compare(SITES, values, order=0)] == ["mean-value"]
 

@@ -191,3 +191,30 @@ def test_refusals_leave_nothing_behind(dome, tmp_path, name, settings, cause):
     with pytest.raises(sl.InputError, match=cause):
         sl.export(dome, tmp_path / name, **settings)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_figure_draws_the_breaklines_also_of_a_saved_surface(tmp_path):
+    lines = [[[-8, 0], [8, 0]], [[0, 2], [0, 5], [3, 8]]]
+    sl.export(sl.fit(SITES, height(SITES), breaklines=lines, anisotropy=(2, 30)), tmp_path / "a.surfacelab")
+    surface = sl.load(tmp_path / "a.surfacelab")
+    assert [line.round(9).tolist() for line in surface.breaklines] == lines
+    sl.export(surface, tmp_path / "a.png", contours=False, hillshade=False, extent=(-10, -1, 10, 1))
+    red, green, _, _ = imread(tmp_path / "a.png").T
+    columns = ((red > 0.95) & (green < 0.25)).any(axis=1)
+    assert columns.sum() == pytest.approx(0.8 * 5.6 * 300, rel=0.01)
+
+
+@pytest.mark.parametrize(("own", "other"), [(245, -115), (-115, 245)])
+def test_longitudes_from_another_file_are_counted_like_the_datas(tmp_path, own, other):
+    rows = "\n".join(f"{own + x / 10},{25 + y / 10},{x}" for x, y in SITES)
+    (tmp_path / "ship.csv").write_text(f"lon,lat,depth\n{rows}")
+    (path := tmp_path / "box.csv").write_text(f"lon,lat\n{other},25\n{other + 0.5},25\n{other},25.5")
+    points = sl.read_points(tmp_path / "ship.csv")
+    lines = sl.read_lines(path, points)
+    assert lines[0][:, 0].tolist() == [own, own + 0.5, own]
+    assert "by 360°" in lines.notes[-1]
+    surface = sl.fit(points.sites, points.values, scale="geographic")
+    sl.export(surface, tmp_path / "at.csv", points=path)
+    assert np.array(table(tmp_path / "at.csv")["fitted"], float) == pytest.approx([0, 5, 0], abs=1e-9)
+    notes = sl.export(surface, tmp_path / "profile.csv", profile=path)
+    assert not [note for note in notes if "outside" in note]

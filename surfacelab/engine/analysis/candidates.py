@@ -64,7 +64,7 @@ def schemes_taking(options: Mapping[str, Any], notes: list[str], dim: int = 2) -
         raise InputError(f"No one scheme takes {listed(own, len(own))} together. Leave one of them out.")
     names = lacking.pop("")
     for option, others in lacking.items():
-        notes.append(left_out(listed([known[name].title for name in others], len(others)), f"no option {option}"))
+        notes.append(left_out(listed([known[name].title for name in others], len(others)), f"cannot take {option}"))
     return sorted(names, key=lambda name: name != default_scheme(dim))
 
 

@@ -24,7 +24,7 @@ class Measures:
 TITLES = {
     "area": "Plan area",
     "sloped_area": "Sloped area",
-    "missing_area": "Area without a surface",
+    "missing_area": "Area left out",
     "cut": "Cut (above the base)",
     "fill": "Fill (below the base)",
     "volume": "Net volume (cut − fill)",

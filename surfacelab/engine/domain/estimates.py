@@ -86,6 +86,8 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, beyond: float) -> tu
         rows, own = rows[doubtful], np.where(own < 0, own[:, :1], own)[doubtful]
         offsets, known = mesh.vertices[own] - mesh.vertices[rows, None], heights[own]
         trust[rows], planar[rows] = _trust(offsets, known, roughness[rows], off_lines)
+        if data.extrapolated is None:  # a plane needs levelling off only beyond the data
+            trust[rows[planar[rows]]] = 1
         low[rows], high[rows] = known.min(axis=1), known.max(axis=1)
         runs = np.linalg.norm(offsets - offsets[:, :1], axis=2)
         steepest = (np.abs(known - known[:, :1]) / np.where(runs > 0, runs, np.inf)).max(axis=1)

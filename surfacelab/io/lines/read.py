@@ -12,7 +12,8 @@ import numpy as np
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.progress import stage
-from surfacelab.io.crs import checked_crs, crs_title, same_crs, sidecar_crs, transformed
+from surfacelab.io.crs import checked_crs, crs_title, is_geographic, same_crs, sidecar_crs, transformed
+from surfacelab.io.geographic import looks_geographic, wrapped_lines
 from surfacelab.io.lines.bln import read_bln
 from surfacelab.io.lines.numbered import read_numbered
 from surfacelab.io.lines.vertices import read_vertices, read_wkt
@@ -69,6 +70,9 @@ def read_lines(path: str | os.PathLike[str], points: Points | None = None) -> Li
         if crs and points is not None and points.crs and not same_crs(crs, points.crs):
             notes.append(f"Converted the lines from {crs_title(crs)} to the points' {crs_title(points.crs)}.")
             lines, crs = _converted(lines, crs, checked_crs(points.crs)), checked_crs(points.crs)
+    if points is not None and (crs is None or is_geographic(crs)) and looks_geographic(points):
+        lines, more = wrapped_lines(lines, points.sites[:, 0].min(), points.sites[:, 0].max())
+        notes += more
     return Lines(tuple(lines), notes, crs)
 
 
