@@ -22,13 +22,7 @@ from surfacelab.model.problems import Problem
 
 _MENUS = "&File", "&Edit", "&Products", "&Samples", "&View", "&Help"
 # The slow imports that make no Qt object, and so may run on another thread.
-_LIBRARIES = (
-    "surfacelab.model.document",
-    "surfacelab.model.warming",
-    "pyvista.plotting",
-    "vtkmodules.vtkInteractionWidgets",
-    "vtkmodules.vtkViewsCore",
-)
+_LIBRARIES = "surfacelab.model.document", "surfacelab.model.warming", "pyvista.plotting"
 
 
 class MainWindow(QMainWindow):
