@@ -15,7 +15,7 @@ from skfem.helpers import dd, ddot, dot, grad
 
 import surfacelab as sl
 
-TARGET, SLOWEST = 1e-8, 20.0
+TARGET, SLOWEST = 1e-8, 15.0
 CELLS = 1, 2, 3, 4, 6, 8, 12, 16, 24, 32, 48, 64, 96, 128
 PROBES = np.stack(np.meshgrid(*[np.linspace(0, 1, 38)] * 2), axis=-1).reshape(-1, 2)
 Evaluate = Callable[[Any], Any]
@@ -53,18 +53,17 @@ def theirs(kind: str, element: Callable[[], Any], cells: int) -> Evaluate:
     return lambda points: skfem.Basis(basis.mesh, element(), intorder=1).probes(points.T) @ solution
 
 
-def quickest(kind: str, solve: Callable[[int], Evaluate]) -> tuple[float, int, float]:
-    """Seconds, cells and error on the coarsest mesh that reaches the target. If none does, the seconds are infinite."""
-    best = np.inf, 0, np.inf
+def quickest(kind: str, solve: Callable[[int], Evaluate]) -> tuple[float, float, int]:
+    """The error, seconds and cells on the coarsest mesh that reaches the target, or else on the most accurate one."""
+    tried = []
     for cells in CELLS:
         seconds, evaluate = timed(partial(solve, cells))
-        error = float(np.abs(evaluate(PROBES) - truth(kind, *PROBES.T)).max())
+        tried.append((error := float(np.abs(evaluate(PROBES) - truth(kind, *PROBES.T)).max()), seconds, cells))
         if error <= TARGET:
-            return min(seconds, *(timed(partial(solve, cells))[0] for _ in range(2))), cells, error
-        best = min(best, (np.inf, cells, error), key=lambda result: result[2])
-        if seconds > SLOWEST / 4:
+            return error, min(seconds, *(timed(partial(solve, cells))[0] for _ in range(2))), cells
+        if seconds > SLOWEST:
             break
-    return best
+    return min(tried)
 
 
 def timed(solve: Callable[[], Evaluate]) -> tuple[float, Evaluate]:
@@ -88,11 +87,13 @@ def main() -> None:
         least = []
         for side, entrants in sides.items():
             results = {name: quickest(kind, solve) for name, solve in entrants.items()}
-            for name, (seconds, cells, error) in results.items():
-                reached = f"{seconds:.3f} s" if np.isfinite(seconds) else "not reached"
-                print(f"{kind:10}  {side:10}  {name:10}  {cells:3} cells  error {error:.1e}  {reached}", flush=True)
-            least.append(min(results.values())[0])
-        print(f"{kind}: {least[1] / least[0]:.1f} times as fast as scikit-fem\n")
+            for name, (error, seconds, cells) in results.items():
+                print(
+                    f"{kind:10}  {side:10}  {name:10}  {cells:3} cells  error {error:.1e}  {seconds:.3f} s", flush=True
+                )
+            least.append(min((max(error, TARGET), seconds) for error, seconds, _ in results.values()))
+        short = f", which got only to {least[1][0]:.1e}" * (least[1][0] > TARGET)
+        print(f"{kind}: {least[1][1] / least[0][1]:.1f} times as fast as scikit-fem{short}\n")
 
 
 if __name__ == "__main__":
