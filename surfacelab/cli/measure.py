@@ -6,8 +6,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from surfacelab.cli import commands
+from surfacelab.cli.fitting import fitted
 from surfacelab.cli.output import typed_line
+from surfacelab.cli.progress import Say, tell
 from surfacelab.engine.analysis.measures import TITLES, figure_text
 from surfacelab.engine.errors import InputError
 from surfacelab.io.archive import is_archive
@@ -25,18 +26,17 @@ def add_measure_flags(parser: ArgumentParser) -> None:
     group.add_argument("--json", action="store_true", help="print JSON")
 
 
-def measure(arguments: Namespace, say: commands.Say) -> None:
+def measure(arguments: Namespace, say: Say) -> None:
     polygon, base = typed_line(arguments.polygon, "--polygon"), _base(arguments.base)
     points, surface = None, _saved(arguments.file)
     if surface is None:
-        points, surface = commands.fitted(arguments, say)
+        points, surface = fitted(arguments, say)
     elif (arguments.scheme or arguments.set or arguments.columns) and (not isinstance(base, Path) or is_archive(base)):
         raise InputError(f"{arguments.file.name} is fitted already. Leave out --columns, --scheme and --set.")
     if isinstance(base, Path):
-        base = _saved(base) or commands.fitted(arguments, say, base)[1]
+        base = _saved(base) or fitted(arguments, say, base)[1]
     found = measure_surface(surface, read_lines(polygon, points) if isinstance(polygon, Path) else polygon, base)
-    for note in found.notes:
-        say(f"note: {note}")
+    tell(found.notes, say)
     if arguments.json:
         print(json.dumps({"file": str(arguments.file), **asdict(found)}, indent=2))
         return

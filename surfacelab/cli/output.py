@@ -1,15 +1,18 @@
 """The flags that say how to write a result."""
 
 from argparse import ArgumentParser, Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import split_list
-from surfacelab.io.export import FORMATS, VOLUME_FORMATS
+from surfacelab.io.files import no_such_file
+from surfacelab.io.formats import FORMATS
 from surfacelab.io.lines import read_lines
 from surfacelab.io.points import Points
 from surfacelab.io.sites import Sites
+from surfacelab.io.volumes import VOLUME_FORMATS
 
 
 def add_output_flags(parser: ArgumentParser) -> None:
@@ -45,7 +48,7 @@ def export_settings(arguments: Namespace) -> dict[str, Any]:
         raise InputError("--at-columns names the columns of the file of --at. Give that too.")
     for path in named_inputs(arguments):
         if not path.is_file():
-            raise InputError(f"{path}: there is no such file. Check the name and the folder.")
+            raise no_such_file(path)
     spacing = _numbers(arguments.spacing, "--spacing")
     sites = arguments.at and Sites(arguments.at, arguments.at_columns and split_list(arguments.at_columns))
     plain = "nodata", "local_origin", "level", "extra_points", "title", "colours"
@@ -76,6 +79,11 @@ def named_inputs(arguments: Namespace) -> list[Path]:
     return [path for path in (arguments.at, typed_line(arguments.profile, "--profile")) if isinstance(path, Path)]
 
 
+def check_not_input(output: Path, inputs: list[Path]) -> None:
+    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise InputError(f"{output} is the input file. Choose another name for the output.")
+
+
 def typed_line(text: str | None, flag: str) -> Any:
     """The corners in "X,Y,X,Y,...", or else a file's path."""
     if text is None:
@@ -90,18 +98,21 @@ def typed_line(text: str | None, flag: str) -> Any:
 
 
 def _amount(text: str | None, flag: str) -> float | bool | None:
+    """True for "auto" and False for "none", as `export` takes them."""
+    if text in ("auto", "none"):
+        return text == "auto"
     try:
-        return None if text is None else text == "auto" if text in ("auto", "none") else float(text)
+        return None if text is None else float(text)
     except ValueError:
         raise InputError(f"{flag} takes a number, auto or none, not '{text}'.") from None
 
 
 def _slice(text: str) -> tuple[str, float]:
     axis, _, position = text.lower().partition("=")
-    try:
-        return "xyz"[["x", "y", "z"].index(axis.strip())], float(position)
-    except ValueError:
-        raise InputError(f"--slice takes x, y or z and a position, such as z=120, not '{text}'.") from None
+    if axis.strip() in ("x", "y", "z"):
+        with suppress(ValueError):
+            return axis.strip(), float(position)
+    raise InputError(f"--slice takes x, y or z and a position, such as z=120, not '{text}'.")
 
 
 def _numbers(text: str | None, flag: str) -> Any:

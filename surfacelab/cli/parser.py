@@ -2,11 +2,12 @@
 
 import argparse
 import re
+import textwrap
 from typing import NoReturn
 
 from surfacelab.cli import commands, measure, solve
 from surfacelab.cli.output import add_output_flags
-from surfacelab.cli.progress import ProgressLine
+from surfacelab.cli.progress import ProgressLine, Say
 from surfacelab.cli.reading import add_reading_flags
 from surfacelab.desktop import launcher
 from surfacelab.engine.errors import InputError
@@ -16,7 +17,7 @@ from surfacelab.engine.schemes.registry import default_scheme, schemes_for
 from surfacelab.version import version
 
 
-def _install_launcher(arguments: argparse.Namespace, say: commands.Say) -> None:
+def _install_launcher(arguments: argparse.Namespace, say: Say) -> None:
     for note in launcher.remove() if arguments.remove else launcher.install():
         say(note)
 
@@ -47,12 +48,15 @@ def _options_help() -> str:
 
 
 def _options_of(dim: int) -> str:
-    entries = []
     described = {key: scheme.options.describe() for key, scheme in schemes_for(dim).items()}
-    for name, about in {name: about for own in reversed(described.values()) for name, about in own.items()}.items():
+    entries = []
+    for name in {name for own in described.values() for name in own}:
         takers = [key for key in described if name in described[key]]
+        about = described[takers[0]][name]
         if about.panel or name == "extra_values":
-            entries.append(commands.option_help(name, about, takers if len(takers) < len(described) else []))
+            text = about.help + (f" ({', '.join(takers)})" if len(takers) < len(described) else "")
+            wrapped = textwrap.indent(textwrap.fill(text, 72, break_on_hyphens=False), " " * 6)
+            entries.append(f"  {name}={about.kind.form}\n{wrapped}")
     return "\n".join(sorted(entries))
 
 

@@ -2,9 +2,17 @@
 
 import sys
 import time
+from collections.abc import Callable
 from typing import Self
 
+Say = Callable[[str], None]
+
 _QUIET_SECONDS = 1.0
+
+
+def tell(notes: list[str], say: Say) -> None:
+    for note in notes:
+        say(f"note: {note}")
 
 
 class ProgressLine:

@@ -39,12 +39,8 @@ def parse_options(settings: list[str], scheme: str, dim: int) -> dict[str, Any]:
             raise InputError(f"--set takes KEY=VALUE, such as bounds=0,none, not '{setting}'.")
         kind = (chosen.description_of(name, scheme) if chosen else description_of(name, dim)).kind
         options[name] = text if name in ("extra_values", *LINES) and named_file(text) else kind.parse(text)
-        if (
-            name in LINES
-            and isinstance(options[name], str)
-            and not named_file(text)
-            and Path(text).suffix[1:].isalpha()
-        ):
+        is_text = name in LINES and isinstance(options[name], str)
+        if is_text and not named_file(text) and Path(text).suffix[1:].isalpha():  # "file:" may be left out
             options[name] = f"file:{text}"
     if options.get("crs") is not None:
         checked_crs(options["crs"])

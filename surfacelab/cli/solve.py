@@ -1,11 +1,11 @@
 """The `solve` command."""
 
 from argparse import Namespace
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from surfacelab.cli.output import add_output_flags, export_settings
+from surfacelab.cli.output import add_output_flags, check_not_input, export_settings, named_inputs
+from surfacelab.cli.progress import Say, tell
 from surfacelab.engine.pde.equation import dim_of
 from surfacelab.io.atomic import check_destination
 from surfacelab.io.export import chosen_format, export
@@ -30,11 +30,13 @@ def add_command(subparsers: Any) -> None:
     add_output_flags(parser)
 
 
-def solve(arguments: Namespace, say: Callable[[str], None]) -> None:
+def solve(arguments: Namespace, say: Say) -> None:
     settings = export_settings(arguments)
     chosen_format(arguments.output, dim_of(read_problem(arguments.problem)[0]), **settings)
     check_destination(arguments.output)
+    check_not_input(arguments.output, [arguments.problem, *named_inputs(arguments)])
     surface = equations.solve(arguments.problem)
     written, *notes = export(surface, arguments.output, **settings)
-    for line in (*(f"note: {note}" for note in surface.notes), written, *(f"note: {note}" for note in notes)):
-        say(line)
+    tell(surface.notes, say)
+    say(written)
+    tell(notes, say)

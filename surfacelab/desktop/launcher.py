@@ -2,6 +2,8 @@
 
 import importlib
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 from surfacelab.engine.errors import InputError
@@ -9,11 +11,15 @@ from surfacelab.engine.errors import InputError
 
 def install() -> list[str]:
     """Notes on what was added."""
-    return _do("install", command())
+    with _refusing("install"):
+        return list(_system().install(command()))
 
 
 def remove() -> list[str]:
-    return _do("remove")
+    if not is_installed():
+        return ["There is no launcher to remove."]
+    with _refusing("remove"):
+        return list(_system().remove())
 
 
 def is_installed() -> bool:
@@ -30,10 +36,9 @@ def _system() -> ModuleType:
     return importlib.import_module(f"surfacelab.desktop.{name}")
 
 
-def _do(action: str, *arguments: list[str]) -> list[str]:
-    if action == "remove" and not is_installed():
-        return ["There is no launcher to remove."]
+@contextmanager
+def _refusing(action: str) -> Iterator[None]:
     try:
-        return list(getattr(_system(), action)(*arguments))
+        yield
     except OSError as error:
         raise InputError(f"Cannot {action} the launcher: {error}. Check that your home folder is writable.") from None

@@ -15,6 +15,7 @@ from surfacelab.engine import memory
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import advance, check_cancel
 from surfacelab.io.atomic import replacing
+from surfacelab.io.files import no_such_file
 
 EXTENSION = ".surfacelab"
 VERSION = 2
@@ -68,7 +69,7 @@ def reading_archive(path: Path) -> Iterator[dict[str, Any]]:
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
+        raise no_such_file(path) from None
     except (PermissionError, IsADirectoryError) as error:
         raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
     except (
@@ -112,12 +113,14 @@ def _read(path: Path) -> dict[str, Any]:
         arrays: dict[str, np.ndarray] = {}
 
         def restored(item: dict[str, Any]) -> Any:
-            if "$array" in item and (name := item["$array"]) not in arrays:
-                check_cancel()
-                arrays[name] = _read_array(archive, name)
             if "$array" in item:
-                return arrays[item["$array"]]
-            return tuple(item["$tuple"]) if "$tuple" in item else float(item["$float"]) if "$float" in item else item
+                if (name := item["$array"]) not in arrays:
+                    check_cancel()
+                    arrays[name] = _read_array(archive, name)
+                return arrays[name]
+            if "$tuple" in item:
+                return tuple(item["$tuple"])
+            return float(item["$float"]) if "$float" in item else item
 
         return dict(json.loads(text, object_hook=restored))
 

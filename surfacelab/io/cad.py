@@ -3,8 +3,8 @@
 ezdxf keeps every face in memory and its streaming writer rounds to six decimals, so the faces are written here.
 """
 
+import math
 from datetime import datetime
-from importlib import metadata
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
 
@@ -13,9 +13,9 @@ import numpy as np
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import advance
-from surfacelab.io.crs import crs_title
+from surfacelab.io.crs import crs_title, system_of
 from surfacelab.io.meshes import Origin, remark, write_rows
-from surfacelab.io.sidecars import system_of
+from surfacelab.version import version
 
 _BLOCK = 20_000
 _FACE = "0\n3DFACE\n8\nSURFACE\n" + "".join(f"1{k}\n%r\n2{k}\n%r\n3{k}\n%r\n" for k in range(4))
@@ -42,18 +42,19 @@ def write_faces(path: Path, points: Floats, triangles: Ints, origin: Origin, crs
 
 def landxml_units(crs: str | None) -> str:
     """The element that LandXML requires. Metres, if there is no coordinate system to tell."""
-    system = None if crs is None else system_of(crs)
-    if system is not None and not system.is_geographic:
-        metres = system.units_factor[1]
-    else:
-        metres = 1.0 if system is None else 0.0
-    for length, element in _UNITS.items():
-        if abs(metres / length - 1) < 1e-9:
-            return element
-    raise InputError(f"LandXML holds metres or feet, which {crs_title(str(crs))} is not in. Write a .dxf mesh instead.")
+    if crs is None:
+        return _UNITS[1.0]
+    if not (system := system_of(crs)).is_geographic:
+        for metres, element in _UNITS.items():
+            if math.isclose(system.units_factor[1], metres, rel_tol=1e-9):
+                return element
+    raise InputError(f"LandXML holds metres or feet, which {crs_title(crs)} is not in. Write a .dxf mesh instead.")
 
 
-def write_landxml(path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None, name: str) -> None:
+def write_landxml(
+    path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None, name: str, units: str
+) -> None:
+    """`units` is from `landxml_units`. Shifted coordinates have no system, but keep its unit."""
     now, system = datetime.now(), ""
     if crs is not None:
         code = f' epsgCode="{crs[5:]}"' * crs.startswith("EPSG:")
@@ -64,8 +65,8 @@ def write_landxml(path: Path, points: Floats, triangles: Ints, origin: Origin, c
         file.write(
             '<?xml version="1.0" encoding="UTF-8"?>\n'
             f'<LandXML xmlns="http://www.landxml.org/schema/LandXML-1.2" version="1.2" date="{now:%Y-%m-%d}" '
-            f'time="{now:%H:%M:%S}">\n<Units><{landxml_units(crs)}/></Units>\n{system}'
-            f'<Application name="SurfaceLab" version="{metadata.version("surfacelab")}"/>\n'
+            f'time="{now:%H:%M:%S}">\n<Units><{units}/></Units>\n{system}'
+            f'<Application name="SurfaceLab" version="{version()}"/>\n'
             f'<Surfaces>\n<Surface name={quoteattr(name)} desc="{remark(origin)}">\n'
             '<Definition surfType="TIN">\n<Pnts>\n'
         )

@@ -9,6 +9,7 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
+from surfacelab.io.files import beside
 
 WGS84 = "EPSG:4326"
 _CODE = re.compile(r"(?:(EPSG|ESRI)[:\s]*)?(\d{1,7}(?:\+\d{1,7})?)", re.IGNORECASE)
@@ -31,6 +32,13 @@ def crs_title(crs: str) -> str:
     found = re.search(r'"([^"]*)"', _parsed(crs).to_wkt())
     name = found[1].replace("_", " ") if found and found[1] not in ("", "unknown") else "Custom system"
     return f"{name} ({crs})" if crs.startswith("EPSG:") else name
+
+
+def system_of(crs: str) -> Any:
+    """The rasterio CRS of what `checked_crs` gives."""
+    from rasterio.crs import CRS
+
+    return CRS.from_epsg(int(crs[5:])) if crs.startswith("EPSG:") else CRS.from_wkt(crs)
 
 
 def is_geographic(crs: str | None) -> bool:
@@ -73,7 +81,7 @@ def named_crs(text: str, where: str) -> tuple[str | None, list[str]]:
 
 def sidecar_crs(path: Path) -> tuple[str | None, list[str]]:
     """The system in the .prj file beside `path`, if there is one, and a note."""
-    prj = next((other for end in (".prj", ".PRJ") if (other := path.with_suffix(end)).is_file()), None)
+    prj = beside(path, ".prj")
     if prj is None or prj == path:
         return None, []
     with prj.open("rb") as file:

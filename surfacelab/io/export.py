@@ -20,7 +20,7 @@ from surfacelab.engine.solid.sampling import checked_steps
 from surfacelab.engine.solid.slices import Slice
 from surfacelab.engine.surface import Surface
 from surfacelab.engine.volume import Volume
-from surfacelab.io import meshes, raster, volumes, xyz
+from surfacelab.io import cad, meshes, raster, volumes, xyz
 from surfacelab.io.archive import write_archive
 from surfacelab.io.atomic import check_destination, replacing
 from surfacelab.io.crs import checked_crs, crs_title
@@ -81,8 +81,10 @@ def export(
     settings = _given({**basics, **parts, **products, "title": title, "names": names, "colours": colours})
     format = chosen_format(path, dim, crs=crs, **settings)
     check_destination(path)
-    if (crs := surface.crs if crs is None else crs) is not None:
-        surface = replace(surface, crs=(crs := checked_crs(crs)))
+    crs = surface.crs if crs is None else crs
+    if crs is not None:
+        crs = checked_crs(crs)
+        surface = replace(surface, crs=crs)
     stage(f"Writing {path.name}")
     if format in PRODUCTS:
         return format.write(path, surface, settings, crs)
@@ -227,6 +229,7 @@ def _export_mesh(
     notes = [f"Wrote {path.name}: {len(triangles):,} triangles on {len(points):,} points."]
     origin, error, harmed = _single_precision(points, local_origin)
     is_stl = format.write is meshes.write_stl
+    write = partial(format.write, name=path.stem, units=cad.landxml_units(crs)) if format is LANDXML else format.write
     if any(origin) and (local_origin or is_stl):
         cause = (
             f"STL holds single precision, which would move points by up to {error:.2g}. " if is_stl and harmed else ""
@@ -247,7 +250,6 @@ def _export_mesh(
         notes.append(f"The coordinate system is left out, because {cause}.")
     elif format is LANDXML and crs is None:
         notes.append("LandXML must name a unit, and without a coordinate system it says metres. For feet, give a crs.")
-    write = partial(format.write, name=path.stem) if format is LANDXML else format.write
     with replacing(path) as scratch:
         write(scratch, points - origin, triangles, origin, crs)
     return notes + (write_prj(path, crs) if format.has_prj else [])

@@ -27,10 +27,9 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.mesh.region import rings_of
 from surfacelab.engine.progress import advance, quietly
 from surfacelab.engine.surface import Surface
-from surfacelab.io.crs import crs_title
+from surfacelab.io.crs import crs_title, system_of
 from surfacelab.io.placing import in_degrees
 from surfacelab.io.points import Points
-from surfacelab.io.sidecars import system_of
 
 _DPI, _WIDTH, _HEIGHT = 300, 5.6, 6.8  # the most for the map itself, in inches, so that the figure fits a page
 _MOST_DOTS = 20_000
@@ -71,10 +70,8 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     sides = np.array([east - west, north - south]) * (units if degrees or not is_true else 1)
     inches = np.maximum(sides * min(_WIDTH / sides[0], _HEIGHT / sides[1]), 0.02)
     columns, rows = np.maximum(inches * _DPI, 8).astype(int)
-    x, y = (
-        west + (np.arange(columns) + 0.5) * (east - west) / columns,
-        south + (np.arange(rows) + 0.5) * (north - south) / rows,
-    )
+    x = west + (np.arange(columns) + 0.5) * (east - west) / columns
+    y = south + (np.arange(rows) + 0.5) * (north - south) / rows
     with quietly():
         values = surface(nodes(x, y))
     if np.isnan(values).all():
@@ -84,11 +81,11 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     image, facts = design.colours(scale(np.ma.masked_invalid(values))), []
     advance(0.3)
     if design.exaggeration != 0:
+        # Automatically, the relief is about 15% of the map's longer side, rounded to one digit.
         factor = design.exaggeration or float(f"{0.15 * sides.max() / (scale.vmax - scale.vmin):.0e}")  # type: ignore[operator]
         with quietly():
             slopes = surface.gradient(nodes(x, y)) * factor * (np.array([east - west, north - south]) / sides)
-        light = np.nan_to_num(hillshade(slopes) / hillshade(np.zeros(2)) - 1)[..., None]
-        image[..., :3] += np.where(light > 0, 0.7 * (1 - image[..., :3]), 0.55 * image[..., :3]) * light
+        _shade(image, slopes)
     advance(0.5)
 
     figure = Figure(inches, _DPI, facecolor="white")
@@ -120,19 +117,30 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     if is_true:
         unit = "m" if degrees else "" if design.crs is None else _unit_name(design.crs)
         _draw_scale_bar(figure, inches, sides[0] / inches[0], unit)
-        facts += [f"Scale at latitude {(south + north) / 2:.3g}°"] * degrees
+        if degrees:
+            facts.append(f"Scale at latitude {(south + north) / 2:.3g}°")
     else:
         notes.append("There is no scale bar, because x and y are drawn to different scales.")
     caption = "\n".join(filter(None, ["  ·  ".join(facts), design.crs and crs_title(design.crs)]))
     figure.text(0, -(1.02 if is_true else 0.6) / inches[1], caption, size=7, va="top", linespacing=1.5, **_PLAIN)
     advance(0.7)
+    return notes + _save(figure, path, design.title)
+
+
+def _shade(image: Floats, slopes: Floats) -> None:
+    """Lighten and darken a (rows, columns, 4) image by (rows, columns, 2) slopes. Level ground keeps its colour."""
+    light = np.nan_to_num(hillshade(slopes) / hillshade(np.zeros(2)) - 1)[..., None]
+    image[..., :3] += np.where(light > 0, 0.7 * (1 - image[..., :3]), 0.55 * image[..., :3]) * light
+
+
+def _save(figure: Figure, path: Path, title: str) -> list[str]:
     # Publishers refuse the Type 3 fonts that are the default.
     with warnings.catch_warnings(record=True) as caught, rc_context({"pdf.fonttype": 42}):
         warnings.filterwarnings("always", "Glyph")
-        figure.savefig(path, dpi=_DPI, bbox_inches="tight", pad_inches=0.15, metadata={"Title": design.title})
+        figure.savefig(path, dpi=_DPI, bbox_inches="tight", pad_inches=0.15, metadata={"Title": title})
     if any("Glyph" in str(warning.message) for warning in caught):
-        notes.append("Caution: the figure's font lacks some letters of the title or the column names.")
-    return notes
+        return ["Caution: the figure's font lacks some letters of the title or the column names."]
+    return []
 
 
 def _unit_name(crs: str) -> str:

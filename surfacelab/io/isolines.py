@@ -9,8 +9,7 @@ from surfacelab.engine.analysis.contours import Level, label_places
 from surfacelab.engine.analysis.grid import round_step
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.progress import advance, check_cancel
-from surfacelab.io.crs import WGS84
-from surfacelab.io.sidecars import system_of
+from surfacelab.io.crs import WGS84, system_of
 
 Contours = list[tuple[Level, Floats]]
 """Each (k, 2) line with its level."""

@@ -11,7 +11,8 @@ import tomli_w
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.io.atomic import replacing
 from surfacelab.io.crs import checked_crs, is_geographic
-from surfacelab.io.sources.recognise import whole_text
+from surfacelab.io.files import no_such_file
+from surfacelab.io.table.decoding import whole_text
 
 PROBLEM_EXTENSION = ".toml"
 _LARGEST = 20_000_000  # bytes
@@ -28,7 +29,7 @@ def read_problem(path: Path) -> tuple[dict[str, Any], list[str]]:
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
+        raise no_such_file(path) from None
     except OSError as error:
         raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
     except (tomllib.TOMLDecodeError, RecursionError) as error:

@@ -10,7 +10,7 @@ from surfacelab.engine.analysis.grid import Grid
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import is_number
-from surfacelab.io.sidecars import system_of
+from surfacelab.io.crs import system_of
 
 Strips = Iterable[tuple[int, Floats]]
 

@@ -6,12 +6,14 @@ from pathlib import Path
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import stage
+from surfacelab.io.files import naming
 from surfacelab.io.points import Points
 from surfacelab.io.sources.grid import Grid
 from surfacelab.io.sources.opening import open_grid
 from surfacelab.io.sources.recognise import GRIDS, recognise
+from surfacelab.io.sources.source import Source, first_bytes
 from surfacelab.io.table.numbers import Nulls
-from surfacelab.io.table.reading import Source, first_bytes, naming, read_table
+from surfacelab.io.table.reading import read_table
 from surfacelab.io.table.table import AmbiguousInput
 
 __all__ = ["AmbiguousInput", "read_grid", "read_points"]

@@ -2,25 +2,17 @@
 
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 from xml.etree import ElementTree
 
 from surfacelab.engine.errors import InputError
 from surfacelab.io.atomic import replacing
-from surfacelab.io.crs import crs_title, same_crs, sidecar_crs
-
-
-def system_of(crs: str) -> Any:
-    """The rasterio CRS of what `checked_crs` gives."""
-    from rasterio.crs import CRS
-
-    return CRS.from_epsg(int(crs[5:])) if crs.startswith("EPSG:") else CRS.from_wkt(crs)
+from surfacelab.io.crs import crs_title, same_crs, sidecar_crs, system_of
+from surfacelab.io.files import beside
 
 
 def check_prj(path: Path, crs: str | None) -> None:
     """A shapefile of the same name shares the .prj file, and must not be moved by it."""
-    has_shapefile = any(path.with_suffix(end).exists() for end in (".shp", ".SHP"))
-    if crs and has_shapefile and not same_crs(sidecar_crs(path)[0], crs):
+    if crs and beside(path, ".shp") and not same_crs(sidecar_crs(path)[0], crs):
         raise InputError(f"{path.stem}.prj would change the coordinate system of {path.stem}.shp. Choose another name.")
 
 
@@ -29,8 +21,9 @@ def write_prj(path: Path, crs: str | None) -> list[str]:
     if crs is None:
         stale = f"Caution: {prj.name} lies beside it, so other programs will take it to be in "
         return [f"{stale}{crs_title(old)}. If it is not, remove that file."] if old else []
+    notes = [f"Its coordinate system, {crs_title(crs)}, is in {prj.name}."]
     if same_crs(old, crs):
-        return [f"Its coordinate system, {crs_title(crs)}, is in {prj.name}."]
+        return notes
     import rasterio
 
     try:
@@ -40,10 +33,9 @@ def write_prj(path: Path, crs: str | None) -> list[str]:
         text = system_of(crs).to_wkt()
     with replacing(prj) as scratch:
         scratch.write_text(text, encoding="utf-8")
-    notes = [f"Its coordinate system, {crs_title(crs)}, is in {prj.name}."]
-    return (
-        [*notes, f"Caution: {prj.name} held {crs_title(old)} before. Other files may depend on it."] if old else notes
-    )
+    if old:
+        notes.append(f"Caution: {prj.name} held {crs_title(old)} before. Other files may depend on it.")
+    return notes
 
 
 def write_auxiliary(path: Path, crs: str | None, nodata: float | None) -> None:

@@ -8,16 +8,17 @@ import numpy as np
 
 from surfacelab.engine.errors import InputError, listed
 from surfacelab.io.crs import sidecar_crs
+from surfacelab.io.files import naming
 from surfacelab.io.points import Points
 from surfacelab.io.sources.fields import fields_table
 from surfacelab.io.sources.opening import VECTORS, open_features
+from surfacelab.io.sources.source import Source
 from surfacelab.io.table.columns import Column, check_distinct, inventory, resolve
 from surfacelab.io.table.gather import gather
-from surfacelab.io.table.guess import guess_columns, guess_texts, is_id, named_axes
+from surfacelab.io.table.guess import guess_columns, guess_texts, is_id, numeric_axes
 from surfacelab.io.table.names import Role, role_of
 from surfacelab.io.table.numbers import Nulls, shown
 from surfacelab.io.table.order import Order, coordinate_order
-from surfacelab.io.table.reading import Source, naming
 from surfacelab.io.table.table import AmbiguousInput, Table
 
 
@@ -46,9 +47,10 @@ def read_sites(path: Path, dim: int, columns: Sequence[Column] | None = None) ->
     table = table_in(path)
     with naming(path):
         what = f"{dim} columns for the coordinates, and one more for a measured value if there is one"
-        chosen, notes = (
-            guess_sites(table, dim) if columns is None else (resolve(table, columns, (dim, dim + 1), what), [])
-        )
+        if columns is None:
+            chosen, notes = guess_sites(table, dim)
+        else:
+            chosen, notes = resolve(table, columns, (dim, dim + 1), what), []
         check_distinct(table, chosen)
         name, label = guess_texts(table, chosen)
         texts = [column for column in (name, label) if column is not None]
@@ -75,7 +77,7 @@ def read_sites(path: Path, dim: int, columns: Sequence[Column] | None = None) ->
 def guess_sites(table: Table, dim: int) -> tuple[list[int], list[str]]:
     """The columns of the coordinates, and notes. Raises `AmbiguousInput` where a guess is not safe."""
     layout = table.layout
-    easts, norths = ([c for c in axis if c in layout.numeric] for axis in named_axes(table))
+    easts, norths = numeric_axes(table)
     ups = [c for c in layout.numeric if role_of(layout.names[c]) is Role.UP] if dim == 3 else []
     if len(easts) == len(norths) == 1 and len(ups) == dim - 2 and not layout.doubt:
         return [*easts, *norths, *ups], []

@@ -63,10 +63,8 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
             raise ValueError("the order is unknown")
         spline = MeanValue(partition, terms, outline=outline)
     else:
-        degree, coefficients = (
-            int(content["degree"]),
-            checked(content["coefficients"], float, len(mesh.triangles), None),
-        )
+        degree = int(content["degree"])
+        coefficients = checked(content["coefficients"], float, len(mesh.triangles), None)
         if degree < 1:
             raise ValueError("the degree is below 1")
         shape = len(PIECES[partition.split]), (degree + 1) * (degree + 2) // 2

@@ -1,12 +1,11 @@
 """Columns of numbers and text as CSV for a spreadsheet."""
 
 import csv
+import math
 import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from surfacelab.engine.progress import advance
 from surfacelab.io.atomic import replacing
@@ -34,7 +33,8 @@ def write_columns(path: Path, columns: Columns) -> None:
 
 def _cells(column: Any) -> list[str]:
     if column.dtype.kind in "fi":
-        return ["" if cell != cell else f"{cell:.15g}" for cell in np.add(column, 0).tolist()]
+        # Adding zero turns -0.0 into 0.0.
+        return ["" if math.isnan(cell) else f"{cell:.15g}" for cell in (column + 0).tolist()]
     return [_as_text(cell) for cell in column.tolist()]
 
 

@@ -52,7 +52,8 @@ def write_profile(path: Path, surfaces: Mapping[str, Fitted], profile: Any, spac
     numbers = np.concatenate([np.full(len(line.sites), number) for number, line in enumerate(lines, 1)])
     values = [(name, surface(sites)) for name, surface in surfaces.items()]
     distances = ("distance_m" if degrees else "distance", np.concatenate([line.distances for line in lines]))
-    write_columns(path, [*[("line", numbers)] * (len(lines) > 1), distances, *zip("xy", sites.T, strict=True), *values])
+    columns = [distances, *zip("xy", sites.T, strict=True), *values]
+    write_columns(path, [("line", numbers), *columns] if len(lines) > 1 else columns)
     length = f"{sum(line.corners[-1] for line in lines):,.6g}{' m' * degrees}"
     written = f"Wrote {path.name}: {len(sites):,} stations on {counted(len(lines), 'line')} of length {length}."
     return [written, *notes, *_outside(values[0][1], "station"), *write_prj(path, crs)]

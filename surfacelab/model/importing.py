@@ -11,12 +11,13 @@ from typing import Any, NamedTuple
 
 from surfacelab.engine.errors import InputError
 from surfacelab.io.points import Points
+from surfacelab.io.sources.source import Source
 from surfacelab.io.table.columns import resolve
 from surfacelab.io.table.guess import ColumnChoice, guess_columns, guess_gradients
 from surfacelab.io.table.layout import filled_width
 from surfacelab.io.table.names import Role, role_of
 from surfacelab.io.table.numbers import Nulls, is_number, shown
-from surfacelab.io.table.reading import Source, read_table
+from surfacelab.io.table.reading import read_table
 from surfacelab.io.table.splitting import SEPARATORS, Row
 from surfacelab.io.table.table import AmbiguousInput, SheetChoice, Table, brief
 from surfacelab.model.roles import ROLES, VALUE, Roles, roles_of, site_columns, slope_columns, spare_columns

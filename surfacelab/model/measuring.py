@@ -10,9 +10,8 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import is_number
 from surfacelab.engine.mesh.region import checked_region
 from surfacelab.engine.surface import Surface
-from surfacelab.io.crs import crs_title, same_crs
+from surfacelab.io.crs import crs_title, same_crs, system_of
 from surfacelab.io.placing import in_degrees, placed_lines
-from surfacelab.io.sidecars import system_of
 
 _UNITS = {"metre": "m", "foot": "ft", "US survey foot": "US survey ft"}
 

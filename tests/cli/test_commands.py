@@ -102,12 +102,16 @@ def test_bad_input_exits_2_with_the_cause(wells, tmp_path, capsys, line, cause):
 def test_help_lists_the_options(capsys):
     with pytest.raises(SystemExit):
         main(["fit", "--help"])
-    assert "split=incenter|barycenter" in capsys.readouterr().out
+    text = capsys.readouterr().out
+    for word in ("split=incenter|barycenter", "worsey-farin-hermite", "mesh=", "extra_values=", "--slice", ".vti"):
+        assert word in text
 
 
 def test_the_command_line_loads_neither_qt_nor_vtk(wells, request):
+    volume = "fit wells.csv --columns x,y,base,top --scheme linear --spacing 0.2 -o a.csv"
     script = (
-        "import sys; from surfacelab.cli.main import main; main('fit base.csv -o a.tif'.split());"
+        "from surfacelab.cli.main import main;"
+        f"assert main('fit base.csv -o a.tif'.split()) == main({volume!r}.split()) == 0;"
         "print([name for name in ('PySide6', 'vtkmodules', 'pyvista', 'matplotlib') if name in sys.modules])"
     )
     prelude = f"import sys; sys.path.insert(0, {str(request.config.rootpath)!r});"
@@ -145,7 +149,7 @@ def test_settings_give_what_python_does(capsys, wells, scheme, settings, options
     table = np.loadtxt("out.csv", delimiter=",", skiprows=1)
     expected = sl.fit(wells, franke(wells).round(4), scheme, **options)(table[:, :2])
     np.testing.assert_allclose(table[:, 2], expected, atol=1e-6)
-    assert run(capsys, f"fit base.csv --scheme {scheme} {flags} -o out.ply")[0] == 0
+    assert run(capsys, f"fit base.csv --scheme {scheme} {flags} --spacing 0.1 -o out.ply")[0] == 0
 
 
 def test_weights_come_from_a_column_row_by_row(capsys, tmp_path, monkeypatch):

@@ -35,6 +35,14 @@ def test_a_problem_file_becomes_a_grid_and_a_spline(tmp_path, capsys, encoding):
     assert sl.load(tmp_path / "u.surfacelab")((0.3, 0.4)) == sl.solve(problem)((0.3, 0.4))
 
 
+def test_the_line_of_a_profile_is_not_overwritten(tmp_path, capsys):
+    (problem := tmp_path / "p.toml").write_text(PROBLEM)
+    (line := tmp_path / "line.csv").write_text("x,y\n0,0\n1,1\n")
+    assert main(["solve", str(problem), "--profile", str(line), "-o", str(line)]) == 2
+    assert "is the input file" in capsys.readouterr().err
+    assert line.read_text() == "x,y\n0,0\n1,1\n"
+
+
 def test_every_preset_is_solved_without_a_caution_and_survives_writing(tmp_path):
     for entries in presets().values():
         write_problem(tmp_path / "p.toml", entries)

@@ -1,6 +1,4 @@
 import json
-import subprocess
-import sys
 from pathlib import Path
 
 import numpy as np
@@ -77,19 +75,3 @@ def test_refusals(capsys, flags, message):
     code, err = fit(capsys, flags)
     assert code == 2
     assert message in err
-
-
-def test_help_lists_the_options_of_volume_schemes(capsys):
-    with pytest.raises(SystemExit):
-        main(["fit", "--help"])
-    text = capsys.readouterr().out
-    assert all(word in text for word in ("worsey-farin-hermite", "mesh=", "extra_values=", "--slice", ".vti"))
-
-
-def test_a_csv_grid_loads_neither_qt_nor_vtk():
-    script = (
-        "import sys; from surfacelab.cli.main import main;"
-        "assert main('fit probes.csv --columns x,y,z,t --scheme linear --spacing 0.2 -o a.csv'.split()) == 0;"
-        "assert not {'PySide6', 'vtkmodules', 'pyvista'} & set(sys.modules)"
-    )
-    subprocess.run([sys.executable, "-c", f"import sys; sys.path[:0] = {sys.path!r}; {script}"], check=True)

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from importlib import metadata
 from xml.etree import ElementTree
 
 import ezdxf
@@ -101,6 +102,22 @@ def test_meshes_for_cad(dome, tmp_path):
     assert "left out" in sl.export(dome, tmp_path / "moved.xml", spacing=2, local_origin=True)[-1]
 
 
+def test_shifted_landxml_keeps_its_unit(dome, tmp_path):
+    sl.export(dome, path := tmp_path / "feet.xml", spacing=5, crs="EPSG:2264", local_origin=True)
+    root = ElementTree.parse(path).getroot()
+    assert root.find("{*}CoordinateSystem") is None
+    assert root.find("{*}Units")[0].get("linearUnit") == "USSurveyFoot"
+
+
+def test_landxml_is_written_from_a_checkout_that_is_not_installed(dome, tmp_path, monkeypatch):
+    def missing(name):
+        raise metadata.PackageNotFoundError(name)
+
+    monkeypatch.setattr(metadata, "version", missing)
+    sl.export(dome, path := tmp_path / "a.xml", spacing=5)
+    assert ElementTree.parse(path).find("{*}Application").get("name") == "SurfaceLab"
+
+
 def test_a_profile_has_its_corners_and_even_stations(dome, tmp_path):
     line = np.array([[-3, -4], [0, 0], [0, 12.5]]) + UTM
     notes = sl.export(dome, path := tmp_path / "profile.csv", profile=line, spacing=2)
@@ -180,6 +197,7 @@ def test_a_figure_is_true_to_its_scales_and_keeps_text_as_typed(dome, tmp_path, 
         ("a.grd", {"spacing": 1000}, "two or more rows"),
         ("a.ply", {"hillshade": True}, "is a grid"),
         ("a.xml", {"crs": "EPSG:4326"}, "metres or feet"),
+        ("a.xml", {"crs": "EPSG:4326", "local_origin": True}, "metres or feet"),
         ("a.csv", {"profile": [(1, 1), (1, 1)]}, "two different points"),
         ("a.csv", {"profile": 3}, "rows of x and y"),
         ("a.csv", {"points": [1, 2, 3]}, "one row of x and y"),

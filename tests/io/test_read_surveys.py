@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from surfacelab.io.read import AmbiguousInput, read_points
+from tests.io.tables import rows
 
 UTM = (5_400_000, 500_000)
 DESCRIPTIONS = [
@@ -34,10 +35,6 @@ def survey(tmp_path):
         return path, table
 
     return write
-
-
-def rows(points):
-    return np.column_stack([points.sites, points.values]).tolist()
 
 
 @pytest.mark.parametrize("name", ["{}", "CP{}"])

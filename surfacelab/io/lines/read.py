@@ -13,6 +13,7 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.progress import stage
 from surfacelab.io.crs import checked_crs, crs_title, is_geographic, same_crs, sidecar_crs, transformed
+from surfacelab.io.files import naming
 from surfacelab.io.geographic import looks_geographic, wrapped_lines
 from surfacelab.io.lines.bln import read_bln
 from surfacelab.io.lines.numbered import read_numbered
@@ -20,10 +21,11 @@ from surfacelab.io.lines.vertices import read_vertices, read_wkt
 from surfacelab.io.points import Points
 from surfacelab.io.sources.features import Features
 from surfacelab.io.sources.opening import VECTORS, open_features
-from surfacelab.io.sources.recognise import recognise, whole_text
+from surfacelab.io.sources.recognise import recognise
+from surfacelab.io.sources.source import Source, first_bytes
+from surfacelab.io.table.decoding import whole_text
 from surfacelab.io.table.formats import is_binary, is_bln, is_numbered, other_format
 from surfacelab.io.table.numbers import HUGE, Nulls
-from surfacelab.io.table.reading import Source, first_bytes, naming
 
 LINE_EXTENSIONS = (".geojson", ".json", ".shp", ".dxf", ".bln", ".brk", ".csv", ".txt", ".xy", ".xyz", ".dat", ".xlsx")
 _REMEDY = "Save the lines as GeoJSON, Shapefile, DXF, BLN or a table of vertices."

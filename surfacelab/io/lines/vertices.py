@@ -10,7 +10,7 @@ from surfacelab.io.sources.features import Features
 from surfacelab.io.sources.geojson import add_geometry
 from surfacelab.io.table.columns import inventory
 from surfacelab.io.table.gather import gather
-from surfacelab.io.table.guess import is_id, named_axes
+from surfacelab.io.table.guess import is_id, numeric_axes
 from surfacelab.io.table.names import Role, bare, folded, role_of
 from surfacelab.io.table.numbers import Kind, Nulls, shown
 from surfacelab.io.table.order import Order, coordinate_order
@@ -45,9 +45,8 @@ def read_vertices(table: Table) -> Features:
     columns, parts, notes = _columns(table)
     (vertices,), rows, names, skips = gather(table, [columns], Nulls(), parts)
     for line, (row, reason) in sorted(skips.rows.items()):
-        if not row.comment and sum(
-            table.styles[c].parse(row.cells[c]) > -np.inf for c in columns if c < len(row.cells)
-        ):
+        coordinates = (table.styles[c].parse(row.cells[c]) for c in columns if c < len(row.cells))
+        if not row.comment and any(number > -np.inf for number in coordinates):  # NaN is not.
             raise InputError(f"{table.unit} {line} is a row {reason}. Correct it, or remove it.")
     starts = np.zeros(max(len(rows) - 1, 0), bool)
     for column in names:
@@ -84,7 +83,7 @@ def _key(name: str) -> str:
 def _columns(table: Table) -> tuple[list[int], list[int], list[str]]:
     """x, y and perhaps the height; the columns that say which line a vertex is in; and notes."""
     layout = table.layout
-    easts, norths = ([c for c in axis if c in layout.numeric] for axis in named_axes(table))
+    easts, norths = numeric_axes(table)
     free = [c for c in layout.numeric if c not in (*easts, *norths)]
     ups = [c for c in free if role_of(layout.names[c]) is Role.UP]
     parts = [c for c in range(layout.width) if c not in (*easts, *norths, *ups) and _names_lines(table, c)]
@@ -99,9 +98,8 @@ def _columns(table: Table) -> tuple[list[int], list[int], list[str]]:
             "the names x, y and, for heights, z."
         )
     x, y, *z = map(table.label, free)
-    notes = [
-        f"Took {x} as x (east){', ' if z else ' and '}{y} as y (north){f' and {z[0]} as the height' if z else ''}."
-    ]
+    roles = [f"{x} as x (east)", f"{y} as y (north)", *(f"{label} as the height" for label in z)]
+    notes = [f"Took {listed(roles, len(roles))}."]
     if coordinate_order(table, *free[:2]) is Order.NORTH_FIRST:
         notes.append(f"Caution: {x} looks like a northing or a latitude. If it is one, name the columns y and x.")
     return free, parts, notes

@@ -20,7 +20,7 @@ from surfacelab.engine.progress import advance
 from surfacelab.io.crs import sidecar_crs
 from surfacelab.io.sources.features import Features
 from surfacelab.io.sources.geojson import closed
-from surfacelab.io.sources.recognise import whole_text
+from surfacelab.io.table.decoding import whole_text
 from surfacelab.io.table.table import brief
 
 _ARC_STEP = math.radians(3)

@@ -14,7 +14,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import check_cancel
 from surfacelab.io.crs import WGS84, named_crs, sidecar_crs
 from surfacelab.io.sources.features import Features
-from surfacelab.io.sources.recognise import whole_text
+from surfacelab.io.table.decoding import whole_text
 from surfacelab.io.table.table import brief
 
 _NAMES = "Feature FeatureCollection GeometryCollection Point MultiPoint LineString MultiLineString Polygon MultiPolygon"

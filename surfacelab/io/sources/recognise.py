@@ -4,11 +4,10 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import Enum
-from pathlib import Path
 
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.progress import Cancelled
-from surfacelab.io.table.decoding import choose_encoding, open_text, without_padding
+from surfacelab.io.files import is_damage
+from surfacelab.io.table.decoding import choose_encoding
 from surfacelab.io.table.table import brief
 
 
@@ -58,22 +57,12 @@ def recognise(head: bytes) -> Format | None:
     return next((format for start, format in _OPENINGS if re.match(start, opening, re.IGNORECASE | re.DOTALL)), None)
 
 
-def whole_text(path: Path) -> str:
-    with path.open("rb") as raw:
-        encoding = choose_encoding(raw.read(2**20), None)[0]
-    with open_text(path, encoding) as file:
-        return without_padding(file.read())
-
-
 @contextmanager
 def damage_refused(format: Format) -> Iterator[None]:
-    """Libraries meet a broken file with errors of any kind."""
     try:
         yield
     except BaseException as error:
-        # A panic in Rust code is no Exception, and its class cannot be imported.
-        damage = isinstance(error, Exception) or type(error).__name__ == "PanicException"
-        if not damage or isinstance(error, InputError | Cancelled | ImportError | PermissionError):
+        if not is_damage(error) or isinstance(error, ImportError | PermissionError):
             raise
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error) or type(error).__name__
         raise InputError(

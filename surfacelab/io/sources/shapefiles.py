@@ -13,6 +13,7 @@ import shapefile
 
 from surfacelab.engine.progress import check_cancel
 from surfacelab.io.crs import sidecar_crs
+from surfacelab.io.files import beside
 from surfacelab.io.sources.features import Features
 from surfacelab.io.sources.geojson import closed
 
@@ -25,7 +26,7 @@ def read_shapefile(path: Path) -> Features:
     found = Features()
     found.crs, found.notes = sidecar_crs(path)
     if path.suffix.lower() == ".shx":  # The index has the same signature.
-        path = _beside(path, ".shp") or path
+        path = beside(path, ".shp") or path
     with ExitStack() as files:
         # Open files, because pyshp reads more into a name than a path: an archive's member, or an address.
         shapes = files.enter_context(path.open("rb"))
@@ -33,7 +34,7 @@ def read_shapefile(path: Path) -> Features:
             raise ValueError("it is shorter than its header says")
         shapes.seek(0)
         parts = {
-            end: files.enter_context(part.open("rb")) for end in ("shx", "dbf") if (part := _beside(path, f".{end}"))
+            end: files.enter_context(part.open("rb")) for end in ("shx", "dbf") if (part := beside(path, f".{end}"))
         }
         reader = shapefile.Reader(shp=shapes, **parts, encoding=_encoding(path), encodingErrors="replace")
         if "dbf" not in parts:
@@ -58,19 +59,15 @@ def read_shapefile(path: Path) -> Features:
     return found
 
 
-def _beside(path: Path, end: str) -> Path | None:
-    return next((other for case in (end, end.upper()) if (other := path.with_suffix(case)).is_file()), None)
-
-
 def _encoding(path: Path) -> str:
     """The .cpg file names it. Without one, text that is not UTF-8 is Western."""
-    if cpg := _beside(path, ".cpg"):
+    if cpg := beside(path, ".cpg"):
         name = cpg.read_bytes()[:40].decode("ascii", "ignore").strip()
         try:
             return codecs.lookup(re.sub(r"^(ANSI )?(?=\d{3,4}$)", "cp", name)).name
         except (LookupError, ValueError):
             pass
-    if dbf := _beside(path, ".dbf"):
+    if dbf := beside(path, ".dbf"):
         with dbf.open("rb") as file:
             file.seek(int.from_bytes(file.read(10)[8:], "little"))
             try:

@@ -10,8 +10,8 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import advance
 from surfacelab.io.sources.grid import Grid
-from surfacelab.io.sources.recognise import whole_text
 from surfacelab.io.table import limits
+from surfacelab.io.table.decoding import whole_text
 from surfacelab.io.table.numbers import HUGE, Kind, is_marker, kind_of, readings
 from surfacelab.io.table.table import brief
 

@@ -11,8 +11,8 @@ from vtkmodules.vtkIOLegacy import vtkDataSetReader
 from surfacelab.engine.errors import InputError, listed
 from surfacelab.io.points import as_texts
 from surfacelab.io.sources.fields import Fields
-from surfacelab.io.sources.recognise import whole_text
 from surfacelab.io.table import limits
+from surfacelab.io.table.decoding import whole_text
 from surfacelab.io.table.table import brief
 
 _SINGLE = ("PolyData", "UnstructuredGrid", "StructuredGrid", "RectilinearGrid", "ImageData")

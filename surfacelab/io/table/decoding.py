@@ -51,6 +51,13 @@ def open_text(path: Path, encoding: str) -> TextIO:
     return path.open(encoding=encoding, errors=_STRAY_BYTES if encoding == "utf-8" else "replace")
 
 
+def whole_text(path: Path) -> str:
+    with path.open("rb") as raw:
+        encoding = choose_encoding(raw.read(2**20), None)[0]
+    with open_text(path, encoding) as file:
+        return without_padding(file.read())
+
+
 def without_padding(text: str) -> str:
     """Drop byte-order marks, which joined files also have in the middle, NUL padding and DOS's end-of-file mark."""
     return text.replace("\ufeff", "").replace("\0", " ").replace("\x1a", " ")

@@ -109,12 +109,18 @@ def _candidates(table: Table) -> list[int]:
 
 def named_axes(table: Table) -> tuple[list[int], list[int]]:
     """The columns whose names say east, and those whose names say north."""
+    if table.record:  # The geometry comes first, whatever the attributes are called.
+        return [0], [1]
     names = table.layout.names
     every = [[c for c, name in enumerate(names) if role_of(name) is role] for role in (Role.EAST, Role.NORTH)]
     spelled = [[column for column in axis if not is_initial(names[column])] for axis in every]
-    if table.record:  # The geometry comes first, whatever the attributes are called.
-        return [0], [1]
     easts, norths = spelled if all(spelled) or not all(every) else every
+    return easts, norths
+
+
+def numeric_axes(table: Table) -> tuple[list[int], list[int]]:
+    """Those of `named_axes` that hold numbers."""
+    easts, norths = ([column for column in axis if column in table.layout.numeric] for axis in named_axes(table))
     return easts, norths
 
 
@@ -218,15 +224,11 @@ def _ask(table: Table, cause: str, likely: Sequence[int], alternative: str = "")
     if len(likely) < 3:
         texts = [column for column, kind in enumerate(table.layout.kinds) if kind is Kind.TEXT]
         words = [shown(cell) for column in texts[-1:] for cell in table.sample[column] if kind_of(cell) is Kind.TEXT]
-        example = ""
-        if words:
-            cell = words[0]
-            example = f" ({table.label(texts[-1])} holds text such as {cell[:40]!r})"
+        example = f" ({table.label(texts[-1])} holds text such as {words[0][:40]!r})" if words else ""
+        hint = f" Or is this a list of vertices? {LOAD_AS_LINES}" if len(likely) == 2 and not words else ""
         return InputError(
             f"only {len(likely)} columns hold numbers from {table.unit} {table.layout.start} on{example}, but a point "
-            f"needs x, y and a value. {inventory(table)} Add the missing column, or make its cells plain numbers."
-            + f" Or is this a list of vertices? {LOAD_AS_LINES}"
-            * (len(likely) == 2 and not words)
+            f"needs x, y and a value. {inventory(table)} Add the missing column, or make its cells plain numbers.{hint}"
         )
     advice = f"Choose the columns for x, y and the value, for example {_flag(table, likely[:3])}{alternative}."
     error = ColumnChoice(f"{cause}. {inventory(table)} {advice}", "columns", cause)

@@ -159,20 +159,13 @@ class _Finder:
 
     def _header(self, first: int) -> tuple[int | None, list[str]]:
         """The row that names the columns best, among titles, group names and units."""
-        found = [
-            (
-                has_axes(names),
-                not self.rows[index].comment,
-                not all(map(is_unit, names)),
-                _variety(names),
-                index,
-                names,
-            )
-            for index in range(max(first - _HEADER_REACH, 0), first)
-            if (names := self._names(index))
-        ]
+        found = []
+        for index in range(max(first - _HEADER_REACH, 0), first):
+            if names := self._names(index):
+                merit = has_axes(names), not self.rows[index].comment, not all(map(is_unit, names)), _variety(names)
+                found.append((merit, index, names))
         if found:
-            return max(found)[-2:]
+            return max(found)[1:]  # Of equals, the nearest to the data.
         # Details above the header, such as an origin, can pass for data.
         for index in range(first + 1, min(first + _HEADER_REACH, self.body[-1])):
             if not self.rows[index].comment and has_axes(names := self._names(index)):

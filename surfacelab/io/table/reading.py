@@ -1,13 +1,7 @@
-"""The two steps from a file to points: look at the table, then read its chosen columns."""
+"""From a table to points: reading the chosen columns, with notes on all that was guessed or skipped."""
 
-import os
-import re
-import stat
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,27 +9,16 @@ from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.progress import stage
 from surfacelab.io.crs import sidecar_crs
+from surfacelab.io.files import naming
 from surfacelab.io.geographic import geographic_notes
 from surfacelab.io.points import Points
-from surfacelab.io.sources.fields import Fields, fields_table
-from surfacelab.io.sources.las import Classes, Lidar
-from surfacelab.io.sources.opening import open_fields
-from surfacelab.io.sources.recognise import Format, damage_refused, recognise
-from surfacelab.io.table import limits
 from surfacelab.io.table.columns import Column, check_distinct, resolve
-from surfacelab.io.table.decoding import choose_encoding, without_padding
-from surfacelab.io.table.formats import is_binary, refuse_binary_formats
 from surfacelab.io.table.gather import gather
 from surfacelab.io.table.guess import guess_columns, guess_gradients, guess_texts
 from surfacelab.io.table.numbers import Nulls, is_marker, readings
 from surfacelab.io.table.skips import Skips, places
 from surfacelab.io.table.table import Table
-from surfacelab.io.table.text import HEAD_SIZE, open_text_table
 
-if TYPE_CHECKING:
-    from surfacelab.io.table.workbook import Workbook
-
-_DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 _USUAL_NULLS = (
     *(-99, -99.9, -99.99, -999, -999.25, -999.9, -999.99, -9999, -9999.9, -9999.99, -32767, -32768, -99999, -999999),
     *(-9999999, -1e21, 999.9, 9999, 9999.9, 99999, 999999, 1e20, 1e21),
@@ -46,77 +29,6 @@ _USUAL_NULLS = (
 class Reading:
     points: Points
     skips: Skips
-
-
-class Source:
-    """A file of acceptable size that holds text, a workbook, or points in a format of their own."""
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-        self._workbook: Workbook | None = None
-        self._lidar = Lidar(path)
-        self._fields: Fields | None = None
-        stage("Opening the file")
-        with naming(path):
-            self._head = first_bytes(path)
-            self.format = recognise(self._head)
-            refuse_binary_formats(self._head)
-            if self._head.startswith(b"PK\x03\x04"):
-                from surfacelab.io.table import workbook  # Text files need not wait for calamine to load.
-
-                self._workbook = workbook.Workbook(path)
-
-    @property
-    def sheets(self) -> list[str]:
-        """Empty for a text file."""
-        return self._workbook.sheets if self._workbook else []
-
-    @property
-    def classes(self) -> dict[int, int]:
-        """The number of points in each lidar class, once a `table` has been asked for."""
-        return self._lidar.counts
-
-    def first_lines(self, count: int) -> list[str]:
-        """For showing a text file in which no table was found. Empty for a workbook or a binary file."""
-        if self._workbook is not None or self.format is not None:
-            return []
-        text = self._head.decode(choose_encoding(self._head, None)[0], "replace")
-        return [] if is_binary(text) else re.split(r"\r\n?|\n", without_padding(text).rstrip(), maxsplit=count)[:count]
-
-    def table(
-        self,
-        nulls: Nulls,
-        sheet: str | int | None = None,
-        encoding: str | None = None,
-        separator: str | None = None,
-        decimal: str | None = None,
-        classes: Classes | None = None,
-    ) -> Table:
-        with naming(self.path):
-            if classes is not None and self.format is not Format.LAS:
-                raise InputError("this is no LAS or LAZ file, so it has no classes. Leave them out.")
-            if self.format is not None:
-                if (sheet, encoding, separator, decimal) != (None,) * 4:
-                    choices = "sheet, encoding, separator or decimal mark"
-                    raise InputError(f"this is {self.format.title}, which has no {choices} to set. Leave them out.")
-                return fields_table(self.path, self._own_fields(self.format, classes))
-            if decimal is not None and (decimal := _DECIMALS.get(str(decimal).lower())) is None:
-                raise InputError('the decimal mark is "." or ",".')
-            if self._workbook is None:
-                if sheet is not None:
-                    raise InputError("this is a text file, which has no sheets. Leave out the sheet.")
-                return open_text_table(self.path, self._head, encoding, separator, decimal, nulls.words)
-            if encoding is not None or separator is not None:
-                raise InputError("this is a workbook, which has no encoding or separator to set. Leave them out.")
-            return self._workbook.table(sheet, decimal, nulls.words)
-
-    def _own_fields(self, format: Format, classes: Classes | None) -> Fields:
-        stage(f"Reading the {format.value}")
-        if format is Format.LAS:
-            with damage_refused(format):
-                return self._lidar.fields(classes)
-        self._fields = self._fields or open_fields(self.path, self._head, format)
-        return self._fields
 
 
 def read_table(
@@ -164,38 +76,6 @@ def read_table(
         )
         notes += geographic_notes(points)
         return Reading(points, skips)
-
-
-@contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before each refusal, and turn the system's errors into refusals."""
-    try:
-        yield
-    except InputError as error:
-        error.args = (f"{path.name or path}: {error}",)
-        raise
-    except (FileNotFoundError, NotADirectoryError):
-        raise InputError(f"{path}: there is no such file. Check the name and the folder.") from None
-    except OSError as error:
-        remedy = "Check that you may read it, and that no other program has locked it."
-        raise InputError(f"{path}: the file cannot be read ({error.strerror or error}). {remedy}") from None
-    except UnicodeError as error:
-        raise InputError(f"{path.name}: the text cannot be decoded ({error}). Set the encoding (--encoding).") from None
-
-
-def first_bytes(path: Path) -> bytes:
-    if "\0" in os.fspath(path):
-        raise FileNotFoundError
-    status = path.stat()
-    if stat.S_ISDIR(status.st_mode):
-        raise InputError("this is a folder. Choose a file of points inside it.")
-    if not stat.S_ISREG(status.st_mode):
-        raise InputError("this is a pipe or a device. Save the points to a file and open that.")
-    if path.suffix.lower() in (".dbf", ".prj", ".cpg") and (shapes := path.with_suffix(".shp")).is_file():
-        raise InputError(f"this is one part of a shapefile. Open {shapes.name} instead.")
-    limits.check_bytes(status.st_size, "the file has")
-    with path.open("rb") as file:
-        return file.read(HEAD_SIZE)
 
 
 def _preamble(table: Table) -> list[str]:

@@ -12,8 +12,9 @@ from typing import IO, Any
 from python_calamine import CalamineSheet, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from surfacelab.engine.errors import InputError, listed
-from surfacelab.engine.progress import Cancelled, advance
+from surfacelab.engine.progress import advance
 from surfacelab.io.archive import INDEX
+from surfacelab.io.files import is_damage
 from surfacelab.io.table import limits
 from surfacelab.io.table.formats import not_a_table
 from surfacelab.io.table.layout import find_layout
@@ -136,9 +137,7 @@ def _damage_refused() -> Iterator[None]:
     try:
         yield
     except BaseException as error:
-        # A panic in calamine's Rust code is no Exception, and its class cannot be imported.
-        damage = isinstance(error, Exception) or type(error).__name__ == "PanicException"
-        if not damage or isinstance(error, InputError | Cancelled):
+        if not is_damage(error):
             raise
         raise InputError(
             f"the workbook is damaged ({brief(str(error), 80)}). Open it in a spreadsheet program and save it again."

@@ -1,0 +1,116 @@
+"""From the flags to a fit: reading the points, and the files and columns that the options name."""
+
+from argparse import Namespace
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surfacelab.cli.output import check_not_input, named_inputs
+from surfacelab.cli.progress import Say, tell
+from surfacelab.cli.reading import read_file
+from surfacelab.cli.settings import LINES, check_early, named_file, parse_options
+from surfacelab.engine.analysis.compare import Contest
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.fitting import AUTO, Fitted
+from surfacelab.engine.kinds import split_list
+from surfacelab.engine.schemes.registry import default_scheme
+from surfacelab.io.points import Points
+from surfacelab.io.read import read_points
+from surfacelab.model.lines import lines_for
+from surfacelab.model.recipe import fit_points, resolved
+
+
+def fitted(
+    arguments: Namespace,
+    say: Say,
+    file: Path | None = None,
+    *,
+    check: Callable[[int], None] = lambda dim: None,
+    output: Path | None = None,
+) -> tuple[Points, Fitted]:
+    """Read and fit as the flags say. `check` may refuse a dimension, and `output` must be none of the inputs."""
+
+    def planned(dim: int) -> tuple[str, dict[str, Any]]:
+        check(dim)
+        scheme = default_scheme(dim) if arguments.scheme is None else arguments.scheme
+        return scheme, parse_options(arguments.set, scheme, dim)
+
+    check_early(arguments, planned)
+    points = read_file(arguments, file or arguments.file)
+    with naming_file_of(points):
+        scheme, typed = planned(points.sites.shape[1])
+    options = with_files(typed, arguments, points)
+    if output is not None:
+        sources = [points.path, *(bound.path for bound in options.get("bounds") or () if isinstance(bound, Points))]
+        check_not_input(output, [*sources, *filter(None, map(named_file, typed.values())), *named_inputs(arguments)])
+    tell(file_notes(points, options), say)
+    if scheme == AUTO:
+        with naming_file_of(points):
+            contest = contest_of(points, options)
+        surface = contest.adopt(partial(fit_points, points))
+    else:
+        surface = fit_points(points, scheme, options)
+    tell(surface.notes, say)
+    return points, surface
+
+
+def contest_of(points: Points, options: dict[str, Any], **how: Any) -> Contest:
+    return Contest(points.sites, points.values, options, lines=points.lines, resolve=partial(resolved, points), **how)
+
+
+@contextmanager
+def naming_file_of(points: Points) -> Iterator[None]:
+    """Put the file's name before each refusal that lacks it."""
+    try:
+        yield
+    except InputError as error:
+        prefix = f"{points.path.name}: "
+        raise InputError(prefix + str(error).removeprefix(prefix)) from None
+
+
+def with_files(options: dict[str, Any], arguments: Namespace, points: Points) -> dict[str, Any]:
+    """With `Points` for each column or file that an option names."""
+    options = dict(options)
+    if isinstance(options.get("bounds"), tuple):
+        options["bounds"] = tuple(_read_bound(bound, arguments, points) for bound in options["bounds"])
+    if isinstance(weights := options.get("weights"), str):
+        options["weights"] = _read_column(weights.removeprefix("column:"), arguments, points)
+    if path := named_file(options.get("extra_values")):
+        options["extra_values"] = _read_extra_values(path, arguments)
+    for name in LINES:
+        if path := named_file(options.get(name)):
+            options[name] = lines_for(path, name, points, options.get("crs"))
+    return options
+
+
+def file_notes(points: Points, options: dict[str, Any]) -> list[str]:
+    return [*points.notes, *(note for name in LINES for note in getattr(options.get(name), "notes", ()))]
+
+
+def _read_extra_values(path: Path, arguments: Namespace) -> Floats:
+    """(k, 4). The file is laid out as `--extra-points` writes it, whatever the layout of the data's file."""
+    measured = read_points(path, (0, 1, 2, 3), gradients=(), nulls=arguments.null)
+    return np.column_stack([measured.sites, measured.values])
+
+
+def _read_column(name: str, arguments: Namespace, points: Points) -> Points:
+    """The same sites with another column's values."""
+    sites = points.names if arguments.columns is None else split_list(arguments.columns)
+    return read_file(arguments, arguments.file, [*sites[: points.sites.shape[1]], name])
+
+
+def _read_bound(bound: Any, arguments: Namespace, points: Points) -> Any:
+    """The points that "column:NAME" or "file:PATH" stands for."""
+    if not isinstance(bound, str):
+        return bound
+    kind, _, name = bound.partition(":")
+    if kind == "file":
+        return read_file(arguments, Path(name))
+    if kind == "column":
+        return _read_column(name, arguments, points)
+    raise InputError(f"A bound must be a number, none, column:NAME or file:PATH, not '{bound}'.")

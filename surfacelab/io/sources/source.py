@@ -1,0 +1,112 @@
+"""The first step from a file to points: whatever its format, present it as a table."""
+
+import os
+import re
+import stat
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.progress import stage
+from surfacelab.io.files import naming
+from surfacelab.io.sources.fields import Fields, fields_table
+from surfacelab.io.sources.las import Classes, Lidar
+from surfacelab.io.sources.opening import open_fields
+from surfacelab.io.sources.recognise import Format, damage_refused, recognise
+from surfacelab.io.table import limits
+from surfacelab.io.table.decoding import choose_encoding, without_padding
+from surfacelab.io.table.formats import is_binary, refuse_binary_formats
+from surfacelab.io.table.numbers import Nulls
+from surfacelab.io.table.table import Table
+from surfacelab.io.table.text import HEAD_SIZE, open_text_table
+
+if TYPE_CHECKING:
+    from surfacelab.io.table.workbook import Workbook
+
+_DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
+
+
+class Source:
+    """A file of acceptable size that holds text, a workbook, or points in a format of their own."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._workbook: Workbook | None = None
+        self._lidar = Lidar(path)
+        self._fields: Fields | None = None
+        stage("Opening the file")
+        with naming(path):
+            self._head = first_bytes(path)
+            self.format = recognise(self._head)
+            refuse_binary_formats(self._head)
+            if self._head.startswith(b"PK\x03\x04"):
+                from surfacelab.io.table import workbook  # Text files need not wait for calamine to load.
+
+                self._workbook = workbook.Workbook(path)
+
+    @property
+    def sheets(self) -> list[str]:
+        """Empty for a text file."""
+        return self._workbook.sheets if self._workbook else []
+
+    @property
+    def classes(self) -> dict[int, int]:
+        """The number of points in each lidar class, once a `table` has been asked for."""
+        return self._lidar.counts
+
+    def first_lines(self, count: int) -> list[str]:
+        """For showing a text file in which no table was found. Empty for a workbook or a binary file."""
+        if self._workbook is not None or self.format is not None:
+            return []
+        text = self._head.decode(choose_encoding(self._head, None)[0], "replace")
+        return [] if is_binary(text) else re.split(r"\r\n?|\n", without_padding(text).rstrip(), maxsplit=count)[:count]
+
+    def table(
+        self,
+        nulls: Nulls,
+        sheet: str | int | None = None,
+        encoding: str | None = None,
+        separator: str | None = None,
+        decimal: str | None = None,
+        classes: Classes | None = None,
+    ) -> Table:
+        with naming(self.path):
+            if classes is not None and self.format is not Format.LAS:
+                raise InputError("this is no LAS or LAZ file, so it has no classes. Leave them out.")
+            if self.format is not None:
+                if (sheet, encoding, separator, decimal) != (None,) * 4:
+                    choices = "sheet, encoding, separator or decimal mark"
+                    raise InputError(f"this is {self.format.title}, which has no {choices} to set. Leave them out.")
+                return fields_table(self.path, self._own_fields(self.format, classes))
+            if decimal is not None and (decimal := _DECIMALS.get(str(decimal).lower())) is None:
+                raise InputError('the decimal mark is "." or ",".')
+            if self._workbook is None:
+                if sheet is not None:
+                    raise InputError("this is a text file, which has no sheets. Leave out the sheet.")
+                return open_text_table(self.path, self._head, encoding, separator, decimal, nulls.words)
+            if encoding is not None or separator is not None:
+                raise InputError("this is a workbook, which has no encoding or separator to set. Leave them out.")
+            return self._workbook.table(sheet, decimal, nulls.words)
+
+    def _own_fields(self, format: Format, classes: Classes | None) -> Fields:
+        stage(f"Reading the {format.value}")
+        if format is Format.LAS:
+            with damage_refused(format):
+                return self._lidar.fields(classes)
+        self._fields = self._fields or open_fields(self.path, self._head, format)
+        return self._fields
+
+
+def first_bytes(path: Path) -> bytes:
+    if "\0" in os.fspath(path):
+        raise FileNotFoundError
+    status = path.stat()
+    if stat.S_ISDIR(status.st_mode):
+        raise InputError("this is a folder. Choose a file of points inside it.")
+    if not stat.S_ISREG(status.st_mode):
+        raise InputError("this is a pipe or a device. Save the points to a file and open that.")
+    if path.suffix.lower() in (".dbf", ".prj", ".cpg") and (shapes := path.with_suffix(".shp")).is_file():
+        raise InputError(f"this is one part of a shapefile. Open {shapes.name} instead.")
+    limits.check_bytes(status.st_size, "the file has")
+    with path.open("rb") as file:
+        return file.read(HEAD_SIZE)
