@@ -8,8 +8,8 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
-from surfacelab.gui import files
 from surfacelab.gui.autosave import Autosave, abandoned
+from surfacelab.gui.dialogs import files
 from surfacelab.gui.places import settings
 from surfacelab.gui.view_state import capture, restore
 from surfacelab.gui.workspace import Workspace

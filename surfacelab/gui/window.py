@@ -77,8 +77,8 @@ class MainWindow(QMainWindow):
     def furnish(self) -> None:
         """Add the document, and all that shows it."""
         from surfacelab.gui.banner import Banner
-        from surfacelab.gui.dialogs import Dialogs
-        from surfacelab.gui.menus import Menus
+        from surfacelab.gui.dialogs.commands import Dialogs
+        from surfacelab.gui.menus.bar import Menus
         from surfacelab.gui.projects import Projects
         from surfacelab.gui.workspace import Workspace
         from surfacelab.model.document import Document

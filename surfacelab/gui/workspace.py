@@ -9,12 +9,9 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QTabW
 from surfacelab.engine.arrays import Floats
 from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.opengl import has_opengl
-from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.panels.colouring import ColouringPanel
 from surfacelab.gui.panels.compare import ComparePanel
-from surfacelab.gui.panels.convergence import ConvergencePanel
 from surfacelab.gui.panels.equation import EquationPanel
-from surfacelab.gui.panels.equation_study import EquationStudySettings
 from surfacelab.gui.panels.fits import FitsPanel
 from surfacelab.gui.panels.layers import LayersPanel
 from surfacelab.gui.panels.partition import PartitionPanel
@@ -25,11 +22,14 @@ from surfacelab.gui.panels.suspects import SuspectsPanel
 from surfacelab.gui.panels.table import Table
 from surfacelab.gui.panels.volume import VolumePanel
 from surfacelab.gui.products.bench import Products
+from surfacelab.gui.study.equation_settings import EquationStudySettings
+from surfacelab.gui.study.panel import ConvergencePanel
 from surfacelab.gui.views.colour_bar import ColourBar
 from surfacelab.gui.views.interior import Interior
 from surfacelab.gui.views.map import MapView
 from surfacelab.gui.views.map_tools import MapTools
 from surfacelab.gui.views.outlines import Outlines
+from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.views.pair import Pair
 from surfacelab.gui.views.sketch import Sketch
 from surfacelab.gui.views.space import SpaceView

@@ -29,7 +29,7 @@ def show(qtbot):
 @pytest.fixture
 def panel(show):
     from surfacelab.gui.courier import Courier
-    from surfacelab.gui.panels.convergence import ConvergencePanel
+    from surfacelab.gui.study.panel import ConvergencePanel
 
     owner = QObject()
     panel = show(ConvergencePanel(Courier(owner).post))
@@ -66,7 +66,7 @@ def test_the_picker_sends_only_valid_choices(show):
 
 
 def test_the_dialog_refuses_in_place_and_gives_a_recipe(show):
-    from surfacelab.gui.generate_dialog import GenerateDialog
+    from surfacelab.gui.dialogs.generate import GenerateDialog
 
     dialog = show(GenerateDialog(None))
     choose(dialog.function.combo, "Ramp and bump")
@@ -83,7 +83,7 @@ def test_the_dialog_refuses_in_place_and_gives_a_recipe(show):
 
 
 def test_the_dialog_makes_a_volume_and_goes_back(show):
-    from surfacelab.gui.generate_dialog import GenerateDialog
+    from surfacelab.gui.dialogs.generate import GenerateDialog
 
     dialog = show(GenerateDialog(None))
     choose(dialog.dim, "Volume")
@@ -133,7 +133,7 @@ def test_a_typed_study_is_tabled_plotted_and_exported(qtbot, panel, tmp_path, mo
     np.testing.assert_allclose(10 ** np.array(curve.getData()), [[1 / 8, 1 / 16], errors], 0.01)
 
     path = tmp_path / "absent" / "study.csv"
-    monkeypatch.setattr("surfacelab.gui.panels.convergence.ask_for_destination", lambda *_: path)
+    monkeypatch.setattr("surfacelab.gui.study.panel.ask_for_destination", lambda *_: path)
     click(panel.export_button)
     assert "does not exist" in panel.message.full_text
     path.parent.mkdir()

@@ -8,7 +8,7 @@ from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
-from surfacelab.gui.generate_dialog import GenerateDialog
+from surfacelab.gui.dialogs.generate import GenerateDialog
 from surfacelab.model.sheet import EXCLUDED
 from tests.gui.driving import (
     LEFT,

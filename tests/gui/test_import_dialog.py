@@ -10,7 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
 from surfacelab.engine.progress import advance
-from surfacelab.gui.import_dialog import ImportDialog
+from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.io.read import read_points
 from surfacelab.model import importing
 from surfacelab.model.roles import SLOPE_X, SLOPE_Y, SLOPE_Z, VALUE, X, Z

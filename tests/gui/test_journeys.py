@@ -14,9 +14,9 @@ from PySide6.QtWidgets import QFileDialog
 import surfacelab as sl
 from surfacelab.engine.analysis import compare
 from surfacelab.engine.analysis.functions import franke
-from surfacelab.gui.export_dialog import ExportDialog
-from surfacelab.gui.import_dialog import ImportDialog
-from surfacelab.gui.volume_export import VolumeExportDialog
+from surfacelab.gui.dialogs.export import ExportDialog
+from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
+from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.model.samples import SAMPLES
 from tests.gui.driving import (
     LEFT,

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFileDialog
 from rasterio.crs import CRS
 
-from surfacelab.gui.import_dialog import ImportDialog
+from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.panels.colouring import ColouringPanel
 from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.gui.panels.table import Table

@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
-from surfacelab.gui.export_dialog import ExportDialog
+from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.gui.view_state import capture
 from tests.gui.driving import LEFT, changed, choose, click, enter, load, on_map, open_tab, pixels, settle, shown_at
 

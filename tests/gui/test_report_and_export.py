@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
-from surfacelab.gui.export_dialog import ExportDialog
+from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.model import live, scene
 from surfacelab.model.samples import SAMPLES
 from tests.gui.driving import choose, click, coloured, enter, load, pixels, settle, write_points

@@ -8,8 +8,8 @@ from PySide6.QtTest import QTest
 
 import surfacelab as sl
 from surfacelab.engine.solid.mesh import freudenthal
+from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
 from surfacelab.gui.view_state import capture
-from surfacelab.gui.volume_export import VolumeExportDialog
 from surfacelab.model.heat import KINDS
 from surfacelab.model.samples import SAMPLES
 from tests.gui.driving import (

@@ -7,7 +7,7 @@ from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 
 from surfacelab.engine.progress import advance, stage
-from surfacelab.gui.export_dialog import ExportDialog
+from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.model import live
 from surfacelab.model.samples import SAMPLES
 from tests.gui.driving import (

@@ -7,9 +7,9 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
 from surfacelab.gui.courier import Courier
-from surfacelab.gui.files import ask_for_grid, ask_for_table
+from surfacelab.gui.dialogs.files import ask_for_grid, ask_for_table
+from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.function_picker import FunctionPicker
-from surfacelab.gui.import_dialog import ImportDialog
 from surfacelab.gui.widgets import Combo, Section, label, tip
 from surfacelab.io.read import read_grid
 from surfacelab.model.document import Document

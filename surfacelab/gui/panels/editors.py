@@ -8,8 +8,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
 
 from surfacelab.engine import options
-from surfacelab.gui.files import ask_for_table
-from surfacelab.gui.import_dialog import ImportDialog
+from surfacelab.gui.dialogs.files import ask_for_table
+from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.numbers import typed_number
 from surfacelab.gui.widgets import Combo, caption, drop_down, form, label, tip
 from surfacelab.io.points import Points

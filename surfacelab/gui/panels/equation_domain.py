@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QWidget
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.pde.domain import DEFAULT_CELLS, MOST_CELLS, MOST_GRADING, SHAPES, shape_of
-from surfacelab.gui.files import ask_for_lines
+from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.numbers import typed_number
 from surfacelab.gui.panels.entries import EntrySection, typed_numbers
 from surfacelab.gui.widgets import Combo

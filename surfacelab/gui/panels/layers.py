@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QToo
 from surfacelab.engine.analysis.contours import round_interval
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
-from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.panels.editors import NumberField
+from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.widgets import Combo, Section, form, label, tip
 from surfacelab.model.document import Document
 

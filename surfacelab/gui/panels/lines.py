@@ -10,7 +10,7 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.options import Options
 from surfacelab.gui.courier import Courier
-from surfacelab.gui.files import ask_for_lines
+from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.widgets import caption, drop_down, form, label, tip
 from surfacelab.model import lines
 from surfacelab.model.document import Document

@@ -7,7 +7,7 @@ import pyqtgraph as pg
 from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from surfacelab.gui.appearance import Appearance
-from surfacelab.gui.products.contents import CONTENTS
+from surfacelab.gui.dialogs.export_contents import CONTENTS
 from surfacelab.gui.products.contours import ContourLayer
 from surfacelab.gui.products.mark import Draw
 from surfacelab.gui.products.measure import MeasurePanel

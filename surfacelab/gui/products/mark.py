@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
-from surfacelab.gui import files
+from surfacelab.gui.dialogs import files
 from surfacelab.gui.widgets import tip
 from surfacelab.io.lines import read_lines
 from surfacelab.io.placing import placed_lines

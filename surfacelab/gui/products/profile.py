@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from surfacelab.engine.analysis.profile import Stations, checked_lines, stations
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.fitting import Fitted
-from surfacelab.gui import files
+from surfacelab.gui.dialogs import files
 from surfacelab.gui.panels.editors import NumberField
 from surfacelab.gui.products.mark import Draw, Mark
 from surfacelab.gui.theme import colour

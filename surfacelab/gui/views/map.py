@@ -20,9 +20,9 @@ from surfacelab.gui.appearance import (
     fitting_exaggeration,
 )
 from surfacelab.gui.numbers import ticks, to_step
-from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.theme import colour
 from surfacelab.gui.views.dots import Dots
+from surfacelab.gui.views.overlays import Overlays
 from surfacelab.model.document import Document
 from surfacelab.model.heat import Heat
 from surfacelab.model.jobs import Post, Worker

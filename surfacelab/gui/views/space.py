@@ -14,9 +14,9 @@ from pyvistaqt import QtInteractor
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.appearance import EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, SELECTED_COLOUR, Appearance
-from surfacelab.gui.overlays import Overlays
 from surfacelab.gui.theme import colour
 from surfacelab.gui.views.axes import AxisLabels, floor_lines
+from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.widgets import label
 from surfacelab.model.beside import Beside
 from surfacelab.model.document import Document

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit
 from surfacelab.engine.analysis.contours import checked_interval, contour_levels, round_interval
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.gui.appearance import Appearance
+from surfacelab.gui.dialogs.export_sites import SitesPicker
 from surfacelab.gui.panels.editors import NumberField
-from surfacelab.gui.products.sites import SitesPicker
 from surfacelab.gui.widgets import tip
 from surfacelab.io.formats import FORMATS
 from surfacelab.io.products import CONTOUR_FORMATS, FIGURE_FORMATS, POINTS

@@ -11,8 +11,8 @@ from surfacelab.engine.analysis.tessellation import plan_mesh
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.appearance import Appearance
+from surfacelab.gui.dialogs.export_contents import CONTENTS, ContentFields
 from surfacelab.gui.panels.editors import NumberField
-from surfacelab.gui.products.contents import CONTENTS, ContentFields
 from surfacelab.gui.widgets import Combo, dialog_buttons, form, label, tip
 from surfacelab.io.export import EXACT, Format, must_shift
 from surfacelab.io.formats import SURFER

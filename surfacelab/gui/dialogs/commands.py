@@ -9,12 +9,12 @@ from PySide6.QtWidgets import QMessageBox, QWidget
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
-from surfacelab.gui import files
-from surfacelab.gui.export_dialog import ExportDialog, Resolution
-from surfacelab.gui.generate_dialog import GenerateDialog
-from surfacelab.gui.import_dialog import ImportDialog
+from surfacelab.gui.dialogs import files
+from surfacelab.gui.dialogs.export import ExportDialog, Resolution
+from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
+from surfacelab.gui.dialogs.generate import GenerateDialog
+from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.projects import Projects
-from surfacelab.gui.volume_export import VolumeExportDialog
 from surfacelab.gui.workspace import Workspace
 from surfacelab.io.atomic import replacing
 from surfacelab.io.problem import PROBLEM_EXTENSION, write_problem

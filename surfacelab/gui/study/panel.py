@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSplitter,
 from surfacelab.engine.analysis.convergence import ERRORS, Result, Study, run
 from surfacelab.engine.analysis.study_table import StudyTable
 from surfacelab.engine.errors import InputError, counted
-from surfacelab.gui.files import ask_for_destination
-from surfacelab.gui.panels.equation_study import EquationStudySettings
+from surfacelab.gui.dialogs.files import ask_for_destination
 from surfacelab.gui.panels.study_note import Note
-from surfacelab.gui.panels.study_rows import StudyRows
-from surfacelab.gui.panels.study_settings import StudySettings
-from surfacelab.gui.views.study_plot import StudyPlot
+from surfacelab.gui.study.equation_settings import EquationStudySettings
+from surfacelab.gui.study.plot import StudyPlot
+from surfacelab.gui.study.rows import StudyRows
+from surfacelab.gui.study.settings import StudySettings
 from surfacelab.gui.widgets import tip
 from surfacelab.io.study_csv import write_study
 from surfacelab.model.jobs import Post, Worker

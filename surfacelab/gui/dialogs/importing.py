@@ -23,9 +23,9 @@ from PySide6.QtWidgets import (
 
 from surfacelab.engine.errors import counted
 from surfacelab.gui.courier import Courier
-from surfacelab.gui.import_classes import ClassList
-from surfacelab.gui.import_format import FormatForm
-from surfacelab.gui.import_table import PreviewTable
+from surfacelab.gui.dialogs.import_classes import ClassList
+from surfacelab.gui.dialogs.import_format import FormatForm
+from surfacelab.gui.dialogs.import_table import PreviewTable
 from surfacelab.gui.widgets import Combo, Fold, dialog_buttons, form, label, tip
 from surfacelab.io.crs import crs_title
 from surfacelab.io.points import Points

@@ -8,8 +8,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from surfacelab.engine.errors import InputError
-from surfacelab.gui import files
 from surfacelab.gui.courier import Courier
+from surfacelab.gui.dialogs import files
 from surfacelab.gui.widgets import Combo, form, tip
 from surfacelab.io.sites import Sites, guess_sites, table_in
 from surfacelab.io.table.numbers import shown

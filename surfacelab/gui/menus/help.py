@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from surfacelab.desktop import launcher
-from surfacelab.gui.edit_menu import TOOLS
+from surfacelab.gui.menus.edit import TOOLS
 from surfacelab.gui.places import data_folder
 from surfacelab.model.jobs import Post, Worker
 from surfacelab.model.problems import explain

@@ -6,14 +6,14 @@ from functools import partial
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu
 
-from surfacelab.gui.dialogs import Dialogs
-from surfacelab.gui.edit_menu import EditMenu
-from surfacelab.gui.help_menu import HelpMenu
+from surfacelab.gui.dialogs.commands import Dialogs
+from surfacelab.gui.menus.edit import EditMenu
+from surfacelab.gui.menus.help import HelpMenu
+from surfacelab.gui.menus.shortcuts import ShortcutGuard
+from surfacelab.gui.menus.toolbar import Toolbar
 from surfacelab.gui.opengl import has_opengl
 from surfacelab.gui.projects import Projects
-from surfacelab.gui.shortcuts import ShortcutGuard
 from surfacelab.gui.theme import THEMES, chosen_theme
-from surfacelab.gui.toolbar import Toolbar
 from surfacelab.gui.workspace import Workspace
 from surfacelab.model.equations import presets
 from surfacelab.model.jobs import Post

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QFrame, QTableView
 
 from surfacelab.engine.analysis.convergence import ERRORS, QUANTITIES, Study
 from surfacelab.engine.analysis.study_table import Column, StudyTable
+from surfacelab.gui.study.plot import series_colours
 from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
-from surfacelab.gui.views.study_plot import series_colours
 
 _Role = Qt.ItemDataRole
 _Index = QModelIndex | QPersistentModelIndex
