@@ -9,8 +9,9 @@ from typing import Any
 from surfacelab.cli.fitting import fitted
 from surfacelab.cli.output import typed_line
 from surfacelab.cli.progress import Say, tell
+from surfacelab.cli.reading import READING_FLAGS
 from surfacelab.engine.analysis.measures import TITLES, figure_text
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.errors import InputError, listed
 from surfacelab.io.archive import is_archive
 from surfacelab.io.lines import read_lines
 from surfacelab.model.measuring import measure as measure_surface
@@ -31,8 +32,10 @@ def measure(arguments: Namespace, say: Say) -> None:
     points, surface = None, _saved(arguments.file)
     if surface is None:
         points, surface = fitted(arguments, say)
-    elif (arguments.scheme or arguments.set or arguments.columns) and (not isinstance(base, Path) or is_archive(base)):
-        raise InputError(f"{arguments.file.name} is fitted already. Leave out --columns, --scheme and --set.")
+    elif not isinstance(base, Path) or is_archive(base):
+        given = [f"--{name}" for name in ("scheme", "set", *READING_FLAGS) if getattr(arguments, name)]
+        if given:
+            raise InputError(f"{arguments.file.name} is fitted already. Leave out {listed(given, len(given))}.")
     if isinstance(base, Path):
         base = _saved(base) or fitted(arguments, say, base)[1]
     found = measure_surface(surface, read_lines(polygon, points) if isinstance(polygon, Path) else polygon, base)

@@ -9,6 +9,8 @@ from surfacelab.engine.kinds import split_list
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
 
+READING_FLAGS = "columns", "gradients", "null", "sheet", "encoding", "separator", "decimal", "classes"
+
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(

@@ -9,7 +9,7 @@ from surfacelab.cli.progress import Say, tell
 from surfacelab.engine.pde.equation import dim_of
 from surfacelab.io.atomic import check_destination
 from surfacelab.io.export import chosen_format, export
-from surfacelab.io.problem import read_problem
+from surfacelab.io.problem import files_of, read_problem
 from surfacelab.model import equations
 
 _EXAMPLE = """a problem file:
@@ -34,7 +34,7 @@ def solve(arguments: Namespace, say: Say) -> None:
     settings = export_settings(arguments)
     chosen_format(arguments.output, dim_of(read_problem(arguments.problem)[0]), **settings)
     check_destination(arguments.output)
-    check_not_input(arguments.output, [arguments.problem, *named_inputs(arguments)])
+    check_not_input(arguments.output, [*files_of(arguments.problem), *named_inputs(arguments)])
     surface = equations.solve(arguments.problem)
     written, *notes = export(surface, arguments.output, **settings)
     tell(surface.notes, say)

@@ -46,6 +46,13 @@ def _parsed(text: str) -> dict[str, Any]:
         return tomllib.loads(text.translate(_TYPESET))
 
 
+def files_of(path: Path) -> list[Path]:
+    """A problem file that can be read, and any that it names."""
+    domain = _parsed(whole_text(path)).get("domain")
+    name = domain.get("polygon") if isinstance(domain, Mapping) else None
+    return [path, path.parent / name] if isinstance(name, str) else [path]
+
+
 def with_polygon(entries: Mapping[str, Any], folder: Path) -> tuple[dict[str, Any], list[str]]:
     """With the corners in place of a polygon's file name, and with that file's coordinate system. And notes."""
     entries, domain = dict(entries), entries.get("domain")

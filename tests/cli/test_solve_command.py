@@ -107,3 +107,13 @@ def test_a_problem_and_a_project_are_not_taken_for_points(tmp_path):
     for name, message in [("p.toml", "surfacelab solve"), ("u.surfacelab", "a SurfaceLab project")]:
         with pytest.raises(sl.InputError, match=message):
             sl.read_points(tmp_path / name)
+
+
+def test_the_outline_is_not_overwritten_and_a_solution_takes_no_reading_flags(tmp_path, capsys):
+    (outline := tmp_path / "lot.csv").write_text("x,y\n0,0\n4,0\n0,4\n")
+    (problem := tmp_path / "p.toml").write_text('equation = "poisson"\nload = 1\n[domain]\npolygon = "lot.csv"')
+    assert main(["solve", str(problem), "-o", str(outline)]) == 2
+    assert outline.read_text() == "x,y\n0,0\n4,0\n0,4\n"
+    assert main(["solve", str(problem), "-o", str(saved := tmp_path / "u.surfacelab")]) == 0
+    assert main(["measure", str(saved), "--null", "-9"]) == 2
+    assert "Leave out --null." in capsys.readouterr().err
