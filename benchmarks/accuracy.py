@@ -1,9 +1,9 @@
-"""RMS errors beside SciPy's interpolators: on Franke's function, and held out from real data.
+"""RMS errors beside SciPy's interpolators and GMT's surface: on Franke's function, and held out from real data.
 
-Usage: python benchmarks/accuracy.py [DATA_FOLDER]
+Usage: python -m benchmarks.accuracy [DATA_FOLDER] [--gmt]
 """
 
-import sys
+import argparse
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -13,6 +13,7 @@ import numpy as np
 from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
 
 import surfacelab as sl
+from benchmarks import gmt
 from surfacelab.engine.analysis.functions import franke
 from surfacelab.engine.analysis.grid import nodes
 
@@ -62,7 +63,15 @@ def show(title: str, errors: np.ndarray) -> None:
 
 
 if __name__ == "__main__":
+    parser = argparse.ArgumentParser()
+    parser.add_argument("folder", nargs="?", type=Path)
+    parser.add_argument("--gmt", action="store_true", help="add GMT's surface, which takes a few minutes")
+    given = parser.parse_args()
+    if given.gmt and gmt.INSTALLED:
+        METHODS["GMT"] = gmt.interpolator
+    elif given.gmt:
+        print(gmt.SKIPPED)
     print("| Data | " + " | ".join(METHODS) + " |")
     show("Franke", np.median([on_franke(seed) for seed in range(11)], axis=0))
-    for name, columns in TABLES.items() if sys.argv[1:] else ():
-        show(name, held_out(Path(sys.argv[1]) / name, columns))
+    for name, columns in TABLES.items() if given.folder else ():
+        show(name, held_out(given.folder / name, columns))

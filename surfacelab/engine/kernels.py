@@ -9,6 +9,7 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
 from functools import partial
+from itertools import pairwise
 from typing import Any, TypeVar, cast
 
 import numba
@@ -108,7 +109,9 @@ def run_chunks(work: Callable[..., None], count: int, *arguments: Any, chunk: in
     # A pool per call costs 0.1 ms, and leaves no threads to break a later fork.
     pool = ThreadPoolExecutor(THREADS)
     try:
-        spans = [(start, min(start + chunk, count)) for start in range(0, count, chunk)]
+        # Equal shares in pairs, so that no thread is left to finish alone. They are the same on every computer.
+        parts = min(-(-count // (2 * chunk)) * 2, count)
+        spans = pairwise(count * part // parts for part in range(parts + 1))
         jobs = [pool.submit(copy_context().run, work, *span, *arguments) for span in spans]
         for done, job in enumerate(jobs, 1):
             job.result()

@@ -41,7 +41,7 @@ def estimate(mesh: Mesh, values: Floats) -> tuple[Floats, Floats, Floats]:
         part = slice(start, stop)
         jets[part], roughness[part], spread[part] = estimate_at(mesh.vertices[part], near, mesh.vertices, values)
 
-    run_chunks(work, count, chunk=min(max(-(-count // THREADS), 1_024), 4_096))
+    run_chunks(work, count, chunk=min(max(-(-count // THREADS), 1_024), 8_192))
     return jets, roughness, spread
 
 
