@@ -16,7 +16,7 @@ from surfacelab.io.table.columns import resolve
 from surfacelab.io.table.guess import ColumnChoice, guess_columns, guess_gradients
 from surfacelab.io.table.layout import filled_width
 from surfacelab.io.table.names import Role, role_of
-from surfacelab.io.table.numbers import Nulls, is_number, shown
+from surfacelab.io.table.numbers import Nulls, is_numeric, shown
 from surfacelab.io.table.reading import read_table
 from surfacelab.io.table.splitting import SEPARATORS, Row
 from surfacelab.io.table.table import AmbiguousInput, SheetChoice, Table, brief
@@ -169,7 +169,7 @@ def markers_in(text: str) -> tuple[str, ...]:
     markers: list[str] = []
     for part in re.split(r";|(?<!\d),|,(?!\d)", text):
         words = part.split()
-        markers += words if not words or any(map(is_number, words)) else [" ".join(words)]
+        markers += words if not words or any(map(is_numeric, words)) else [" ".join(words)]
     return tuple(markers)
 
 

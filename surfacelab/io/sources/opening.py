@@ -9,44 +9,44 @@ from surfacelab.io.sources.fields import Fields
 from surfacelab.io.sources.geojson import read_geojson
 from surfacelab.io.sources.grid import Grid
 from surfacelab.io.sources.ply import read_ply
-from surfacelab.io.sources.recognise import GRIDS, Format, damage_refused
+from surfacelab.io.sources.recognise import GRIDS, FileKind, damage_refused
 from surfacelab.io.sources.text_grids import read_esri_text, read_surfer_text
 
-VECTORS = (Format.DXF, Format.GEOJSON, Format.SHAPEFILE)
+VECTORS = (FileKind.DXF, FileKind.GEOJSON, FileKind.SHAPEFILE)
 
 
-def open_fields(path: Path, head: bytes, format: Format) -> Fields:
+def open_fields(path: Path, head: bytes, format: FileKind) -> Fields:
     """Of any format but lidar, which takes a choice of classes."""
     if format in GRIDS:
         return open_grid(path, head, format).fields()
     if format in VECTORS:
         return open_features(path, format).fields(format.title)
     with damage_refused(format):
-        if format is Format.PLY:
+        if format is FileKind.PLY:
             return read_ply(path, head)
         from surfacelab.io.sources.vtk import read_vtk
 
         return read_vtk(path, head)
 
 
-def open_features(path: Path, format: Format) -> Features:
+def open_features(path: Path, format: FileKind) -> Features:
     with damage_refused(format):
-        if format is Format.DXF:
+        if format is FileKind.DXF:
             from surfacelab.io.sources.dxf import read_dxf
 
             return read_dxf(path)
-        if format is Format.SHAPEFILE:
+        if format is FileKind.SHAPEFILE:
             from surfacelab.io.sources.shapefiles import read_shapefile
 
             return read_shapefile(path)
         return read_geojson(path)
 
 
-def open_grid(path: Path, head: bytes, format: Format) -> Grid:
+def open_grid(path: Path, head: bytes, format: FileKind) -> Grid:
     with damage_refused(format):
-        if format is Format.SURFER_TEXT:
+        if format is FileKind.SURFER_TEXT:
             grid = read_surfer_text(path)
-        elif format is Format.ESRI:
+        elif format is FileKind.ESRI:
             grid = read_esri_text(path)
         else:
             from surfacelab.io.sources.rasters import read_raster

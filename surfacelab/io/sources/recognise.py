@@ -11,7 +11,7 @@ from surfacelab.io.table.decoding import choose_encoding
 from surfacelab.io.table.table import brief
 
 
-class Format(Enum):
+class FileKind(Enum):
     LAS = "lidar file"
     VTK = "VTK file"
     PLY = "PLY file"
@@ -25,29 +25,29 @@ class Format(Enum):
 
     @property
     def title(self) -> str:
-        return f"{'an' if self is Format.ESRI else 'a'} {self.value}"
+        return f"{'an' if self is FileKind.ESRI else 'a'} {self.value}"
 
 
-GRIDS = (Format.SURFER_TEXT, Format.SURFER_BINARY, Format.ESRI, Format.TIFF)
+GRIDS = (FileKind.SURFER_TEXT, FileKind.SURFER_BINARY, FileKind.ESRI, FileKind.TIFF)
 _SIGNATURES = (
-    (rb"LASF", Format.LAS),
-    (rb"DSBB|DSRB", Format.SURFER_BINARY),
-    (rb"II[*+]\0|MM\0[*+]", Format.TIFF),
-    (rb"\0\0\x27\x0a", Format.SHAPEFILE),
-    (rb"AutoCAD Binary DXF", Format.DXF),
-    (rb"(\xef\xbb\xbf)?ply\s+(comment[^\n]*\s+)*format\s", Format.PLY),
-    (rb"(<\?xml[^>]*>\s*)?<VTKFile|# vtk DataFile", Format.VTK),
+    (rb"LASF", FileKind.LAS),
+    (rb"DSBB|DSRB", FileKind.SURFER_BINARY),
+    (rb"II[*+]\0|MM\0[*+]", FileKind.TIFF),
+    (rb"\0\0\x27\x0a", FileKind.SHAPEFILE),
+    (rb"AutoCAD Binary DXF", FileKind.DXF),
+    (rb"(\xef\xbb\xbf)?ply\s+(comment[^\n]*\s+)*format\s", FileKind.PLY),
+    (rb"(<\?xml[^>]*>\s*)?<VTKFile|# vtk DataFile", FileKind.VTK),
 )
 _OPENINGS = (
-    (r"(<\?xml[^>]*>\s*)?(<!--.{0,500}?-->\s*)?<VTKFile|#\s*vtk\sDataFile", Format.VTK),
-    (r"DSAA\s", Format.SURFER_TEXT),
-    (r"(ncols|nrows)[ \t]+\d+\s+(ncols|nrows|[xy]ll\w+)\s", Format.ESRI),
-    (r"(999[ \t]*\n[^\n]*\n\s*)*0[ \t]*\n\s*SECTION\s", Format.DXF),
-    (r'\x1e?\{(?=.*"(features|geometry|geometries|coordinates)"\s*:)', Format.GEOJSON),
+    (r"(<\?xml[^>]*>\s*)?(<!--.{0,500}?-->\s*)?<VTKFile|#\s*vtk\sDataFile", FileKind.VTK),
+    (r"DSAA\s", FileKind.SURFER_TEXT),
+    (r"(ncols|nrows)[ \t]+\d+\s+(ncols|nrows|[xy]ll\w+)\s", FileKind.ESRI),
+    (r"(999[ \t]*\n[^\n]*\n\s*)*0[ \t]*\n\s*SECTION\s", FileKind.DXF),
+    (r'\x1e?\{(?=.*"(features|geometry|geometries|coordinates)"\s*:)', FileKind.GEOJSON),
 )
 
 
-def recognise(head: bytes) -> Format | None:
+def recognise(head: bytes) -> FileKind | None:
     """None for a table, and for whatever cannot be read."""
     for signature, format in _SIGNATURES:
         if re.match(signature, head, re.DOTALL):
@@ -58,7 +58,7 @@ def recognise(head: bytes) -> Format | None:
 
 
 @contextmanager
-def damage_refused(format: Format) -> Iterator[None]:
+def damage_refused(format: FileKind) -> Iterator[None]:
     try:
         yield
     except BaseException as error:

@@ -12,7 +12,7 @@ from surfacelab.io.files import naming
 from surfacelab.io.sources.fields import Fields, fields_table
 from surfacelab.io.sources.las import Classes, Lidar
 from surfacelab.io.sources.opening import open_fields
-from surfacelab.io.sources.recognise import Format, damage_refused, recognise
+from surfacelab.io.sources.recognise import FileKind, damage_refused, recognise
 from surfacelab.io.table import limits
 from surfacelab.io.table.decoding import choose_encoding, without_padding
 from surfacelab.io.table.formats import is_binary, refuse_binary_formats
@@ -71,7 +71,7 @@ class Source:
         classes: Classes | None = None,
     ) -> Table:
         with naming(self.path):
-            if classes is not None and self.format is not Format.LAS:
+            if classes is not None and self.format is not FileKind.LAS:
                 raise InputError("this is no LAS or LAZ file, so it has no classes. Leave them out.")
             if self.format is not None:
                 if (sheet, encoding, separator, decimal) != (None,) * 4:
@@ -88,9 +88,9 @@ class Source:
                 raise InputError("this is a workbook, which has no encoding or separator to set. Leave them out.")
             return self._workbook.table(sheet, decimal, nulls.words)
 
-    def _own_fields(self, format: Format, classes: Classes | None) -> Fields:
+    def _own_fields(self, format: FileKind, classes: Classes | None) -> Fields:
         stage(f"Reading the {format.value}")
-        if format is Format.LAS:
+        if format is FileKind.LAS:
             with damage_refused(format):
                 return self._lidar.fields(classes)
         self._fields = self._fields or open_fields(self.path, self._head, format)

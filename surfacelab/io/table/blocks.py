@@ -10,7 +10,7 @@ from itertools import chain
 import numpy as np
 
 from surfacelab.io.points import as_texts
-from surfacelab.io.table.numbers import is_number
+from surfacelab.io.table.numbers import is_numeric
 from surfacelab.io.table.splitting import ALIGNED, SPACES, Row, Spans, is_blank, is_comment, rows_of, split
 from surfacelab.io.table.table import Parsed, Table
 
@@ -82,7 +82,7 @@ class TextBlock:
             while (at := text.find(mark, end)) >= 0:
                 start, end = text.rfind("\n", 0, at) + 1, text.find("\n", at) % (len(text) + 1)
                 if not text[start:at].strip() and is_comment(line := text[start:end]):
-                    if sum(map(is_number, split(line, self.dialect.separator))) >= wanted - 1:
+                    if sum(map(is_numeric, split(line, self.dialect.separator))) >= wanted - 1:
                         return None
                     spans.append((start, end))
         edges = [0, *chain.from_iterable(sorted(spans)), len(text)]

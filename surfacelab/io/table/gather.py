@@ -13,7 +13,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.io.points import Texts, as_texts
 from surfacelab.io.table.layout import filled_width
 from surfacelab.io.table.names import bare, has_axes
-from surfacelab.io.table.numbers import HUGE, Cell, Kind, Nulls, TwoReadings, is_marker, is_number, kind_of, shown
+from surfacelab.io.table.numbers import HUGE, Cell, Kind, Nulls, TwoReadings, is_marker, is_numeric, kind_of, shown
 from surfacelab.io.table.skips import Skips
 from surfacelab.io.table.splitting import Row, is_blank
 from surfacelab.io.table.table import AmbiguousInput, Block, Parsed, Table, brief
@@ -136,7 +136,7 @@ class _Reader:
         """Joined files repeat their header. If it changes, the rows below hold other things in the chosen columns."""
         names = [self.table.layout.names[column] for column in self.columns]
         cells = [_cell(row, column) for column in self.columns]
-        if not all(names) or not all(cells) or any(map(is_number, cells)):
+        if not all(names) or not all(cells) or any(map(is_numeric, cells)):
             return
         changed = [bare(shown(cell)) for cell in cells] != [bare(name) for name in names]
         if changed and has_axes([shown(cell) for cell in row.cells]):
@@ -156,7 +156,7 @@ class _Reader:
         for row in block.rows():
             if row.comment:
                 # Data that was commented out, or a name that begins like a comment: either way, worth a word.
-                if len(row.cells) >= self.needed and sum(map(is_number, row.cells)) >= len(self.columns) - 1:
+                if len(row.cells) >= self.needed and sum(map(is_numeric, row.cells)) >= len(self.columns) - 1:
                     faulty["marked as a comment"][row.line] = row
             elif len(row.cells) != self.width and (reason := self._displaced(row.cells)):
                 faulty[reason][row.line] = row
@@ -171,7 +171,7 @@ class _Reader:
         last = max(self.columns)
         if self.blank and last < len(cells) < self.needed:
             return "" if self._is_anchored(cells, last) else "with too few cells to tell which one is missing"
-        if self.table.separator is None or filled_width(cells) <= self.width or not is_number(cells[self.needed]):
+        if self.table.separator is None or filled_width(cells) <= self.width or not is_numeric(cells[self.needed]):
             return ""
         if self.blank and self._begins_a_description(cells):
             return ""

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from surfacelab.io.table.limits import check_columns
 from surfacelab.io.table.names import Role, has_axes, is_unit, role_of
-from surfacelab.io.table.numbers import Cell, Kind, is_number, kind_of, shown
+from surfacelab.io.table.numbers import Cell, Kind, is_numeric, kind_of, shown
 from surfacelab.io.table.splitting import ALIGNED, SPACES, Row, is_blank, split
 
 _HEADER_REACH = 30
@@ -238,7 +238,9 @@ class _Finder:
     def _doubt(self, start: int) -> str:
         """Names that could not be matched to the columns may still contradict the usual order."""
         for row in reversed(self.rows[max(start - 3, 0) : start]):
-            words = [word for word in re.split(r"[\s,;|#:()]+", " ".join(map(shown, row.cells))) if not is_number(word)]
+            words = [
+                word for word in re.split(r"[\s,;|#:()]+", " ".join(map(shown, row.cells))) if not is_numeric(word)
+            ]
             axes = [role for role in map(role_of, words) if role in (Role.EAST, Role.NORTH)]
             if len(set(axes)) < 2:
                 continue
@@ -252,4 +254,4 @@ class _Finder:
 
 
 def _variety(names: Sequence[str]) -> int:
-    return len({name for name in names if name and not is_number(name)})
+    return len({name for name in names if name and not is_numeric(name)})

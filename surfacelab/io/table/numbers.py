@@ -65,7 +65,7 @@ def readings(text: str) -> tuple[float | None, float | None]:
     )
 
 
-def is_number(cell: Cell) -> bool:
+def is_numeric(cell: Cell) -> bool:
     if not isinstance(cell, str):
         return True
     try:
@@ -75,7 +75,7 @@ def is_number(cell: Cell) -> bool:
 
 
 def kind_of(cell: Cell, null_words: frozenset[str] = frozenset()) -> Kind:
-    if not isinstance(cell, str) or is_number(cell):
+    if not isinstance(cell, str) or is_numeric(cell):
         return Kind.NUMBER
     return Kind.NULL if _NULL.fullmatch(cell) or cell.casefold() in null_words else Kind.TEXT
 

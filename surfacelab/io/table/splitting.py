@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from surfacelab.engine.errors import InputError
-from surfacelab.io.table.numbers import Cell, Kind, is_number, kind_of
+from surfacelab.io.table.numbers import Cell, Kind, is_numeric, kind_of
 
 SPACES = " "
 """Any run of blanks."""
@@ -162,7 +162,7 @@ def _tabs_only_pad(tabbed: Cells, spaced: Cells, above: Cells) -> bool:
 
 def _numbers_in(cells: Sequence[str], separator: str) -> int:
     # Cutting "1,5 200,5" at its commas leaves "5 200", which is no evidence for commas.
-    return sum(is_number(cell) and not (separator == "," and " " in cell.strip()) for cell in cells)
+    return sum(is_numeric(cell) and not (separator == "," and " " in cell.strip()) for cell in cells)
 
 
 def _texts_in(table: Cells) -> int:
@@ -176,5 +176,5 @@ def _has_spaced_labels(lines: Sequence[str]) -> bool:
     return (
         bool(labels)
         and all(_numbers_in(cells, ALIGNED) >= 3 and len(cells) == len(table[0]) for cells in table)
-        and not any(is_number(words[0]) or (is_number(words[-1]) and not words[-1].isdigit()) for words in labels)
+        and not any(is_numeric(words[0]) or (is_numeric(words[-1]) and not words[-1].isdigit()) for words in labels)
     )

@@ -15,7 +15,7 @@ from surfacelab.io.table.blocks import Dialect, TextBlock
 from surfacelab.io.table.decoding import choose_encoding, open_text, without_padding
 from surfacelab.io.table.formats import LOAD_AS_LINES, refuse_line_formats, refuse_text_formats
 from surfacelab.io.table.layout import Layout, find_layout
-from surfacelab.io.table.numbers import is_number
+from surfacelab.io.table.numbers import is_numeric
 from surfacelab.io.table.splitting import (
     QUOTED_LINES,
     SEPARATORS,
@@ -116,10 +116,10 @@ def _gslib_names(lines: Sequence[str]) -> list[str]:
     if not counted or not 2 <= int(counted[1]) <= len(lines) - 3:
         return []
     names = [re.split(r"\t|  |[,;]", line.strip())[0] for line in lines[2 : 2 + int(counted[1])]]
-    if not all(names) or any(is_number(name.split()[0]) for name in names):
+    if not all(names) or any(is_numeric(name.split()[0]) for name in names):
         return []
     cells = [re.split(r"[\s,;]+", line.strip()) for line in lines[2 : 3 + len(names)]]
-    *header, row = [sum(map(is_number, words)) for words in cells]
+    *header, row = [sum(map(is_numeric, words)) for words in cells]
     return names if max(header) < min(row, 3) else []
 
 
