@@ -1,4 +1,7 @@
-"""What a boundary and breaklines cost and gain, beside SciPy's Clough-Tocher. Usage: python benchmarks/boundaries.py"""
+"""What a boundary and breaklines cost and gain, beside SciPy's Clough-Tocher.
+
+Usage: python -m benchmarks.boundaries
+"""
 
 import time
 from collections.abc import Callable

@@ -1,6 +1,6 @@
 """How soon the surface follows a drag, and how long the window's thread is ever held. Drawing is timed apart.
 
-Usage: python benchmarks/editing.py [POINTS_FILE]      It needs a display: xvfb-run will do.
+Usage: python -m benchmarks.editing [POINTS_FILE]      It needs a display: xvfb-run will do.
 """
 
 import sys
@@ -15,17 +15,12 @@ import numpy as np
 from PySide6.QtCore import QStandardPaths, Qt
 from PySide6.QtWidgets import QApplication
 
+from benchmarks.costs import timed
 from surfacelab.gui import app
 from surfacelab.gui.window import MainWindow
 from surfacelab.model.generating import PointRecipe
 from surfacelab.model.heat import Colouring
 from surfacelab.model.sheet import EXCLUDED
-
-
-def timed(action: Callable[[], Any]) -> float:
-    start = time.perf_counter()
-    action()
-    return time.perf_counter() - start
 
 
 def wait(until: Callable[[], bool]) -> None:

@@ -1,4 +1,6 @@
-"""Time to a maximum error of 1e-8, beside scikit-fem's elements: python benchmarks/equations.py
+"""Time to a maximum error of 1e-8, beside scikit-fem's elements.
+
+Usage: python -m benchmarks.equations
 
 Needs scikit-fem. Each side searches its own elements or degrees, and meshes, for the quickest that reaches the error.
 A time covers meshing, assembly and solving, and is the best of three. Ours also covers the report on the result.

@@ -1,9 +1,8 @@
 """The global schemes' time beside SciPy's in the same run, their peak memory, and how soon they can be cancelled.
 
-Usage: python benchmarks/global_splines.py
+Usage: python -m benchmarks.global_splines
 """
 
-import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -12,9 +11,10 @@ from typing import Any
 
 import numpy as np
 from scipy.interpolate import CloughTocher2DInterpolator, RBFInterpolator
-from speed import GRID, best, data, own_peak_memory
 
 import surfacelab as sl
+from benchmarks.costs import best, own_peak_memory, peak_memory
+from benchmarks.speed import GRID, data
 from surfacelab.engine.progress import watching
 
 SMALL_GRID = np.stack(np.meshgrid(*[np.linspace(0, 1, 500)] * 2), axis=-1).reshape(-1, 2)
@@ -45,14 +45,14 @@ def longest_silence(work: Callable[[], Any]) -> float:
 
 
 if __name__ == "__main__":
-    if sys.argv[1:]:
-        job(sys.argv[1])()
+    if sys.argv[1:2] == ["--memory"]:
+        job(sys.argv[2])()
         print(own_peak_memory())
         sys.exit()
     for scheme in ("minimal-energy", "least-squares"):
         sl.fit(*data(1000), scheme)(GRID[::-7])  # compile
     for name, (count, *_, rival) in CASES.items():
-        memory = subprocess.check_output([sys.executable, __file__, name], text=True).strip()
+        memory = peak_memory("global_splines", name)
         silence, ours = longest_silence(job(name)), best(job(name), 2)
         line = f"{name:20} {count:9,} points  {ours:6.2f} s  {memory}  cancels within {silence:.2f} s"
         if rival:

@@ -1,17 +1,16 @@
-"""Errors and times of the global schemes on synthetic volumes. Usage: python benchmarks/global_volumes.py"""
+"""Errors and times of the global schemes on synthetic volumes.
+
+Usage: python -m benchmarks.global_volumes
+"""
 
 import time
 
 import numpy as np
 
 import surfacelab as sl
+from benchmarks.volumes import wave
 
 SCHEMES = "linear", "minimal-energy", "least-squares"
-
-
-def wave(points: np.ndarray) -> np.ndarray:
-    x, y, z = points.T
-    return np.sin(3 * x + 1) * np.cos(2 * y) * np.exp(z - 1)
 
 
 def main() -> None:

@@ -1,28 +1,21 @@
 """Errors of cut and fill against closed forms, and its time beside summing a 2000 x 2000 grid of the same fit.
 
-Usage: python benchmarks/measuring.py [POINTS]
+Usage: python -m benchmarks.measuring [POINTS]
 """
 
 import sys
-import time
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import shapely
 
 import surfacelab as sl
+from benchmarks.costs import timed
 from surfacelab.engine.analysis.functions import franke
 
 AXIS = (np.arange(2000) + 0.5) / 2000
 GRID = np.stack(np.meshgrid(AXIS, AXIS), axis=-1).reshape(-1, 2)
 DISC = shapely.Point(0.5, 0.5).buffer(0.45, 100)
-
-
-def timed(work: Callable[..., Any], *arguments: Any) -> float:
-    start = time.perf_counter()
-    work(*arguments)
-    return time.perf_counter() - start
 
 
 def by_grid(surface: Any, polygon: Any, base: Any) -> float:

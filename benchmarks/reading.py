@@ -1,6 +1,6 @@
 """Time to read a text file of a million rows, with a progress listener, beside numpy.loadtxt in the same run.
 
-Usage: python benchmarks/reading.py [ROWS]
+Usage: python -m benchmarks.reading [ROWS]
 
 Each figure is the median of 11 turns.
 Where loadtxt cannot read a form, it is timed on the plain file of the same points.

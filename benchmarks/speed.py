@@ -3,30 +3,18 @@
 Usage: python -m benchmarks.speed [POINTS ...]
 """
 
-import subprocess
 import sys
-import time
-from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 from scipy.interpolate import CloughTocher2DInterpolator
 
 import surfacelab as sl
 from benchmarks import gmt
+from benchmarks.costs import best, own_peak_memory, peak_memory
 from surfacelab.engine.analysis.functions import franke
 
 AXIS = np.linspace(0, 1, 1000)
 GRID = np.stack(np.meshgrid(AXIS, AXIS), axis=-1).reshape(-1, 2)
-
-
-def best(work: Callable[[], Any], repeats: int) -> float:
-    times = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        times.append(time.perf_counter() - start)
-    return min(times)
 
 
 def data(count: int) -> tuple[np.ndarray, np.ndarray]:
@@ -34,20 +22,8 @@ def data(count: int) -> tuple[np.ndarray, np.ndarray]:
     return sites, franke(sites)
 
 
-def own_peak_memory() -> str:
-    if sys.platform != "linux":
-        return "not measured"
-    with open("/proc/self/status") as status:
-        return next(f"{int(line.split()[1]) / 1e6:.2f} GB" for line in status if line.startswith("VmHWM"))
-
-
-def peak_memory(count: int) -> str:
-    """Of a process that does nothing else."""
-    return subprocess.check_output([sys.executable, "-m", __spec__.name, "--memory", str(count)], text=True).strip()
-
-
 def report(count: int) -> None:
-    memory = peak_memory(count)
+    memory = peak_memory("speed", count)
     sites, values = data(count)
     shuffled = np.random.default_rng(1).permutation(GRID)
     repeats, peers = 3 if count < 500_000 else 1, []

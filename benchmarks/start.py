@@ -1,4 +1,6 @@
-"""The time to the window, beside a bare PySide6 + pyvistaqt one: xvfb-run -a python benchmarks/start.py
+"""The time to the window, beside a bare PySide6 + pyvistaqt one.
+
+Usage: python -m benchmarks.start      It needs a display: xvfb-run will do.
 
 Each time runs from starting Python to the window's first painting, and is the median of five. It also gives the time
 until SurfaceLab can open a file, and the processor time that its window takes when left alone.

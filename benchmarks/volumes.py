@@ -1,9 +1,8 @@
 """Accuracy, speed, growth and memory of the Worsey-Farin schemes, beside SciPy in the same run.
 
-Usage: python benchmarks/volumes.py [accuracy] [speed] [growth]
+Usage: python -m benchmarks.volumes [accuracy] [speed] [growth]
 """
 
-import subprocess
 import sys
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ import numpy as np
 from scipy.interpolate import LinearNDInterpolator, RBFInterpolator
 
 import surfacelab as sl
+from benchmarks.costs import own_peak_memory, peak_memory
 
 AXIS = np.linspace(0, 1, 100)
 GRID = np.stack(np.meshgrid(AXIS, AXIS, AXIS, indexing="ij"), axis=-1).reshape(-1, 3)
@@ -86,17 +86,10 @@ def growth() -> None:
     print("The fit alone: seconds (processor seconds), and the peak memory of a fit and a 100³ grid")
     for scheme in SCHEMES:
         for count in (10_000, 100_000):
-            memory = subprocess.check_output([sys.executable, __file__, "--memory", scheme, str(count)], text=True)
+            memory = peak_memory("volumes", scheme, count)
             sites = scattered(count)
             clock, processor = timed(partial(sl.fit, sites, wave(sites), scheme), 2 if count < 50_000 else 1)
-            print(f"  {scheme:22}{count:8,} {clock:6.2f} ({processor:.2f}) {memory.strip()}")
-
-
-def own_peak_memory() -> str:
-    if sys.platform != "linux":
-        return "not measured"
-    with open("/proc/self/status") as status:
-        return next(f"{int(line.split()[1]) / 1e6:.2f} GB" for line in status if line.startswith("VmHWM"))
+            print(f"  {scheme:22}{count:8,} {clock:6.2f} ({processor:.2f}) {memory}")
 
 
 if __name__ == "__main__":

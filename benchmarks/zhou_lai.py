@@ -3,7 +3,7 @@
 Usage: python -m benchmarks.zhou_lai
 """
 
-from surfacelab.engine.analysis.published.zhou_lai import CELLS, case
+from surfacelab.engine.study.published.zhou_lai import CELLS, case
 
 if __name__ == "__main__":
     print("| Table | Function | Scheme | N | Paper | Prototype | SurfaceLab |")
