@@ -10,8 +10,8 @@ from surfacelab.cli.fitting import fitted
 from surfacelab.cli.output import typed_line
 from surfacelab.cli.progress import Say, tell
 from surfacelab.cli.reading import READING_FLAGS
-from surfacelab.engine.analysis.measures import TITLES, figure_text
 from surfacelab.engine.errors import InputError, listed
+from surfacelab.engine.measuring.measures import TITLES, figure_text
 from surfacelab.io.archive import is_archive
 from surfacelab.io.lines import read_lines
 from surfacelab.model.measuring import measure as measure_surface

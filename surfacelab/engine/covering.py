@@ -18,7 +18,7 @@ from surfacelab.engine.meshing import reaching_merged_points
 from surfacelab.engine.progress import stage
 
 if TYPE_CHECKING:
-    from surfacelab.engine.domain.layout import Layout
+    from surfacelab.engine.boundaries.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,7 @@ def padded(data: Dataset) -> Covering:
 def coarse(data: Dataset, cells: int) -> Covering:
     """About 2 cells² triangles, which are smaller where the sites are dense."""
     if data.is_confined:
-        from surfacelab.engine.domain.layout import coarse_mesh
+        from surfacelab.engine.boundaries.layout import coarse_mesh
 
         return Covering(coarse_mesh(data, cells))
     stage("Triangulating")

@@ -74,6 +74,6 @@ def prepared(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints 
     data = prepare(sites, values, options, lines)
     if all(getattr(options, name) is None for name in MESHING):
         return data
-    from surfacelab.engine.domain.confine import confined  # which loads shapely
+    from surfacelab.engine.boundaries.confine import confined  # which loads shapely
 
     return confined(data, options)

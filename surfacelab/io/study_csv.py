@@ -3,7 +3,7 @@
 import csv
 from pathlib import Path
 
-from surfacelab.engine.analysis.study_table import StudyTable
+from surfacelab.engine.study.table import StudyTable
 from surfacelab.io.atomic import replacing
 
 

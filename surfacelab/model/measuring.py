@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.analysis.measures import Measures
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import is_number
+from surfacelab.engine.measuring.measures import Measures
 from surfacelab.engine.mesh.region import checked_region
 from surfacelab.engine.surface import Surface
 from surfacelab.io.crs import crs_title, same_crs, system_of
@@ -24,7 +24,7 @@ def measure(surface: Surface, polygon: Any = None, base: float | Surface = 0.0) 
 
     The result has `area`, `sloped_area`, `missing_area`, `cut`, `fill`, `volume`, `cut_area`, `fill_area` and `notes`.
     """
-    from surfacelab.engine.analysis.integration import measure_region
+    from surfacelab.engine.measuring.integration import measure_region
 
     if not isinstance(surface, Surface):
         raise InputError(

@@ -2,11 +2,11 @@ import numpy as np
 import pytest
 from scipy.interpolate import LinearNDInterpolator
 
-from surfacelab.engine.analysis.convergence import ENTRANTS, Case, plan, run
 from surfacelab.engine.analysis.functions import known_function
-from surfacelab.engine.analysis.published import PRESETS, zhou_lai
-from surfacelab.engine.analysis.study_table import Column, StudyTable
 from surfacelab.engine.progress import Cancelled, watching
+from surfacelab.engine.study.convergence import ENTRANTS, Case, plan, run
+from surfacelab.engine.study.published import PRESETS, zhou_lai
+from surfacelab.engine.study.table import Column, StudyTable
 from tests.meshes import lattice, scattered
 
 

@@ -6,14 +6,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surfacelab import InputError
-from surfacelab.engine.analysis.convergence import run
-from surfacelab.engine.analysis.formula import Formula
-from surfacelab.engine.analysis.operations import CALLS
-from surfacelab.engine.analysis.study_table import StudyTable
+from surfacelab.engine.formula.formula import Formula
+from surfacelab.engine.formula.operations import CALLS
 from surfacelab.engine.pde.equation import checked_equation
-from surfacelab.engine.pde.published import table_rows
 from surfacelab.engine.pde.solving import solve_equation
-from surfacelab.engine.pde.study import plan
+from surfacelab.engine.study.convergence import run
+from surfacelab.engine.study.equations import plan
+from surfacelab.engine.study.published.awanou_lai_wenston import table_rows
+from surfacelab.engine.study.table import StudyTable
 from surfacelab.model.equations import changed, presets, solve
 
 SQUARE = {"box": [[0, 0], [1, 1]], "cells": 2}

@@ -3,8 +3,8 @@ import pytest
 
 import surfacelab as sl
 from surfacelab.engine.analysis.functions import franke
-from surfacelab.engine.analysis.published.zhou_lai import TEST_FUNCTIONS
 from surfacelab.engine.slopes.estimators import ESTIMATORS, POLYNOMIALS
+from surfacelab.engine.study.published.zhou_lai import TEST_FUNCTIONS
 from tests.meshes import UTM, lattice, polynomial, scattered, slopes_of, tracks, type_one, worst
 
 

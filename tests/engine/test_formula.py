@@ -7,9 +7,9 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from surfacelab.engine.analysis.formula import MOST_CHARACTERS, MOST_DEPTH, Formula
-from surfacelab.engine.analysis.operations import CALLS
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.formula.formula import MOST_CHARACTERS, MOST_DEPTH, Formula
+from surfacelab.engine.formula.operations import CALLS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

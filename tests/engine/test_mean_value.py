@@ -5,7 +5,7 @@ import pytest
 
 import surfacelab as sl
 from surfacelab.engine.analysis.functions import franke
-from surfacelab.engine.analysis.published import feng_song
+from surfacelab.engine.study.published import feng_song
 from tests.meshes import awkward, clustered, lattice, polynomial, scattered, slopes_of, tracks, worst
 
 

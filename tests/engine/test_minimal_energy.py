@@ -7,8 +7,8 @@ from scipy.interpolate import RBFInterpolator
 
 import surfacelab as sl
 from surfacelab.engine.analysis.functions import franke
-from surfacelab.engine.analysis.published.zhou_lai import CELLS, case
 from surfacelab.engine.bform import solver
+from surfacelab.engine.study.published.zhou_lai import CELLS, case
 from tests.meshes import UTM, awkward, clustered, jumps, lattice, polynomial, scattered, slopes_of, tracks, worst
 
 SITES = scattered(150)

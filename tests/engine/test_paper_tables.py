@@ -2,7 +2,7 @@
 
 import pytest
 
-from surfacelab.engine.analysis.published.schumaker_speleers import CELLS, TABLES, case, study
+from surfacelab.engine.study.published.schumaker_speleers import CELLS, TABLES, case, study
 
 
 @pytest.mark.parametrize("element", ["PS", "CT"])

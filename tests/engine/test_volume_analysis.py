@@ -7,10 +7,10 @@ from scipy.interpolate import LinearNDInterpolator
 import surfacelab as sl
 from surfacelab.engine.analysis import compare
 from surfacelab.engine.analysis.candidates import candidates, schemes_taking
-from surfacelab.engine.analysis.convergence import entrants_for, plan, run
 from surfacelab.engine.analysis.functions import known_function
-from surfacelab.engine.analysis.study_table import StudyTable
 from surfacelab.engine.analysis.validation import checked_data, held_out, leave_one_out, suspects
+from surfacelab.engine.study.convergence import entrants_for, plan, run
+from surfacelab.engine.study.table import StudyTable
 
 WAVE = known_function("wave-3d", 3)
 SITES = np.random.default_rng(0).random((200, 3))

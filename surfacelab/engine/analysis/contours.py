@@ -145,7 +145,7 @@ def _chains(successors: Ints, beginnings: Ints) -> tuple[Ints, Ints]:
 def _inside(surface: Surface, contours: list[list[Floats]]) -> list[list[Floats]]:
     import shapely
 
-    from surfacelab.engine.analysis.patches import Quilt
+    from surfacelab.engine.measuring.patches import Quilt
 
     domain = Quilt(surface, np.zeros(2)).shape
     shapely.prepare(domain)

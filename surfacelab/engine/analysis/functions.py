@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surfacelab.engine.analysis.formula import Formula
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import as_floats
+from surfacelab.engine.formula.formula import Formula
 
 Box = tuple[float, ...]
 """The lowest corner, then the highest: west, south, east and north, or in 3D with the bottom third and the top last."""

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.analysis.formula import Formula
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.formula.formula import Formula
 from surfacelab.engine.kinds import is_number
 from surfacelab.engine.pde import keys
 from surfacelab.engine.pde.domain import Domain, checked_domain, shape_of

@@ -37,7 +37,7 @@ def guards_option() -> Any:
 
 def cover(data: Dataset, options: Any) -> Covering:
     if data.is_confined:
-        from surfacelab.engine.domain.layout import global_layout
+        from surfacelab.engine.boundaries.layout import global_layout
 
         layout = global_layout(data, guards=options.guards, creases=not options.breaklines_smooth)
         return Covering(layout.mesh, layout=layout)
@@ -69,7 +69,7 @@ def least_energy(
     values = np.pad(values, (0, others), constant_values=np.nan)
     gradients = np.pad(gradients, ((0, others), (0, 0)), constant_values=np.nan)
     if covering.layout is not None and data.breaklines:
-        from surfacelab.engine.domain.held import along_breaklines
+        from surfacelab.engine.boundaries.held import along_breaklines
 
         subspace, values = along_breaklines(covering.layout, partition, subspace, values, gradients)
     corners = partition.mesh.vertices[partition.mesh.triangles]

@@ -19,8 +19,8 @@ class LinearOptions(Options):
 
 def build(data: Dataset, options: Options) -> Spline:
     if data.is_confined:
-        from surfacelab.engine.domain.estimates import flat_values
-        from surfacelab.engine.domain.layout import flat_layout
+        from surfacelab.engine.boundaries.estimates import flat_values
+        from surfacelab.engine.boundaries.layout import flat_layout
 
         layout = flat_layout(data)
         mesh, values = layout.mesh, flat_values(layout, data)

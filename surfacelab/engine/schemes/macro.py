@@ -20,8 +20,8 @@ from surfacelab.engine.slopes.estimators import ESTIMATORS, ESTIMATORS_HELP
 from surfacelab.engine.slopes.hermite import VertexData, neighbour_range, vertex_data
 
 if TYPE_CHECKING:
-    from surfacelab.engine.domain.creases import Creases
-    from surfacelab.engine.domain.layout import Layout
+    from surfacelab.engine.boundaries.creases import Creases
+    from surfacelab.engine.boundaries.layout import Layout
 
 
 def split_option() -> Any:
@@ -89,9 +89,9 @@ def hermite_data(data: Dataset, options: MacroOptions, split: Split) -> HermiteD
     check_data(data, *options.bounds)
     layout, creases, incenters = None, None, options.split == "incenter"
     if data.is_confined:
-        from surfacelab.engine.domain.creases import Creases
-        from surfacelab.engine.domain.estimates import layout_data
-        from surfacelab.engine.domain.layout import local_layout
+        from surfacelab.engine.boundaries.creases import Creases
+        from surfacelab.engine.boundaries.estimates import layout_data
+        from surfacelab.engine.boundaries.layout import local_layout
 
         check_breaklines(data, *options.bounds)
         layout = local_layout(data, guards=options.guards, creases=not options.breaklines_smooth)
@@ -120,8 +120,8 @@ def mesh_with_slopes(data: Dataset, simplices: Any, gradients: Any, *, helpers: 
     if not data.is_confined:
         mesh, straight = build_mesh(data, simplices, helpers=helpers)
         return mesh, vertex_data(mesh, data, gradients, straight)
-    from surfacelab.engine.domain.estimates import layout_data
-    from surfacelab.engine.domain.layout import local_layout
+    from surfacelab.engine.boundaries.estimates import layout_data
+    from surfacelab.engine.boundaries.layout import local_layout
 
     layout = local_layout(data, guards=helpers, creases=True)
     return layout.slit[0], layout_data(layout, data, gradients)

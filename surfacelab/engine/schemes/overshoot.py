@@ -45,7 +45,7 @@ def anchors(spline: Piecewise, data: Dataset) -> tuple[Ints, Floats]:
     """
     if data.extrapolated is None or overshoot(*spline.sampled_range, data) <= TOLERATED:
         return np.empty(0, int), np.empty(0)
-    from surfacelab.engine.domain.confine import covers
+    from surfacelab.engine.boundaries.confine import covers
 
     vertices, (low, high) = spline.partition.mesh.vertices, data.span
     values, room = spline.evaluate(vertices), TOLERATED / 2 * (high - low) + 1e-300

@@ -3,9 +3,9 @@
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QWidget
 
-from surfacelab.engine.analysis.convergence import Study
 from surfacelab.engine.pde.equation import checked_equation
-from surfacelab.engine.pde.study import plan
+from surfacelab.engine.study.convergence import Study
+from surfacelab.engine.study.equations import plan
 from surfacelab.gui.widgets import Combo, label
 from surfacelab.model.document import Document
 

@@ -7,8 +7,8 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QPixmap
 from PySide6.QtWidgets import QFrame, QTableView
 
-from surfacelab.engine.analysis.convergence import ERRORS, QUANTITIES, Study
-from surfacelab.engine.analysis.study_table import Column, StudyTable
+from surfacelab.engine.study.convergence import ERRORS, QUANTITIES, Study
+from surfacelab.engine.study.table import Column, StudyTable
 from surfacelab.gui.study.plot import series_colours
 from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
 

@@ -9,11 +9,11 @@ import shapely
 
 from surfacelab.engine.arrays import Flags, Ints
 from surfacelab.engine.bform.piecewise import Piecewise
+from surfacelab.engine.boundaries.confine import covers, hull_of, measured_places
+from surfacelab.engine.boundaries.graph import BREAKLINE, FIRM, OUTLINE, Graph, plane_graph
+from surfacelab.engine.boundaries.helpers import collared, halved
+from surfacelab.engine.boundaries.triangulate import groups, triangulated, without_slivers
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.domain.confine import covers, hull_of, measured_places
-from surfacelab.engine.domain.graph import BREAKLINE, FIRM, OUTLINE, Graph, plane_graph
-from surfacelab.engine.domain.helpers import collared, halved
-from surfacelab.engine.domain.triangulate import groups, triangulated, without_slivers
 from surfacelab.engine.errors import counted
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.refined import SMALLEST_ANGLE, spread_like

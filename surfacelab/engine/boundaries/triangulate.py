@@ -9,7 +9,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.domain.graph import OUTLINE, Graph
+from surfacelab.engine.boundaries.graph import OUTLINE, Graph
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.mesh.delaunay import SHEAR, SUPER_VERTICES, in_vertex_order
 from surfacelab.engine.mesh.mesh import Mesh, doubled_areas

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from surfacelab.engine.analysis.convergence import Case, Study
 from surfacelab.engine.analysis.functions import FUNCTIONS
-from surfacelab.engine.analysis.published.figures import figures
+from surfacelab.engine.study.convergence import Case, Study
+from surfacelab.engine.study.published.figures import figures
 
 CELLS = figures("zhou_lai")
 TEST_FUNCTIONS = {

@@ -5,10 +5,10 @@ from math import comb, factorial
 
 import numpy as np
 
-from surfacelab.engine.analysis.patches import Patches
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.bform.basis import bernstein, derivative, lattice_triangles, multi_indices, places
 from surfacelab.engine.kernels import reordering_kernel
+from surfacelab.engine.measuring.patches import Patches
 
 # The bound on the error, as a share of the smaller of cut and fill. The second is sought while it comes cheaply.
 _REQUIRED, _DESIRED = 1e-4, 1e-8

@@ -7,12 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.analysis.convergence import Level, Study, figures
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.pde.equation import EQUATIONS, HIGHEST_DEGREE, Equation
-from surfacelab.engine.pde.published import published_error
 from surfacelab.engine.pde.solving import richer, solve_equation
+from surfacelab.engine.study.convergence import Level, Study, figures
+from surfacelab.engine.study.published.awanou_lai_wenston import published_error
 
 _LEVELS = 5
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 
-from surfacelab.engine.analysis.convergence import ERRORS, QUANTITIES, Result, Study, observed_order
+from surfacelab.engine.study.convergence import ERRORS, QUANTITIES, Result, Study, observed_order
 
 
 @dataclass(frozen=True)

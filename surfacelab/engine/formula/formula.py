@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surfacelab.engine.analysis.operations import CALLS, CHAINED, CONSTANTS, NEGATE, OPERATORS, Operation
-from surfacelab.engine.analysis.taylor import applied, line, terms_of
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, as_floats, counted, listed
+from surfacelab.engine.formula.operations import CALLS, CHAINED, CONSTANTS, NEGATE, OPERATORS, Operation
+from surfacelab.engine.formula.taylor import applied, line, terms_of
 from surfacelab.engine.progress import check_cancel
 
 MOST_CHARACTERS = 1_000

@@ -11,8 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.domain.helpers import STEEPEST, STRAIGHT, Spokes
-from surfacelab.engine.domain.layout import Layout, following
+from surfacelab.engine.boundaries.helpers import STEEPEST, STRAIGHT, Spokes
+from surfacelab.engine.boundaries.layout import Layout, following
 
 _ROUNDING = 0.02  # the weight of the estimated gradient beside the line's slopes, at a corner that is rounded off
 

@@ -7,8 +7,8 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.arrays import Flags, Floats
+from surfacelab.engine.boundaries.thinning import thinned
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.domain.thinning import thinned
 from surfacelab.engine.errors import InputError, counted, listed
 from surfacelab.engine.frame import box
 from surfacelab.engine.mesh.delaunay import delaunay, hull_chain

@@ -7,9 +7,9 @@ import numpy as np
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.bform.basis import multi_indices
 from surfacelab.engine.bform.conditions import Subspace
-from surfacelab.engine.domain.creases import Creases
-from surfacelab.engine.domain.graph import FIRM
-from surfacelab.engine.domain.layout import Layout
+from surfacelab.engine.boundaries.creases import Creases
+from surfacelab.engine.boundaries.graph import FIRM
+from surfacelab.engine.boundaries.layout import Layout
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 
 

@@ -1,8 +1,8 @@
 """Feng and Song's mean errors on Franke's function: order 0 from Table 2, and exact slopes from Table 3."""
 
-from surfacelab.engine.analysis.convergence import Case, Study
 from surfacelab.engine.analysis.functions import FUNCTIONS
-from surfacelab.engine.analysis.published.figures import figures
+from surfacelab.engine.study.convergence import Case, Study
+from surfacelab.engine.study.published.figures import figures
 
 CELLS = figures("feng_song")
 

@@ -8,9 +8,9 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from surfacelab.engine.arrays import Flags, Floats, Ints
+from surfacelab.engine.boundaries.layout import Layout, following
+from surfacelab.engine.boundaries.neighbours import Neighbours, neighbours_in, visible_stencils
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.domain.layout import Layout, following
-from surfacelab.engine.domain.neighbours import Neighbours, neighbours_in, visible_stencils
 from surfacelab.engine.errors import counted
 from surfacelab.engine.kernels import run_chunks
 from surfacelab.engine.mesh.mesh import Mesh, doubled_areas

@@ -1,9 +1,9 @@
 """Tables 1 to 3 of Schumaker and Speleers: Hermite and bounded macro-elements on type-1 meshes."""
 
-from surfacelab.engine.analysis.convergence import Case, Study
 from surfacelab.engine.analysis.functions import FUNCTIONS
-from surfacelab.engine.analysis.published.figures import figures
 from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.engine.study.convergence import Case, Study
+from surfacelab.engine.study.published.figures import figures
 
 CELLS = figures("schumaker_speleers")
 TABLES = {"1": ("valleys", (0, None)), "2": ("raised-valleys", (0, None)), "3": ("ramp", (0, 1))}

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
-from surfacelab.engine.analysis.operations import CALLS, NEGATE, OPERATORS, Operation
+from surfacelab.engine.formula.operations import CALLS, NEGATE, OPERATORS, Operation
 
 _BY_FUNCTION = {known.value: known for known in (NEGATE, *OPERATORS.values(), *CALLS.values())}
 _BY_FUNCTION[np.power] = OPERATORS["^"]

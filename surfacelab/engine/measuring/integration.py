@@ -7,14 +7,14 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.analysis.ground import unit_lengths
-from surfacelab.engine.analysis.measures import Measures
-from surfacelab.engine.analysis.overlay import Overlay
-from surfacelab.engine.analysis.patches import Patches, Quilt, clipped, polygons_of
-from surfacelab.engine.analysis.quadrature import above_and_below, sloped_area
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.kernels import run_chunks
+from surfacelab.engine.measuring.integrals import above_and_below, sloped_area
+from surfacelab.engine.measuring.measures import Measures
+from surfacelab.engine.measuring.overlay import Overlay
+from surfacelab.engine.measuring.patches import Patches, Quilt, clipped, polygons_of
 from surfacelab.engine.mesh.mesh import doubled_areas
 from surfacelab.engine.progress import stage
 from surfacelab.engine.sparse.blas import single_threaded

@@ -1,6 +1,6 @@
 """The papers' tables as convergence studies. Each module sets one paper's experiments up; its CSV holds the figures."""
 
-from surfacelab.engine.analysis.published import feng_song, schumaker_speleers, zhou_lai
+from surfacelab.engine.study.published import feng_song, schumaker_speleers, zhou_lai
 
 PRESETS = {
     **{f"schumaker-speleers-{table}": schumaker_speleers.study(table) for table in schumaker_speleers.TABLES},

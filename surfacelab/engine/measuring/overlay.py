@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from surfacelab.engine.analysis.patches import Patches, Quilt
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.kernels import kernel
+from surfacelab.engine.measuring.patches import Patches, Quilt
 from surfacelab.engine.mesh.mesh import doubled_areas
 
 _MEETINGS = 40_000  # pairs of patches tried at once

@@ -9,8 +9,8 @@ from scipy.spatial import cKDTree
 
 from surfacelab.engine import duplicates
 from surfacelab.engine.arrays import Flags, Floats, Ints
+from surfacelab.engine.boundaries.confine import covers
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.domain.confine import covers
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.mesh.region import rings_of
 from surfacelab.engine.progress import check_cancel

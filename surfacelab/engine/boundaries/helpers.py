@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.domain.graph import BREAKLINE, FIRM, OUTLINE, Graph
+from surfacelab.engine.boundaries.graph import BREAKLINE, FIRM, OUTLINE, Graph
 from surfacelab.engine.progress import check_cancel
 
 STRAIGHT = 1e-8

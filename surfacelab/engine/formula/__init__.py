@@ -1,0 +1,1 @@
+"""Typed formulas, and their derivatives of any order."""

@@ -1,0 +1,1 @@
+"""Areas, volumes, and cut and fill."""
