@@ -26,6 +26,7 @@ SELECTED_COLOUR, EXCLUDED_COLOUR = "#ff2bd6", "#8a8f98"
 BARE_COLOUR = "#b0b0b0"
 """The ground under a hillshade that is shown alone."""
 CELL_COLOURS = "#8fb3d9", "#f2a65a", "#7cc08b", "#d9777a", "#b195cf", "#e8d36a", "#6cc5c9", "#b89a82"
+_MOST_STRETCH = 1e15  # beyond the fitting exaggeration, since OpenGL squares heights in single precision
 
 
 @cache
@@ -109,4 +110,6 @@ class Appearance(QObject):
             self.exaggeration_changed.emit()
 
     def exaggeration_of(self, scene: Scene) -> float:
-        return self.exaggeration or fitting_exaggeration(scene)
+        """The one that is drawn, and that the panel shows."""
+        fitting = fitting_exaggeration(scene)
+        return min(max(self.exaggeration or fitting, fitting / _MOST_STRETCH), fitting * _MOST_STRETCH)

@@ -43,7 +43,7 @@ def _lock_of(copy: Path) -> QLockFile:
 class Autosave(QObject):
     def __init__(self, document: Document, view: Callable[[], Mapping[str, Any]], post: Post, parent: QObject) -> None:
         super().__init__(parent)
-        self._document, self._view, self.worker = document, view, Worker(post)
+        self._document, self._view, self._worker = document, view, Worker(post)
         self.path = recovery_folder() / f"work-{secrets.token_hex(6)}{EXTENSION}"
         self._lock, self._has_failed = _lock_of(self.path), False
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
@@ -59,7 +59,7 @@ class Autosave(QObject):
 
     def close(self) -> None:
         self._timer.stop()
-        self.worker.close()
+        self._worker.close()
         self._remove()
         self._lock.unlock()
 
@@ -73,7 +73,7 @@ class Autosave(QObject):
             self.path.unlink()
 
     def write(self) -> None:
-        if self.worker.busy:
+        if self._worker.busy:
             self._timer.start()
         elif not self._document.is_modified:
             self._remove()
@@ -83,7 +83,7 @@ class Autosave(QObject):
             project = replace(self._document.project({**self._view(), "project": origin}), surface=None)
             with suppress(OSError):
                 self._hold()
-            self.worker.start(lambda: write_project(self.path, project), lambda _: None, self._warn)
+            self._worker.start(lambda: write_project(self.path, project), lambda _: None, self._warn)
 
     def _warn(self, error: Exception) -> None:
         if not self._has_failed:

@@ -3,6 +3,7 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton
 
+from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
 from surfacelab.gui.widgets import label
 from surfacelab.model.document import Document
 
@@ -12,8 +13,8 @@ class Banner(QFrame):
         super().__init__()
         self._document = document
         self.setStyleSheet(
-            "Banner { background: #fdf0d5; border-bottom: 1px solid #e0b252; }"
-            "QLabel, QToolButton { color: #4a3200; } QToolButton { border: none; padding: 4px; }"
+            f"Banner {{ background: {CAUTION_PAPER}; border-bottom: 1px solid #e0b252; }}"
+            f"QLabel, QToolButton {{ color: {CAUTION_INK}; }} QToolButton {{ border: none; padding: 4px; }}"
         )
         self.text, self.remedy, dismiss = label(), QPushButton(), QToolButton()
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)

@@ -5,8 +5,8 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
 
 from surfacelab.engine.analysis.functions import functions_for, known_function
-from surfacelab.engine.analysis.operations import CALLS
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.formula.operations import CALLS
 from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
 from surfacelab.gui.widgets import Combo, label, tip
 
@@ -78,7 +78,7 @@ class FunctionPicker(QWidget):
     def _offer(self) -> None:
         self.combo.offer({**{key: each.title for key, each in functions_for(self.dim).items()}, None: "Formula…"})
         self.combo.setMaxVisibleItems(self.combo.count())
-        self.combo.view().setMinimumWidth(self.combo.view().sizeHintForColumn(0) + 24)
+        self.combo.widen_list()
         self.field.setPlaceholderText("sin(pi*x) * y^2" + " + z" * (self.dim == 3))
         variables = "x, y and z" if self.dim == 3 else "x and y"
         tip(self.field, f"A formula in {variables}, with + - * / ^, pi, e and {', '.join(CALLS)}.")

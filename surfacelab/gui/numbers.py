@@ -12,24 +12,9 @@ def to_step(value: float, step: float) -> str:
     return f"{value:.{max(-digit, 0) if digit >= -9 else 0}f}"
 
 
-def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:
-    """At most about `most` round values in a range, with their labels. At least two, since one gives no scale."""
-    from surfacelab.engine.analysis.grid import round_step  # it loads the engine, and the first screen must not wait
-
-    most = max(most, 2.2)
-    step = round_step(2.2 * (high - low) / most)
-    values = _multiples(low, high, step)
-    if len(values) < 2:
-        while len(values) < 2 and step > (high - low) / 10:
-            step = round_step(0.9 * step)
-            values = _multiples(low, high, step)
-        values = values[:: max(min(math.ceil(len(values) / most), len(values) - 1), 1)]
-    is_tiny = max(abs(low), abs(high)) < 1e-4  # nobody can count the zeros of 0.00000002
-    return [(value, f"{value:.12g}" if is_tiny else to_step(value, step)) for value in values]
-
-
-def _multiples(low: float, high: float, step: float) -> list[float]:
-    return [count * step for count in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+def as_typed(value: object) -> str:
+    """What a field shows for a number, for text that is none, or for nothing."""
+    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
 def typed_number(text: str) -> float | str | None:

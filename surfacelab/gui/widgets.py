@@ -4,13 +4,14 @@ import html
 from collections.abc import Mapping
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QIcon, QPalette, QWheelEvent
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QIcon, QPalette, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
     QDialogButtonBox,
     QFormLayout,
     QLabel,
+    QLineEdit,
     QMenu,
     QPushButton,
     QSizePolicy,
@@ -18,6 +19,8 @@ from PySide6.QtWidgets import (
     QVBoxLayout,
     QWidget,
 )
+
+from surfacelab.gui.numbers import as_typed, typed_number
 
 
 def label(text: str = "", *, muted: bool = False, bold: bool = False, wrap: bool = True) -> QLabel:
@@ -94,11 +97,70 @@ class Combo(QComboBox):
     def choose(self, value: Any) -> None:
         self.setCurrentIndex(self._values.index(value))
 
+    def widen_list(self) -> None:
+        """So that the names can be read in full, although the box is narrow."""
+        self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
+
     def wheelEvent(self, event: QWheelEvent) -> None:
         if self.hasFocus():
             super().wheelEvent(event)
         else:
             event.ignore()
+
+
+class NumberField(QLineEdit):
+    """Holds a number, nothing, or text that the model will refuse."""
+
+    committed = Signal()
+
+    def __init__(self, placeholder: str) -> None:
+        super().__init__()
+        self.setPlaceholderText(placeholder)
+        self.setMinimumWidth(50)
+        self.editingFinished.connect(self._commit)
+
+    @property
+    def value(self) -> float | str | None:
+        return typed_number(self.text())
+
+    def display(self, value: Any) -> None:
+        self.setText(as_typed(value))
+
+    def _commit(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.committed.emit()
+
+
+class Note(QLabel):
+    """Two lines of plain text at most. More than that is cut short, and the tooltip has it all."""
+
+    def __init__(self, muted: bool = False) -> None:
+        super().__init__()
+        self.full_text = ""
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setWordWrap(True)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setFixedHeight(2 * self.fontMetrics().lineSpacing())
+        if muted:
+            self.setForegroundRole(QPalette.ColorRole.PlaceholderText)
+
+    def display(self, text: str) -> None:
+        if text != self.full_text:
+            self.full_text = text
+            tip(self, text)
+            self._fit()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._fit()
+
+    def _fit(self) -> None:
+        metrics, words = self.fontMetrics(), self.full_text[:500].split()
+        text = self.full_text
+        while words and metrics.boundingRect(self.rect(), Qt.TextFlag.TextWordWrap, text).height() > self.height() + 2:
+            words.pop()
+            text = " ".join(words) + "…"
+        self.setText(text)
 
 
 class Section(QWidget):

@@ -17,7 +17,7 @@ from surfacelab.gui.places import settings
 from surfacelab.gui.status import Status
 from surfacelab.gui.theme import apply_theme, chosen_theme, icon
 from surfacelab.gui.welcome import Welcome
-from surfacelab.model.jobs import Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.problems import Problem
 
 _MENUS = "&File", "&Edit", "&Products", "&Samples", "&View", "&Help"
@@ -34,9 +34,9 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.resize(QSize(1500, 900).boundedTo(QGuiApplication.primaryScreen().availableSize() - QSize(0, 40)))
-        self._post = Courier(self).post
+        self._crew = Crew(Courier(self).post)
         self.failures, self.status, self.welcome = Failures(self), Status(), Welcome()
-        self.preparer = Worker(self._post, self.status.refresh)
+        self.preparer = self._crew.hire(self.status.refresh)
         self.status.background = self.preparer
         self.is_furnished = self._closed = False
         self._wish: Callable[[], object] | None = None
@@ -83,12 +83,12 @@ class MainWindow(QMainWindow):
         from surfacelab.gui.workspace import Workspace
         from surfacelab.model.document import Document
 
-        post = self._post
+        crew, post = self._crew, self._crew.post
         self.document = document = Document(post)
         self.banner, self.workspace = Banner(document), Workspace(document, post)
         self.projects = Projects(document, self.workspace, post, self)
-        self.dialogs = Dialogs(self.workspace, self.projects, post, self)
-        self.menus = Menus(self.workspace, self.projects, self.dialogs, post, self)
+        self.dialogs = Dialogs(self.workspace, self.projects, crew, self)
+        self.menus = Menus(self.workspace, self.projects, self.dialogs, crew, self)
         self._column.insertWidget(0, self.banner)
         self._pages.addWidget(self.workspace)
         self.status.follow(document)
@@ -108,7 +108,7 @@ class MainWindow(QMainWindow):
             document.report(Problem(NO_OPENGL))
         if self._wish is not None:
             self.unsetCursor()
-            self._post(self._wish)
+            post(self._wish)
 
     def open(self, path: Path) -> None:
         self._soon(lambda: self.projects.open(path))
@@ -149,10 +149,10 @@ class MainWindow(QMainWindow):
             self._closed = True
             self.close()  # does nothing within the close event, but ends the window after a save that it asked for
             self.hide()
-            self.preparer.close()
+            self._crew.close()
             if self.is_furnished:
-                for part in (self.document, self.projects.autosave, self.dialogs.photographer, self.menus.help.worker):
-                    part.close()
+                self.document.close()
+                self.projects.autosave.close()
                 self.workspace.shut_down()
 
     def _soon(self, wish: Callable[[], object]) -> None:

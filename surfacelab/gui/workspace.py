@@ -37,7 +37,7 @@ from surfacelab.gui.views.space_tools import SpaceTools
 from surfacelab.model.beside import Beside
 from surfacelab.model.document import Document
 from surfacelab.model.interior import Cuts
-from surfacelab.model.jobs import Post
+from surfacelab.model.jobs import Crew, Post
 
 
 class Workspace(QWidget):
@@ -46,28 +46,31 @@ class Workspace(QWidget):
     def __init__(self, document: Document, post: Post) -> None:
         super().__init__()
         self.document, self.views = document, (True, True)
-        self.appearance, self.beside = Appearance(self), Beside(document, post)
-        self.overlays = Overlays(document, self.appearance, post, self)
+        self._crew = crew = Crew(post)
+        self._studies = studies = Crew(post)
+        """These run for as long as the user lets them, and nothing waits for them."""
+        self.appearance, self.beside = Appearance(self), Beside(document, crew)
+        self.overlays = Overlays(document, self.appearance, crew, self)
         self.points = PointsPanel(document)
-        self.partition = PartitionPanel(document, self.appearance, self.overlays)
+        self.partition = PartitionPanel(document, self.appearance, self.overlays, crew)
         self.scheme = SchemePanel(document)
-        self.colouring, self.fits = ColouringPanel(document), FitsPanel(document, self.beside)
+        self.colouring, self.fits = ColouringPanel(document, crew), FitsPanel(document, self.beside)
         self.layers = LayersPanel(document, self.appearance, self.overlays)
-        self.map = MapView(document, self.appearance, self.overlays, post)
-        self.map_tools = MapTools(document, self.appearance, self.map.plot, post)
+        self.map = MapView(document, self.appearance, self.overlays, crew)
+        self.map_tools = MapTools(document, self.appearance, self.map.plot, crew)
         self.sketch = Sketch(document, self.map.plot)
-        self.products = Products(document, self.appearance, self.map.plot, self._draw, post)
+        self.products = Products(document, self.appearance, self.map.plot, self._draw, crew)
         self.space = SpaceView(document, self.appearance, self.overlays)
-        self.outlines = Outlines(document, self.map.plot, self.space, post)
-        self.interior = Interior(document, self.appearance, self.space, post)
+        self.outlines = Outlines(document, self.map.plot, self.space, crew)
+        self.interior = Interior(document, self.appearance, self.space, crew)
         self.volume = VolumePanel(document, self.appearance, self.interior)
         self.space_tools = SpaceTools(document, self.appearance, self.space, self.interior)
-        self.pair = Pair(self.beside, self.appearance, self.space, post)
+        self.pair = Pair(self.beside, self.appearance, self.space, crew)
         self.colour_bar = ColourBar(document, self.appearance)
-        self.report, self.table, self.suspects = Report(document), Table(document, post), SuspectsPanel(document, post)
-        self.compare, self.convergence = ComparePanel(document, post), ConvergencePanel(post)
-        self.equation = EquationPanel(document, self._draw, post)
-        self.equation_study = ConvergencePanel(post, EquationStudySettings(document))
+        self.report, self.table, self.suspects = Report(document), Table(document, crew), SuspectsPanel(document, crew)
+        self.compare, self.convergence = ComparePanel(document, studies), ConvergencePanel(studies)
+        self.equation = EquationPanel(document, self._draw, crew)
+        self.equation_study = ConvergencePanel(studies, EquationStudySettings(document))
         self._extent: object = None
         self.tabs = QTabWidget(documentMode=True)
         self._room = 0
@@ -89,19 +92,7 @@ class Workspace(QWidget):
     @property
     def busy(self) -> bool:
         """Whether the views and panels are still catching up with the document."""
-        parts = (
-            self.map,
-            self.overlays,
-            self.products,
-            self.outlines.worker,
-            self.partition.lines.worker,
-            self.beside,
-            self.map_tools.worker,
-            self.table,
-            self.suspects,
-            self.interior.worker,
-        )
-        return any(part.busy for part in parts)
+        return self._crew.busy or self.map.is_waiting or self.products.contours.is_waiting
 
     def show_views(self, map: bool, space: bool) -> None:
         """A kept fit that is shown beside the current one takes the map's place."""
@@ -142,17 +133,10 @@ class Workspace(QWidget):
         return image
 
     def shut_down(self) -> None:
-        for worker in (self.overlays, self.beside, self.map_tools.worker, self.interior.worker):
-            worker.close()
-        for worker in (self.outlines.worker, self.partition.lines.worker, self.equation.domain.reader):
-            worker.close()
-        self.products.shut_down()
-        self.equation_study.shut_down()
-        if self.pair.interior is not None:
-            self.pair.interior.worker.close()
-        for part in (self.map, self.table, self.suspects, self.compare, self.convergence, self.pair.view, self.space):
-            if part is not None:
-                part.shut_down()
+        self._crew.close()
+        self._studies.close()
+        for view in filter(None, (self.pair.view, self.space)):
+            view.shut_down()
 
     def _start(self) -> None:
         self.appearance.set_exaggeration(None)

@@ -6,14 +6,14 @@ from surfacelab.engine.errors import InputError
 from surfacelab.model.document import Document
 from surfacelab.model.events import Event
 from surfacelab.model.heat import Heat, measure
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.recipe import Fit
 from surfacelab.model.scene import Scene, build_scene
 
 
 class Beside:
-    def __init__(self, document: Document, post: Post) -> None:
-        self._document, self._worker = document, Worker(post)
+    def __init__(self, document: Document, crew: Crew) -> None:
+        self._document, self._worker = document, crew.hire()
         self.fit: Fit | None = None
         self.scene: Scene | None = None
         self.heat: Heat | None = None
@@ -22,18 +22,11 @@ class Beside:
         document.fits_changed.connect(lambda: self.show(document.kept(self.fit)))
         document.heat_changed.connect(self._draw)
 
-    @property
-    def busy(self) -> bool:
-        return self._worker.busy
-
     def show(self, fit: Fit | None) -> None:
         if fit is not self.fit:
             self.fit = fit
             self.fit_changed.emit()
             self._draw()
-
-    def close(self) -> None:
-        self._worker.close()
 
     def _draw(self) -> None:
         fit, main, scale, colouring = self.fit, self._document.scene, self._document.heat, self._document.colouring

@@ -83,13 +83,15 @@ def close_up(scene: Scene, volume: Volume, cuts: Cuts, cell: int, factors: Float
 
 
 def first_cell(cells: Cells, near: Floats, far: Floats) -> int | None:
-    """The one whose face a line of sight meets first."""
+    """The one whose face a line of sight meets first, by Möller and Trumbore's test. Its ends are (3,) points."""
     along, offsets = far - near, near - cells.faces[:, 0]
     first, second = (cells.faces[:, k] - cells.faces[:, 0] for k in (1, 2))
     across, turned = np.cross(along, second), np.cross(offsets, first)
+    determinants = (first * across).sum(axis=1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        u, v, depth = np.array([(offsets * across).sum(1), turned @ along, (second * turned).sum(1)]) / (
-            first * across
-        ).sum(1)
-    hits = np.flatnonzero((u >= 0) & (v >= 0) & (u + v <= 1))
+        u = (offsets * across).sum(axis=1) / determinants
+        v = turned @ along / determinants
+        depth = (second * turned).sum(axis=1) / determinants
+        inside = (u >= 0) & (v >= 0) & (u + v <= 1)
+    hits = np.flatnonzero(inside)
     return int(cells.owners[hits[depth[hits].argmin()]]) if len(hits) else None

@@ -39,9 +39,7 @@ def as_cells(text: str) -> Floats:
     lines = [(number, line) for number, line in enumerate(text.splitlines(), 1) if line.strip()]
     if not lines:
         raise InputError("There is nothing to paste.")
-    sample = lines[-1][1].strip()
-    commas = ["," if ", " in sample or (sample.count(",") > 1 and " " not in sample) else None]
-    separator = next(iter([mark for mark in "\t;" if mark in lines[-1][1]] + commas))
+    separator = _separator(lines[-1][1])
     rows = []
     for number, line in lines:
         check_cancel()
@@ -52,6 +50,15 @@ def as_cells(text: str) -> Floats:
         if len(rows[-1]) != len(rows[0]):
             raise InputError(f"Nothing was pasted. Line {number} has {len(rows[-1])} cells, not {len(rows[0])}.")
     return np.array(rows)
+
+
+def _separator(line: str) -> str | None:
+    """None stands for spaces. A lone comma between digits is a decimal mark."""
+    for mark in "\t;":
+        if mark in line:
+            return mark
+    line = line.strip()
+    return "," if ", " in line or (line.count(",") > 1 and " " not in line) else None
 
 
 def pasted(sheet: Sheet, cells: Floats, rows: Ints, column: int) -> Patch:

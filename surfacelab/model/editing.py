@@ -17,6 +17,8 @@ from surfacelab.model.events import Event
 from surfacelab.model.recipe import Fit
 from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED, Patch, Sheet
 
+OF_THE_DATA = {*Options.describe(), "bounds", "weights"}
+"""The options that adopting a scheme leaves as they are."""
 _VERBS = {INCLUDED: "Include", EXCLUDED: "Exclude", DELETED: "Delete"}
 
 
@@ -186,7 +188,7 @@ class Editable:
         if scheme in EQUATIONS:
             self.set_equation(f"Return to {EQUATIONS[scheme]}", options)
             return
-        staying = () if exactly else {*Options.describe(), "bounds", "weights"}
+        staying = () if exactly else OF_THE_DATA
         own = self.schemes[scheme].options.describe()
         kept = {name: value for name, value in self.settings.items() if name not in own or name in staying}
         settings = kept | {name: value for name, value in options.items() if value is not None}

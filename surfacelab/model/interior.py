@@ -9,7 +9,7 @@ from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.progress import check_cancel
 from surfacelab.model.heat import Heat
 from surfacelab.model.plane import Plane
-from surfacelab.model.scene import Scene, map_nodes
+from surfacelab.model.scene import Scene, grid_triangles, map_nodes
 
 _SLICE_NODES, _GRID_NODES = 150, 56
 
@@ -69,7 +69,7 @@ def shares_at(scene: Scene, heat: Heat | None, points: Floats) -> Floats:
     assert scene.surface is not None
     if heat is not None:
         return heat.shares(heat.at(points))
-    return (scene.surface(points) - scene.low[-1]) / (scene.high[-1] - scene.low[-1])
+    return scene.shares(scene.surface(points))
 
 
 def slices(scene: Scene, heat: Heat | None, cuts: Cuts) -> Shell:
@@ -81,8 +81,7 @@ def slices(scene: Scene, heat: Heat | None, cuts: Cuts) -> Shell:
         return Shell()
     points = np.concatenate(parts)
     shares = shares_at(scene, heat, points)
-    corners = np.arange(len(points)).reshape(-1, side, side)[:, :-1, :-1].reshape(-1, 1)
-    triangles = (corners + np.array([0, 1, side + 1, 0, side + 1, side])).reshape(-1, 3)
+    triangles = grid_triangles(side, len(parts))
     return Shell(points, triangles[np.isfinite(shares[triangles].sum(axis=1))], shares)
 
 
@@ -98,7 +97,7 @@ def isosurface(scene: Scene, heat: Heat | None, cuts: Cuts, shares: Floats) -> S
 
     grid = pv.ImageData(dimensions=shares.shape)
     grid["share"], grid["outside"] = np.nan_to_num(shares).ravel("F"), np.isnan(shares).ravel("F").astype(float)
-    level = (cuts.value(scene) - scene.low[-1]) / (scene.high[-1] - scene.low[-1])
+    level = scene.shares(cuts.value(scene))
     mesh: Any = grid.contour([level], "share")
     check_cancel()
     if not mesh.n_cells:

@@ -22,6 +22,7 @@ class Worker:
         self._on_progress = on_progress
         self._current: object | None = None
         self._thread: threading.Thread | None = None
+        self._is_closed = False
         self.stage = ""
         self.fraction = 0.0
 
@@ -39,6 +40,8 @@ class Worker:
         stage: str = "Working",
     ) -> None:
         """A `quiet` job reports no stages: it is one of many in quick succession. `stage` is shown at first."""
+        if self._is_closed:
+            return
         ticket = self._current = object()
         previous = self._thread
 
@@ -74,7 +77,8 @@ class Worker:
             self._on_progress()
 
     def close(self) -> None:
-        """Cancel, and wait until the thread has ended."""
+        """Cancel, and wait for the thread to end. Later jobs, which a timer might still ask for, are ignored."""
+        self._is_closed = True
         self.cancel()
         if self._thread is not None:
             self._thread.join()
@@ -94,3 +98,23 @@ class Worker:
                     self._on_progress()
 
         self._post(deliver)
+
+
+class Crew:
+    """Workers that are waited for and closed together."""
+
+    def __init__(self, post: Post) -> None:
+        self.post = post
+        self._workers: list[Worker] = []
+
+    @property
+    def busy(self) -> bool:
+        return any(worker.busy for worker in self._workers)
+
+    def hire(self, on_progress: Callable[[], None] = lambda: None) -> Worker:
+        self._workers.append(Worker(self.post, on_progress))
+        return self._workers[-1]
+
+    def close(self) -> None:
+        for worker in self._workers:
+            worker.close()

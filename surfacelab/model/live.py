@@ -4,6 +4,8 @@ import time
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import Fitted
 from surfacelab.model.editing import Editable
@@ -103,6 +105,20 @@ class Live(Editable):
         self._fitter.start(
             work, partial(self._fitted, colouring), lambda error: self._refuse(explain(error)), quiet=sketching
         )
+
+    def add_point(self, *site: float) -> None:
+        """On the surface, or outside it at the nearest point's value."""
+        if (sheet := self.sheet) is None:
+            return
+        cells = np.zeros(sheet.cells.shape[1])
+        if self.fit is not None and np.isfinite(value := self.fit.surface(site)):
+            cells[self.dim] = value
+            cells[self.dim + 1 :] = 0 if sheet.source.gradients is None else self.fit.surface.gradient(site)
+        elif len(sheet.included):
+            cells = sheet.cells[sheet.included[np.linalg.norm(sheet.points.sites - site, axis=1).argmin()]].copy()
+        cells[: self.dim] = site
+        self.edit("Add a point", patch := sheet.added(cells[None]))
+        self.select(patch.rows)
 
     def colour_by(self, colouring: Colouring) -> None:
         if colouring != self.colouring:

@@ -62,6 +62,10 @@ class Scene:
         """Whether it has a fit, or too few points for one."""
         return self.surface is not None or len(self.sheet.included) <= self.sheet.dim
 
+    def shares(self, values: Any) -> Any:
+        """Places on the colour scale, which runs from 0 to 1."""
+        return (values - self.low[-1]) / (self.high[-1] - self.low[-1])
+
     def window(self, plane: Plane) -> Window:
         u, v = plane.axes
         return float(self.low[u]), float(self.low[v]), float(self.high[u]), float(self.high[v])
@@ -104,6 +108,12 @@ def map_nodes(window: Window, columns: int, rows: int) -> Floats:
     return nodes(west + x * (east - west), south + y * (north - south))
 
 
+def grid_triangles(side: int, count: int = 1) -> Ints:
+    """(t, 3) two for each cell of `count` square grids, whose nodes are numbered row by row, and grid by grid."""
+    corners = np.arange(count * side**2).reshape(count, side, side)[:, :-1, :-1].reshape(-1, 1)
+    return (corners + np.array([0, 1, side + 1, 0, side + 1, side])).reshape(-1, 3)
+
+
 def relief(values: Floats, pixel: float) -> Floats:
     """From -1 to 1, how much more light from the north-west falls on each pixel than on level ground."""
     north, east = np.gradient(values, pixel)
@@ -140,8 +150,7 @@ def _skin(surface: Surface, budget: int) -> Tessellation:
     sites = nodes(np.linspace(west, east, side), np.linspace(south, north, side)).reshape(-1, 2)
     values = surface(sites)
     inside = ~np.isnan(values)
-    corners = np.arange(side * side).reshape(side, side)[:-1, :-1].reshape(-1, 1)
-    triangles = (corners + np.array([0, 1, side + 1, 0, side + 1, side])).reshape(-1, 3)
+    triangles = grid_triangles(side)
     triangles = (np.cumsum(inside) - 1)[triangles[inside[triangles].all(axis=1)]]
     if not len(triangles):  # a slanted strip thinner than a cell
         return tessellate(surface, 1)

@@ -11,6 +11,7 @@ from surfacelab.gui.courier import Courier
 from surfacelab.gui.panels.compare import ComparePanel
 from surfacelab.io.points import Points
 from surfacelab.model.document import Document
+from surfacelab.model.jobs import Crew
 
 
 @pytest.fixture
@@ -18,13 +19,13 @@ def parts(qtbot, monkeypatch):
     monkeypatch.setattr(compare, "_MOST_ROUNDS", 1)
     owner = QObject()
     post = Courier(owner).post
-    document = Document(post)
-    qtbot.addWidget(panel := ComparePanel(document, post))
+    document, crew = Document(post), Crew(post)
+    qtbot.addWidget(panel := ComparePanel(document, crew))
     panel.resize(850, 150)
     with qtbot.waitActive(panel):
         panel.show()
     yield panel, document
-    panel.shut_down()
+    crew.close()
     document.close()
 
 

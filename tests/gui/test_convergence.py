@@ -7,6 +7,7 @@ from PySide6.QtCore import QObject
 from PySide6.QtTest import QTest
 
 from surfacelab.gui import app
+from surfacelab.model.jobs import Crew
 from tests.gui.driving import LEFT, choose, click, enter, pixels
 
 
@@ -32,10 +33,11 @@ def panel(show):
     from surfacelab.gui.study.panel import ConvergencePanel
 
     owner = QObject()
-    panel = show(ConvergencePanel(Courier(owner).post))
+    crew = Crew(Courier(owner).post)
+    panel = show(ConvergencePanel(crew))
     panel.resize(850, 220)
     yield panel
-    panel.shut_down()
+    crew.close()
     assert not [thread for thread in threading.enumerate() if thread.name == "surfacelab-job"]
 
 

@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from surfacelab.gui.numbers import ticks
+from surfacelab.gui.views.ticks import ticks
 from tests.gui.driving import pixels
 
 

@@ -4,7 +4,7 @@ import threading
 import pytest
 
 from surfacelab.engine.progress import advance
-from surfacelab.model.jobs import Worker
+from surfacelab.model.jobs import Crew, Worker
 
 
 @pytest.fixture
@@ -49,3 +49,19 @@ def test_an_error_reaches_the_owner(mailbox):
     worker.start(lambda: 1 / 0, pytest.fail, errors.append)
     finish(worker, mailbox)
     assert [type(error) for error in errors] == [ZeroDivisionError]
+
+
+def test_a_closed_crew_has_stopped_every_job_and_takes_no_more(mailbox):
+    crew, threads = Crew(mailbox.put), set(threading.enumerate())
+    workers = crew.hire(), crew.hire()
+
+    def endless():
+        while not threading.Event().wait(0.001):
+            advance(0.5)
+
+    assert not crew.busy
+    workers[1].start(endless, pytest.fail, pytest.fail)
+    assert crew.busy
+    crew.close()
+    workers[0].start(lambda: 7, pytest.fail, pytest.fail)
+    assert not crew.busy and set(threading.enumerate()) <= threads

@@ -1,4 +1,4 @@
-"""The dialogs that open, generate and export, and what follows from each."""
+"""Opens each dialog, and does what follows from it."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -17,14 +17,15 @@ from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.projects import Projects
 from surfacelab.gui.workspace import Workspace
 from surfacelab.io.atomic import replacing
+from surfacelab.io.points import Points
 from surfacelab.io.problem import PROBLEM_EXTENSION, write_problem
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 
 
 class Dialogs:
-    def __init__(self, workspace: Workspace, projects: Projects, post: Post, window: QWidget) -> None:
+    def __init__(self, workspace: Workspace, projects: Projects, crew: Crew, window: QWidget) -> None:
         self._document, self._workspace, self._projects, self._window = workspace.document, workspace, projects, window
-        self.photographer = Worker(post)
+        self._photographer = crew.hire()
         self._export_waits = ""
         """What to export once the running job has ended."""
         self._resolution: Resolution | None = None
@@ -39,12 +40,7 @@ class Dialogs:
 
     def generate(self) -> None:
         dialog = GenerateDialog(self._window, self._document.dim)
-
-        def take() -> None:
-            if (recipe := dialog.recipe) is not None:
-                self._projects.guard(partial(self._document.generate, recipe))
-
-        dialog.accepted.connect(take)
+        dialog.accepted.connect(lambda: self._projects.guard(partial(self._document.generate, dialog.recipe)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
@@ -53,9 +49,7 @@ class Dialogs:
         again = document.source is not None and document.source.path == path.absolute()
         dialog = ImportDialog(path, self._window, document.choices or None if again else None)
 
-        def take() -> None:
-            if (points := dialog.points) is None:
-                return
+        def take(points: Points) -> None:
             if not again or (sheet := document.sheet) is None or sheet.dim != points.sites.shape[1]:
                 self._projects.guard(partial(document.set_points, points, dialog.choices), asked=not again)
                 return
@@ -64,9 +58,7 @@ class Dialogs:
             if not len(sheet.edits.rows) or QMessageBox.question(self._window, "Other columns", question) == yes:
                 document.reread(points, dialog.choices)
 
-        dialog.accepted.connect(take)
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
+        dialog.ask(take)
 
     def _stem(self, content: str = "surface") -> str:
         noun = self._document.noun if content == "surface" else content
@@ -112,7 +104,7 @@ class Dialogs:
                     raise InputError(f"Cannot write {path}. Check that the disk has room.")
             return [f"Wrote {path.name}: {image.width():,} x {image.height():,} pixels."]
 
-        self.photographer.start(write, self._document.note_export, self._document.fail)
+        self._photographer.start(write, self._document.note_export, self._document.fail)
 
     def save_problem(self) -> None:
         files.commit_typing(self._window)

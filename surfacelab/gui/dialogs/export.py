@@ -12,8 +12,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.dialogs.export_contents import CONTENTS, ContentFields
-from surfacelab.gui.panels.editors import NumberField
-from surfacelab.gui.widgets import Combo, dialog_buttons, form, label, tip
+from surfacelab.gui.widgets import Combo, NumberField, dialog_buttons, form, label, tip
 from surfacelab.io.export import EXACT, Format, must_shift
 from surfacelab.io.formats import SURFER
 from surfacelab.io.products import FIGURE_FORMATS, PRODUCTS

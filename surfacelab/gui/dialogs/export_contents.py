@@ -10,8 +10,7 @@ from surfacelab.engine.analysis.contours import checked_interval, contour_levels
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.dialogs.export_sites import SitesPicker
-from surfacelab.gui.panels.editors import NumberField
-from surfacelab.gui.widgets import tip
+from surfacelab.gui.widgets import NumberField, tip
 from surfacelab.io.formats import FORMATS
 from surfacelab.io.products import CONTOUR_FORMATS, FIGURE_FORMATS, POINTS
 from surfacelab.model.scene import Scene

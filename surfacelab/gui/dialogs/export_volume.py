@@ -7,8 +7,7 @@ from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.dialogs.export_sites import SitesPicker
-from surfacelab.gui.panels.editors import NumberField
-from surfacelab.gui.widgets import Combo, dialog_buttons, form, label
+from surfacelab.gui.widgets import Combo, NumberField, dialog_buttons, form, label
 from surfacelab.io.formats import EXACT
 from surfacelab.io.products import POINTS
 from surfacelab.io.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS

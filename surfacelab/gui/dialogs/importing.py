@@ -1,6 +1,6 @@
 """Previewing a table and choosing its columns."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -102,6 +102,17 @@ class ImportDialog(QDialog):
     @property
     def busy(self) -> bool:
         return self._worker.busy or self._typing.isActive()
+
+    def ask(self, take: Callable[[Points], object]) -> None:
+        """Open it for one use. If it is accepted, `take` gets the points, which carry their `choices`."""
+
+        def deliver() -> None:
+            assert self.points is not None
+            take(replace(self.points, choices=self.choices))
+
+        self.accepted.connect(deliver)
+        self.finished.connect(self.deleteLater)
+        self.open()
 
     def accept(self) -> None:
         if self._preview.points is not None and not self.busy:

@@ -16,7 +16,7 @@ from surfacelab.gui.projects import Projects
 from surfacelab.gui.theme import THEMES, chosen_theme
 from surfacelab.gui.workspace import Workspace
 from surfacelab.model.equations import presets
-from surfacelab.model.jobs import Post
+from surfacelab.model.jobs import Crew
 from surfacelab.model.samples import SAMPLES
 
 _LAYOUTS = {  # the icon, and the titles in the menu and on the toolbar
@@ -27,7 +27,7 @@ _LAYOUTS = {  # the icon, and the titles in the menu and on the toolbar
 
 
 class Menus:
-    def __init__(self, work: Workspace, projects: Projects, dialogs: Dialogs, post: Post, window: QMainWindow) -> None:
+    def __init__(self, work: Workspace, projects: Projects, dialogs: Dialogs, crew: Crew, window: QMainWindow) -> None:
         self._document, self._work, self._window = work.document, work, window
         self.file, self.edit = self._file_menu(projects, dialogs), EditMenu(work.document, work, window)
         self.products, self.samples = work.products.menu(dialogs.export, window), QMenu("&Samples", window)
@@ -37,7 +37,7 @@ class Menus:
         self.equations = self.samples.addMenu("&Equations")
         for title in presets():
             _add(self.equations, title, partial(projects.start_equation, title))
-        self.view, self.help = self._view_menu(), HelpMenu(post, window)
+        self.view, self.help = self._view_menu(), HelpMenu(crew, window)
         window.menuBar().clear()
         for menu in (self.file, self.edit, self.products, self.samples, self.view, self.help):
             window.menuBar().addMenu(menu)

@@ -8,15 +8,15 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 from surfacelab.desktop import launcher
 from surfacelab.gui.menus.edit import TOOLS
 from surfacelab.gui.places import data_folder
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.problems import explain
 from surfacelab.version import version
 
 
 class HelpMenu(QMenu):
-    def __init__(self, post: Post, window: QWidget) -> None:
+    def __init__(self, crew: Crew, window: QWidget) -> None:
         super().__init__("&Help", window)
-        self._window, self.worker = window, Worker(post)
+        self._window, self._worker = window, crew.hire()
         self.addAction("&Mouse controls", self._explain_mouse)
         self.launcher = self.addAction("", self._toggle_launcher)
         self.addAction("&About SurfaceLab", self._about)
@@ -30,7 +30,7 @@ class HelpMenu(QMenu):
     def _toggle_launcher(self) -> None:
         tell = partial(self._tell, "Desktop launcher")
         work = launcher.remove if launcher.is_installed() else launcher.install
-        self.worker.start(work, lambda notes: tell("\n\n".join(notes)), lambda error: tell(explain(error)))
+        self._worker.start(work, lambda notes: tell("\n\n".join(notes)), lambda error: tell(explain(error)))
 
     def _explain_mouse(self) -> None:
         tools = "\n\n".join(f"{title} ({key})\n{about}" for title, key, about in TOOLS.values())

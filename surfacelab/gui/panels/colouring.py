@@ -6,7 +6,6 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton
 
-from surfacelab.gui.courier import Courier
 from surfacelab.gui.dialogs.files import ask_for_grid, ask_for_table
 from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.function_picker import FunctionPicker
@@ -14,18 +13,18 @@ from surfacelab.gui.widgets import Combo, Section, label, tip
 from surfacelab.io.read import read_grid
 from surfacelab.model.document import Document
 from surfacelab.model.heat import KINDS, NEED_POINTS
-from surfacelab.model.jobs import Worker
+from surfacelab.model.jobs import Crew
 
 
 class ColouringPanel(Section):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, crew: Crew) -> None:
         super().__init__("Colour by")
         self._document = document
         self.kind, self.function, self.other = Combo(KINDS), FunctionPicker(), Combo({})
         self.checks, self.summary = QPushButton("Check points…"), label()
         self.grid = QPushButton("Reference grid…")
-        self.reader = reader = Worker(Courier(self).post, self._summarise)
-        self.kind.view().setMinimumWidth(self.kind.view().sizeHintForColumn(0) + 24)
+        self._reader = crew.hire(self._summarise)
+        self.kind.widen_list()
         self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         tip(self.kind, "Errors are the surface minus the truth: red is too high, and blue too low.")
         tip(self.summary, "Maximum is the largest size. The colour scale spans at least 99% of the sizes.")
@@ -37,8 +36,7 @@ class ColouringPanel(Section):
         self.other.activated.connect(lambda: self._set(other=self.other.value))
         self.checks.clicked.connect(self._import)
         self.grid.clicked.connect(self._read_grid)
-        self.destroyed.connect(lambda: reader.close())
-        document.points_changed.connect(reader.cancel)
+        document.points_changed.connect(self._reader.cancel)
         for event in (document.colouring_changed, document.fits_changed):
             event.connect(self._refresh)
         document.heat_changed.connect(self._summarise)
@@ -56,15 +54,13 @@ class ColouringPanel(Section):
 
     def _read_grid(self) -> None:
         if (path := ask_for_grid(self)) is not None:
-            self.reader.start(lambda: read_grid(path), lambda grid: self._set(grid=grid), self._document.fail)
+            self._reader.start(lambda: read_grid(path), lambda grid: self._set(grid=grid), self._document.fail)
 
     def _import(self) -> None:
         if (path := ask_for_table(self)) is not None:
             dialog = ImportDialog(path, self.window(), dim=self._document.dim)
             dialog.setWindowTitle("Choose the columns of the check points")
-            dialog.accepted.connect(lambda: self._set(checks=dialog.points))
-            dialog.finished.connect(dialog.deleteLater)
-            dialog.open()
+            dialog.ask(lambda checks: self._set(checks=checks))
 
     def _refresh(self) -> None:
         colouring, fits = self._document.colouring, self._document.fits
@@ -88,5 +84,5 @@ class ColouringPanel(Section):
     def _summarise(self) -> None:
         heat = self._document.heat
         text = self._document.heat_refusal if heat is None else heat.summary
-        self.summary.setText(f"Reading the grid… {self.reader.fraction:.0%}" if self.reader.busy else text)
+        self.summary.setText(f"Reading the grid… {self._reader.fraction:.0%}" if self._reader.busy else text)
         self.summary.setVisible(bool(self.summary.text()))

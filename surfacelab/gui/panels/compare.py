@@ -18,18 +18,15 @@ from PySide6.QtWidgets import (
 
 from surfacelab.engine.analysis.compare import Contest
 from surfacelab.engine.analysis.ranking import Ranking, Score, figures, typed
-from surfacelab.engine.options import Options
 from surfacelab.engine.schemes.registry import schemes_for
-from surfacelab.gui.panels.study_note import Note
-from surfacelab.gui.widgets import Combo, tip
+from surfacelab.gui.widgets import Combo, Note, tip
 from surfacelab.io.points import Points
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.editing import OF_THE_DATA
+from surfacelab.model.jobs import Crew
 from surfacelab.model.problems import explain
 from surfacelab.model.recipe import resolved
 
-_OF_THE_DATA = {*Options.describe(), "bounds", "weights"}
-"""The options that adopting a scheme leaves as they are."""
 _COLUMNS = {
     "Scheme": "Best first. Click one to use it.",
     "RMS error": "The root mean square of the errors at the points that were held out.",
@@ -41,10 +38,10 @@ _COLUMNS = {
 
 
 class ComparePanel(QWidget):
-    def __init__(self, document: Document, post: Post) -> None:
+    def __init__(self, document: Document, crew: Crew) -> None:
         super().__init__()
         self._document = document
-        self._worker = Worker(post, self._show_progress)
+        self._worker = crew.hire(self._show_progress)
         self.ranking = Ranking([], [])
         self._basis: tuple[Points | None, dict[str, Any], bool] = None, {}, False
         """The points, options and kind of folds that the ranking is of."""
@@ -71,9 +68,6 @@ class ComparePanel(QWidget):
         (points, settings, blocks), now = self._basis, _of_the_data(self._document.settings)
         same = settings.keys() == now.keys() and all(now[name] is settings[name] for name in now)
         return bool(self.ranking) and not (same and points is self._document.points and blocks == self.folds.value)
-
-    def shut_down(self) -> None:
-        self._worker.close()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -196,11 +190,11 @@ class ComparePanel(QWidget):
 
 
 def _of_the_data(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name in _OF_THE_DATA}
+    return {name: value for name, value in options.items() if name in OF_THE_DATA}
 
 
 def _own(options: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in options.items() if name not in _OF_THE_DATA}
+    return {name: value for name, value in options.items() if name not in OF_THE_DATA}
 
 
 def _align_figures(item: QTreeWidgetItem) -> None:

@@ -1,17 +1,15 @@
 """A widget for each kind of option. Editors only pass values on: the scheme checks them."""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QMenu, QToolButton, QWidget
 
 from surfacelab.engine import options
 from surfacelab.gui.dialogs.files import ask_for_table
 from surfacelab.gui.dialogs.importing import ImportDialog
-from surfacelab.gui.numbers import typed_number
-from surfacelab.gui.widgets import Combo, caption, drop_down, form, label, tip
+from surfacelab.gui.widgets import Combo, NumberField, caption, drop_down, form, label, tip
 from surfacelab.io.points import Points
 from surfacelab.model.document import Document
 
@@ -36,30 +34,6 @@ class Editor(QWidget):
 
     def display(self, value: Any, default: Any) -> None:
         raise NotImplementedError
-
-
-class NumberField(QLineEdit):
-    """Holds a number, nothing, or text that the scheme will refuse."""
-
-    committed = Signal()
-
-    def __init__(self, placeholder: str) -> None:
-        super().__init__()
-        self.setPlaceholderText(placeholder)
-        self.setMinimumWidth(50)
-        self.editingFinished.connect(self._commit)
-
-    @property
-    def value(self) -> float | str | None:
-        return typed_number(self.text())
-
-    def display(self, value: Any) -> None:
-        self.setText("" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value))
-
-    def _commit(self) -> None:
-        if self.isModified():
-            self.setModified(False)
-            self.committed.emit()
 
 
 class ChoiceEditor(Editor):
@@ -227,14 +201,7 @@ class BoundsEditor(Editor):
             return
         dialog = ImportDialog(path, self.window(), self._document.choices if same_file else None, dim=2)
         dialog.setWindowTitle(f"Choose the values of the {('lower', 'upper')[side]} bounding surface")
-
-        def take() -> None:
-            if dialog.points is not None:
-                self._set(side, replace(dialog.points, choices=dialog.choices))
-
-        dialog.accepted.connect(take)
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
+        dialog.ask(lambda bound: self._set(side, bound))
 
 
 class WholeEditor(ChoiceEditor):
@@ -283,14 +250,5 @@ class ExtraValuesEditor(Editor):
         self.field.display(value.path.name if isinstance(value, Points) else value)
 
     def _import(self) -> None:
-        if (path := ask_for_table(self)) is None:
-            return
-        dialog = ImportDialog(path, self.window(), dim=3)
-
-        def take() -> None:
-            if dialog.points is not None:
-                self.edited.emit(replace(dialog.points, choices=dialog.choices))
-
-        dialog.accepted.connect(take)
-        dialog.finished.connect(dialog.deleteLater)
-        dialog.open()
+        if (path := ask_for_table(self)) is not None:
+            ImportDialog(path, self.window(), dim=3).ask(self.edited.emit)

@@ -8,7 +8,7 @@ from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from surfacelab.engine.kinds import is_number, split_list
-from surfacelab.gui.numbers import typed_number
+from surfacelab.gui.numbers import as_typed, typed_number
 from surfacelab.gui.widgets import Section, caption, form, tip
 from surfacelab.model.document import Document
 from surfacelab.model.equations import changed, part
@@ -112,4 +112,4 @@ def typed_numbers(text: str) -> list[Any]:
 def _text(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(_text, value))
-    return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
+    return as_typed(value)

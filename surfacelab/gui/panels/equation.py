@@ -10,11 +10,12 @@ from surfacelab.engine.pde.equation import (
     default_space,
 )
 from surfacelab.gui.panels.entries import EntrySection
-from surfacelab.gui.panels.equation_domain import DomainSection, Draw
+from surfacelab.gui.panels.equation_domain import DomainSection
+from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets import Combo
 from surfacelab.model.document import Document
 from surfacelab.model.equations import part, presets
-from surfacelab.model.jobs import Post
+from surfacelab.model.jobs import Crew
 
 _FORMS = {"poisson": "−Δu = f", "elliptic": "−∇·(a∇u) = f", "biharmonic": "Δ²u = f"}
 _OWN = "Your own problem"
@@ -25,9 +26,9 @@ _NORMAL = " It may use the outward normal: nx, ny and nz."
 class EquationPanel(QWidget):
     """It takes the place of the panels for points."""
 
-    def __init__(self, document: Document, draw: Draw, post: Post) -> None:
+    def __init__(self, document: Document, draw: Draw, crew: Crew) -> None:
         super().__init__()
-        self.equation, self.domain = EquationSection(document), DomainSection(document, draw, post)
+        self.equation, self.domain = EquationSection(document), DomainSection(document, draw, crew)
         self.space = SpaceSection(document)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)

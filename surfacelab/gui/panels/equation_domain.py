@@ -14,14 +14,12 @@ from surfacelab.engine.pde.domain import DEFAULT_CELLS, MOST_CELLS, MOST_GRADING
 from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.numbers import typed_number
 from surfacelab.gui.panels.entries import EntrySection, typed_numbers
+from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets import Combo
 from surfacelab.io.problem import read_polygon
 from surfacelab.model.document import Document
 from surfacelab.model.equations import part
-from surfacelab.model.jobs import Post, Worker
-
-Draw = Callable[[bool, str, Callable[[Floats], None]], None]
-"""As `Sketch.draw`."""
+from surfacelab.model.jobs import Crew
 
 _SHAPES = {
     "box": "Rectangle",
@@ -41,9 +39,9 @@ _FRESH: dict[str, dict[str, Any]] = {
 
 
 class DomainSection(EntrySection):
-    def __init__(self, document: Document, draw: Draw, post: Post) -> None:
+    def __init__(self, document: Document, draw: Draw, crew: Crew) -> None:
         super().__init__("2  Domain", document)
-        self._draw, self.reader = draw, Worker(post)
+        self._draw, self._reader = draw, crew.hire()
         shape, holes = Combo(_SHAPES), QMenu(self)
         self.draw, self.load, self.holes = QPushButton("Draw"), QPushButton("Load…"), QPushButton()
         row = QHBoxLayout(outline := QWidget())
@@ -70,7 +68,7 @@ class DomainSection(EntrySection):
         shape.activated.connect(lambda: self._choose_shape(shape.value))
         self.draw.clicked.connect(lambda: self._sketch("Draw the outline.", lambda ring: self._set_rings([ring])))
         self.load.clicked.connect(self._load)
-        document.points_changed.connect(self.reader.cancel)
+        document.points_changed.connect(self._reader.cancel)
 
     @property
     def _shape(self) -> str | None:
@@ -146,7 +144,7 @@ class DomainSection(EntrySection):
             self._set_rings(result[0])
 
         if isinstance(path := ask_for_lines(self), Path):
-            self.reader.start(lambda: read_polygon(path), done, self._document.fail)
+            self._reader.start(lambda: read_polygon(path), done, self._document.fail)
 
 
 def _rounded(corners: Floats) -> Floats:

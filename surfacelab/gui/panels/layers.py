@@ -9,9 +9,8 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QToo
 from surfacelab.engine.analysis.contours import round_interval
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
-from surfacelab.gui.panels.editors import NumberField
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.gui.widgets import Combo, Section, form, label, tip
+from surfacelab.gui.widgets import Combo, NumberField, Section, form, label, tip
 from surfacelab.model.document import Document
 
 _TIPS = {
@@ -105,7 +104,7 @@ class LayersPanel(Section):
         factor.addWidget(self.factor)
         factor.addWidget(self.automatic)
         self.colours.setMinimumContentsLength(4)
-        self.colours.view().setMinimumWidth(self.colours.view().sizeHintForColumn(0) + 24)
+        self.colours.widen_list()
         rows = self._rows = form()
         rows.addRow("Interval", self.interval)
         rows.addRow("Colours", self.colours)

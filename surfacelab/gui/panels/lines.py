@@ -9,12 +9,11 @@ from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QMenu, QToolButton, QWidge
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.options import Options
-from surfacelab.gui.courier import Courier
 from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.widgets import caption, drop_down, form, label, tip
 from surfacelab.model import lines
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.sheet import Sheet
 
 _NAMES = "boundary", "breaklines"
@@ -24,10 +23,10 @@ class LinesPanel(QWidget):
     draw_requested = Signal(bool, str, object)
     """The arguments of `Sketch.draw`."""
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, document: Document, crew: Crew) -> None:
         super().__init__()
         self._document, self._rows, described = document, form(), Options.describe()
-        self.worker = Worker(Courier(self).post, self._refresh)
+        self._worker = crew.hire(self._refresh)
         self._notes: dict[str, tuple[Any, list[str]]] = {}
         """By option, the value that was loaded last and its file's notes."""
         self.draw, self.load, self.clear = (
@@ -58,7 +57,7 @@ class LinesPanel(QWidget):
         drop_down(self.draw["boundary"], self.menu)
         self.draw["breaklines"].clicked.connect(self._draw_breakline)
         self.smooth.clicked.connect(lambda: document.set_option("breaklines_smooth", self.smooth.isChecked() or None))
-        document.points_changed.connect(self.worker.cancel)
+        document.points_changed.connect(self._worker.cancel)
         document.options_changed.connect(self._refresh)
 
     def _draw_outline(self) -> None:
@@ -79,7 +78,7 @@ class LinesPanel(QWidget):
     def _draw(self, name: str, prompt: str, value: Callable[[Floats, Sheet], lines.Held]) -> None:
         def done(corners: Floats) -> None:
             if (sheet := self._document.sheet) is not None:
-                self.worker.start(
+                self._worker.start(
                     lambda: (value(corners, sheet), []), lambda made: self._set(name, *made), self._document.fail
                 )
 
@@ -95,7 +94,7 @@ class LinesPanel(QWidget):
             old = self._document.settings.get(name, ()) if name == "breaklines" else ()
             self._set(name, tuple(dict.fromkeys((*old, *result[0]))), result[1])
 
-        self.worker.start(lambda: lines.loaded(path, name, sheet, crs), done, self._document.fail)
+        self._worker.start(lambda: lines.loaded(path, name, sheet, crs), done, self._document.fail)
 
     def _set(self, name: str, value: lines.Held, notes: list[str]) -> None:
         self._notes[name] = value, notes
@@ -110,7 +109,7 @@ class LinesPanel(QWidget):
         for name in _NAMES:
             value, (noted, notes) = document.settings.get(name), self._notes.get(name, (None, []))
             for button in (self.draw[name], self.load[name]):
-                button.setEnabled(name in taken and not self.worker.busy)
+                button.setEnabled(name in taken and not self._worker.busy)
             self.clear[name].setEnabled(name in taken and value is not None)
             text = "" if value is None else _summary(name, value)
             if name not in taken:

@@ -8,6 +8,7 @@ from surfacelab.gui.panels.options import OptionsForm
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.widgets import Combo, Fold, Section, caption, form, label, tip
 from surfacelab.model.document import Document
+from surfacelab.model.jobs import Crew
 
 _SPLITS = {
     Split.NONE: "Delaunay mesh",
@@ -17,14 +18,14 @@ _SPLITS = {
 
 
 class PartitionPanel(Section):
-    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays) -> None:
+    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays, crew: Crew) -> None:
         super().__init__("2  Partition")
         self._document, self._appearance, self._overlays = document, appearance, overlays
         self.split = Combo(_SPLITS)
         tip(self.split, "The partition to draw and measure. The scheme decides which one the surface is built on.")
         self.summary = label(muted=True)
         self.options = OptionsForm(document, "partition")
-        self.lines, self.more = LinesPanel(document), OptionsForm(document, "coordinates")
+        self.lines, self.more = LinesPanel(document, crew), OptionsForm(document, "coordinates")
         self.fold = Fold("", self.more)
         rows = self._rows = form()
         rows.addRow(caption("View"), self.split)

@@ -12,7 +12,7 @@ from surfacelab.gui.theme import colour
 from surfacelab.io.points import Texts
 from surfacelab.model.clipboard import as_number
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED, column_titles, line_name
 
 Place = QModelIndex | QPersistentModelIndex
@@ -25,10 +25,10 @@ _ROOT = QModelIndex()
 class SheetModel(QAbstractTableModel):
     """It paints the document's selection itself. Qt's would need a range for each of a million scattered rows."""
 
-    def __init__(self, document: Document, post: Post) -> None:
+    def __init__(self, document: Document, crew: Crew) -> None:
         super().__init__()
         self._document = document
-        self.sorter = Worker(post)
+        self._sorter = crew.hire()
         self.rows: Ints = np.empty(0, int)
         """The sheet's row in each of the table's."""
         self._ranking: Ints = np.empty(0, int)
@@ -109,10 +109,10 @@ class SheetModel(QAbstractTableModel):
             self._ranking = ranking
             self._follow()
 
-        self.sorter.start(rank, done, self._document.fail)
+        self._sorter.start(rank, done, self._document.fail)
 
     def _restart(self) -> None:
-        self.sorter.cancel()
+        self._sorter.cancel()
         self.beginResetModel()
         if (source := self._document.source) is not None:
             slopes = [] if source.gradients is None else [f"Slope in {axis}" for axis in "XYZ"[: self._document.dim]]

@@ -21,7 +21,7 @@ from surfacelab.engine.analysis.validation import leave_one_out, suspects
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.gui.widgets import label
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.problems import explain
 from surfacelab.model.recipe import Fit, resolved
 from surfacelab.model.sheet import EXCLUDED, column_titles, line_name
@@ -36,9 +36,9 @@ class SuspectsPanel(QWidget):
     chosen = Signal(object)
     """The site of the one that was clicked."""
 
-    def __init__(self, document: Document, post: Post) -> None:
+    def __init__(self, document: Document, crew: Crew) -> None:
         super().__init__()
-        self._document, self._worker = document, Worker(post, self._show_progress)
+        self._document, self._worker = document, crew.hire(self._show_progress)
         self._fit: Fit | None = None
         self.rows: list[int] = []
         self._result = _ABOUT
@@ -73,9 +73,6 @@ class SuspectsPanel(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         self._search()
-
-    def shut_down(self) -> None:
-        self._worker.close()
 
     def _clear(self) -> None:
         self._worker.cancel()

@@ -10,16 +10,16 @@ from surfacelab.engine.errors import counted
 from surfacelab.gui.panels.sheet_model import FIRST_CELL, SheetModel
 from surfacelab.model.clipboard import as_cells, as_text, pasted
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 
 _SHIFT, _CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 
 
 class Table(QTableView):
-    def __init__(self, document: Document, post: Post) -> None:
+    def __init__(self, document: Document, crew: Crew) -> None:
         super().__init__()
-        self._document, self._clerk = document, Worker(post)
-        self.sheet = SheetModel(document, post)
+        self._document, self._clerk = document, crew.hire()
+        self.sheet = SheetModel(document, crew)
         self._anchor, self._base, self._choosing = 0, document.selection, False
         self.setModel(self.sheet)
         self.setAccessibleName("Points")
@@ -38,10 +38,6 @@ class Table(QTableView):
         document.points_changed.connect(self._restart)
         document.selection_changed.connect(self._reveal)
         self.sheet.headerDataChanged.connect(lambda: self.viewport().update())
-
-    @property
-    def busy(self) -> bool:
-        return self._clerk.busy or self.sheet.sorter.busy
 
     def copy(self) -> None:
         """The selected rows, in the table's order."""
@@ -70,10 +66,6 @@ class Table(QTableView):
                     document.select(patch.rows)
 
         self._clerk.start(lambda: as_cells(text), done, document.fail)
-
-    def shut_down(self) -> None:
-        self._clerk.close()
-        self.sheet.sorter.close()
 
     def event(self, event: QEvent) -> bool:
         """Here Backspace retypes a cell. In the views it deletes points."""

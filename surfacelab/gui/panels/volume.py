@@ -11,9 +11,8 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QSlider
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.appearance import CELL_COLOURS, Appearance
 from surfacelab.gui.numbers import to_step
-from surfacelab.gui.panels.editors import NumberField
 from surfacelab.gui.views.interior import Interior
-from surfacelab.gui.widgets import Combo, Section, form, label, tip
+from surfacelab.gui.widgets import Combo, NumberField, Section, form, label, tip
 from surfacelab.model.document import Document
 from surfacelab.model.scene import Scene
 

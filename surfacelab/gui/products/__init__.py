@@ -1,1 +1,1 @@
-"""What is made from a surface: contours, a profile, areas and volumes, and the files that hold them."""
+"""What is made from a surface: contours, a profile, areas and volumes."""

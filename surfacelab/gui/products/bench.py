@@ -9,23 +9,18 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.dialogs.export_contents import CONTENTS
 from surfacelab.gui.products.contours import ContourLayer
-from surfacelab.gui.products.mark import Draw
 from surfacelab.gui.products.measure import MeasurePanel
 from surfacelab.gui.products.profile import ProfilePanel
+from surfacelab.gui.views.sketch import Draw
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post
+from surfacelab.model.jobs import Crew
 
 
 class Products:
-    def __init__(self, document: Document, appearance: Appearance, map: pg.PlotWidget, draw: Draw, post: Post) -> None:
+    def __init__(self, document: Document, appearance: Appearance, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         self._document = document
-        self.contours = ContourLayer(document, appearance, map, post)
-        self.profile, self.measure = ProfilePanel(document, map, draw, post), MeasurePanel(document, map, draw, post)
-        self._workers = self.profile.worker, self.profile.mark.worker, self.measure.worker, self.measure.mark.worker
-
-    @property
-    def busy(self) -> bool:
-        return self.contours.busy or any(worker.busy for worker in self._workers)
+        self.contours = ContourLayer(document, appearance, map, crew)
+        self.profile, self.measure = ProfilePanel(document, map, draw, crew), MeasurePanel(document, map, draw, crew)
 
     def add_tabs(self, tabs: QTabWidget) -> None:
         self._tabs = tabs
@@ -52,11 +47,6 @@ class Products:
     def follow_theme(self) -> None:
         self.contours.paint()
         self.profile.paint()
-
-    def shut_down(self) -> None:
-        self.contours.shut_down()
-        for worker in self._workers:
-            worker.close()
 
     def _draw_profile(self) -> None:
         self._tabs.setCurrentWidget(self.profile)

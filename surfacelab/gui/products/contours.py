@@ -12,7 +12,7 @@ from surfacelab.engine.surface import Surface
 from surfacelab.gui.appearance import BARE_COLOUR, Appearance
 from surfacelab.gui.theme import colour
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.scene import map_nodes
 
 _SETTLE_MS = 60
@@ -24,10 +24,10 @@ class ContourLayer(QObject):
     noticed = Signal(str)
     """Why contours are missing, or nothing."""
 
-    def __init__(self, document: Document, appearance: Appearance, plot: pg.PlotWidget, post: Post) -> None:
+    def __init__(self, document: Document, appearance: Appearance, plot: pg.PlotWidget, crew: Crew) -> None:
         super().__init__(plot)
         self._document, self._appearance, self._box = document, appearance, plot.getViewBox()
-        self._worker, self._settle = Worker(post), QTimer(self, singleShot=True, interval=_SETTLE_MS)
+        self._worker, self._settle = crew.hire(), QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._font = plot.font()
         self._font.setPointSizeF(0.85 * self._font.pointSizeF())
         self._letter = 0.85 * plot.fontMetrics().horizontalAdvance("0")
@@ -45,12 +45,9 @@ class ContourLayer(QObject):
             signal.connect(lambda *_: self._settle.start() if appearance.contours else None)
 
     @property
-    def busy(self) -> bool:
-        return self._settle.isActive() or self._worker.busy
-
-    def shut_down(self) -> None:
-        self._settle.timeout.disconnect()
-        self._worker.close()
+    def is_waiting(self) -> bool:
+        """For the view to come to rest, before they are traced afresh."""
+        return self._settle.isActive()
 
     def paint(self) -> None:
         """Each level in black or in white, whichever stands out from the colour under it."""
@@ -59,10 +56,9 @@ class ContourLayer(QObject):
         def under(value: float) -> QColor:
             if scene is None or not look.shows("surface", "map"):
                 return QColor(BARE_COLOUR) if look.relief and not heat else colour(QPalette.ColorRole.Base)
-            share = (value - scene.low[-1]) / (scene.high[-1] - scene.low[-1])
-            return (
-                QColor("#ffffff") if heat else QColor(*look.table_for(None)[int(np.clip(256 * share, 0, 255))].tolist())
-            )
+            if heat:
+                return QColor("#ffffff")
+            return QColor(*look.table_for(None)[int(np.clip(256 * scene.shares(value), 0, 255))].tolist())
 
         def is_light(value: float) -> bool:
             return is_dark(under(value).getRgbF())

@@ -1,25 +1,22 @@
 """A line or a polygon to measure along or inside: drawing it, loading it, and showing it on the map."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
 from surfacelab.gui.dialogs import files
+from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets import tip
 from surfacelab.io.lines import read_lines
 from surfacelab.io.placing import placed_lines
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
-
-Draw = Callable[[bool, str, Callable[[Floats], None]], None]
-"""`Sketch.draw`, once the map is in view."""
+from surfacelab.model.jobs import Crew
 
 _KINDS = {"profile": ("profile's line", "#ff3b30"), "polygon": ("polygon to measure in", "#00c8ff")}
 
@@ -27,13 +24,11 @@ _KINDS = {"profile": ("profile's line", "#ff3b30"), "polygon": ("polygon to meas
 class Mark(QWidget):
     """The document holds it under `name`, as a tuple of lines."""
 
-    placed = Signal()
-
-    def __init__(self, name: str, document: Document, plot: pg.PlotWidget, draw: Draw, post: Post) -> None:
+    def __init__(self, name: str, document: Document, plot: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         super().__init__()
         self._name, self._document, self._closed = name, document, name == "polygon"
         self._title, ink = _KINDS[name]
-        self.worker = Worker(post)
+        self._worker = crew.hire()
         self.draw, self.load, self.clear = QPushButton("Draw"), QPushButton("Load…"), QPushButton("Clear")
         tip(self.draw, f"Click the corners of the {self._title} on the map.")
         tip(self.load, "From GeoJSON, a shapefile, DXF, BLN or a table of vertices.")
@@ -55,7 +50,7 @@ class Mark(QWidget):
         self.load.clicked.connect(self._load)
         self.clear.clicked.connect(lambda: document.set_mark(f"Clear the {self._title}", name, None))
         document.marks_changed.connect(self._show)
-        document.points_changed.connect(self.worker.cancel)
+        document.points_changed.connect(self._worker.cancel)
         self._show()
 
     @property
@@ -86,12 +81,11 @@ class Mark(QWidget):
             self._set("Load", result[0])
             self._document.note_export([f"Loaded the {self._title} from {path.name}.", *result[1]])
 
-        self.worker.start(work, done, self._document.fail)
+        self._worker.start(work, done, self._document.fail)
 
     def _set(self, verb: str, lines: Sequence[Floats]) -> None:
         value = tuple(tuple(map(tuple, line[:, :2].tolist())) for line in lines)
         self._document.set_mark(f"{verb} the {self._title}", self._name, value)
-        self.placed.emit()
 
     def _show(self) -> None:
         lines, lift = self.lines if self._document.dim == 2 else [], np.full((1, 2), np.nan)

@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
-from surfacelab.engine.analysis.measures import TITLES, Measures, figure_text
+from surfacelab.engine.measuring.measures import TITLES, Measures, figure_text
 from surfacelab.engine.surface import Surface
-from surfacelab.gui.panels.editors import NumberField
-from surfacelab.gui.products.mark import Draw, Mark
-from surfacelab.gui.widgets import Combo, form, label, tip
+from surfacelab.gui.products.mark import Mark
+from surfacelab.gui.views.sketch import Draw
+from surfacelab.gui.widgets import Combo, NumberField, form, label, tip
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.measuring import measure
 from surfacelab.model.notes import is_caution
 from surfacelab.model.problems import explain
@@ -25,12 +25,12 @@ _VOLUMES = "cut", "fill", "volume"
 class MeasurePanel(QScrollArea):
     """It measures only while it is in view. The document's mark "base" is a level, or the name of a kept fit."""
 
-    def __init__(self, document: Document, map: pg.PlotWidget, draw: Draw, post: Post) -> None:
+    def __init__(self, document: Document, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         super().__init__(widgetResizable=True)
-        self._document, self.worker = document, Worker(post, self._show_progress)
+        self._document, self._worker = document, crew.hire(self._show_progress)
         self._asked: tuple[Any, ...] = ()
         self.measures: Measures | None = None
-        self.mark = Mark("polygon", document, map, draw, post)
+        self.mark = Mark("polygon", document, map, draw, crew)
         self.base, self.level, self.copy = Combo({}), NumberField("0"), QPushButton("Copy the figures")
         self.figures, self.subject, self.notes = {name: label(wrap=False) for name in TITLES}, label(bold=True), label()
         tip(self.base, "Cut lies above the base and fill below it. To measure against another surface, keep its fit.")
@@ -75,7 +75,7 @@ class MeasurePanel(QScrollArea):
     def _type(self) -> None:
         if isinstance(level := self.level.value, str):
             self._asked = ()
-            self.worker.cancel()
+            self._worker.cancel()
             self._show(None, f"'{level}' is not a number.")
         else:
             self._document.set_mark("Change the base level", "base", level or None)
@@ -94,7 +94,7 @@ class MeasurePanel(QScrollArea):
         if (asked := (fit and fit.surface, polygon, against)) == self._asked:
             return
         self._asked = ()
-        self.worker.cancel()
+        self._worker.cancel()
         self._show(None, "")
         if not self.isVisible() or document.is_dragging or fit is None or not isinstance(fit.surface, Surface):
             return
@@ -106,7 +106,7 @@ class MeasurePanel(QScrollArea):
         subject = f"{where}, against {f'the kept fit {base}' if named else f'the level {self.level.text() or 0}'}"
         if named and against.site_count != surface.site_count:
             subject += f" ({against.site_count:,} sites)"
-        self.worker.start(
+        self._worker.start(
             lambda: measure(surface, polygon, against),
             lambda found: self._show(found, subject),
             lambda error: self._show(None, explain(error)),
@@ -122,8 +122,8 @@ class MeasurePanel(QScrollArea):
         self.copy.setEnabled(measures is not None)
 
     def _show_progress(self) -> None:
-        if self.worker.busy:
-            self.subject.setText(f"{self.worker.stage}… {self.worker.fraction:.0%}")
+        if self._worker.busy:
+            self.subject.setText(f"{self._worker.stage}… {self._worker.fraction:.0%}")
 
     def _copy(self) -> None:
         if found := self.measures:

@@ -1,7 +1,7 @@
 """The surface and the kept fits along a line."""
 
 import html
-from itertools import cycle
+from itertools import chain, cycle
 
 import numpy as np
 import pyqtgraph as pg
@@ -13,26 +13,25 @@ from surfacelab.engine.analysis.profile import Stations, checked_lines, stations
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.fitting import Fitted
 from surfacelab.gui.dialogs import files
-from surfacelab.gui.panels.editors import NumberField
-from surfacelab.gui.products.mark import Draw, Mark
-from surfacelab.gui.theme import colour
-from surfacelab.gui.views.map import RoundAxis
-from surfacelab.gui.widgets import label, tip
+from surfacelab.gui.products.mark import Mark
+from surfacelab.gui.theme import SERIES_COLOURS, colour
+from surfacelab.gui.views.sketch import Draw
+from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
+from surfacelab.gui.widgets import NumberField, label, tip
 from surfacelab.io.placing import in_degrees
 from surfacelab.io.values import write_profile
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.problems import explain
 
-_INKS = "#e07b1a", "#1fa672", "#d9508f", "#9670db", "#a39414", "#1aa7b8"  # of kept fits; each suits both themes
 _HINT = "Draw a line on the map, or load one, to see the surface along it."
 
 
 class ProfilePanel(QWidget):
-    def __init__(self, document: Document, map: pg.PlotWidget, draw: Draw, post: Post) -> None:
+    def __init__(self, document: Document, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         super().__init__()
-        self._document, self.worker = document, Worker(post)
-        self.mark = Mark("profile", document, map, draw, post)
+        self._document, self._worker = document, crew.hire()
+        self.mark = Mark("profile", document, map, draw, crew)
         self.stations: Stations | None = None
         self.series: dict[str, Floats] = {}
         """The values at the stations, by the fit's name. The current fit comes first."""
@@ -60,14 +59,12 @@ class ProfilePanel(QWidget):
 
     def paint(self) -> None:
         chart, faint = self.chart.getPlotItem(), colour(QPalette.ColorRole.PlaceholderText)
-        self.chart.setBackground(colour(QPalette.ColorRole.Base))
+        apply_theme_to(self.chart)
         chart.clear()
         self.save.setEnabled(self.stations is not None)
         for side in ("left", "bottom"):
-            chart.getAxis(side).setPen(colour(QPalette.ColorRole.Mid))
-            chart.getAxis(side).setTextPen(faint)
             chart.showAxis(side, self.stations is not None)
-        inks = dict(zip(self.series, ["#2f86e0", *(ink for ink, _ in zip(cycle(_INKS), self.series))], strict=False))
+        inks = dict(zip(self.series, chain(SERIES_COLOURS[:1], cycle(SERIES_COLOURS[1:])), strict=False))
         self.legend.setText(" &nbsp; ".join(f'<font color="{inks[n]}">━ {html.escape(n)}</font>' for n in self.series))
         if self.stations is None:
             return
@@ -121,7 +118,7 @@ class ProfilePanel(QWidget):
         return {name + " *" * (name in kept): document.fit.surface, **kept}
 
     def _sample(self) -> None:
-        self.worker.cancel()
+        self._worker.cancel()
         lines, surfaces = self.mark.lines, self._surfaces()
         if not lines or not surfaces:
             self._show(None, {}, _HINT)
@@ -133,7 +130,7 @@ class ProfilePanel(QWidget):
             series = {name: surface(along.sites) for name, surface in surfaces.items()}
             return along, series, _summary(along, next(iter(series.values())), " m" * degrees)
 
-        self.worker.start(work, lambda result: self._show(*result), lambda error: self._show(None, {}, explain(error)))
+        self._worker.start(work, lambda result: self._show(*result), lambda error: self._show(None, {}, explain(error)))
 
     def _show(self, along: Stations | None, series: dict[str, Floats], summary: str) -> None:
         self.summary.setText(summary)

@@ -5,18 +5,17 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSplitter, QVBoxLayout, QWidget
 
-from surfacelab.engine.analysis.convergence import ERRORS, Result, Study, run
-from surfacelab.engine.analysis.study_table import StudyTable
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.study.convergence import ERRORS, Result, Study, run
+from surfacelab.engine.study.table import StudyTable
 from surfacelab.gui.dialogs.files import ask_for_destination
-from surfacelab.gui.panels.study_note import Note
 from surfacelab.gui.study.equation_settings import EquationStudySettings
 from surfacelab.gui.study.plot import StudyPlot
 from surfacelab.gui.study.rows import StudyRows
 from surfacelab.gui.study.settings import StudySettings
-from surfacelab.gui.widgets import tip
+from surfacelab.gui.widgets import Note, tip
 from surfacelab.io.study_csv import write_study
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 
 
 class ConvergencePanel(QWidget):
@@ -24,10 +23,10 @@ class ConvergencePanel(QWidget):
 
     table: StudyTable
 
-    def __init__(self, post: Post, settings: StudySettings | EquationStudySettings | None = None) -> None:
+    def __init__(self, crew: Crew, settings: StudySettings | EquationStudySettings | None = None) -> None:
         super().__init__()
-        self._post = post
-        self._worker = Worker(post, self._show_progress)
+        self._post = crew.post
+        self._worker = crew.hire(self._show_progress)
         self._key: object = None
         self._kept: dict[object, StudyTable] = {}
         self._notice = ""
@@ -59,10 +58,6 @@ class ConvergencePanel(QWidget):
 
     def follow_theme(self) -> None:
         self._draw()
-
-    def shut_down(self) -> None:
-        self._redraw.stop()
-        self._worker.close()
 
     def _arrange(self) -> None:
         self.bar.setFixedSize(70, 12)

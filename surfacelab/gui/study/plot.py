@@ -8,18 +8,17 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtGui import QColor, QPalette
 
-from surfacelab.engine.analysis.convergence import QUANTITIES, Level
-from surfacelab.engine.analysis.study_table import StudyTable
-from surfacelab.gui.theme import colour
+from surfacelab.engine.study.convergence import QUANTITIES, Level
+from surfacelab.engine.study.table import StudyTable
+from surfacelab.gui.theme import SERIES_COLOURS, colour
+from surfacelab.gui.views.ticks import apply_theme_to
 
-# Each can be seen on both themes.
-_COLOURS = ("#2f86e0", "#e07b1a", "#1fa672", "#d9508f", "#9670db", "#a39414", "#1aa7b8", "#d9483b", "#858c99")
 _ROOM_FOR_TITLES = 130
 
 
 def series_colours(table: StudyTable) -> dict[str, QColor]:
     names = dict.fromkeys(case.names[1] for case in table.study.cases)
-    return {name: QColor(shade) for name, shade in zip(names, cycle(_COLOURS))}
+    return {name: QColor(shade) for name, shade in zip(names, cycle(SERIES_COLOURS))}
 
 
 class _LogAxis(pg.AxisItem):
@@ -65,10 +64,7 @@ class StudyPlot(pg.PlotWidget):
 
     def draw(self, table: StudyTable, row: int, error: str) -> None:
         """Every series of the function of `row`, with its own series in bold."""
-        self.setBackground(colour(QPalette.ColorRole.Base))
-        for side in ("left", "bottom"):
-            self.getAxis(side).setPen(colour(QPalette.ColorRole.Mid))
-            self.getAxis(side).setTextPen(colour(QPalette.ColorRole.PlaceholderText))
+        apply_theme_to(self)
         self.getPlotItem().clear()
         cases, colours = table.study.cases, series_colours(table)
         shown = [rows for rows in table.series if cases[rows[0]].names[0] == cases[row].names[0]]

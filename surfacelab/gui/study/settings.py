@@ -4,14 +4,13 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QWidget
 
-from surfacelab.engine.analysis.convergence import COUNTS, Study, entrants_for, plan
 from surfacelab.engine.analysis.functions import known_function
-from surfacelab.engine.analysis.published import PRESETS
 from surfacelab.engine.analysis.sampling import PATTERNS
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.study.convergence import COUNTS, Study, entrants_for, plan
+from surfacelab.engine.study.published import PRESETS
 from surfacelab.gui.function_picker import DIMENSIONS, FunctionPicker
-from surfacelab.gui.panels.study_note import Note
-from surfacelab.gui.widgets import Combo, tip
+from surfacelab.gui.widgets import Combo, Note, tip
 
 _TICKED = {2: ("clough-tocher", "powell-sabin", "linear"), 3: ("worsey-farin", "worsey-farin-exact", "linear")}
 _LEVELS = {2: 4, 3: 3}
@@ -108,7 +107,7 @@ class StudySettings(QWidget):
             combo.setSizeAdjustPolicy(Combo.SizeAdjustPolicy.AdjustToContents)
             combo.setMinimumContentsLength(0)
             combo.setMinimumWidth(60)
-            combo.view().setMinimumWidth(combo.view().sizeHintForColumn(0) + 24)
+            combo.widen_list()
 
     def _offer(self) -> None:
         dim = self.dim.value

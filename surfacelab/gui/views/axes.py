@@ -13,7 +13,7 @@ from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine.arrays import Floats
-from surfacelab.gui.numbers import ticks
+from surfacelab.gui.views.ticks import ticks
 from surfacelab.model.scene import Scene
 
 _DIVISIONS = 7

@@ -5,7 +5,7 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from surfacelab.gui.appearance import Appearance
-from surfacelab.gui.numbers import ticks
+from surfacelab.gui.views.ticks import ticks
 from surfacelab.model.document import Document
 
 _LEFT, _WIDTH = 24, 14

@@ -9,14 +9,14 @@ from PySide6.QtCore import QObject, QPointF, Signal
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.volume import Volume
-from surfacelab.gui.appearance import CELL_COLOURS, EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, Appearance
-from surfacelab.gui.views.space import SpaceView
+from surfacelab.gui.appearance import CELL_COLOURS, HELPER_COLOUR, NET_COLOUR, Appearance
+from surfacelab.gui.views.space import SpaceView, lookup_table
 from surfacelab.model.beside import Beside
 from surfacelab.model.cells import Cells, cells_of, close_up, first_cell
 from surfacelab.model.document import Document
 from surfacelab.model.heat import Heat
 from surfacelab.model.interior import Shell, grid_shares, isosurface, slices
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.scene import Scene
 
 
@@ -32,9 +32,9 @@ class _Drawing:
 class Interior(QObject):
     drawn = Signal()
 
-    def __init__(self, source: Document | Beside, appearance: Appearance, view: SpaceView, post: Post) -> None:
+    def __init__(self, source: Document | Beside, appearance: Appearance, view: SpaceView, crew: Crew) -> None:
         super().__init__(view)
-        self._source, self._appearance, self._view, self.worker = source, appearance, view, Worker(post)
+        self._source, self._appearance, self._view, self._worker = source, appearance, view, crew.hire()
         self._is_main, self._again = isinstance(source, Document), False
         self._drawing = _Drawing(Shell(), Shell())
         self._grids: dict[tuple[Scene, Heat | None], Floats] = {}
@@ -60,12 +60,12 @@ class Interior(QObject):
     def _request(self) -> None:
         scene, heat, look = self._source.scene, self._source.heat, self._appearance
         if scene is None or not isinstance(volume := scene.surface, Volume):
-            self.worker.cancel()
+            self._worker.cancel()
             if self._actors:
                 self._take(_Drawing(Shell(), Shell()))
             return
         # Letting each job end keeps the picture moving while a slider does.
-        self._again = self.worker.busy
+        self._again = self._worker.busy
         if self._again:
             return
         cuts, factors, grids = look.cuts, self._view.factors, self._grids
@@ -88,7 +88,7 @@ class Interior(QObject):
                 cells_of(scene, volume, cuts) if partition else None,
             )
 
-        self.worker.start(work, self._take, self._fail)
+        self._worker.start(work, self._take, self._fail)
 
     def _fail(self, error: Exception) -> None:
         if isinstance(self._source, Document):
@@ -141,10 +141,8 @@ class Interior(QObject):
         if len(triangles):
             mesh = pv.PolyData.from_regular_faces(self._view.to_world(points).astype(np.float32), triangles)
             mesh.point_data["share"] = shares.astype(np.float32)
-        table = pv.LookupTable()
-        table.values, table.scalar_range, table.nan_color = colours, (0, 1), EXCLUDED_COLOUR
         actor.mapper.SetInputData(mesh)
-        actor.mapper.SetLookupTable(table)
+        actor.mapper.SetLookupTable(lookup_table(colours))
         actor.mapper.SetScalarVisibility(True)
         actor.mapper.SetScalarRange(0, 1)
         return actor

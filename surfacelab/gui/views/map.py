@@ -19,13 +19,13 @@ from surfacelab.gui.appearance import (
     Appearance,
     fitting_exaggeration,
 )
-from surfacelab.gui.numbers import ticks, to_step
 from surfacelab.gui.theme import colour
 from surfacelab.gui.views.dots import Dots
 from surfacelab.gui.views.overlays import Overlays
+from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
 from surfacelab.model.document import Document
 from surfacelab.model.heat import Heat
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.plane import Plane
 from surfacelab.model.scene import Scene, Window, map_dots, map_nodes, relief, thinned
 
@@ -36,33 +36,15 @@ _SHADOWS = np.array([[0, 0, 0, 128 - i] if i < 128 else [255, 255, 255, (i - 128
 _BARE = np.array([QColor(BARE_COLOUR).getRgb()] * 2, np.uint8)
 
 
-class RoundAxis(pg.AxisItem):
-    """Round coordinates, written out in full and far enough apart to read."""
-
-    def __init__(self, side: str, row: int = 55) -> None:
-        """`row` is the least room for a label of an upright axis, in pixels."""
-        super().__init__(side, maxTickLength=4)
-        self._row = row
-
-    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        digits = len(to_step(max(abs(low), abs(high)), (high - low) / 5)) if low < high else 0
-        room = 26 + 8 * digits if self.orientation == "bottom" else self._row
-        self._labels = dict(ticks(low, high, size / room)) if low < high else {}
-        return [(1.0, list(self._labels))]
-
-    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
-        return [self._labels.get(value, "") for value in values]
-
-
 class MapView(QWidget):
     hovered = Signal(object)
     """(x, y, value) under the cursor, or None."""
 
-    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays, post: Post) -> None:
+    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays, crew: Crew) -> None:
         super().__init__()
         self._document, self._appearance, self._overlays = document, appearance, overlays
         self._scene: Scene | None = None
-        self._painter, self._dotter = Worker(post), Worker(post)
+        self._painter, self._dotter = crew.hire(), crew.hire()
         self._plane = Plane()
         self._heat: Heat | None = None
         """That of the image."""
@@ -108,8 +90,9 @@ class MapView(QWidget):
         self.follow_theme()
 
     @property
-    def busy(self) -> bool:
-        return self._settle.isActive() or self._painter.busy or self._dotter.busy
+    def is_waiting(self) -> bool:
+        """For the view to come to rest, before it is painted afresh."""
+        return self._settle.isActive()
 
     @property
     def chosen_window(self) -> list[float] | None:
@@ -132,10 +115,8 @@ class MapView(QWidget):
                 places = (site - scene.low[:3]) / (scene.high - scene.low)[:3]
                 self._appearance.set_cuts(replace(self._appearance.cuts, places=tuple(places.clip(0, 1).tolist())))
             axes, count = self._plane.axes, max(len(scene.sheet.included), 1)
-            (x, y), reach = (
-                np.array(site)[axes],
-                (scene.high - scene.low)[axes] * min(6 / count ** (1 / len(site)), 0.5),
-            )
+            x, y = np.array(site)[axes]
+            reach = (scene.high - scene.low)[axes] * min(6 / count ** (1 / len(site)), 0.5)
             self._framed = False
             self.box.setRange(xRange=(x - reach[0], x + reach[0]), yRange=(y - reach[1], y + reach[1]), padding=0)
 
@@ -147,16 +128,8 @@ class MapView(QWidget):
             self.box.setRange(xRange=window[::2], yRange=window[1::2], padding=0.03)
 
     def follow_theme(self) -> None:
-        self.plot.setBackground(colour(QPalette.ColorRole.Base))
-        for side in ("left", "bottom"):
-            self.plot.getAxis(side).setPen(colour(QPalette.ColorRole.Mid))
-            self.plot.getAxis(side).setTextPen(colour(QPalette.ColorRole.PlaceholderText))
+        apply_theme_to(self.plot)
         self._show_layers()
-
-    def shut_down(self) -> None:
-        self._settle.timeout.disconnect()
-        self._painter.close()
-        self._dotter.close()
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit(None)
@@ -228,8 +201,7 @@ class MapView(QWidget):
                 return heat.shares(heat.at(plane.lifted(map_nodes(window, columns, rows)))).astype(np.float32), None
             values = scene.surface(plane.lifted(map_nodes(window, columns, rows)))
             pixel = (east - west) / columns * scene.stretch[0] / fitting_exaggeration(scene)
-            shades = (values - scene.low[-1]) / (scene.high[-1] - scene.low[-1])
-            return shades.astype(np.float32), relief(values, pixel) if plane.normal is None else None
+            return scene.shares(values).astype(np.float32), relief(values, pixel) if plane.normal is None else None
 
         def done(images: tuple[Floats, Floats | None] | None) -> None:
             self._heat, place = heat, QRectF(west, south, east - west, north - south)

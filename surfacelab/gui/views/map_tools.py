@@ -13,16 +13,14 @@ from surfacelab.engine.mesh.polygon import contains
 from surfacelab.gui.appearance import SELECTED_COLOUR, Appearance
 from surfacelab.gui.views.gestures import REACH, Gestures, extends
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
-
-_CURSORS = {"pan": Qt.CursorShape.ArrowCursor, "select": Qt.CursorShape.ArrowCursor}
+from surfacelab.model.jobs import Crew
 
 
 class MapTools(Gestures):
-    def __init__(self, document: Document, appearance: Appearance, plot: pg.PlotWidget, post: Post) -> None:
+    def __init__(self, document: Document, appearance: Appearance, plot: pg.PlotWidget, crew: Crew) -> None:
         super().__init__(document, plot.viewport())
         self._appearance, self._plot, self._box = appearance, plot, plot.getViewBox()
-        self.worker = Worker(post)
+        self._worker = crew.hire()
         self._band = pg.PlotCurveItem(pen=pg.mkPen(SELECTED_COLOUR, width=1.5, style=Qt.PenStyle.DashLine))
         self._box.addItem(self._band, ignoreBounds=True)
         appearance.tool_changed.connect(self._show_cursor)
@@ -82,7 +80,7 @@ class MapTools(Gestures):
             if self.document.sheet is sheet:
                 self.document.select(rows)
 
-        self.worker.start(find, select, self.document.fail)
+        self._worker.start(find, select, self.document.fail)
 
     def _place(self, position: QPointF) -> Floats:
         place = self._box.mapSceneToView(position)
@@ -94,4 +92,5 @@ class MapTools(Gestures):
         return round(float(place[0]), int(digits[0])), round(float(place[1]), int(digits[1]))
 
     def _show_cursor(self) -> None:
-        self._plot.setCursor(_CURSORS.get(self._appearance.tool, Qt.CursorShape.CrossCursor))
+        draws = self._appearance.tool in ("lasso", "add")
+        self._plot.setCursor(Qt.CursorShape.CrossCursor if draws else Qt.CursorShape.ArrowCursor)

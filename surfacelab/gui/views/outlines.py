@@ -9,15 +9,15 @@ from PySide6.QtWidgets import QGraphicsPathItem
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.views.space import LINE_COLOURS, SpaceView
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.outlines import Drawing, drawing
 
 
 class Outlines(QObject):
-    def __init__(self, document: Document, plot: pg.PlotWidget, space: SpaceView, post: Post) -> None:
+    def __init__(self, document: Document, plot: pg.PlotWidget, space: SpaceView, crew: Crew) -> None:
         super().__init__(plot)
         self._document, self._space = document, space
-        self.worker, self.shown = Worker(post), Drawing()
+        self._worker, self.shown = crew.hire(), Drawing()
         self._hatch = QGraphicsPathItem()
         self._hatch.setPen(QPen(Qt.PenStyle.NoPen))
         self._hatch.setBrush(QBrush(QColor(255, 255, 255, 170), Qt.BrushStyle.BDiagPattern))
@@ -37,9 +37,9 @@ class Outlines(QObject):
         options, points = document.options, document.points
         surface = scene.surface if scene and isinstance(scene.surface, Surface) else None
         if points is not None and (options.keys() & LINE_COLOURS or (surface and surface.extrapolated)):
-            self.worker.start(lambda: drawing(options, points, surface), self._show, document.fail)
+            self._worker.start(lambda: drawing(options, points, surface), self._show, document.fail)
             return
-        self.worker.cancel()
+        self._worker.cancel()
         if self.shown.flat or self.shown.extrapolated:
             self._show(Drawing())
 

@@ -11,7 +11,7 @@ from surfacelab.engine.mesh.quality import Quality, measure
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.appearance import Appearance
 from surfacelab.model.document import Document
-from surfacelab.model.jobs import Post, Worker
+from surfacelab.model.jobs import Crew
 from surfacelab.model.wires import Wires, net_wires, partition_of, partition_wires
 
 
@@ -19,7 +19,7 @@ class Overlays(QObject):
     wires_changed = Signal()
     partition_changed = Signal()
 
-    def __init__(self, document: Document, appearance: Appearance, post: Post, parent: QObject) -> None:
+    def __init__(self, document: Document, appearance: Appearance, crew: Crew, parent: QObject) -> None:
         super().__init__(parent)
         self._document, self._appearance = document, appearance
         self.split = Split.NONE
@@ -29,14 +29,10 @@ class Overlays(QObject):
         """By layer."""
         self._focus: Floats = np.zeros(2)
         self._fitted_split: Split | None = None
-        self._measurer, self._drawer = Worker(post), Worker(post)
+        self._measurer, self._drawer = crew.hire(), crew.hire()
 
         document.scene_changed.connect(self._follow_fit)
         appearance.layers_changed.connect(self._draw)
-
-    @property
-    def busy(self) -> bool:
-        return self._measurer.busy or self._drawer.busy
 
     @property
     def _surface(self) -> Surface | None:
@@ -59,10 +55,6 @@ class Overlays(QObject):
         self._focus = np.array([x, y])
         if self._drawer.busy or not all(wires.whole for wires in self.wires.values()):
             self._draw()
-
-    def close(self) -> None:
-        self._measurer.close()
-        self._drawer.close()
 
     def _incenters(self) -> bool:
         return self._surface is None or self._surface.spline.partition.incenters

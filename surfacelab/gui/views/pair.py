@@ -6,14 +6,14 @@ from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.views.interior import Interior
 from surfacelab.gui.views.space import SpaceView
 from surfacelab.model.beside import Beside
-from surfacelab.model.jobs import Post
+from surfacelab.model.jobs import Crew
 
 
 class Pair(QWidget):
-    def __init__(self, beside: Beside, appearance: Appearance, main: SpaceView, post: Post) -> None:
+    def __init__(self, beside: Beside, appearance: Appearance, main: SpaceView, crew: Crew) -> None:
         super().__init__()
         self._beside, self._appearance, self._main = beside, appearance, main
-        self._post = post
+        self._crew = crew
         self.interior: Interior | None = None
         self.view: SpaceView | None = None
         """Made on first use, because an OpenGL window is costly."""
@@ -26,7 +26,7 @@ class Pair(QWidget):
         fit = self._beside.fit
         if fit is not None and self.view is None:
             self.view = SpaceView(self._beside, self._appearance)
-            self.interior = Interior(self._beside, self._appearance, self.view, self._post)
+            self.interior = Interior(self._beside, self._appearance, self.view, self._crew)
             self._column.addWidget(self.view)
             self.view.link(self._main)
             self.view.follow_theme()

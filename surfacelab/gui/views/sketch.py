@@ -15,6 +15,9 @@ from surfacelab.gui.widgets import label
 from surfacelab.model.document import Document
 from surfacelab.model.plane import Plane
 
+Draw = Callable[[bool, str, Callable[[Floats], None]], None]
+"""`Sketch.draw`, once the map is in view."""
+
 _HINT = "Click each corner. Double-click or Enter finishes, Backspace takes one back, Esc cancels."
 _SNAP = 8  # pixels
 

@@ -1,26 +1,19 @@
-"""The 3D view.
-
-Everything is drawn in a box of width 1 about the origin, with the exaggeration applied to the coordinates. OpenGL's
-single precision could not hold UTM values.
-"""
+"""The 3D view: the surface, the points and the lines."""
 
 import numpy as np
 import pyvista as pv
-from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent, QPalette
-from PySide6.QtWidgets import QVBoxLayout, QWidget
-from pyvistaqt import QtInteractor
+from numpy.typing import NDArray
+from PySide6.QtGui import QColor, QPalette
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.appearance import EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, SELECTED_COLOUR, Appearance
 from surfacelab.gui.theme import colour
-from surfacelab.gui.views.axes import AxisLabels, floor_lines
+from surfacelab.gui.views.axes import floor_lines
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.gui.widgets import label
+from surfacelab.gui.views.viewport import Viewport
 from surfacelab.model.beside import Beside
 from surfacelab.model.document import Document
-from surfacelab.model.picking import first_hit
 from surfacelab.model.scene import Scene, thinned
 
 _LAYER_OF = {
@@ -39,39 +32,20 @@ _LAYER_OF = {
     "breaklines": "surface",
 }
 LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30"}
-_EYE = np.array([-0.36, -0.76, 0.54])  # from the south-south-west, so that north is up as on the map
 
 
-class SpaceView(QWidget):
-    hovered = Signal(object)
-    """(x, y, value) under the cursor, or None."""
-
+class SpaceView(Viewport):
     def __init__(self, document: Document | Beside, appearance: Appearance, overlays: Overlays | None = None) -> None:
         super().__init__()
+        self._document, self._appearance, self._overlays = document, appearance, overlays
         self._has_wires = self._is_bare = self._is_new = False
         self._placing = np.zeros((3, 3))
         self._colours: object = None
         self._outlines: dict[str, Floats] = {}
-        self._twin: SpaceView | None = None
-        self._wanted: list[list[float]] | None = None
-        self._document, self._appearance, self._overlays = document, appearance, overlays
-        self._scene: Scene | None = None
-        self._centre, self.factors = np.zeros(3), np.ones(3)
-        self._framed = True
-        self.plotter = QtInteractor(self, auto_update=False, multi_samples=4, lighting="none")
-        self.plotter.setAcceptDrops(False)
-        self.plotter.enable_terrain_style(mouse_wheel_zooms=True, shift_pans=True)
-        self.plotter.camera.view_angle = 22
         self._actors = {name: self._add_actor() for name in _LAYER_OF}
-        self._light()
-        self._labels = AxisLabels(self.plotter, self.project)
-        self._title = label(bold=True, wrap=False)
-        self._title.setParent(self.plotter)
-        self._title.move(10, 6)
-        self.setMinimumSize(200, 160)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.plotter)
+        skin = self._actors["skin"].prop
+        skin.lighting, skin.interpolation = True, "gouraud"
+        skin.ambient, skin.diffuse, skin.specular, skin.specular_power = 0.3, 0.9, 0.12, 30
 
         document.scene_changed.connect(self._show_scene)
         document.heat_changed.connect(self._show_heat)
@@ -84,17 +58,6 @@ class SpaceView(QWidget):
         appearance.colours_changed.connect(self.follow_theme)
         appearance.exaggeration_changed.connect(self._rebuild)
         appearance.exaggeration_changed.connect(self._show_heat)
-        self.plotter.installEventFilter(self)
-
-    @property
-    def chosen_camera(self) -> list[list[float]] | None:
-        """Position, focus and up, if the user has moved it. One that is set waits for the scene."""
-        camera = self.plotter.camera
-        return self._wanted if self._framed else [list(camera.position), list(camera.focal_point), list(camera.up)]
-
-    @chosen_camera.setter
-    def chosen_camera(self, camera: list[list[float]] | None) -> None:
-        self._wanted = camera
 
     def set_bare(self, bare: bool) -> None:
         """Hide the points and the axes, for something that is not drawn to scale."""
@@ -102,56 +65,11 @@ class SpaceView(QWidget):
         self._labels.setVisible(not bare)
         self.follow_theme()
 
-    def sight(self, position: QPointF) -> Floats:
-        """(2, 3) the near and far ends of the line of sight through a pixel, in the user's coordinates."""
-        return self._sight(position.x(), position.y()) / self.factors + self._centre
-
     def show_outlines(self, outlines: dict[str, Floats]) -> None:
         """(p, 2, 3) segments for each of `LINE_COLOURS`."""
         self._outlines = outlines
         for name in LINE_COLOURS:
             self._set_lines(name, outlines.get(name, np.empty((0, 2, 3))), 2.5)
-        self._redraw()
-
-    def set_title(self, text: str) -> None:
-        self._title.setText(text)
-        self._title.adjustSize()
-
-    def link(self, other: "SpaceView") -> None:
-        """Share its camera, so that turning either view turns both."""
-        self._twin, other._twin, self._framed = other, self, False
-        self.plotter.camera = other.plotter.camera
-        other.plotter.camera.AddObserver("ModifiedEvent", lambda *_: (self.plotter.update(), other.plotter.update()))
-
-    def height_at(self, point: Floats, position: QPointF) -> float:
-        """The value on the vertical through a (3,) point that is nearest to the line of sight through a pixel."""
-        near, far = self._sight(position.x(), position.y())
-        along, offset = far - near, self.to_world(point) - near
-        # Seen from straight above, every height is as near as any other.
-        level = max(along[:2] @ along[:2], 1e-3 * along @ along)
-        return float((near[2] + along[2] * (offset[:2] @ along[:2]) / level) / self.factors[2] + self._centre[2])
-
-    def project(self, points: Floats) -> Floats:
-        """(m, 3) points in the user's coordinates -> pixels, and distance in front of the camera."""
-        clip = np.column_stack([self.to_world(points), np.ones(len(points))]) @ self._camera_matrix().T
-        pixels = (clip[:, :2] / clip[:, 3:] * [1, -1] + 1) / 2 * [self.plotter.width(), self.plotter.height()]
-        return np.column_stack([pixels, clip[:, 3]])
-
-    def frame(self) -> None:
-        """Show all the data, and keep doing so until the user moves the camera."""
-        self._framed = True
-        if (scene := self._scene) is None:
-            return
-        corners = np.stack(np.meshgrid(*np.array([scene.low, scene.high]).T[:3]), axis=-1).reshape(-1, 3)
-        size = np.array([self.plotter.width(), self.plotter.height()])
-        room = np.maximum(size / 2 - [self._labels.margin(scene), 44], size / 4)
-        distance = 5 * np.linalg.norm(self.to_world(scene.high[:3]))
-        camera = self.plotter.camera
-        camera.SetFocalPoint(0, 0, 0)
-        camera.SetViewUp(0, 0, 1)
-        for _ in range(8):
-            camera.SetPosition(*distance * _EYE)
-            distance *= float((np.abs(self.project(corners)[:, :2] - size / 2) / room).max()) ** 0.7
         self._redraw()
 
     def follow_theme(self) -> None:
@@ -182,45 +100,12 @@ class SpaceView(QWidget):
         actors["dots"].prop.opacity = float(np.interp(crowd, [3, 4], [1, 0.3]))
         actors["skin"].prop.opacity = appearance.opacity
         if (colours := appearance.table_for(heat)) is not self._colours:
-            self._colours, table = colours, pv.LookupTable()
-            table.values, table.scalar_range, table.nan_color = colours, (0, 1), EXCLUDED_COLOUR
+            self._colours, table = colours, lookup_table(colours)
             for name in ("skin", "marks", "dots"):
                 actors[name].mapper.SetLookupTable(table)
         if heat is not None and len(heat.marks):
             actors["dots"].visibility = False
         self._redraw()
-
-    def shut_down(self) -> None:
-        self._labels.scene = self._scene = None
-        self.plotter.removeEventFilter(self)
-        self.plotter.close()
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        kind = event.type()
-        if kind == QEvent.Type.Resize:
-            self._labels.resize(self.plotter.size())
-            if self._framed:
-                self.frame()
-        elif kind in (QEvent.Type.MouseButtonPress, QEvent.Type.Wheel):
-            for view in filter(None, (self, self._twin)):
-                view._framed = False
-        elif kind == QEvent.Type.Leave:
-            self.hovered.emit(None)
-        elif (
-            isinstance(event, QMouseEvent)
-            and kind == QEvent.Type.MouseMove
-            and event.buttons() == Qt.MouseButton.NoButton
-        ):
-            self._hover(event.position().x(), event.position().y())
-        # VTK's own keys would close the view or turn it to stereo.
-        return kind in (QEvent.Type.KeyPress, QEvent.Type.KeyRelease)
-
-    def _light(self) -> None:
-        skin = self._actors["skin"].prop
-        skin.lighting, skin.interpolation = True, "gouraud"
-        skin.ambient, skin.diffuse, skin.specular, skin.specular_power = 0.3, 0.9, 0.12, 30
-        self.plotter.add_light(pv.Light(position=(-1.0, 0.7, 1.2), light_type="camera light", intensity=0.55))
-        self.plotter.add_light(pv.Light(light_type="headlight", intensity=0.35))
 
     def _add_actor(self) -> pv.Actor:
         actor = pv.Actor(mapper=pv.DataSetMapper(pv.PolyData()))
@@ -228,23 +113,10 @@ class SpaceView(QWidget):
         self.plotter.renderer.AddActor(actor)
         return actor
 
-    def to_world(self, points: Floats) -> Floats:
-        return (points - self._centre) * self.factors
-
-    def _camera_matrix(self) -> Floats:
-        aspect = max(self.plotter.width(), 1) / max(self.plotter.height(), 1)
-        return pv.array_from_vtkmatrix(self.plotter.camera.GetCompositeProjectionTransformMatrix(aspect, -1, 1))
-
     def _show_scene(self) -> None:
         self._is_new = self._scene is None
-        self._labels.scene = self._scene = self._document.scene
         self._framed = self._framed or (self._is_new and self._overlays is not None)
-        if (scene := self._scene) is None:
-            self._wanted = None
-        elif self._wanted and scene.is_final:
-            camera = self.plotter.camera
-            camera.position, camera.focal_point, camera.up = self._wanted
-            self._framed, self._wanted = False, None
+        self._take_scene(self._document.scene)
         self._rebuild()  # `heat_changed` follows, and colours it
 
     def _rebuild(self) -> None:
@@ -252,14 +124,9 @@ class SpaceView(QWidget):
             for actor in self._actors.values():
                 actor.mapper.SetInputData(pv.PolyData())
             return
-        exaggeration, before = self._appearance.exaggeration_of(scene), self._placing
-        self._centre, self.factors = (
-            (scene.low + scene.high)[:3] / 2,
-            np.array([*scene.stretch[:2], exaggeration]) / scene.size,
-        )
-        self._placing = np.array([scene.low[:3], scene.high[:3], self.factors])
+        self._place_box(scene, self._appearance.exaggeration_of(scene))
+        before, self._placing = self._placing, np.array([scene.low[:3], scene.high[:3], self.factors])
         moved = self._is_new or not np.array_equal(before, self._placing)
-        self._labels.caption = f"Vertical scale ×{exaggeration:g}"
         self._set_skin(scene)
         self._set_dots("dots", scene.dots, _dot_size(len(scene.dot_rows)))
         excluded = scene.sheet.cells[thinned(scene.sheet.excluded), :3]
@@ -292,14 +159,14 @@ class SpaceView(QWidget):
             self.follow_theme()
             return
         if scene.skin is not None:
-            heights = (scene.skin.points[:, 2] - scene.low[2]) / (scene.high[2] - scene.low[2])
+            heights = scene.shares(scene.skin.points[:, 2])
             self._colour("skin", heights if heat is None else heat.shares(heat.on_skin))
         marks = np.empty((0, 4)) if heat is None else heat.marks
         self._set_dots("marks", marks[:, :3], _dot_size(len(marks)) + 1)
         if heat is not None and len(marks):
             self._colour("marks", heat.shares(marks[:, -1]))
         elif scene.sheet.dim == 3 and len(values := scene.sheet.cells[scene.dot_rows, 3]):
-            self._colour("dots", (values - scene.low[-1]) / (scene.high[-1] - scene.low[-1]))
+            self._colour("dots", scene.shares(values))
         self._actors["dots"].mapper.SetScalarVisibility(scene.sheet.dim == 3 and heat is None)
         self.follow_theme()
 
@@ -360,21 +227,12 @@ class SpaceView(QWidget):
         # The surface is drawn with flat facets, which would bury some of what lies exactly on it.
         actor.position = (0, 0, -0.001 if name == "floor" else 0.0015)
 
-    def _redraw(self) -> None:
-        self.plotter.renderer.ResetCameraClippingRange()
-        self.plotter.update()
 
-    def _hover(self, x: float, y: float) -> None:
-        if self._scene is None:
-            return
-        hit = first_hit(self._scene, *self.sight(QPointF(x, y)))
-        self.hovered.emit(None if hit is None else tuple(hit))
-
-    def _sight(self, x: float, y: float) -> Floats:
-        """(2, 3) the near and far ends of the line of sight through a pixel, in the drawn box."""
-        across, up = 2 * x / self.plotter.width() - 1, 1 - 2 * y / self.plotter.height()
-        ends = np.linalg.solve(self._camera_matrix(), np.array([[across, up, -1, 1], [across, up, 1, 1]]).T).T
-        return ends[:, :3] / ends[:, 3:]
+def lookup_table(colours: NDArray[np.uint8]) -> pv.LookupTable:
+    """From shares of the colour scale to (n, 4) RGBA colours."""
+    table = pv.LookupTable()
+    table.values, table.scalar_range, table.nan_color = colours, (0, 1), EXCLUDED_COLOUR
+    return table
 
 
 def _dot_size(count: int) -> float:
