@@ -2,7 +2,7 @@ import threading
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QFileDialog, QMessageBox
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QProgressBar
 
 from surfacelab.gui import app
 from tests.gui.driving import load, write_points
@@ -17,13 +17,23 @@ def answers(monkeypatch):
 
 
 @pytest.fixture
-def window(qtbot, answers):
+def antialiased():
+    """Ask for this to have the 3D view smoothed as users see it. In software that triples the cost of each frame."""
+
+
+@pytest.fixture
+def window(qtbot, answers, request, monkeypatch):
+    from surfacelab.gui.views import viewport
     from surfacelab.gui.window import MainWindow
 
+    if "antialiased" not in request.fixturenames:
+        monkeypatch.setattr(viewport, "_SAMPLES", 0)
     app.prepare()
     window = MainWindow()
-    window.furnish()
     window.set_theme("light")
+    window.furnish()
+    for bar in window.findChildren(QProgressBar):
+        bar.setUpdatesEnabled(False)  # each of its frames has the whole window composed again, in software
     window.resize(1366, 728)
     with qtbot.waitActive(window):
         window.show()

@@ -43,7 +43,7 @@ def test_the_map_has_the_colour_of_the_true_value(qtbot, plot):
         assert image[outside.y(), outside.x()].tolist() == [255, 255, 255]
 
 
-def test_the_3d_view_has_the_hue_of_the_true_value(plot):
+def test_the_3d_view_has_the_hue_of_the_true_value(plot, antialiased):
     click(plot.workspace.layers.boxes["points", "space"])
     space = plot.workspace.space
     image = pixels(space.plotter)
@@ -55,7 +55,7 @@ def test_the_3d_view_has_the_hue_of_the_true_value(plot):
 
 
 @pytest.mark.parametrize("view", ["map", "space"])
-def test_each_layer_is_drawn_and_goes_away(qtbot, plot, view):
+def test_each_layer_is_drawn_and_goes_away(qtbot, plot, antialiased, view):
     widget = getattr(plot.workspace, view)
     before = pixels(widget)
     for layer in ("surface", "points", "partition", "net"):
@@ -92,6 +92,20 @@ def test_the_value_under_the_cursor(qtbot, plot, exaggeration):
         words = plot.status.readout.text().split()
         assert words[::2] == ["east", "north", "<b>h</b>"]
         np.testing.assert_allclose([float(word) for word in words[1::2]], [500_003, 6_000_004, 111], rtol=0, atol=0.6)
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_extreme_numbers_do_not_overflow_the_3d_view(qtbot, plot):
+    layers, table = plot.workspace.layers, plot.workspace.table.model()
+    for typed, drawn in (("1e300", 1e14), ("1e-320", 1e-16), ("2", 2)):
+        enter(layers.factor, typed)
+        assert layers.factor.value == pytest.approx(drawn, abs=0)
+    plot.document.select([5])
+    assert table.setData(table.index(5, 4), "1e50")
+    settle(qtbot, plot)
+    assert plot.document.scene.high[2] >= 1e50
+    click(layers.automatic)
+    assert coloured(pixels(plot.workspace.space)) > 0.05
 
 
 def test_dragging_turns_the_view_and_reset_restores_it(qtbot, plot):
