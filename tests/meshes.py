@@ -7,6 +7,7 @@ from scipy.spatial import cKDTree
 
 from surfacelab.engine.analysis import sampling
 from surfacelab.engine.bform.basis import multi_indices
+from surfacelab.engine.mesh import regular
 
 SMOOTH = ["clough-tocher", "powell-sabin"]
 ALL = [*SMOOTH, "linear"]
@@ -18,7 +19,7 @@ def lattice(count, low=(0, 0), high=(1, 1)):
 
 
 def type_one(cells, low=(0, 0), high=(1, 1)):
-    return sampling.type_one(cells, (*low, *high))
+    return regular.type_one(low, high, cells)
 
 
 def scattered(count, seed=0):

@@ -1,5 +1,7 @@
 """Equations against the paper's tables, closed forms, polynomials and convergence orders."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,8 +9,8 @@ from hypothesis import strategies as st
 
 from surfacelab import InputError
 from surfacelab.engine.formula.formula import Formula
-from surfacelab.engine.formula.operations import CALLS
-from surfacelab.engine.pde.equation import checked_equation
+from surfacelab.engine.pde import solving
+from surfacelab.engine.pde.equation import Datum, checked_equation
 from surfacelab.engine.pde.solving import solve_equation
 from surfacelab.engine.study.convergence import run
 from surfacelab.engine.study.equations import plan
@@ -191,15 +193,6 @@ def test_a_study_by_degree_shows_the_papers_figures_and_needs_no_exact_solution(
     assert errors[-1] < 1e-8
 
 
-@pytest.mark.parametrize("name", [name for name, call in CALLS.items() if name not in ("sign", "floor", "ceil")])
-def test_each_derivative_of_a_formula_is_the_slope_of_the_one_before(name):
-    formula = Formula(f"{name}({', '.join(['x*y^2 + 0.1', 'x^y/(1 + y)'][: len(CALLS[name].partials)])})")
-    point, direction = np.array([0.6, 0.7]), np.array([1.0, -0.5])
-    for order in range(1, 5):
-        ahead, behind = (formula.derivative(point + step * direction, direction, order - 1) for step in (1e-5, -1e-5))
-        assert formula.derivative(point, direction, order) == pytest.approx((ahead - behind) / 2e-5, rel=1e-5, abs=1e-6)
-
-
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -217,6 +210,7 @@ def test_each_derivative_of_a_formula_is_the_slope_of_the_one_before(name):
         ({"domain": {"shape": "disc", "holes": [{"centre": [1, 0], "radius": 0.2}]}}, "Hole 1 is not wholly inside"),
         ({"domain": {"shape": "disc", "holes": [{"radius": 0.2}, {"radius": 0.3}]}}, "Holes 1 and 2"),
         ({"domain.box": [[0, 0], [1, 0]]}, "no extent along y"),
+        ({"domain.box": [[0, 0], [10**400, 1]]}, "must be two opposite corners"),
         ({"domain.radius": 2}, "takes no domain.radius"),
         ({"domain": {"box": [[0, 0, 0], [1, 1, 1]], "cells": 1000}}, "GB of memory"),
         ({"domain": None}, "has no domain"),
@@ -253,3 +247,11 @@ def test_the_error_of_a_space_that_locks_is_not_estimated_from_another_that_does
     truth = solve({"equation": "poisson", "load": 1, "domain": {"shape": "star", "grading": 4}})((0, 0))
     note = next(note for note in surface.notes if "Estimated" in note)
     assert float(note.split("about ")[1].split(",")[0]) > 0.8 * abs(surface((0, 0)) - truth) > 0.01
+
+
+def test_a_second_solve_that_fails_is_not_blamed_on_the_size(monkeypatch):
+    faulty = Datum("1/0", "load", ("x", "y"))
+    monkeypatch.setattr(solving, "richer", lambda equation: replace(equation, degree=8, load=faulty))
+    notes = " ".join(solve({"equation": "poisson", "load": 1, "domain": SQUARE}).notes)
+    assert "again at degree 8 failed. load: 1/0 has no finite value" in notes
+    assert "is large" not in notes

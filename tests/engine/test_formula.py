@@ -170,3 +170,12 @@ def test_shapes_constants_and_a_third_variable():
     np.testing.assert_array_equal(formula.gradient(points), points[..., [1, 0, 2]] * [1, 1, 0] + [0, 0, 1])
     assert Formula("2")(points[..., :2]).shape == (2, 20_000)
     assert Formula("2").gradient(np.empty((0, 2))).shape == (0, 2)
+
+
+@pytest.mark.parametrize("name", [name for name, call in CALLS.items() if name not in ("sign", "floor", "ceil")])
+def test_each_derivative_of_a_formula_is_the_slope_of_the_one_before(name):
+    formula = Formula(f"{name}({', '.join(['x*y^2 + 0.1', 'x^y/(1 + y)'][: len(CALLS[name].partials)])})")
+    point, direction = np.array([0.6, 0.7]), np.array([1.0, -0.5])
+    for order in range(1, 5):
+        ahead, behind = (formula.derivative(point + step * direction, direction, order - 1) for step in (1e-5, -1e-5))
+        assert formula.derivative(point, direction, order) == pytest.approx((ahead - behind) / 2e-5, rel=1e-5, abs=1e-6)

@@ -1,3 +1,7 @@
+from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
+from threading import Barrier
+
 import numpy as np
 import pytest
 from scipy.interpolate import LinearNDInterpolator
@@ -6,8 +10,8 @@ from scipy.spatial import cKDTree
 import surfacelab as sl
 from surfacelab.engine.analysis.folds import divide
 from surfacelab.engine.analysis.functions import franke
-from surfacelab.engine.analysis.validation import held_out, leave_one_out, suspects
-from surfacelab.engine.progress import Cancelled, watching
+from surfacelab.engine.analysis.validation import held_out, holding_at, leave_one_out, suspects
+from surfacelab.engine.progress import Cancelled, advance, watching
 
 
 def noisy(count, noise=0.02):
@@ -122,3 +126,16 @@ def test_the_surveys_blunder_is_the_first_suspect(shared_data):
     points, numbers = (sl.read_points(shared_data / "survey/topo0.asc", (2, 1, column)) for column in (3, 0))
     residuals = leave_one_out(points.sites, points.values, "clough-tocher", {})
     assert numbers.values[suspects(points.sites, residuals, 3)[0]] == 379
+
+
+def test_two_threads_of_a_fold_may_report_at_once():
+    both, heard = Barrier(2, timeout=5), []
+
+    def listener(stage, fraction):
+        heard.append(fraction)
+        both.wait()
+
+    with watching(listener), holding_at(0.25), ThreadPoolExecutor(2) as pool:
+        for job in [pool.submit(copy_context().run, advance, 0.9) for _ in range(2)]:
+            job.result()
+    assert heard == [0.25, 0.25]

@@ -1,1 +1,1 @@
-"""What is computed from a finished spline."""
+"""Judging schemes by cross-validation, test functions, and a surface's grids, contours and profiles."""

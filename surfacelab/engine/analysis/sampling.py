@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from surfacelab.engine.analysis.functions import UNIT_SQUARE, Box
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 
 PATTERNS = {"random": "Random", "halton": "Halton", "grid": "Grid"}
@@ -38,13 +38,6 @@ def lattice(shape: Sequence[int], box: Box = UNIT_SQUARE) -> Floats:
     """(prod(shape), dim) a grid that includes the box's edges, with x changing fastest."""
     axes = [np.linspace(box[axis], box[len(shape) + axis], nodes) for axis, nodes in enumerate(shape)]
     return np.stack(np.meshgrid(*axes[::-1], indexing="ij")[::-1], axis=-1).reshape(-1, len(shape))
-
-
-def type_one(cells: int, box: Box = UNIT_SQUARE) -> tuple[Floats, Ints]:
-    """A grid's sites, and its (2 cells², 3) triangles with every diagonal from lower left to upper right."""
-    side = cells + 1
-    corners = np.arange(side * side).reshape(side, side)[:-1, :-1].reshape(-1, 1)
-    return lattice((side, side), box), (corners + np.array([0, 1, side + 1, 0, side + 1, side])).reshape(-1, 3)
 
 
 def halton(count: int, dim: int = 2) -> Floats:

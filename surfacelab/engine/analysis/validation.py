@@ -130,7 +130,8 @@ def _without_heights_at(sites: Floats, breaklines: Any) -> list[Floats]:
 def holding_at(fraction: float) -> AbstractContextManager[None]:
     """Report `fraction` of the current stage in place of a step's own progress. The step can still be cancelled."""
     outer = copy_context()
-    return watching(lambda *_: outer.run(advance, fraction))
+    # A fit reports from several threads, and a context can be entered by only one.
+    return watching(lambda *_: outer.copy().run(advance, fraction))
 
 
 def _residuals(source: Source, scheme: str, options: Mapping[str, Any], folds: Ints) -> Floats:

@@ -35,7 +35,7 @@ def confined(data: Dataset, options: Options) -> Dataset:
         _require_area(data, "Use smaller blocks (thin).")
     if options.max_edge is not None:
         outline = _outline(data, options.max_edge)
-        data.region = outline if data.region is None else _polygons(data.region.intersection(outline))
+        data.region = outline if data.region is None else polygons_of(data.region.intersection(outline))
         kept = covers(data.region, data.sites, data.tolerance)
         data = _only(data, kept, "that no triangle within max_edge reaches", "Raise max_edge.")
         parts = shapely.get_parts(data.region)
@@ -66,6 +66,12 @@ def measured_places(data: Dataset) -> Floats:
 
 def hull_of(points: Floats, rounding: float) -> Any:
     return shapely.Polygon(points[hull_chain(points, rounding)])
+
+
+def polygons_of(geometry: Any) -> Any:
+    """Without the lines and points that an intersection can leave."""
+    parts = shapely.get_parts(geometry)
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
 
 
 def misses(fault: str, lines: Any, data: Dataset) -> str:
@@ -117,11 +123,6 @@ def _require_area(data: Dataset, remedy: str) -> None:
         raise InputError(f"That leaves {counted(len(sites), 'site')}, but three are needed, not on one line. {remedy}")
 
 
-def _polygons(geometry: Any) -> Any:
-    parts = shapely.get_parts(geometry)
-    return shapely.multipolygons(parts[shapely.area(parts) > 0])
-
-
 def _drop_empty_parts(data: Dataset) -> None:
     parts, places = shapely.get_parts(data.region), measured_places(data)
     if len(parts) > 1:
@@ -163,8 +164,9 @@ def _outline(data: Dataset, longest: float) -> Any:
         )
     check_cancel()
     part = Mesh(points, mesh.triangles[kept], 0.0)
-    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(points[part.side_ends(part.twins < 0)])))
+    ends = points[part.side_ends(part.twins < 0)]
+    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(ends)))
     # Each face is a piece of the outline or a hole. Walking round a piece counter-clockwise follows the mesh's sides.
-    sides = {(*tail, *head) for tail, head in points[part.side_ends(part.twins < 0)].tolist()}
+    sides = {(*tail, *head) for tail, head in ends.tolist()}
     firsts = [(*face.exterior.coords[0], *face.exterior.coords[1]) for face in shapely.orient_polygons(faces)]
     return shapely.multipolygons(faces[[first in sides for first in firsts]])

@@ -26,10 +26,8 @@ class Creases:
         # For each edge and each of its ends, the copy of that vertex on the left and on the right.
         copies = np.full((len(graph.edges), 2, 2), -1)
         backwards = (self._origins[flat[sides]] != graph.edges[edges, 0]).astype(int)
-        copies[edges, backwards, backwards], copies[edges, 1 - backwards, backwards] = (
-            flat[sides],
-            flat[following(sides)],
-        )
+        copies[edges, backwards, backwards] = flat[sides]
+        copies[edges, 1 - backwards, backwards] = flat[following(sides)]
         copies = np.where(copies < 0, copies[..., ::-1], copies)
         spokes = Spokes.of(graph, copies[..., 0] >= 0)
         beside = copies[spokes.edges, spokes.ends]

@@ -38,11 +38,8 @@ def along_breaklines(
     creases, points = Creases(layout), space.domain_points()
     firm = graph.of_kind(FIRM)[edges] & ~creases.rounded[graph.edges[edges]].any(axis=1)
     rows, places = np.nonzero((multi_indices(space.degree).T[apexes] == 0) & firm[:, None])
-    numbers, tails, courses = (
-        space.numbers[cells[rows], places],
-        graph.edges[edges[rows], 0],
-        graph.courses[edges[rows]],
-    )
+    numbers = space.numbers[cells[rows], places]
+    tails, courses = graph.edges[edges[rows], 0], graph.courses[edges[rows]]
     along = ((points[numbers] - graph.vertices[tails]) * courses[:, :2]).sum(axis=1)
     held[numbers] = np.where(np.isnan(held[numbers]), graph.heights[tails] + along * courses[:, 2], held[numbers])
 

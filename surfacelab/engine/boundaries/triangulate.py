@@ -3,43 +3,36 @@
 from typing import Any
 
 import numpy as np
-import pythoncdt as cdt
 import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from surfacelab.engine.arrays import Flags, Floats, Ints
+from surfacelab.engine.arrays import Flags, Ints
 from surfacelab.engine.boundaries.graph import OUTLINE, Graph
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.mesh.delaunay import SHEAR, SUPER_VERTICES, in_vertex_order
+from surfacelab.engine.mesh.constrained import Triangulator
+from surfacelab.engine.mesh.delaunay import SUPER_VERTICES, in_vertex_order
 from surfacelab.engine.mesh.mesh import Mesh, doubled_areas
-from surfacelab.engine.progress import check_cancel
 
 
 def triangulated(graph: Graph, region: Any, slack: float, kept: int) -> tuple[Graph, Mesh]:
     """Both without the vertices that no triangle uses, other than the first `kept`."""
-    _, _, triangles, inside = _built(graph, region)
+    _, triangles, inside = _built(graph, region)
     triangles = triangles[inside]
     used = np.bincount(triangles.ravel(), minlength=len(graph.vertices)) > 0
     used[:kept] = True
-    graph, triangles = (
-        graph.only(used, used[graph.edges[:, 0]] & used[graph.edges[:, 1]]),
-        (np.cumsum(used) - 1)[triangles],
-    )
+    graph = graph.only(used, used[graph.edges[:, 0]] & used[graph.edges[:, 1]])
+    triangles = (np.cumsum(used) - 1)[triangles]
     return graph, Mesh(graph.vertices, in_vertex_order(triangles.astype(np.int32), len(graph.vertices)), slack)
 
 
 def without_slivers(graph: Graph, region: Any, angle: float, shortest: float, most: int) -> Graph:
     """With up to `most` more vertices, against angles below `angle` degrees at edges above `shortest`."""
-    builder, shear, _, inside = _built(graph, region)
-    outside = set(np.flatnonzero(~inside).tolist())
-    criterion = cdt.RefinementCriterion.SMALLEST_ANGLE
-    builder.refine_triangles(most, criterion, np.radians(angle), outside, shortest * shear[1, 1])
-    check_cancel()
-    added = builder.vertices_array()[len(graph.vertices) + SUPER_VERTICES :]
-    points = np.column_stack([added["x"], added["y"]]) @ np.linalg.inv(shear)
+    builder, _, inside = _built(graph, region)
+    builder.refine(set(np.flatnonzero(~inside).tolist()), angle, shortest, most)
+    points = builder.vertices_from(len(graph.vertices) + SUPER_VERTICES)
     segments, shapes = graph.segments, shapely.points(points)
-    on, edges = shapely.STRtree(segments).query_nearest(shapes, 1e-13 / shear[1, 1], all_matches=False)
+    on, edges = shapely.STRtree(segments).query_nearest(shapes, 1e-13 * builder.reach, all_matches=False)
     shares = shapely.line_locate_point(segments[edges], shapes[on], normalized=True)
     between = (shares > 0) & (shares < 1)
     return graph.cut(edges[between], shares[between]).plus(np.delete(points, on, axis=0))
@@ -50,23 +43,18 @@ def groups(count: int, tails: Ints, heads: Ints) -> Ints:
     return connected_components(coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count)), False)[1]
 
 
-def _built(graph: Graph, region: Any) -> tuple[Any, Floats, Ints, Flags]:
-    """pythoncdt's triangulation, the map to its coordinates, all its triangles, and which of them are inside."""
-    shear = SHEAR / np.abs(graph.vertices).max()  # refinement cuts at powers of two, so it must not see the units
-    builder = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
+def _built(graph: Graph, region: Any) -> tuple[Triangulator, Ints, Flags]:
+    """The triangulation, all its (t, 3) triangles, and which of them are inside."""
     try:
-        builder.insert_vertices(graph.vertices @ shear)
-        check_cancel()
-        builder.insert_edges(np.ascontiguousarray(graph.edges, np.uintc))
+        builder = Triangulator(graph.vertices, graph.edges)
     except RuntimeError:
         raise InputError(
             "The boundary or the breaklines run too close to each other to be told apart. Remove the lines that are "
             "repeated, or change tolerance (Merge within)."
         ) from None
-    check_cancel()
-    raw = builder.triangles_array()
+    raw = builder.raw.triangles_array()
     triangles = raw["vertices"].astype(np.int32) - SUPER_VERTICES
-    return builder, shear, triangles, _inside(graph, region, triangles, raw["neighbors"])
+    return builder, triangles, _inside(graph, region, triangles, raw["neighbors"])
 
 
 def _inside(graph: Graph, region: Any, triangles: Ints, neighbours: Ints) -> Flags:

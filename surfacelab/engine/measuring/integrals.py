@@ -6,9 +6,9 @@ from math import comb, factorial
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.bform.basis import bernstein, derivative, lattice_triangles, multi_indices, places
+from surfacelab.engine.bform.basis import bernstein, derivative, multi_indices, places
 from surfacelab.engine.kernels import reordering_kernel
-from surfacelab.engine.measuring.patches import Patches
+from surfacelab.engine.measuring.patches import Patches, small_triangles
 
 # The bound on the error, as a share of the smaller of cut and fill. The second is sought while it comes cheaply.
 _REQUIRED, _DESIRED = 1e-4, 1e-8
@@ -118,7 +118,7 @@ def _quarters(degree: int) -> Floats:
     """(k, 4 k) from a triangle's coefficients to those of its quarters."""
     lattice = multi_indices(degree) / degree
     return np.vstack(
-        list(np.linalg.solve(bernstein(lattice, degree), bernstein(lattice @ _small_triangles(2), degree)))
+        list(np.linalg.solve(bernstein(lattice, degree), bernstein(lattice @ small_triangles(2), degree)))
     ).T
 
 
@@ -129,11 +129,7 @@ def _slope_rule(degree: int, parts: int) -> tuple[Floats, Floats, Floats]:
     if degree > 1:
         roots = np.sqrt(15) * np.array([-1, 1])
         rule = np.vstack([points, *(near + (1 - 3 * near) * np.eye(3) for near in (6 + roots) / 21)])
-        points = (rule @ _small_triangles(parts)).reshape(-1, 3)
+        points = (rule @ small_triangles(parts)).reshape(-1, 3)
         weights = np.tile(np.r_[9 / 40, np.repeat((155 + roots) / 1200, 3)], parts**2) / parts**2
     basis = bernstein(points, degree - 1)
     return (basis @ derivative(degree, 2, 1)).T, (basis @ derivative(degree, 2, 2)).T, weights
-
-
-def _small_triangles(parts: int) -> Floats:
-    return (multi_indices(parts) / parts)[lattice_triangles(parts)]

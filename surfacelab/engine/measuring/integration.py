@@ -9,12 +9,13 @@ import shapely
 from surfacelab.engine.analysis.ground import unit_lengths
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.boundaries.confine import polygons_of
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.kernels import run_chunks
 from surfacelab.engine.measuring.integrals import above_and_below, sloped_area
 from surfacelab.engine.measuring.measures import Measures
 from surfacelab.engine.measuring.overlay import Overlay
-from surfacelab.engine.measuring.patches import Patches, Quilt, clipped, polygons_of
+from surfacelab.engine.measuring.patches import Patches, Quilt, clipped
 from surfacelab.engine.mesh.mesh import doubled_areas
 from surfacelab.engine.progress import stage
 from surfacelab.engine.sparse.blas import single_threaded
@@ -53,28 +54,33 @@ def measure_region(surface: Surface, polygon: Any, base: float | Surface, degree
     def volumes(patches: Patches, level: float, size: float, share: float) -> Floats:
         return above_and_below(patches.coefficients - level, ground(patches)[1], patches.degree, 1e-12 * size, share)
 
-    def first(patches: Patches, count: int) -> Floats:
+    def slope_and_volumes(patches: Patches, count: int) -> Floats:
+        """Only the sloped area, if the base is a surface."""
         parts = int(np.clip(np.sqrt(_SLOPE_TRIANGLES / count), 1, 24))
         slope = sloped_area(patches, ground(patches)[0], parts)
         if isinstance(base, Surface):
             return np.array([slope])
         return np.append(slope, volumes(patches, base, _size(patches), min(_SLOPE_TRIANGLES / count, 1)))
 
-    def second(patches: Patches, count: int) -> Floats:
+    def volumes_between(patches: Patches, count: int) -> Floats:
         size, share = _size(patches), min(_SLOPE_TRIANGLES / 10 / count, 1)
         return sum((volumes(part, 0, size, share) for part in overlay.differences(patches)), np.zeros(5))
 
     with single_threaded():
         is_whole = covered is own.shape and surface.spline.outline is None
-        slope, *figures = _total(own, None if is_whole else covered, first)
+        slope, *figures = _total(own, None if is_whole else covered, slope_and_volumes)
         if other is not None:
             stage("Measuring cut and fill")
             coarse, fine = sorted(quilts, key=lambda quilt: quilt.count * quilt.each)
             overlay = Overlay(coarse)
-            figures = list(_total(fine, covered, second)[[0, 1, 2, 3, 4] if fine is own else [1, 0, 3, 2, 4]])
+            figures = list(_total(fine, covered, volumes_between))
+            if fine is other:  # the differences are then the base less the surface, so cut and fill change places
+                figures = [figures[k] for k in (1, 0, 3, 2, 4)]
     cut, fill, cut_area, fill_area, error = (max(float(figure), 0.0) for figure in figures)
     area, missing, notes = ground_area(covered), ground_area(wanted - covered), []
-    if missing := missing * (missing > 1e-9 * area):
+    if missing <= 1e-9 * area:
+        missing = 0.0
+    else:
         subject = "surface has no base" if polygon is None else "polygon has no surface" + " or no base" * bool(other)
         share = f"{100 * missing / (area + missing):.3g}%"
         notes.append(f"Caution: {share} of the {subject}, and is left out of the areas and volumes.")

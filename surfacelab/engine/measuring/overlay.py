@@ -21,11 +21,8 @@ class Overlay:
         self._tree = tree = np.tile([np.inf, np.inf, -np.inf, -np.inf], (2 * leaves, 1))
         tree[leaves : leaves + lower.count] = lower.boxes
         while leaves > 1:
-            left, right, parents = (
-                tree[leaves : 2 * leaves : 2],
-                tree[leaves + 1 : 2 * leaves : 2],
-                tree[leaves // 2 : leaves],
-            )
+            left, right = tree[leaves : 2 * leaves : 2], tree[leaves + 1 : 2 * leaves : 2]
+            parents = tree[leaves // 2 : leaves]
             parents[:, :2], parents[:, 2:] = np.minimum(left, right)[:, :2], np.maximum(left, right)[:, 2:]
             leaves //= 2
 

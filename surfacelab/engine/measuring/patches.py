@@ -75,7 +75,7 @@ class Quilt:
             corners = spline.partition.pieces(rows)
             coefficients = np.take(spline.coefficients[rows], spline.layout.ravel(), axis=1)
         else:
-            small = (multi_indices(self._parts) / self._parts)[lattice_triangles(self._parts)]
+            small = small_triangles(self._parts)
             places = (multi_indices(self.degree) / self.degree @ small).reshape(-1, 3)
             values = spline.values_in(np.repeat(rows.astype(np.int32), len(places)), np.tile(places, (len(rows), 1)))
             solve = _collocation(self.degree)
@@ -126,10 +126,9 @@ def clipped(patches: Patches, region: Any) -> Patches:
     return Patches(np.vstack([kept.corners, fans]), np.vstack([kept.coefficients, coefficients]), patches.degree)
 
 
-def polygons_of(geometry: Any) -> Any:
-    """Without the lines and points that an intersection can leave."""
-    parts = shapely.get_parts(geometry)
-    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+def small_triangles(parts: int) -> Floats:
+    """(parts², 3, 3) the barycentric corners of a triangle's equal parts."""
+    return (multi_indices(parts) / parts)[lattice_triangles(parts)]
 
 
 @cache

@@ -28,9 +28,11 @@ class Condition:
 
     name: str
     basis: Floats
+    """(k, p, m)"""
     data: Floats
+    """(k, p)"""
     flux: Floats
-    """What multiplies this trace of a test function, when the equation is integrated by parts."""
+    """(k, p, m) what multiplies this trace of a test function, when the equation is integrated by parts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +57,7 @@ def assemble(equation: Equation, rim: Rim) -> System:
     boundary = rim.boundary(count + 4 * bool(len(rim.curved)))
     forms: list[Form]
     if equation.kind == "elliptic":
-        equation.matrix_at(boundary.points)
+        equation.matrix_at(boundary.points)  # a that is not elliptic is usually worst there, so it is refused there
         forms = [Diffusion.of(space, rule, weights[..., None, None] * equation.matrix_at(points))]
     else:
         forms = [energy(space, 1) if equation.kind == "poisson" else squared_laplacian(space)]
@@ -79,6 +81,8 @@ def assemble(equation: Equation, rim: Rim) -> System:
         stiffness = _stiffness(forms, boundary)
         for condition in conditions:
             penalty = _penalties(rim, boundary, stiffness, condition.flux)
+            # With B the trace, F the flux and g the data: the form gains penalty Bu Bv - Fu Bv - Bu Fv, and the load
+            # g (penalty Bv - Fv).
             pull = penalty[:, None, None] * condition.basis - condition.flux
             left, right = np.hstack([condition.basis, condition.flux]), np.hstack([pull, -condition.basis])
             forms.append(Products(len(load), boundary.cells, np.tile(boundary.weights, 2)[..., None] * left, right))
@@ -103,12 +107,14 @@ def _point_count(equation: Equation) -> int:
 
 
 def _inner(rim: Rim, count: int) -> tuple[Floats, Floats]:
+    """(t, q, dim) points in the user's coordinates and (t, q) weights, for the straight-sided cells."""
     space = rim.space
     rule, shares = simplex_rule(space.dim, count)
     return rule @ space.vertices[space.cells] + rim.mesh.origin, np.outer(space.volumes, shares)
 
 
 def _segment_form(equation: Equation, traces: Traces) -> Products:
+    """The energy between the arcs and their chords."""
     segments = traces.patches
     if equation.kind == "biharmonic":
         left = right = traces.laplacians()
@@ -136,6 +142,7 @@ def _conditions(equation: Equation, traces: Traces) -> list[Condition]:
 
 
 def _fixed(equation: Equation, rim: Rim, conditions: list[Condition], inner: Floats) -> Floats:
+    """`System.fixed`. A level value settles the coefficients on each straight facet, and a zero slope the next row."""
     space, (values, *slopes) = rim.space, (condition.data for condition in conditions)
     fixed = np.full(space.size, np.nan)
     if equation.is_neumann:

@@ -11,10 +11,9 @@ from surfacelab.engine.bform.basis import multi_indices, places
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.partition import Partition, Split
+from surfacelab.engine.pde.domain import CHORDS
 from surfacelab.engine.pde.meshing import triangulated
 from surfacelab.engine.pde.quadrature import Rim
-
-_CHORDS = 720  # to a whole circle, in the outline
 
 
 def as_spline(rim: Rim, local: Floats, slack: float) -> Spline:
@@ -29,6 +28,7 @@ def as_spline(rim: Rim, local: Floats, slack: float) -> Spline:
 
 
 def _capped(rim: Rim, mesh: Mesh, local: Floats) -> tuple[Mesh, Floats]:
+    """With one more triangle, and its coefficients, outside each chord of the outline. Its sides touch the arc."""
     outer = rim.turns > 0
     cells, corners = rim.cells[rim.curved[outer]], rim.corners[rim.curved[outer]]
     if not len(cells):
@@ -55,13 +55,13 @@ def _capped(rim: Rim, mesh: Mesh, local: Floats) -> tuple[Mesh, Floats]:
 
 
 def _outline(rim: Rim, mesh: Mesh) -> Mesh:
-    """Its slack reaches the circle between its vertices."""
+    """A mesh of the domain with finely cut arcs. Its slack reaches the circle between its vertices."""
     following = np.full(len(mesh.vertices), -1)
     tails, heads = (mesh.triangles[rim.cells, (rim.corners + step) % 3] for step in (1, 2))
     following[tails] = heads
     along = {tail: mesh.vertices[tail][None] for tail in tails.tolist()}
     for arc, tail in enumerate(tails[rim.curved].tolist()):
-        count = int(np.ceil(abs(rim.turns[arc]) / (2 * np.pi) * _CHORDS - 1e-9))
+        count = int(np.ceil(abs(rim.turns[arc]) / (2 * np.pi) * CHORDS - 1e-9))
         angles = rim.starts[arc] + rim.turns[arc] * np.arange(count) / count
         along[tail] = rim.centres[arc] + rim.radii[arc] * np.column_stack([np.cos(angles), np.sin(angles)])
     chains = []
@@ -71,5 +71,5 @@ def _outline(rim: Rim, mesh: Mesh) -> Mesh:
             parts.append(along.pop(vertex))
             vertex = following[vertex]
         chains.append(np.concatenate(parts))
-    vertices, triangles = triangulated(chains, mesh.vertices[following < 0], refine=True)
-    return Mesh(vertices, triangles, mesh.slack + float(rim.radii.max()) * (1 - np.cos(np.pi / _CHORDS)))
+    vertices, triangles = triangulated(chains, mesh.vertices[following < 0])
+    return Mesh(vertices, triangles, mesh.slack + float(rim.radii.max()) * (1 - np.cos(np.pi / CHORDS)))

@@ -22,6 +22,8 @@ SHAPES = {
 }
 """Each with the keys that it takes besides `cells`."""
 MOST_CELLS, MOST_GRADING, DEFAULT_CELLS = 1_000, 16, 4
+CHORDS = 720
+"""To a whole circle, where a polygon stands for it."""
 _OUTLINES = {
     "star": [[1, 0], [0.3, 0.3], [0, 1], [-0.3, 0.3], [-1, 0], [-0.3, -0.3], [0, -1], [0.3, -0.3]],
     "l-shape": [[0, 0], [1, 0], [1, 1], [-1, 1], [-1, -1], [0, -1]],
@@ -118,15 +120,16 @@ def _box(corners: Any, cells: Any) -> Domain:
 
 def _pierced_box(entries: Mapping[str, Any]) -> Domain:
     """A box with holes is meshed as a polygon."""
-    rest = {key: value for key, value in entries.items() if key not in ("holes", "grading")}
-    whole = checked_domain(rest)
+    whole = checked_domain({key: value for key, value in entries.items() if key not in ("holes", "grading")})
     if whole.dim == 3:
         raise InputError("A box in three dimensions takes no domain.holes. Remove them.")
-    (west, south), (east, north) = whole.low, whole.high
-    own = {"polygon": [[west, south], [east, south], [east, north], [west, north]], "cells": max(whole.cells)}
     if isinstance(entries.get("cells"), list | tuple):
         raise InputError("A box with holes takes one number as domain.cells, for its longer side.")
-    return checked_domain({key: value for key, value in entries.items() if key not in rest} | own)
+    (west, south), (east, north) = whole.low, whole.high
+    corners = [[west, south], [east, south], [east, north], [west, north]]
+    return checked_domain(
+        {"polygon": corners, "cells": max(whole.cells), "holes": entries["holes"], "grading": entries.get("grading", 0)}
+    )
 
 
 def _circle(entries: Mapping[str, Any], name: str, dim: int) -> Circle:
@@ -157,20 +160,20 @@ def _holes(values: Any, outline: Ring) -> list[Ring]:
             "domain.holes must be a list of polygons, or of circles such as {centre = [0, 0], radius = 1}."
         )
     holes: list[Ring] = []
+    inside, areas = filled(outline), list[Any]()
     for number, value in enumerate(values, 1):
         name = f"hole {number}"
-        is_circle = isinstance(value, Mapping)
-        hole = (
-            _circle(keys.table(value, name, ("centre", "radius")), name, 2)
-            if is_circle
-            else _polygon(value, name)[::-1]
-        )
-        if not filled(outline).contains_properly(filled(hole)):
+        if isinstance(value, Mapping):
+            holes.append(_circle(keys.table(value, name, ("centre", "radius")), name, 2))
+        else:
+            holes.append(_polygon(value, name)[::-1])
+        area = filled(holes[-1])
+        if not inside.contains_properly(area):
             raise InputError(f"Hole {number} is not wholly inside the outline. Move it, or make it smaller.")
-        for other, earlier in enumerate(holes, 1):
-            if filled(earlier).intersects(filled(hole)):
+        for other, earlier in enumerate(areas, 1):
+            if earlier.intersects(area):
                 raise InputError(f"Holes {other} and {number} touch or overlap. Join them into one, or part them.")
-        holes.append(hole)
+        areas.append(area)
     return holes
 
 
@@ -178,4 +181,4 @@ def filled(ring: Ring) -> Any:
     """As a shapely polygon."""
     import shapely
 
-    return shapely.Polygon(ring.corners(720) if isinstance(ring, Circle) else ring)
+    return shapely.Polygon(ring.corners(CHORDS) if isinstance(ring, Circle) else ring)

@@ -16,6 +16,7 @@ from surfacelab.engine.pde.domain import Domain, checked_domain, shape_of
 
 EQUATIONS = {"poisson": "Poisson", "elliptic": "Elliptic", "biharmonic": "Biharmonic"}
 HIGHEST_DEGREE, HIGHEST_SMOOTHNESS = {2: 16, 3: 10}, 4
+_AXES = "x", "y", "z"
 _KEYS = "equation", "title", "degree", "smoothness", "load", "exact", "domain", "boundary", "coefficients", "crs"
 
 
@@ -40,7 +41,8 @@ class Datum:
     def derivative(self, points: Floats, direction: Floats, order: int) -> Floats:
         values = self.formula.derivative(points, direction, order)
         if not (usable := np.abs(values) < 1e100).all():
-            point = points[~usable][0, : sum(len(name) == 1 for name in self.formula.variables)]
+            dim = sum(name in _AXES for name in self.formula.variables)  # a boundary's normal follows the place
+            point = points[~usable][0, :dim]
             lacking = f"derivative of order {order}" if order else "value"
             raise InputError(
                 f"{self.name}: {self.formula.text} has no finite {lacking} at {keys.place(point)}. "
@@ -82,14 +84,18 @@ class Equation:
         return matrix
 
     def load_at(self, points: Floats) -> Floats:
-        if self.load or not (exact := self.exact):
-            return self.load(points) if self.load else np.zeros(points.shape[:-1])
+        """(..., dim) -> (...) as typed, or else the equation's operator applied to the exact solution."""
+        if self.load:
+            return self.load(points)
+        if (exact := self.exact) is None:
+            return np.zeros(points.shape[:-1])
         axes = np.eye(self.domain.dim)
         order = 4 if self.kind == "biharmonic" else 2
         pure = [exact.derivative(points, axis, order) for axis in axes]
         if self.kind == "poisson":
             return -np.sum(pure, axis=0)
-        # Mixed derivatives follow from those along the diagonals.
+        # Mixed derivatives follow from those along the diagonals. At order 2, rising is 2 u_ij. At order 4, rising and
+        # falling add up to 12 u_iijj, of which Δ²u has 2.
         pairs = list(combinations(range(len(axes)), 2))
         rising = {(i, j): exact.derivative(points, axes[i] + axes[j], order) - pure[i] - pure[j] for i, j in pairs}
         if self.kind == "biharmonic":
@@ -149,7 +155,7 @@ def checked_equation(entries: Any) -> Equation:
         )
     if smoothness >= degree:
         raise InputError(f"A smoothness of {smoothness} needs a degree above it, not {degree}.")
-    axes = ("x", "y", "z")[: domain.dim]
+    axes = _AXES[: domain.dim]
     boundary = keys.table(entries.get("boundary", {}), "boundary", ("value", "normal_derivative", "kind"))
     exact, load = (Datum(entries[key], key, axes) if key in entries else None for key in ("exact", "load"))
     value, slope = (

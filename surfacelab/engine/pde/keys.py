@@ -48,7 +48,7 @@ def numbers(value: Any, name: str, form: str, *shapes: tuple[int | None, ...]) -
     """An array of one of the `shapes`, in which None is any length. `form` says so in words."""
     try:
         array = np.array(value, float)
-    except (TypeError, ValueError):
+    except (TypeError, ValueError, OverflowError):
         array = np.array(np.nan)
     for shape in shapes:
         fits = len(shape) == array.ndim and all(n in (None, m) for n, m in zip(shape, array.shape, strict=True))

@@ -1,21 +1,24 @@
 """The mesh of a domain, about the domain's centre."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
-import pythoncdt as cdt
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.mesh.delaunay import SHEAR, in_vertex_order
+from surfacelab.engine.mesh.constrained import Triangulator
+from surfacelab.engine.mesh.delaunay import in_vertex_order
 from surfacelab.engine.mesh.mesh import doubled_areas
+from surfacelab.engine.mesh.regular import type_one
 from surfacelab.engine.pde.domain import Circle, Domain, Ring, filled
 from surfacelab.engine.solid.mesh import freudenthal
 
-_SMALLEST_ANGLE = np.radians(24)
+_SMALLEST_ANGLE = 24  # degrees
 _REENTRANT = np.radians(20)  # a gentler turn harms the solution too little to matter
+_ATTEMPTS = 8
 _FEWEST_ARCS = 6, 12  # on the outline, and on a hole, whose arcs must stay inside their triangles
 
 
@@ -45,7 +48,8 @@ def mesh_of(domain: Domain) -> DomainMesh:
         vertices, cells = _octahedron(domain.cells[0])
         return DomainMesh(origin, vertices * reach, cells)
     if domain.shape == "box":
-        return DomainMesh(origin, *(_rectangle if domain.dim == 2 else freudenthal)(-reach, reach, domain.cells))
+        regular = type_one if domain.dim == 2 else freudenthal
+        return DomainMesh(origin, *regular(-reach, reach, domain.cells))
     rings: list[Ring] = [
         Circle(r.centre - origin, r.radius) if isinstance(r, Circle) else r - origin for r in domain.rings
     ]
@@ -60,15 +64,6 @@ def reentrant(ring: Ring) -> Ints:
     return np.flatnonzero(np.angle(sides / np.roll(sides, 1)) < -_REENTRANT)
 
 
-def _rectangle(low: Floats, high: Floats, counts: Any) -> tuple[Floats, Ints]:
-    """With diagonals from lower left to upper right, as in the paper."""
-    vertices = np.stack(np.meshgrid(*map(np.linspace, low, high, np.add(counts, 1))), axis=-1)
-    row = vertices.shape[1]
-    corners = np.arange(vertices.size // 2).reshape(-1, row)[:-1, :-1].reshape(-1, 1)
-    cells = corners + np.array([0, 1, row + 1, 0, row + 1, row])
-    return vertices.reshape(-1, 2), cells.reshape(-1, 3).astype(np.int32)
-
-
 def _octahedron(count: int) -> tuple[Floats, Ints]:
     """Each of its eight tetrahedra is cut into count³, as the part x ≥ y ≥ z of a cube's mesh is."""
     vertices, cells = freudenthal([0] * 3, [count] * 3, count)
@@ -80,10 +75,16 @@ def _octahedron(count: int) -> tuple[Floats, Ints]:
 
 
 def _planar(origin: Floats, rings: list[Ring], spacing: float, grading: int) -> DomainMesh:
-    chains = [_chain(ring, rings, spacing, grading) for ring in rings]
+    chains = [
+        _around_circle(ring, spacing, gap, is_hole=number > 0)
+        if isinstance(ring, Circle)
+        else _around_polygon(ring, spacing, grading)
+        for number, (ring, gap) in enumerate(zip(rings, _gaps(rings), strict=True))
+    ]
+    inner = _inner_points(rings, spacing)
     circles = [ring for ring in rings if isinstance(ring, Circle)]
-    for _ in range(8):
-        vertices, triangles = triangulated(chains, _inner_points(rings, spacing), refine=True)
+    for _ in range(_ATTEMPTS):
+        vertices, triangles = triangulated(chains, inner)
         circle_of, was_cut = np.full(len(vertices), -1), False
         # Refinement cuts chords, not arcs. Move such points out to the circle, and mesh again.
         for number, (ring, chain) in enumerate(zip(rings, chains, strict=True)):
@@ -98,48 +99,58 @@ def _planar(origin: Floats, rings: list[Ring], spacing: float, grading: int) -> 
     raise InputError("The domain cannot be meshed, because parts of its boundary nearly touch. Move them apart.")
 
 
-def triangulated(chains: list[Floats], inner: Floats, *, refine: bool) -> tuple[Floats, Ints]:
-    """The Delaunay mesh between closed chains. If it is refined, small angles are only where the chains have them."""
+def triangulated(chains: list[Floats], inner: Floats) -> tuple[Floats, Ints]:
+    """The refined Delaunay mesh between closed (k, 2) chains. Small angles are only where the chains have them."""
     given = np.concatenate([*chains, inner])
-    shear = SHEAR / np.abs(given).max()
-    starts = np.cumsum([0, *map(len, chains)])
-    loops = [np.arange(start, start + len(chain)) for start, chain in zip(starts, chains, strict=False)]
-    builder = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
+    loops = [np.arange(start, stop) for start, stop in pairwise(np.cumsum([0, *map(len, chains)]))]
     try:
-        builder.insert_vertices(given @ shear)
-        builder.insert_edges(np.concatenate([np.column_stack([k, np.roll(k, -1)]) for k in loops]).astype(np.uintc))
+        builder = Triangulator(given, np.concatenate([np.column_stack([loop, np.roll(loop, -1)]) for loop in loops]))
     except RuntimeError:
         raise InputError("Parts of the domain's boundary nearly touch. Move them apart, or raise cells.") from None
-    outside = builder.collect_outer_triangles_and_holes()
-    if refine:
-        most = 40 * len(given) + 2_000
-        builder.refine_triangles(most, cdt.RefinementCriterion.SMALLEST_ANGLE, _SMALLEST_ANGLE, outside, 1e-8)
-    builder.finalize_triangulation(outside)
-    added = builder.vertices_array()[len(given) :]
-    vertices = np.concatenate([given, np.column_stack([added["x"], added["y"]]) @ np.linalg.inv(shear)])
-    used, triangles = np.unique(builder.triangles_array()["vertices"], return_inverse=True)
+    outside = builder.raw.collect_outer_triangles_and_holes()
+    builder.refine(outside, _SMALLEST_ANGLE, 1e-8 * builder.reach, 40 * len(given) + 2_000)
+    builder.raw.finalize_triangulation(outside)
+    vertices = np.concatenate([given, builder.vertices_from(len(given))])
+    used, triangles = np.unique(builder.raw.triangles_array()["vertices"], return_inverse=True)
     return vertices[used], in_vertex_order(triangles.reshape(-1, 3).astype(np.int32), len(used))
 
 
-def _region(rings: Any) -> Any:
+def _region(rings: Sequence[Ring]) -> Any:
     import shapely
 
     return shapely.Polygon(filled(rings[0]).exterior, [filled(hole).exterior for hole in rings[1:]])
 
 
-def _chain(ring: Ring, rings: list[Ring], spacing: float, grading: int) -> Floats:
-    """The vertices along a ring."""
-    if isinstance(ring, Circle):
-        gap = min((filled(ring).exterior.distance(filled(r).exterior) for r in rings if r is not ring), default=np.inf)
-        # An arc may bulge from its chord by a small share of the gap to the next ring.
-        longest = min(spacing * np.pi / 3, np.sqrt(ring.radius * gap))
-        return ring.corners(max(round(2 * np.pi * ring.radius / longest), _FEWEST_ARCS[ring is not rings[0]]))
+def _gaps(rings: list[Ring]) -> list[float]:
+    """From each circle to the nearest other ring. Polygons need none, and get infinity."""
+    import shapely
+
+    lines, gaps = [filled(ring).exterior for ring in rings], [np.inf] * len(rings)
+    for number, ring in enumerate(rings):
+        if isinstance(ring, Circle):
+            others = lines[:number] + lines[number + 1 :]
+            shapely.prepare(lines[number])  # which indexes its sides, for shortest_line though not for distance
+            gaps[number] = shapely.length(shapely.shortest_line(lines[number], others)).min(initial=np.inf)
+    return gaps
+
+
+def _around_circle(circle: Circle, spacing: float, gap: float, *, is_hole: bool) -> Floats:
+    """(k, 2) so close that an arc bulges from its chord by a small share of the `gap` to the next ring."""
+    longest = min(spacing * np.pi / 3, np.sqrt(circle.radius * gap))
+    return circle.corners(max(round(2 * np.pi * circle.radius / longest), _FEWEST_ARCS[is_hole]))
+
+
+def _around_polygon(ring: Floats, spacing: float, grading: int) -> Floats:
+    """(k, 2) evenly along each side, and at halving distances from each re-entrant corner."""
     parts, corners = [], reentrant(ring)
     for k, (tail, head) in enumerate(zip(ring, np.roll(ring, -1, axis=0), strict=True)):
         count = max(round(float(np.hypot(*(head - tail))) / spacing), 1)
-        near = 0.5 ** np.arange(1, grading + 1) / count
-        shares = np.r_[np.arange(count) / count, near * (k in corners), (1 - near) * ((k + 1) % len(ring) in corners)]
-        parts.append(tail + np.unique(shares)[:, None] * (head - tail))
+        shares, near = [np.arange(count) / count], 0.5 ** np.arange(1, grading + 1) / count
+        if k in corners:
+            shares.append(near)
+        if (k + 1) % len(ring) in corners:
+            shares.append(1 - near)
+        parts.append(tail + np.unique(np.concatenate(shares))[:, None] * (head - tail))
     return np.concatenate(parts)
 
 
@@ -159,6 +170,7 @@ def _inner_points(rings: list[Ring], spacing: float) -> Floats:
 
 
 def _on_chain(vertices: Floats, chain: Floats, spacing: float) -> Ints:
+    """The numbers of the vertices that lie on a closed chain."""
     import shapely
 
     shapely.prepare(line := shapely.LinearRing(chain))

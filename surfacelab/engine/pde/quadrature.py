@@ -13,7 +13,10 @@ from surfacelab.engine.pde.meshing import DomainMesh
 
 @cache
 def simplex_rule(dim: int, count: int) -> tuple[Floats, Floats]:
-    """count^dim barycentric points, and weights with the sum 1. It is exact up to degree 2 count - 1."""
+    """count^dim barycentric points, and weights with the sum 1, exact up to degree 2 count - 1.
+
+    This is Stroud's conical product of Gauss-Jacobi rules.
+    """
     if dim == 0:
         return np.ones((1, 1)), np.ones(1)
     roots, weights = roots_jacobi(count, dim - 1, 0)
@@ -69,6 +72,7 @@ class Rim:
         return Rim(mesh, space, cells, corners, curved, centres, radii, np.angle(tails), np.angle(heads / tails))
 
     def boundary(self, count: int) -> Patches:
+        """One for each facet, with `count` points along each edge. Those of a curved one lie on its arc."""
         space = self.space
         rule, shares = simplex_rule(space.dim - 1, count)
         places = np.array([np.insert(rule, corner, 0, axis=1) for corner in range(space.dim + 1)])[self.corners]
@@ -95,10 +99,12 @@ class Rim:
         return Patches(cells, places, self._points(cells, places), weights, np.empty(0))
 
     def _rays(self, shares: Floats) -> Floats:
+        """(a, p, 2) unit vectors from the centres, at (p,) shares of the way along each arc."""
         angles = self.starts[:, None] + np.outer(self.turns, shares)
         return np.stack([np.cos(angles), np.sin(angles)], axis=-1)
 
     def _places(self, offsets: Floats) -> Floats:
+        """(a, p, 2) offsets from the arcs' centres -> (a, p, 3) barycentric coordinates in their cells."""
         cells = np.repeat(self.cells[self.curved], offsets.shape[1])
         places = self.space.weights(cells, (self.centres[:, None] + offsets).reshape(-1, 2))
         return places.reshape(*offsets.shape[:2], 3)

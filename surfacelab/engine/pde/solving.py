@@ -1,6 +1,5 @@
 """From an equation to a spline, with an account of how well it meets its conditions."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from math import comb
 
@@ -29,6 +28,7 @@ from surfacelab.engine.volume import Volume
 _AIM = 1e-14  # an equation has no noise, so it is solved to rounding
 _REMEDY = "Lower cells or the degree."
 _PROBES = 20_000
+_ERROR_NOTE = 3  # where `_account` puts the error, when it is known
 _CHEAP = {2: 50_000, 3: 8_000}  # coefficients, up to which a second solve is worth its time
 
 
@@ -65,19 +65,16 @@ def solve_equation(equation: Equation) -> Solution:
             "Lower the smoothness, the grading or cells, or choose a degree of at least 3 times the smoothness plus 2."
         )
     if equation.is_neumann:
-        coefficients = (
-            coefficients + (_integral(equation, rim) - system.integrals @ coefficients) / system.integrals.sum()
-        )
+        # The basis sums to 1, so adding to every coefficient shifts the mean by as much.
+        lacking = _integral(equation, rim) - system.integrals @ coefficients
+        coefficients = coefficients + lacking / system.integrals.sum()
     local = coefficients[space.numbers]
     surface = _fitted(equation, rim, local)
     misfits = {
         condition.name: float(np.abs((condition.basis @ local[rim.cells, :, None])[..., 0] - condition.data).max())
         for condition in system.conditions
     }
-    level = max(int((_PROBES / len(local)) ** (1 / space.dim)), 2)
-    lattice = multi_indices(min(level, 4 * space.degree), space.dim)
-    probes = lattice / lattice[0, 0] @ mesh.vertices[mesh.cells] + mesh.origin
-    probes = np.concatenate([points.reshape(-1, space.dim) for points in (probes, system.boundary.points)])
+    probes = _probes(rim, system.boundary.points)
     solution = Solution(surface, len(local), space.size, smooth.misfit(coefficients), misfits, probes)
     surface.notes.extend([*_account(equation, solution), *_assumptions(equation, system), *_cautions(equation)])
     return solution
@@ -85,21 +82,10 @@ def solve_equation(equation: Equation) -> Solution:
 
 def solve_and_check(equation: Equation) -> Fitted:
     """Without an exact solution, the error is estimated by solving again with a higher degree."""
-    solution, degree = solve_equation(equation), equation.degree + 2
-    surface, note = (
-        solution.surface,
-        "The error was not estimated, since this problem is large. Run a convergence study.",
-    )
+    solution = solve_equation(equation)
     if equation.exact is None:
-        with suppress(InputError):
-            if solution.coefficients <= _CHEAP[equation.domain.dim]:
-                finer = solve_equation(richer(equation)).surface(solution.probes)
-                largest = errors(solution, finer)[0]
-                note = f"Estimated error: about {largest:.2g}, the largest difference from degree {degree}."
-                if largest > 0.01 * np.ptp(finer[np.isfinite(finer)]) + 1e-9 * np.nanmax(np.abs(finer)):
-                    note = f"Caution: the mesh is too coarse. {note} Raise cells or the degree."
-        surface.notes.insert(3, note)
-    return surface
+        solution.surface.notes.insert(_ERROR_NOTE, _estimate(equation, solution))
+    return solution.surface
 
 
 def richer(equation: Equation) -> Equation:
@@ -108,11 +94,35 @@ def richer(equation: Equation) -> Equation:
     return replace(equation, degree=degree, smoothness=min(equation.smoothness, max((degree - 2) // 3, 1)))
 
 
-def errors(solution: Solution, truth: Floats) -> tuple[float, float]:
+def _errors(solution: Solution, truth: Floats) -> tuple[float, float]:
     """The largest and the RMS, against the values at its probes. NaN if there are none."""
     found = np.abs(solution.surface(solution.probes) - truth)
     found = found[np.isfinite(found)]
     return (float(found.max()), float(np.sqrt(np.mean(found**2)))) if len(found) else (np.nan, np.nan)
+
+
+def _estimate(equation: Equation, solution: Solution) -> str:
+    if solution.coefficients > _CHEAP[equation.domain.dim]:
+        return "The error was not estimated, since this problem is large. Run a convergence study."
+    second = richer(equation)
+    try:
+        finer = solve_equation(second).surface(solution.probes)
+    except InputError as refusal:
+        return f"The error was not estimated, since solving again at degree {second.degree} failed. {refusal}"
+    largest = _errors(solution, finer)[0]
+    note = f"Estimated error: about {largest:.2g}, the largest difference from degree {second.degree}."
+    if largest > 0.01 * np.ptp(finer[np.isfinite(finer)]) + 1e-9 * np.nanmax(np.abs(finer)):
+        return f"Caution: the mesh is too coarse. {note} Raise cells or the degree."
+    return note
+
+
+def _probes(rim: Rim, boundary: Floats) -> Floats:
+    """(n, dim) about `_PROBES` points on a lattice in each cell, and then the (k, p, dim) ones on the boundary."""
+    space = rim.space
+    level = max(int((_PROBES / len(space.cells)) ** (1 / space.dim)), 2)
+    level = min(level, 4 * space.degree)
+    inner = multi_indices(level, space.dim) / level @ space.vertices[space.cells] + rim.mesh.origin
+    return np.concatenate([inner.reshape(-1, space.dim), boundary.reshape(-1, space.dim)])
 
 
 def _check_size(equation: Equation, cells: float) -> None:
@@ -125,6 +135,7 @@ def _check_size(equation: Equation, cells: float) -> None:
 
 
 def _integral(equation: Equation, rim: Rim) -> float:
+    """What the solution of a Neumann problem is to integrate to."""
     if equation.exact is None:
         return 0.0
     points, weights = domain_rule(rim, equation.degree + 6)
@@ -151,7 +162,7 @@ def _account(equation: Equation, solution: Solution) -> list[str]:
         f"Boundary misfit: {misfits}.",
     ]
     if equation.exact:
-        largest, rms = errors(solution, equation.exact.formula(solution.probes))
+        largest, rms = _errors(solution, equation.exact.formula(solution.probes))
         notes.append(f"Error against the exact solution: at most {largest:.3g}, RMS {rms:.3g}.")
     return notes
 

@@ -2,19 +2,19 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import AbstractContextManager
-from contextvars import copy_context
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from surfacelab.engine.analysis.functions import KnownFunction, functions_for
-from surfacelab.engine.analysis.sampling import PATTERNS, lattice, sample, type_one
+from surfacelab.engine.analysis.sampling import PATTERNS, lattice, sample
+from surfacelab.engine.analysis.validation import holding_at
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import fit
-from surfacelab.engine.progress import advance, stage, watching
+from surfacelab.engine.mesh.regular import type_one
+from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.registry import SCHEMES, schemes_for
 from surfacelab.engine.solid.mesh import freudenthal
 
@@ -181,7 +181,8 @@ def run(study: Study) -> Iterator[Result]:
     total, done = sum(case.names[2] for case in study.cases), 0
     for case in study.cases:
         (_, series, size), unit = case.names, "as the degree" if study.by_degree else study.headings[2].lower()
-        with _holding_progress(f"{series}, {size:,} {unit}", done / total):
+        stage(f"{series}, {size:,} {unit}", done / total)
+        with holding_at(done / total):
             try:
                 result = Result(case, case.measure())
             except InputError as error:
@@ -201,8 +202,8 @@ def observed_order(results: Sequence[Result], error: str) -> float | None:
 def _fitted_values(case: Case, seed: int, probes: Floats) -> Floats:
     function, options = case.function, dict(case.options)
     if case.pattern in _GRIDS:
-        cells, box = round(case.count ** (1 / function.dim)) - 1, function.box
-        sites, simplices = type_one(cells, box) if function.dim == 2 else freudenthal(box[:3], box[3:], cells)
+        (low, high), cells = np.reshape(function.box, (2, -1)), round(case.count ** (1 / function.dim)) - 1
+        sites, simplices = (type_one if function.dim == 2 else freudenthal)(low, high, cells)
         if case.pattern != "grid":
             options["simplices"] = simplices
     else:
@@ -224,6 +225,7 @@ def _finite_gradient(function: KnownFunction, points: Floats) -> Floats:
 
 
 def figures(fitted: Floats, truth: Floats) -> dict[str, float]:
+    """Each of `QUANTITIES`, over the places where both have a value."""
     shared = np.isfinite(fitted) & np.isfinite(truth)
     if not shared.any():
         raise InputError("The function has no value where the fit is measured. Change the formula.")
@@ -236,12 +238,3 @@ def figures(fitted: Floats, truth: Floats) -> dict[str, float]:
         "lowest": fitted[shared].min(),
         "highest": fitted[shared].max(),
     }
-
-
-def _holding_progress(name: str, fraction: float) -> AbstractContextManager[None]:
-    """Report the study's own progress in place of a fit's stages, which can then still be cancelled."""
-    stage(name)
-    advance(fraction)
-    outer = copy_context()
-    # A fit reports from several threads, and a context can be entered by only one.
-    return watching(lambda *_: outer.copy().run(advance, fraction))

@@ -1,11 +1,10 @@
 """The maximum errors in the tables of Awanou, Lai and Wenston, beside those of an independent prototype."""
 
-import csv
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from surfacelab.engine.pde.equation import Equation, checked_equation
+from surfacelab.engine.study.published.figures import printed
 
 _SQUARE, _OCTAHEDRON = {"box": [[0, 0], [1, 1]]}, {"shape": "octahedron"}
 _PROBLEMS: dict[str, tuple[str, str, Any]] = {
@@ -21,12 +20,11 @@ _PROBLEMS: dict[str, tuple[str, str, Any]] = {
 def table_rows() -> list[tuple[str, dict[str, Any], float, float]]:
     """The table's number, the problem, and the paper's and the prototype's error."""
     rows = []
-    with Path(__file__).with_name("awanou_lai_wenston.csv").open(encoding="utf-8") as file:
-        for row in csv.DictReader(file):
-            kind, exact, domain = _PROBLEMS[row["table"]]
-            space = {name: int(row[name]) for name in ("degree", "smoothness")}
-            problem = {"equation": kind, **space, "exact": exact, "domain": domain | {"cells": int(row["cells"])}}
-            rows.append((row["table"], problem, float(row["paper"]), float(row["prototype"])))
+    for row in printed("awanou_lai_wenston"):
+        kind, exact, domain = _PROBLEMS[row["table"]]
+        space = {name: int(row[name]) for name in ("degree", "smoothness")}
+        problem = {"equation": kind, **space, "exact": exact, "domain": domain | {"cells": int(row["cells"])}}
+        rows.append((row["table"], problem, float(row["paper"]), float(row["prototype"])))
     return rows
 
 
@@ -40,6 +38,7 @@ def _errors() -> dict[Any, float]:
 
 
 def _identity(equation: Equation) -> Any:
+    """What a problem must share with a row of the tables to be the same experiment."""
     domain, data = equation.domain, (equation.load, equation.value, equation.normal_derivative)
     exact = equation.exact and equation.exact.formula.text.replace(" ", "")
     space = equation.degree, equation.smoothness, domain.shape, domain.cells, *domain.low, *domain.high

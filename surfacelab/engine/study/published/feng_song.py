@@ -2,9 +2,9 @@
 
 from surfacelab.engine.analysis.functions import FUNCTIONS
 from surfacelab.engine.study.convergence import Case, Study
-from surfacelab.engine.study.published.figures import figures
+from surfacelab.engine.study.published.figures import printed
 
-CELLS = figures("feng_song")
+CELLS = printed("feng_song")
 
 
 def case(cell: dict[str, str]) -> Case:

@@ -3,9 +3,9 @@
 from surfacelab.engine.analysis.functions import FUNCTIONS
 from surfacelab.engine.schemes.registry import SCHEMES
 from surfacelab.engine.study.convergence import Case, Study
-from surfacelab.engine.study.published.figures import figures
+from surfacelab.engine.study.published.figures import printed
 
-CELLS = figures("schumaker_speleers")
+CELLS = printed("schumaker_speleers")
 TABLES = {"1": ("valleys", (0, None)), "2": ("raised-valleys", (0, None)), "3": ("ramp", (0, 1))}
 _ELEMENTS = {"PS": "powell-sabin", "CT": "clough-tocher"}
 _UNRESTRICTED = {"error_unrestricted": "max", "min": "lowest", "max": "highest"}

@@ -4,9 +4,9 @@ from typing import Any
 
 from surfacelab.engine.analysis.functions import FUNCTIONS
 from surfacelab.engine.study.convergence import Case, Study
-from surfacelab.engine.study.published.figures import figures
+from surfacelab.engine.study.published.figures import printed
 
-CELLS = figures("zhou_lai")
+CELLS = printed("zhou_lai")
 TEST_FUNCTIONS = {
     "f1": FUNCTIONS["cubic"],
     "f2": FUNCTIONS["wave"],
