@@ -4,9 +4,10 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtWidgets import QProgressBar, QStatusBar, QToolButton
+from PySide6.QtWidgets import QStatusBar, QToolButton
 
 from surfacelab.gui.numbers import to_step
+from surfacelab.gui.progress_bar import ProgressBar
 from surfacelab.gui.widgets import label, tip
 from surfacelab.model.jobs import Worker
 
@@ -23,9 +24,7 @@ class Status(QStatusBar):
         self.readout, self.stage, self.warning = label(), label(wrap=False), label(wrap=False)
         self.readout.setWordWrap(False)
         self.readout.setIndent(8)
-        self.bar, self.cancel = QProgressBar(), QToolButton()
-        self.bar.setFixedSize(160, 12)
-        self.bar.setTextVisible(False)
+        self.bar, self.cancel = ProgressBar(), QToolButton()
         self.cancel.setText("Cancel")
         self.setSizeGripEnabled(False)
         self.setContentsMargins(0, 0, 8, 0)
@@ -72,5 +71,4 @@ class Status(QStatusBar):
             widget.setVisible(worker is not None)
         if worker:
             self.stage.setText(worker.stage)
-            self.bar.setRange(0, 100 if worker.fraction else 0)
-            self.bar.setValue(round(100 * worker.fraction))
+            self.bar.fraction = worker.fraction

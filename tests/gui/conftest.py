@@ -2,7 +2,7 @@ import threading
 
 import numpy as np
 import pytest
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QProgressBar
+from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from surfacelab.gui import app
 from tests.gui.driving import load, write_points
@@ -32,8 +32,6 @@ def window(qtbot, answers, request, monkeypatch):
     window = MainWindow()
     window.set_theme("light")
     window.furnish()
-    for bar in window.findChildren(QProgressBar):
-        bar.setUpdatesEnabled(False)  # each of its frames has the whole window composed again, in software
     window.resize(1366, 728)
     with qtbot.waitActive(window):
         window.show()

@@ -98,7 +98,7 @@ def test_a_slow_fit_shows_progress_and_can_be_cancelled(qtbot, plot, monkeypatch
     with monkeypatch.context() as patch:
         patch.setattr(live, "fit_points", endless)
         choose(plot.workspace.scheme.scheme, "Powell-Sabin")
-        qtbot.waitUntil(lambda: plot.status.bar.value() == 40 and plot.status.stage.text() == "Triangulating")
+        qtbot.waitUntil(lambda: plot.status.bar.fraction == 0.4 and plot.status.stage.text() == "Triangulating")
         click(plot.status.cancel)
         assert stopped.wait(10)
     assert "cancelled" in plot.banner.text.text()

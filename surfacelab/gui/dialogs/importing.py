@@ -14,7 +14,6 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLineEdit,
     QPlainTextEdit,
-    QProgressBar,
     QPushButton,
     QScrollArea,
     QVBoxLayout,
@@ -26,6 +25,7 @@ from surfacelab.gui.courier import Courier
 from surfacelab.gui.dialogs.import_classes import ClassList
 from surfacelab.gui.dialogs.import_format import FormatForm
 from surfacelab.gui.dialogs.import_table import PreviewTable
+from surfacelab.gui.progress_bar import ProgressBar
 from surfacelab.gui.widgets import Combo, Fold, dialog_buttons, form, label, tip
 from surfacelab.io.crs import crs_title
 from surfacelab.io.points import Points
@@ -73,7 +73,7 @@ class ImportDialog(QDialog):
         self.notice, self.count = label(), label(bold=True)
         self.only_skipped = QCheckBox()
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.progress = QProgressBar(textVisible=False)
+        self.progress = ProgressBar()
         self.buttons, self.confirm = dialog_buttons("Import")
         self.notes.setAccessibleName("Notes")
         tip(self.swap, "Surveys and GPS lists often give northing or latitude first.")
@@ -153,7 +153,6 @@ class ImportDialog(QDialog):
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setFixedWidth(40 * self.fontMetrics().horizontalAdvance("0"))
 
-        self.progress.setFixedSize(160, 8)
         self.progress.hide()
         self.notes.hide()
         self.only_skipped.hide()
@@ -281,5 +280,5 @@ class ImportDialog(QDialog):
 
     def _show_progress(self) -> None:
         self.count.setText(f"{self._worker.stage}…")
-        self.progress.setValue(round(100 * self._worker.fraction))
+        self.progress.fraction = self._worker.fraction
         self.progress.show()

@@ -8,7 +8,6 @@ from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QHBoxLayout,
     QHeaderView,
-    QProgressBar,
     QPushButton,
     QTreeWidget,
     QTreeWidgetItem,
@@ -19,6 +18,7 @@ from PySide6.QtWidgets import (
 from surfacelab.engine.analysis.compare import Contest
 from surfacelab.engine.analysis.ranking import Ranking, Score, figures, typed
 from surfacelab.engine.schemes.registry import schemes_for
+from surfacelab.gui.progress_bar import ProgressBar
 from surfacelab.gui.widgets import Combo, Note, tip
 from surfacelab.io.points import Points
 from surfacelab.model.document import Document
@@ -46,7 +46,7 @@ class ComparePanel(QWidget):
         self._basis: tuple[Points | None, dict[str, Any], bool] = None, {}, False
         """The points, options and kind of folds that the ranking is of."""
         self._notice = ""
-        self.button, self.bar, self.message = QPushButton("Compare"), QProgressBar(), Note()
+        self.button, self.bar, self.message = QPushButton("Compare"), ProgressBar(), Note()
         self.folds = Combo({False: "Random points", True: "Spatial blocks"})
         self.table = QTreeWidget()
         self._arrange()
@@ -90,8 +90,6 @@ class ComparePanel(QWidget):
         for column, text in enumerate(_COLUMNS.values()):
             self.table.headerItem().setToolTip(column, text)
         _align_figures(self.table.headerItem())
-        self.bar.setFixedHeight(12)
-        self.bar.setTextVisible(False)
         self.message.setFixedHeight(6 * self.fontMetrics().lineSpacing())
         self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
         controls = QHBoxLayout()
@@ -174,7 +172,7 @@ class ComparePanel(QWidget):
         self.button.setEnabled(self.busy or has_points)
         self.folds.setEnabled(not self.busy)
         self.bar.setVisible(self.busy)
-        self.bar.setValue(round(100 * self._worker.fraction))
+        self.bar.fraction = self._worker.fraction
         if self.busy:
             text = "Comparing the schemes…"
         elif self._notice:

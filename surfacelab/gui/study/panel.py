@@ -3,12 +3,13 @@
 from functools import partial
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QHBoxLayout, QProgressBar, QPushButton, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
 
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.study.convergence import ERRORS, Result, Study, run
 from surfacelab.engine.study.table import StudyTable
 from surfacelab.gui.dialogs.files import ask_for_destination
+from surfacelab.gui.progress_bar import ProgressBar
 from surfacelab.gui.study.equation_settings import EquationStudySettings
 from surfacelab.gui.study.plot import StudyPlot
 from surfacelab.gui.study.rows import StudyRows
@@ -33,7 +34,7 @@ class ConvergencePanel(QWidget):
         # Coarse levels arrive in a burst, which one drawing serves.
         self._redraw = QTimer(self, singleShot=True, interval=200)
         self.settings, self.rows, self.plot = settings or StudySettings(), StudyRows(), StudyPlot()
-        self.message, self.bar = Note(), QProgressBar()
+        self.message, self.bar = Note(), ProgressBar(70)
         self.run_button, self.export_button = QPushButton("Run"), QPushButton("Export…")
         tip(self.export_button, "Write the table as CSV.")
         self._arrange()
@@ -60,8 +61,6 @@ class ConvergencePanel(QWidget):
         self._draw()
 
     def _arrange(self) -> None:
-        self.bar.setFixedSize(70, 12)
-        self.bar.setTextVisible(False)
         footer = QHBoxLayout()
         footer.setSpacing(4)
         for widget in (self.run_button, self.export_button, self.bar):
@@ -155,7 +154,7 @@ class ConvergencePanel(QWidget):
         self.run_button.setEnabled(bool(self.table.study.cases))
         self.export_button.setEnabled(bool(self.table.results) and not self.busy)
         self.bar.setVisible(self.busy)
-        self.bar.setValue(round(100 * self._worker.fraction))
+        self.bar.fraction = self._worker.fraction
         self.message.display(self._worker.stage if self.busy else self._notice or self._summary())
 
     def _summary(self) -> str:
