@@ -1,18 +1,22 @@
 """Compiled loops, run over chunks in threads.
 
-A kernel calls only kernels of its own file, and the primitives here and in `lanes`: numba's cache does not notice a
-change in another file.
+A kernel calls only kernels of its own file, and the primitives here and in `lanes`. It may also read imported
+numbers and arrays. The cache would not notice a change in anything else: see `_fingerprint`.
 """
 
+import hashlib
 import os
+import sys
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from contextvars import copy_context
-from functools import partial
+from functools import cache, partial
 from itertools import pairwise
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from llvmlite import ir
 from numba.core import cgutils, event
 from numba.extending import intrinsic
@@ -44,12 +48,34 @@ class _CompileNotice(event.Listener):
 event.register("numba:compile", _CompileNotice())
 
 
+@cache
+def _digest(path: Path) -> bytes:
+    return hashlib.sha256(path.read_bytes()).digest()
+
+
+def _fingerprint(function: Callable[..., Any]) -> str:
+    """Of what is compiled into a kernel from other files: the flags and primitives, and its module's constants.
+
+    numba watches only the kernel's own file, and in a bundle only the executable, which holds none of our code.
+    """
+    files = [Path(__file__), Path(__file__).with_name("lanes.py")]
+    if getattr(sys, "frozen", False):
+        files.append(Path(function.__globals__["__file__"]))
+    digest = hashlib.sha256(b"".join(map(_digest, files)))
+    for name, value in function.__globals__.items():
+        # No kernel reads THREADS, and it may differ from one start to the next.
+        if name != "THREADS" and isinstance(value, int | float | np.number | np.ndarray):
+            digest.update(repr(np.asarray(value).tolist()).encode())
+    return digest.hexdigest()[:8]
+
+
 def _compiled(function: F, **options: Any) -> F:
     """numba caches beside the source or, if that is read-only, in the user's cache folder."""
     compiler = partial(numba.njit, nogil=True, error_model="numpy", **options)
     try:
+        function.__qualname__ += f"_{_fingerprint(function)}"  # which names its files in the cache
         return cast(F, compiler(cache=True)(function))
-    except RuntimeError:  # neither can be written
+    except (OSError, RuntimeError):  # there is no source, or neither folder can be written
         return cast(F, compiler()(function))
 
 

@@ -1,8 +1,8 @@
 """Eight numbers that a kernel treats as one, to work on eight small problems side by side.
 
 They have the arithmetic operators, also with plain numbers. The compiler maps them to whatever vector registers the
-processor has, and keeps them there, which it does not do for a loop over an array. Kernels do not notice a change in
-this file: clear numba's cache after one.
+processor has, and keeps them there, which it does not do for a loop over an array. No instruction is particular to a
+processor. Keep lanes inside a kernel, and pass arrays to the next.
 """
 
 import operator
@@ -70,6 +70,10 @@ for _build, _operators in (
             lower_builtin(_operator, *_kinds)(_on_lanes(_build))
 
 
+def _holds_rows(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float64 and array.layout == "C"
+
+
 def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
     start = context.make_array(signature.args[0])(context, builder, arguments[0]).data
     row = context.cast(builder, arguments[1], signature.args[1], types.intp)
@@ -78,22 +82,24 @@ def _row(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
 
 @intrinsic
 def load(typing_context: Any, array: Any, row: Any) -> Any:
-    """A row of a contiguous (m, LANES) array of floats."""
+    """A row of a contiguous (m, LANES) array of floats. Not even NUMBA_BOUNDSCHECK checks its number."""
 
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         return builder.load(_row(context, builder, signature, arguments), align=8, typ=_VECTOR)
 
-    return _lanes(array, row), generate
+    return (_lanes(array, row), generate) if _holds_rows(array) else None
 
 
 @intrinsic
 def store(typing_context: Any, array: Any, row: Any, value: Any) -> Any:
+    """Write lanes, or one number to all of them, where `load` reads."""
+
     def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
         vector = _widened(context, builder, arguments[2], value)
         builder.store(vector, _row(context, builder, signature, arguments), align=8)
         return context.get_dummy_value()
 
-    return types.void(array, row, value), generate
+    return (types.void(array, row, value), generate) if _holds_rows(array) else None
 
 
 @intrinsic

@@ -22,13 +22,15 @@ _NONE = np.uint32(2**32 - 1)
 def filled(points: Floats, triangles: Ints, added: Ints) -> tuple[Ints, Ints] | None:
     """The triangles and twins of a convex Delaunay mesh after the `added` points are put in it. None if in doubt.
 
+    The mesh is (t, 3) `triangles` of (n, 2) `points`, and `added` numbers some others, which must lie inside it.
     It is fast if points that follow each other are close. The triangles come as `in_vertex_order` gives them.
     """
     count = len(triangles)
     # Here side k of triangle t has the number 4 t + k. A triangle's four vertex slots are followed by its twins.
     cells = np.empty((count + 2 * len(added), 2, 4), np.uint32)
     cells[:count, 0, :3], cells[:count, 1, :3] = triangles, _twins(triangles.astype(np.int64))
-    order, scratch = _coarse_to_fine(added.astype(np.uint32)), np.empty((5, len(cells) + 4), np.uint32)
+    order = _coarse_to_fine(added.astype(np.uint32))
+    scratch = np.empty((5, len(cells) + 4), np.uint32)  # a cavity may take every triangle, and has two sides more
     for first in range(0, len(order), _BATCH):
         if not _insert(points, order[first : first + _BATCH], cells.ravel(), count + 2 * first, *scratch):
             return None
@@ -83,6 +85,7 @@ def _slot(side: Any) -> Any:
 
 @bare_kernel
 def _after(side: Any) -> Any:
+    """The next side of the same triangle. 9 is a table of two bits each, which takes 0, 1, 2 to 1, 2, 0."""
     return np.uint32((side & ~3) | (9 >> 2 * (side & 3) & 3))
 
 
@@ -90,7 +93,12 @@ def _after(side: Any) -> Any:
 def _insert(
     points: Floats, order: Ints, cells: Ints, count: int, stack: Ints, heads: Ints, rim: Ints, tails: Ints, freed: Ints
 ) -> bool:
-    """Replace the triangles whose circles hold each point with a fan about it. False if a sign is in doubt."""
+    """Replace the triangles whose circles hold each point with a fan about it. False if a sign is in doubt.
+
+    `count` triangles exist so far. `stack` and `heads` hold the sides still to be crossed and the vertices they end
+    at. `rim` and `tails` take the twin and the first vertex of each side of the cavity, and `freed` its triangles.
+    Coordinates are relative to the point.
+    """
     t = np.int64(count - 1)
     for p in order:
         x, y = points[p, 0], points[p, 1]
@@ -139,6 +147,7 @@ def _insert(
             side, tail, head, ax, ay = stack[np.uint64(depth)], head, heads[np.uint64(depth)], bx, by
             bx, by = points[head, 0] - x, points[head, 1] - y
 
+        # The fan takes the cavity's triangles and two new ones. The first entries are repeated to close it.
         freed[removed], freed[removed + 1], freed[sides], tails[sides] = count, count + 1, freed[0], tails[0]
         count += 2
         before = np.int64(count - 1)

@@ -46,8 +46,10 @@ def estimate(mesh: Mesh, values: Floats) -> tuple[Floats, Floats, Floats]:
 
 
 def estimate_at(centres: Floats, near: Ints, sites: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
-    """As `estimate`, at (m, 2) places with their own (m, SITES) stencils."""
+    """As `estimate`, at (m, 2) places with their own (m, SITES) stencils, each of at least one site."""
     jets, roughness, spread = np.empty((len(centres), 3)), np.empty(len(centres)), np.empty(len(centres))
+    if near.shape != (len(centres), SITES) or near[:, 0].min(initial=0) < 0:  # the kernel would read out of bounds
+        raise ValueError("Each centre needs a stencil that starts with a site.")
     scratch = map(rows_of_lanes, ((_END + _BLOCK) * _END, SITES, SITES, _END, _END, 6))
     _interpolate(centres, near, sites, values, jets, roughness, spread, *scratch)
     return jets, roughness, spread
@@ -71,7 +73,8 @@ def _interpolate(
 ) -> None:
     """Solve each stencil's saddle-point system, one in each lane, and evaluate at its centre.
 
-    Entry (i, j) of the matrix is row `i * _END + j` of `a`. The values are the matrix's last row.
+    Entry (i, j) of the matrix is row `i * _END + j` of `a`. The values are the matrix's last row. The rows of `found`
+    are the value, the slopes by x and y, the spread, the roughness and the stencil's size.
     """
     for first in range(0, len(centres), LANES):
         for lane in range(LANES):
