@@ -8,19 +8,18 @@ from numpy.typing import ArrayLike
 
 from surfacelab.engine import duplicates
 from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.errors import InputError, as_floats, counted, listed
+from surfacelab.engine.errors import LARGEST, InputError, as_floats, counted, listed
 from surfacelab.engine.frame import Frame, box, warp_for
 from surfacelab.engine.mesh.ordering import morton_keys, space_keys
 from surfacelab.engine.options import Options
 from surfacelab.engine.progress import check_cancel
 
 MAX_POINTS = 10_000_000
-_LARGEST = 1e50  # cubes of coordinates, and their products with values, must not overflow
 _NAMED = 5  # points named in a message
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class RawPoints:
     """The input as it was given, for naming its points in messages."""
 
     sites: Floats
@@ -42,7 +41,7 @@ class Source:
 class Dataset:
     """Distinct sites in Morton order, which does not depend on the order of the input."""
 
-    source: Source
+    source: RawPoints
     frame: Frame
     sites: Floats
     """(n, dim) in the local frame."""
@@ -90,7 +89,7 @@ class Dataset:
 
 
 def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None = None) -> Dataset:
-    source = Source(*_checked_arrays(sites, values), lines)
+    source = RawPoints(*_checked_arrays(sites, values), lines)
     if options.simplices is not None and options.simplices.shape[1] != source.sites.shape[1] + 1:
         raise InputError(
             f"simplices must have the shape (t, {source.sites.shape[1] + 1}), not {options.simplices.shape}."
@@ -101,7 +100,7 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     if gradients is not None and gradients.shape != source.sites.shape:
         raise InputError(f"gradients must have the shape of sites, {source.sites.shape}, not {gradients.shape}.")
     if gradients is not None and options.takes_partial_gradients:
-        gradients = np.where(np.abs(gradients) <= _LARGEST, gradients, np.nan)
+        gradients = np.where(np.abs(gradients) <= LARGEST, gradients, np.nan)
     columns = [] if gradients is None or options.takes_partial_gradients else [*gradients.T]
     weights = _checked_weights(source, options.weights) if hasattr(options, "weights") else None
     values = source.values
@@ -136,7 +135,10 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     data.tolerance = max(tolerance, 16 * rounding)
     _merge_duplicates(data, options.duplicates, data.tolerance)
     check_cancel()
-    (_check_spread if len(low) == 2 else _check_depth)(data, (high - low) * frame.scale)
+    if len(low) == 2:
+        _check_spread(data, (high - low) * frame.scale)
+    else:
+        _check_depth(data)
     return data
 
 
@@ -153,7 +155,7 @@ def _checked_arrays(sites: ArrayLike, values: ArrayLike) -> tuple[Floats, Floats
     return sites, values.ravel()
 
 
-def _checked_weights(source: Source, weights: Floats | None) -> Floats:
+def _checked_weights(source: RawPoints, weights: Floats | None) -> Floats:
     if weights is None:
         return np.ones(len(source.values))
     if weights.shape != source.values.shape:
@@ -163,13 +165,13 @@ def _checked_weights(source: Source, weights: Floats | None) -> Floats:
     return weights
 
 
-def _usable_rows(source: Source, more: list[Floats], weights: Floats | None, notes: list[str]) -> Ints:
+def _usable_rows(source: RawPoints, more: list[Floats], weights: Floats | None, notes: list[str]) -> Ints:
     columns = [*source.sites.T, source.values, *more, *([] if weights is None else [weights])]
     usable = np.logical_and.reduce([np.isfinite(column) for column in columns])
-    huge = usable & np.logical_or.reduce([np.abs(column) > _LARGEST for column in columns])
+    huge = usable & np.logical_or.reduce([np.abs(column) > LARGEST for column in columns])
     if huge.any():
         raise InputError(
-            f"Numbers beyond {_LARGEST:g} are too large to compute with: "
+            f"Numbers beyond {LARGEST:g} are too large to compute with: "
             f"{source.name(np.flatnonzero(huge), in_full=True)}. If they stand for missing data, make them NaN."
         )
     rows, skipped = np.flatnonzero(usable), np.flatnonzero(~usable)
@@ -258,7 +260,7 @@ def _check_spread(data: Dataset, size: Floats) -> None:
     if width <= max(64 * data.rounding, 1e-12 * length):
         remedy = "set scale to unit" if unequal else "add points off the line, or check which columns are x and y"
         raise InputError(f"All {len(data.sites):,} sites are collinear (on one line), so they cover no area: {remedy}.")
-    if length < 1 / _LARGEST:
+    if length < 1 / LARGEST:
         raise InputError(f"The sites span only {length:g}, too little to compute with. Set scale to unit.")
     if unequal:
         data.notes.append(
@@ -272,7 +274,7 @@ def _check_spread(data: Dataset, size: Floats) -> None:
         )
 
 
-def _check_depth(data: Dataset, size: Floats) -> None:
+def _check_depth(data: Dataset) -> None:
     """Refuse 3D sites that fill no volume, and caution against ones that fill very little."""
     centred = data.sites - data.sites.mean(axis=0)
     spans = np.ptp(centred @ np.linalg.svd(centred, full_matrices=False)[2].T, axis=0)
@@ -281,7 +283,7 @@ def _check_depth(data: Dataset, size: Floats) -> None:
             "The sites are coplanar (in one plane), so they fill no volume. Fit a surface "
             "instead: choose two coordinate columns and the value."
         )
-    if spans[0] < 1 / _LARGEST:
+    if spans[0] < 1 / LARGEST:
         raise InputError(f"The sites span only {spans[0]:g}, too little to compute with. Set scale to unit.")
     if spans[0] > 1_000 * spans[-1]:
         data.notes.append(

@@ -7,6 +7,9 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats
 
+LARGEST = 1e50
+"""Larger numbers are refused: cubes of coordinates, and their products with values, must not overflow."""
+
 
 class InputError(ValueError):
     """A refusal of data, a file or an option. The message names the cause and the remedy."""

@@ -39,6 +39,11 @@ def option(default: Any, kind: Kind, label: str, help: str, panel: str | None = 
     return field(default=default, metadata={"description": Description(kind, label, help, panel)})
 
 
+def guards_that(help: str) -> Any:
+    """The option `guards`, which does something else in each scheme."""
+    return option(True, Flag(), "Guard against overshoot", help, "more")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Options:
     """What every scheme takes."""
@@ -140,13 +145,9 @@ class Options:
     simplices: Any = option(
         None, Simplices(), "Mesh", "Your own triangles or tetrahedra, as rows of point numbers from 0.", None
     )
-    guards: bool = option(
-        True,
-        Flag(),
-        "Guard against overshoot",
+    guards: bool = guards_that(
         "Add helper points on long hull edges, and limit estimated slopes to what the neighbouring values allow. "
-        "Off gives the method exactly as published.",
-        "more",
+        "Off gives the method exactly as published."
     )
 
     @classmethod

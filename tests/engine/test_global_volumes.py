@@ -147,6 +147,7 @@ def test_close_points_that_disagree_do_not_swing_the_field():
         ("minimal-energy", {"energy": 3, "smoothness": 1}, "smoothness of 2"),
         ("minimal-energy", {"clamp": "none", "gradients": "polyharmonic"}, "no slopes"),
         ("minimal-energy", {"hole": [(0, 0), (1, 0), (0, 1)]}, "no option"),
+        ("minimal-energy", {"gradients": lambda points: points[:, 0]}, r"its points, \(m, 3\)"),
         ("least-squares", {"cells": 2, "simplices": [[0, 1, 2, 3]]}, "not both"),
         ("least-squares", {"simplices": [[0, 1, 2, 3]]}, "do not cover"),
     ],

@@ -14,7 +14,7 @@ from surfacelab.engine.analysis.folds import checked_folds, divide, near_duplica
 from surfacelab.engine.analysis.ranking import Ranking, Score, typed
 from surfacelab.engine.analysis.validation import checked_data, dimension, fold_residuals, holding_at
 from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.dataset import Dataset, Source
+from surfacelab.engine.dataset import Dataset, RawPoints
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.fitting import Fitted, fit_lines
 from surfacelab.engine.progress import stage
@@ -48,7 +48,7 @@ class _Entry:
     residuals: list[Floats] = field(default_factory=list)
     seconds: list[float] = field(default_factory=list)
 
-    def predict(self, source: Source, out: Flags, scored: Flags) -> None:
+    def predict(self, source: RawPoints, out: Flags, scored: Flags) -> None:
         start = time.perf_counter()
         self.residuals.append(fold_residuals(source, self.candidate.scheme, self.settings, out)[scored[out]])
         self.seconds.append(time.perf_counter() - start)

@@ -12,7 +12,7 @@ from scipy.spatial import cKDTree
 from surfacelab.engine.analysis.effort import effort
 from surfacelab.engine.analysis.folds import checked_folds, divide, far_apart, near_duplicates
 from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.dataset import Dataset, Source
+from surfacelab.engine.dataset import Dataset, RawPoints
 from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.fitting import fit_lines, prepared
 from surfacelab.engine.mesh.region import polylines
@@ -109,7 +109,7 @@ def checked_data(
     return prepared(sites, values, find_scheme(scheme, dimension(sites)).options.checked(options, scheme), lines)
 
 
-def fold_residuals(source: Source, scheme: str, options: Mapping[str, Any], out: Flags) -> Floats:
+def fold_residuals(source: RawPoints, scheme: str, options: Mapping[str, Any], out: Flags) -> Floats:
     """The residuals of the rows that are `out`, against the fit of the rest."""
     # A fit skips NaNs. Hiding the values so keeps per-row options aligned, and the row numbers in messages true.
     if options.get("breaklines") is not None and len(options["breaklines"]):
@@ -134,7 +134,7 @@ def holding_at(fraction: float) -> AbstractContextManager[None]:
     return watching(lambda *_: outer.copy().run(advance, fraction))
 
 
-def _residuals(source: Source, scheme: str, options: Mapping[str, Any], folds: Ints) -> Floats:
+def _residuals(source: RawPoints, scheme: str, options: Mapping[str, Any], folds: Ints) -> Floats:
     residuals, count, fits_whole = np.full(len(folds), np.nan), folds.max() + 1, False
     for fold in range(count):
         with holding_at(fold / count):

@@ -8,7 +8,7 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.bform import conditions
 from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.forms import energy
-from surfacelab.engine.bform.solver import Problem, Solution, solve
+from surfacelab.engine.bform.solver import Minimisation, Solution, solve
 from surfacelab.engine.progress import stage
 
 _CREASES = 1e-6  # just enough to hold still what the energy does not see
@@ -48,7 +48,7 @@ def interpolate(
         # Along a straight held line, a condition may touch a free coefficient only by rounding, and would fling it.
         live = abs(rows.matrix) @ free > _TOUCH
         rows = conditions.Rows(rows.matrix[live], rows.target[live], rows.cells[live])
-    problem = Problem(space, rows, subspace.creases(order), free, remedy)
+    problem = Minimisation(space, rows, subspace.creases(order), free, remedy)
     size = max(np.ptp(values[known]), np.ptp(plane), space.degree * np.abs(slopes.target).max(initial=0))
     size = max(size, 1e-6 * abs(level)) or 1.0
     solution = solve(problem, [energy(space, order).weighted(weights)], _CREASES, start, 0.0, size)

@@ -14,7 +14,7 @@ from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.bform.basis import mass
 from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.forms import Form, energy, normal_equations
-from surfacelab.engine.bform.solver import Problem, Solution, Solver, solve
+from surfacelab.engine.bform.solver import Minimisation, Solution, Solver, solve
 from surfacelab.engine.frame import box
 from surfacelab.engine.progress import stage
 
@@ -53,7 +53,7 @@ class Smoother:
         self._space = space = subspace.space
         self._smooth = subspace.conditions()
         free, blocks = np.ones(space.size, bool), 8 * space.numbers.size * space.numbers.shape[1]
-        self._problem = Problem(space, self._smooth, subspace.creases(order), free, remedy, blocks)
+        self._problem = Minimisation(space, self._smooth, subspace.creases(order), free, remedy, blocks)
         low, high = box(sites)
         self._unit = float((high - low).max()) ** (2 * order - space.dim)
         self._energy = energy(space, order)

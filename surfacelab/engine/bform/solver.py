@@ -47,7 +47,7 @@ class Solution:
         return self.missed > 1e-6 or (self.missed >= _ACCEPTED_MISFIT and self.moved < self.missed)
 
 
-class Problem:
+class Minimisation:
     """Minimise forms(c) + |springs c|² - 2 load·c, with `conditions` met and only the `free` coefficients moved."""
 
     def __init__(self, space: Space, conditions: Rows, springs: Rows, free: Flags, remedy: str, more: int = 0) -> None:
@@ -60,7 +60,7 @@ class Problem:
 
 
 def solve(
-    problem: Problem,
+    problem: Minimisation,
     forms: Sequence[Form],
     stiffness: float,
     start: Floats,
@@ -88,7 +88,7 @@ def solve(
 class Solver:
     """A problem's factored matrix, for given forms."""
 
-    def __init__(self, problem: Problem, forms: Sequence[Form], stiffness: float, penalty: float) -> None:
+    def __init__(self, problem: Minimisation, forms: Sequence[Form], stiffness: float, penalty: float) -> None:
         """`stiffness` multiplies the springs' energy."""
         self._space = space = problem.space
         self._forms, self._conditions = forms, problem.conditions

@@ -7,6 +7,7 @@ from surfacelab.engine.progress import check_cancel
 
 _COMPASS, _LONG_EDGES = 48, 64
 _SHARPEST_TURN = np.radians(130)
+_RUN, _MOST_CORNERS = 64, 64
 
 
 def contains(polygon: Floats, points: Floats) -> Flags:
@@ -18,9 +19,6 @@ def contains(polygon: Floats, points: Floats) -> Flags:
         if ay != by:
             inside ^= ((ay > y) != (by > y)) & (x < ax + (y - ay) * (bx - ax) / (by - ay))
     return inside
-
-
-_RUN, _MOST_CORNERS = 64, 64
 
 
 def area(polygon: Floats) -> float:

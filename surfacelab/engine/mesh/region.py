@@ -7,9 +7,8 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError, as_floats
+from surfacelab.engine.errors import LARGEST, InputError, as_floats
 
-_LARGEST = 1e50
 _GAP = 1e-6  # of an outline's size
 
 
@@ -56,7 +55,7 @@ def polylines(value: Any, name: str) -> list[Floats]:
             f"{name} must be rows of x, y or of x, y, z, or a list of such arrays. To use a file, give "
             "read_lines(PATH), or file:PATH on the command line."
         )
-    if any(not (np.abs(line[:, :2]) < _LARGEST).all() or (np.abs(line[:, 2:]) > _LARGEST).any() for line in lines):
+    if any(not (np.abs(line[:, :2]) < LARGEST).all() or (np.abs(line[:, 2:]) > LARGEST).any() for line in lines):
         raise InputError(f"{name} has a coordinate that is NaN, infinite or too large. Remove that vertex.")
     return lines
 

@@ -56,7 +56,7 @@ def solve_equation(equation: Equation) -> Solution:
         system = assemble(equation, rim := Rim.of(mesh, space))
         smooth = conditions.smoothness(space, equation.smoothness)
         free = np.isnan(system.fixed)
-        problem = solver.Problem(space, smooth, conditions.stack(space, []), free, _REMEDY)
+        problem = solver.Minimisation(space, smooth, conditions.stack(space, []), free, _REMEDY)
         result = solver.solve(problem, system.forms, 0.0, np.nan_to_num(system.fixed), system.load, None, _AIM)
     coefficients = result.coefficients
     if not result.converged:

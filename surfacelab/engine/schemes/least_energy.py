@@ -11,11 +11,10 @@ from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.covering import Covering, padded
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted
-from surfacelab.engine.kinds import Flag
 from surfacelab.engine.mesh.mesh import doubled_areas
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 from surfacelab.engine.meshing import build_mesh
-from surfacelab.engine.options import option
+from surfacelab.engine.options import guards_that
 from surfacelab.engine.schemes import spaces
 from surfacelab.engine.schemes.overshoot import TOLERATED, anchors, note_overshoot, overshoot
 
@@ -24,14 +23,10 @@ _WORST_ASPECT = 50
 
 
 def guards_option() -> Any:
-    return option(
-        True,
-        Flag(),
-        "Guard against overshoot",
+    return guards_that(
         "Add vertices without data around the hull and wherever triangles would be thin, stiffen the large "
         "triangles if the surface swings far past the data, and limit estimated slopes. Off gives the method "
-        "exactly as published.",
-        "more",
+        "exactly as published."
     )
 
 
@@ -96,10 +91,12 @@ def least_energy(
             swing = "swung from {:.6g} to {:.6g}".format(*spline.sampled_range) if excess < np.inf else "was unstable"
             data.notes.append(f"Weighted the energy by the triangles' sizes, because the plain surface {swing}.")
             result, spline, weights = other, calmer, sized
-    if guards and from_values and result.solution.converged and len((held := anchors(spline, data))[0]):
-        values[held[0]], before = np.where(np.isnan(values[held[0]]), held[1], values[held[0]]), (result, spline)
-        result, spline = fitted(weights)
-        result, spline = (result, spline) if result.solution.converged else before
+    if guards and from_values and result.solution.converged and (held := anchors(spline, data)):
+        vertices, tame = held
+        values[vertices] = np.where(np.isnan(values[vertices]), tame, values[vertices])
+        other, levelled = fitted(weights)
+        if other.solution.converged:
+            result, spline = other, levelled
     _require_solved(result, subspace, partition.split, guards)
     if covering.layout is not None:
         covering.layout.note_departure(spline, data)

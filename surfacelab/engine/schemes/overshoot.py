@@ -38,13 +38,13 @@ def note_overshoot(spline: Ranged, data: Dataset, remedy: str) -> None:
         )
 
 
-def anchors(spline: Piecewise, data: Dataset) -> tuple[Ints, Floats]:
+def anchors(spline: Piecewise, data: Dataset) -> tuple[Ints, Floats] | None:
     """If the spline runs away beyond the data: the mesh's vertices where it does, and tame values to hold there.
 
     A thin plate carries its slope on for ever.
     """
     if data.extrapolated is None or overshoot(*spline.sampled_range, data) <= TOLERATED:
-        return np.empty(0, int), np.empty(0)
+        return None
     from surfacelab.engine.boundaries.confine import covers
 
     vertices, (low, high) = spline.partition.mesh.vertices, data.span
@@ -53,6 +53,6 @@ def anchors(spline: Piecewise, data: Dataset) -> tuple[Ints, Floats]:
     rows = np.flatnonzero(covers(data.extrapolated, vertices, data.tolerance))
     rows = rows[cKDTree(data.sites).query(vertices[rows])[0] > data.tolerance]
     if not (np.abs(values - inner)[rows] > room).any():
-        return np.empty(0, int), np.empty(0)
+        return None
     data.notes.append("Levelled the surface off beyond the data, where it would have run far past their range.")
     return rows, (inner + room * np.tanh((values - inner) / room))[rows]

@@ -12,8 +12,8 @@ from surfacelab.engine.bform.smoothing import Smoothed, Smoother
 from surfacelab.engine.bform.space import Space
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted
-from surfacelab.engine.kinds import Flag, Penalty, Weights
-from surfacelab.engine.options import option
+from surfacelab.engine.kinds import Penalty, Weights
+from surfacelab.engine.options import guards_that, option
 from surfacelab.engine.schemes import spaces
 from surfacelab.engine.schemes.overshoot import TOLERATED, Ranged, anchors, note_overshoot, overshoot, subject
 
@@ -32,13 +32,9 @@ S = TypeVar("S", bound=Sampled)
 
 
 def guards_option() -> Any:
-    return option(
-        True,
-        Flag(),
-        "Guard against overshoot",
+    return guards_that(
         "Smooth more where the fit would swing far past the data, as between ship tracks. With a smoothing of 0, "
-        "keep noise from being magnified in cells that have few points.",
-        "more",
+        "keep noise from being magnified in cells that have few points."
     )
 
 
@@ -89,10 +85,11 @@ def smooth(
         result = smoother.penalized(options.penalty) if options.penalty else smoother.plain(guarded=options.guards)
     spaces.require_settled(result.solution, "Raise the degree, lower the smoothness, or use fewer cells.")
     spline = as_spline(result.coefficients)
-    if options.guards and isinstance(spline, Piecewise) and len((held := anchors(spline, data))[0]):
+    if options.guards and isinstance(spline, Piecewise) and (held := anchors(spline, data)):
         # The anchors join the data only now, so that they have no say in the choice of the penalty.
-        points = subspace.space.vertices[held[0]]
-        more = points, *spline.locator.locate(points), held[1], np.ones(len(points))
+        vertices, tame = held
+        points = subspace.space.vertices[vertices]
+        more = points, *spline.locator.locate(points), tame, np.ones(len(points))
         given: Any = zip((data.sites, cells, places, data.values, weights), more, strict=True)
         sites, homes, within, values, weights = map(np.concatenate, given)
         smoother = Smoother(subspace, options.energy, sites, homes, within, values, weights, too_large)

@@ -42,8 +42,9 @@ def local_gradient(function: Callable[[Floats], Any], frame: Frame) -> Callable[
     def gradient(points: Floats) -> Floats:
         result = as_floats(function(frame.to_user(points)), "The result of gradients")
         if result.shape != points.shape or not np.isfinite(result).all():
-            raise InputError("A gradients function must return finite numbers in the shape of its points, (m, 2).")
-        return frame.gradients_to_local(result)
+            shape = f"(m, {points.shape[1]})"
+            raise InputError(f"A gradients function must return finite numbers in the shape of its points, {shape}.")
+        return np.ascontiguousarray(frame.gradients_to_local(result))
 
     return gradient
 

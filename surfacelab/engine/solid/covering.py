@@ -27,8 +27,8 @@ def padded(data: Dataset, planes: Floats) -> TetMesh:
     lattice = freudenthal(middle - reach, middle + reach, counts)[0]
     # Every other layer is shifted, and all are shaken, since the points of a cubic lattice lie on spheres in eights.
     lattice += spacing * np.random.default_rng(0).uniform(-0.05, 0.05, lattice.shape)
-    lattice[np.arange(len(lattice)) % (counts[2] + 1) % 2 == 1, :2] += 0.25 * spacing
-    lattice[np.arange(len(lattice)) % (counts[2] + 1) % 2 == 0, :2] -= 0.25 * spacing
+    layers = np.arange(len(lattice)) % (counts[2] + 1)
+    lattice[:, :2] += np.where(layers % 2, 0.25, -0.25)[:, None] * spacing
     lattice = lattice @ axes
     clear = cKDTree(data.sites).query(lattice)[0] > _CLEARANCE * spacing
     vertices = np.concatenate([data.sites, lattice[clear]])

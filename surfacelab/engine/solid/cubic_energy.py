@@ -17,7 +17,7 @@ from surfacelab.engine.solid.mesh import TetMesh
 from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.solid.splits.decomposition import Edges, number_edges
 from surfacelab.engine.solid.splits.element import Jets, coefficients_of, dots
-from surfacelab.engine.solid.splits.split import PATTERNS, Split, split_cells
+from surfacelab.engine.solid.splits.split import PATTERNS, TetSplit, split_cells
 from surfacelab.engine.sparse.cholesky import Cholesky, Indefinite
 from surfacelab.engine.sparse.dissection import plan
 
@@ -86,7 +86,7 @@ class Bending:
         return Solution(jets, steps, moved, 0.0)
 
 
-def _coefficients(split: Split, edges: Edges, jets: Floats) -> Floats:
+def _coefficients(split: TetSplit, edges: Edges, jets: Floats) -> Floats:
     """(p, 20) from (n, 4) values and gradients."""
     (u, v), values, gradients = edges.ends.T, jets[:, 0].copy(), jets[:, 1:].copy()
     steps, mean = split.nodes[v] - split.nodes[u], (gradients[u] + gradients[v]) / 2
@@ -94,12 +94,12 @@ def _coefficients(split: Split, edges: Edges, jets: Floats) -> Floats:
     return coefficients_of(split, edges, Jets(values, gradients, mean + lacking[:, None] * steps))
 
 
-def _cell_matrices(split: Split, cells: slice) -> Floats:
+def _cell_matrices(split: TetSplit, cells: slice) -> Floats:
     """(k, 16, 16). The cells are given nodes of their own, so that one spline holds a basis function on each."""
     nodes = split.nodes[split.cell_nodes[cells]].reshape(-1, 3)
     own = np.arange(len(nodes), dtype=np.int32).reshape(-1, 9)
     pieces, starts = own[:, PATTERNS[-1]].reshape(-1, 4), split.starts[: len(own) + 1]
-    loose = Split(
+    loose = TetSplit(
         nodes, own, split.codes[cells], split.face_weights[cells], split.centre_weights[cells], pieces, starts
     )
     edges = number_edges(TetMesh(nodes, own[:, :4], 0.0))

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.errors import InputError, as_floats, counted, listed
+from surfacelab.engine.errors import LARGEST, InputError, as_floats, counted, listed
 from surfacelab.engine.kinds import Kind
 
 
@@ -44,7 +44,7 @@ def values_at(points: Floats, given: Any, data: Dataset) -> Floats:
         if values.shape not in ((len(points),), (len(points), 1)):
             raise InputError(f"extra_values must return one number per point, shape (m,), not {values.shape}.")
         values, remedy = values.ravel(), "It must be finite on the whole mesh."
-    if len(missing := np.flatnonzero(~(np.abs(values) <= 1e50))):
+    if len(missing := np.flatnonzero(~(np.abs(values) <= LARGEST))):
         names = ["({:.12g}, {:.12g}, {:.12g})".format(*place) for place in places[missing[:3]]]
         raise InputError(
             f"extra_values has no value at {counted(len(missing), 'point')} of P: {listed(names, len(missing))}. "

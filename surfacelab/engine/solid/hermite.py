@@ -8,10 +8,11 @@ import numpy as np
 from surfacelab.engine import memory
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.dataset import Dataset
-from surfacelab.engine.errors import InputError, as_floats, counted
-from surfacelab.engine.kinds import Flag, Gradients
-from surfacelab.engine.options import VolumeOptions, option
+from surfacelab.engine.errors import counted
+from surfacelab.engine.kinds import Gradients
+from surfacelab.engine.options import VolumeOptions, guards_that, option
 from surfacelab.engine.progress import stage
+from surfacelab.engine.slopes.hermite import local_gradient
 from surfacelab.engine.solid.local.choice import choose_model, describe
 from surfacelab.engine.solid.local.field import Field
 from surfacelab.engine.solid.meshing import data_mesh
@@ -20,7 +21,7 @@ from surfacelab.engine.solid.splits.decomposition import Edges, decompose, numbe
 from surfacelab.engine.solid.splits.element import Jets, coefficients_of, dots
 from surfacelab.engine.solid.splits.limiter import allowed_ranges, gradient_factors, limit_middles, outer_range
 from surfacelab.engine.solid.splits.notes import note_swing
-from surfacelab.engine.solid.splits.split import Split, split_cells
+from surfacelab.engine.solid.splits.split import TetSplit, split_cells
 
 _BYTES_PER_CELL = 3_200
 _LEAST_MARGIN = 0.15
@@ -41,12 +42,8 @@ class HermiteOptions(VolumeOptions):
         "The gradient at each site: your own, or an estimate from 64 sites around it. Polyharmonic (a power of the "
         "distance plus a polynomial, chosen by cross-validation) suits most data. Least squares damps noise.",
     )
-    guards: bool = option(
-        True,
-        Flag(),
-        "Guard against overshoot",
-        "Limit estimated slopes to what the neighbouring values allow. Off uses r⁵ plus a cubic, unlimited.",
-        "more",
+    guards: bool = guards_that(
+        "Limit estimated slopes to what the neighbouring values allow. Off uses r⁵ plus a cubic, unlimited."
     )
 
 
@@ -56,10 +53,8 @@ def build(data: Dataset, options: HermiteOptions) -> Solid:
     stage("Splitting the tetrahedra")
     edges, split = number_edges(mesh), split_cells(mesh, np.ones(mesh.cells.shape, bool))
     if callable(options.gradients):
-        at_sites, halfway = (
-            _called(options.gradients, data, at) for at in (data.sites, data.sites[edges.ends].mean(1))
-        )
-        jets = _jets(data, edges, at_sites, halfway, np.eye(3))
+        gradient = local_gradient(options.gradients, data.frame)
+        jets = _jets(data, edges, gradient(data.sites), gradient(data.sites[edges.ends].mean(axis=1)), np.eye(3))
     elif data.gradients is not None:
         jets = _jets(data, edges, np.ascontiguousarray(data.gradients), None, np.eye(3))
     else:
@@ -76,7 +71,7 @@ def build(data: Dataset, options: HermiteOptions) -> Solid:
     return spline
 
 
-def _estimated(data: Dataset, options: HermiteOptions, edges: Edges, split: Split) -> Jets:
+def _estimated(data: Dataset, options: HermiteOptions, edges: Edges, split: TetSplit) -> Jets:
     model = choose_model(data, options.guards)
     if options.gradients == "polyharmonic":
         data.notes.append(f"The slopes come from {describe(model)}.")
@@ -119,10 +114,3 @@ def _jets(data: Dataset, edges: Edges, gradients: Floats, halfway: Floats | None
     lacking = 3 * (data.values[v] - data.values[u]) - dots(2 * mean + middles, steps)
     along = steps @ metric @ metric.T
     return Jets(data.values, gradients, middles + (lacking / dots(along, steps))[:, None] * along)
-
-
-def _called(function: Any, data: Dataset, points: Floats) -> Floats:
-    result = as_floats(function(data.frame.to_user(points)), "The result of gradients")
-    if result.shape != points.shape or not np.isfinite(result).all():
-        raise InputError("A gradients function must return finite numbers in the shape of its points, (m, 3).")
-    return np.ascontiguousarray(result / data.frame.scale)

@@ -14,8 +14,8 @@ from surfacelab.engine.bform.solver import Solution
 from surfacelab.engine.bform.space import Space
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted
-from surfacelab.engine.kinds import Flag, Gradients
-from surfacelab.engine.options import option
+from surfacelab.engine.kinds import Gradients
+from surfacelab.engine.options import guards_that, option
 from surfacelab.engine.schemes.least_energy import require_no_conic
 from surfacelab.engine.schemes.minimal_energy import chosen_clamp, clamp_option, given_slopes, note_clamp
 from surfacelab.engine.schemes.overshoot import TOLERATED, note_overshoot, overshoot
@@ -43,13 +43,9 @@ _ESTIMATORS = {"polyharmonic": "Local polyharmonic"} | {
 class SolidEnergyOptions(SolidSpaceOptions):
     takes_partial_gradients: ClassVar[bool] = True
 
-    guards: bool = option(
-        True,
-        Flag(),
-        "Guard against overshoot",
+    guards: bool = guards_that(
         "Add vertices without data around the hull and in the gaps, count the energy of slivers less, and stiffen "
-        "the large tetrahedra if the field swings far past the data.",
-        "more",
+        "the large tetrahedra if the field swings far past the data."
     )
     clamp: str | None = clamp_option()
     gradients: Any = option(

@@ -35,15 +35,8 @@ class Solid:
     @staticmethod
     def unsplit(mesh: TetMesh, degree: int, coefficients: Floats, planes: Floats | None = None) -> "Solid":
         starts = np.arange(len(mesh.cells) + 1, dtype=np.int32)
-        return Solid(
-            mesh,
-            mesh.vertices,
-            mesh.cells,
-            starts,
-            degree,
-            coefficients,
-            np.empty((0, 4)) if planes is None else planes,
-        )
+        planes = np.empty((0, 4)) if planes is None else planes
+        return Solid(mesh, mesh.vertices, mesh.cells, starts, degree, coefficients, planes)
 
     def locate(self, points: Floats, *, masked: bool = True) -> Ints:
         """The cells of (m, 3) points, or -1 outside the domain. Quick if each point is near the one before."""

@@ -10,8 +10,8 @@ from surfacelab.engine import memory
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.kinds import Choice, Flag, Whole
-from surfacelab.engine.options import VolumeOptions, option
+from surfacelab.engine.kinds import Choice, Whole
+from surfacelab.engine.options import VolumeOptions, guards_that, option
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.overshoot import TOLERATED
 from surfacelab.engine.solid.extra_values import ExtraValues, values_at
@@ -72,13 +72,9 @@ class WorseyFarinOptions(VolumeOptions):
         "Own extra values",
         "Your own values at P instead: a formula in x, y and z, or rows of x, y, z and value measured at those points.",
     )
-    guards: bool = option(
-        True,
-        Flag(),
-        "Guard against overshoot",
+    guards: bool = guards_that(
         "Choose the local fit by cross-validation, and keep it near the range of the neighbouring values where they "
-        "are rough. Off always uses r⁵ plus a cubic, unlimited.",
-        "more",
+        "are rough. Off always uses r⁵ plus a cubic, unlimited."
     )
 
     @classmethod

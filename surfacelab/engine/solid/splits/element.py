@@ -9,7 +9,7 @@ from surfacelab.engine.bform.basis import multi_indices
 from surfacelab.engine.kernels import kernel, run_chunks
 from surfacelab.engine.solid.mesh import FACES
 from surfacelab.engine.solid.splits.decomposition import EDGE_BETWEEN, Edges
-from surfacelab.engine.solid.splits.split import CENTRE, PATTERNS, Split
+from surfacelab.engine.solid.splits.split import CENTRE, PATTERNS, TetSplit
 
 # Each coefficient of each piece as the three nodes whose mean is its domain point, the highest first.
 _TRIPLES = np.ascontiguousarray(PATTERNS[:, :, [np.repeat(range(4), powers)[::-1] for powers in multi_indices(3, 3)]])
@@ -39,7 +39,7 @@ def dots(a: Floats, b: Floats) -> Floats:
     return np.einsum("...x,...x->...", a, b)
 
 
-def coefficients_of(split: Split, edges: Edges, jets: Jets) -> Floats:
+def coefficients_of(split: TetSplit, edges: Edges, jets: Jets) -> Floats:
     """(p, 20) as in `Solid`."""
     result = np.empty((len(split.pieces), 20))
     cells = split.cell_nodes, split.codes, split.starts, edges.of_cells, split.face_weights, split.centre_weights

@@ -14,7 +14,7 @@ _FEWEST_BOXES, _MOST_BOXES = 4_096, 110_000
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class BoxGrid:
     """Splines are built where its boxes are unit cubes, so that flat boxes split as stably as cubes do."""
 
     counts: Ints
@@ -43,7 +43,7 @@ class Grid:
         return replace(spline, mesh=mesh, nodes=nodes, planes=planes, marks=self.to_local(spline.marks))
 
 
-def grid_around(sites: Floats, metric: Floats, cells: int | None) -> Grid:
+def grid_around(sites: Floats, metric: Floats, cells: int | None) -> BoxGrid:
     """Boxes that are near cubes in the metric: `cells` along the longest side, or else about one for each site."""
     placed = sites @ metric
     low, high = box(placed)
@@ -53,7 +53,7 @@ def grid_around(sites: Floats, metric: Floats, cells: int | None) -> Grid:
     else:
         counts = np.maximum(np.round(cells * spans / spans.max()), 1).astype(int)
     back = np.linalg.inv(metric)
-    return Grid(counts, low @ back, (spans / counts)[:, None] * back)
+    return BoxGrid(counts, low @ back, (spans / counts)[:, None] * back)
 
 
 def _counts(spans: Floats, boxes: int) -> Ints:

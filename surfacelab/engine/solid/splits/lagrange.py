@@ -20,7 +20,7 @@ from surfacelab.engine.solid.splits.decomposition import (
 )
 from surfacelab.engine.solid.splits.element import Jets, coefficients_of
 from surfacelab.engine.solid.splits.limiter import Limits, gradient_factors
-from surfacelab.engine.solid.splits.split import Split, split_cells
+from surfacelab.engine.solid.splits.split import TetSplit, split_cells
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class Pair:
     edges: Edges
     by_vertices: Decomposition
     by_edges: Decomposition
-    split: Split
+    split: TetSplit
     faces: OpenFaces
 
     @cached_property
@@ -83,9 +83,8 @@ class Pair:
         jets = Jets(values[:count].copy(), np.zeros((count, 3)), np.zeros((len(self.edges.ends), 3)))
         _find_balls(self, values[count : 4 * count].reshape(-1, 3), jets)
         if limits:
-            jets.gradients[:] *= gradient_factors(split.nodes, self.edges, jets.values, jets.gradients, *limits)[
-                :, None
-            ]
+            factors = gradient_factors(split.nodes, self.edges, jets.values, jets.gradients, *limits)
+            jets.gradients[:] *= factors[:, None]
         _find_tubes(self, values[4 * count :], jets, limits)
         labels = {"Class A": self.by_vertices.classes, "Class B": self.by_edges.classes, "Split order": split.orders}
         coefficients = coefficients_of(split, self.edges, jets)

@@ -9,7 +9,7 @@ from surfacelab.engine.progress import check_cancel
 from surfacelab.engine.schemes.overshoot import TOLERATED
 from surfacelab.engine.solid.splits.decomposition import EDGES, Edges
 from surfacelab.engine.solid.splits.element import Jets, dots
-from surfacelab.engine.solid.splits.split import CENTRE, Split
+from surfacelab.engine.solid.splits.split import CENTRE, TetSplit
 
 Limits = tuple[Floats, Floats]
 """(n,) the lowest and highest coefficients allowed around each vertex."""
@@ -47,7 +47,7 @@ def gradient_factors(
     return factors
 
 
-def limit_middles(split: Split, edges: Edges, jets: Jets, low: Floats, high: Floats) -> None:
+def limit_middles(split: TetSplit, edges: Edges, jets: Jets, low: Floats, high: Floats) -> None:
     """Change the derivatives across edges until the coefficients around them are near their ends' ranges.
 
     Each coefficient confines the derivative to a strip of the plane. Projecting on the strips in turn leads towards

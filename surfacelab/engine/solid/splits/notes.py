@@ -4,7 +4,7 @@ import numpy as np
 
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.progress import stage
-from surfacelab.engine.schemes.overshoot import TOLERATED, overshoot
+from surfacelab.engine.schemes.overshoot import TOLERATED, note_overshoot, overshoot
 from surfacelab.engine.solid.spline import Solid
 
 _UNSTABLE = 1_000
@@ -19,11 +19,7 @@ def swings(spline: Solid, data: Dataset, share: float) -> bool:
 
 def note_swing(spline: Solid, data: Dataset, remedy: str) -> None:
     if swings(spline, data, 2 * TOLERATED):
-        low, high = spline.sampled_range
-        data.notes.append(
-            f"Caution: the field swings from {low:.6g} to {high:.6g}, far past the data's {data.values.min():.6g} to "
-            f"{data.values.max():.6g}. {remedy}"
-        )
+        note_overshoot(spline, data, remedy)
 
 
 def note_residuals(spline: Solid, data: Dataset, remedy: str) -> None:
@@ -39,9 +35,8 @@ def note_residuals(spline: Solid, data: Dataset, remedy: str) -> None:
 
 def note_amplification(data: Dataset, typical: float, worst: float) -> None:
     usually, at_most = (f"{float(f'{factor:.2g}'):,.0f}" for factor in (typical, worst))
+    advice = " This mesh is unstable: set mesh to grid, or use worsey-farin-hermite." if worst > _UNSTABLE else ""
     data.notes.append(
         f"Error amplification: errors in the values at P grow about {usually}-fold in a typical tetrahedron, and "
-        f"about {at_most}-fold in the worst."
-        + " This mesh is unstable: set mesh to grid, or use worsey-farin-hermite."
-        * (worst > _UNSTABLE)
+        f"about {at_most}-fold in the worst.{advice}"
     )

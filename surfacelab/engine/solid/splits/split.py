@@ -31,7 +31,7 @@ PATTERNS = np.array([(_pattern(code) * 12)[:12] for code in range(16)])
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
+class TetSplit:
     nodes: Floats
     """(k, 3) the mesh's vertices, then the split points."""
     cell_nodes: Ints
@@ -52,7 +52,7 @@ class Split:
         return np.count_nonzero(self.cell_nodes[:, 4:CENTRE] >= 0, axis=1).astype(np.int32)
 
 
-def split_cells(mesh: TetMesh, chosen: Flags) -> Split:
+def split_cells(mesh: TetMesh, chosen: Flags) -> TetSplit:
     """Split the (t, 4) `chosen` faces, from both sides, and every cell that has such a face."""
     twins, count = mesh.twins, len(mesh.vertices)
     chosen = chosen | ((twins >= 0) & chosen.ravel()[twins])
@@ -77,7 +77,7 @@ def split_cells(mesh: TetMesh, chosen: Flags) -> Split:
         alike = np.flatnonzero(codes == code)
         pieces[starts[alike, None] + np.arange(size)] = cell_nodes[alike][:, PATTERNS[code, :size]]
     nodes = np.concatenate([mesh.vertices, on_faces, centres])
-    return Split(nodes, cell_nodes, codes, face_weights, centre_weights, pieces, starts)
+    return TetSplit(nodes, cell_nodes, codes, face_weights, centre_weights, pieces, starts)
 
 
 def _split_weights(mesh: TetMesh) -> tuple[Floats, Floats]:
