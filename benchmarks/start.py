@@ -76,4 +76,5 @@ def main() -> None:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         os.environ.update(XDG_CONFIG_HOME=scratch, XDG_DATA_HOME=scratch, QT_API="pyside6")
+        os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # the peer's code is compiled already
         main()

@@ -37,9 +37,10 @@ class ProfilePanel(QWidget):
         """The values at the stations, by the fit's name. The current fit comes first."""
         self.summary, self.spacing, self.save = label(_HINT), NumberField("automatic"), QPushButton("Export CSV…")
         tip(self.spacing, "The distance between the rows of the CSV file. The line's corners get rows too.")
-        self.chart = pg.PlotWidget(axisItems={side: RoundAxis(side, 26) for side in ("left", "bottom")})
+        self.chart = pg.PlotWidget(
+            enableMenu=False, axisItems={side: RoundAxis(side, 26) for side in ("left", "bottom")}
+        )
         self.chart.setAccessibleName("Profile")
-        self.chart.setMenuEnabled(False)
         self.chart.setMouseEnabled(False, False)
         self.chart.hideButtons()
         self.chart.showGrid(x=True, y=True, alpha=0.35)

@@ -49,9 +49,8 @@ class StudyPlot(pg.PlotWidget):
     """Lines are measured, and rings published. Where the legend has no room, the table's colours serve."""
 
     def __init__(self) -> None:
-        super().__init__(axisItems={side: _LogAxis(side) for side in ("left", "bottom")})
+        super().__init__(enableMenu=False, axisItems={side: _LogAxis(side) for side in ("left", "bottom")})
         self.setAccessibleName("Error against spacing")
-        self.setMenuEnabled(False)
         self.setMouseEnabled(False, False)
         self.hideButtons()
         self.showGrid(x=True, y=True, alpha=0.35)

@@ -50,8 +50,7 @@ class MapView(QWidget):
         """That of the image."""
         self._wanted: list[float] | None = None
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self.plot = pg.PlotWidget(axisItems={side: RoundAxis(side) for side in ("left", "bottom")})
-        self.plot.setMenuEnabled(False)
+        self.plot = pg.PlotWidget(enableMenu=False, axisItems={side: RoundAxis(side) for side in ("left", "bottom")})
         self.plot.hideButtons()
         self.plot.getAxis("bottom").setStyle(hideOverlappingLabels=30)
         self.plot.getPlotItem().layout.setContentsMargins(4, 12, 18, 4)
