@@ -110,14 +110,19 @@ def measure(colouring: Colouring, fit: Fit, side: int = 300) -> Heat | None:
     return _shape(grid, surface, kind) if kind in ("slope", "curvature") else None
 
 
+def _rms(errors: Floats) -> float:
+    """Without squaring, which a typed formula's values could overflow."""
+    return float(np.hypot.reduce(errors / np.sqrt(len(errors))))
+
+
 def _figures(errors: Floats) -> str:
-    return f"RMS  {np.sqrt(np.mean(errors**2)):.4g}\nMean  {errors.mean():+.4g}\nMaximum  {np.abs(errors).max():.4g}"
+    return f"RMS  {_rms(errors):.4g}\nMean  {errors.mean():+.4g}\nMaximum  {np.abs(errors).max():.4g}"
 
 
 def _reach(errors: Floats, noise: float) -> float:
     """A few outliers would otherwise wash out the rest, so they take the end colours."""
     sizes = np.abs(errors)
-    return float(max(np.percentile(sizes, 99), min(2 * np.sqrt(np.mean(sizes**2)), sizes.max()), noise)) or 1.0
+    return float(max(np.percentile(sizes, 99), min(2 * _rms(sizes), sizes.max()), noise)) or 1.0
 
 
 def _over(grid: Floats, title: str, error: Field, noise: float, other: str) -> Heat:
