@@ -7,7 +7,7 @@ from typing import Any
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import split_list
-from surfacelab.io.files import no_such_file
+from surfacelab.io.files import no_such_file, same_file
 from surfacelab.io.formats import FORMATS
 from surfacelab.io.lines import read_lines
 from surfacelab.io.points import Points
@@ -80,7 +80,7 @@ def named_inputs(arguments: Namespace) -> list[Path]:
 
 
 def check_not_input(output: Path, inputs: list[Path]) -> None:
-    if output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+    if any(same_file(output, path) for path in inputs):
         raise InputError(f"{output} is the input file. Choose another name for the output.")
 
 

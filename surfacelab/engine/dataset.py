@@ -229,15 +229,11 @@ def _merge_duplicates(data: Dataset, rule: str, tolerance: float) -> None:
         else "Their values agreed."
     )
     data.notes.append(f"Merged duplicates: {summary}, keeping the {rule} value. {conflict}")
-    data.values[heads] = duplicates.merge(groups, values, rows, rule)
+    weights = None if data.weights is None else data.weights[shared]
+    data.values[heads] = duplicates.merge(groups, values, rows, rule, weights)
     if data.weights is not None:
         # The weighted mean, with the summed weight, gives the same least-squares fit as the separate points.
-        totals = np.bincount(groups, data.weights[shared])
-        if rule == "mean":
-            data.values[heads] += (
-                np.bincount(groups, data.weights[shared] * (values - data.values[heads][groups])) / totals
-            )
-        data.weights[heads] = totals
+        data.weights[heads] = np.bincount(groups, weights)
         data.weights = data.weights[leads]
     if data.gradients is not None:
         for column in data.gradients.T:

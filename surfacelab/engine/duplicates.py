@@ -53,14 +53,17 @@ def _sweep(points: Floats, positions: Floats, tolerance: float) -> Ints:
     return leaders
 
 
-def merge(groups: Ints, values: Floats, rows: Ints, rule: str) -> Floats:
-    """One value for each group 0, 1, ... of (n,) values. `rows` says which came first."""
+def merge(groups: Ints, values: Floats, rows: Ints, rule: str, weights: Floats | None = None) -> Floats:
+    """One value for each group 0, 1, ... of (n,) values. `rows` says which came first. Only a mean uses weights."""
     sizes = np.bincount(groups)
     starts = np.cumsum(sizes) - sizes
     ranked = values[np.lexsort((rows if rule == "first" else values, groups))]
     if rule == "mean":
         # Summing from the lowest value keeps equal values exact, and so within a bound that they lie on.
-        return ranked[starts] + np.add.reduceat(ranked - np.repeat(ranked[starts], sizes), starts) / sizes
+        means = ranked[starts] + np.add.reduceat(ranked - np.repeat(ranked[starts], sizes), starts) / sizes
+        if weights is not None:
+            means += np.bincount(groups, weights * (values - means[groups])) / np.bincount(groups, weights)
+        return means
     if rule == "median":
         return (ranked[starts + (sizes - 1) // 2] + ranked[starts + sizes // 2]) / 2
     return ranked[starts + sizes - 1] if rule == "max" else ranked[starts]

@@ -17,7 +17,7 @@ from surfacelab.gui.places import data_folder
 from surfacelab.gui.widgets import label
 from surfacelab.version import version
 
-_LOG = logging.getLogger("surfacelab")
+_LOG = logging.getLogger("surfacelab")  # importing the model's would load NumPy before the first screen
 _LONGEST = 1_000_000  # bytes, beyond which the log file starts afresh
 _MOST_SHOWN = 20
 

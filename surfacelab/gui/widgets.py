@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QMenu,
     QPushButton,
     QSizePolicy,
+    QSpinBox,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -75,8 +76,26 @@ def tip(widget: QWidget, text: str) -> None:
     widget.setToolTip(f"<p>{html.escape(text)}</p>")
 
 
-class Combo(QComboBox):
-    """Values with plain names. Scrolling a panel past it does not change it."""
+class _WheelOnFocus:
+    """For a field that the wheel changes, so that scrolling a panel past it does not."""
+
+    def wheelEvent(self: Any, event: QWheelEvent) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)  # type: ignore[misc]
+        else:
+            event.ignore()
+
+
+class Count(_WheelOnFocus, QSpinBox):
+    def __init__(self, low: int, high: int) -> None:
+        super().__init__()
+        self.setRange(low, high)
+        self.setKeyboardTracking(False)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+
+
+class Combo(_WheelOnFocus, QComboBox):
+    """Values with plain names."""
 
     def __init__(self, labels: Mapping[Any, str]) -> None:
         super().__init__()
@@ -101,23 +120,29 @@ class Combo(QComboBox):
         """So that the names can be read in full, although the box is narrow."""
         self.view().setMinimumWidth(self.view().sizeHintForColumn(0) + 24)
 
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.hasFocus():
-            super().wheelEvent(event)
-        else:
-            event.ignore()
 
-
-class NumberField(QLineEdit):
-    """Holds a number, nothing, or text that the model will refuse."""
+class TextField(QLineEdit):
+    """Commits once for each edit that is finished, and not when it is only left."""
 
     committed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.editingFinished.connect(self._commit)
+
+    def _commit(self) -> None:
+        if self.isModified():
+            self.setModified(False)
+            self.committed.emit()
+
+
+class NumberField(TextField):
+    """Holds a number, nothing, or text that the model will refuse."""
 
     def __init__(self, placeholder: str) -> None:
         super().__init__()
         self.setPlaceholderText(placeholder)
         self.setMinimumWidth(50)
-        self.editingFinished.connect(self._commit)
 
     @property
     def value(self) -> float | str | None:
@@ -125,11 +150,6 @@ class NumberField(QLineEdit):
 
     def display(self, value: Any) -> None:
         self.setText(as_typed(value))
-
-    def _commit(self) -> None:
-        if self.isModified():
-            self.setModified(False)
-            self.committed.emit()
 
 
 class Note(QLabel):

@@ -72,8 +72,9 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     columns, rows = np.maximum(inches * _DPI, 8).astype(int)
     x = west + (np.arange(columns) + 0.5) * (east - west) / columns
     y = south + (np.arange(rows) + 0.5) * (north - south) / rows
+    pixels = nodes(x, y)
     with quietly():
-        values = surface(nodes(x, y))
+        values = surface(pixels)
     if np.isnan(values).all():
         raise InputError("There is no surface inside that extent. Check it against the data.")
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
@@ -84,7 +85,7 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
         # Automatically, the relief is about 15% of the map's longer side, rounded to one digit.
         factor = design.exaggeration or float(f"{0.15 * sides.max() / (scale.vmax - scale.vmin):.0e}")  # type: ignore[operator]
         with quietly():
-            slopes = surface.gradient(nodes(x, y)) * factor * (np.array([east - west, north - south]) / sides)
+            slopes = surface.gradient(pixels) * factor * (np.array([east - west, north - south]) / sides)
         _shade(image, slopes)
     advance(0.5)
 

@@ -13,6 +13,11 @@ def beside(path: Path, extension: str) -> Path | None:
     return next((other for end in (extension, extension.upper()) if (other := path.with_suffix(end)).is_file()), None)
 
 
+def same_file(path: Path, other: Path) -> bool:
+    """Whether both exist and are one, under whatever names."""
+    return path.exists() and other.exists() and path.samefile(other)
+
+
 def no_such_file(path: Path) -> InputError:
     return InputError(f"{path}: there is no such file. Check the name and the folder.")
 

@@ -15,6 +15,7 @@ from surfacelab.engine.kinds import is_number
 from surfacelab.engine.surface import Surface
 from surfacelab.io import isolines, values
 from surfacelab.io.atomic import replacing
+from surfacelab.io.files import same_file
 from surfacelab.io.formats import Format, format_of
 from surfacelab.io.placing import placed_points
 from surfacelab.io.sidecars import check_prj, write_prj
@@ -50,7 +51,7 @@ def _write_profile(path: Path, surface: Surface, settings: Settings, crs: str | 
 
 def _write_points(path: Path, surface: Fitted, settings: Settings, crs: str | None) -> list[str]:
     points, notes = placed_points(settings["points"], surface, crs)
-    if path.exists() and points.path.is_file() and path.samefile(points.path):
+    if points.path.is_file() and same_file(path, points.path):
         raise InputError(f"{path.name} is the file that the points came from. Choose another name.")
     check_prj(path, crs)
     return [*values.write_at_points(path, surface, points), *notes, *write_prj(path, crs)]

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from surfacelab.io.export import export
+from surfacelab.io.files import same_file
 from surfacelab.io.problem import PROBLEM_EXTENSION
 from surfacelab.model.equations import script_for_equation
 from surfacelab.model.events import Event
@@ -75,7 +76,7 @@ class Document(Openable):
 
     def write(self, path: Path, work: Callable[[], list[str]]) -> None:
         """Run `work`, which writes the file and returns notes, unless that would replace the points or the project."""
-        if self.path is not None and _same_file(path, self.path):
+        if self.path is not None and same_file(path, self.path):
             self.report(Problem(f"{path.name} is this project. Export under another name."))
         elif not self._refuses_source(path):
             self._writer.start(work, self.note_export, self.fail)
@@ -116,11 +117,7 @@ class Document(Openable):
     def _refuses_source(self, path: Path) -> bool:
         """Reports a path that is the points' own file. A problem may be saved over the file that it came from."""
         is_problem = self.equation is not None and path.suffix.lower() == PROBLEM_EXTENSION
-        if is_problem or self.source is None or not _same_file(path, self.source.path):
+        if is_problem or self.source is None or not same_file(path, self.source.path):
             return False
         self.report(Problem(f"{path.name} is the file that the points came from. Choose another name."))
         return True
-
-
-def _same_file(path: Path, other: Path) -> bool:
-    return path.exists() and other.exists() and path.samefile(other)

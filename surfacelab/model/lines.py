@@ -48,15 +48,15 @@ def loaded(path: Path, option: str, sheet: Sheet, crs: str | None) -> tuple[Held
             "or use the command line."
         )
     if option == "boundary":
-        return _held(rings_of(checked_region(lines))), lines.notes
+        return as_held(rings_of(checked_region(lines))), lines.notes
     rows = np.flatnonzero(np.isin(source.sites[:, 0], np.concatenate([line[:, 0] for line in lines])))[::-1]
     shots = np.column_stack([source.sites[rows], source.values[rows]]).tolist()
     ties = {(*shot,): (*shot, line) for shot, line in zip(shots, source.lines[rows].tolist(), strict=True)}
-    return tuple(tuple(ties.get(vertex, vertex) for vertex in line) for line in _held(lines)), lines.notes
+    return tuple(tuple(ties.get(vertex, vertex) for vertex in line) for line in as_held(lines)), lines.notes
 
 
 def drawn_boundary(corners: Floats) -> Held:
-    return _held(rings_of(checked_region(corners, "The boundary")))
+    return as_held(rings_of(checked_region(corners, "The boundary")))
 
 
 def with_hole(boundary: Any, corners: Floats, sheet: Sheet) -> Held:
@@ -68,7 +68,7 @@ def with_hole(boundary: Any, corners: Floats, sheet: Sheet) -> Held:
     rest = region.difference(hole)
     if not rest.area or not region.intersection(hole).area:
         raise InputError("A hole must lie in the surface, and leave some of it. Draw it again.")
-    return _held(rings_of(rest))
+    return as_held(rings_of(rest))
 
 
 def drawn_breakline(corners: Floats, sheet: Sheet) -> tuple[tuple[float, ...], ...]:
@@ -106,7 +106,7 @@ def followed(breaklines: Held, points: Points) -> tuple[list[Floats], list[str]]
     return lines, notes
 
 
-def _held(lines: Any) -> Held:
+def as_held(lines: Any) -> Held:
     return tuple(tuple(map(tuple, line.tolist())) for line in lines)
 
 

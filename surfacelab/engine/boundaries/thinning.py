@@ -29,10 +29,7 @@ def thinned(data: Dataset, size: float, rule: str) -> Dataset:
     heads, groups = np.unique(np.where(crossed[blocks], np.arange(len(blocks)), firsts[blocks]), return_inverse=True)
 
     def merged(column: Floats) -> Floats:
-        result = duplicates.merge(groups, column, data.rows, rule)
-        if data.weights is not None and rule == "mean":
-            result += np.bincount(groups, data.weights * (column - result[groups])) / np.bincount(groups, data.weights)
-        return result
+        return duplicates.merge(groups, column, data.rows, rule, data.weights)
 
     def columns(table: Floats) -> Floats:
         return np.column_stack([merged(column) for column in table.T])

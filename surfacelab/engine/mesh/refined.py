@@ -1,12 +1,12 @@
 """Meshes without slivers, which reach a little beyond the data's hull."""
 
 import numpy as np
-import pythoncdt as cdt
 from scipy.spatial import cKDTree
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.frame import box
-from surfacelab.engine.mesh.delaunay import SHEAR, in_vertex_order
+from surfacelab.engine.mesh.constrained import Triangulator
+from surfacelab.engine.mesh.delaunay import in_vertex_order
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.ordering import morton_keys
 from surfacelab.engine.progress import check_cancel
@@ -21,20 +21,14 @@ def refined(points: Floats, polygon: Floats, angle: float, shortest: float, most
     The points come first. At most `most` vertices are added, and none for the sake of an edge below `shortest`.
     """
     given = np.concatenate([points, polygon])
-    shear = SHEAR / np.abs(polygon).max()  # refinement cuts at powers of two, so it must not see the units
-    builder = cdt.Triangulation(cdt.VertexInsertionOrder.AUTO, cdt.IntersectingConstraintEdges.NOT_ALLOWED, 0.0)
-    builder.insert_vertices(given @ shear)
     chain = np.arange(len(points), len(given))
-    builder.insert_edges(np.column_stack([chain, np.roll(chain, -1)]).astype(np.uintc))
-    outside = builder.collect_outer_triangles()
+    builder = Triangulator(given, np.column_stack([chain, np.roll(chain, -1)]))
+    outside = builder.raw.collect_outer_triangles()
+    builder.refine(outside, angle, shortest, most)
+    builder.raw.finalize_triangulation(outside)
     check_cancel()
-    criterion = cdt.RefinementCriterion.SMALLEST_ANGLE
-    builder.refine_triangles(most, criterion, np.radians(angle), outside, shortest * shear[1, 1])
-    builder.finalize_triangulation(outside)
-    check_cancel()
-    added = builder.vertices_array()[len(given) :]
-    vertices = np.concatenate([given, np.column_stack([added["x"], added["y"]]) @ np.linalg.inv(shear)])
-    triangles = builder.triangles_array()["vertices"].astype(np.int32)
+    vertices = np.concatenate([given, builder.vertices_from(len(given))])
+    triangles = builder.raw.triangles_array()["vertices"].astype(np.int32)
     return Mesh(vertices, in_vertex_order(triangles, len(vertices)), slack)
 
 

@@ -70,8 +70,9 @@ def assemble(equation: Equation, rim: Rim) -> System:
     if len(rim.curved):
         traces = Traces(space, segments := rim.segments(count + 4))
         forms.append(_segment_form(equation, traces))
-        add(load, segments, equation.load_at(segments.points), traces.values())
-        add(integrals, segments, 1.0, traces.values())
+        values = traces.values()
+        add(load, segments, equation.load_at(segments.points), values)
+        add(integrals, segments, 1.0, values)
     conditions, imbalance = _conditions(equation, Traces(space, boundary)), 0.0
     if equation.is_neumann:
         add(load, boundary, conditions[0].data, conditions[0].flux)

@@ -47,7 +47,7 @@ def plan(equation: Equation, by_degree: bool) -> Study:
     """Around the equation's own mesh or degree. Without an exact solution, a finer one stands in for it."""
     domain, is_flat = equation.domain, equation.domain.dim == 2
     if by_degree:
-        lowest = max(equation.smoothness + 2, 2)
+        lowest = equation.smoothness + 2
         highest = min(max(equation.degree + (3 if is_flat else 1), lowest + 2), HIGHEST_DEGREE[domain.dim])
         steps = [replace(equation, degree=degree) for degree in range(lowest, highest + 1)]
     else:

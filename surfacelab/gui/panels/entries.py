@@ -3,31 +3,13 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
 from surfacelab.engine.kinds import is_number, split_list
 from surfacelab.gui.numbers import as_typed, typed_number
-from surfacelab.gui.widgets import Section, caption, form, tip
+from surfacelab.gui.widgets import Count, Section, TextField, caption, form, tip
 from surfacelab.model.document import Document
 from surfacelab.model.equations import changed, part
-
-
-class Count(QSpinBox):
-    """Scrolling a panel past it does not change it."""
-
-    def __init__(self, low: int, high: int) -> None:
-        super().__init__()
-        self.setRange(low, high)
-        self.setKeyboardTracking(False)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-
-    def wheelEvent(self, event: QWheelEvent) -> None:
-        if self.hasFocus():
-            super().wheelEvent(event)
-        else:
-            event.ignore()
 
 
 class EntrySection(Section):
@@ -72,15 +54,13 @@ class EntrySection(Section):
 
     def _add_text(self, key: str, title: str, about: str, commit: Callable[[str], None] | None = None) -> None:
         """By default the text is a formula."""
-        field = QLineEdit()
+        field = TextField()
 
         def finish() -> None:
-            if field.isModified():
-                field.setModified(False)
-                text = field.text().strip()
-                commit(text) if commit else self.change(title, {key: text or None})
+            text = field.text().strip()
+            commit(text) if commit else self.change(title, {key: text or None})
 
-        field.editingFinished.connect(finish)
+        field.committed.connect(finish)
         self._add(key, title, field, about)
 
     def _add_count(self, key: str, title: str, about: str, low: int, high: int) -> None:

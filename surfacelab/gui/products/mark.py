@@ -17,6 +17,7 @@ from surfacelab.io.lines import read_lines
 from surfacelab.io.placing import placed_lines
 from surfacelab.model.document import Document
 from surfacelab.model.jobs import Crew
+from surfacelab.model.lines import as_held
 
 _KINDS = {"profile": ("profile's line", "#ff3b30"), "polygon": ("polygon to measure in", "#00c8ff")}
 
@@ -84,7 +85,7 @@ class Mark(QWidget):
         self._worker.start(work, done, self._document.fail)
 
     def _set(self, verb: str, lines: Sequence[Floats]) -> None:
-        value = tuple(tuple(map(tuple, line[:, :2].tolist())) for line in lines)
+        value = as_held(line[:, :2] for line in lines)
         self._document.set_mark(f"{verb} the {self._title}", self._name, value)
 
     def _show(self) -> None:
