@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -135,10 +136,15 @@ def _shade(image: Floats, slopes: Floats) -> None:
 
 
 def _save(figure: Figure, path: Path, title: str) -> list[str]:
+    # In memory, because matplotlib hides a failure to write a PDF behind errors of its own.
+    content, format = BytesIO(), path.suffix[1:]
     # Publishers refuse the Type 3 fonts that are the default.
     with warnings.catch_warnings(record=True) as caught, rc_context({"pdf.fonttype": 42}):
         warnings.filterwarnings("always", "Glyph")
-        figure.savefig(path, dpi=_DPI, bbox_inches="tight", pad_inches=0.15, metadata={"Title": title})
+        figure.savefig(
+            content, format=format, dpi=_DPI, bbox_inches="tight", pad_inches=0.15, metadata={"Title": title}
+        )
+    path.write_bytes(content.getbuffer())
     if any("Glyph" in str(warning.message) for warning in caught):
         return ["Caution: the figure's font lacks some letters of the title or the column names."]
     return []

@@ -9,7 +9,9 @@ from typing import Any, TextIO
 
 import numpy as np
 
+from surfacelab.engine import memory
 from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import advance
 
 Origin = tuple[float, float, float]
@@ -46,15 +48,27 @@ def write_vtk(
 
 
 def save_vtk(path: Path, dataset: Any, crs: str | None) -> None:
-    """VTK only logs a failure, as on a full disk."""
-    import pyvista
+    """VTK writes to memory, because on a full disk it keeps quiet, or aborts the process."""
+    from vtkmodules import vtkIOLegacy, vtkIOXML
 
     if crs is not None:
         dataset.field_data["crs"] = [crs.encode("ascii", "replace").decode()]
-    with pyvista.VtkErrorCatcher(send_to_logging=False) as errors:
-        dataset.save(path)
-    if errors.events:
-        raise OSError(errors.events[0].alert)
+    memory.require(4 * 1024 * dataset.actual_memory_size, "Use a coarser spacing.", "This export")
+    kind = type(dataset).__name__
+    if path.suffix == ".vtk":
+        writer = getattr(vtkIOLegacy, f"vtk{kind}Writer")()
+        writer.SetFileTypeToBinary()
+    else:
+        writer = getattr(vtkIOXML, f"vtkXML{kind}Writer")()
+        writer.SetDataModeToBinary()
+        writer.SetCompressorTypeToZLib()
+    writer.SetInputData(dataset)
+    writer.WriteToOutputStringOn()
+    if not writer.Write() or writer.GetErrorCode():
+        raise InputError("VTK could not encode this export, as happens when memory runs out. Use a coarser spacing.")
+    content = writer.GetOutputStdString() if path.suffix == ".vtk" else writer.GetOutputString()
+    # VTK gives text wherever the bytes happen to be UTF-8.
+    path.write_bytes(content.encode() if isinstance(content, str) else content)
 
 
 def write_ply(path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None) -> None:

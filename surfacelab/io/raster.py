@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from surfacelab.engine import memory
 from surfacelab.engine.analysis.grid import Grid
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
@@ -15,6 +16,7 @@ from surfacelab.io.crs import system_of
 Strips = Iterable[tuple[int, Floats]]
 
 SURFER_BLANK = 1.70141e38
+_COARSER = "Use a coarser spacing."
 
 
 def checked_nodata(nodata: Any, low: float, high: float, usual: float) -> float:
@@ -76,15 +78,14 @@ def _write(path: Path, grid: Grid, strips: Strips, nodata: float, **settings: An
     dx, dy = grid.spacing
     corner = rasterio.Affine(dx, 0, (grid.first[0] - 0.5) * dx, 0, -dy, (grid.first[1] + grid.rows - 0.5) * dy)
     shape = {"width": grid.columns, "height": grid.rows, "count": 1, "dtype": "float64"}
+    memory.require((9 if settings["driver"] == "GTiff" else 32) * grid.columns * grid.rows, _COARSER, "This export")
     try:
-        # Without this setting GDAL leaves a sidecar file under the scratch name.
-        with rasterio.Env(GDAL_PAM_ENABLED="NO"):
-            with rasterio.open(path, "w", transform=corner, nodata=nodata, **shape, **settings) as raster:
+        # GDAL writes to memory, because on a full disk it may only log the failure. It is to write no sidecar.
+        with rasterio.Env(GDAL_PAM_ENABLED="NO"), rasterio.MemoryFile(ext=path.suffix) as content:
+            with rasterio.open(content.name, "w", transform=corner, nodata=nodata, **shape, **settings) as raster:
                 for row, values in strips:
                     window = ((row, row + len(values)), (0, grid.columns))
                     raster.write(np.where(np.isnan(values), nodata, values), 1, window=window)
-            # GDAL only logs a failure to flush, as on a full disk.
-            with rasterio.open(path) as raster:
-                raster.read(1, window=((grid.rows - 1, grid.rows), (0, grid.columns)))
+            path.write_bytes(content.getbuffer())
     except CPLE_BaseError as error:
         raise OSError(str(error)) from None

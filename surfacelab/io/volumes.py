@@ -15,7 +15,7 @@ from surfacelab.engine.solid.cutting import level_set, tetrahedra_in_domain
 from surfacelab.engine.solid.sampling import Lattice, plan_lattice, plan_parts, subdivide
 from surfacelab.engine.solid.slices import Slice
 from surfacelab.engine.volume import Volume
-from surfacelab.io.atomic import replacing
+from surfacelab.io.atomic import replacing, together
 from surfacelab.io.formats import EXACT, FORMATS, LANDXML, Format, format_of
 from surfacelab.io.meshes import save_vtk
 from surfacelab.io.raster import checked_nodata, nodata_notes
@@ -98,6 +98,7 @@ def slice_of(volume: Volume, slice: Any) -> Slice:
     return Slice(volume, axis, position)
 
 
+@together()
 def export_lattice(volume: Volume, path: Path, format: Format, spacing: Any, extent: Any, nodata: Any) -> list[str]:
     lattice, empty = plan_lattice(volume, spacing, extent, format.limit), 0
     nodata = checked_nodata(nodata, *volume.spline.sampled_range, np.nan)

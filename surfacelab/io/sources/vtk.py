@@ -1,11 +1,15 @@
 """The points of a VTK data set, with its point arrays."""
 
 import re
+import threading
 from pathlib import Path
 
 import numpy as np
 import pyvista as pv
 from vtkmodules import vtkIOXML
+from vtkmodules.util.misc import calldata_type
+from vtkmodules.vtkCommonCore import VTK_STRING, vtkCommand, vtkOutputWindow, vtkStringOutputWindow
+from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
 from surfacelab.engine.errors import InputError, listed
@@ -16,6 +20,7 @@ from surfacelab.io.table.decoding import whole_text
 from surfacelab.io.table.table import brief
 
 _SINGLE = ("PolyData", "UnstructuredGrid", "StructuredGrid", "RectilinearGrid", "ImageData")
+_ONE_READER = threading.Lock()
 
 
 def read_vtk(path: Path, head: bytes) -> Fields:
@@ -59,10 +64,33 @@ def _data_set(path: Path, head: bytes) -> pv.DataSet:
     else:
         reader.ReadFromInputStringOn()
         reader.SetInputString(re.sub(r"^<\?xml[^>]*>", "", content.decode()))
-    # VTK raises nothing: it complains, and gives what it has.
-    with pv.vtk_verbosity("off"), pv.VtkErrorCatcher(send_to_logging=False) as caught:
-        reader.Update()
-    complaints = [event.alert for event in caught.events if "Rendering" not in event.path]
+    complaints = _complaints_of(reader)
     if complaints or reader.GetOutput() is None:
         raise ValueError(next(iter(complaints), "it holds no data set"))
     return pv.wrap(reader.GetOutput())
+
+
+def _complaints_of(reader: vtkAlgorithm) -> list[str]:
+    """Run it. VTK raises nothing: it complains to the one window of the whole process, and gives what it has."""
+    complaints: list[str] = []
+    thread = threading.get_ident()
+
+    @calldata_type(VTK_STRING)
+    def hear(_window: object, _event: str, message: str | bytes) -> None:
+        # An observer runs on the thread that complains.
+        if threading.get_ident() == thread:
+            text = message.decode(errors="replace") if isinstance(message, bytes) else message
+            complaints.append(re.sub(r"^.*, line \d+\n(\w+ \(\w+\): )?", "", text).strip().partition("\n")[0])
+
+    window = vtkStringOutputWindow()
+    for event in (vtkCommand.ErrorEvent, vtkCommand.WarningEvent):
+        window.AddObserver(event, hear)
+        reader.AddObserver(event, hear)  # in case another thread takes the window away
+    with _ONE_READER, pv.vtk_verbosity("off"):
+        usual = vtkOutputWindow.GetInstance()
+        vtkOutputWindow.SetInstance(window)
+        try:
+            reader.Update()
+        finally:
+            vtkOutputWindow.SetInstance(usual)
+    return complaints
