@@ -11,7 +11,7 @@ import numpy as np
 
 from surfacelab.cli.output import check_not_input, named_inputs
 from surfacelab.cli.progress import Say, tell
-from surfacelab.cli.reading import read_file
+from surfacelab.cli.reading import line_choices, read_file
 from surfacelab.cli.settings import LINES, check_early, named_file, parse_options
 from surfacelab.engine.analysis.compare import Contest
 from surfacelab.engine.arrays import Floats
@@ -19,6 +19,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import AUTO, Fitted
 from surfacelab.engine.kinds import split_list
 from surfacelab.engine.schemes.registry import default_scheme
+from surfacelab.io.lines.source import LineSource
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
 from surfacelab.model.lines import lines_for
@@ -84,7 +85,9 @@ def with_files(options: dict[str, Any], arguments: Namespace, points: Points) ->
         options["extra_values"] = _read_extra_values(path, arguments)
     for name in LINES:
         if path := named_file(options.get(name)):
-            options[name] = lines_for(path, name, points, options.get("crs"))
+            options[name] = lines_for(
+                LineSource(path), name, points, options.get("crs"), **line_choices(arguments, name, path)
+            )
     return options
 
 

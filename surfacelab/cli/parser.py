@@ -8,7 +8,7 @@ from typing import NoReturn
 from surfacelab.cli import commands, measure, solve
 from surfacelab.cli.output import add_output_flags
 from surfacelab.cli.progress import ProgressLine, Say
-from surfacelab.cli.reading import add_reading_flags
+from surfacelab.cli.reading import add_line_flags, add_reading_flags
 from surfacelab.desktop import launcher
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import AUTO
@@ -62,6 +62,7 @@ def _options_of(dim: int) -> str:
 
 def _add_fitting_flags(parser: argparse.ArgumentParser) -> None:
     add_reading_flags(parser)
+    add_line_flags(parser)
     parser.add_argument(
         "--scheme",
         help=f"{', '.join(schemes_for(2))}, or {AUTO} for the winner of compare (default: {default_scheme(2)}). "
@@ -89,6 +90,7 @@ def _parser() -> _Parser:
     measure.add_measure_flags(areas)
     compare = subparsers.add_parser("compare", help="rank the schemes by cross-validation", epilog=_options_help())
     add_reading_flags(compare)
+    add_line_flags(compare)
     compare.add_argument(
         "--set", action="append", default=[], metavar="KEY=VALUE", help="an option that every scheme must take"
     )

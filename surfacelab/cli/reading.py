@@ -1,15 +1,26 @@
 """The flags that say how to read a file of points."""
 
 import argparse
+import os
 from argparse import Namespace
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from surfacelab.cli.settings import LINES
 from surfacelab.engine.kinds import split_list
+from surfacelab.io.files import naming
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
+from surfacelab.io.sources.layers import NoSuchLayer
+from surfacelab.io.sources.recognise import FileKind, recognise
+from surfacelab.io.sources.source import first_bytes
+from surfacelab.io.table.censored import RULES, USUAL_RULE
 
-READING_FLAGS = "columns", "gradients", "null", "sheet", "encoding", "separator", "decimal", "classes"
+READING_FLAGS = (
+    *("columns", "gradients", "null", "sheet", "encoding", "separator", "decimal", "classes", "layers", "non_detects"),
+    *("heights", "boundary_layers", "breakline_layers"),
+)
 
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
@@ -25,9 +36,53 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--separator", help="between the columns")
     group.add_argument("--decimal", metavar="MARK", help="'.' or ','")
     group.add_argument("--classes", metavar="N[,N...]", help="the lidar classes to keep, such as 2 or ground")
+    group.add_argument("--layers", metavar="NAME[,NAME...]", help="the layers of a DXF drawing to read")
+    group.add_argument(
+        "--non-detects",
+        choices=RULES,
+        metavar="RULE",
+        help=f"what <0.5 becomes: {', '.join(RULES)} (default: {USUAL_RULE} the limit)",
+    )
+
+
+def add_line_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("reading the files of --set boundary and --set breaklines")
+    group.add_argument("--heights", metavar="NAME", help="the breaklines' attribute, or a number for all, or 'none'")
+    for name in ("boundary", "breakline"):
+        group.add_argument(f"--{name}-layers", metavar="NAME[,NAME...]", help="the layers of a DXF drawing to read")
 
 
 def read_file(arguments: Namespace, path: Path, columns: list[Any] | None = None) -> Points:
+    """`--layers` is for the main file if that is a drawing, or else for the lines. Other files take it if they can."""
+    if arguments.layers is None:
+        return _read(arguments, path, columns, None)
+    if path == arguments.file and (is_drawing(path) or not any(map(is_drawing, _line_files(arguments)))):
+        return _read(arguments, path, columns, arguments.layers)
+    with suppress(NoSuchLayer):
+        return _read(arguments, path, columns, arguments.layers)
+    return _read(arguments, path, columns, None)
+
+
+def line_choices(arguments: Namespace, option: str, path: Path) -> dict[str, Any]:
+    """The arguments of `read_lines` for the file of the boundary or the breaklines."""
+    layers = arguments.boundary_layers if option == "boundary" else arguments.breakline_layers
+    if layers is None and arguments.layers is not None and not is_drawing(arguments.file) and is_drawing(path):
+        layers = arguments.layers
+    return {"layers": layers, "heights": arguments.heights}
+
+
+def is_drawing(path: Path) -> bool:
+    with naming(path):
+        return recognise(first_bytes(path)) is FileKind.DXF
+
+
+def _line_files(arguments: Namespace) -> list[Path]:
+    settings = (setting.partition("=") for setting in getattr(arguments, "set", ()))
+    paths = (Path(text.strip().removeprefix("file:")) for name, _, text in settings if name.strip() in LINES)
+    return [path for path in paths if os.path.isfile(path)]
+
+
+def _read(arguments: Namespace, path: Path, columns: list[Any] | None, layers: str | None) -> Points:
     gradients = None if arguments.gradients is None else split_list(arguments.gradients)
     return read_points(
         path,
@@ -39,4 +94,6 @@ def read_file(arguments: Namespace, path: Path, columns: list[Any] | None = None
         separator=arguments.separator,
         decimal=arguments.decimal,
         classes=arguments.classes if path == arguments.file else None,
+        layers=layers,
+        non_detects=arguments.non_detects,
     )

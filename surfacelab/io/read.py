@@ -30,6 +30,8 @@ def read_points(
     separator: str | None = None,
     decimal: str | None = None,
     classes: Iterable[int | str] | int | str | None = None,
+    layers: Iterable[str] | str | None = None,
+    non_detects: str | None = None,
 ) -> Points:
     """Read points from text, .xlsx, LAS, LAZ, VTK, PLY, DXF, GeoJSON, a shapefile or a grid, by the file's content.
 
@@ -43,14 +45,17 @@ def read_points(
     separator: a character, or "comma", "semicolon", "tab", "pipe", "space" or "aligned".
     decimal: "." or ",".
     classes: the lidar classes to keep, by number or name: 2 or "ground". None keeps all.
+    layers: the layers of a DXF drawing to read. None reads all but frozen ones, those that are off, and Defpoints.
+    non_detects: what a value such as <0.5 becomes: "half" of its limit (the default), "sqrt2" for the limit over √2,
+        "limit", "zero", or "skip".
 
     Raises `AmbiguousInput` if one of these must be chosen, and `InputError`, its base, for every other refusal.
     """
     path = Path(path)
     with naming(path):
         markers = Nulls.of(nulls)
-    table = Source(path).table(markers, sheet, encoding, separator, decimal, classes)
-    return read_table(table, columns, gradients, markers).points
+    table = Source(path).table(markers, sheet, encoding, separator, decimal, classes, layers)
+    return read_table(table, columns, gradients, markers, non_detects).points
 
 
 def read_grid(path: Path) -> Grid:

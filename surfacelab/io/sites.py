@@ -11,11 +11,13 @@ from surfacelab.io.crs import sidecar_crs
 from surfacelab.io.files import naming
 from surfacelab.io.points import Points
 from surfacelab.io.sources.fields import fields_table
-from surfacelab.io.sources.opening import VECTORS, open_features
+from surfacelab.io.sources.opening import VECTORS, open_drawing, open_features
+from surfacelab.io.sources.recognise import FileKind
 from surfacelab.io.sources.source import Source
+from surfacelab.io.table.cautions import coordinate_notes
 from surfacelab.io.table.columns import Column, check_distinct, inventory, resolve
 from surfacelab.io.table.gather import gather
-from surfacelab.io.table.guess import guess_columns, guess_texts, is_id, numeric_axes
+from surfacelab.io.table.guess import guess_columns, guess_texts, is_id, numeric_axes, says_north
 from surfacelab.io.table.names import Role, role_of
 from surfacelab.io.table.numbers import Nulls, shown
 from surfacelab.io.table.order import Order, coordinate_order
@@ -32,10 +34,14 @@ class Sites:
 
 def table_in(path: Path) -> Table:
     source = Source(path)
-    if source.format is None or source.format not in VECTORS:
+    if source.format is None or source.format not in (*VECTORS, FileKind.DXF):
         return source.table(Nulls())
     with naming(path):
-        fields = open_features(path, source.format).fields(source.format.title)
+        if source.format is FileKind.DXF:
+            found = open_drawing(path).points(None, heights_matter=False)
+        else:
+            found = open_features(path, source.format)
+        fields = found.fields(source.format.title)
         fields.notes = [note for note in fields.notes if "at height 0" not in note]
         if all(column.dtype.kind != "f" for column in list(fields.columns.values())[2:]):
             fields.add("number", np.arange(len(fields.columns["x"])) + 1)  # a table needs a third column of numbers
@@ -66,7 +72,7 @@ def read_sites(path: Path, dim: int, columns: Sequence[Column] | None = None) ->
         None,
         lines,
         (*names, *usual[len(names) :]),
-        [*table.notes, *notes, *skips.notes(table.unit), *more],
+        [*table.notes, *notes, *coordinate_notes(table, chosen, sites), *skips.notes(table.unit), *more],
         path,
         crs=crs,
         ids=None if name is None else words[0],
@@ -84,7 +90,7 @@ def guess_sites(table: Table, dim: int) -> tuple[list[int], list[str]]:
     free = [c for c in layout.numeric if len(layout.numeric) == dim or not is_id(table, c, 4)]
     if len(free) == dim + 1 and [shown(cell) for cell in table.sample[free[0]]] in (["1"], ["1", "2"]):
         free = free[1:]  # too few rows for `is_id`
-    if len(free) != dim or easts or norths or layout.doubt:
+    if len(free) != dim or easts or norths or layout.doubt or says_north(table, free[0]):
         try:
             free = guess_columns(table)[0][:-1]
         except InputError:

@@ -11,16 +11,17 @@ from typing import Any, NamedTuple
 
 from surfacelab.engine.errors import InputError
 from surfacelab.io.points import Points
+from surfacelab.io.sources.layers import Layer, LayerChoice
 from surfacelab.io.sources.source import Source
 from surfacelab.io.table.columns import resolve
-from surfacelab.io.table.guess import ColumnChoice, guess_columns, guess_gradients
+from surfacelab.io.table.guess import ColumnChoice, guess_columns, guess_gradients, guess_texts, is_id
 from surfacelab.io.table.layout import filled_width
 from surfacelab.io.table.names import Role, role_of
 from surfacelab.io.table.numbers import Nulls, is_numeric, shown
 from surfacelab.io.table.reading import read_table
 from surfacelab.io.table.splitting import SEPARATORS, Row
 from surfacelab.io.table.table import AmbiguousInput, SheetChoice, Table, brief
-from surfacelab.model.roles import ROLES, VALUE, Roles, roles_of, site_columns, slope_columns, spare_columns
+from surfacelab.model.roles import ROLES, VALUE, Roles, Z, roles_of, site_columns, slope_columns, spare_columns
 
 PREVIEW_ROWS = 200
 FORMAT = ("sheet", "encoding", "separator", "decimal")
@@ -44,10 +45,13 @@ class Preview:
     names: list[str] = field(default_factory=list)
     """Of every column, named or not."""
     numeric: list[int] = field(default_factory=list)
+    measured: list[int] = field(default_factory=list)
+    """The `numeric` columns that do not merely number the points."""
     roles: Roles = (None,) * len(ROLES)
     sheets: list[str] = field(default_factory=list)
     classes: dict[int, int] = field(default_factory=dict)
     """The number of points in each lidar class."""
+    layers: list[Layer] = field(default_factory=list)
     is_table: bool = True
     """Otherwise the file has a format of its own, to which none of `FORMAT` applies."""
     detected: dict[str, str] = field(default_factory=dict)
@@ -63,6 +67,7 @@ class Preview:
     skipped: list[Line] = field(default_factory=list)
     """The first of the `skipped_count` rows."""
     skipped_count: int = 0
+    has_non_detects: bool = False
 
     @property
     def exact_choices(self) -> dict[str, Any]:
@@ -91,6 +96,10 @@ class Importer:
                 choices["sheet"] = doubt.likely
                 questions["sheet"] = f"{_sentence(doubt.cause)} Check the sheet."
                 table = self._table(choices)
+            except LayerChoice as doubt:
+                choices["layers"] = doubt.likely
+                questions["layers"] = f"{_sentence(doubt.cause)} Check the layers."
+                table = self._table(choices)
         except InputError as error:
             return self._without_table(choices, error)
         lines = [_line(row, table) for row in table.head if row.line != table.layout.header]
@@ -101,6 +110,7 @@ class Importer:
             numeric=table.layout.numeric,
             sheets=self._source.sheets if self._source else [],
             classes=self._source.classes if self._source else {},
+            layers=self._source.layers if self._source else [],
             is_table=table.record is None,
             detected=_detected(table),
             choices=choices,
@@ -116,9 +126,8 @@ class Importer:
         choices = preview.choices
         try:
             table = self._table(choices)
-            reading = read_table(
-                table, choices.get("columns"), choices.get("gradients"), Nulls.of(choices.get("nulls"))
-            )
+            nulls, rule = Nulls.of(choices.get("nulls")), choices.get("non_detects")
+            reading = read_table(table, choices.get("columns"), choices.get("gradients"), nulls, rule)
         except InputError as error:
             return self._refused(preview, error)
         skipped = {
@@ -130,11 +139,12 @@ class Importer:
             lines=[skipped.get(line.number, line) for line in preview.lines],
             skipped=sorted(skipped.values()),
             skipped_count=reading.skips.count,
+            has_non_detects=reading.has_non_detects,
         )
 
     def _table(self, choices: Mapping[str, Any]) -> Table:
         self._source = self._source or Source(self.path)
-        nulls, format = Nulls.of(choices.get("nulls")), [choices.get(name) for name in (*FORMAT, "classes")]
+        nulls, format = Nulls.of(choices.get("nulls")), [choices.get(name) for name in (*FORMAT, "classes", "layers")]
         key = (nulls.words, *format)
         if self._kept is None or self._kept[0] != key:
             self._kept = None  # One sheet in memory, not two.
@@ -148,20 +158,29 @@ class Importer:
         lines = [Line(number, [_whole(text)], False) for number, text in enumerate(texts, 1) if text.strip()]
         source = self._source
         preview = Preview(lines, sheets=source.sheets, classes=source.classes, is_table=source.format is None)
-        return self._refused(replace(preview, choices=choices), error)
+        return self._refused(replace(preview, layers=source.layers, choices=choices), error)
 
     def _refused(self, preview: Preview, error: InputError) -> Preview:
         if isinstance(error, AmbiguousInput):
             remedy = f"Choose the {'decimal mark' if error.choice == 'decimal' else error.choice}."
             return replace(preview, refusal=f"{_sentence(error.cause)} {remedy}", blamed=error.choice)
-        text = str(error).removeprefix(f"{self.path.name}: ").removeprefix(f"{self.path}: ")
+        text = str(error)
         blamed = next((name for name in FORMAT if f"(--{name}" in text), "sheet" if len(preview.sheets) > 1 else "")
-        return replace(preview, refusal=_sentence(_FLAG.sub("", text)), blamed=blamed)
+        return replace(preview, refusal=as_notice(error, self.path), blamed=blamed)
 
 
 def without_flags(points: Points) -> Points:
     """With notes that leave out the command line's flags."""
-    return replace(points, notes=[_FLAG.sub("", note) for note in points.notes])
+    return replace(points, notes=[*map(without_flag, points.notes)])
+
+
+def without_flag(text: str) -> str:
+    return _FLAG.sub("", text)
+
+
+def as_notice(error: InputError, path: Path) -> str:
+    """For a dialog, which names the file itself."""
+    return _sentence(without_flag(str(error).removeprefix(f"{path.name}: ").removeprefix(f"{path}: ")))
 
 
 def markers_in(text: str) -> tuple[str, ...]:
@@ -192,6 +211,13 @@ def _with_roles(preview: Preview, table: Table, dim: int | None) -> Preview:
         choices["columns"], choices["gradients"] = None if as_read else columns, None
         if question:
             questions["columns"] = question
+    elif dim is None and len(columns) == 4:
+        up, value = (f'"{preview.names[column]}"' for column in columns[Z:])
+        questions["columns"] = (
+            f"This fits {value} inside a solid, with {up} as a third coordinate. For a surface of {up}, as for "
+            "contours or cut and fill, make it the Value and set Z to none."
+        )
+    measured = _measured(preview, table, columns)
     given, axes = choices.get("gradients"), len(columns) - 1
     refusal = ""
     slopes: Sequence[int | None] | None
@@ -203,7 +229,13 @@ def _with_roles(preview: Preview, table: Table, dim: int | None) -> Preview:
             )
     elif (slopes := _still_there(table, given, (0, axes))) is None:
         slopes, choices["gradients"] = guess_gradients(table, columns)[0], None
-    return replace(preview, roles=roles_of(columns, slopes), choices=choices, questions=questions, refusal=refusal)
+    roles = roles_of(columns, slopes)
+    return replace(preview, measured=measured, roles=roles, choices=choices, questions=questions, refusal=refusal)
+
+
+def _measured(preview: Preview, table: Table, columns: Sequence[int]) -> list[int]:
+    naming = guess_texts(table, columns)[0]
+    return [column for column in preview.numeric if column != naming and not is_id(table, column, 4)]
 
 
 def _guessed(preview: Preview, table: Table, dim: int | None) -> tuple[list[int], str, bool]:
@@ -212,7 +244,8 @@ def _guessed(preview: Preview, table: Table, dim: int | None) -> tuple[list[int]
         columns, cause = list(guess_columns(table)[0]), ""
     except ColumnChoice as doubt:
         columns, cause = list(doubt.likely), _sentence(doubt.cause)
-    spare = spare_columns(roles_of(columns, None), preview.numeric)
+    measured = _measured(preview, table, columns)
+    spare = sorted(spare_columns(roles_of(columns, None), preview.numeric), key=lambda column: column not in measured)
     ups = [column for column in (columns[-1], *spare) if role_of(table.layout.names[column]) is Role.UP]
     if dim == 2 and len(columns) == 4:
         height = preview.names[columns.pop(2)]
@@ -225,8 +258,13 @@ def _guessed(preview: Preview, table: Table, dim: int | None) -> tuple[list[int]
             raise InputError("a volume needs four columns of numbers, for x, y, z and the value, but there are three.")
         up = ups[0] if ups else columns[-1]
         columns = [*columns[:2], up, spare[0] if up == columns[-1] else columns[-1]]
-        return columns, "" if len(ups) == len(spare) == 1 else "Check X, Y, Z and Value.", False
-    hint = " For a volume, choose Z too." if dim is None and spare else ""
+        return (
+            columns,
+            "" if len(ups) == len(spare) == 1 and spare[0] in measured else "Check X, Y, Z and Value.",
+            False,
+        )
+    may_be_solid = dim is None and set(spare) & set(measured)
+    hint = " For a volume, choose Z too: that is for readings inside a solid, not for earthworks." * bool(may_be_solid)
     return columns, cause and f"{cause} Check X, Y and Value.{hint}", not cause
 
 

@@ -15,8 +15,12 @@ from surfacelab.engine.errors import InputError, counted, listed
 from surfacelab.engine.frame import box
 from surfacelab.engine.mesh.region import checked_region, misplaced, rings_of
 from surfacelab.io.crs import checked_crs, crs_title
-from surfacelab.io.lines import Lines, read_lines
+from surfacelab.io.lines import Lines
+from surfacelab.io.lines.heights import NO_HEIGHTS, Heights
+from surfacelab.io.lines.read import lines_of
+from surfacelab.io.lines.source import LineSource
 from surfacelab.io.points import Points
+from surfacelab.io.sources.layers import Layers
 from surfacelab.model.sheet import Sheet
 
 Held = tuple[tuple[tuple[float, ...], ...], ...]
@@ -24,10 +28,18 @@ Held = tuple[tuple[tuple[float, ...], ...], ...]
 _MOST_VERTICES = 100_000  # a project lists them in its index
 
 
-def lines_for(path: Path, option: str, points: Points, crs: str | None) -> Lines:
+def lines_for(
+    file: LineSource,
+    option: str,
+    points: Points,
+    crs: str | None,
+    heights: Heights = None,
+    layers: Layers | None = None,
+) -> Lines:
     """The lines of a file, in the points' coordinate system or else in `crs`. Refused if they cannot be that option."""
     crs = checked_crs(crs) if crs else points.crs
-    lines = read_lines(path, replace(points, crs=crs))
+    path = file.path
+    lines = lines_of(file, replace(points, crs=crs), NO_HEIGHTS if option == "boundary" else heights, layers)
     try:
         if option == "boundary":
             checked_region(lines, "The boundary")
@@ -35,17 +47,25 @@ def lines_for(path: Path, option: str, points: Points, crs: str | None) -> Lines
             _require_near(lines, points, crs, 0.0 if option == "boundary" else 1.0)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
-    return replace(lines, notes=[f"{path.name}: {note}" for note in lines.notes])
+    return replace(lines, notes=[_naming(note, path) for note in lines.notes])
 
 
-def loaded(path: Path, option: str, sheet: Sheet, crs: str | None) -> tuple[Held, list[str]]:
+def _naming(note: str, path: Path) -> str:
+    """A caution still begins as one."""
+    plain = note.removeprefix("Caution: ")
+    return f"{'Caution: ' * (plain != note)}{path.name}: {plain}"
+
+
+def loaded(
+    file: LineSource, option: str, sheet: Sheet, crs: str | None, heights: Heights = None, layers: Layers | None = None
+) -> tuple[Held, list[str]]:
     """The value of `boundary` or `breaklines` from a file, and notes."""
     source = sheet.source
-    lines = lines_for(path, option, source, crs)
+    lines = lines_for(file, option, source, crs, heights, layers)
     if (count := sum(map(len, lines))) > _MOST_VERTICES:
         raise InputError(
-            f"{path.name} has {count:,} vertices, and a project holds up to {_MOST_VERTICES:,}. Simplify the lines, "
-            "or use the command line."
+            f"{file.path.name} has {count:,} vertices, and a project holds up to {_MOST_VERTICES:,}. Simplify the "
+            "lines, or use the command line."
         )
     if option == "boundary":
         return as_held(rings_of(checked_region(lines))), lines.notes

@@ -11,6 +11,7 @@ from surfacelab.engine.analysis.functions import functions_for
 from surfacelab.engine.pde.equation import dim_of
 from surfacelab.engine.schemes.registry import default_scheme
 from surfacelab.io.archive import is_archive
+from surfacelab.io.lines.source import LineSource
 from surfacelab.io.points import Points
 from surfacelab.io.problem import PROBLEM_EXTENSION, read_problem
 from surfacelab.io.read import AmbiguousInput, read_points
@@ -87,7 +88,8 @@ class Openable(Live):
             choices: dict[str, Any] = {"columns": sample.columns} if sample.columns else {}
             sheet = Sheet.of(replace(without_flags(read_points(sample.path, **choices)), choices=choices))
             lines = {
-                name: loaded(sample.path.with_name(file), name, sheet, None)[0] for name, file in sample.lines.items()
+                name: loaded(LineSource(sample.path.with_name(file)), name, sheet, None)[0]
+                for name, file in sample.lines.items()
             }
             setup = Setup(sample.scheme or default_scheme(sheet.dim), {**sample.options, **lines}, (), sheet.dim)
             return Project(sheet, setup, credit=sample.about)

@@ -31,17 +31,17 @@ def spare_columns(roles: Roles, numeric: Sequence[int]) -> list[int]:
     return sorted(spare, key=lambda column: (column in roles, column < (roles[VALUE] or 0)))
 
 
-def assign(roles: Roles, role: int, column: int | None, numeric: Sequence[int]) -> dict[str, Any]:
+def assign(roles: Roles, role: int, column: int | None, measured: Sequence[int]) -> dict[str, Any]:
     """The choices once `column` has `role`. Two of X, Y, Z and Value trade columns if need be, and so do the slopes.
 
-    A new Z has no column to give in return, so the role that it robs gets a spare one of the `numeric` columns.
+    A new Z has no column to give in return, so the role that it robs gets a spare one of the `measured` columns.
     """
     old, slopes = (*site_columns(roles), roles[VALUE]), slope_columns(roles)
     if role >= SLOPE_X:
         return {"columns": old, "gradients": () if column is None else _traded(slopes, role - SLOPE_X, column)}
     held = list(roles[:SLOPE_X])
     if role == Z and held[Z] is None and column in old:
-        held[Z] = spare_columns(roles, numeric)[0]
+        held[Z] = spare_columns(roles, measured)[0]
     traded = _traded(tuple(held), role, column)
     new = (*site_columns(traded), traded[VALUE])
     if new[-1] != old[-1] or len(new) != len(old) or column in slopes:

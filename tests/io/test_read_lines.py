@@ -68,7 +68,7 @@ def test_a_shapefile_with_heights_and_its_system(tmp_path):
         writer.record("site")
     (tmp_path / "area.prj").write_text(CRS.from_epsg(28992).to_wkt(version="WKT1_ESRI"))
     lines = read_lines(tmp_path / "area.shp")
-    assert (listed(lines), lines.crs) == ([OUTER, [[*vertex, 3] for vertex in HOLE]], "EPSG:28992")
+    assert (listed(lines), lines.crs) == ([[[*v, 0] for v in OUTER], [[*v, 3] for v in HOLE]], "EPSG:28992")
     assert "1 line at height 0" in lines.notes[-1]
     with pytest.raises(InputError, match=r"Open area\.shp"):
         read_lines(tmp_path / "area.dbf")
@@ -91,7 +91,9 @@ def test_a_drawing_with_arcs(tmp_path):
         return np.sum(ring[:-1, 0] * ring[1:, 1] - ring[1:, 0] * ring[:-1, 1]) / 2
 
     assert [area(slot), area(circle), area(ellipse)] == pytest.approx([8 + np.pi / 2, 4 * np.pi, 2 * np.pi], 1e-3)
-    assert all(ring.shape[1] == 2 and (ring[0] == ring[-1]).all() for ring in (slot, circle, ellipse))
+    assert all(
+        ring.shape[1] == 3 and not ring[:, 2].any() and (ring[0] == ring[-1]).all() for ring in (slot, circle, ellipse)
+    )
     np.testing.assert_allclose(mirrored[[0, len(mirrored) // 2, -1]], [[-1, 0, -5], [-2, 1, -5], [-3, 0, -5]])
     np.testing.assert_allclose(np.hypot(*(arc[:, :2] - 10).T), 3)
     assert np.degrees(np.arctan2(*(arc[[0, -1], 1::-1] - 10).T)) == pytest.approx([-10, 80])

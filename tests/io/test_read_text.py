@@ -253,7 +253,7 @@ def test_an_undeclared_marker_is_kept_with_a_caution(read):
 @pytest.mark.parametrize(
     ("row", "reason"),
     [
-        ("9,9,<0.5", "is not a number"),
+        ("9,<0.5,9", "is not a number"),
         ("9,9,1_0", "is not a number"),
         ("9,9", "no value"),
         ("x,y,z", "is not a number"),

@@ -8,7 +8,7 @@ from surfacelab.gui.places import settings
 from surfacelab.io.lines import LINE_EXTENSIONS
 
 _POINT_FILES = {
-    "Tables": ".csv .txt .xyz .dat .asc .tsv .xlsx",
+    "Tables": ".csv .txt .xyz .dat .asc .tsv .poi .pol .xlsx",
     "Lidar": ".las .laz",
     "GIS and CAD": ".shp .geojson .json .dxf",
     "Grids": ".grd .asc .tif .tiff",

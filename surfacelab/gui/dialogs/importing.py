@@ -1,6 +1,6 @@
 """Previewing a table and choosing its columns."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -22,20 +22,21 @@ from PySide6.QtWidgets import (
 
 from surfacelab.engine.errors import counted
 from surfacelab.gui.courier import Courier
-from surfacelab.gui.dialogs.import_classes import ClassList
 from surfacelab.gui.dialogs.import_format import FormatForm
+from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.dialogs.import_table import PreviewTable
+from surfacelab.gui.dialogs.import_ticks import ClassList, LayerList
 from surfacelab.gui.progress_bar import ProgressBar
 from surfacelab.gui.widgets import Combo, Fold, dialog_buttons, form, label, tip
 from surfacelab.io.crs import crs_title
 from surfacelab.io.points import Points
+from surfacelab.io.table.censored import RULES, USUAL_RULE
 from surfacelab.model.importing import FORMAT, Importer, Preview, markers_in, markers_text, spans
 from surfacelab.model.jobs import Worker
+from surfacelab.model.notes import is_caution
 from surfacelab.model.roles import ROLES, SLOPE_X, SLOPE_Z, VALUE, X, Y, Z, assign, roles_of, spare_columns
 
 _TYPING_PAUSE_MS = 350
-_NOTICE = "QLabel {{ background: rgba({0}, 50); border: 1px solid rgb({0}); border-radius: 4px; padding: 6px; }}"
-_AMBER, _RED = "224, 170, 60", "220, 80, 70"
 
 
 class ImportDialog(QDialog):
@@ -67,10 +68,12 @@ class ImportDialog(QDialog):
         self._fields = form()
         self.swap = QPushButton("Swap X and Y", autoDefault=False)
         self.nulls = QLineEdit(markers_text(self._wanted.get("nulls")), placeholderText="such as -999; -9999")
-        self.classes, self.format = ClassList(), FormatForm()
+        self.non_detects = Combo({name: rule.title.capitalize() for name, rule in RULES.items()})
+        self.non_detects.choose(self._wanted.get("non_detects") or USUAL_RULE)
+        self.classes, self.layers, self.format = ClassList(), LayerList(), FormatForm()
         self.fold = Fold("File format", self.format)
         self.table = PreviewTable()
-        self.notice, self.count = label(), label(bold=True)
+        self.notice, self.count = Notice(), label(bold=True)
         self.only_skipped = QCheckBox()
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.progress = ProgressBar()
@@ -78,7 +81,13 @@ class ImportDialog(QDialog):
         self.notes.setAccessibleName("Notes")
         tip(self.swap, "Surveys and GPS lists often give northing or latitude first.")
         tip(self.nulls, "What means no data, separated by semicolons. Empty cells, NA, NaN and 1e30 always do.")
-        tip(self.roles[Z], "A third coordinate, such as depth. With one, the value is fitted as a volume.")
+        tip(self.non_detects, "What a result below its detection limit, such as <0.5, counts as.")
+        tip(self.roles[VALUE], "What the surface shows: the elevation of a survey, a depth, or any other measurement.")
+        tip(
+            self.roles[Z],
+            "Only for readings inside a solid, such as temperatures down boreholes. For terrain and earthworks leave "
+            "it at none: the elevation is the Value.",
+        )
         for combo in self.roles[SLOPE_X:]:
             tip(combo, "Optional: measured derivatives of the value, in its units per unit of each coordinate.")
         self._arrange()
@@ -91,6 +100,8 @@ class ImportDialog(QDialog):
         self._ticking.timeout.connect(self._show_progress)
         self.format.chosen.connect(self._set_format)
         self.classes.chosen.connect(lambda classes: self._set_format("classes", classes))
+        self.layers.chosen.connect(lambda layers: self._set_format("layers", layers))
+        self.non_detects.activated.connect(lambda: self._set_format("non_detects", self.non_detects.value))
         self.only_skipped.toggled.connect(self._show_table)
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
@@ -126,23 +137,27 @@ class ImportDialog(QDialog):
         super().done(result)
 
     def _arrange(self) -> None:
-        fields, titles = self._fields, ("X (east)", "Y (north)", "Z (for volumes)", "Value")
-        for title, combo, span in zip(titles, self.roles, self.ranges, strict=False):
-            if combo is self.roles[Z]:
+        fields = self._fields
+        # The value comes where a surveyor looks for the elevation, right after x and y.
+        for role, title in ((X, "X (east)"), (Y, "Y (north)"), (VALUE, "Height or value"), (Z, "Z (solids only)")):
+            if role == VALUE:
                 fields.addRow("", self.swap)
-            fields.addRow(title, combo)
-            span.setWordWrap(False)
-            fields.addRow("", span)
+            fields.addRow(title, self.roles[role])
+            self.ranges[role].setWordWrap(False)
+            fields.addRow("", self.ranges[role])
         for title, combo in zip(ROLES[SLOPE_X:], self.roles[SLOPE_X:], strict=True):
             fields.addRow(title, combo)
         fields.setRowVisible(self.roles[Z], self._importer.dim != 2)
         title_label = label("Null markers", wrap=False)
         title_label.setMinimumWidth(self.fontMetrics().horizontalAdvance("Decimal mark"))  # In line with the fold.
         fields.addRow(title_label, self.nulls)
+        fields.addRow("Non-detects", self.non_detects)
+        fields.setRowVisible(self.non_detects, "non_detects" in self._wanted)
         panel = QWidget()
         side = QVBoxLayout(panel)
         side.setContentsMargins(0, 0, 8, 0)
         side.addWidget(self.classes)
+        side.addWidget(self.layers)
         side.addLayout(fields)
         side.addWidget(self.fold)
         side.addWidget(self.format)
@@ -157,7 +172,6 @@ class ImportDialog(QDialog):
         self.notes.hide()
         self.only_skipped.hide()
         self.notes.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 12)
-        self.notice.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         self.count.setMinimumHeight(self.only_skipped.sizeHint().height() + 4)
         summary = QHBoxLayout()
         summary.addWidget(self.count, 1)
@@ -185,7 +199,7 @@ class ImportDialog(QDialog):
         self._give(X, self._preview.roles[Y])
 
     def _give(self, role: int, column: int | None) -> None:
-        change = assign(self._preview.roles, role, column, self._preview.numeric)
+        change = assign(self._preview.roles, role, column, self._preview.measured)
         self._wanted.update(change, sheet=self._preview.choices.get("sheet"))
         # The next change builds on this one, even if it comes before the file has been read again.
         self._preview = replace(self._preview, roles=roles_of(change["columns"], change["gradients"]))
@@ -224,13 +238,14 @@ class ImportDialog(QDialog):
         self._preview = preview
         self._show_roles()
         self.format.present(preview)
-        self.classes.present(preview)
+        self.classes.present(preview.classes, preview.choices.get("classes"))
+        self.layers.present(preview.layers, preview.choices.get("layers"))
+        if preview.has_non_detects:
+            self._fields.setRowVisible(self.non_detects, True)
         self.fold.setVisible(preview.is_table)
         if {preview.blamed, *preview.questions} & set(FORMAT):
             self.fold.setChecked(True)
-        self.notice.setText(preview.refusal or " ".join(preview.questions.values()))
-        self.notice.setStyleSheet(_NOTICE.format(_RED if preview.refusal else _AMBER))
-        self.notice.setVisible(bool(self.notice.text()))
+        self.notice.display(preview.refusal, " ".join(preview.questions.values()))
         if not self._worker.busy:
             self._show_outcome()
         self._show_table()
@@ -243,8 +258,9 @@ class ImportDialog(QDialog):
         for role, (combo, column) in enumerate(zip(self.roles, preview.roles, strict=True)):
             optional = role >= SLOPE_X or (role == Z and self._importer.dim != 3)
             labels: dict[int | None, str] = {} if usable and not optional else {None: "none" if usable else ""}
-            trades = role < SLOPE_X and (role != Z or is_volume or spare_columns(preview.roles, preview.numeric))
-            taken = () if trades else preview.roles[:SLOPE_X]
+            taken: Sequence[int | None] = () if role < SLOPE_X else preview.roles[:SLOPE_X]
+            if role == Z and not is_volume and not spare_columns(preview.roles, preview.measured):
+                taken = range(len(preview.names))  # Point numbers make no fourth measurement.
             labels.update(
                 (c, name) for c, name in enumerate(preview.names) if usable and (c == column or c not in taken)
             )
@@ -255,6 +271,7 @@ class ImportDialog(QDialog):
         if usable and not self.swap.isEnabled() and not self.nulls.isModified() and not self.fold.isChecked():
             self.roles[VALUE].setFocus()  # The choice that is changed most often.
         self.swap.setEnabled(usable)
+        self.confirm.setText("Import as a 3D solid" if is_volume and self._importer.dim is None else "Import")
 
     def _show_outcome(self) -> None:
         points, skipped = self._preview.points, self._preview.skipped_count
@@ -263,7 +280,9 @@ class ImportDialog(QDialog):
         self.confirm.setEnabled(points is not None and not self.busy)
         for span, text in zip(self.ranges, spans(points) if points else [" "] * SLOPE_X, strict=True):
             span.setText(text)
-        self.notes.setPlainText("\n".join(points.notes) if points else "")
+        self.notes.setPlainText(
+            "\n".join(sorted(points.notes, key=lambda note: not is_caution(note))) if points else ""
+        )
         self.notes.setVisible(bool(points and points.notes))
         slopes = " with slopes" if points and points.gradients is not None else ""
         system = f" in {crs_title(points.crs)}" if points and points.crs else ""

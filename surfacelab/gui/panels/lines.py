@@ -1,22 +1,33 @@
 """Drawing, loading and clearing the boundary and the breaklines."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QMenu, QToolButton, QWidget
 
 from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.errors import InputError
 from surfacelab.engine.options import Options
 from surfacelab.gui.dialogs.files import ask_for_lines
+from surfacelab.gui.dialogs.import_lines import LinesDialog
+from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.widgets import caption, drop_down, form, label, tip
 from surfacelab.model import lines
 from surfacelab.model.document import Document
+from surfacelab.model.importing_lines import LineImporter, LoadedLines, summary
 from surfacelab.model.jobs import Crew
+from surfacelab.model.notes import is_caution
 from surfacelab.model.sheet import Sheet
 
 _NAMES = "boundary", "breaklines"
+
+
+class _Load(NamedTuple):
+    importer: LineImporter
+    found: LoadedLines
+    earlier: lines.Held
+    """The breaklines that these joined."""
 
 
 class LinesPanel(QWidget):
@@ -27,12 +38,13 @@ class LinesPanel(QWidget):
         super().__init__()
         self._document, self._rows, described = document, form(), Options.describe()
         self._worker = crew.hire(self._refresh)
-        self._notes: dict[str, tuple[Any, list[str]]] = {}
-        """By option, the value that was loaded last and its file's notes."""
+        self._loads: dict[str, tuple[lines.Held, _Load]] = {}
+        """By option, the value that was loaded last and where it came from."""
         self.draw, self.load, self.clear = (
             {name: _button(text) for name in _NAMES} for text in ("Draw", "Load…", "Clear")
         )
         self.status = {name: label(muted=True) for name in _NAMES}
+        self.cautions, self.again = {name: Notice() for name in _NAMES}, {name: _button("") for name in _NAMES}
         self.smooth, self.menu = QCheckBox(described["breaklines_smooth"].label), QMenu(self)
         self.setLayout(self._rows)
         for name in _NAMES:
@@ -43,10 +55,16 @@ class LinesPanel(QWidget):
                 buttons[name].setAccessibleName(f"{buttons[name].text().rstrip('…')} {name}")
             row.addStretch()
             self._rows.addRow(title, row)
-            self._rows.addRow(self.status[name])
+            for widget in (self.status[name], self.cautions[name], self.again[name]):
+                self._rows.addRow(widget)
+            tip(self.again[name], "Read the last file again, with other choices.")
+            self.again[name].clicked.connect(lambda _=False, name=name: self._choose(self._loads[name][1]))
             for widget in (title, self.draw[name]):
                 tip(widget, described[name].help)
-            tip(self.load[name], "From GeoJSON, a shapefile, DXF, BLN, a table of vertices, or point numbers (.brk).")
+            tip(
+                self.load[name],
+                "From GeoJSON, a shapefile, DXF, BLN, a table of vertices, .pol, or point numbers (.brk).",
+            )
             self.load[name].clicked.connect(lambda _=False, name=name: self._load(name))
             self.clear[name].clicked.connect(lambda _=False, name=name: document.set_option(name, None))
         self._rows.addRow(self.smooth)
@@ -58,6 +76,7 @@ class LinesPanel(QWidget):
         self.draw["breaklines"].clicked.connect(self._draw_breakline)
         self.smooth.clicked.connect(lambda: document.set_option("breaklines_smooth", self.smooth.isChecked() or None))
         document.points_changed.connect(self._worker.cancel)
+        document.points_changed.connect(self._loads.clear)
         document.options_changed.connect(self._refresh)
 
     def _draw_outline(self) -> None:
@@ -79,25 +98,39 @@ class LinesPanel(QWidget):
         def done(corners: Floats) -> None:
             if (sheet := self._document.sheet) is not None:
                 self._worker.start(
-                    lambda: (value(corners, sheet), []), lambda made: self._set(name, *made), self._document.fail
+                    lambda: value(corners, sheet), lambda made: self._set(name, made), self._document.fail
                 )
 
         self.draw_requested.emit(name == "boundary", prompt, done)
 
     def _load(self, name: str) -> None:
-        """A boundary replaces the old one. Breaklines join those that are there."""
         sheet, crs = self._document.sheet, self._document.settings.get("crs")
         if sheet is None or (path := ask_for_lines(self)) is None:
             return
+        importer = LineImporter(path, name, sheet, crs)
 
-        def done(result: tuple[lines.Held, list[str]]) -> None:
+        def done(found: LoadedLines) -> None:
             old = self._document.settings.get(name, ()) if name == "breaklines" else ()
-            self._set(name, tuple(dict.fromkeys((*old, *result[0]))), result[1])
+            if found.needs_choice:
+                self._choose(_Load(importer, found, old))
+            elif found.refusal:
+                self._document.fail(InputError(f"{path.name}: {found.refusal}"))
+            else:
+                self._take(_Load(importer, found, old))
 
-        self._worker.start(lambda: lines.loaded(path, name, sheet, crs), done, self._document.fail)
+        self._worker.start(lambda: importer.read({}), done, self._document.fail)
 
-    def _set(self, name: str, value: lines.Held, notes: list[str]) -> None:
-        self._notes[name] = value, notes
+    def _choose(self, load: _Load) -> None:
+        LinesDialog(load.importer, load.found, self.window()).ask(lambda found: self._take(load._replace(found=found)))
+
+    def _take(self, load: _Load) -> None:
+        """A boundary replaces the old one. Breaklines join those that were there."""
+        value = tuple(dict.fromkeys((*load.earlier, *load.found.lines)))
+        self._loads[load.importer.option] = value, load
+        self._set(load.importer.option, value)
+        self._refresh()
+
+    def _set(self, name: str, value: lines.Held) -> None:
         try:
             self._document.set_option(name, value)
         except InputError as refusal:  # the scheme was changed meanwhile
@@ -107,14 +140,23 @@ class LinesPanel(QWidget):
         document = self._document
         taken = document.schemes[document.scheme].options.describe()
         for name in _NAMES:
-            value, (noted, notes) = document.settings.get(name), self._notes.get(name, (None, []))
+            value, (loaded, load) = document.settings.get(name), self._loads.get(name, (None, None))
+            found = load.found if load and loaded == value else None
+            notes = found.notes if found else []
             for button in (self.draw[name], self.load[name]):
                 button.setEnabled(name in taken and not self._worker.busy)
             self.clear[name].setEnabled(name in taken and value is not None)
-            text = "" if value is None else _summary(name, value)
+            text = "" if value is None else summary(name, value)
             if name not in taken:
                 text += " This scheme takes no breaklines."
-            self.status[name].setText(" ".join([text, *(notes if noted is value else [])]).strip())
+            if load and (routine := [note for note in notes if not is_caution(note)]):
+                text += f"\n{load.importer.path.name}: {' '.join(routine)}"
+            self.status[name].setText(text.strip())
+            self.cautions[name].display("", " ".join(filter(is_caution, notes)))
+            self._rows.setRowVisible(self.cautions[name], any(map(is_caution, notes)))
+            choices = ["layers"] * bool(found and found.layers) + ["heights"] * (name == "breaklines")
+            self.again[name].setText(f"{' and '.join(choices).capitalize()}…")
+            self._rows.setRowVisible(self.again[name], bool(found and choices and name in taken))
             self._rows.setRowVisible(self.status[name], bool(text))
         self._rows.setRowVisible(self.smooth, "breaklines_smooth" in taken and "breaklines" in document.settings)
         self.smooth.setChecked(bool(document.settings.get("breaklines_smooth")))
@@ -124,9 +166,3 @@ def _button(text: str) -> QToolButton:
     button = QToolButton()
     button.setText(text)
     return button
-
-
-def _summary(name: str, value: lines.Held) -> str:
-    if name == "boundary":
-        return f"{counted(len(value), 'ring')}, {sum(len(ring) - 1 for ring in value):,} corners."
-    return f"{counted(len(value), 'line')}, {counted(sum(len(line) - 1 for line in value), 'segment')}."

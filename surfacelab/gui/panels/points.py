@@ -11,6 +11,8 @@ from surfacelab.io.crs import checked_crs, crs_title
 from surfacelab.io.geographic import looks_geographic
 from surfacelab.model.document import Document
 
+_CHOOSERS = {".las": "Classes…", ".laz": "Classes…", ".dxf": "Layers…"}
+
 
 class PointsPanel(Section):
     def __init__(self, document: Document) -> None:
@@ -18,7 +20,7 @@ class PointsPanel(Section):
         self._document = document
         self.file, self.count = label(), label(muted=True)
         self.columns = QPushButton("Columns…")
-        tip(self.columns, "Preview the table, and choose the columns and the marks for missing values.")
+        tip(self.columns, "Preview the table, and choose its columns, null markers and the rule for non-detects.")
         self.crs, self.degrees = label(muted=True), label("These look like longitude and latitude.")
         self.geographic = QPushButton("Use the geographic scale")
         tip(self.geographic, "A degree of longitude is shorter than one of latitude. This allows for it in the fit.")
@@ -76,7 +78,7 @@ class PointsPanel(Section):
             return
         points = sheet.source
         self.columns.setVisible(points.choices is not None)
-        self.columns.setText("Classes…" if points.path.suffix.lower() in (".las", ".laz") else "Columns…")
+        self.columns.setText(_CHOOSERS.get(points.path.suffix.lower(), "Columns…"))
         self._count()
         self.file.setText(points.path.name)
         tip(self.file, str(points.path))

@@ -15,10 +15,14 @@ def read_bln(rows: Sequence[str]) -> Features:
     at = inside = 0
     while at < len(content):
         first, text = content[at]
-        if not (header := BLN_HEADER.fullmatch(text)):
+        if not (header := BLN_HEADER.fullmatch(text)) or not int(header[1]):
             raise InputError(
                 f'line {first} should give a number of vertices and a flag, such as 5,1, but is "{brief(text)}". '
-                "Check the count of the part before it."
+                + (
+                    "Check the count of the part before it."
+                    if at
+                    else "Correct it, or rename the file if it is a table."
+                )
             )
         count = int(header[1])
         body = content[at + 1 : at + 1 + count]
@@ -32,7 +36,11 @@ def read_bln(rows: Sequence[str]) -> Features:
                     f"{first}."
                 )
             vertices.append(vertex)
-        found.lines.append(np.array(vertices or np.empty((0, 2))))
+        if at and count == 1 and header[2]:
+            found.line_notes.append(
+                f"Caution: line {first} announces one vertex. Check the count of the part before it."
+            )
+        found.lines.append(np.array(vertices))
         inside += header[2] == "1" and count > 3 and vertices[0] == vertices[-1]
         at += count + 1
     if inside:

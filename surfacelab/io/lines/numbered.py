@@ -45,7 +45,16 @@ def read_numbered(rows: Sequence[str], points: Points | None) -> Features:
     return found
 
 
+def without_number_signs(rows: list[str], points: Points | None) -> list[str]:
+    """Where a point is called #3, a row that begins so is no comment."""
+    if points is None or points.ids is None or not any("#" in row for row in rows):
+        return rows
+    signed = set(points.ids[np.strings.startswith(points.ids, "#")].tolist())
+    return [re.sub(r"#\w+", lambda name: name[0][name[0] in signed :], row) for row in rows] if signed else rows
+
+
 def _key(name: str) -> str:
-    """007 and 7.0 are point 7."""
+    """007, #7 and 7.0 are point 7."""
+    name = name.removeprefix("#")
     whole = re.fullmatch(r"0*(\d+)(\.0+)?", name)
     return whole[1] if whole else name.casefold()

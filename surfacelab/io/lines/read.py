@@ -1,8 +1,7 @@
 """From a file in any format to clean lines in the points' coordinates."""
 
 import os
-import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -12,23 +11,19 @@ import numpy as np
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.progress import stage
-from surfacelab.io.crs import checked_crs, crs_title, is_geographic, same_crs, sidecar_crs, transformed
+from surfacelab.io.crs import checked_crs, crs_title, is_geographic, same_crs, transformed
 from surfacelab.io.files import naming
 from surfacelab.io.geographic import looks_geographic, wrapped_lines
-from surfacelab.io.lines.bln import read_bln
-from surfacelab.io.lines.numbered import read_numbered
-from surfacelab.io.lines.vertices import read_vertices, read_wkt
+from surfacelab.io.lines.heights import Heights, checked_heights, with_heights
+from surfacelab.io.lines.source import REMEDY, LineSource
 from surfacelab.io.points import Points
-from surfacelab.io.sources.features import Features
-from surfacelab.io.sources.opening import VECTORS, open_features
-from surfacelab.io.sources.recognise import recognise
-from surfacelab.io.sources.source import Source, first_bytes
-from surfacelab.io.table.decoding import whole_text
-from surfacelab.io.table.formats import is_binary, is_bln, is_numbered, other_format
-from surfacelab.io.table.numbers import HUGE, Nulls
+from surfacelab.io.sources.layers import Layers
+from surfacelab.io.table.numbers import HUGE
 
-LINE_EXTENSIONS = (".geojson", ".json", ".shp", ".dxf", ".bln", ".brk", ".csv", ".txt", ".xy", ".xyz", ".dat", ".xlsx")
-_REMEDY = "Save the lines as GeoJSON, Shapefile, DXF, BLN or a table of vertices."
+LINE_EXTENSIONS = (
+    *(".geojson", ".json", ".shp", ".dxf", ".bln", ".brk", ".pol", ".poi"),
+    *(".csv", ".txt", ".xy", ".xyz", ".dat", ".xlsx"),
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,24 +45,40 @@ class Lines(Sequence[Floats]):
         return f"<{counted(len(self), 'line')} with {sum(map(len, self.arrays)):,} vertices>"
 
 
-def read_lines(path: str | os.PathLike[str], points: Points | None = None) -> Lines:
+def read_lines(
+    path: str | os.PathLike[str],
+    points: Points | None = None,
+    *,
+    heights: str | float | None = None,
+    layers: Iterable[str] | str | None = None,
+) -> Lines:
     """Read a boundary or breaklines from GeoJSON, a shapefile, DXF, BLN, a table of vertices, or point numbers.
 
     points: those that the lines go with. Point numbers such as 12-13-14 are looked up in them, and lines in another
         coordinate system are converted to theirs.
+    heights: the attribute or column that holds them, one number for all lines, or "none". By default they are the
+        lines' own, or else those of an attribute with a plain name such as ELEV.
+    layers: the layers of a DXF drawing to read. None reads all but frozen ones, those that are off, and Defpoints.
     """
-    path = Path(path)
     if points is not None and not isinstance(points, Points):
         raise InputError(f"points must be what read_points gives, not {type(points).__name__}.")
+    return lines_of(LineSource(Path(path)), points, heights, layers)
+
+
+def lines_of(source: LineSource, points: Points | None, heights: Heights, layers: Layers | None) -> Lines:
     stage("Reading the lines")
-    found = _features(path, points)
-    with naming(path):
+    with naming(source.path):
+        heights = checked_heights(heights)
+    found = source.features(points, heights, layers)
+    with naming(source.path):
         notes = [*found.notes, *found.line_notes]
         notes += found.passed_over("point" + "s" * (len(found.points) > 1), len(found.points))
-        lines = _cleaned(found.lines, notes)
+        raised, about_heights = with_heights(found, heights, points) if found.lines else ([], [])
+        lines = _cleaned(raised, notes)
+        notes += about_heights
         if not lines:
             held = f", only {counted(len(found.points), 'point')}. Open it as points" if found.points else ""
-            raise InputError(f"it holds no lines or polygons{held}.{'' if held else ' ' + _REMEDY}")
+            raise InputError(f"it holds no lines or polygons{held}.{'' if held else ' ' + REMEDY}")
         crs = found.crs
         if crs and points is not None and points.crs and not same_crs(crs, points.crs):
             notes.append(f"Converted the lines from {crs_title(crs)} to the points' {crs_title(points.crs)}.")
@@ -76,41 +87,6 @@ def read_lines(path: str | os.PathLike[str], points: Points | None = None) -> Li
         lines, more = wrapped_lines(lines, points.sites[:, 0].min(), points.sites[:, 0].max())
         notes += more
     return Lines(tuple(lines), notes, crs)
-
-
-def _features(path: Path, points: Points | None) -> Features:
-    with naming(path):
-        head = first_bytes(path)
-        if (format := recognise(head)) in VECTORS:
-            found = open_features(path, format)
-            _drop_zero_heights(found)
-            return found
-        text = "" if format or head.startswith(b"PK\x03\x04") else whole_text(path)
-        other = format.title if format else other_format(head, text)
-        if other or is_binary(text):
-            raise InputError(f"this is {other or 'a binary file'}, from which no lines can be read. {_REMEDY}")
-        if not head.startswith(b"PK") and not re.search(r"\d", text):
-            raise InputError(f"the file {'holds no numbers' if text.strip() else 'is empty'}. {_REMEDY}")
-        rows = text.split("\n")
-        if is_numbered(rows) or (path.suffix.lower() == ".brk" and is_numbered(rows, surely=False)):
-            return read_numbered(rows, points)
-        plain = read_bln(rows) if is_bln(rows, named=path.suffix.lower() == ".bln") else read_wkt(text)
-    if plain is None:
-        table = Source(path).table(Nulls())
-        with naming(path):
-            plain = read_vertices(table)
-    with naming(path):
-        plain.crs, notes = sidecar_crs(path)
-    plain.notes += notes
-    return plain
-
-
-def _drop_zero_heights(found: Features) -> None:
-    """CAD and GIS write zero where a line has no heights, and a breakline at zero would cut a trench."""
-    flat = [line.shape[1] == 3 and not line[:, 2].any() for line in found.lines]
-    found.lines = [line[:, :2] if zero else line for line, zero in zip(found.lines, flat, strict=True)]
-    if any(flat) and any(line.shape[1] == 3 for line in found.lines):
-        found.line_notes.append(f"Took {counted(sum(flat), 'line')} at height 0 to have no heights.")
 
 
 def _cleaned(lines: list[Floats], notes: list[str]) -> list[Floats]:

@@ -1,4 +1,4 @@
-"""Tables with a vertex to a row, or with a line as WKT in each."""
+"""Tables with a vertex to a row."""
 
 import re
 from itertools import groupby
@@ -6,11 +6,13 @@ from itertools import groupby
 import numpy as np
 
 from surfacelab.engine.errors import InputError, listed
+from surfacelab.io.lines.heights import find_attribute, is_plain_height
 from surfacelab.io.sources.features import Features
-from surfacelab.io.sources.geojson import add_geometry
+from surfacelab.io.table.cautions import coordinate_notes
 from surfacelab.io.table.columns import inventory
-from surfacelab.io.table.gather import gather
-from surfacelab.io.table.guess import is_id, numeric_axes
+from surfacelab.io.table.formats import BLN_HEADER
+from surfacelab.io.table.gather import END_MARK, PART_END, gather
+from surfacelab.io.table.guess import is_id, numeric_axes, says_north
 from surfacelab.io.table.names import Role, bare, folded, role_of
 from surfacelab.io.table.numbers import Kind, Nulls, shown
 from surfacelab.io.table.order import Order, coordinate_order
@@ -18,36 +20,31 @@ from surfacelab.io.table.skips import places
 from surfacelab.io.table.table import Table
 
 _PART = re.compile(r"(break_?|poly)?(line|part|ring|poly|polygon|shape|feature|segment|string|group|path|l\d)[ _]?\w*")
-_WKT = re.compile(r"\b(?:MULTI)?(?:LINESTRING|POLYGON)\s?(?:ZM?|M)?\s*\([-+\d\s.,()eE]*", re.IGNORECASE)
 
 
-def read_wkt(text: str) -> Features | None:
-    """None if the text holds none."""
-    if not _WKT.search(text[: 2**20]):
-        return None
-    import shapely
+def read_vertices(table: Table, heights: str | None, *, flat: bool) -> Features:
+    """A new line begins after a blank row, a >, 999 999 999 or a row of nulls, and where a line's name changes.
 
-    found, rows = Features(), text.strip().split("\n")[1:]
-    found.others["of its rows, which hold no line"] = sum(
-        not _WKT.search(row) for row in rows if re.search("[A-Za-z]", row)
-    )
-    for match in _WKT.finditer(text):
-        written = " ".join(match[0][: match[0].rfind(")") + 1].split())
-        if (shape := shapely.from_wkt(written, on_invalid="ignore")) is None:
-            line = text.count("\n", 0, match.start()) + 1
-            raise InputError(f"the WKT on line {line} is incomplete, or a ring in it is not closed. Correct it.")
-        add_geometry(found, (shape if shape.has_z else shapely.force_2d(shape)).__geo_interface__, {})
-    return found
-
-
-def read_vertices(table: Table) -> Features:
-    """A new line begins after a blank row, a > or a row with no coordinates, and where a line's name changes."""
-    columns, parts, notes = _columns(table)
+    `heights` names their column, if the user has chosen it. Lines that are to be `flat` get none.
+    """
+    layout = table.layout
+    named = {layout.names[c]: c for c in layout.numeric if layout.names[c]}
+    up = None if heights is None else named[find_attribute(heights, list(named))]
+    columns, parts, notes = _columns(table, up)
+    if flat and layout.names[columns[0]]:
+        columns = columns[:2]
     (vertices,), rows, names, skips = gather(table, [columns], Nulls(), parts)
     for line, (row, reason) in sorted(skips.rows.items()):
         coordinates = (table.styles[c].parse(row.cells[c]) for c in columns if c < len(row.cells))
-        if not row.comment and any(number > -np.inf for number in coordinates):  # NaN is not.
+        if not row.comment and reason != PART_END and any(number > -np.inf for number in coordinates):  # NaN is not.
             raise InputError(f"{table.unit} {line} is a row {reason}. Correct it, or remove it.")
+    ends = skips.lines(PART_END)
+    if (marks := _flat_ends(vertices)).any():
+        notes.append(f"Took 999 999 as the end of a part: {places(rows[marks], table.unit)}.")
+        ends = np.union1d(ends, rows[marks])
+        vertices, rows, *names = (array[~marks] for array in (vertices, rows, *names))
+    notes += [*coordinate_notes(table, columns, vertices), *_stray_header(table, vertices)]
+    ended = np.diff(np.searchsorted(ends, rows)) > 0
     starts = np.zeros(max(len(rows) - 1, 0), bool)
     for column in names:
         for at in np.flatnonzero(column[1:] != column[:-1]).tolist():
@@ -62,13 +59,41 @@ def read_vertices(table: Table) -> Features:
         notes.append(f"Began a new line wherever {labels} changes.")
     else:
         gaps = np.diff(rows)
-        starts = gaps > gaps.min(initial=2**62)  # Some files have a blank row after every row.
-        alone = _alone(starts)
+        starts = (gaps > gaps.min(initial=2**62)) & ~ended  # Some files have a blank row after every row.
+        alone = _alone(starts | ended)
         starts &= ~(alone[1:] | alone[:-1])  # No line has one vertex, so that blank row is a stray.
         if starts.any():
             notes.append(f"Began a new line after each gap in the table: at {places(rows[1:][starts], table.unit)}.")
-    lines = np.split(vertices, np.flatnonzero(starts) + 1)
-    return Features(lines=lines, notes=[*table.notes, *table.layout.notes, *notes, *skips.notes(table.unit)])
+    lines = np.split(vertices, np.flatnonzero(starts | ended) + 1)
+    found = Features(lines=lines, notes=[*table.notes, *layout.notes, *notes, *skips.notes(table.unit)])
+    found.vertex_attributes = [name for name, column in named.items() if column not in columns[:2]]
+    return found
+
+
+def _stray_header(table: Table, vertices: np.ndarray) -> list[str]:
+    """A BLN file with a wrong count, under another extension, passes for a table."""
+    first = next(row for row in table.head if row.line >= table.layout.start and not row.comment)
+    header = BLN_HEADER.fullmatch(first.text.strip())
+    if not header or not header[2] or int(header[1]) < 2 or len(vertices) < 4 or any(table.layout.names):
+        return []
+    rest = vertices[~np.isin(vertices[:, 1], (0, 1))]
+    if len(rest) < 2 or not _is_far(vertices[0], rest):
+        return []
+    return [f"Caution: line {first.line} was taken as a vertex, but looks like a BLN header with a wrong count."]
+
+
+def _flat_ends(vertices: np.ndarray) -> np.ndarray:
+    """(n,) which are 999 999 with no height. That is also a place on a site grid, so it must lie far from the rest."""
+    marks = (vertices == END_MARK).all(axis=1)
+    if marks.all() or not marks.any():
+        return np.zeros_like(marks)
+    return marks & _is_far(END_MARK, vertices[~marks])
+
+
+def _is_far(place: np.ndarray | float, vertices: np.ndarray) -> bool:
+    """Whether it lies outside their box by more than the size of that."""
+    low, high = vertices.min(axis=0), vertices.max(axis=0)
+    return bool(np.maximum(low - place, place - high).max() > (high - low).max())
 
 
 def _alone(starts: np.ndarray) -> np.ndarray:
@@ -80,19 +105,30 @@ def _key(name: str) -> str:
     return folded(name).rstrip(".")
 
 
-def _columns(table: Table) -> tuple[list[int], list[int], list[str]]:
+def _columns(table: Table, up: int | None) -> tuple[list[int], list[int], list[str]]:
     """x, y and perhaps the height; the columns that say which line a vertex is in; and notes."""
     layout = table.layout
     easts, norths = numeric_axes(table)
     free = [c for c in layout.numeric if c not in (*easts, *norths)]
+    if up is not None and up not in free:
+        raise InputError(f"{table.label(up)} is a coordinate. Choose another column for the heights.")
     ups = [c for c in free if role_of(layout.names[c]) is Role.UP]
+    ups = [up] if up is not None else ups or [c for c in free if is_plain_height(layout.names[c])]
     parts = [c for c in range(layout.width) if c not in (*easts, *norths, *ups) and _names_lines(table, c)]
     free = [c for c in free if c not in parts and not (len(layout.numeric) > 2 and is_id(table, c, 4))]
     if len(easts) == len(norths) == 1 and not layout.doubt:
         unused = [table.label(c) for c in free if c not in ups[:1]]
-        notes = [f"Did not use {listed(unused, len(unused))}. Heights are in a column called z."] if unused else []
+        notes = (
+            [f"Did not use {listed(unused, len(unused))}. The heights' column can be chosen (--heights)."]
+            if unused
+            else []
+        )
+        if ups and (unused or role_of(layout.names[ups[0]]) is not Role.UP):
+            notes.insert(0, f"Took the heights from {table.label(ups[0])}.")
         return [*easts, *norths, *ups[:1]], parts, notes
-    if easts or norths or layout.doubt or len(free) not in (2, 3):
+    if up is not None:
+        free = [*[column for column in free if column != up], up]
+    if easts or norths or layout.doubt or len(free) not in (2, 3) or says_north(table, free[0]):
         raise InputError(
             f"it is not clear which columns are the coordinates. {inventory(table)} Put a first row above them with "
             "the names x, y and, for heights, z."

@@ -3,7 +3,7 @@
 import io
 import logging
 import math
-from collections import Counter
+from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 from typing import Any
@@ -15,53 +15,86 @@ from ezdxf.lldxf.validator import is_binary_dxf_file
 from ezdxf.path import from_hatch
 
 from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import counted, listed
 from surfacelab.engine.progress import advance
 from surfacelab.io.crs import sidecar_crs
-from surfacelab.io.sources.features import Features
 from surfacelab.io.sources.geojson import closed
+from surfacelab.io.sources.layers import BLOCK, CORNER, POINT, Drawing, Spot, Stroke
+from surfacelab.io.sources.zeros import is_zero_far
 from surfacelab.io.table.decoding import whole_text
-from surfacelab.io.table.table import brief
 
 _ARC_STEP = math.radians(3)
 """A chord then strays from its arc by 0.03% of the radius."""
 _CURVES = ("ARC", "CIRCLE", "ELLIPSE", "SPLINE")
+_SPATIAL = "3D POLYLINE"
 _SPLINE_FRAME, _FACE_RECORD, _MESH_VERTEX = 16, 128, 64
 
 logging.getLogger("ezdxf").addHandler(logging.NullHandler())
 
 
-def read_dxf(path: Path) -> Features:
-    found = Features()
+def read_dxf(path: Path) -> Drawing:
+    found, document = Drawing(), _document(path)
     found.crs, found.notes = sidecar_crs(path)
-    entities = list(_drawing(path).modelspace())
-    layers: Counter[str] = Counter()
-    curved = 0
+    entities = list(document.modelspace())
+    table = {layer.dxf.name.casefold(): layer for layer in document.layers}
+    spellings = {key: layer.dxf.name for key, layer in table.items()}
+    types: list[str] = []
+    corners: set[tuple[str, tuple[float, float, float]]] = set()
     for done, entity in enumerate(entities):
         if done % 1000 == 0:
             advance(done / len(entities))
-        if (line := _line(entity)) is not None:
-            found.lines.append(line)
-            layers[entity.dxf.layer] += 1
-            curved += entity.dxftype() in _CURVES or bool(getattr(entity, "has_arc", False))
-        elif entity.dxftype() == "POINT":
-            found.points.append(entity.dxf.location.xyz)
-            found.attributes.append({"layer": entity.dxf.layer})
-        else:
-            found.others[entity.dxftype()] += 1
-    if not found.points:
-        _add_other_points(found, entities)
-    if not found.lines:
-        _add_hatches(found, entities)
-    if curved:
-        found.line_notes.append(f"Replaced the curves in {counted(curved, 'line')} by short straight pieces.")
-    if len(layers) > 1:
-        named = [f'"{brief(name)}" ({count:,})' for name, count in layers.most_common(8)]
-        found.line_notes.append(f"Took the lines of all {len(layers)} layers: {listed(named, len(layers))}.")
+        if not entity.dxf.is_supported("layer"):  # Such as the objects of Civil 3D.
+            found.entities["0", entity.dxftype()] += 1
+            continue
+        kind, layer = entity.dxftype(), spellings.setdefault(entity.dxf.layer.casefold(), entity.dxf.layer)
+        if entity.dxf.get("invisible", 0):
+            kind = f"invisible {kind}"
+        elif (line := _line(entity)) is not None:
+            found.strokes.append(Stroke(layer, line, kind in _CURVES or bool(getattr(entity, "has_arc", False))))
+            types.append(_SPATIAL if kind == "POLYLINE" and entity.is_3d_polyline else kind)
+            kind = "line"
+        elif kind == "POINT":
+            found.spots.append(Spot(layer, kind := POINT, entity.dxf.location.xyz, {}))
+        elif kind == "INSERT":
+            attributes = {tag.dxf.tag: tag.dxf.text for tag in entity.attribs}
+            found.spots.append(Spot(layer, kind := BLOCK, entity.ocs().to_wcs(entity.dxf.insert).xyz, attributes))
+        elif kind == "HATCH":
+            found.hatches += (Stroke(layer, ring if ring[:, 2].any() else ring[:, :2]) for ring in _outlines(entity))
+        elif places := _corners(entity):
+            kind = CORNER
+            found.spots += (
+                Spot(layer, kind, place, {}) for place in dict.fromkeys(places) if (layer, place) not in corners
+            )
+            corners.update((layer, place) for place in places)
+        found.entities[layer, kind] += 1
+    found.hidden = {name: why for key, name in spellings.items() if (why := _why_hidden(key, table.get(key)))}
+    _drop_absent_heights(found, types)
     return found
 
 
-def _drawing(path: Path) -> Any:
+def _why_hidden(name: str, layer: Any) -> str:
+    if name == "defpoints":
+        return "the points of dimensions"
+    return "" if layer is None else "frozen" if layer.is_frozen() else "off" if layer.is_off() else ""
+
+
+def _drop_absent_heights(found: Drawing, types: list[str]) -> None:
+    """Only a 3D polyline says that its 0 is a height. Other lines at 0 have none if the drawing is flat or far above.
+
+    A line is never far from its like on its own layer, as a coast is not from the other contours.
+    """
+    raised = [(s, kind) for s, kind in zip(found.strokes, types, strict=True) if s.vertices[:, 2].any()]
+    spots = np.array([spot.place[2] for spot in found.spots if spot.place[2] and spot.layer not in found.hidden])
+    heights = np.concatenate([spots, *(s.vertices[:, 2] for s, _ in raised if s.layer not in found.hidden)])
+    found.has_heights = bool(len(heights))
+    if found.has_heights and not is_zero_far(heights, spans=2):
+        return
+    likes = {(stroke.layer, kind) for stroke, kind in raised}
+    for at, (stroke, kind) in enumerate(zip(found.strokes, types, strict=True)):
+        if kind != _SPATIAL and (stroke.layer, kind) not in likes:
+            found.strokes[at] = stroke._replace(vertices=stroke.vertices[:, :2])
+
+
+def _document(path: Path) -> Any:
     try:
         if len((drawing := ezdxf.readfile(path)).modelspace()) or is_binary_dxf_file(str(path)):
             return drawing
@@ -76,36 +109,23 @@ def _drawing(path: Path) -> Any:
         return recover.read(io.BytesIO(text.encode()))[0]
 
 
-def _add_hatches(found: Features, entities: list[Any]) -> None:
-    """GDAL writes a polygon as a hatch alone. In a drawing with lines, a hatch mostly fills one of them."""
-    for hatch in (entity for entity in entities if entity.dxftype() == "HATCH"):
-        for outline in from_hatch(hatch):
-            size = np.ptp(np.array([place.xyz for place in outline.control_vertices()]), axis=0).max()
-            found.lines.append(closed(np.array([place.xyz for place in outline.flattening(1e-4 * size or 1.0)])))
-    if found.others.pop("HATCH", 0):
-        found.line_notes.append("The drawing has no lines, so the outlines of its hatches were taken.")
+def _outlines(hatch: Any) -> Iterator[Floats]:
+    for outline in filter(len, from_hatch(hatch)):
+        size = np.ptp(np.array([place.xyz for place in outline.control_vertices()]), axis=0).max()
+        yield closed(np.array([place.xyz for place in outline.flattening(1e-4 * size or 1.0)]))
 
 
-def _add_other_points(found: Features, entities: list[Any]) -> None:
-    """Without POINT entities, a survey is drawn as the faces of a TIN, or with a block for each shot."""
-    corners: dict[tuple[float, float, float], str] = {}
-    for entity in entities:
-        if entity.dxftype() == "3DFACE":
-            corners.update((corner.xyz, entity.dxf.layer) for corner in entity.wcs_vertices())
-        elif entity.dxftype() == "POLYLINE" and (entity.is_poly_face_mesh or entity.is_polygon_mesh):
-            placed = (v for v in entity.vertices if v.dxf.flags & (_FACE_RECORD | _MESH_VERTEX) != _FACE_RECORD)
-            corners.update((vertex.dxf.location.xyz, entity.dxf.layer) for vertex in placed)
-    if corners:
-        found.points += corners
-        found.attributes += ({"layer": layer} for layer in corners.values())
-        found.point_notes.append("The drawing has no POINT entities, so the corners of its faces were taken.")
-        del found.others["3DFACE"], found.others["POLYLINE"]
-    elif len(blocks := [entity for entity in entities if entity.dxftype() == "INSERT"]) >= 3:
-        for block in blocks:
-            found.points.append(block.ocs().to_wcs(block.dxf.insert).xyz)
-            found.attributes.append({tag.dxf.tag: tag.dxf.text for tag in block.attribs} | {"layer": block.dxf.layer})
-        found.point_notes.append("The drawing has no POINT entities, so the places of its blocks were taken.")
-        del found.others["INSERT"]
+def _corners(entity: Any) -> list[tuple[float, float, float]]:
+    """Of a face or a mesh."""
+    kind = entity.dxftype()
+    if kind == "3DFACE":
+        return [corner.xyz for corner in entity.wcs_vertices()]
+    if kind == "MESH":
+        return [ezdxf.math.Vec3(vertex).xyz for vertex in entity.vertices]
+    if kind == "POLYLINE":
+        placed = (v for v in entity.vertices if v.dxf.flags & (_FACE_RECORD | _MESH_VERTEX) != _FACE_RECORD)
+        return [vertex.dxf.location.xyz for vertex in placed]
+    return []
 
 
 def _line(entity: Any) -> Floats | None:
@@ -117,9 +137,11 @@ def _line(entity: Any) -> Floats | None:
         places = _bulged(entity, entity.get_points("xyb"), entity.closed, entity.dxf.elevation)
     elif kind == "POLYLINE" and (entity.is_2d_polyline or entity.is_3d_polyline):
         vertices = [vertex.dxf for vertex in entity.vertices if not vertex.dxf.flags & _SPLINE_FRAME]
-        # Small programs give heights to the vertices and forget to mark the polyline as 3D.
-        if entity.is_3d_polyline or (any(v.location.z for v in vertices) and not entity.has_arc):
+        if entity.is_3d_polyline:
             places = [vertex.location for vertex in vertices + vertices[:1] * entity.is_closed]
+        elif len({vertex.location.z for vertex in vertices}) > 1 and not entity.has_arc:
+            # Small programs give heights to the vertices and forget to mark the polyline as 3D.
+            places = [entity.ocs().to_wcs(vertex.location) for vertex in vertices + vertices[:1] * entity.is_closed]
         else:
             height = entity.dxf.elevation.z or next((vertex.location.z for vertex in vertices), 0.0)
             places = _bulged(entity, [(*v.location.vec2, v.bulge) for v in vertices], entity.is_closed, height)

@@ -13,9 +13,10 @@ from surfacelab.engine.errors import InputError, counted, listed
 from surfacelab.io.points import as_texts
 from surfacelab.io.sources.fields import Fields
 from surfacelab.io.table import limits
+from surfacelab.io.table.censored import lacks_its_limit
 from surfacelab.io.table.formats import LOAD_AS_LINES
 from surfacelab.io.table.names import Role, role_of
-from surfacelab.io.table.numbers import Kind, Style, TwoReadings, kind_of, shown
+from surfacelab.io.table.numbers import Kind, Style, TwoReadings, is_marked_number, kind_of, shown
 
 
 @dataclass
@@ -26,12 +27,18 @@ class Features:
     """Of each point."""
     lines: list[Floats] = field(default_factory=list)
     """(k, 2) or (k, 3) each. A ring repeats its first vertex."""
+    line_attributes: list[Mapping[str, Any]] = field(default_factory=list)
+    """Of each line, or empty if the format has none."""
+    vertex_attributes: list[str] = field(default_factory=list)
+    """The columns that could be the heights, in a table of vertices."""
     others: Counter[str] = field(default_factory=Counter)
     """How many of each kind of thing are neither."""
     crs: str | None = None
     notes: list[str] = field(default_factory=list)
     line_notes: list[str] = field(default_factory=list)
     point_notes: list[str] = field(default_factory=list)
+    height_notes: list[str] = field(default_factory=list)
+    """About the lines' own heights."""
 
     def passed_over(self, kind: str, count: int) -> list[str]:
         """A note on all that was not asked for: the `others`, and `count` of another `kind`."""
@@ -54,20 +61,26 @@ class Features:
         names = list(dict.fromkeys(name for attributes in self.attributes for name in attributes))
         limits.check_columns(len(names))
         for name in names:
-            fields.add(name, _column(name, [attributes.get(name) for attributes in self.attributes]))
-        if not z.any() and not any(column.dtype.kind == "f" for column in list(fields.columns.values())[3:]):
+            column, written = _column(name, [attributes.get(name) for attributes in self.attributes])
+            fields.add(name, column, written=written)
+        if not z.any() and not any(map(fields.holds_numbers, list(fields.columns)[3:])):
             fields.notes.append("Caution: every point is at height 0. Export the points again with their heights.")
         return fields
 
 
-def _column(name: str, items: list[Any]) -> np.ndarray:
-    """Numbers if most are, also when they are stored as text. A name such as "007" stays as it is written."""
+def _column(name: str, items: list[Any]) -> tuple[np.ndarray, bool]:
+    """Numbers if most are, also when they are stored as text. A name such as "007" stays as it is written.
+
+    So do numbers among which there are non-detects or angles, and the flag then says so.
+    """
     if all(type(item) in (int, float) or item is None for item in items) and any(item is not None for item in items):
         with suppress(OverflowError):
-            return np.array(items, float)
+            return np.array(items, float), False
     cells = ["" if item is None else shown(item) if type(item) is float else str(item).strip() for item in items]
     kinds = Counter(map(kind_of, cells))
     if kinds[Kind.NUMBER] > kinds[Kind.TEXT] and name != "layer" and role_of(name) not in (Role.ID, Role.REMARK):
+        if any(is_marked_number(cell) or lacks_its_limit(cell) for cell in cells):
+            return as_texts(cells), True
         with suppress(TwoReadings):
-            return np.array([*map(Style().parse, cells)])
-    return as_texts(cells)
+            return np.array([*map(Style().parse, cells)]), False
+    return as_texts(cells), False

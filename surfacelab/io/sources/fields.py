@@ -31,14 +31,21 @@ class Fields:
     unit: str = "point"
     asides: set[str] = field(default_factory=set)
     """Columns such as colours and normals, which are the value only if the user says so."""
+    written: set[str] = field(default_factory=set)
+    """Columns of numbers that are kept as text, because some are limits such as <0.5."""
 
-    def add(self, name: str, column: np.ndarray, *, aside: bool = False) -> None:
+    def holds_numbers(self, name: str) -> bool:
+        return name in self.written or _is_numeric(self.columns[name])
+
+    def add(self, name: str, column: np.ndarray, *, aside: bool = False, written: bool = False) -> None:
         name = name or "value"
         while name in self.columns:
             name += " (attribute)"
         self.columns[name] = column
         if aside:
             self.asides.add(name)
+        if written:
+            self.written.add(name)
 
 
 @dataclass(frozen=True)
@@ -78,7 +85,8 @@ def fields_table(path: Path, fields: Fields) -> Table:
             yield block(start, _BLOCK_ROWS)
             advance(min((start + _BLOCK_ROWS) / count, 1.0))
 
-    layout = Layout(1, [Kind.NUMBER if _is_numeric(array) else Kind.TEXT for array in arrays], list(fields.columns))
+    kinds = [Kind.NUMBER if fields.holds_numbers(name) else Kind.TEXT for name in fields.columns]
+    layout = Layout(1, kinds, list(fields.columns))
     head = list(block(0, SAMPLE_ROWS).rows())
     asides = frozenset(column for column, name in enumerate(fields.columns) if name in fields.asides)
     table = Table(path, head, layout, blocks, fields.notes, None)
@@ -88,7 +96,7 @@ def fields_table(path: Path, fields: Fields) -> Table:
 def _usual(fields: Fields) -> tuple[int, ...]:
     """x, y and the value, if only one column can be that."""
     columns = fields.columns
-    values = [name for name in list(columns)[2:] if _is_numeric(columns[name])]
+    values = [name for name in list(columns)[2:] if fields.holds_numbers(name)]
     if not values:
         raise InputError("its points have no heights, and no attribute that holds numbers. Export them with one.")
     values = [

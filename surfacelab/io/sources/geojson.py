@@ -65,6 +65,7 @@ def add_geometry(found: Features, item: Mapping[str, Any] | None, attributes: Ma
     else:
         for rings in [places] if kind == "Polygon" else places:
             found.lines += (closed(_vertices(ring)) for ring in rings)
+    found.line_attributes += [attributes] * (len(found.lines) - len(found.line_attributes))
 
 
 def closed(ring: Floats) -> Floats:

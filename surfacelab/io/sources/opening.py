@@ -8,15 +8,16 @@ from surfacelab.io.sources.features import Features
 from surfacelab.io.sources.fields import Fields
 from surfacelab.io.sources.geojson import read_geojson
 from surfacelab.io.sources.grid import Grid
+from surfacelab.io.sources.layers import Drawing
 from surfacelab.io.sources.ply import read_ply
 from surfacelab.io.sources.recognise import GRIDS, FileKind, damage_refused
 from surfacelab.io.sources.text_grids import read_esri_text, read_surfer_text
 
-VECTORS = (FileKind.DXF, FileKind.GEOJSON, FileKind.SHAPEFILE)
+VECTORS = (FileKind.GEOJSON, FileKind.SHAPEFILE)
 
 
 def open_fields(path: Path, head: bytes, format: FileKind) -> Fields:
-    """Of any format but lidar, which takes a choice of classes."""
+    """Of any format but lidar and drawings, which take a choice of classes or layers."""
     if format in GRIDS:
         return open_grid(path, head, format).fields()
     if format in VECTORS:
@@ -29,12 +30,15 @@ def open_fields(path: Path, head: bytes, format: FileKind) -> Fields:
         return read_vtk(path, head)
 
 
+def open_drawing(path: Path) -> Drawing:
+    with damage_refused(FileKind.DXF):
+        from surfacelab.io.sources.dxf import read_dxf
+
+        return read_dxf(path)
+
+
 def open_features(path: Path, format: FileKind) -> Features:
     with damage_refused(format):
-        if format is FileKind.DXF:
-            from surfacelab.io.sources.dxf import read_dxf
-
-            return read_dxf(path)
         if format is FileKind.SHAPEFILE:
             from surfacelab.io.sources.shapefiles import read_shapefile
 

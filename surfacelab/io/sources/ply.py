@@ -2,13 +2,13 @@
 
 import re
 import warnings
-from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from surfacelab.engine.errors import InputError
+from surfacelab.io.sources.cut_short import check_last_number
 from surfacelab.io.sources.fields import Fields
 from surfacelab.io.table import limits
 
@@ -36,11 +36,11 @@ def read_ply(path: Path, head: bytes) -> Fields:
     limits.check_points(elements[at][1])
     with path.open("rb") as file:
         file.seek(end.end())
-        columns = _binary(file, elements[: at + 1], order) if order else _text(file, elements[: at + 1])
+        columns, notes = (_binary(file, elements[: at + 1], order), []) if order else _text(file, elements[: at + 1])
     if len(columns["x"]) < elements[at][1]:
         raise ValueError(f"it has {len(columns['x']):,} of its {elements[at][1]:,} vertices")
     first = {axis: columns[axis] for axis in "xyz" if axis in columns}
-    return Fields(first | columns, asides=set(filter(_LOOKS.fullmatch, columns)))
+    return Fields(first | columns, notes, asides=set(filter(_LOOKS.fullmatch, columns)))
 
 
 def _header(text: str) -> tuple[str, list[Element]]:
@@ -64,13 +64,17 @@ def _binary(file: BinaryIO, elements: list[Element], order: str) -> dict[str, np
     return {name: vertices[name] for name in record.names or ()}
 
 
-def _text(file: BinaryIO, elements: list[Element]) -> dict[str, np.ndarray]:
+def _text(file: BinaryIO, elements: list[Element]) -> tuple[dict[str, np.ndarray], list[str]]:
     _, count, properties = elements[-1]
     start = sum(element[1] for element in elements[:-1])
-    rows = islice(filter(bytes.strip, file.read().splitlines()), start, start + count)
+    lines = list(filter(bytes.strip, (content := file.read()).splitlines()))
+    rows, notes = lines[start : start + count], []
+    if rows and len(lines) == start + count and not content[-1:].isspace():
+        *earlier, last = (row.split()[-1].decode("latin-1") for row in rows[-200:])
+        notes = check_last_number(last, earlier)
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)  # That there are no rows is reported by their count.
         vertices = np.loadtxt(rows, ndmin=2, encoding="latin-1")
     if len(vertices) and vertices.shape[1] != len(properties):
         raise ValueError(f"its vertices have {vertices.shape[1]} numbers, not {len(properties)}")
-    return dict(zip((words[-1] for words in properties), vertices.reshape(-1, len(properties)).T, strict=True))
+    return dict(zip((words[-1] for words in properties), vertices.reshape(-1, len(properties)).T, strict=True)), notes

@@ -1,8 +1,6 @@
 """ESRI shapefiles: the .shp, with the .dbf, .cpg and .prj beside it."""
 
-import codecs
 import math
-import re
 import struct
 from contextlib import ExitStack
 from itertools import pairwise
@@ -14,6 +12,7 @@ import shapefile
 from surfacelab.engine.progress import check_cancel
 from surfacelab.io.crs import sidecar_crs
 from surfacelab.io.files import beside
+from surfacelab.io.sources.code_pages import dbf_encoding
 from surfacelab.io.sources.features import Features
 from surfacelab.io.sources.geojson import closed
 
@@ -36,7 +35,8 @@ def read_shapefile(path: Path) -> Features:
         parts = {
             end: files.enter_context(part.open("rb")) for end in ("shx", "dbf") if (part := beside(path, f".{end}"))
         }
-        reader = shapefile.Reader(shp=shapes, **parts, encoding=_encoding(path), encodingErrors="replace")
+        encoding, found.point_notes = dbf_encoding(path)
+        reader = shapefile.Reader(shp=shapes, **parts, encoding=encoding, encodingErrors="replace")
         if "dbf" not in parts:
             found.point_notes.append("There is no .dbf file beside it, so the points have no attributes.")
         for number, shape in enumerate(reader.iterShapes()):
@@ -54,24 +54,7 @@ def read_shapefile(path: Path) -> Features:
                 for start, end in pairwise([*shape.parts, len(vertices)]):
                     line = vertices[start:end]
                     found.lines.append(closed(line) if shape.shapeType in _POLYGONS else line)
+                    found.line_attributes.append({} if record is None else record.as_dict())
             else:
                 found.others["of the type multipatch" if shape.points else "without a geometry"] += 1
     return found
-
-
-def _encoding(path: Path) -> str:
-    """The .cpg file names it. Without one, text that is not UTF-8 is Western."""
-    if cpg := beside(path, ".cpg"):
-        name = cpg.read_bytes()[:40].decode("ascii", "ignore").strip()
-        try:
-            return codecs.lookup(re.sub(r"^(ANSI )?(?=\d{3,4}$)", "cp", name)).name
-        except (LookupError, ValueError):
-            pass
-    if dbf := beside(path, ".dbf"):
-        with dbf.open("rb") as file:
-            file.seek(int.from_bytes(file.read(10)[8:], "little"))
-            try:
-                codecs.getincrementaldecoder("utf-8")().decode(file.read(2**20))
-            except UnicodeError:
-                return "cp1252"
-    return "utf-8"

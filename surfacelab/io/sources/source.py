@@ -11,7 +11,8 @@ from surfacelab.engine.progress import stage
 from surfacelab.io.files import naming
 from surfacelab.io.sources.fields import Fields, fields_table
 from surfacelab.io.sources.las import Classes, Lidar
-from surfacelab.io.sources.opening import open_fields
+from surfacelab.io.sources.layers import Drawing, Layer, Layers, NoSuchLayer
+from surfacelab.io.sources.opening import open_drawing, open_fields
 from surfacelab.io.sources.recognise import FileKind, damage_refused, recognise
 from surfacelab.io.table import limits
 from surfacelab.io.table.decoding import choose_encoding, without_padding
@@ -34,6 +35,9 @@ class Source:
         self._workbook: Workbook | None = None
         self._lidar = Lidar(path)
         self._fields: Fields | None = None
+        self._drawing: Drawing | None = None
+        self.layers: list[Layer] = []
+        """Those of a drawing that hold points, once a `table` has been asked for."""
         stage("Opening the file")
         with naming(path):
             self._head = first_bytes(path)
@@ -69,15 +73,17 @@ class Source:
         separator: str | None = None,
         decimal: str | None = None,
         classes: Classes | None = None,
+        layers: Layers | None = None,
     ) -> Table:
         with naming(self.path):
             if classes is not None and self.format is not FileKind.LAS:
                 raise InputError("this is no LAS or LAZ file, so it has no classes. Leave them out.")
+            check_layers(layers, self.format)
             if self.format is not None:
                 if (sheet, encoding, separator, decimal) != (None,) * 4:
                     choices = "sheet, encoding, separator or decimal mark"
                     raise InputError(f"this is {self.format.title}, which has no {choices} to set. Leave them out.")
-                return fields_table(self.path, self._own_fields(self.format, classes))
+                return fields_table(self.path, self._own_fields(self.format, classes, layers))
             if decimal is not None and (decimal := _DECIMALS.get(str(decimal).lower())) is None:
                 raise InputError('the decimal mark is "." or ",".')
             if self._workbook is None:
@@ -88,13 +94,23 @@ class Source:
                 raise InputError("this is a workbook, which has no encoding or separator to set. Leave them out.")
             return self._workbook.table(sheet, decimal, nulls.words)
 
-    def _own_fields(self, format: FileKind, classes: Classes | None) -> Fields:
+    def _own_fields(self, format: FileKind, classes: Classes | None, layers: Layers | None) -> Fields:
         stage(f"Reading the {format.value}")
         if format is FileKind.LAS:
             with damage_refused(format):
                 return self._lidar.fields(classes)
+        if format is FileKind.DXF:
+            if self._drawing is None:
+                self._drawing = open_drawing(self.path)
+                self.layers = self._drawing.point_layers()
+            return self._drawing.points(layers).fields(format.title)
         self._fields = self._fields or open_fields(self.path, self._head, format)
         return self._fields
+
+
+def check_layers(layers: Layers | None, format: FileKind | None) -> None:
+    if layers is not None and format is not FileKind.DXF:
+        raise NoSuchLayer("this is no DXF drawing, so it has no layers. Leave them out.")
 
 
 def first_bytes(path: Path) -> bytes:

@@ -9,6 +9,7 @@ import numpy as np
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import advance
+from surfacelab.io.sources.cut_short import check_last_number
 from surfacelab.io.sources.grid import Grid
 from surfacelab.io.table import limits
 from surfacelab.io.table.decoding import whole_text
@@ -28,16 +29,17 @@ def read_surfer_text(path: Path) -> Grid:
     if len(numbers) < 8 or not np.isfinite(numbers[:6]).all():
         raise InputError("the grid's header is incomplete. It needs the counts and the ranges of x, y and z.")
     values = _shaped(numbers[8:], numbers[0], numbers[1])
+    notes = _ending_notes(text, values.size, np.nan)
     counts, low, span = np.array(values.shape[::-1]), numbers[[2, 4]], numbers[[3, 5]] - numbers[[2, 4]]
     if counts.min() < 2 or span.min() <= 0:
         raise InputError("the grid's header gives it no width or no height. Correct its counts and ranges.")
     if not _gives_edges(counts, span):
-        return Grid(values, low, np.diag(span / (counts - 1)), path)
+        return Grid(values, low, np.diag(span / (counts - 1)), path, notes=notes)
     note = (
         f"Caution: the header's ranges were taken as the outer edges of the cells, which makes these square "
         f"({span[0] / counts[0]:.9g} wide). Surfer takes them as the outer nodes, up to half a cell farther out."
     )
-    return Grid(values, low + span / counts / 2, np.diag(span / counts), path, notes=[note])
+    return Grid(values, low + span / counts / 2, np.diag(span / counts), path, notes=[note, *notes])
 
 
 def _gives_edges(counts: Floats, span: Floats) -> bool:
@@ -69,7 +71,21 @@ def read_esri_text(path: Path) -> Grid:
     values = _shaped(_numbers(text, end), header["ncols"], header["nrows"])
     if "nodata" in header:
         values[is_marker(values, header["nodata"])] = np.nan
-    return Grid(values[::-1], origin, np.diag(steps), path)
+    notes = _ending_notes(text, values.size, header.get("nodata", np.nan))
+    return Grid(values[::-1], origin, np.diag(steps), path, notes=notes)
+
+
+def _ending_notes(text: str, count: int, nodata: float) -> list[str]:
+    """Nodes with no data are often written in a form of their own."""
+    if text[-1].isspace():
+        return []
+    *earlier, last = text[-20_000:].split()[-min(count, 200) :]
+
+    def is_blank(word: str) -> bool:
+        number = readings(word.replace(",", "."))[0]
+        return word[-1].isalpha() if number is None else number == nodata or abs(number) >= HUGE
+
+    return [] if is_blank(last) else check_last_number(last, [word for word in earlier if not is_blank(word)])
 
 
 def _shaped(numbers: Floats, columns: float, rows: float) -> Floats:

@@ -11,7 +11,7 @@ import numpy as np
 
 from surfacelab.io.points import as_texts
 from surfacelab.io.table.numbers import is_numeric
-from surfacelab.io.table.splitting import ALIGNED, SPACES, Row, Spans, is_blank, is_comment, rows_of, split
+from surfacelab.io.table.splitting import ALIGNED, COMMENT, SPACES, Row, Spans, is_blank, rows_of, split
 from surfacelab.io.table.table import Parsed, Table
 
 _MAY_BE_COMMENT = re.compile(r"\n[^\S\n]*[#%!>/`]")
@@ -24,7 +24,7 @@ _SHORT = 16
 class Dialect:
     separator: str
     spans: Spans = ()
-    comments: bool = True
+    comments: re.Pattern[str] = COMMENT
 
 
 @dataclass
@@ -75,13 +75,13 @@ class TextBlock:
     def _without_comments(self, wanted: int) -> str | None:
         """With an empty line for each. None if one of them may be a row of data, which has to be reported."""
         text, spans = self.text, []
-        for mark in "#%!>/`" if self.dialect.comments else "":
+        for mark in "#%!>/`":
             if mark not in text or (text.count(mark, 0, 4000) > 20 and not _MAY_BE_COMMENT.search("\n" + text)):
                 continue  # Dates put a mark in every row, and those are too many to look at one by one.
             end = 0
             while (at := text.find(mark, end)) >= 0:
                 start, end = text.rfind("\n", 0, at) + 1, text.find("\n", at) % (len(text) + 1)
-                if not text[start:at].strip() and is_comment(line := text[start:end]):
+                if not text[start:at].strip() and self.dialect.comments.match(line := text[start:end]):
                     if sum(map(is_numeric, split(line, self.dialect.separator))) >= wanted - 1:
                         return None
                     spans.append((start, end))

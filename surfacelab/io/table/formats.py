@@ -3,8 +3,10 @@
 import re
 from collections.abc import Iterator, Sequence
 from itertools import islice
+from pathlib import Path
 
 from surfacelab.engine.errors import InputError
+from surfacelab.io.table.names import has_axes
 from surfacelab.io.table.numbers import readings
 from surfacelab.io.table.splitting import is_comment
 
@@ -69,9 +71,9 @@ def refuse_text_formats(head: str) -> None:
         raise not_a_table(what)
 
 
-def refuse_line_formats(head: str) -> None:
+def refuse_line_formats(head: str, path: Path) -> None:
     rows = head.lstrip("\ufeff").split("\n")
-    if is_bln(rows):
+    if is_bln(rows, path):
         raise InputError(f"this is a Surfer boundary (BLN) file, which holds lines and no points. {LOAD_AS_LINES}")
     if is_numbered(rows):
         raise InputError(f"this is a list of breaklines by point number, and holds no points. {LOAD_AS_LINES}")
@@ -100,17 +102,19 @@ def bln_vertex(row: str) -> list[float] | None:
     return [n for n in numbers if n is not None] if len(cells) in (2, 3) and None not in numbers else None
 
 
-def is_bln(rows: Sequence[str], *, named: bool = False) -> bool:
+def is_bln(rows: Sequence[str], path: Path) -> bool:
     """A vertex count, a flag and perhaps a name; that many vertices; then the same again, or the end.
 
-    In a file that is `named` .bln the first two rows suffice, so that a wrong count is reported and not misread.
+    A file named .bln is one unless it plainly is a table, so that a bad header is reported and not taken for a vertex.
     """
     content = (row[:200] for _, row in content_rows(rows))
     first, second = next(content, ""), next(content, "")
-    if not (header := BLN_HEADER.fullmatch(first)) or bln_vertex(second) is None or int(header[1]) < 1:
+    header = BLN_HEADER.fullmatch(first)
+    if path.suffix.lower() == ".bln":
+        is_ring = not (header and int(header[1])) and first in content
+        return not is_ring and not has_axes(re.split(r"[\s,;]+", first.replace('"', "")))
+    if not header or bln_vertex(second) is None:
         return False
-    if named:
-        return True
     count = int(header[1])
     ending = [second, *islice(content, count)][count - 1 :]
     if count < 2 or not ending:

@@ -1,5 +1,6 @@
 """Reading the chosen columns of every row."""
 
+import math
 import re
 from collections import defaultdict, deque
 from collections.abc import Sequence
@@ -11,11 +12,13 @@ import numpy as np
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
 from surfacelab.io.points import Texts, as_texts
+from surfacelab.io.table.censored import censored
 from surfacelab.io.table.layout import filled_width
 from surfacelab.io.table.names import bare, has_axes
 from surfacelab.io.table.numbers import HUGE, Cell, Kind, Nulls, TwoReadings, is_marker, is_numeric, kind_of, shown
 from surfacelab.io.table.skips import Skips
 from surfacelab.io.table.splitting import Row, is_blank
+from surfacelab.io.table.substitution import Substitution
 from surfacelab.io.table.table import AmbiguousInput, Block, Parsed, Table, brief
 
 _SUMMARY = re.compile(
@@ -23,6 +26,10 @@ _SUMMARY = re.compile(
     r"|st\.? ?d(ev)?|合计|合計|итого",
     re.IGNORECASE,
 )
+END_MARK = 999
+"""Irap and RMS end each part of a file with a row of these."""
+PART_END = "marking the end of a part with 999"
+_END_CELL = re.compile(r"\+?(999([.,]0*)?|9[.,]990*[ed]\+?0*2|0?[.,]9990*[ed]\+?0*3)", re.IGNORECASE)
 
 
 class Gathered(NamedTuple):
@@ -33,10 +40,19 @@ class Gathered(NamedTuple):
     skips: Skips
 
 
-def gather(table: Table, groups: Sequence[Sequence[int]], nulls: Nulls, texts: Sequence[int] = ()) -> Gathered:
-    """The rows that have a number in every column of the `groups`, and a record of the other rows."""
+def gather(
+    table: Table,
+    groups: Sequence[Sequence[int]],
+    nulls: Nulls,
+    texts: Sequence[int] = (),
+    substitution: Substitution | None = None,
+) -> Gathered:
+    """The rows that have a number in every column of the `groups`, and a record of the other rows.
+
+    The first group is the coordinates. The `substitution` applies to the second, which is the value.
+    """
     columns = [column for group in groups for column in group]
-    reader = _Reader(table, columns, texts, nulls)
+    reader = _Reader(table, columns, texts, nulls, len(groups[0]), substitution)
     parts = [Parsed(np.empty((0, len(columns))), np.empty(0, int), [as_texts([]) for _ in texts])]
     last: Block | None = None
     for block in table.blocks():
@@ -54,7 +70,17 @@ def gather(table: Table, groups: Sequence[Sequence[int]], nulls: Nulls, texts: S
 
 
 class _Reader:
-    def __init__(self, table: Table, columns: Sequence[int], texts: Sequence[int], nulls: Nulls) -> None:
+    def __init__(
+        self,
+        table: Table,
+        columns: Sequence[int],
+        texts: Sequence[int],
+        nulls: Nulls,
+        dim: int,
+        substitution: Substitution | None,
+    ) -> None:
+        self.dim = dim
+        self.substitution = substitution
         self.table = table
         self.columns = columns
         self.texts = texts
@@ -82,6 +108,9 @@ class _Reader:
             numbers = np.array([self._parse(row) for row in rows.values()], float).reshape(-1, len(self.columns))
             lines = np.array(list(rows), int)
             words = [as_texts([self._text(row, column) for row in rows.values()]) for column in self.texts]
+        if rows is None and len(ends := self._part_ends(numbers, lines, block)):
+            self.skips.add(PART_END, lines[ends], block.row_at)
+            numbers, lines, *words = (np.delete(array, ends, axis=0) for array in (numbers, lines, *words))
         missing = ~(np.abs(numbers) < HUGE)
         for null in self.nulls.numbers:
             missing |= is_marker(numbers, null)
@@ -93,6 +122,18 @@ class _Reader:
         for culprit in sorted(set(culprits.tolist())):
             self._report(self.columns[culprit], lines[skipped[culprits == culprit]], block, rows)
         return Parsed(numbers.compress(kept, axis=0), lines[kept], [column[kept] for column in words])
+
+    def _part_ends(self, numbers: Floats, lines: Ints, block: Block) -> list[int]:
+        marked = np.flatnonzero(numbers[:, 0] == END_MARK).tolist()
+        return [at for at in marked if numbers[at, 1] == END_MARK and self._ends_a_part(block.row_at(lines[at]).cells)]
+
+    def _ends_a_part(self, cells: Sequence[Cell]) -> bool:
+        """Three times 999: as the coordinates and one more cell, or with nothing else in the row."""
+        marks = {column for column, cell in enumerate(cells) if _END_CELL.fullmatch(shown(cell))}
+        if len(marks) < 3 or self.table.record:
+            return False
+        is_point_999 = len(self.columns) > 2 and len(marks) == 3 and self.columns[2] not in marks and 0 in self.texts
+        return (marks >= set(self.columns[:2]) and not is_point_999) or len(marks) == filled_width(cells)
 
     def _text_columns(self) -> list[int]:
         return [*self.texts, *range(self.tail + 1, self.width)] if self.has_tail else list(self.texts)
@@ -118,8 +159,14 @@ class _Reader:
         label = self.table.label(column)
         row_at = block.row_at if rows is None else rows.__getitem__
         if rows is not None:
+            if self.substitution and column == self.columns[self.dim]:
+                limits = np.array([censored(shown(_cell(rows[line], column))) is not None for line in lines.tolist()])
+                if limits.any():
+                    example = brief(shown(_cell(rows[lines[limits][0]], column)))
+                    self.skips.add(f"with only a limit in {label}", lines[limits], row_at, example)
+                lines = lines[~limits]
             cells = [_cell(rows[line], column) for line in lines.tolist()]
-            texts = np.array([self._is_unreadable(cell, column) for cell in cells])
+            texts = np.array([self._is_unreadable(cell, column) for cell in cells], bool)
             if texts.any():
                 for line in lines[texts].tolist():
                     self._refuse_another_table(rows[line])
@@ -158,6 +205,8 @@ class _Reader:
                 # Data that was commented out, or a name that begins like a comment: either way, worth a word.
                 if len(row.cells) >= self.needed and sum(map(is_numeric, row.cells)) >= len(self.columns) - 1:
                     faulty["marked as a comment"][row.line] = row
+            elif (not row.text or "99" in row.text) and self._ends_a_part(row.cells):
+                faulty[PART_END][row.line] = row
             elif len(row.cells) != self.width and (reason := self._displaced(row.cells)):
                 faulty[reason][row.line] = row
             else:
@@ -179,7 +228,8 @@ class _Reader:
         label = Kind.TEXT in self.table.layout.kinds[:last]
         spaced_number = self.blank and self.needed == self.width
         comma_number = self.table.separator == "," and any(
-            re.fullmatch(r"[-+]?\d+,\d+(\.\d*)?", f"{cells[column]},{cells[column + 1]}") for column in range(last + 1)
+            re.fullmatch(r"[<>≤≥]?=? ?[-+]?\d+,\d+(\.\d*)?", f"{cells[column]},{cells[column + 1]}")
+            for column in range(last + 1)
         )
         return "with more cells than the table has columns" if label or spaced_number or comma_number else ""
 
@@ -202,12 +252,15 @@ class _Reader:
 
     def _parse(self, row: Row) -> list[float]:
         cells = row.cells if len(row.cells) >= self.needed else [*row.cells, *[""] * self.needed]
-        numbers = []
+        numbers: list[float] = []
         for column, parse in self.parsers:
             try:
-                numbers.append(parse(cells[column]))
+                number = parse(cells[column])
+                if number != number and self.substitution and len(numbers) == self.dim and math.isfinite(sum(numbers)):
+                    number = self.substitution.number(cells[column], row.line, self.table.styles[column])
+                numbers.append(number)
             except TwoReadings:
-                cell = shown(cells[column])
+                cell = found.limit if (found := censored(shown(cells[column]))) else shown(cells[column])
                 mark, other = ",." if "," in cell else ".,"
                 cause = (
                     f'"{cell}" on {self.table.unit} {row.line}, in {self.table.label(column)}, could be a fraction or '

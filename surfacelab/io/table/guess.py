@@ -7,9 +7,10 @@ from itertools import pairwise
 from statistics import median
 
 from surfacelab.engine.errors import InputError, listed
+from surfacelab.io.table.angles import hemisphere
 from surfacelab.io.table.columns import inventory
 from surfacelab.io.table.formats import LOAD_AS_LINES
-from surfacelab.io.table.names import Role, bare, gradient_of, has_axes, is_initial, role_of
+from surfacelab.io.table.names import Role, axis_of, bare, direction_of, gradient_of, has_axes, is_initial, role_of
 from surfacelab.io.table.numbers import Kind, kind_of, shown
 from surfacelab.io.table.order import Order, coordinate_order
 from surfacelab.io.table.table import AmbiguousInput, Table
@@ -28,8 +29,8 @@ def guess_columns(table: Table) -> tuple[list[int], list[str]]:
     if table.usual:
         plain = layout.names[table.usual[-1]] == "z"
         return list(table.usual), [] if plain else [f"Took {table.label(table.usual[-1])} as the value."]
-    labels = [shown(cell) for cell in table.sample[0]]
-    if len(labels) <= 10 and not any(named_axes(table)) and has_axes(name for name in labels if not is_initial(name)):
+    labels = (name for name in map(shown, table.sample[0]) if role_of(name) and not is_initial(name))
+    if len(table.sample[0]) <= 10 and not any(named_axes(table)) and has_axes(labels):
         raise InputError("the coordinates run along the rows. Transpose the table, so that each point has a row.")
     numeric = _candidates(table)
     ids = [column for column in numeric if is_id(table, column, len(numeric))]
@@ -70,7 +71,7 @@ def guess_gradients(table: Table, columns: Sequence[int]) -> tuple[list[int], li
     names = table.layout.names
     others = [c for c in _candidates(table) if c not in columns and not is_id(table, c, 4)]
     # Each site column brings its own derivative, even where the user has swapped x and y.
-    axes = [role.value if (role := role_of(names[column])) else "" for column in sites]
+    axes = [role.value if (role := role_of(names[column]) or axis_of(names[column])) else "" for column in sites]
     if sorted(axes) != list("xyz"[: len(sites)]):
         if any(axes) or named_axes(table) != ([], []):
             return [], []
@@ -108,14 +109,39 @@ def _candidates(table: Table) -> list[int]:
 
 
 def named_axes(table: Table) -> tuple[list[int], list[int]]:
-    """The columns whose names say east, and those whose names say north."""
+    """The columns that say east, and those that say north: by their hemispheres, or else by their names."""
     if table.record:  # The geometry comes first, whatever the attributes are called.
         return [0], [1]
     names = table.layout.names
-    every = [[c for c, name in enumerate(names) if role_of(name) is role] for role in (Role.EAST, Role.NORTH)]
-    spelled = [[column for column in axis if not is_initial(names[column])] for axis in every]
-    easts, norths = spelled if all(spelled) or not all(every) else every
+    easts, norths = lettered_axes(table)
+    if len(easts) == len(norths) == 1 and not has_axes(names):
+        return easts, norths
+    lettered = dict.fromkeys(easts, Role.EAST) | dict.fromkeys(norths, Role.NORTH)
+    axes = {c: lettered.get(c, axis) for c, name in enumerate(names) if (axis := axis_of(name))}
+    # Beside "x" and "y", "Dist_north" is a measurement.
+    plain = [c for c in axes if role_of(names[c])]
+    affixed = [c for c in axes if c in plain or c in table.layout.numeric]
+    spelled = [[c for c in columns if not is_initial(names[c])] for columns in (plain, affixed)]
+    for columns in (spelled[0], plain, spelled[1], affixed, spelled[1]):
+        easts, norths = ([c for c in columns if axes[c] is role] for role in (Role.EAST, Role.NORTH))
+        if easts and norths:
+            break
     return easts, norths
+
+
+def lettered_axes(table: Table) -> tuple[list[int], list[int]]:
+    """The columns of angles that end in E or W, and those that end in N or S."""
+    sides = {c: {hemisphere(shown(cell)) for cell in table.sample[c][:5]} - {""} for c in table.layout.numeric}
+    easts, norths = ([c for c, found in sides.items() if found and found <= set(pair)] for pair in ("EW", "NS"))
+    return easts, norths
+
+
+def says_north(table: Table, column: int) -> bool:
+    """Such a column is never taken or suggested as x."""
+    if table.record:
+        return False
+    easts, norths = lettered_axes(table)
+    return column in norths or (column not in easts and direction_of(table.layout.names[column]) is Role.NORTH)
 
 
 def numeric_axes(table: Table) -> tuple[list[int], list[int]]:
@@ -128,7 +154,8 @@ def _by_names(table: Table, easts: list[int], norths: list[int], free: list[int]
     sites = [easts[0], norths[0]]
     values = [column for column in free if column not in (*easts, *norths)]
     if table.record:
-        values = [column for column in values if role_of(table.layout.names[column]) not in (Role.EAST, Role.NORTH)]
+        values = [column for column in values if not _is_coordinate(table, column)]
+    values.sort(key=lambda column: _is_coordinate(table, column))
     if len(easts) > 1 or len(norths) > 1:
         raise _ask(table, "there is more than one pair of coordinates", [*sites, *values, *easts[1:], *norths[1:]])
     if not values:
@@ -146,6 +173,11 @@ def _by_names(table: Table, easts: list[int], norths: list[int], free: list[int]
     raise _ask(table, f"{len(values)} columns could be the value", [*sites, *values])
 
 
+def _is_coordinate(table: Table, column: int) -> bool:
+    name = table.layout.names[column]
+    return axis_of(name) is not None and bool(role_of(name) or not is_initial(name))
+
+
 def _by_order(table: Table, easts: list[int], norths: list[int], free: list[int], ids: list[int]) -> list[int]:
     layout = table.layout
     if len(free) < 3:
@@ -156,7 +188,7 @@ def _by_order(table: Table, easts: list[int], norths: list[int], free: list[int]
         raise _ask(table, f"{len(free)} columns hold numbers, and no names tell which are x, y and the value", free)
     x, y, _ = free
     named_up = any(role_of(layout.names[column]) is Role.UP for column in (x, y))
-    if named_up or easts not in ([], [x]) or norths not in ([], [y]):
+    if named_up or says_north(table, x) or easts not in ([], [x]) or norths not in ([], [y]):
         raise _ask(table, "the names do not follow the order x, y, value, and do not tell both coordinates", free)
     return free
 
@@ -166,6 +198,8 @@ def _ask_if_survey(table: Table, free: list[int], ids: list[int]) -> None:
     layout = table.layout
     x, y, value = free[:3]
     if not (ids or Kind.TEXT in layout.kinds[:x]) or any(role_of(layout.names[c]) is Role.UP for c in (x, y)):
+        return
+    if says_north(table, x) or says_north(table, y):
         return
     if len(free) > 3 and any(layout.names):
         return
@@ -200,7 +234,12 @@ def is_id(table: Table, column: int, candidates: int) -> bool:
         return role is Role.ID and len(name) > 1 and column == 0
     if role is Role.ID:
         return len(name) > 1 or column == 0  # Further along, P may be pressure or phosphorus.
-    if (role and not is_initial(name)) or candidates < 4 or column != table.layout.numeric[0] or len(cells) < 3:
+    if (
+        ((role or axis_of(name)) and not is_initial(name))
+        or candidates < 4
+        or column != table.layout.numeric[0]
+        or len(cells) < 3
+    ):
         return False
     if is_initial(name) and column in named_axes(table)[0] + named_axes(table)[1]:
         return False
@@ -230,10 +269,23 @@ def _ask(table: Table, cause: str, likely: Sequence[int], alternative: str = "")
             f"only {len(likely)} columns hold numbers from {table.unit} {table.layout.start} on{example}, but a point "
             f"needs x, y and a value. {inventory(table)} Add the missing column, or make its cells plain numbers.{hint}"
         )
+    likely = _east_first(table, likely)
     advice = f"Choose the columns for x, y and the value, for example {_flag(table, likely[:3])}{alternative}."
     error = ColumnChoice(f"{cause}. {inventory(table)} {advice}", "columns", cause)
     error.likely = list(likely[:3])
     return error
+
+
+def _east_first(table: Table, columns: Sequence[int]) -> list[int]:
+    """`columns` in their order, but with those that say east and north as x and y."""
+    if table.layout.north_first and not any(table.layout.names):
+        return [columns[1], columns[0], *columns[2:]]
+    easts, norths = ([column for column in columns if column in axis] for axis in named_axes(table))
+    others = [column for column in columns if column not in (*easts[:1], *norths[:1])]
+    ups = [column for column in others if role_of(table.layout.names[column]) is Role.UP]
+    x = easts[0] if easts else min(others, key=lambda column: (says_north(table, column), column in ups))
+    y = norths[0] if norths else next(column for column in others if column != x)
+    return [x, y, *(column for column in others if column not in (x, y))]
 
 
 def _flag(table: Table, columns: Sequence[int]) -> str:

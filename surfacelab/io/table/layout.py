@@ -5,10 +5,11 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
+from surfacelab.io.table.angles import degrees
 from surfacelab.io.table.limits import check_columns
-from surfacelab.io.table.names import Role, has_axes, is_unit, role_of
+from surfacelab.io.table.names import Role, axis_of, has_axes, is_unit, role_of
 from surfacelab.io.table.numbers import Cell, Kind, is_numeric, kind_of, shown
-from surfacelab.io.table.splitting import ALIGNED, SPACES, Row, is_blank, split
+from surfacelab.io.table.splitting import ALIGNED, SPACES, Row, angular_columns, is_blank, split
 
 _HEADER_REACH = 30
 """How many rows from the first numbers the header may be."""
@@ -29,6 +30,10 @@ class Layout:
     notes: list[str] = field(default_factory=list)
     doubt: str = ""
     """Why the order of the columns must not be guessed."""
+    north_first: bool = False
+    """By names that could not be matched to the columns."""
+    angular: frozenset[int] = frozenset()
+    """The coordinates that are written in degrees and minutes."""
 
     @property
     def width(self) -> int:
@@ -58,6 +63,11 @@ class _Finder:
         self.blank = separator is not None and is_blank(separator)
         self.null_words = null_words
         self.cell_kinds = [[] if row.comment else [kind_of(cell, null_words) for cell in row.cells] for row in rows]
+        self.angular = angular_columns([row.cells for row in rows])
+        for column in self.angular:
+            for row, kinds in zip(rows, self.cell_kinds, strict=True):
+                if column < len(kinds) and degrees(shown(row.cells[column]), expected=True) is not None:
+                    kinds[column] = Kind.NUMBER
         self.body = [index for index, kinds in enumerate(self.cell_kinds) if kinds.count(Kind.NUMBER) >= 2]
         widths = Counter(filled_width(rows[index].cells) for index in self.body)
         self.usual = max(widths, key=widths.__getitem__, default=0)
@@ -81,13 +91,13 @@ class _Finder:
             width = len(names) if len(names) <= self.numeric[-1] else max(width, len(names))
             check_columns(width)
         kinds = self._column_kinds([index for index in self.body if index >= start], width)
-        layout = Layout(self.rows[start].line, kinds, [*names, *[""] * width][:width])
+        layout = Layout(self.rows[start].line, kinds, [*names, *[""] * width][:width], angular=self.angular)
         if header is not None:
             layout.header = self.rows[header].line
             if self.rows[header].comment:
                 layout.notes.append(f"The column names were taken from the comment on line {layout.header}.")
         else:
-            layout.doubt = self._doubt(start)
+            layout.doubt, layout.north_first = self._doubt(start)
         return layout
 
     def _judge_columns(self) -> None:
@@ -235,22 +245,23 @@ class _Finder:
         rule = not re.search(r"\w", self.rows[index].text or "".join(map(shown, self.rows[index].cells)))
         return not rule and not self._count(index, Kind.TEXT) and self._count(index, Kind.NULL) >= 2
 
-    def _doubt(self, start: int) -> str:
-        """Names that could not be matched to the columns may still contradict the usual order."""
+    def _doubt(self, start: int) -> tuple[str, bool]:
+        """Names that could not be matched to the columns may still contradict the usual order. Also whether they do."""
         for row in reversed(self.rows[max(start - 3, 0) : start]):
             words = [
                 word for word in re.split(r"[\s,;|#:()]+", " ".join(map(shown, row.cells))) if not is_numeric(word)
             ]
-            axes = [role for role in map(role_of, words) if role in (Role.EAST, Role.NORTH)]
+            axes = [axis for axis in map(axis_of, words) if axis]
             if len(set(axes)) < 2:
                 continue
             place = f"{'row' if self.separator is None else 'line'} {row.line}"
             if not row.comment and 2 < filled_width(row.cells) < self.usual:
                 commas = " (numbers that hold commas need quotes or another separator)" if self.separator == "," else ""
-                return f"{place} has {filled_width(row.cells)} names, but the rows have {self.usual} cells{commas}"
+                doubt = f"{place} has {filled_width(row.cells)} names, but the rows have {self.usual} cells{commas}"
+                return doubt, axes[0] is Role.NORTH
             if axes[0] is Role.NORTH:
-                return f"{place} names north before east, but does not line up with the columns"
-        return ""
+                return f"{place} names north before east, but does not line up with the columns", True
+        return "", False
 
 
 def _variety(names: Sequence[str]) -> int:

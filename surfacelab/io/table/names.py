@@ -34,6 +34,25 @@ _UNIT = re.compile(
     re.IGNORECASE,
 )
 _GRADIENT = re.compile(r"(?:d(\w+?)_?d|([zfu])_?|grad(?:ient)?_?)([xyz])")
+_BEFORE = "gps|gnss|dec|dd|deg|geo|utm|wgs|nad|grid|map|local|site|point|pt|well|stn|start|end|mid|avg|mean|src|[xy]"
+_AFTER = "dd|dms|dec|deg|degrees?|wgs|nad|gps|gnss|utm|coords?|pos|val|local|grid|m|ft|[nsew]"
+_DIRECTIONS = {
+    role: re.compile(
+        rf".*(?:{anywhere}).*|(?!yeast)(?:{_BEFORE})?(?:{'|'.join(_WORDS[role].split()[2:])})(?:{_AFTER})*"
+    )
+    for role, anywhere in (
+        (Role.EAST, "(?<![bfy])easting|longitud(?!inal)|rechtswert|längengrad|经度|経度"),
+        (Role.NORTH, "north(?!e|w)|(?<!p)latitud(?!inal)|hochwert|breitengrad|纬度|緯度"),
+    )
+}
+_LETTER = re.compile(rf"(?:{_BEFORE}|coord|pos)?([xy])(?:{_AFTER}|loc)?|(?:utm|gps|grid|local)?([en])(?:coords?|utm)?")
+_DEGREES = re.compile(rf".*(?:latitud|longitud|grad$|[经経纬緯]度).*|(?:{_BEFORE})?(?:lat|lon|long|lng)(?:{_AFTER})*")
+_ZONE = re.compile(r"(?:zone|utm)[ _]*\d\d?[ _]*(?:north|n)(?![a-z])", re.IGNORECASE)
+_MEASURES = (
+    "vel velocity speed wind current err error sd std stdev sigma rms acc accuracy precision residual grad gradient "
+    "slope tilt disp displacement shift delta diff component comp term"
+)
+_NO_PLACE = {*_MEASURES.split(), *_WORDS[Role.UP].split(), "the", "of", "and"}
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]")
 
 
@@ -47,7 +66,47 @@ def bare(name: str) -> str:
     return folded(_BRACKETS.sub("", name))
 
 
+def words_of(name: str) -> list[str]:
+    """["gps", "lat", "84"] for GPSLat_84."""
+    return re.findall(r"[^\W\d_]+|\d+", folded(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name)))
+
+
+def spelled_direction(name: str) -> Role | None:
+    """East or north, if a word anywhere in the name says so. What stands in brackets counts second."""
+    name = _ZONE.sub(" ", name)
+    for words in map(words_of, (_BRACKETS.sub("", name), name)):
+        if found := [role for role, pattern in _DIRECTIONS.items() if any(map(pattern.fullmatch, words))]:
+            return found[0] if len(found) == 1 else None
+    return None
+
+
+def direction_of(name: str) -> Role | None:
+    """As `spelled_direction`, or else by a letter, as in Local_Y."""
+    if spelled := spelled_direction(name):
+        return spelled
+    found = [match for word in words_of(_ZONE.sub(" ", _BRACKETS.sub("", name))) if (match := _LETTER.fullmatch(word))]
+    letters = {match[1] for match in found if match[1]} or {match[2] for match in found}
+    return _ROLES[letters.pop()] if len(letters) == 1 else None
+
+
+def axis_of(name: str) -> Role | None:
+    """The coordinate that a name could be, however it is prefixed or suffixed. North_velocity is none."""
+    if role := role_of(name):
+        return role if role in (Role.EAST, Role.NORTH) else None
+    return None if _NO_PLACE & set(words_of(_BRACKETS.sub("", name))) else direction_of(name)
+
+
+def says_degrees(name: str) -> bool:
+    return any(map(_DEGREES.fullmatch, words_of(name)))
+
+
 def role_of(name: str) -> Role | None:
+    """Of a name that says nothing else, besides its unit."""
+    role = _plain_role(name)
+    return spelled_direction(name) or role if role in (Role.EAST, Role.NORTH) else role  # "X (northing)"
+
+
+def _plain_role(name: str) -> Role | None:
     if name in ("#", "№"):
         return Role.ID
     words = re.findall(r"[^\W\d_]+|\d+", bare(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)))
@@ -63,12 +122,15 @@ def role_of(name: str) -> Role | None:
 
 
 def has_axes(names: Iterable[str]) -> bool:
-    return {Role.EAST, Role.NORTH} <= set(map(role_of, names))
+    return {Role.EAST, Role.NORTH} <= set(map(axis_of, names))
 
 
 def is_initial(name: str) -> bool:
     """E and N are coordinates only as a pair: alone they may be a modulus, a count or nitrogen."""
-    return bare(name) in ("e", "n")
+    if bare(name) in ("e", "n"):
+        return not spelled_direction(name)
+    is_affixed = not role_of(name) and not spelled_direction(name) and direction_of(name) is not None
+    return is_affixed and not any((found := _LETTER.fullmatch(word)) and found[1] for word in words_of(name))
 
 
 def is_unit(text: str) -> bool:

@@ -13,6 +13,8 @@ from numpy.typing import NDArray
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
+from surfacelab.io.table.angles import degrees
+from surfacelab.io.table.censored import censored, lacks_its_limit
 
 Cell = str | float
 """Text, or a number that a workbook stores as one."""
@@ -71,13 +73,28 @@ def is_numeric(cell: Cell) -> bool:
     try:
         return math.isfinite(float(cell.replace(",", "."))) and "_" not in cell and not cell.endswith(",")
     except ValueError:
-        return readings(cell) != (None, None)
+        return readings(cell) != (None, None) or is_marked_number(cell)
+
+
+def is_marked_number(text: str) -> bool:
+    """An angle such as 38°10'N, or a limit such as <0.5."""
+    return censored(text) is not None or degrees(text) is not None
+
+
+def is_angle(cell: Cell, *, expected: bool = False) -> bool:
+    """And no plain number."""
+    return isinstance(cell, str) and readings(cell) == (None, None) and degrees(cell, expected=expected) is not None
+
+
+def are_angles(cells: Sequence[Cell], *, expected: bool = False) -> bool:
+    """Whether most are."""
+    return 2 * sum(is_angle(cell, expected=expected) for cell in cells) > sum(cell != "" for cell in cells)
 
 
 def kind_of(cell: Cell, null_words: frozenset[str] = frozenset()) -> Kind:
     if not isinstance(cell, str) or is_numeric(cell):
         return Kind.NUMBER
-    return Kind.NULL if _NULL.fullmatch(cell) or cell.casefold() in null_words else Kind.TEXT
+    return Kind.NULL if _NULL.fullmatch(cell) or cell.casefold() in null_words or lacks_its_limit(cell) else Kind.TEXT
 
 
 def is_marker(numbers: Floats, marker: float) -> NDArray[np.bool_]:
@@ -124,6 +141,10 @@ class Style:
     """The other mark is known to separate thousands."""
     strict: bool = False
     """The user chose the mark, so a stray 12,5 among decimal points is not a number."""
+    angles: bool = False
+    """It may hold angles. Elsewhere 5.2S is a number with a remark, and not -5.2."""
+    bare_angles: bool = False
+    """It holds angles without marks, so 38:10:30 is no time."""
 
     def parse(self, cell: Cell) -> float:
         """NaN if `cell` is not a number. Raises `TwoReadings`."""
@@ -141,6 +162,8 @@ class Style:
         if self.grouped and (_WITH_POINT if self.decimal == "." else _WITH_COMMA).fullmatch(cell):  # Only for speed.
             return float(cell.replace(" ", "").replace("," if self.decimal == "." else ".", "").replace(",", "."))
         ours, other = readings(cell)[:: 1 if self.decimal == "." else -1]
+        if ours is None and other is None and self.angles:
+            return math.nan if (angle := degrees(cell, expected=self.bare_angles)) is None else angle
         if ours is None:
             stray = not self.strict and cell.count(".") + cell.count(",") == 1
             return other if stray and other is not None else math.nan
@@ -161,6 +184,8 @@ def choose_styles(columns: Sequence[Sequence[Cell]], decimal: str | None, comma_
             if not isinstance(cell, str):
                 continue
             point, comma = readings(cell)
+            if point is comma is None and (found := censored(cell)):
+                point, comma = readings(found.limit)
             if (point is None) != (comma is None):
                 mark, other = ".," if comma is None else ",."
                 vote[mark] += 1

@@ -12,11 +12,14 @@ from surfacelab.io.crs import sidecar_crs
 from surfacelab.io.files import naming
 from surfacelab.io.geographic import geographic_notes
 from surfacelab.io.points import Points
+from surfacelab.io.table.cautions import coordinate_notes
+from surfacelab.io.table.censored import named_rule
 from surfacelab.io.table.columns import Column, check_distinct, resolve
 from surfacelab.io.table.gather import gather
-from surfacelab.io.table.guess import guess_columns, guess_gradients, guess_texts
+from surfacelab.io.table.guess import guess_columns, guess_gradients, guess_texts, is_id, lettered_axes
 from surfacelab.io.table.numbers import Nulls, is_marker, readings
 from surfacelab.io.table.skips import Skips, places
+from surfacelab.io.table.substitution import Substitution
 from surfacelab.io.table.table import Table
 
 _USUAL_NULLS = (
@@ -29,12 +32,18 @@ _USUAL_NULLS = (
 class Reading:
     points: Points
     skips: Skips
+    has_non_detects: bool
 
 
 def read_table(
-    table: Table, columns: Iterable[Column] | None, gradients: Iterable[Column] | None, nulls: Nulls
+    table: Table,
+    columns: Iterable[Column] | None,
+    gradients: Iterable[Column] | None,
+    nulls: Nulls,
+    non_detects: str | None = None,
 ) -> Reading:
     with naming(table.path):
+        substitution = Substitution(named_rule(non_detects), nulls.words)
         if columns is None:
             chosen, guesses = guess_columns(table)
         else:
@@ -50,17 +59,23 @@ def read_table(
         stage("Reading the points")
         name, label = guess_texts(table, used)
         texts = [column for column in (name, label) if column is not None]
-        (sites, values, rises), lines, words, skips = gather(table, (chosen[:dim], chosen[dim:], slopes), nulls, texts)
+        groups = chosen[:dim], chosen[dim:], slopes
+        (sites, values, rises), lines, words, skips = gather(table, groups, nulls, texts, substitution)
         if not len(lines):
             reasons = " ".join(skips.notes(table.unit)[:3])
             raise InputError(f"no row gives a point. {reasons} Check the columns, null markers and decimal mark.")
         notes = [*table.notes, *table.layout.notes, *_preamble(table), *_decimal_marks(table, used), *guesses, *more]
-        notes += skips.notes(table.unit)
+        notes += coordinate_notes(table, chosen, sites)
+        if columns is not None and not table.record and is_id(table, chosen[-1], 4):
+            notes.append(f"Caution: the value, {table.label(chosen[-1])}, looks like the points' numbers.")
+        notes += [*skips.notes(table.unit), *substitution.notes(table.label(chosen[-1]), table.unit)]
         for numbers, column in zip((*sites.T, *values.T), chosen, strict=True):
             notes += _undeclared_nulls(numbers, lines, table.label(column), table.unit)
         crs, beside = (table.crs, []) if table.crs else sidecar_crs(table.path)
         notes += [note for note in beside if note not in notes]
         defaults = [*"xyz"[:dim], "value"]
+        if lettered_axes(table) == ([chosen[0]], [chosen[1]]):
+            defaults[:2] = "longitude", "latitude"
         points = Points(
             sites=sites,
             values=values[:, 0],
@@ -75,7 +90,7 @@ def read_table(
             labels=None if label is None else words[-1],
         )
         notes += geographic_notes(points)
-        return Reading(points, skips)
+        return Reading(points, skips, substitution.is_needed)
 
 
 def _preamble(table: Table) -> list[str]:

@@ -33,10 +33,13 @@ class Skips:
         for line in lines[: max(KEPT_ROWS - len(self.rows), 0)].tolist():
             self.rows[line] = row_at(line), reason
 
+    def lines(self, reason: str) -> Ints:
+        return np.sort(np.concatenate([np.empty(0, int), *self._lines.get(reason, ())]))
+
     def notes(self, unit: str) -> list[str]:
         notes = []
-        for reason, parts in self._lines.items():
-            lines = np.sort(np.concatenate(parts))
+        for reason in self._lines:
+            lines = self.lines(reason)
             example = f' ({"such as " * (len(lines) > 1)}"{self._examples[reason]}")' if self._examples[reason] else ""
             notes.append((lines[0], f"Skipped {counted(len(lines), 'row')} {reason}{example}: {places(lines, unit)}."))
         return [note for _, note in sorted(notes)]

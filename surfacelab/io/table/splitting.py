@@ -6,7 +6,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from surfacelab.engine.errors import InputError
-from surfacelab.io.table.numbers import Cell, Kind, is_numeric, kind_of
+from surfacelab.io.table.angles import SPACED_ANGLE, SPACED_PAIR
+from surfacelab.io.table.censored import SPACED_LIMIT
+from surfacelab.io.table.names import axis_of, has_axes
+from surfacelab.io.table.numbers import Cell, Kind, are_angles, is_marked_number, is_numeric, kind_of, shown
 
 SPACES = " "
 """Any run of blanks."""
@@ -20,13 +23,19 @@ QUOTED_LINES = 50
 _CANDIDATES = ("\t", ";", "|", ",", SPACES, "；", "，", "~", "^", ":")
 _TOKENS = {
     SPACES: re.compile(
-        r'"[^"]*"(?!\S)'
+        rf'"[^"]*"(?!\S)|{SPACED_ANGLE}|{SPACED_LIMIT}'
         r"|\S*[.,]\d+(?=[\xa0\u2009\u202f]\d{3}[.,]\d)"  # Between two fractions, a no-break space groups no thousands.
         r"|(?:\S|(?<=\d)[\xa0\u2009\u202f](?=\d{3}(?!\d)))+"
     ),
     ALIGNED: re.compile(r"\S+(?:[^\S\t]\S+)*"),
 }
-_COMMENT = re.compile(r"\s*(#(?!N/?[AV]\b|[^\s,;]+[!?]\s*[,;\t|])|[%!>]|//|/\s|```)")
+_HEADER_REACH = 30
+_MAY_JOIN = re.compile(r'["<>]')
+COMMENT = re.compile(r"\s*(#(?!N/?[AV]\b|[^\s,;]+[!?]\s*[,;\t|])|[%!>]|//|/\s|```)")
+NUMBER_SIGN = re.compile(r"\s*#\d+[A-Za-z]?\s*(?:[\s,;|]\s*[^\W\d]\S*?)?[\s,;|]+\"?[-+.\d]")
+"""The start of a row whose point is called #3."""
+COMMENT_BUT_NUMBER_SIGN = re.compile(rf"(?!{NUMBER_SIGN.pattern}){COMMENT.pattern}")
+NO_COMMENT = re.compile("(?!)")
 
 Cells = Sequence[Sequence[str]]
 Spans = Sequence[tuple[int, int]]
@@ -55,11 +64,13 @@ def is_blank(separator: str) -> bool:
 
 
 def is_comment(line: str) -> bool:
-    return bool(_COMMENT.match(line))
+    return bool(COMMENT.match(line))
 
 
 def split(line: str, separator: str) -> list[str]:
-    if separator == SPACES and line.isascii() and '"' not in line:
+    if separator == SPACES and ("E" in line or "W" in line) and (pair := SPACED_PAIR.search(line)):
+        return [*split(line[: pair.start()], SPACES), *pair.groups(), *split(line[pair.end() :], SPACES)]
+    if separator == SPACES and line.isascii() and not _MAY_JOIN.search(line):
         return line.split()
     if is_blank(separator):
         return [token.strip('"').strip() for token in _TOKENS[separator].findall(line)]
@@ -69,14 +80,14 @@ def split(line: str, separator: str) -> list[str]:
 
 
 def rows_of(
-    lines: Sequence[str], first: int, separator: str, spans: Spans = (), comments: bool = True
+    lines: Sequence[str], first: int, separator: str, spans: Spans = (), comments: re.Pattern[str] = COMMENT
 ) -> Iterator[Row]:
     """The rows in `lines`, which begin at line `first`. Blank rows are left out."""
     resume = 0
     for index, line in enumerate(lines):
         if index < resume:
             continue
-        if comments and _COMMENT.match(line):
+        if comments.match(line):
             yield Row(first + index, split(line, separator), line, comment=True)
             continue
         if '"' in line and line.count('"') % 2 and not is_blank(separator):
@@ -91,6 +102,11 @@ def rows_of(
 
 def choose_separator(lines: Sequence[str]) -> str:
     """The first separator that gives about as many rows of numbers as any does."""
+    for separator in _CANDIDATES[:5]:
+        if any(separator in line for line in lines[:_HEADER_REACH]) and angular_columns(
+            [split(line, separator) for line in lines[: 2 * _HEADER_REACH]]
+        ):
+            return separator
     lines = lines[:: len(lines) // 200 + 1]
     tables = {
         separator: [split(line, separator) for line in lines]
@@ -109,6 +125,18 @@ def choose_separator(lines: Sequence[str]) -> str:
         elif best == "," and _texts_in(spaced) < _texts_in(ours):
             best = SPACES  # The commas are inside the numbers.
     return ALIGNED if best == SPACES and _has_spaced_labels([lines[index] for index in data]) else best
+
+
+def angular_columns(rows: Sequence[Sequence[Cell]]) -> frozenset[int]:
+    """Those that are named as coordinates and hold angles. Only there is 38:10:30 or 38 10 30 a number."""
+    for index, header in enumerate(rows[:_HEADER_REACH]):
+        if not any(map(is_numeric, header[:5])) and has_axes(names := [shown(cell) for cell in header]):
+            below = rows[index + 1 : index + _HEADER_REACH]
+            columns = {
+                c: [cells[c] for cells in below if c < len(cells)] for c, name in enumerate(names) if axis_of(name)
+            }
+            return frozenset(column for column, cells in columns.items() if are_angles(cells, expected=True))
+    return frozenset()
 
 
 def column_spans(lines: Sequence[str], separator: str, width: int) -> Spans:
@@ -162,17 +190,21 @@ def _tabs_only_pad(tabbed: Cells, spaced: Cells, above: Cells) -> bool:
 
 def _numbers_in(cells: Sequence[str], separator: str) -> int:
     # Cutting "1,5 200,5" at its commas leaves "5 200", which is no evidence for commas.
-    return sum(is_numeric(cell) and not (separator == "," and " " in cell.strip()) for cell in cells)
+    return sum(is_numeric(cell) and not (separator == "," and _is_spaced(cell.strip())) for cell in cells)
 
 
 def _texts_in(table: Cells) -> int:
-    return sum(" " in cell or kind_of(cell) is Kind.TEXT for cells in table for cell in cells)
+    return sum(_is_spaced(cell) or kind_of(cell) is Kind.TEXT for cells in table for cell in cells)
+
+
+def _is_spaced(cell: str) -> bool:
+    return " " in cell and not is_marked_number(cell)
 
 
 def _has_spaced_labels(lines: Sequence[str]) -> bool:
     """Whether wide gaps make equal rows whose cells are numbers or labels such as "Well 5"."""
     table = [split(line, ALIGNED) for line in lines]
-    labels = [cell.split() for cells in table for cell in cells if " " in cell]
+    labels = [cell.split() for cells in table for cell in cells if _is_spaced(cell)]
     return (
         bool(labels)
         and all(_numbers_in(cells, ALIGNED) >= 3 and len(cells) == len(table[0]) for cells in table)

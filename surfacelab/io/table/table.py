@@ -1,7 +1,7 @@
 """A table that has been looked at but not yet read, whatever file it is in."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple, Protocol
@@ -10,7 +10,8 @@ from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
 from surfacelab.io.points import Texts
 from surfacelab.io.table.layout import Layout
-from surfacelab.io.table.numbers import Cell, Style, choose_styles
+from surfacelab.io.table.names import axis_of
+from surfacelab.io.table.numbers import Cell, Style, are_angles, choose_styles
 from surfacelab.io.table.splitting import Row
 
 SAMPLE_ROWS = 1_000
@@ -95,7 +96,11 @@ class Table:
         numeric = set(self.layout.numeric)
         columns = [cells if column in numeric else [] for column, cells in enumerate(self.sample)]
         # Semicolons separate the cells where commas are taken by the numbers.
-        return choose_styles(columns, self.decimal, comma_likely=self.separator == ";")
+        styles = choose_styles(columns, self.decimal, comma_likely=self.separator == ";")
+        return [
+            replace(style, angles=bool(axis_of(name)) or are_angles(cells[:50]), bare_angles=c in self.layout.angular)
+            for c, (style, name, cells) in enumerate(zip(styles, self.layout.names, columns, strict=True))
+        ]
 
     def label(self, column: int) -> str:
         """How messages refer to a column."""

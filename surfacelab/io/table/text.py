@@ -15,15 +15,18 @@ from surfacelab.io.table.blocks import Dialect, TextBlock
 from surfacelab.io.table.decoding import choose_encoding, open_text, without_padding
 from surfacelab.io.table.formats import LOAD_AS_LINES, refuse_line_formats, refuse_text_formats
 from surfacelab.io.table.layout import Layout, find_layout
-from surfacelab.io.table.numbers import is_numeric
+from surfacelab.io.table.numbers import Kind, is_numeric, shown
 from surfacelab.io.table.splitting import (
+    COMMENT,
+    COMMENT_BUT_NUMBER_SIGN,
+    NO_COMMENT,
+    NUMBER_SIGN,
     QUOTED_LINES,
     SEPARATORS,
     Row,
     choose_separator,
     column_spans,
     is_blank,
-    is_comment,
     named_separator,
     rows_of,
 )
@@ -45,7 +48,7 @@ def open_text_table(
     with open_text(path, encoding) as file:
         text = file.read(HEAD_SIZE)
         refuse_text_formats(text)
-        refuse_line_formats(text)
+        refuse_line_formats(text, path)
         lines = _first_lines(without_padding(text + _rest_of_line(file, text, 1)))
     _check_line_count(path)
     if separator is not None:
@@ -69,6 +72,8 @@ def open_text_table(
         notes.append(f'The separator was taken to be "{dialect.separator}".')
     if separator is None and is_blank(dialect.separator) and any("\t\t" in row.text.strip() for row in rows):
         notes.append("Runs of tabs were read as one. If they hold empty cells, set the separator (--separator tab).")
+    if dialect.comments is not COMMENT and (named := [r for r in rows if r.line >= layout.start and _is_signed(r)]):
+        notes.append(f'Took "{brief(shown(named[0].cells[0]))}" and the like as names of points, and not as comments.')
 
     def blocks() -> Iterator[Block]:
         return _blocks(path, encoding, layout.start, dialect)
@@ -79,23 +84,47 @@ def open_text_table(
 def _sniff(
     lines: list[str], first: int, separator: str | None, nulls: frozenset[str]
 ) -> tuple[Dialect, list[Row], Layout] | None:
-    # If nothing else is there, the "#" of "#1" and "#2" belongs to the points' names.
-    for comments in (True, False) if sum(bool(re.match(r"#\w", line)) for line in lines) > 2 else (True,):
-        data = [line for line in lines if line.strip() and not (comments and is_comment(line))]
-        dialect = Dialect(separator or choose_separator(data), (), comments)
-        rows = list(rows_of(lines, first, dialect.separator, (), comments))
-        layout = find_layout(rows, dialect.separator, nulls)
-        if layout is None or len(layout.numeric) < 2:
-            continue
-        if is_blank(dialect.separator):
-            body = [row for row in rows if row.line >= layout.start and not row.comment]
-            spans = column_spans([row.text for row in body], dialect.separator, layout.width)
-            dialect = replace(dialect, spans=spans)
-            start = layout.start
-            rows = [row for row in rows if row.line < start]
-            rows += rows_of(lines[start - first :], start, dialect.separator, spans, comments)
-        return dialect, rows, layout
-    return None
+    """A # begins a comment, unless it belongs to a point's name."""
+    found = _sniff_with(COMMENT, lines, first, separator, nulls)
+    if found is None or _has_number_signs(*found[1:]):
+        if any(map(NUMBER_SIGN.match, lines)):
+            found = _sniff_with(COMMENT_BUT_NUMBER_SIGN, lines, first, separator, nulls)
+        elif found:  # There may be some further down.
+            found = replace(found[0], comments=COMMENT_BUT_NUMBER_SIGN), *found[1:]
+    if found is None and sum(bool(re.match(r"#\w", line)) for line in lines) > 2:
+        return _sniff_with(NO_COMMENT, lines, first, separator, nulls)
+    return found
+
+
+def _has_number_signs(rows: list[Row], layout: Layout) -> bool:
+    """Whether #3 would be a name. Among 1, 2 and 4 it is point 3 commented out, unless most are written so."""
+    names = [shown(row.cells[0]) for row in rows if row.line >= layout.start and not row.comment]
+    if layout.kinds[0] is Kind.TEXT and not any(name.isdigit() for name in names):
+        return True
+    return layout.width > 3 and sum(bool(NUMBER_SIGN.match(row.text)) for row in rows) > len(names)
+
+
+def _is_signed(row: Row) -> bool:
+    return not row.comment and row.text.lstrip().startswith("#")
+
+
+def _sniff_with(
+    comments: re.Pattern[str], lines: list[str], first: int, separator: str | None, nulls: frozenset[str]
+) -> tuple[Dialect, list[Row], Layout] | None:
+    data = [line for line in lines if line.strip() and not comments.match(line)]
+    dialect = Dialect(separator or choose_separator(data), (), comments)
+    rows = list(rows_of(lines, first, dialect.separator, (), comments))
+    layout = find_layout(rows, dialect.separator, nulls)
+    if layout is None or len(layout.numeric) < 2:
+        return None
+    if is_blank(dialect.separator):
+        body = [row for row in rows if row.line >= layout.start and not row.comment]
+        spans = column_spans([row.text for row in body], dialect.separator, layout.width)
+        dialect = replace(dialect, spans=spans)
+        start = layout.start
+        rows = [row for row in rows if row.line < start]
+        rows += rows_of(lines[start - first :], start, dialect.separator, spans, comments)
+    return dialect, rows, layout
 
 
 def _first_lines(text: str) -> list[str]:
@@ -103,7 +132,7 @@ def _first_lines(text: str) -> list[str]:
     lines = text.split("\n")
     count = size = 0
     for index, line in enumerate(lines):
-        if line and not is_comment(line):
+        if line and not COMMENT_BUT_NUMBER_SIGN.match(line):
             count, size = count + 1, size + len(line)
             if count > SAMPLE_ROWS or (count > 50 and size > BLOCK_SIZE):
                 return lines[:index]

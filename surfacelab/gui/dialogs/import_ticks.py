@@ -1,0 +1,92 @@
+"""The import dialogs' lists of what to read: lidar classes, and the layers of a drawing."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QToolButton, QWidget
+
+from surfacelab.gui.widgets import label, tip
+from surfacelab.io.sources.las import class_title
+from surfacelab.io.sources.layers import Layer
+from surfacelab.io.table.table import brief
+
+_FEW_LAYERS = 4
+
+
+class _TickList(QWidget):
+    """Its entries are those of the file, so they are listed once."""
+
+    chosen = Signal(object)
+    """The keys of the ticked boxes."""
+
+    def __init__(self, title: str) -> None:
+        super().__init__()
+        self.boxes: dict[Any, QCheckBox] = {}
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 10)
+        self._grid.setVerticalSpacing(2)
+        self._grid.setColumnStretch(0, 1)
+        self._grid.addWidget(label(title, bold=True), 0, 0)
+        self.hide()
+
+    def _box(self, key: Any, title: str, is_ticked: bool) -> QCheckBox:
+        box = self.boxes[key] = QCheckBox(title.replace("&", "&&"))
+        box.setChecked(is_ticked)
+        box.clicked.connect(self._announce)
+        return box
+
+    def _announce(self) -> None:
+        self.chosen.emit(tuple(key for key, box in self.boxes.items() if box.isChecked()))
+
+
+class ClassList(_TickList):
+    def __init__(self) -> None:
+        super().__init__("Classes")
+        self._grid.addWidget(label("Points", muted=True, wrap=False), 0, 1, Qt.AlignmentFlag.AlignRight)
+        tip(self, "For a model of the terrain, keep only the ground.")
+
+    def present(self, counts: Mapping[int, int], wanted: Collection[int] | None) -> None:
+        if self.boxes or not counts:
+            return
+        for row, (number, count) in enumerate(counts.items(), 1):
+            self._grid.addWidget(self._box(number, class_title(number), wanted is None or number in wanted), row, 0)
+            self._grid.addWidget(label(f"{count:,}", muted=True, wrap=False), row, 1, Qt.AlignmentFlag.AlignRight)
+        self.show()
+
+
+class LayerList(_TickList):
+    def __init__(self) -> None:
+        super().__init__("Layers")
+
+    def present(self, layers: Sequence[Layer], wanted: Collection[str] | None) -> None:
+        if self.boxes or not layers:
+            return
+        names = None if wanted is None else {name.casefold() for name in wanted}
+        for row, (name, content, is_usual) in enumerate(sorted(layers, key=lambda layer: layer.name.casefold())):
+            box = self._box(name, brief(name, 32), is_usual if names is None else name.casefold() in names)
+            tip(box, name)
+            about = label(content, muted=True)
+            about.setIndent(20)
+            self._grid.addWidget(box, 2 * row + 1, 0, 1, 2)
+            self._grid.addWidget(about, 2 * row + 2, 0, 1, 2)
+        if len(layers) > _FEW_LAYERS:
+            buttons = QHBoxLayout()
+            for text in ("All", "None"):
+                button = QToolButton()
+                button.setText(text)
+                button.clicked.connect(self._tick_all if text == "All" else self._tick_none)
+                buttons.addWidget(button)
+            self._grid.addLayout(buttons, 0, 1)
+        self.show()
+
+    def _tick_all(self) -> None:
+        self._tick(True)
+
+    def _tick_none(self) -> None:
+        self._tick(False)
+
+    def _tick(self, is_ticked: bool) -> None:
+        for box in self.boxes.values():
+            box.setChecked(is_ticked)
+        self._announce()
