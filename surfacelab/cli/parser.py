@@ -8,7 +8,7 @@ from typing import NoReturn
 from surfacelab.cli import commands, measure, solve
 from surfacelab.cli.output import add_output_flags
 from surfacelab.cli.progress import ProgressLine, Say
-from surfacelab.cli.reading import add_line_flags, add_reading_flags
+from surfacelab.cli.reading import add_line_flags, add_reading_flags, check_line_flags
 from surfacelab.desktop import launcher
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import AUTO
@@ -108,5 +108,6 @@ def run_command(words: list[str]) -> None:
     if arguments.version or arguments.command is None:
         print(f"surfacelab {version()}")
         return
+    check_line_flags(arguments)
     with ProgressLine() as line, watching(line.show):
         _COMMANDS[arguments.command](arguments, line.say)

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from surfacelab.cli.settings import LINES
+from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import split_list
 from surfacelab.io.files import naming
 from surfacelab.io.points import Points
@@ -50,6 +51,17 @@ def add_line_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--heights", metavar="NAME", help="the breaklines' attribute, or a number for all, or 'none'")
     for name in ("boundary", "breakline"):
         group.add_argument(f"--{name}-layers", metavar="NAME[,NAME...]", help="the layers of a DXF drawing to read")
+
+
+def check_line_flags(arguments: Namespace) -> None:
+    given = {setting.partition("=")[0].strip() for setting in getattr(arguments, "set", ())}
+    for flag, option in (
+        ("heights", "breaklines"),
+        ("breakline_layers", "breaklines"),
+        ("boundary_layers", "boundary"),
+    ):
+        if getattr(arguments, flag, None) is not None and option not in given:
+            raise InputError(f"--{flag.replace('_', '-')} is for a file of lines. Give it with --set {option}=FILE.")
 
 
 def read_file(arguments: Namespace, path: Path, columns: list[Any] | None = None) -> Points:

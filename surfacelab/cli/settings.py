@@ -18,7 +18,6 @@ _SOME_LINES = [[(0, 0), (1, 0), (0, 1)]]
 
 def check_early(arguments: Namespace, check: Callable[[int], Any]) -> None:
     """Before the file is read, refuse what `check` refuses for every dimension that the data may have."""
-    _check_line_flags(arguments)
     columns = 0 if arguments.columns is None else len(split_list(arguments.columns))
     dims = [columns - 1] if columns in (3, 4) else [3, 2] if _speaks_of_volumes(arguments) else [2, 3]
     refusals = []
@@ -64,17 +63,6 @@ def parse_options(settings: list[str], scheme: str, dim: int) -> dict[str, Any]:
 def named_file(value: Any) -> Path | None:
     """The path in "file:PATH"."""
     return Path(value.removeprefix("file:")) if isinstance(value, str) and value.startswith("file:") else None
-
-
-def _check_line_flags(arguments: Namespace) -> None:
-    given = {setting.partition("=")[0].strip() for setting in arguments.set}
-    for flag, option in (
-        ("heights", "breaklines"),
-        ("breakline_layers", "breaklines"),
-        ("boundary_layers", "boundary"),
-    ):
-        if getattr(arguments, flag) is not None and option not in given:
-            raise InputError(f"--{flag.replace('_', '-')} is for a file of lines. Give it with --set {option}=FILE.")
 
 
 def _speaks_of_volumes(arguments: Namespace) -> bool:
