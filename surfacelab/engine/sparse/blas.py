@@ -38,14 +38,22 @@ _lock = threading.Lock()
 
 @contextmanager
 def single_threaded() -> Iterator[None]:
-    """On many small matrices BLAS's threads gain nothing, and on a busy machine they lose tenfold."""
+    """On many small matrices BLAS's threads gain nothing, and on a busy machine they lose tenfold or more."""
     with _lock:
         _limits.append(_controller().limit(limits=1, user_api="blas"))
+        _yield_control()
     try:
         yield
     finally:
         with _lock:
             _limits.pop().restore_original_limits()
+            _yield_control()
+
+
+def _yield_control() -> None:
+    """threadpoolctl ignores all threads but the first to set a limit, until that one ends or leaves a `with` block."""
+    with _controller().limit(limits=None):
+        pass
 
 
 def eliminate(front: Floats, first: int, count: int) -> bool:
