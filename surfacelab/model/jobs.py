@@ -60,15 +60,21 @@ class Worker:
             try:
                 with watching(listen):
                     result = work()
-            except Cancelled:
-                return
-            except Exception as error:
-                self._finish(ticket, failed, error)
+            except BaseException as error:
+                # Whatever ends the current job must be answered, or it would be busy for ever. A panic in Rust code
+                # is no Exception.
+                if self._current is ticket:
+                    self._finish(ticket, failed, error if isinstance(error, Exception) else RuntimeError(repr(error)))
             else:
                 self._finish(ticket, done, result)
 
-        self._thread = threading.Thread(target=run, name="surfacelab-job")
-        self._thread.start()
+        thread = threading.Thread(target=run, name="surfacelab-job")
+        try:
+            thread.start()
+        except RuntimeError as error:  # the system has no thread to spare
+            self._finish(ticket, failed, error)
+        else:
+            self._thread = thread
         self._show(ticket, stage, 0.0)
 
     def cancel(self) -> None:

@@ -3,9 +3,23 @@ import threading
 import numpy as np
 import pytest
 from PySide6.QtWidgets import QFileDialog, QMessageBox
+from pytestqt.qtbot import QtBot
 
 from surfacelab.gui import app
-from tests.gui.driving import load, write_points
+from tests.gui.driving import load, thread_stacks, write_points
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    """A wait that runs out says what every thread was doing."""
+    try:
+        return (yield)
+    except QtBot.TimeoutError as error:
+        error.add_note(thread_stacks())
+        raise
+
+
+pytest_runtest_setup = pytest_runtest_call
 
 
 @pytest.fixture

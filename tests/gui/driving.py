@@ -1,5 +1,9 @@
 """Working the real window as a person would, and looking at what it draws."""
 
+import sys
+import threading
+import traceback
+
 import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QKeySequence
@@ -11,8 +15,20 @@ LEFT = Qt.MouseButton.LeftButton
 
 
 def settle(qtbot, window):
-    qtbot.waitUntil(lambda: window.document.running is None and not window.workspace.busy, timeout=240_000)
+    document, work = window.document, window.workspace
+    try:
+        qtbot.waitUntil(lambda: document.running is None and not work.busy, timeout=240_000)
+    except qtbot.TimeoutError as error:
+        job = document.running and f"{document.running.stage} at {document.running.fraction:.0%}"
+        error.add_note(f"Document's job: {job}. Views busy: {work.busy}. Map not at rest: {work.map.is_waiting}.")
+        raise
     qtbot.wait(30)
+
+
+def thread_stacks():
+    names = {thread.ident: thread.name for thread in threading.enumerate()}
+    stacks = {ident: "".join(traceback.format_stack(frame, 25)) for ident, frame in sys._current_frames().items()}
+    return "\n".join(f"Thread {names.get(ident, ident)}:\n{stack}" for ident, stack in stacks.items())
 
 
 def load(qtbot, window, path):

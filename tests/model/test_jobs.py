@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from surfacelab.engine.progress import advance
+from surfacelab.engine.progress import Cancelled, advance
 from surfacelab.model.jobs import Crew, Worker
 
 
@@ -49,6 +49,31 @@ def test_an_error_reaches_the_owner(mailbox):
     worker.start(lambda: 1 / 0, pytest.fail, errors.append)
     finish(worker, mailbox)
     assert [type(error) for error in errors] == [ZeroDivisionError]
+
+
+@pytest.mark.parametrize("end", [Cancelled, SystemExit])
+def test_a_job_that_ends_in_any_way_is_answered(mailbox, end):
+    def work():
+        raise end
+
+    worker, errors = Worker(mailbox.put), []
+    worker.start(work, pytest.fail, errors.append)
+    finish(worker, mailbox)
+    assert len(errors) == 1 and isinstance(errors[0], Exception)
+
+
+def test_a_thread_that_cannot_start_holds_up_no_later_job(mailbox, monkeypatch):
+    def refuse(_):
+        raise RuntimeError("can't start new thread")
+
+    worker, results = Worker(mailbox.put), []
+    with monkeypatch.context() as patch:
+        patch.setattr(threading.Thread, "start", refuse)
+        worker.start(lambda: 6, results.append, results.append)
+    mailbox.get(timeout=10)()
+    worker.start(lambda: 7, results.append, results.append)
+    finish(worker, mailbox)
+    assert isinstance(results[0], RuntimeError) and results[1:] == [7]
 
 
 def test_a_closed_crew_has_stopped_every_job_and_takes_no_more(mailbox):
