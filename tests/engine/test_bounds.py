@@ -1,5 +1,7 @@
 """Bounds are checked on the spline itself, since a `Surface` clips rounding away."""
 
+import re
+
 import numpy as np
 import pytest
 
@@ -88,6 +90,32 @@ def test_a_surface_on_other_sites_gets_a_caution(scheme):
     (note,) = [note for note in surface.notes if "crosses the bounding surface" in note]
     crossing = np.nanmax(floor(lattice(200)) - surface(lattice(200)))
     assert float(note.split("about ")[1].split(". ")[0]) == pytest.approx(crossing, rel=0.3)
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"guards": False}, "meshes differ.*guards"),
+        ({"anisotropy": (3, 30)}, "meshes differ.*anisotropy"),
+        ({"scale": (1, 2)}, "meshes differ.*scale"),
+        ({"breaklines": [[(0.3, 0.3), (0.7, 0.6)]]}, "has breaklines"),
+    ],
+)
+@pytest.mark.parametrize("gap", [0, 10])
+def test_a_bound_on_another_mesh_is_cautioned_even_if_no_crossing_is_seen(scheme, options, cause, gap):
+    sites = scattered(60)
+    floor = sl.fit(sites, franke(sites), scheme, **options)
+    surface = sl.fit(sites, franke(sites) + gap, scheme, bounds=(floor, None))
+    (note,) = [note for note in surface.notes if note.startswith("Caution: between the sites")]
+    assert re.search(cause, note) and ("not guaranteed" if gap else "crosses") in note
+
+
+def test_a_bound_is_exact_whatever_the_order_of_the_rows(scheme):
+    sites = scattered(60)
+    floor = sl.fit(sites[::-1], franke(sites[::-1]), scheme, gradients="least-squares-1")
+    surface = sl.fit(sites, franke(sites), scheme, bounds=(floor, None))
+    assert np.nanmin(surface(lattice(200)) - floor(lattice(200))) > -1e-12
+    assert not any("between the sites" in note for note in surface.notes)
 
 
 def test_an_unusable_surface_bound_is_refused(scheme):

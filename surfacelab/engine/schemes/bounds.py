@@ -5,16 +5,22 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.frame import Frame
 from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.mesh.partition import Split
 from surfacelab.engine.slopes.hermite import local_gradient
 from surfacelab.engine.surface import Surface
 
 Bound = float | Surface | None
 
+BOUND_CAUTIONS = _CROSSES, _MAY_CROSS = (
+    "Caution: between the sites the surface crosses the bounding surface",
+    "Caution: between the sites the bound is not guaranteed",
+)
 _CHECKED_TRIANGLES = 20_000
 
 
@@ -105,20 +111,54 @@ def note_crossing(spline: Spline, data: Dataset, low: Bound, high: Bound) -> Non
     other, sign = (low, 1) if isinstance(low, Surface) else (high, -1)
     if not isinstance(other, Surface):
         return
+    if not (cause := _unlikeness(spline, data, other)):
+        return
     rows = slice(None, None, len(spline.coefficients) // _CHECKED_TRIANGLES + 1)
-    points = spline.control_points(rows)[..., :2].reshape(-1, 2)
-    crossing = np.nanmax(sign * (other(data.frame.to_user(points)) - spline.evaluate(points)))
+    corners = other.spline.partition.mesh.vertices
+    places = np.concatenate(
+        [
+            data.frame.to_user(spline.control_points(rows)[..., :2].reshape(-1, 2)),
+            other.frame.to_user(corners[:: len(corners) // (10 * _CHECKED_TRIANGLES) + 1]),
+        ]
+    )
+    gaps = sign * (other(places) - spline.evaluate(places, data.frame))
+    crossing = np.nanmax(gaps)
+    cause = f"{cause}. It is exact only when both have the same mesh and split, and no breaklines."
     if crossing > 1e-10 * np.ptp(data.values) + 1e-13 * np.abs(data.values).max():
-        data.notes.append(
-            f"Caution: between the sites the surface crosses the bounding surface, by about {crossing:.3g}. The bound "
-            "is exact only when both are fitted on the same sites with the same scheme and split."
-        )
-    elif (
-        other.spline.outline
-        or other.spline.partition.split != spline.partition.split
-        or other.site_count != len(data.sites)
-    ):
-        data.notes.append(
-            "The bounding surface has other sites or another scheme, so the bound is not guaranteed between the "
-            f"sites. It held at all {len(points):,} places checked."
-        )
+        data.notes.append(f"{_CROSSES}, by about {crossing:.3g}. The bound is not exact, because {cause}")
+    else:
+        checked = np.count_nonzero(~np.isnan(gaps))
+        data.notes.append(f"{_MAY_CROSS}, though it held at all {checked:,} places checked, because {cause}")
+
+
+def _unlikeness(spline: Spline, data: Dataset, other: Surface) -> str:
+    """Why the other surface may not be its own interpolant in this spline's space. Empty if it is."""
+    ours, theirs = spline.partition, other.spline.partition
+    if other.scheme != ("powell-sabin" if ours.split is Split.POWELL_SABIN else "clough-tocher"):
+        return f"the bounding surface is a {other.scheme} fit"
+    if data.breaklines or other.breaklines:
+        return f"{'this' if data.breaklines else 'the bounding'} surface has breaklines"
+    if ours.incenters != theirs.incenters:
+        return "the two have different split points"
+    if other.site_count != len(data.sites):
+        return "the two have different sites"
+    if other.spline.outline or not _is_same_mesh(ours.mesh, data.frame, theirs.mesh, other.frame):
+        return "the two meshes differ, through their sites, guards, scale, anisotropy, boundary or longest edge"
+    return ""
+
+
+def _is_same_mesh(first: Mesh, first_frame: Frame, second: Mesh, second_frame: Frame) -> bool:
+    """However their vertices and triangles are numbered."""
+    if (first.vertices.shape, first.triangles.shape) != (second.vertices.shape, second.triangles.shape):
+        return False
+    if not all(np.array_equal(value, getattr(second_frame, name)) for name, value in vars(first_frame).items()):
+        return False
+    if np.array_equal(first.vertices, second.vertices) and np.array_equal(first.triangles, second.triangles):
+        return True
+    return all(map(np.array_equal, _in_order(first), _in_order(second)))
+
+
+def _in_order(mesh: Mesh) -> tuple[Floats, Ints]:
+    order = np.lexsort(mesh.vertices.T)
+    triangles = np.sort(np.argsort(order)[mesh.triangles])
+    return mesh.vertices[order], triangles[np.lexsort(triangles.T)]
