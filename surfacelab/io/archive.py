@@ -3,7 +3,6 @@
 import json
 import math
 import zipfile
-import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -15,7 +14,7 @@ from surfacelab.engine import memory
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.progress import advance, check_cancel
 from surfacelab.io.atomic import replacing
-from surfacelab.io.files import no_such_file
+from surfacelab.io.files import is_damage, no_such_file
 
 EXTENSION = ".surfacelab"
 VERSION = 2
@@ -72,10 +71,11 @@ def reading_archive(path: Path) -> Iterator[dict[str, Any]]:
         raise no_such_file(path) from None
     except (PermissionError, IsADirectoryError) as error:
         raise InputError(f"{path}: the file cannot be read ({error.strerror}).") from None
-    except (
-        *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-        *(LookupError, ValueError, TypeError, AttributeError, OverflowError),
-    ) as error:
+    except MemoryError:
+        raise InputError(f"{path.name} is damaged, or too large for the memory that is free.") from None
+    except Exception as error:
+        if not is_damage(error):
+            raise
         cause = f"{error} is missing" if isinstance(error, KeyError) and " " not in str(error) else str(error)
         raise InputError(
             f"{path.name} is damaged, or is no SurfaceLab file ({cause[:120]}). Open a copy from a backup."

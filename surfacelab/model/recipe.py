@@ -1,6 +1,7 @@
 """Fitting points from a file, as the window and the command line both do."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +14,7 @@ from surfacelab.engine.options import BREAKLINES
 from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.crs import checked_crs
 from surfacelab.io.points import Points
-from surfacelab.model.lines import followed
+from surfacelab.model.lines import Held, followed
 from surfacelab.model.sheet import Sheet
 
 NOT_OF_A_BOUND = "bounds", *BREAKLINES
@@ -42,8 +43,8 @@ def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[st
     settings = dict(options)
     if crs := options.get("crs") or points.crs:
         settings["crs"] = checked_crs(crs) if options.get("crs") else crs
-    if isinstance(lines := options.get("breaklines"), tuple):
-        settings["breaklines"] = followed(lines, points)[0]
+    if isinstance(options.get("breaklines"), tuple):
+        settings["breaklines"] = followed(held_breaklines(options), points)[0]
         if not settings["breaklines"]:
             settings = {name: value for name, value in settings.items() if name not in BREAKLINES}
     if points.gradients is not None and uses_gradients(points, scheme, options):
@@ -56,6 +57,20 @@ def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[st
         shared = {name: value for name, value in options.items() if name not in NOT_OF_A_BOUND}
         settings["bounds"] = tuple(fit_points(b, scheme, shared) if isinstance(b, Points) else b for b in bounds)
     return settings
+
+
+def held_breaklines(options: Mapping[str, Any]) -> Held:
+    """Those that the window holds, if any. A project's are taken on trust until here."""
+    if not isinstance(lines := options.get("breaklines"), tuple):
+        return ()
+    with suppress(TypeError):
+        if all(
+            2 <= len(vertex) <= 4 and all(isinstance(x, int | float) for x in vertex)
+            for line in lines
+            for vertex in line
+        ):
+            return lines
+    raise InputError("The breaklines are damaged. Clear them, and load or draw them again.")
 
 
 def weights_for(points: Points, column: Points) -> Floats:
