@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QTabW
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.gui.appearance import Appearance
+from surfacelab.gui.banner import CautionStrips
 from surfacelab.gui.opengl import has_opengl
 from surfacelab.gui.panels.colouring import ColouringPanel
 from surfacelab.gui.panels.compare import ComparePanel
@@ -67,6 +68,7 @@ class Workspace(QWidget):
         self.space_tools = SpaceTools(document, self.appearance, self.space, self.interior)
         self.pair = Pair(self.beside, self.appearance, self.space, crew)
         self.colour_bar = ColourBar(document, self.appearance)
+        self.cautions = CautionStrips(document)
         self.report, self.table, self.suspects = Report(document), Table(document, crew), SuspectsPanel(document, crew)
         self.compare, self.convergence = ComparePanel(document, studies), ConvergencePanel(studies)
         self.equation = EquationPanel(document, self._draw, crew)
@@ -214,6 +216,7 @@ class Workspace(QWidget):
         self._middle = QVBoxLayout(centre := QWidget())
         self._middle.setContentsMargins(0, 0, 0, 0)
         self._middle.setSpacing(0)
+        self._middle.addWidget(self.cautions)
         self._middle.addWidget(middle, 1)
         # The tetrahedra come after the box that shows them, which so stays under the cursor.
         right = _column(28 * letter, self.colouring, self.volume, self.layers, self.volume.tetrahedra, self.fits)

@@ -8,6 +8,7 @@ from typing import Any
 from surfacelab.io.export import export
 from surfacelab.io.files import same_file
 from surfacelab.io.problem import PROBLEM_EXTENSION
+from surfacelab.model.editing import Notice, Setup
 from surfacelab.model.equations import script_for_equation
 from surfacelab.model.events import Event
 from surfacelab.model.jobs import Post, Worker
@@ -15,6 +16,8 @@ from surfacelab.model.opening import Openable
 from surfacelab.model.problems import Problem
 from surfacelab.model.project import Project, write_project
 from surfacelab.model.script import script_for
+from surfacelab.model.sheet import Sheet
+from surfacelab.model.wording import chosen, spelled
 
 _PARTS = "slice", "level", "extra_points", "contours", "hillshade", "profile", "points"
 
@@ -113,6 +116,13 @@ class Document(Openable):
     @property
     def _workers(self) -> tuple[Worker, ...]:
         return self._reader, self._saver, self._fitter, self._writer, self._painter
+
+    def _fresh_setup(self, sheet: Sheet) -> Setup:
+        setup = super()._fresh_setup(sheet)
+        if self.equation is not None or not (lost := chosen(self.settings, self.dim)):
+            return setup
+        text = f"These points start afresh, without the earlier {spelled(lost, self.dim)}."
+        return replace(setup, notice=Notice(text, lost))
 
     def _refuses_source(self, path: Path) -> bool:
         """Reports a path that is the points' own file. A problem may be saved over the file that it came from."""

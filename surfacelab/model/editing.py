@@ -15,11 +15,22 @@ from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, default_scheme, s
 from surfacelab.engine.schemes.scheme import Scheme
 from surfacelab.model.events import Event
 from surfacelab.model.recipe import Fit
-from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED, Patch, Sheet
+from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED, Patch, Sheet, column_titles
+from surfacelab.model.wording import chosen, spelled
 
 OF_THE_DATA = {*Options.describe(), "bounds", "weights"}
 """The options that adopting a scheme leaves as they are."""
 _VERBS = {INCLUDED: "Include", EXCLUDED: "Exclude", DELETED: "Delete"}
+
+
+@dataclass(frozen=True, eq=False)
+class Notice:
+    """Of what a step did to settings in passing. It stands until one of them is changed."""
+
+    text: str
+    changes: Mapping[str, Any]
+    """The settings concerned, as the remedy would set them."""
+    remedy: str = ""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +44,21 @@ class Setup:
     """What is measured on the surface and does not change it: a profile's line, say."""
     equation: Mapping[str, Any] | None = None
     """The entries of a problem file, valid or not. The surface is then its solution, and the sheet is empty."""
+    notice: Notice | None = None
+    adopted: Mapping[str, Any] = field(default_factory=dict)
+    """The settings that came with a ranked scheme. The user did not choose them, so they go with the next."""
 
     @property
     def options(self) -> dict[str, Any]:
         """The settings that the chosen scheme takes."""
         known = schemes_for(self.dim)[self.scheme].options.describe()
         return {name: value for name, value in self.settings.items() if name in known}
+
+    @property
+    def dormant(self) -> dict[str, Any]:
+        """The settings that it does not take."""
+        taken = self.options
+        return chosen({name: value for name, value in self.settings.items() if name not in taken}, self.dim)
 
 
 @dataclass(frozen=True, eq=False)
@@ -165,10 +185,14 @@ class Editable:
         """None restores the default, also of the options that are named after this one: region_degree, say."""
         if value != self.settings.get(name):
             title = self.schemes[self.scheme].options.description_of(name, self.scheme).label
-            settings = {key: kept for key, kept in {**self.settings, name: value}.items() if kept is not None}
-            if value is None:
-                settings = {key: kept for key, kept in settings.items() if not key.startswith(f"{name}_")}
-            self._set_up(f"Change {title}", settings=settings)
+            self.set_options(f"Change {title}", {name: value})
+
+    def set_options(self, title: str, changes: Mapping[str, Any]) -> None:
+        """As one step, and whether or not the scheme takes them."""
+        cleared = tuple(f"{name}_" for name, value in changes.items() if value is None)
+        settings = {**self.settings, **changes}
+        kept = {name: value for name, value in settings.items() if value is not None and not name.startswith(cleared)}
+        self._set_up(title, settings=kept)
 
     def set_equation(self, title: str, entries: Mapping[str, Any]) -> None:
         """Kept solutions and marks stay, unless the dimension changes."""
@@ -190,10 +214,17 @@ class Editable:
             return
         staying = () if exactly else OF_THE_DATA
         own = self.schemes[scheme].options.describe()
-        kept = {name: value for name, value in self.settings.items() if name not in own or name in staying}
-        settings = kept | {name: value for name, value in options.items() if value is not None}
-        if (scheme, settings) != (self.scheme, self.settings):
-            self._set_up(f"Adopt {self.schemes[scheme].title}", scheme=scheme, settings=settings)
+        users = {name: value for name, value in self.settings.items() if value is not self.setup.adopted.get(name)}
+        given = {name: value for name, value in options.items() if value is not None}
+        settings = {name: value for name, value in users.items() if name not in own or name in staying} | given
+        if (scheme, settings) == (self.scheme, self.settings):
+            return
+        title, notice = self.schemes[scheme].title, self.setup.notice
+        if lost := chosen({name: value for name, value in users.items() if name not in settings}, self.dim):
+            notice = Notice(f"Adopting {title} has switched off {spelled(lost, self.dim)}.", lost, "Switch on again")
+        self._set_up(
+            f"Adopt {title}", scheme=scheme, settings=settings, notice=notice, adopted={} if exactly else given
+        )
 
     def keep(self, fit: Fit) -> None:
         name = self._free_name(self.title_of(fit))
@@ -223,8 +254,20 @@ class Editable:
 
     def _start(self, sheet: Sheet, setup: Setup) -> None:
         """Without a history, and without telling anyone."""
+        setup = self._carried_to(sheet) if setup is self.setup else setup
         self.sheet, self.setup, self.selection = sheet, setup, np.empty(0, int)
         self.done, self.undone, self._origin, self._drag = [], [], object(), None
+
+    def _carried_to(self, sheet: Sheet) -> Setup:
+        """The setup for other columns of the same file, where heights that were given for the old values stay."""
+        lines = self.settings.get("breaklines")
+        has_heights = isinstance(lines, tuple) and any(len(vertex) == 3 for line in lines for vertex in line)
+        if self.sheet is None or not has_heights:
+            return self.setup
+        if (old := column_titles(self.sheet.source)[self.dim]) == (new := column_titles(sheet.source)[self.dim]):
+            return self.setup
+        text = f"The values were {old} and are now {new}, but the breaklines have kept their own heights."
+        return replace(self.setup, notice=Notice(text, {"breaklines": None}, "Remove the breaklines"))
 
     def _free_name(self, name: str) -> str:
         taken = {fit.name for fit in self.fits}
@@ -232,9 +275,15 @@ class Editable:
 
     def _set_up(self, title: str, **changes: Any) -> None:
         self.cancel_drag()
-        self._do(Step(title, (None, self.setup), (None, replace(self.setup, **changes))))
+        setup, notice = replace(self.setup, **changes), self.setup.notice
+        if notice is not None and notice is setup.notice:
+            is_met = any(setup.settings.get(name) is not self.settings.get(name) for name in notice.changes)
+            setup = replace(setup, notice=None) if is_met else setup
+        self._do(Step(title, (None, self.setup), (None, setup)))
 
     def _do(self, step: Step) -> None:
+        if isinstance(sheet := step.after[0], Sheet) and step.after[1] is self.setup:
+            step = replace(step, after=(sheet, self._carried_to(sheet)))
         self.done.append(step)
         self.undone = []
         self._go_to(*step.after)

@@ -8,6 +8,7 @@ import numpy as np
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import Fitted
+from surfacelab.model.cautions import Caution, dormant_notes, of_fit, of_settings
 from surfacelab.model.editing import Editable
 from surfacelab.model.equations import in_words, solve
 from surfacelab.model.events import Event
@@ -17,7 +18,7 @@ from surfacelab.model.problems import Problem, explain
 from surfacelab.model.recipe import Fit, fit_points
 from surfacelab.model.scene import Scene, build_scene
 
-Result = tuple[Fit | None, Scene | None, Heat | None, Exception | None]
+Result = tuple[Fit | None, Scene | None, Heat | None, list[Caution], Exception | None]
 
 
 class Live(Editable):
@@ -34,6 +35,7 @@ class Live(Editable):
         self.heat: Heat | None = None
         self.heat_refusal = ""
         self.problem: Problem | None = None
+        self._fit_cautions: list[Caution] = []
 
         self.scene_changed, self.heat_changed, self.colouring_changed = Event(), Event(), Event()
         self.problem_changed, self.progressed = Event(), Event()
@@ -56,6 +58,11 @@ class Live(Editable):
             return f"the last good {self.noun}, {title}, which was fitted before the latest change"
         return f"the {title} {self.noun if self.equation is None else 'solution'}"
 
+    @property
+    def cautions(self) -> list[Caution]:
+        """They may change with the options and with the scene."""
+        return of_settings(self) + (self._fit_cautions if self.fit is not None else [])
+
     def kept(self, fit: Fit | None) -> Fit | None:
         """That fit under its present name, or None if it is no longer kept."""
         same = [other for other in self.fits if fit is not None and other.surface is fit.surface]
@@ -74,6 +81,7 @@ class Live(Editable):
         self._painter.cancel()
         scheme, options, shown, colouring, old_heat = self.scheme, self.options, self.scene, self.colouring, self.heat
         bare, equation = self.fit is None and self.equation is None, self.equation
+        dormant = dormant_notes(self) if equation is None else []
         if equation is not None:
             scheme, options = str(equation.get("equation")).lower(), dict(equation)
 
@@ -84,7 +92,7 @@ class Live(Editable):
         def work() -> Result:
             like = shown if sketching else None
             if equation is None and len(sheet.included) <= sheet.dim:
-                return None, build_scene(sheet, None, like), None, None
+                return None, build_scene(sheet, None, like), None, [], None
             if bare:
                 # A first fit may have to compile, and seeing the points often explains a refusal.
                 self._post(partial(show_points, build_scene(sheet, None, like)))
@@ -94,13 +102,14 @@ class Live(Editable):
                     solve(options) if equation is not None else fit_points(sheet.points, scheme, options)
                 )
             except InputError as refusal:
-                return None, None, None, refusal if equation is None else InputError(in_words(str(refusal)))
+                return None, None, None, [], refusal if equation is None else InputError(in_words(str(refusal)))
+            surface.notes[:0] = [note for note in dormant if note not in surface.notes]
             fit = Fit(sheet, scheme, options, surface, 0.0 if known else time.perf_counter() - start)
             scene = build_scene(sheet, surface, like, sketch=sketching)
             heat = old_heat  # stands in until the new one is ready
             if heat is not None and sketching and not colouring.is_slow:
                 heat = replace(measure(colouring, fit, 60) or heat, low=heat.low, high=heat.high)
-            return fit, scene, None if heat is None else heat.draped(scene), None
+            return fit, scene, None if heat is None else heat.draped(scene), of_fit(self, fit), None
 
         self._fitter.start(
             work, partial(self._fitted, colouring), lambda error: self._refuse(explain(error)), quiet=sketching
@@ -135,9 +144,9 @@ class Live(Editable):
         self.report(Problem(explain(error)))
 
     def _fitted(self, colouring: Colouring, result: Result) -> None:
-        fit, scene, heat, refusal = result
+        fit, scene, heat, found, refusal = result
         if scene is not None:
-            self.is_outdated = self._behind
+            self.is_outdated, self._fit_cautions = self._behind, found
             self._display(fit, scene, heat if colouring == self.colouring else None)
         if refusal is not None:
             self._refuse(explain(refusal))

@@ -9,12 +9,14 @@ from surfacelab.engine.errors import InputError
 LOG = logging.getLogger("surfacelab")
 """Of errors that are the program's fault. The window shows them in a dialog."""
 
+Remedy = tuple[str, Callable[[], None]]
+"""A button's label, and what it does."""
+
 
 @dataclass(frozen=True)
 class Problem:
     text: str
-    remedy: tuple[str, Callable[[], None]] | None = None
-    """A button's label, and what it does."""
+    remedy: Remedy | None = None
 
 
 def explain(error: Exception) -> str:

@@ -1,0 +1,100 @@
+"""What the user must see beside a surface, because it is not what they asked for, and the remedies."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.errors import counted, listed
+from surfacelab.engine.schemes.bounds import BOUND_CAUTIONS
+from surfacelab.model.editing import Editable
+from surfacelab.model.problems import Remedy
+from surfacelab.model.recipe import Fit, held_breaklines
+from surfacelab.model.sheet import INCLUDED, line_name
+from surfacelab.model.wording import spelled
+
+
+@dataclass(frozen=True)
+class Caution:
+    text: str
+    remedies: tuple[Remedy, ...] = ()
+    can_be_dismissed: bool = True
+
+
+def of_settings(document: Editable) -> list[Caution]:
+    if document.equation is not None:
+        return []
+    return [*_dormant(document), *_left_behind(document)]
+
+
+def of_fit(document: Editable, fit: Fit) -> list[Caution]:
+    """Runs in the fit's job, so the document is only for the remedies to act on."""
+    return [caution for find in _OF_A_FIT for caution in find(document, fit)]
+
+
+def dormant_notes(document: Editable) -> list[str]:
+    """For the fit's own notes, which go wherever it is kept or saved."""
+    return [f"Caution: {caution.text}" for caution in _dormant(document)]
+
+
+def _dormant(document: Editable) -> Iterator[Caution]:
+    """One for each scheme that would take some of them."""
+    waiting = document.setup.dormant
+    recent = [step.before[1].scheme for step in reversed(document.done)]
+    for name in dict.fromkeys([*recent, *document.schemes]):
+        if (scheme := document.schemes.get(name)) is None:
+            continue
+        if taken := {key: waiting.pop(key) for key in scheme.options.describe() if key in waiting}:
+            words = spelled(taken, document.dim)
+            remove = partial(document.set_options, f"Remove {words}", dict.fromkeys(taken))
+            yield Caution(
+                f"{document.schemes[document.scheme].title} cannot apply {words}, and fits as if that were not set.",
+                ((f"Use {scheme.title}", partial(document.set_scheme, name)), (_removal(taken), remove)),
+                can_be_dismissed=False,
+            )
+
+
+def _removal(settings: Mapping[str, Any]) -> str:
+    return "Remove the setting" + "s" * (len(settings) > 1)
+
+
+def _left_behind(document: Editable) -> Iterator[Caution]:
+    if (notice := document.setup.notice) is not None:
+        remedy = notice.remedy, partial(document.set_options, notice.remedy, notice.changes)
+        yield Caution(notice.text, (remedy,) if notice.remedy else ())
+
+
+def _lost_points(document: Editable, fit: Fit) -> Iterator[Caution]:
+    sheet = fit.sheet
+    named = [vertex[3] for line in held_breaklines(fit.options) for vertex in line if len(vertex) == 4]
+    if not named or not len(gone := np.setdiff1d(named, sheet.points.lines)):
+        return
+    rows = np.flatnonzero(np.isin(sheet.lines, gone))
+    cause = "excluded or deleted" if len(rows) == len(gone) else "not among the points that are fitted"
+    names = listed([line_name(int(line)) for line in gone[:5]], len(gone))
+
+    def restore() -> None:
+        if (now := document.sheet) is not None and rows.max() < len(now.cells):
+            document.edit(f"Include {counted(len(rows), 'point')}", now.patch(rows, status=INCLUDED))
+
+    yield Caution(
+        f"The breaklines have lost {counted(len(gone), 'point')}, {cause} (line{'s' * (len(gone) > 1)} {names}). "
+        + ("They now run through the rest." if _has_breaklines(fit) else "This fit has no breaklines at all."),
+        ((f"Bring back {counted(len(rows), 'point')}", restore),) if len(rows) else (),
+    )
+
+
+def _has_breaklines(fit: Fit) -> bool:
+    return bool(getattr(fit.surface, "breaklines", ()))
+
+
+def _inexact_bound(document: Editable, fit: Fit) -> Iterator[Caution]:
+    for note in fit.surface.notes:
+        if note.startswith(BOUND_CAUTIONS):
+            text = note.removeprefix("Caution: ")
+            yield Caution(text[0].upper() + text[1:])
+
+
+_OF_A_FIT: tuple[Callable[[Editable, Fit], Iterator[Caution]], ...] = (_lost_points, _inexact_bound)
