@@ -7,10 +7,12 @@ numbers and arrays. The cache would not notice a change in anything else: see `_
 import hashlib
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
 from contextvars import copy_context
-from functools import cache, partial
+from functools import cache
+from io import BytesIO
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -18,7 +20,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from llvmlite import ir
-from numba.core import cgutils, event
+from numba.core import caching, cgutils, event
 from numba.extending import intrinsic
 
 from surfacelab.engine.progress import advance, aside
@@ -69,14 +71,61 @@ def _fingerprint(function: Callable[..., Any]) -> str:
     return digest.hexdigest()[:8]
 
 
+class _CheckedFiles(caching.IndexDataCacheFile):
+    """A kernel's files in the cache. Each ends in a checksum, as damaged machine code might run and be wrong.
+
+    One that is damaged counts as missing, so the kernel is compiled again and the file replaced.
+    """
+
+    def load(self, key: Any) -> Any:
+        # The index may name a file that another process filled, or an old one that could not be replaced.
+        made_for, code = super().load(key) or (None, None)
+        return code if made_for == (self._source_stamp, key) else None
+
+    def save(self, key: Any, data: Any) -> None:
+        super().save(key, ((self._source_stamp, key), data))
+
+    def _load_index(self) -> Any:
+        return super()._load_index() if _is_whole(self._index_path) else {}
+
+    def _load_data(self, name: str) -> Any:
+        return super()._load_data(name) if _is_whole(self._data_path(name)) else None
+
+    @contextmanager
+    def _open_for_write(self, filepath: str) -> Iterator[BytesIO]:
+        yield (content := BytesIO())
+        with super()._open_for_write(filepath) as file:
+            file.write(content.getvalue() + hashlib.sha256(content.getvalue()).digest())
+
+
+def _is_whole(path: str) -> bool:
+    try:
+        content = Path(path).read_bytes()
+    except OSError:
+        return False
+    return hashlib.sha256(content[:-32]).digest() == content[-32:]
+
+
+class _Cache(caching.FunctionCache):
+    def __init__(self, function: Callable[..., Any]) -> None:
+        super().__init__(function)
+        stamp = self._impl.locator.get_source_stamp()
+        self._cache_file = _CheckedFiles(self.cache_path, self._impl.filename_base, stamp)
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(OSError):  # a full disk costs only another compilation at the next start
+            super().save_overload(sig, data)
+
+
 def _compiled(function: F, **options: Any) -> F:
     """numba caches beside the source or, if that is read-only, in the user's cache folder."""
-    compiler = partial(numba.njit, nogil=True, error_model="numpy", **options)
-    try:
+    cached: Any = caching.NullCache()
+    with suppress(OSError, RuntimeError):  # there is no source, or neither folder can be written
         function.__qualname__ += f"_{_fingerprint(function)}"  # which names its files in the cache
-        return cast(F, compiler(cache=True)(function))
-    except (OSError, RuntimeError):  # there is no source, or neither folder can be written
-        return cast(F, compiler()(function))
+        cached = _Cache(function)
+    compiled = numba.njit(nogil=True, error_model="numpy", **options)(function)
+    compiled._cache = cached
+    return cast(F, compiled)
 
 
 def kernel(function: F) -> F:
