@@ -52,6 +52,9 @@ def cautions(found):
         "UTM 33N Northing,UTM 33N Easting",
         "Y (UTM zone 33 North),X (UTM zone 33 North)",
         "XLAT,XLONG",
+        "BHLAT,BHLON",
+        "collarnorth,collareast",
+        "latitude_of_well,longitude_of_well",
     ],
 )
 def test_north_is_y_however_it_is_affixed(write, names):
@@ -62,7 +65,16 @@ def test_north_is_y_however_it_is_affixed(write, names):
 
 @pytest.mark.parametrize(
     "header",
-    ["Local_Northing,b,z", "site_lat,other,z", "N,W,z", "Local_Y,b,c", "north_error,b,c", "Local North Local East z"],
+    [
+        "Local_Northing,b,z",
+        "site_lat,other,z",
+        "N,W,z",
+        "YCOLLAR,XCOLLAR,z",
+        "SPN,SPE,z",
+        "Local_Y,b,c",
+        "north_error,b,c",
+        "Local North Local East z",
+    ],
 )
 def test_north_is_neither_taken_nor_suggested_as_x_without_its_partner(write, header):
     path = write(f"{header}\n{NORTH_FIRST.replace(',', ' ' if ' ' in header else ',')}")
@@ -206,6 +218,8 @@ def test_packed_and_split_angles_get_a_caution(write):
     for body, expected in (("385800,775800,1\n390000,780000,2\n", "too large"), (packed, "38.5830")):
         assert expected in cautions(read_points(write(f"lat,lon,z\n{body}")))
     assert not cautions(read_points(write(f"lat,lon,z\n{decimal}")))
+    with pytest.raises(InputError, match="run together"):
+        read_points(write("lat,lon,z\n385800N,0775800W,1\n385900N,0775900W,2\n"))
     assert "hemisphere" in cautions(read_points(write("lat,ns,lon,ew,z\n38.5,N,78.5,W,1\n39.5,N,77.5,W,2\n")))
     split = write("lat_deg,lat_min,lon_deg,lon_min,z\n38,10,78,20,1\n39,15,77,25,2\n")
     assert "without the minutes" in cautions(read_points(split, (2, 0, 4)))

@@ -10,7 +10,17 @@ from surfacelab.engine.errors import InputError, listed
 from surfacelab.io.table.angles import hemisphere
 from surfacelab.io.table.columns import inventory
 from surfacelab.io.table.formats import LOAD_AS_LINES
-from surfacelab.io.table.names import Role, axis_of, bare, direction_of, gradient_of, has_axes, is_initial, role_of
+from surfacelab.io.table.names import (
+    Role,
+    axis_of,
+    bare,
+    direction_of,
+    gradient_of,
+    has_axes,
+    is_initial,
+    role_of,
+    twins,
+)
 from surfacelab.io.table.numbers import Kind, kind_of, shown
 from surfacelab.io.table.order import Order, coordinate_order
 from surfacelab.io.table.table import AmbiguousInput, Table
@@ -125,8 +135,9 @@ def named_axes(table: Table) -> tuple[list[int], list[int]]:
     for columns in (spelled[0], plain, spelled[1], affixed, spelled[1]):
         easts, norths = ([c for c in columns if axes[c] is role] for role in (Role.EAST, Role.NORTH))
         if easts and norths:
-            break
-    return easts, norths
+            return easts, norths
+    pairs = [pair for pair in twins(names) if set(pair) <= set(table.layout.numeric)]
+    return ([east for east, _ in pairs], [north for _, north in pairs]) if pairs else (easts, norths)
 
 
 def lettered_axes(table: Table) -> tuple[list[int], list[int]]:
@@ -141,7 +152,9 @@ def says_north(table: Table, column: int) -> bool:
     if table.record:
         return False
     easts, norths = lettered_axes(table)
-    return column in norths or (column not in easts and direction_of(table.layout.names[column]) is Role.NORTH)
+    names = table.layout.names
+    is_named = direction_of(names[column]) is Role.NORTH or column in dict(twins(names, by_letter=True)).values()
+    return column in norths or (is_named and column not in easts)
 
 
 def numeric_axes(table: Table) -> tuple[list[int], list[int]]:

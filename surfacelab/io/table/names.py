@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from enum import Enum
 
 
@@ -53,6 +53,8 @@ _MEASURES = (
     "slope tilt disp displacement shift delta diff component comp term"
 )
 _NO_PLACE = {*_MEASURES.split(), *_WORDS[Role.UP].split(), "the", "of", "and"}
+_WORD_SWAPS = ("latitude", "longitude"), ("lat", "lon"), ("lat", "long"), ("lat", "lng"), ("north", "east")
+_LETTER_SWAPS = ("^y", "x"), ("y$", "x"), ("^n", "e"), ("n$", "e")
 _BRACKETS = re.compile(r"\s*[(\[][^()\[\]]*[)\]]")
 
 
@@ -94,6 +96,14 @@ def axis_of(name: str) -> Role | None:
     if role := role_of(name):
         return role if role in (Role.EAST, Role.NORTH) else None
     return None if _NO_PLACE & set(words_of(_BRACKETS.sub("", name))) else direction_of(name)
+
+
+def twins(names: Sequence[str], *, by_letter: bool = False) -> list[tuple[int, int]]:
+    """The places of names that differ only in saying east or north, as BHLON and BHLAT do, or XCOLLAR and YCOLLAR."""
+    swaps = _LETTER_SWAPS if by_letter else _WORD_SWAPS
+    places = {folded(name): at for at, name in enumerate(names) if not set(words_of(name)) & set(_MEASURES.split())}
+    others = ((re.sub(north, east, name), at) for name, at in places.items() for north, east in swaps)
+    return list(dict.fromkeys((places[other], at) for other, at in others if places.get(other, at) != at))
 
 
 def says_degrees(name: str) -> bool:

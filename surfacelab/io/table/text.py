@@ -159,6 +159,11 @@ def _no_table(lines: Sequence[str], separator: str | None) -> InputError:
     number, line = content[min(1, len(content) - 1)]
     if re.search(r"(LINESTRING|POLYGON)[ ZM]*\(", line, re.IGNORECASE):
         return InputError(f"this file holds lines as WKT, and no points. {LOAD_AS_LINES}")
+    if packed := re.search(r"\b\d{4,7}(\.\d+)?[NS]\b", line):
+        return InputError(
+            f'line {number} has "{packed[0]}", which may be degrees, minutes and seconds run together. Write them as '
+            "decimal degrees or as 38°58'30\"N, and other coordinates without letters."
+        )
     if re.fullmatch(r'"[^"]*\d[,;\s]+[-+.\d]+[,;\s]+[-+.\d][^"]*"', line.strip()[:200]):
         return InputError(
             f"line {number} is one quoted cell, as when a spreadsheet holds each row in a single column. Split that "
