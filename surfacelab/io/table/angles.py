@@ -5,6 +5,7 @@ import re
 _SIGNS = str.maketrans("º˚⁰′’‘´`″”“−–\xa0,", "°°°'''''\"\"\"-- .")
 _PART = r"\d{1,2}(?:\.\d+)?"
 _WHOLE = r"\d{1,3}(?:\.\d+)?"
+_OPENING = re.compile(r"\s*[NSEW]?\s*[-+−–]?\s*\d")
 _SIDES = re.compile(r"([NSEW]?) *([-+]?) *(\d.*?) *([NSEWnsew]?)")
 _MARKED = (
     re.compile(rf"({_WHOLE}) *(?:°|deg) *(?:({_PART}) *(?:' *(?:({_PART}) *(?:\"|'')?)?)?)?"),
@@ -19,7 +20,7 @@ _SPACED = rf"""{_DEGREES}(?: ?[\d.,]+ ?['′’](?: ?[\d.,]+ ?(?:["″”]|''))?
 SPACED_ANGLE = rf"(?:[NSEW] ?{_SPACED}|(?:{_SPACED}|\d+[.,]\d+ ?[°º˚])(?: ?[NSEW])?)(?!\S)"
 """One angle with its marks, which stays one cell although blanks separate the others."""
 _UNMARKED = rf"\d{{1,3}}(?: \d\d?)? {_PART} ?"
-SPACED_PAIR = re.compile(rf"(?<!\S)({_UNMARKED}[NS])\s+({_UNMARKED}[EW])(?!\S)")
+SPACED_PAIR = re.compile(rf"(?<!\S)({_UNMARKED}[NS]) +({_UNMARKED}[EW])(?!\S)")
 """38 10 30 N 78 10 15 W. Alone, either half could be three numbers and a code."""
 
 
@@ -52,7 +53,7 @@ def hemisphere(text: str) -> str:
 
 def _parts(text: str) -> tuple[str, str, str] | None:
     """The sign, the numbers and the hemisphere."""
-    if len(text) > 40:
+    if len(text) > 40 or not _OPENING.match(text):
         return None
     plain = _SECONDS_LETTER.sub(r'\1"', _FRACTION_AFTER_MARK.sub(r"\2\1", text.translate(_SIGNS).strip()))
     if not (found := _SIDES.fullmatch(plain)):

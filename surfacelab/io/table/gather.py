@@ -205,7 +205,7 @@ class _Reader:
                 # Data that was commented out, or a name that begins like a comment: either way, worth a word.
                 if len(row.cells) >= self.needed and sum(map(is_numeric, row.cells)) >= len(self.columns) - 1:
                     faulty["marked as a comment"][row.line] = row
-            elif (not row.text or "99" in row.text) and self._ends_a_part(row.cells):
+            elif (not row.text or row.text.count("99") > 2) and self._ends_a_part(row.cells):
                 faulty[PART_END][row.line] = row
             elif len(row.cells) != self.width and (reason := self._displaced(row.cells)):
                 faulty[reason][row.line] = row

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 from enum import Enum
+from functools import lru_cache
 
 
 class Role(Enum):
@@ -82,6 +83,7 @@ def spelled_direction(name: str) -> Role | None:
     return None
 
 
+@lru_cache(4096)
 def direction_of(name: str) -> Role | None:
     """As `spelled_direction`, or else by a letter, as in Local_Y."""
     if spelled := spelled_direction(name):
@@ -91,6 +93,7 @@ def direction_of(name: str) -> Role | None:
     return _ROLES[letters.pop()] if len(letters) == 1 else None
 
 
+@lru_cache(4096)
 def axis_of(name: str) -> Role | None:
     """The coordinate that a name could be, however it is prefixed or suffixed. North_velocity is none."""
     if role := role_of(name):
@@ -110,6 +113,7 @@ def says_degrees(name: str) -> bool:
     return any(map(_DEGREES.fullmatch, words_of(name)))
 
 
+@lru_cache(4096)
 def role_of(name: str) -> Role | None:
     """Of a name that says nothing else, besides its unit."""
     role = _plain_role(name)

@@ -30,7 +30,6 @@ _TOKENS = {
     ALIGNED: re.compile(r"\S+(?:[^\S\t]\S+)*"),
 }
 _HEADER_REACH = 30
-_MAY_JOIN = re.compile(r'["<>]')
 COMMENT = re.compile(r"\s*(#(?!N/?[AV]\b|[^\s,;]+[!?]\s*[,;\t|])|[%!>]|//|/\s|```)")
 NUMBER_SIGN = re.compile(r"\s*#\d+[A-Za-z]?\s*(?:[\s,;|]\s*[^\W\d]\S*?)?[\s,;|]+\"?[-+.\d]")
 """The start of a row whose point is called #3."""
@@ -68,9 +67,9 @@ def is_comment(line: str) -> bool:
 
 
 def split(line: str, separator: str) -> list[str]:
-    if separator == SPACES and ("E" in line or "W" in line) and (pair := SPACED_PAIR.search(line)):
+    if separator == SPACES and ("N " in line or "S " in line) and (pair := SPACED_PAIR.search(line)):
         return [*split(line[: pair.start()], SPACES), *pair.groups(), *split(line[pair.end() :], SPACES)]
-    if separator == SPACES and line.isascii() and not _MAY_JOIN.search(line):
+    if separator == SPACES and line.isascii() and '"' not in line and "<" not in line and ">" not in line:
         return line.split()
     if is_blank(separator):
         return [token.strip('"').strip() for token in _TOKENS[separator].findall(line)]

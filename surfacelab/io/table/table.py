@@ -98,7 +98,7 @@ class Table:
         # Semicolons separate the cells where commas are taken by the numbers.
         styles = choose_styles(columns, self.decimal, comma_likely=self.separator == ";")
         return [
-            replace(style, angles=bool(axis_of(name)) or are_angles(cells[:50]), bare_angles=c in self.layout.angular)
+            replace(style, angles=bool(axis_of(name)) or are_angles(cells[:20]), bare_angles=c in self.layout.angular)
             for c, (style, name, cells) in enumerate(zip(styles, self.layout.names, columns, strict=True))
         ]
 
