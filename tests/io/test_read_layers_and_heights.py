@@ -266,3 +266,10 @@ def test_the_code_page_of_a_shapefile(tmp_path, name, encoding, cpg, driver):
     if cpg:
         (tmp_path / "wells.cpg").write_bytes(cpg.encode())
     assert read_points(tmp_path / "wells.shp").names[2] == name
+
+
+def test_entities_of_other_programs_are_passed_over(path):
+    foreign = "  0\nAECC_TIN_SURFACE\n  5\nFFF\n100\nAcDbEntity\n  8\nEG\n100\nAeccDbSurface\n"
+    text = drawing(path, points_on("SPOT", 100)).read_text()
+    path.write_text(text.replace("  0\nPOINT\n", foreign + "  0\nPOINT\n", 1))
+    assert "1 AECC_TIN_SURFACE" in " ".join(read_points(path).notes)
