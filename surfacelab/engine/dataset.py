@@ -13,9 +13,11 @@ from surfacelab.engine.frame import Frame, box, warp_for
 from surfacelab.engine.mesh.ordering import morton_keys, space_keys
 from surfacelab.engine.options import Options
 from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.resolution import last_decimal
 
 MAX_POINTS = 10_000_000
 _NAMED = 5  # points named in a message
+_MOST_BLUR = 300  # default tolerances. Where the last decimal is not small beside the spacing, the numbers are exact
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,12 +61,18 @@ class Dataset:
     """(n,) the summed weights of each site's points, which have a mean of 1. None if the scheme takes none."""
     tolerance: float = 0.0
     """Within which places are the same."""
+    blur: float = 0.0
+    """How far off a line between other points a site may be, only because all were written to few decimals."""
+    moved: float = 0.0
+    """The farthest that a site was moved onto the boundary."""
     region: Any = None
     """The domain as a shapely geometry in the local frame, unless it is the hull."""
     extrapolated: Any = None
     """Its part beyond the data, if any."""
     breaklines: list[Floats] = field(default_factory=list)
     """(k, 3) each, in the local frame. A missing height is NaN."""
+    continued: Floats = field(default_factory=lambda: np.empty((0, 3)))
+    """If the data are a plane: the corners of the region's part that it is continued over, with their heights."""
     outside: Flags | None = None
     """The input rows that lie outside the region."""
     is_thinned: bool = False
@@ -76,8 +84,9 @@ class Dataset:
 
     @property
     def span(self) -> tuple[float, float]:
-        """The lowest and the highest of the values and the breaklines' heights."""
-        heights = np.concatenate([[self.values.min(), self.values.max()], *(line[:, 2] for line in self.breaklines)])
+        """The lowest and the highest of the values, the breaklines' heights and their continued plane."""
+        others = (line[:, 2] for line in (*self.breaklines, self.continued))
+        heights = np.concatenate([[self.values.min(), self.values.max()], *others])
         return float(np.nanmin(heights)), float(np.nanmax(heights))
 
     def subset(self, kept: Flags) -> "Dataset":
@@ -131,8 +140,10 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     if weights is not None:
         data.weights = weights[rows] / weights[rows].mean()
     check_cancel()
-    tolerance = duplicates.default_tolerance(local) if options.tolerance is None else options.tolerance
-    data.tolerance = max(tolerance, 16 * rounding)
+    tolerance = duplicates.default_tolerance(local)
+    data.tolerance = max(tolerance if options.tolerance is None else options.tolerance, 16 * rounding)
+    blur = last_decimal(usable) * float(np.linalg.norm(frame.to_local(frame.origin + np.eye(len(low)))))
+    data.blur = blur if blur <= _MOST_BLUR * tolerance else 0.0
     _merge_duplicates(data, options.duplicates, data.tolerance)
     check_cancel()
     if len(low) == 2:
