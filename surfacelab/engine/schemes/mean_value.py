@@ -67,7 +67,7 @@ def _taylor_terms(mesh: Mesh, at: VertexData, data: Dataset, order: int, options
     """(n, p) the factors of 1, x, y, x², ... about each vertex."""
     count = len(data.sites)
     stage("Estimating derivatives")
-    terms, reached, misfits = local_polynomials(mesh, data.values, order + 1, WEIGHTED)
+    terms, reached, misfits = local_polynomials(mesh, data.values, order + 1, WEIGHTED, data.blur)
     if order > 1:
         note_lowered(data, reached[:count], order + 1)
     # Where the sites lie on a polynomial that this order reproduces, that polynomial stands, unguarded.

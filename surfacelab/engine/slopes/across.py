@@ -12,6 +12,8 @@ from surfacelab.engine.kernels import fused_kernel, run_chunks
 from surfacelab.engine.lanes import LANES, each, if_above, load, root, rows_of_lanes, store
 from surfacelab.engine.mesh.mesh import Mesh
 
+_LEAST_PIVOT = 1e-3
+
 
 def sample_across(mesh: Mesh, gradient: Callable[[Floats], Floats]) -> Floats:
     """(t, 3) from a function that gives the gradient at (m, 2) points."""
@@ -137,5 +139,8 @@ def _solve(given: Floats, most: int, farthest: float, normal: Floats) -> None:
             for j in range(i, 5):
                 term = load(normal, 5 * m + i) * inverse * load(normal, 5 * m + j)
                 store(normal, 5 * i + j, load(normal, 5 * i + j) - term)
-    bulge = if_above(load(normal, 18), 1e-9 * whole, load(normal, 19) / load(normal, 18), 0)
+    # A vertex that all but repeats an end of the edge says little of the bulge, and mostly its own error.
+    bulge = if_above(
+        load(normal, 18), _LEAST_PIVOT / (1 + farthest * farthest) * whole, load(normal, 19) / load(normal, 18), 0
+    )
     store(normal, 0, (mean + if_above(sound, 0, bulge, 0)) * root(shrink))

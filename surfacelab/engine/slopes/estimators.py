@@ -37,6 +37,7 @@ POLYNOMIALS = {f"least-squares-{k}": (k, PLAIN) for k in range(1, 5)} | {
 
 _MOST_SITES, _EXTRA_RINGS = 160, 4
 _LEAST_PIVOT = 1e-4  # as a share of its column: below it the sites do not determine that term
+_LEAST_BLUR = 1e-3  # a smaller pivot would magnify the rounding of the values too much
 
 
 class Joined(Protocol):
@@ -49,16 +50,18 @@ class Joined(Protocol):
     def rings(self) -> tuple[Ints, Ints]: ...
 
 
-def local_polynomials(mesh: Joined, values: Floats, degree: int, method: int) -> tuple[Floats, Ints, Floats]:
+def local_polynomials(
+    mesh: Joined, values: Floats, degree: int, method: int, blur: float = 0.0
+) -> tuple[Floats, Ints, Floats]:
     """At every vertex: (n, p) the factors of 1, x, y, x², xy, ... about it, the degree reached, and the misfit.
 
     The sites are the first vertices, those that have `values`. Where more rings of them still do not determine the
-    polynomial, its degree is lowered. The misfit is a share of the values' variation.
+    polynomial, its degree is lowered. The misfit is a share of the values' variation. `blur` is the data's.
     """
     count = len(mesh.vertices)
     terms = np.zeros((count, (degree + 1) * (degree + 2) // 2))
     reached, misfits = np.empty(count, np.int32), np.empty(count)
-    arrays = mesh.vertices, *mesh.rings, values, degree, method, terms, reached, misfits
+    arrays = mesh.vertices, *mesh.rings, values, degree, method, blur, terms, reached, misfits
     run_chunks(_fit, count, *arrays, chunk=4_096)
     return terms, reached, misfits
 
@@ -73,6 +76,7 @@ def _fit(
     values: Floats,
     degree: int,
     method: int,
+    blur: float,
     terms: Floats,
     reached: Ints,
     misfits: Floats,
@@ -96,7 +100,7 @@ def _fit(
                     rows = _pick(a, spare, rows, degree + 1 if ring == degree else 1)
                 if method == WEIGHTED:
                     _weigh(a, rows, degree)
-                solved = _orthogonalise(a, rows, r)
+                solved = _orthogonalise(a, rows, r, max(blur / radius, _LEAST_BLUR) if blur else 0.0, spare)
                 if solved == size and (method != WEIGHTED or rows > size + 2):
                     break
         reached[v] = int((np.sqrt(8.0 * solved + 1) - 3) / 2 + 1e-9) if solved else 0
@@ -182,15 +186,26 @@ def _pick(a: Floats, spare: Floats, rows: int, power: int) -> int:
 
 
 @reordering_kernel
-def _orthogonalise(a: Floats, rows: int, r: Floats) -> int:
-    """Modified Gram-Schmidt, as far as the monomials are independent. Returns how many are."""
+def _orthogonalise(a: Floats, rows: int, r: Floats, blur: float, scratch: Floats) -> int:
+    """Modified Gram-Schmidt, as far as the monomials are independent. Returns how many are.
+
+    What is left of one must be more than `blur` can leave of it and of the multiples of the others that were taken from
+    it. Otherwise too few rows of sites would seem to be enough, once their coordinates are rounded.
+    """
+    squares, multiples = scratch[0], scratch[1]
     for j in range(len(r)):
-        before = after = 0.0
+        after = 0.0
         for i in range(rows):
             after += a[j, i] ** 2
-        for k in range(j):
-            before += r[k, j] ** 2
-        if j >= rows or after <= _LEAST_PIVOT**2 * (before + after) or after < 1e-26:
+        squares[j], taken = after, 0.0
+        for k in range(j - 1, -1, -1):
+            squares[j] += r[k, j] ** 2
+            multiples[k] = r[k, j]
+            for i in range(k + 1, j):
+                multiples[k] -= r[k, i] * multiples[i]
+            multiples[k] /= r[k, k]
+            taken += multiples[k] ** 2 * squares[k]
+        if j >= rows or after <= max(_LEAST_PIVOT**2 * squares[j], blur**2 * (squares[j] + taken), 1e-26):
             return j
         r[j, j] = np.sqrt(after)
         for i in range(rows):

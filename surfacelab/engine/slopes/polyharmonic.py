@@ -5,6 +5,8 @@ cannot take over. It is near 0 where the sites resolve a smooth surface, and nea
 cubic terms join in, which gains an order of accuracy.
 """
 
+from typing import Any
+
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
@@ -21,10 +23,15 @@ _QUADRATIC, _CUBIC, _END = SITES + 3, SITES + 6, SITES + 10
 _RISES = _END * _END  # where the matrix's last row starts
 _SITES_FOR_QUADRATIC, _SITES_FOR_CUBIC = 8, 16
 _BLOCK = 4  # rows of the matrix that are eliminated together
+# Sites closer than about a hundredth of the stencil's radius count as one. Between a point and its repeat, the
+# rounding of the values would otherwise pass for a slope.
+_NUGGET = 1e-5
+_REPEAT = 4 * _NUGGET  # a site with a smaller pivot is left out, unless the others cannot determine a plane
 
-# A smaller pivot marks a site that repeats the others, or a term that the stencil cannot determine (a quadratic
-# across two tracks, say). That unknown is left out.
-_LEAST_PIVOTS = np.repeat([1e-11, 1e-18, 1e-3, 1e-4], [SITES, 3, 3, 4])
+# A smaller pivot marks a term that the stencil cannot determine (a quadratic across two tracks, say). It is left out.
+_LEAST_PIVOTS = np.repeat([0, 1e-18, 1e-3, 1e-4], [SITES, 3, 3, 4])
+_SOFTEST = 10.0  # times the softness of a term with the least pivot
+_SOFTEST_PLANE = 1e4
 
 
 def estimate(mesh: Mesh, values: Floats) -> tuple[Floats, Floats, Floats]:
@@ -47,12 +54,19 @@ def estimate(mesh: Mesh, values: Floats) -> tuple[Floats, Floats, Floats]:
 
 def estimate_at(centres: Floats, near: Ints, sites: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
     """As `estimate`, at (m, 2) places with their own (m, SITES) stencils, each of at least one site."""
-    jets, roughness, spread = np.empty((len(centres), 3)), np.empty(len(centres)), np.empty(len(centres))
     if near.shape != (len(centres), SITES) or near[:, 0].min(initial=0) < 0:  # the kernel would read out of bounds
         raise ValueError("Each centre needs a stencil that starts with a site.")
-    scratch = map(rows_of_lanes, ((_END + _BLOCK) * _END, SITES, SITES, _END, _END, 6))
-    _interpolate(centres, near, sites, values, jets, roughness, spread, *scratch)
-    return jets, roughness, spread
+
+    def fits(rows: Ints | slice, repeat: float) -> Floats:
+        results = np.empty((len(near[rows]), 6))
+        scratch = map(rows_of_lanes, ((_END + _BLOCK) * _END, SITES, SITES, _END, _END, 6))
+        _interpolate(centres[rows], near[rows], sites, values, repeat, results, *scratch)
+        return results
+
+    results = fits(slice(None), _REPEAT)
+    if len(soft := np.flatnonzero(~(results[:, 5] < _SOFTEST_PLANE))):
+        results[soft] = fits(soft, 0.0)
+    return results[:, :3], results[:, 4], results[:, 3]
 
 
 @fused_kernel
@@ -61,9 +75,8 @@ def _interpolate(
     near: Ints,
     sites: Floats,
     values: Floats,
-    jets: Floats,
-    roughness: Floats,
-    spread: Floats,
+    repeat: float,
+    results: Floats,
     a: Floats,
     x: Floats,
     y: Floats,
@@ -74,7 +87,8 @@ def _interpolate(
     """Solve each stencil's saddle-point system, one in each lane, and evaluate at its centre.
 
     Entry (i, j) of the matrix is row `i * _END + j` of `a`. The values are the matrix's last row. The rows of `found`
-    are the value, the slopes by x and y, the spread, the roughness and the stencil's size.
+    and the columns of `results` are the value, the slopes by x and y, the spread, the roughness and the softness of
+    the slopes. The last holds the stencil's size until then.
     """
     for first in range(0, len(centres), LANES):
         for lane in range(LANES):
@@ -96,8 +110,12 @@ def _interpolate(
             store(x, i, load(x, i) * shrink)
             store(y, i, load(y, i) * shrink)
         _assemble(x, y, a)
-        _factor(a, inverse, solution)
-        _choose_terms(a, inverse, found)
+        for i in range(1, SITES):  # a short stencil is padded with its first site, which must not count again
+            store(a, i * _END + i, if_above(load(found, 5), i, load(a, i * _END + i), 0))
+        _factor(a, inverse, solution, repeat)
+        _choose_terms(a, inverse, solution, found)
+        softness = _softness(a, inverse, SITES + 1, _QUADRATIC, solution)
+        store(found, 5, if_above(load(inverse, SITES + 1) * load(inverse, SITES + 2), 0, softness, np.inf))
         _substitute(a, inverse, solution)
         value, by_x, by_y = load(solution, SITES), load(solution, SITES + 1), load(solution, SITES + 2)
         for i in range(SITES):
@@ -111,9 +129,8 @@ def _interpolate(
         store(found, 2, by_y * shrink)
         store(found, 3, most - least)
         for lane in range(min(LANES, len(centres) - first)):
-            for k in range(3):
-                jets[first + lane, k] = found[k, lane]
-            spread[first + lane], roughness[first + lane] = found[3, lane], found[4, lane]
+            for k in range(6):
+                results[first + lane, k] = found[k, lane]
 
 
 @fused_kernel
@@ -135,11 +152,11 @@ def _assemble(x: Floats, y: Floats, a: Floats) -> None:
             dx, dy = u - load(x, j), v - load(y, j)
             square = dx * dx + dy * dy
             store(a, i * _END + j, square * (root(square) - 6) + 32)
-        store(a, i * _END + i, 32)
+        store(a, i * _END + i, 32 + _NUGGET)
 
 
 @fused_kernel
-def _factor(a: Floats, inverse: Floats, scaled: Floats) -> None:
+def _factor(a: Floats, inverse: Floats, scaled: Floats, repeat: float) -> None:
     """LDLᵀ in place: `a` becomes L D, and `inverse` 1 / D, or 0 for an unknown that is left out."""
     for j in range(_END):
         for k in range(j):
@@ -158,11 +175,32 @@ def _factor(a: Floats, inverse: Floats, scaled: Floats) -> None:
             store(a, i + 2 * _END + j, r)
             store(a, i + 3 * _END + j, s)
         pivot = load(a, j * _END + j)
-        store(inverse, j, if_above(pivot * (1.0 if j < SITES else -1.0), _LEAST_PIVOTS[j], 1 / pivot, 0))
+        sign, least = (1.0, repeat) if j < SITES else (-1.0, _LEAST_PIVOTS[j])
+        store(inverse, j, if_above(pivot * sign, least, 1 / pivot, 0))
 
 
 @fused_kernel
-def _choose_terms(a: Floats, inverse: Floats, found: Floats) -> None:
+def _softness(a: Floats, inverse: Floats, start: int, stop: int, row: Floats) -> Any:
+    """The trace of the inverse of a group of terms' own matrix: about 1 over its least eigenvalue.
+
+    Pivots alone miss that the sites lie in too few rows, if those run almost along an axis and are not quite straight.
+    """
+    trace = each(0)
+    for j in range(start, stop):
+        store(row, j, 1)
+        square = each(1)
+        for k in range(j - 1, start - 1, -1):
+            entry = each(0)
+            for i in range(k + 1, j + 1):
+                entry -= load(row, i) * load(a, i * _END + k) * load(inverse, k)
+            store(row, k, entry)
+            square += entry * entry
+        trace -= square * load(inverse, j)
+    return trace
+
+
+@fused_kernel
+def _choose_terms(a: Floats, inverse: Floats, scratch: Floats, found: Floats) -> None:
     """Measure the roughness, and weight the quadratic and the cubic terms. Each group goes in whole or not at all.
 
     Row 5 of `found` gives the stencils' sizes, and row 4 takes the roughness.
@@ -173,6 +211,7 @@ def _choose_terms(a: Floats, inverse: Floats, found: Floats) -> None:
     left, whole = plane, each(1)
     for start, stop, needed in ((_QUADRATIC, _CUBIC, _SITES_FOR_QUADRATIC), (_CUBIC, _END, _SITES_FOR_CUBIC)):
         whole = if_above(needed, load(found, 5), 0, whole)
+        whole = if_above(_softness(a, inverse, start, stop, scratch), _SOFTEST / _LEAST_PIVOTS[start], 0, whole)
         for j in range(start, stop):
             whole = if_above(0, load(inverse, j), whole, 0)
         for j in range(start, stop):

@@ -21,6 +21,7 @@ _TERMS_UP_TO = np.array([1, 4, 10, 20])
 _SITES_FOR = np.array([1, 4, 12, 24])
 _LEAST_PIVOT = 3e-3  # as a share of its column: below it the sites do not determine that monomial
 _FIRM_PIVOT = 0.05
+_REPEAT = 1e-5  # the pivot of a site so near another that the rounding of their values would pass for a slope
 
 
 @inlined
@@ -108,7 +109,7 @@ def _solve_radial(x: Floats, m: int, power: int, q: Floats, terms: int, a: Float
             total = a[i, j]
             for k in range(j):
                 total -= a[i, k] * a[j, k]
-            a[i, j] = total * a[j, j] if i > j else 1 / np.sqrt(total) if total > 1e-13 else 0.0
+            a[i, j] = total * a[j, j] if i > j else 1 / np.sqrt(total) if total > _REPEAT else 0.0
         total = w[j]
         for k in range(j):
             total -= a[j, k] * w[k]

@@ -15,12 +15,12 @@ Limits = tuple[Floats, Floats]
 """(n,) the lowest and highest coefficients allowed around each vertex."""
 
 _SWEEPS = 8
-_EXACT = 1e12  # the margin of a local fit whose polynomial misses by a ten-millionth
+_POLYNOMIAL = 1e4  # the margin of a local fit whose polynomial misses by a thousandth
 
 
 def outer_range(data: Dataset, margins: Floats) -> Limits:
-    """The data's range and a little more, or no limit where the (n,) margins show that the data are a polynomial."""
-    room = np.where(margins > _EXACT, np.inf, TOLERATED * np.ptp(data.values))
+    """The data's range and a little more, or ever more as the (n,) margins show the data to be a polynomial."""
+    room = TOLERATED * np.ptp(data.values) * np.maximum(margins / _POLYNOMIAL, 1)
     return data.values.min() - room, data.values.max() + room
 
 
