@@ -5,9 +5,11 @@ from typing import Any
 
 import numpy as np
 import shapely
+from scipy.spatial import cKDTree
 
-from surfacelab.engine.arrays import Flags, Floats
+from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.boundaries.thinning import thinned
+from surfacelab.engine.boundaries.trends import Planes
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted, listed
 from surfacelab.engine.frame import box
@@ -16,6 +18,8 @@ from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.region import mapped, misplaced
 from surfacelab.engine.options import Options
 from surfacelab.engine.progress import check_cancel, stage
+
+_CONTINUED = 0.5  # of the survey's size
 
 
 def confined(data: Dataset, options: Options) -> Dataset:
@@ -26,6 +30,7 @@ def confined(data: Dataset, options: Options) -> Dataset:
     if options.boundary is not None:
         data.region = mapped(options.boundary, data.frame.to_local)
         inside = covers(data.region, data.sites, data.tolerance)
+        inside[_moved_in(data, inside)] = True
         if not inside.any():
             raise InputError(misses("The boundary holds none of the points", options.boundary, data))
         data = _only(data, inside, "outside the boundary", "Enlarge the boundary.")
@@ -47,6 +52,8 @@ def confined(data: Dataset, options: Options) -> Dataset:
         _mark_extrapolated(data)
     if data.breaklines:
         _check_lines(data)
+    if data.extrapolated is not None:
+        _continue_plane(data)
     return data
 
 
@@ -105,6 +112,26 @@ def _check_lines(data: Dataset) -> None:
         )
 
 
+def _moved_in(data: Dataset, inside: Flags) -> Ints:
+    """The sites that lie outside only by the rounding of the coordinates. They are put on the boundary."""
+    near = np.flatnonzero(~inside & (data.blur > data.tolerance))
+    near = near[covers(data.region, data.sites[near], data.blur)]
+    if not len(near):
+        return near
+    feet = shapely.get_coordinates(shapely.shortest_line(data.region, shapely.points(data.sites[near])))[::2]
+    sites = data.sites.copy()
+    sites[near] = feet
+    apart = cKDTree(sites, balanced_tree=False).query(feet, [2])[0][:, 0] > data.tolerance
+    if len(near := near[apart]):
+        data.moved = float(np.linalg.norm(sites[near] - data.sites[near], axis=1).max())
+        data.sites[near] = sites[near]
+        data.notes.append(
+            f"Moved {counted(len(near), 'point')} onto the boundary, from outside it by no more than the rounding of "
+            f"the coordinates ({data.moved:.2g}): {data.source.name(data.rows[near])}."
+        )
+    return near
+
+
 def _only(data: Dataset, kept: Flags, where: str, remedy: str) -> Dataset:
     if kept.all():
         return data
@@ -148,6 +175,18 @@ def _mark_extrapolated(data: Dataset) -> None:
         )
 
 
+def _continue_plane(data: Dataset) -> None:
+    """An even slope is not levelled off until well outside the survey, of which the boundary may hold only a part."""
+    lines = [line[~np.isnan(line[:, 2])] for line in data.breaklines]
+    points = np.concatenate([np.column_stack([data.sites, data.values]), *lines])
+    plane, centre = Planes.through_all(points[:, :2], points[:, 2]), points.mean(axis=0)
+    if len(points) > 4 and plane.is_certain:
+        low, high = box(data.frame.to_local(data.source.sites[np.isfinite(data.source.sites).all(axis=1)]))
+        around = shapely.box(*(low - _CONTINUED * (high - low)), *(high + _CONTINUED * (high - low)))
+        corners = shapely.get_coordinates(data.region.intersection(around).convex_hull)
+        data.continued = np.column_stack([corners, centre[2] + (corners - centre[:2]) @ plane.slopes[0]])
+
+
 def _outline(data: Dataset, longest: float) -> Any:
     """The union of the Delaunay triangles that have no longer edge."""
     points = data.sites
@@ -156,7 +195,7 @@ def _outline(data: Dataset, longest: float) -> Any:
     mesh = delaunay(points, hull_chain(points, data.rounding), 0.0)
     corners = data.frame.unwarped(points)[mesh.triangles]
     lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
-    kept = lengths <= longest + 4 * data.rounding
+    kept = lengths <= longest + 4 * data.rounding + data.blur
     if not kept.any():
         raise InputError(
             f"No triangle has all its edges within max_edge, {longest:g}. Half of them have an edge longer than "

@@ -11,10 +11,11 @@ import numpy as np
 from scipy import sparse
 
 from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.boundaries.helpers import STEEPEST, STRAIGHT, Spokes
+from surfacelab.engine.boundaries.helpers import SLIGHT, STEEPEST, STRAIGHT, Spokes
 from surfacelab.engine.boundaries.layout import Layout, following
 
 _ROUNDING = 0.02  # the weight of the estimated gradient beside the line's slopes, at a corner that is rounded off
+_SHORTEST = 0.01  # of the mesh's edges at a vertex, which would magnify the slope of a shorter segment
 
 
 class Creases:
@@ -31,6 +32,8 @@ class Creases:
         copies = np.where(copies < 0, copies[..., ::-1], copies)
         spokes = Spokes.of(graph, copies[..., 0] >= 0)
         beside = copies[spokes.edges, spokes.ends]
+        is_short = graph.baselines[spokes.edges] < _SHORTEST * _longest_edges(layout)[spokes.vertices]
+        spokes.courses[is_short, 2] = np.nan
         self.rounded: Flags = np.zeros(len(graph.vertices), bool)
         self._on_line = np.bincount(beside.ravel(), minlength=count) > 0
         self._shift = np.zeros(2 * count)
@@ -48,6 +51,7 @@ class Creases:
             i, j = np.broadcast_arrays(places[:, :, None], places[:, None])
             self._matrix += sparse.csr_array((maps.ravel(), (i.ravel(), j.ravel())), self._matrix.shape)
             self._shift[places] = shifts
+        self.rounded[spokes.vertices[is_short]] = True
 
     def met(self, gradients: Floats) -> Floats:
         """(n, 2) at the vertices of the slit mesh."""
@@ -73,6 +77,15 @@ class Creases:
         return gradients, least[self._origins]
 
 
+def _longest_edges(layout: Layout) -> Floats:
+    """(n,) of the mesh, at each vertex of a breakline."""
+    mesh, longest = layout.mesh, np.zeros(len(layout.on_line))
+    triangles = mesh.triangles[layout.on_line[mesh.triangles].any(axis=1)]
+    lengths = np.linalg.norm(mesh.vertices[triangles] - mesh.vertices[np.roll(triangles, -1, axis=1)], axis=2)
+    np.maximum.at(longest, triangles, np.maximum(lengths, np.roll(lengths, 1, axis=1)))
+    return longest
+
+
 def _maps(courses: Floats, beside: Ints, copies: Ints, slope: float) -> tuple[Floats, Floats, Flags]:
     """For v vertices with (v, k, 3) spokes between (v, k, 2) of their (v, c) copies: the map, and if it rounds off."""
     left, right = (
@@ -90,6 +103,7 @@ def _maps(courses: Floats, beside: Ints, copies: Ints, slope: float) -> tuple[Fl
     forced, usual = axes.mT @ (exact[..., None] * (u.mT @ slopes)), np.abs(slopes).max(axis=(1, 2)) + slope
     rounded = np.abs(along @ forced - slopes).max(axis=(1, 2)) > STRAIGHT * usual
     rounded |= np.hypot(forced[:, ::2], forced[:, 1::2]).max(axis=(1, 2)) > STEEPEST * usual
+    rounded |= ((sizes > STRAIGHT) & (sizes < SLIGHT / 2)).any(axis=1)
     inverse = axes.mT @ (np.where(rounded[:, None], sizes / (sizes**2 + _ROUNDING), exact)[..., None] * u.mT)
     inverse = whole @ inverse
     return whole - inverse @ along, (inverse @ slopes)[..., 0], rounded

@@ -4,12 +4,15 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
+import shapely
 from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from surfacelab.engine.arrays import Flags, Floats, Ints
+from surfacelab.engine.boundaries.confine import covers
 from surfacelab.engine.boundaries.layout import Layout, following
 from surfacelab.engine.boundaries.neighbours import Neighbours, neighbours_in, visible_stencils
+from surfacelab.engine.boundaries.trends import Planes
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import counted
 from surfacelab.engine.kernels import run_chunks
@@ -19,12 +22,11 @@ from surfacelab.engine.slopes import polyharmonic
 from surfacelab.engine.slopes.estimators import POLYNOMIALS, local_polynomials
 from surfacelab.engine.slopes.hermite import MARGIN, VertexData, allowances, local_gradient, note_lowered
 
-_EXACT = 1e-7
 _STEEPER = 1.5  # than the stencil is anywhere, on the way from the nearest site to a helper point
 
 
 def flat_values(layout: Layout, data: Dataset) -> Floats:
-    """(n,) for a TIN. They leave the data's range only to continue an exact plane."""
+    """(n,) for a TIN. They leave the data's range only to continue a plane."""
     return _values(layout, data, 0.0) if np.isnan(layout.graph.heights).any() else layout.graph.heights
 
 
@@ -47,7 +49,7 @@ def layout_data(layout: Layout, data: Dataset, gradients: Any) -> VertexData:
         if creased := len(data.sites) - len(whole):
             data.notes.append(f"Estimated the slopes on each side of {counted(creased, 'site')} on a crease.")
     elif gradients in POLYNOMIALS:
-        terms, reached, _ = local_polynomials(neighbours, at.values, *POLYNOMIALS[gradients])
+        terms, reached, _ = local_polynomials(neighbours, at.values, *POLYNOMIALS[gradients], data.blur)
         at.gradients[sites] = terms[sites, 1:3]
         note_lowered(data, reached[: len(data.sites)], POLYNOMIALS[gradients][0])
     return at
@@ -61,8 +63,8 @@ def _values(layout: Layout, data: Dataset, beyond: float) -> Floats:
 def _estimate(layout: Layout, data: Dataset, wanted: Flags, beyond: float) -> tuple[VertexData, Neighbours]:
     """A helper point takes the local fit as far as that can be trusted, and otherwise the mean of its neighbours.
 
-    Far from the data the values are so harmonic, and level off. `beyond` is the share of the data's range by which
-    they may leave it.
+    Their values are carried to it along the data's trend. Far beyond the data there is none, so the values are
+    harmonic, and level off. `beyond` is the share of the data's range by which they may leave it.
     """
     stage("Estimating slopes")
     mesh, origins = layout.slit
@@ -70,9 +72,11 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, beyond: float) -> tu
     neighbours = neighbours_in(mesh, informs)
     count = len(origins)
     jets, roughness, spread = np.zeros((count, 3)), np.ones(count), np.zeros(count)
-    trust, planar = np.zeros(count), np.zeros(count, bool)
+    trust, slopes, planarity, certainty = np.zeros(count), np.zeros((count, 2)), np.zeros(count), np.zeros(count)
     low, high = (np.full(count, level) for level in data.span)
     near, on_line = visible_stencils(mesh, neighbours), layout.on_line[origins]
+    overall = Planes.through_all(mesh.vertices[informs], heights[informs])
+    is_beyond = _are_beyond(mesh, ~informs, data)
 
     def work(start: int, stop: int) -> None:
         rows = chosen[start:stop]
@@ -82,66 +86,77 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, beyond: float) -> tu
         )
         trust[rows] = 1
         doubtful = ~informs[rows] | (own[:, -1] < 0) | on_line[rows]
-        off_lines = ((own >= 0) & ~on_line[own]).sum(axis=1)[doubtful]
-        rows, own = rows[doubtful], np.where(own < 0, own[:, :1], own)[doubtful]
-        offsets, known = mesh.vertices[own] - mesh.vertices[rows, None], heights[own]
-        trust[rows], planar[rows] = _trust(offsets, known, roughness[rows], off_lines)
-        if data.extrapolated is None:  # a plane needs levelling off only beyond the data
-            trust[rows[planar[rows]]] = 1
+        rows, own, present = rows[doubtful], np.where(own < 0, own[:, :1], own)[doubtful], own[doubtful] >= 0
+        offsets = mesh.vertices[own] - mesh.vertices[rows, None]
+        distances, planes = np.linalg.norm(offsets, axis=2), Planes.through(offsets, heights[own], present)
+        remoteness = distances.min(axis=1) / np.maximum(distances.max(axis=1), 1e-300)
+        trust[rows] = _trust(remoteness, roughness[rows], planes.widths, (present & ~on_line[own]).sum(axis=1))
+        trends, fading = planes.trends(overall), np.interp(remoteness * is_beyond[rows], [0.5, 0.8], [1, 0])
+        slopes[rows], planarity[rows] = fading[:, None] * trends.slopes, fading * trends.weights
+        certainty[rows] = trends.certainties
+        known = heights[own] - np.einsum("ksd,kd->ks", offsets, slopes[rows])
         low[rows], high[rows] = known.min(axis=1), known.max(axis=1)
         runs = np.linalg.norm(offsets - offsets[:, :1], axis=2)
         steepest = (np.abs(known - known[:, :1]) / np.where(runs > 0, runs, np.inf)).max(axis=1)
-        reach = np.where(planar[rows], np.inf, _STEEPER * steepest * np.linalg.norm(offsets[:, 0], axis=1))
+        reach = _STEEPER * steepest * distances[:, 0]
         jets[rows, 0] = jets[rows, 0].clip(known[:, 0] - reach, known[:, 0] + reach)
 
     chosen = np.flatnonzero(wanted & (neighbours.owners >= 0))
     run_chunks(work, len(chosen), chunk=8_192)
     failed = ~np.isfinite(jets).all(axis=1)
     jets[failed], trust[failed] = 0, 0
-    # On an exact plane the roughness is that of the rounding errors.
-    margin, room, smoothness = allowances(np.where(planar, 0, np.nan_to_num(roughness, nan=1)), spread)
-    room *= trust * np.where(planar | informs, 1, np.interp(np.nan_to_num(roughness, nan=1), [0.05, 0.2], [1, 0]))
-    allowance, limit = margin * (high - low) + room, np.where(planar, MARGIN, beyond) * np.ptp(data.span)
-    fitted = jets[:, 0].clip(low - allowance, high + allowance).clip(data.span[0] - limit, data.span[1] + limit)
-    values = _filled(layout, np.bincount(origins, trust * fitted), np.bincount(origins, trust), np.bincount(origins))
-    values = values[origins]
-    gradients = trust[:, None] * jets[:, 1:]
+    roughness = np.nan_to_num(roughness, nan=1)
+    # On a plane the roughness is that of the rounding errors, and says nothing against the slope.
+    margin, room, smoothness = allowances(roughness * (1 - certainty), spread)
+    doubted = trust * np.where(informs, 1, np.interp(roughness, [0.05, 0.2], [1, 0]))
+    allowance = margin * (high - low) + room * doubted
+    limit = (beyond + certainty * (MARGIN - beyond)) * np.ptp(data.span)
+    lowest, highest = data.span[0] - limit, data.span[1] + limit
+    fitted = jets[:, 0].clip(low - allowance, high + allowance).clip(lowest, highest)
+    values = _filled(layout, fitted, trust, slopes)
+    values = np.where(
+        np.isnan(layout.graph.heights), values.clip(lowest[: len(values)], highest[: len(values)]), values
+    )
+    values, gradients = values[origins], trust[:, None] * jets[:, 1:]
     if len(rows := np.flatnonzero(wanted & (trust < 1))):
-        gradients[rows] += (1 - trust[rows, None]) * _mean_gradients(mesh, values, rows)
-    return VertexData(values, gradients, margin, room, smoothness), neighbours
+        fallback = slopes[rows] + (1 - planarity[rows, None]) * _mean_gradients(mesh, values, rows)
+        gradients[rows] += (1 - trust[rows, None]) * fallback
+    return VertexData(values, gradients, margin, room * np.maximum(doubted, certainty), smoothness), neighbours
 
 
-def _trust(offsets: Floats, values: Floats, roughness: Floats, off_lines: Ints) -> tuple[Floats, Flags]:
-    """From (k, s, 2) stencils about their vertices: how far to trust each fit, and whether its data are a plane."""
-    distances = np.hypot(offsets[..., 0], offsets[..., 1])
-    remoteness = distances.min(axis=1) / np.maximum(distances.max(axis=1), 1e-300)
-    axes, sizes, _ = np.linalg.svd(offsets - offsets.mean(axis=1, keepdims=True), full_matrices=False)
-    rises = values - values.mean(axis=1, keepdims=True)
-    rest = rises - np.einsum("ksd,kd->ks", axes, np.einsum("ksd,ks->kd", axes, rises))
-    misfit = np.linalg.norm(rest, axis=1) / (np.linalg.norm(rises, axis=1) + 1e-6 * np.abs(values[:, 0]) + 1e-300)
-    # Any three sites lie on a plane, and sites along one line say nothing of the slope across it.
-    is_ample = (offsets[:, 3] != offsets[:, 0]).any(axis=1)
-    width = sizes[:, 1] / np.maximum(sizes[:, 0], 1e-300)
-    is_plane = (misfit < _EXACT) & is_ample & (width > 1e-3)
+def _are_beyond(mesh: Mesh, helpers: Flags, data: Dataset) -> Flags:
+    found = np.zeros(len(helpers), bool)
+    if data.extrapolated is not None:
+        found[helpers] = covers(data.extrapolated, mesh.vertices[helpers], 2 * data.tolerance)
+    if len(data.continued):
+        found[found] = ~covers(shapely.Polygon(data.continued[:, :2]), mesh.vertices[found], 2 * data.tolerance)
+    return found
+
+
+def _trust(remoteness: Floats, roughness: Floats, widths: Floats, off_lines: Ints) -> Floats:
+    """In each local fit. `remoteness` is the distance to its nearest site, as a share of that to its farthest."""
     # Smooth data carry farther than rough ones.
     beyond = remoteness - np.interp(np.nan_to_num(roughness, nan=1), [0.2, 0.7], [0.4, 0.1])
     # Sites on lines alone, as on a bank between its top and its toe, do not say how the surface curves between them.
-    soundness = np.interp(width, [0.03, 0.15], [0, 1]) * np.interp(off_lines, [4, 8], [0, 1])
-    fading = np.interp(remoteness, [0.5, 0.8], [1, 0])
-    return np.where(is_plane, fading, np.interp(beyond, [0, 0.25], [1, 0]) * soundness), is_plane
+    soundness = np.interp(widths, [0.03, 0.15], [0, 1]) * np.interp(off_lines, [4, 8], [0, 1])
+    return np.interp(beyond, [0, 0.25], [1, 0]) * soundness
 
 
-def _filled(layout: Layout, sums: Any, trusts: Any, copies: Ints) -> Floats:
+def _filled(layout: Layout, fitted: Floats, trust: Floats, slopes: Floats) -> Floats:
     """(n,) the heights. Each missing one blends its copies' trusted estimates with the mean of its neighbours."""
-    values, mesh = layout.graph.heights.copy(), layout.mesh
-    unknown = np.flatnonzero(np.isnan(values))
+    values, (mesh, origins) = layout.graph.heights.copy(), layout.slit
+    unknown, copies = np.flatnonzero(np.isnan(values)), np.flatnonzero(np.isnan(values)[origins])
     if not len(unknown):
         return values
-    rows, others, weights = _mean_value_weights(mesh, unknown)
-    weights *= (1 - trusts / copies)[unknown[rows]] / np.bincount(rows, weights)[rows]
-    means = sparse.csr_array((weights, (rows, others)), (len(unknown), len(values)))
-    level = np.nanmean(values)  # taken out, so that rounding is that of the range
-    load = ((sums - level * trusts) / copies)[unknown] + means @ np.nan_to_num(values - level)
+    level, places = np.nanmean(values), np.searchsorted(unknown, origins[copies])  # rounding is then that of the range
+    shares = trust[copies] / np.bincount(places)[places]
+    own, others, weights = _mean_value_weights(mesh, copies)
+    rows, own = places[own], copies[own]
+    weights *= (1 - np.bincount(places, shares))[rows] / np.bincount(rows, weights)[rows]
+    means = sparse.csr_array((weights, (rows, origins[others])), (len(unknown), len(values)))
+    rises = ((mesh.vertices[own] - mesh.vertices[others]) * slopes[own]).sum(axis=1)
+    load = np.bincount(places, shares * (fitted[copies] - level)) + np.bincount(rows, weights * rises)
+    load += means @ np.nan_to_num(values - level)
     values[unknown] = level + spsolve((sparse.eye_array(len(unknown)) - means[:, unknown]).tocsc(), load)
     return values
 

@@ -14,11 +14,14 @@ from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.mesh.region import rings_of
 from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.resolution import last_decimal
 
 OUTLINE, BREAKLINE, FIRM = 1, 2, 4
 """An edge's kind is a sum of these. A firm breakline has given heights, and is straight between them."""
 _RECONCILED = 0.01  # of the values' range: breaklines that differ by less take their mean where they meet
-_ON_A_LINE = 0.01  # of the merging tolerance. A site that is taken onto a breakline bends it and loses its value
+_ON_A_LINE = 0.01  # of the merging tolerance. A site that is taken onto a firm line bends it and loses its value
+_STEEP = 4.0  # a slope, in ranges of the values over the data's width
+_UNTANGLINGS = 20
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,8 @@ class Graph:
     kinds: Ints
     courses: Floats
     """(m, 3) each edge's unit direction, and its slope if firm. Pieces inherit them, so a cut line stays straight."""
+    baselines: Floats
+    """(m,) the length over which each course was measured."""
 
     @property
     def lengths(self) -> Floats:
@@ -44,10 +49,10 @@ class Graph:
     def of_kind(self, kind: int) -> Flags:
         return self.kinds & kind > 0
 
-    def plus(self, points: Floats) -> "Graph":
+    def plus(self, points: Floats, heights: Floats | float = np.nan) -> "Graph":
         """With more vertices, which lie on no edge."""
-        heights = np.pad(self.heights, (0, len(points)), constant_values=np.nan)
-        return replace(self, vertices=np.concatenate([self.vertices, points]), heights=heights)
+        more = np.broadcast_to(heights, len(points))
+        return replace(self, vertices=np.concatenate([self.vertices, points]), heights=np.r_[self.heights, more])
 
     def cut(self, edges: Ints, shares: Floats) -> "Graph":
         """With a vertex at each of these shares of the way along these edges."""
@@ -57,11 +62,12 @@ class Graph:
         heights[~self.of_kind(FIRM)[edges]] = np.nan
         pieces, parents = _chains(self.edges, edges, len(self.vertices) + np.arange(len(edges)), shares)
         vertices, heights = np.concatenate([self.vertices, points]), np.concatenate([self.heights, heights])
-        return Graph(vertices, heights, pieces, self.kinds[parents], self.courses[parents])
+        return Graph(vertices, heights, pieces, self.kinds[parents], self.courses[parents], self.baselines[parents])
 
     def only(self, vertices: Flags, edges: Flags) -> "Graph":
         numbers = (np.cumsum(vertices) - 1)[self.edges[edges]]
-        return Graph(self.vertices[vertices], self.heights[vertices], numbers, self.kinds[edges], self.courses[edges])
+        along = self.kinds[edges], self.courses[edges], self.baselines[edges]
+        return Graph(self.vertices[vertices], self.heights[vertices], numbers, *along)
 
     def edges_along(self, ends: Ints) -> Ints:
         """The edge that joins each of (k, 2) pairs of vertices, or -1."""
@@ -80,34 +86,30 @@ def plane_graph(data: Dataset, region: Any, sites: Floats, values: Floats) -> Gr
     spans = np.column_stack([tails, tails + 1])
     crossings, crossers = _crossings(given[spans, :2])
     vertices, numbers = _snapped(sites, np.concatenate([given[:, :2], crossings]), data.tolerance)
-    ends, is_line = numbers[spans], owners[tails] < len(data.breaklines)
+    ends, z = numbers[spans], given[spans, 2]
+    segment_kinds = np.where(owners[tails] < len(data.breaklines), BREAKLINE + FIRM * ~np.isnan(z).any(axis=1), OUTLINE)
 
-    segment, vertex = _touching(vertices, ends, is_line, len(sites), data)
+    segment, vertex = _touching(vertices, ends, segment_kinds, len(sites), data)
     pairs = np.column_stack([np.r_[segment, crossers.ravel()], np.r_[vertex, np.repeat(numbers[len(given) :], 2)]])
-    segment, vertex = np.unique(pairs, axis=0).T
-    start, step = vertices[ends[segment, 0]], vertices[ends[segment, 1]] - vertices[ends[segment, 0]]
-    shares = ((vertices[vertex] - start) * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-300)
-    between = (shares > 0) & (shares < 1) & (vertex[:, None] != ends[segment]).all(axis=1)
-    segment, vertex, shares = segment[between], vertex[between], shares[between]
+    segment, vertex, shares = _untangled(vertices, ends, pairs)
 
     inside = np.r_[np.ones(len(sites), bool), covers(region, vertices[len(sites) :], 2 * data.tolerance)]
-    z = given[spans, 2]
     stated = np.r_[given[:, 2], z[segment, 0] + shares * (z[segment, 1] - z[segment, 0])]
     where, by = np.r_[numbers[: len(given)], vertex], np.r_[owners, owners[tails[segment]]]
     counts = ~np.isnan(stated) & inside[where]
     heights = _reconciled(data, vertices, values, where[counts], stated[counts], by[counts])
 
     pieces, parents = _chains(ends, segment, vertex, shares)
-    piece_kinds = np.where(is_line, BREAKLINE + FIRM * ~np.isnan(z).any(axis=1), OUTLINE)[parents]
     _, firsts, same = np.unique(_keys(pieces), return_index=True, return_inverse=True)
     edges, kinds = pieces[firsts], np.zeros(len(firsts), int)
-    np.bitwise_or.at(kinds, same, piece_kinds)
+    np.bitwise_or.at(kinds, same, segment_kinds[parents])
     steps = np.diff(np.column_stack([vertices, heights])[edges], axis=1)[:, 0]
-    courses = steps / np.maximum(np.hypot(*steps.T[:2]), 1e-300)[:, None]
+    baselines = np.hypot(*steps.T[:2])
+    courses = steps / np.maximum(baselines, 1e-300)[:, None]
     courses[kinds & FIRM == 0, 2] = np.nan
     kept = (edges[:, 0] != edges[:, 1]) & inside[edges].all(axis=1)
     kept &= covers(region, vertices[edges].mean(axis=1), 2 * data.tolerance)
-    return Graph(vertices, heights, edges, kinds, courses).only(inside, kept)
+    return Graph(vertices, heights, edges, kinds, courses, baselines).only(inside, kept)
 
 
 def _keys(edges: Ints) -> Ints:
@@ -123,6 +125,32 @@ def _chains(ends: Ints, segments: Ints, vertices: Ints, shares: Floats) -> tuple
     segments, vertices = segments[order], vertices[order]
     joined = np.flatnonzero(segments[:-1] == segments[1:])
     return np.column_stack([vertices[joined], vertices[joined + 1]]), segments[joined]
+
+
+def _stops(vertices: Floats, ends: Ints, pairs: Ints) -> tuple[Ints, Ints, Floats]:
+    """The distinct (k, 2) pairs of a segment and a vertex that lies between its ends, and how far along each lies."""
+    segment, vertex = np.unique(pairs, axis=0).T
+    start, step = vertices[ends[segment, 0]], vertices[ends[segment, 1]] - vertices[ends[segment, 0]]
+    shares = ((vertices[vertex] - start) * step).sum(axis=1) / np.maximum((step * step).sum(axis=1), 1e-300)
+    between = (shares > 0) & (shares < 1) & (vertex[:, None] != ends[segment]).all(axis=1)
+    return segment[between], vertex[between], shares[between]
+
+
+def _untangled(vertices: Floats, ends: Ints, pairs: Ints) -> tuple[Ints, Ints, Floats]:
+    """As `_stops`. A segment that bends through its stops may cross one beside it, and then shares a vertex with it."""
+    for _ in range(_UNTANGLINGS):
+        check_cancel()
+        stops = _stops(vertices, ends, pairs)
+        pieces, parents = _chains(ends, *stops)
+        shapes = shapely.linestrings(vertices[pieces])
+        crossing = shapely.STRtree(shapes).query(shapes, "crosses").T
+        crossing = crossing[crossing[:, 0] < crossing[:, 1]]
+        if not len(crossing):
+            break
+        bent, through = crossing[:, [0, 0, 1, 1]], pieces[crossing[:, ::-1]].reshape(-1, 4)
+        nearest = np.arange(len(bent)), shapely.distance(shapes[bent], shapely.points(vertices[through])).argmin(axis=1)
+        pairs = np.r_[pairs, np.column_stack([parents[bent[nearest]], through[nearest]])]
+    return stops
 
 
 def _crossings(segments: Floats) -> tuple[Floats, Ints]:
@@ -145,13 +173,18 @@ def _snapped(sites: Floats, points: Floats, tolerance: float) -> tuple[Floats, I
     return np.concatenate([sites, points[new[heads]]]), numbers
 
 
-def _touching(vertices: Floats, ends: Ints, is_line: Flags, site_count: int, data: Dataset) -> tuple[Ints, Ints]:
+def _touching(vertices: Floats, ends: Ints, kinds: Ints, site_count: int, data: Dataset) -> tuple[Ints, Ints]:
     """Pairs of a segment and a vertex that lies on it."""
     shapes, points = shapely.linestrings(vertices[ends]), shapely.points(vertices)
     check_cancel()
-    segment, vertex = shapely.STRtree(points).query(shapes, "dwithin", data.tolerance)
-    reach = max(_ON_A_LINE * data.tolerance, 16 * data.rounding)
-    on = ~is_line[segment] | (vertex >= site_count) | shapely.dwithin(shapes[segment], points[vertex], reach)
+    segment, vertex = shapely.STRtree(points).query(shapes, "dwithin", max(data.tolerance, data.blur))
+    gaps, kind = shapely.distance(shapes[segment], points[vertex]), kinds[segment]
+    close = gaps <= data.tolerance
+    on = close & ((kind != BREAKLINE + FIRM) | (vertex >= site_count))
+    on |= gaps <= max(_ON_A_LINE * data.tolerance, 16 * data.rounding)
+    on |= close & np.isin(vertex, vertex[on & (kind == OUTLINE)])  # or the line would run outside the outline
+    # A line without heights takes those of the shots that it was drawn over, but not those of a wall's other edge.
+    on |= (kind == BREAKLINE) & (vertex < site_count) & ~np.isin(vertex, ends[kinds != OUTLINE])
     return segment[on], vertex[on]
 
 
@@ -164,6 +197,7 @@ def _reconciled(data: Dataset, vertices: Floats, values: Floats, where: Ints, st
     low, mean, high = (duplicates.merge(groups, stated, lines, rule) for rule in ("min", "mean", "max"))
     size, gaps = np.ptp(data.span), high - low
     noise = 1e-9 * size + 1e-14 * np.abs(stated).max()
+    rounding = noise + 1.5 * max(last_decimal(data.values), last_decimal(np.concatenate(data.breaklines)[:, 2]))
     if gaps.max() > noise:
         worst = gaps.argmax()
         own = np.flatnonzero(groups == worst)
@@ -171,7 +205,7 @@ def _reconciled(data: Dataset, vertices: Floats, values: Floats, where: Ints, st
         x, y = data.frame.to_user(vertices[places[worst]])
         who = f"breakline {first} meets itself" if first == second else f"breaklines {first} and {second} cross"
         meeting = f"{who} at ({x:.10g}, {y:.10g}) with the heights {low[worst]:.8g} and {high[worst]:.8g}"
-        if conflicts := np.count_nonzero(gaps > _RECONCILED * size + noise):
+        if conflicts := np.count_nonzero(gaps > _RECONCILED * size + rounding):
             raise InputError(
                 f"The breaklines' heights conflict at {counted(conflicts, 'place')}: {meeting}. A surface has one "
                 "height there, so correct one of the lines, or end it short of the other."
@@ -182,9 +216,11 @@ def _reconciled(data: Dataset, vertices: Floats, values: Floats, where: Ints, st
         )
     changes = np.nan_to_num(np.abs(heights[places] - mean))
     if len(moved := places[changes > noise]):
+        slight = rounding + _STEEP * size * max(data.tolerance, data.blur) / np.ptp(data.sites, axis=0).max()
         data.notes.append(
-            f"Caution: at {counted(len(moved), 'site')} on a breakline the line's height replaces the point's, which "
-            f"differs by up to {changes.max():.4g}: {data.source.name(data.rows[moved])}."
+            f"{'Caution: at' if changes.max() > slight else 'At'} {counted(len(moved), 'site')} on a breakline the "
+            f"line's height replaces the point's, which differs by up to {changes.max():.4g}: "
+            f"{data.source.name(data.rows[moved])}."
         )
     replaced = np.isnan(heights[places]) | (changes > noise)
     heights[places[replaced]] = mean[replaced]

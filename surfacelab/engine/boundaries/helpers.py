@@ -12,9 +12,12 @@ from surfacelab.engine.progress import check_cancel
 
 STRAIGHT = 1e-8
 """Directions, or slopes as a share of a usual one, that differ by less are the same."""
+SLIGHT = 0.02
+"""A smaller bend, in radians, may be only the rounding of a straight line's coordinates."""
 STEEPEST = 8.0
 """The steepest gradient that a breakline may force at a corner, as a multiple of the slopes around."""
 _HALVINGS, _NEIGHBOURS = 20, 4
+_TIGHTEST = 100.0
 _WIDEST_GAP = np.radians(80)
 
 
@@ -97,6 +100,7 @@ def _corners(graph: Graph, slope: float) -> tuple[Ints, Floats]:
     is_free_end = (counts == 1) & ~np.isin(vertices, graph.edges[graph.of_kind(OUTLINE)])
     chosen = is_free_end | (counts > 2) | ((counts == 2) & ((bend > STRAIGHT) | (kink > STRAIGHT * usual)))
     steepness = np.where(counts == 2, kink / np.maximum(bend, STRAIGHT) / usual, 1).clip(1, STEEPEST)
+    steepness[(counts == 2) & (bend < SLIGHT)] = _TIGHTEST
     return vertices[chosen], steepness[chosen]
 
 

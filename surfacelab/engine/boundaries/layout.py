@@ -136,7 +136,7 @@ def coarse_mesh(data: Dataset, cells: int) -> Mesh:
     graph = (halved(graph, inner, sparing=False) if cells > 2 else graph).plus(inner[clear])
     graph = without_slivers(graph, region, SMALLEST_ANGLE, spacing / 200, 6 * len(graph.vertices) + 200)
     strays = shapely.points(data.sites[~covers(region, data.sites, 0)])
-    slack = 4 * data.rounding + _drift(graph, region) + shapely.distance(region, strays).max(initial=0)
+    slack = 4 * data.rounding + max(data.moved, _drift(graph, region)) + shapely.distance(region, strays).max(initial=0)
     return triangulated(graph, region, slack, 0)[1]
 
 
@@ -163,9 +163,8 @@ def _start(data: Dataset) -> tuple[Any, Graph]:
 
 
 def _finish(data: Dataset, region: Any, graph: Graph, first_collar: int | None, creases: bool) -> Layout:
-    graph, mesh = triangulated(
-        graph, region, 4 * data.rounding + _drift(graph, region), first_collar or len(data.sites)
-    )
+    slack = 4 * data.rounding + max(data.moved, _drift(graph, region))
+    graph, mesh = triangulated(graph, region, slack, first_collar or len(data.sites), data.tolerance / 4)
     mesh = reaching_merged_points(mesh, data)
     layout = Layout(graph, mesh, first_collar or len(graph.vertices), creases, _usual_slope(data))
     if added := len(graph.vertices) - len(data.sites):

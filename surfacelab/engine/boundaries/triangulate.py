@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
+from scipy.spatial import cKDTree
 
 from surfacelab.engine.arrays import Flags, Ints
 from surfacelab.engine.boundaries.graph import OUTLINE, Graph
@@ -14,11 +15,24 @@ from surfacelab.engine.mesh.constrained import Triangulator
 from surfacelab.engine.mesh.delaunay import SUPER_VERTICES, in_vertex_order
 from surfacelab.engine.mesh.mesh import Mesh, doubled_areas
 
+_BESIDE, _SAMPLES = 0.01, 5  # a share of an edge's length, and at how many places along it that is tried
 
-def triangulated(graph: Graph, region: Any, slack: float, kept: int) -> tuple[Graph, Mesh]:
-    """Both without the vertices that no triangle uses, other than the first `kept`."""
+
+def triangulated(graph: Graph, region: Any, slack: float, kept: int, speck: float = 0.0) -> tuple[Graph, Mesh]:
+    """Both without the vertices that no triangle uses, other than the first `kept`.
+
+    Where the region is too thin to be meshed, one of those that has a height gets a level triangle `speck` wide.
+    """
     _, triangles, inside = _built(graph, region)
     triangles = triangles[inside]
+    lone = np.flatnonzero(np.bincount(triangles.ravel(), minlength=kept)[:kept] == 0)
+    if len(lone := lone[~np.isnan(graph.heights[lone])]):
+        triangles = np.r_[
+            triangles, np.column_stack([lone, len(graph.vertices) + np.arange(2 * len(lone)).reshape(-1, 2)])
+        ]
+        graph = graph.plus(
+            (graph.vertices[lone, None] + speck * np.eye(2)).reshape(-1, 2), graph.heights[lone].repeat(2)
+        )
     used = np.bincount(triangles.ravel(), minlength=len(graph.vertices)) > 0
     used[:kept] = True
     graph = graph.only(used, used[graph.edges[:, 0]] & used[graph.edges[:, 1]])
@@ -27,15 +41,40 @@ def triangulated(graph: Graph, region: Any, slack: float, kept: int) -> tuple[Gr
 
 
 def without_slivers(graph: Graph, region: Any, angle: float, shortest: float, most: int) -> Graph:
-    """With up to `most` more vertices, against angles below `angle` degrees at edges above `shortest`."""
-    builder, _, inside = _built(graph, region)
+    """With up to `most` more vertices, against angles below `angle` degrees at edges above `shortest`.
+
+    The strip between a line and one that retraces it keeps its slivers, and is only cut straight across.
+    """
+    segments, retraces = graph.segments, _retracing(graph)
+    builder, _, inside = _built(graph.only(np.ones(len(graph.vertices), bool), ~retraces), region)
     builder.refine(set(np.flatnonzero(~inside).tolist()), angle, shortest, most)
     points = builder.vertices_from(len(graph.vertices) + SUPER_VERTICES)
-    segments, shapes = graph.segments, shapely.points(points)
-    on, edges = shapely.STRtree(segments).query_nearest(shapes, 1e-13 * builder.reach, all_matches=False)
+    shapes, followed, hidden = shapely.points(points), np.flatnonzero(~retraces), np.flatnonzero(retraces)
+    on, edges = shapely.STRtree(segments[followed]).query_nearest(shapes, 1e-13 * builder.reach, all_matches=False)
+    edges = followed[edges]
+    if len(hidden) and len(points):
+        room = cKDTree(np.r_[graph.vertices, points]).query(points, [2])[0][:, 0]
+        beside, copies = shapely.STRtree(segments[hidden]).query(shapes, "dwithin", 0.3 * room)
+        on, edges = np.r_[on, beside], np.r_[edges, hidden[copies]]
     shares = shapely.line_locate_point(segments[edges], shapes[on], normalized=True)
     between = (shares > 0) & (shares < 1)
     return graph.cut(edges[between], shares[between]).plus(np.delete(points, on, axis=0))
+
+
+def _retracing(graph: Graph) -> Flags:
+    """(m,) edges of breaklines that run close beside others all their way. Those others are not among them."""
+    lines, segments = np.flatnonzero(~graph.of_kind(OUTLINE)), graph.segments
+    tails, heads = graph.vertices[graph.edges[lines].T]
+    samples = shapely.points(np.linspace(tails, heads, _SAMPLES + 2, axis=1)[:, 1:-1].reshape(-1, 2))
+    found, others = shapely.STRtree(segments).query(samples, "dwithin", _BESIDE * graph.lengths[lines].repeat(_SAMPLES))
+    found, others = (part[others != lines[found // _SAMPLES]] for part in (found, others))
+    retraces, followed = np.zeros((2, len(segments)), bool)
+    for row in np.flatnonzero(np.bincount(np.unique(found) // _SAMPLES) == _SAMPLES):
+        own = slice(*np.searchsorted(found, [row * _SAMPLES, (row + 1) * _SAMPLES]))
+        if not followed[lines[row]] and len(np.unique(found[own][~retraces[others[own]]])) == _SAMPLES:
+            retraces[lines[row]] = True
+            followed[others[own]] = True
+    return retraces
 
 
 def groups(count: int, tails: Ints, heads: Ints) -> Ints:
