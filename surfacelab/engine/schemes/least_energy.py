@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+from scipy.spatial import cKDTree
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.bform.conditions import Subspace
@@ -20,6 +21,7 @@ from surfacelab.engine.schemes.overshoot import TOLERATED, anchors, note_oversho
 
 TOO_LARGE = "Use clough-tocher, which also passes through every point, or least-squares with the default cells."
 _WORST_ASPECT = 50
+_CLOSE = 0.05  # of the sites' spacing
 
 
 def guards_option() -> Any:
@@ -57,11 +59,14 @@ def least_energy(
     """Through the sites' values and gradients, where they are not NaN."""
     space = subspace.space
     if order == 3:
-        require_no_conic(data.sites, values, gradients)
+        require_no_conic(data, values, gradients)
     if np.isnan(values).any():
         data = data.subset(~np.isnan(values))  # what is ignored must not widen the range that the guard allows
     others = len(space.vertices) - len(values)
     values = np.pad(values, (0, others), constant_values=np.nan)
+    if covering.layout is not None:
+        heights = covering.layout.graph.heights
+        values[len(gradients) : len(heights)] = heights[len(gradients) :]
     gradients = np.pad(gradients, ((0, others), (0, 0)), constant_values=np.nan)
     if covering.layout is not None and data.breaklines:
         from surfacelab.engine.boundaries.held import along_breaklines
@@ -70,9 +75,13 @@ def least_energy(
     corners = partition.mesh.vertices[partition.mesh.triangles]
     lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
     weights = np.ones(len(corners))
-    if guards and order == 3:
-        # Third derivatives across a sliver are so large that it would otherwise bend all its neighbours.
-        weights = np.minimum(1, _WORST_ASPECT * doubled_areas(corners) / lengths**2) ** 5
+    if guards and (order == 3 or covering.layout is not None):
+        # Derivatives across a sliver are so large that it would otherwise bend all its neighbours, or stall the solver.
+        weights = np.minimum(1, _WORST_ASPECT * doubled_areas(corners) / lengths**2) ** (3 * order - 4)
+    if guards:
+        # Between a point and its repeat, or a line beside it, the rounding of the values makes a steep slope. With
+        # these weights it turns where it arose, while the points still hold the surface around them.
+        weights *= np.minimum(1, lengths / (_CLOSE * _spacing(data.sites))) ** (2 * order - 3)
 
     def fitted(weights: Floats) -> tuple[Interpolant, Spline]:
         by_piece = np.repeat(weights, len(PIECES[partition.split]))
@@ -110,6 +119,10 @@ def least_energy(
     return spline
 
 
+def _spacing(sites: Floats) -> float:
+    return float(np.median(cKDTree(sites).query(sites, [min(5, len(sites))])[0])) or 1e-300
+
+
 def _require_solved(result: Interpolant, subspace: Subspace, split: Split, guards: bool) -> None:
     if result.solution.contradictory and not spaces.can_interpolate(subspace, split):
         raise InputError(
@@ -121,14 +134,15 @@ def _require_solved(result: Interpolant, subspace: Subspace, split: Split, guard
     spaces.require_settled(result.solution, remedy)
 
 
-def require_no_conic(sites: Floats, values: Floats, gradients: Floats) -> None:
+def require_no_conic(data: Dataset, values: Floats, gradients: Floats) -> None:
     """E3 does not see quadratics, so the data alone must determine one."""
+    sites = data.sites
     dim, sloped = sites.shape[1], ~np.isnan(gradients).any(axis=1)
     terms = np.column_stack([np.ones(len(sites)), (sites - sites.mean(axis=0)) / np.ptp(sites, axis=0)])
     i, j = np.triu_indices(dim + 1)
     rows = [(terms[:, i] * terms[:, j])[~np.isnan(values)]]
     rows += [terms[sloped][:, i] * (j == axis) + terms[sloped][:, j] * (i == axis) for axis in range(1, dim + 1)]
-    if np.linalg.matrix_rank(np.concatenate(rows), rtol=1e-10) < len(i):
+    if np.linalg.matrix_rank(np.concatenate(rows), rtol=1e-10 + data.blur / np.ptp(sites, axis=0).min() / 4) < len(i):
         count, shape = (
             ("six", "conic, such as a circle or two lines")
             if dim == 2

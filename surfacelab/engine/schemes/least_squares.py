@@ -47,7 +47,7 @@ class LeastSquaresOptions(spaces.SpaceOptions):
 def build(data: Dataset, options: LeastSquaresOptions) -> Spline:
     degree, smoothness = spaces.degree_and_smoothness(options, Split.NONE)
     if options.energy == 3:
-        require_no_conic(data.sites, data.values, np.full_like(data.sites, np.nan))
+        require_no_conic(data, data.values, np.full_like(data.sites, np.nan))
     covering = _cover(data, options, degree, smoothness)
     partition = Partition(covering.mesh)
     subspace = spaces.subspace_on(partition, data, options)

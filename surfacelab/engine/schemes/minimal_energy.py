@@ -154,7 +154,7 @@ def _slopes(data: Dataset, options: MinimalEnergyOptions, simplices: Any, clamp:
     """(n, 2) the gradients to hold, with NaN elsewhere."""
     held = np.full(len(data.sites), clamp == "all")
     if simplices is None:
-        held[hull_chain(data.sites, data.rounding)] = True
+        held[hull_chain(data.sites, data.rounding + data.blur)] = True
     else:
         own = build_mesh(data, simplices, helpers=False)[0]
         held[own.side_ends(own.twins < 0)] = True

@@ -72,7 +72,7 @@ class _Sampled:
 def build(data: Dataset, options: SolidSmoothingOptions) -> Solid:
     degree, smoothness = checked_space(options, _DEGREES, 4)
     if options.energy == 3:
-        require_no_conic(data.sites, data.values, np.full_like(data.sites, np.nan))
+        require_no_conic(data, data.values, np.full_like(data.sites, np.nan))
     mesh, planes = _cover(data, options, degree, smoothness)
     space = Space(mesh.vertices, mesh.cells, degree)
     stage("Locating the points")

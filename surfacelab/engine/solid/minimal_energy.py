@@ -80,7 +80,7 @@ def build(data: Dataset, options: SolidEnergyOptions) -> Solid:
         held = np.ones(len(data.sites), bool) if clamp == "all" else _on_boundary(data, mesh, planes)
         given[: len(data.sites), 1:] = _slopes(data, options, held)
     if options.energy == 3:
-        require_no_conic(data.sites, data.values, given[: len(data.sites), 1:])
+        require_no_conic(data, data.values, given[: len(data.sites), 1:])
     space = Space(mesh.vertices, mesh.cells, degree)
     if on_split:
         fitted = _on_split(mesh, planes, given)
@@ -163,7 +163,7 @@ def _guarded(fitted: Callable[[Floats], _Trial], space: Space, data: Dataset, or
 def _on_boundary(data: Dataset, mesh: TetMesh, planes: Floats) -> Flags:
     if not len(planes):
         return np.isin(np.arange(len(data.sites)), mesh.cells[:, FACES][mesh.twins < 0])
-    inside, depth = np.ones(len(data.sites), bool), 2 * slack_of(data) + 1e-11 * np.abs(data.sites).max()
+    inside, depth = np.ones(len(data.sites), bool), 2 * slack_of(data) + data.blur + 1e-11 * np.abs(data.sites).max()
     locate.within(data.sites, planes + np.array([0, 0, 0, depth]), inside)
     return ~inside
 
