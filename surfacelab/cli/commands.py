@@ -15,8 +15,8 @@ from surfacelab.engine.analysis.ranking import table
 from surfacelab.engine.errors import counted
 from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.frame import box
+from surfacelab.engine.ground.systems import crs_title
 from surfacelab.io.atomic import check_destination
-from surfacelab.io.crs import crs_title
 from surfacelab.io.export import chosen_format, export
 
 

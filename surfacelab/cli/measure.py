@@ -2,7 +2,7 @@
 
 import json
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +11,9 @@ from surfacelab.cli.output import typed_line
 from surfacelab.cli.progress import Say, tell
 from surfacelab.cli.reading import READING_FLAGS
 from surfacelab.engine.errors import InputError, listed
-from surfacelab.engine.measuring.measures import TITLES, figure_text
+from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.ground.units import UNITS
+from surfacelab.engine.measuring.measures import TITLES, figure_text, unit_text
 from surfacelab.io.archive import is_archive
 from surfacelab.io.lines import read_lines
 from surfacelab.model.measuring import measure as measure_surface
@@ -22,8 +24,9 @@ def add_measure_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("what to measure")
     group.add_argument("--polygon", metavar="FILE", help="or X,Y,X,Y,...; the default is the whole surface")
     group.add_argument(
-        "--base", default="0", metavar="LEVEL", help="or a project, or points to fit in the same way (default: 0)"
+        "--base", default="0", metavar="LEVEL", help="or a project, or points to fit by the same scheme (default: 0)"
     )
+    group.add_argument("--unit", choices=UNITS, help="give areas in its square, and volumes in its cube")
     group.add_argument("--json", action="store_true", help="print JSON")
 
 
@@ -37,14 +40,24 @@ def measure(arguments: Namespace, say: Say) -> None:
         if given:
             raise InputError(f"{arguments.file.name} is fitted already. Leave out {listed(given, len(given))}.")
     if isinstance(base, Path):
-        base = _saved(base) or fitted(arguments, say, base)[1]
-    found = measure_surface(surface, read_lines(polygon, points) if isinstance(polygon, Path) else polygon, base)
+        base = _saved(base) or _fitted_base(arguments, say, base, shares_options=points is None)
+    if isinstance(polygon, Path):
+        polygon = read_lines(polygon, points and replace(points, crs=surface.crs))
+    found = measure_surface(surface, polygon, base, unit=arguments.unit)
     tell(found.notes, say)
     if arguments.json:
         print(json.dumps({"file": str(arguments.file), **asdict(found)}, indent=2))
         return
     for name, title in TITLES.items():
-        print(f"{title:24}{figure_text(found, name):>20}")
+        print(f"{title:24}{figure_text(found, name):>20} {unit_text(found, name)}")
+
+
+def _fitted_base(arguments: Namespace, say: Say, path: Path, shares_options: bool) -> Fitted:
+    """Options describe the data that they came with. Only beside a project, which takes none, are they the base's."""
+    if arguments.set and not shares_options:
+        tell([f"--set does not apply to the base. To give {path.name} options, fit it to a .surfacelab file."], say)
+        arguments = Namespace(**vars(arguments) | {"set": []})
+    return fitted(arguments, lambda text: say(text.replace("note: ", "note: Base: ", 1)), path)[1]
 
 
 def _saved(path: Path) -> Any:

@@ -1,6 +1,7 @@
 """From arrays to a surface."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,12 +12,14 @@ from surfacelab.engine.arrays import Ints
 from surfacelab.engine.dataset import Dataset, prepare
 from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.frame import box
+from surfacelab.engine.ground.placing import placed
 from surfacelab.engine.mesh.region import mapped
 from surfacelab.engine.options import MESHING, Options
 from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.bounds import numeric_bounds
 from surfacelab.engine.schemes.registry import default_scheme, find_scheme
 from surfacelab.engine.sparse.blas import single_threaded
+from surfacelab.engine.strays import stray_cautions, stray_rows
 from surfacelab.engine.surface import Surface
 from surfacelab.engine.volume import Volume
 
@@ -52,21 +55,28 @@ def fit_lines(
     dim = 3 if sites.shape[1:] == (3,) else 2
     name = default_scheme(dim) if scheme is None else scheme
     chosen = find_scheme(name, dim)
+    sites, options, ground, notes = placed(sites, values, options)
     checked = chosen.options.checked(options, name)
     stage("Checking the points")
     data = prepared(sites, values, checked, lines)
+    used = np.flatnonzero(data.site_of_row >= 0)
+    strays = used[stray_rows(sites if len(used) == len(sites) else sites[used])]
+    data.notes[:0] = [*stray_cautions(strays, partial(data.source.name, in_full=True)), *notes]
     bounds = numeric_bounds(*getattr(checked, "bounds", (None, None)))
     with single_threaded():
         spline = chosen.build(data, checked)
     if dim == 3:
-        extent = np.ravel(box(sites[data.site_of_row >= 0])).tolist()
+        extent = np.ravel(box(sites[used])).tolist()
         return Volume(name, data.frame, spline, data.notes, len(data.sites), tuple(extent), checked.crs)
     vertices = spline.partition.mesh.vertices
     helpers = vertices[len(data.sites) :] if np.array_equal(vertices[: len(data.sites)], data.sites) else vertices[:0]
     helpers = helpers[~np.isnan(spline.evaluate(helpers))] if spline.outline else helpers
     beyond = None if data.extrapolated is None else mapped(data.extrapolated, data.frame.to_user)
     creases = tuple(data.frame.to_user(line[:, :2]) for line in data.breaklines)
-    return Surface(name, data.frame, spline, data.notes, len(data.sites), helpers, bounds, checked.crs, beyond, creases)
+    frame, count = replace(data.frame, geographic=ground.in_degrees), len(data.sites)
+    return Surface(
+        name, frame, spline, data.notes, count, helpers, bounds, checked.crs, beyond, creases, checked.value_unit
+    )
 
 
 def prepared(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None) -> Dataset:

@@ -211,7 +211,7 @@ class Polygon(Kind):
 
 
 class Crs(Kind):
-    """The name of a coordinate system. The engine only carries it."""
+    """The name of a coordinate system, which is looked up when it is needed."""
 
     form = "EPSG:CODE|WKT"
 

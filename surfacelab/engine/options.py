@@ -142,6 +142,14 @@ class Options:
         "moves no point. Automatic: the one that the file names.",
         "coordinates",
     )
+    value_unit: str | None = option(
+        None,
+        Choice({"m": "Metres", "ft": "Feet", "us-ft": "US survey feet"}),
+        "Heights in",
+        "Says that the value is a height in this unit, for sloped areas, volumes, slopes, hillshades and CAD files. It "
+        "changes no value. Automatic: the unit that the coordinate system gives its heights, if any.",
+        "coordinates",
+    )
     simplices: Any = option(
         None, Simplices(), "Mesh", "Your own triangles or tetrahedra, as rows of point numbers from 0.", None
     )
@@ -203,7 +211,7 @@ class Options:
 
 @dataclass(frozen=True, kw_only=True)
 class VolumeOptions(Options):
-    refuses: ClassVar[tuple[str, ...]] = (*MESHING, "breaklines_smooth", "thin_by", "anisotropy")
+    refuses: ClassVar[tuple[str, ...]] = (*MESHING, "breaklines_smooth", "thin_by", "anisotropy", "value_unit")
 
 
 def _takers(name: str, options: type[Options]) -> str:

@@ -1,5 +1,6 @@
 """A fitted surface in the user's coordinates."""
 
+import warnings
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -11,6 +12,8 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.frame import Frame, box
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.longitudes import wrapped_points
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,10 +37,12 @@ class Surface:
     """The part of the boundary that lies beyond the data, as a shapely geometry, or None."""
     breaklines: tuple[Floats, ...] = ()
     """(k, 2) polylines in the user's coordinates, for maps."""
+    value_unit: str | None = None
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (...) values; NaN outside the domain, whose edge is inside."""
         points, shape = checked_query(query, 2)
+        points = self._wrapped(points)
         values = self.spline.evaluate(points, self.frame)
         if np.isfinite(self.bounds).any():
             values.clip(*self.bounds, out=values)
@@ -46,7 +51,8 @@ class Surface:
     def gradient(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (..., 2) derivatives by x and y; NaN outside the domain."""
         points, shape = checked_query(query, 2)
-        return self.frame.gradients_to_user(self.spline.evaluate(points, self.frame, gradient=True)).reshape(*shape, 2)
+        local = self.spline.evaluate(self._wrapped(points), self.frame, gradient=True)
+        return self.frame.gradients_to_user(local).reshape(*shape, 2)
 
     @cached_property
     def extent(self) -> tuple[float, float, float, float]:
@@ -56,6 +62,13 @@ class Surface:
         (west, south), (east, north) = np.array(box(self.frame.to_user(corners))).tolist()
         return west, south, east, north
 
+    @cached_property
+    def ground(self) -> Ground:
+        return Ground(self.crs, self.value_unit, self.frame.geographic, self.extent)
+
+    def _wrapped(self, points: Floats) -> Floats:
+        return wrapped_points(points, *self.extent[::2])[0] if self.frame.geographic else points
+
     def __repr__(self) -> str:
         return f"<{self.scheme} surface of {self.site_count:,} sites>"
 
@@ -64,8 +77,13 @@ def checked_query(query: ArrayLike, dim: int) -> tuple[Floats, tuple[int, ...]]:
     points = as_floats(query, "query")
     if points.shape == (0,):
         points = points.reshape(0, dim)
+    axes, by_axis = "x and y" if dim == 2 else "x, y and z", isinstance(query, tuple) and len(query) == dim
+    stacking = f"If it holds an array for each of {axes}, as SciPy's tuples do, pass np.stack(query, axis=-1)."
     if points.shape[-1:] != (dim,):
-        axes = "x and y" if dim == 2 else "x, y and z"
-        raise InputError(f"query must have one row of {axes} per point, shape (m, {dim}), not {points.shape}.")
+        fault = f"query must have one row of {axes} per point, shape (m, {dim}), not {points.shape}."
+        raise InputError(f"{fault} {stacking}" if by_axis else fault)
+    if by_axis and points.ndim > 1:
+        doubt = f"This tuple was read as points, with {axes} along its last axis. A list or an array says so plainly."
+        warnings.warn(f"{doubt} {stacking}", stacklevel=3)
     # Another layout, or a read-only array, would have the kernels compiled again.
     return np.require(points.reshape(-1, dim), requirements=["C", "A", "W"]), points.shape[:-1]

@@ -1,11 +1,13 @@
 """A fitted volume in the user's coordinates."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.frame import Frame
+from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.solid.spline import Solid
 from surfacelab.engine.surface import checked_query
 
@@ -32,6 +34,11 @@ class Volume:
         """(..., 3) points -> (..., 3) derivatives by x, y and z; NaN outside the domain."""
         points, shape = checked_query(query, 3)
         return (self.spline.evaluate(self.frame.to_local(points), gradient=True) * self.frame.scale).reshape(*shape, 3)
+
+    @cached_property
+    def ground(self) -> Ground:
+        """Its heights are z, not the value."""
+        return Ground(self.crs, extent=(*self.extent[:2], *self.extent[3:5]))
 
     def __repr__(self) -> str:
         return f"<{self.scheme} volume of {self.site_count:,} sites>"

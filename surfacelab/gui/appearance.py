@@ -40,11 +40,14 @@ def colour_table(name: str) -> NDArray[np.uint8]:
 
 
 def fitting_exaggeration(scene: Scene) -> float:
-    """A round factor that makes the relief about a third of the width. A volume stays true to scale if it can."""
+    """The drawn length of an upright unit: a round multiple of the true one, for a relief of a third of the width.
+
+    A volume stays true to scale if it can.
+    """
     if scene.sheet.dim == 3:
-        ratio = scene.size / ((scene.high[2] - scene.low[2]) * scene.stretch[2])
-        return float(scene.stretch[2]) if 0.2 < ratio < 5 else float(f"{0.5 * ratio * scene.stretch[2]:.0e}")
-    return float(f"{0.3 * scene.size / (scene.high[2] - scene.low[2]):.0e}")
+        ratio = scene.size / ((scene.high[2] - scene.low[2]) * scene.stretch[2] * scene.rise)
+        return scene.rise * float(scene.stretch[2] if 0.2 < ratio < 5 else f"{0.5 * ratio * scene.stretch[2]:.0e}")
+    return scene.rise * float(f"{0.3 * scene.size / (scene.high[2] - scene.low[2]) / scene.rise:.0e}")
 
 
 class Appearance(QObject):
@@ -110,6 +113,6 @@ class Appearance(QObject):
             self.exaggeration_changed.emit()
 
     def exaggeration_of(self, scene: Scene) -> float:
-        """The one that is drawn, and that the panel shows."""
+        """The one that is drawn. The panel shows it as a multiple of the scene's `rise`."""
         fitting = fitting_exaggeration(scene)
         return min(max(self.exaggeration or fitting, fitting / _MOST_STRETCH), fitting * _MOST_STRETCH)

@@ -3,7 +3,7 @@
 ezdxf keeps every face in memory and its streaming writer rounds to six decimals, so the faces are written here.
 """
 
-import math
+from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
 from xml.sax.saxutils import quoteattr
@@ -12,8 +12,10 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import crs_title, height_system, plan_crs, with_heights, wkt_of
+from surfacelab.engine.ground.units import FOOT, KILOMETRE, METRE, US_FOOT, YARD, Unit
 from surfacelab.engine.progress import advance
-from surfacelab.io.crs import crs_title, system_of
 from surfacelab.io.meshes import Origin, remark, write_rows
 from surfacelab.version import version
 
@@ -21,17 +23,44 @@ _BLOCK = 20_000
 _FACE = "0\n3DFACE\n8\nSURFACE\n" + "".join(f"1{k}\n%r\n2{k}\n%r\n3{k}\n%r\n" for k in range(4))
 _METRIC = 'Metric linearUnit="{}" areaUnit="squareMeter" volumeUnit="cubicMeter" temperatureUnit="celsius" pressureUnit="milliBars"'  # noqa: E501
 _IMPERIAL = 'Imperial linearUnit="{}" areaUnit="squareFoot" volumeUnit="cubicYard" temperatureUnit="fahrenheit" pressureUnit="inHG"'  # noqa: E501
-_UNITS = {
-    1.0: _METRIC.format("meter"),
-    1000.0: _METRIC.format("kilometer"),
-    0.3048: _IMPERIAL.format("foot"),
-    1200 / 3937: _IMPERIAL.format("USSurveyFoot"),
+_LANDXML_UNITS = {
+    METRE: _METRIC.format("meter"),
+    KILOMETRE: _METRIC.format("kilometer"),
+    FOOT: _IMPERIAL.format("foot"),
+    US_FOOT: _IMPERIAL.format("USSurveyFoot"),
 }
+_DXF_UNITS = {FOOT: 2, METRE: 6, KILOMETRE: 7, YARD: 10, US_FOOT: 21}
 
 
-def write_faces(path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None) -> None:
+@dataclass(frozen=True)
+class Drawing:
+    """CAD has one unit for all three axes, so heights are brought into that of x and y."""
+
+    unit: Unit | None
+    rise: float
+    crs: str | None
+    notes: list[str]
+
+    @classmethod
+    def on(cls, ground: Ground) -> "Drawing":
+        across, up = ground.length_unit, ground.height_unit
+        if ground.in_degrees:
+            return cls(None, 1.0, ground.crs, [])
+        if ground.rise == 1:
+            return cls(across or up, 1.0, ground.crs, [])
+        note = f"The heights were converted from {up} to {across}, since CAD has one unit for all three axes."
+        crs = str(ground.crs)
+        return cls(across, ground.rise, with_heights(crs, across) if height_system(crs) else crs, [note])
+
+    @property
+    def dxf_unit(self) -> int:
+        return _DXF_UNITS.get(self.unit, 0) if self.unit else 0
+
+
+def write_faces(path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None, unit: int) -> None:
     with path.open("w", encoding="ascii", newline="\n") as file:
-        file.write(f"999\n{remark(origin)}\n0\nSECTION\n2\nENTITIES\n")
+        header = f"0\nSECTION\n2\nHEADER\n9\n$INSUNITS\n70\n{unit}\n0\nENDSEC\n" * bool(unit)
+        file.write(f"999\n{remark(origin)}\n{header}0\nSECTION\n2\nENTITIES\n")
         for start in range(0, len(triangles), _BLOCK):
             advance(start / len(triangles))
             # A face has four corners, of which a triangle repeats the last.
@@ -40,15 +69,12 @@ def write_faces(path: Path, points: Floats, triangles: Ints, origin: Origin, crs
         file.write("0\nENDSEC\n0\nEOF\n")
 
 
-def landxml_units(crs: str | None) -> str:
-    """The element that LandXML requires. Metres, if there is no coordinate system to tell."""
-    if crs is None:
-        return _UNITS[1.0]
-    if not (system := system_of(crs)).is_geographic:
-        for metres, element in _UNITS.items():
-            if math.isclose(system.units_factor[1], metres, rel_tol=1e-9):
-                return element
-    raise InputError(f"LandXML holds metres or feet, which {crs_title(crs)} is not in. Write a .dxf mesh instead.")
+def landxml_units(ground: Ground) -> str:
+    """The element that LandXML requires. Metres, if nothing tells."""
+    if not ground.in_degrees and (element := _LANDXML_UNITS.get(Drawing.on(ground).unit or METRE)):
+        return element
+    system = crs_title(ground.crs) if ground.crs else "a surface in degrees"
+    raise InputError(f"LandXML holds metres or feet, which {system} is not in. Write a .dxf mesh instead.")
 
 
 def write_landxml(
@@ -57,9 +83,9 @@ def write_landxml(
     """`units` is from `landxml_units`. Shifted coordinates have no system, but keep its unit."""
     now, system = datetime.now(), ""
     if crs is not None:
-        code = f' epsgCode="{crs[5:]}"' * crs.startswith("EPSG:")
+        code = f' epsgCode="{plan_crs(crs)[5:]}"' * plan_crs(crs).startswith("EPSG:")
         system = f"<CoordinateSystem desc={quoteattr(crs_title(crs))}{code} "
-        system += f"ogcWktCode={quoteattr(system_of(crs).to_wkt())}/>\n"
+        system += f"ogcWktCode={quoteattr(wkt_of(crs))}/>\n"
     name = "".join(letter for letter in name if letter.isprintable())
     with path.open("w", encoding="utf-8", newline="\n") as file:
         file.write(

@@ -9,12 +9,14 @@ from typing import Any, cast
 
 import numpy as np
 
-from surfacelab.engine.analysis import ground
 from surfacelab.engine.analysis.grid import Grid, checked_spacing, plan_grid, round_step
+from surfacelab.engine.analysis.hillshade import hillshade as light_on
 from surfacelab.engine.analysis.tessellation import plan_mesh, tessellate
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.frame import box
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import checked_crs, crs_title, height_system, plan_crs
 from surfacelab.engine.progress import stage
 from surfacelab.engine.solid.sampling import checked_steps
 from surfacelab.engine.solid.slices import Slice
@@ -23,9 +25,8 @@ from surfacelab.engine.volume import Volume
 from surfacelab.io import cad, meshes, raster, volumes, xyz
 from surfacelab.io.archive import write_archive
 from surfacelab.io.atomic import check_destination, replacing
-from surfacelab.io.crs import checked_crs, crs_title
 from surfacelab.io.formats import EXACT, FORMATS, LANDXML, SURFER, Format, format_of
-from surfacelab.io.placing import in_degrees
+from surfacelab.io.placing import seems_in_degrees
 from surfacelab.io.products import PRODUCTS, product_format
 from surfacelab.io.sidecars import check_prj, write_auxiliary, write_prj
 from surfacelab.io.splines import pack_surface
@@ -81,38 +82,49 @@ def export(
     settings = _given({**basics, **parts, **products, "title": title, "names": names, "colours": colours})
     format = chosen_format(path, dim, crs=crs, **settings)
     check_destination(path)
-    crs = surface.crs if crs is None else crs
-    if crs is not None:
-        crs = checked_crs(crs)
-        surface = replace(surface, crs=crs)
+    if (crs := surface.crs if crs is None else crs) is not None:
+        surface = replace(surface, crs=checked_crs(crs))
     stage(f"Writing {path.name}")
-    if format in PRODUCTS:
-        return format.write(path, surface, settings, crs)
-    check_prj(path, crs if format.has_prj else None)
     if format is EXACT:
         write_archive(path, {"kind": "spline", "surface": pack_surface(surface)})
         return [f"Wrote {path.name}: the exact spline, for surfacelab.load."]
+    if crs is not None and height_system(crs) is not None:
+        surface = replace(surface, crs=surface.ground.full_crs)
+    if format in PRODUCTS:
+        return format.write(path, surface, settings) + _degree_cautions(surface)
+    check_prj(path, surface.crs if format.has_prj else None)
     if isinstance(surface, Surface):
-        if format.is_grid:
+        if not format.is_grid:
+            mesh = tessellate(surface, plan_mesh(surface, spacing, format.limit, format.usual))
+            notes = _export_mesh(mesh.points, mesh.triangles, path, format, local_origin, surface.ground)
+        elif hillshade:
             grid = plan_grid(surface, spacing, extent, format.limit)
-            if hillshade:
-                return _export_hillshade(surface, float(hillshade), path, format, grid, nodata)
-            span = np.clip(surface.spline.value_range, *surface.bounds)
-            return _export_grid(surface, span, path, format, grid, nodata, crs)
-        mesh = tessellate(surface, plan_mesh(surface, spacing, format.limit, format.usual))
-        return _export_mesh(mesh.points, mesh.triangles, path, format, local_origin, crs)
+            notes = _export_hillshade(surface, float(hillshade), path, format, grid, nodata)
+        else:
+            grid, span = plan_grid(surface, spacing, extent, format.limit), surface.spline.value_range
+            notes = _export_grid(surface, np.clip(span, *surface.bounds), path, format, grid, nodata, surface.ground)
+        return notes + _degree_cautions(surface)
     if slice is not None:
         return _export_slice(volumes.slice_of(surface, slice), path, format, spacing, extent, nodata)
     if level is not None:
         vertices, triangles, note = volumes.isosurface(surface, level, spacing)
         if format.write is meshes.write_vtk:
             format = replace(format, write=partial(meshes.write_vtk, value=level))
-        return [*_export_mesh(vertices, triangles, path, format, local_origin, crs), note]
+        return [*_export_mesh(vertices, triangles, path, format, local_origin, surface.ground), note]
     if extra_points:
         return volumes.export_marks(surface, path)
     if format.is_grid:
         return volumes.export_lattice(surface, path, format, spacing, extent, nodata)
     return volumes.export_tetrahedra(surface, path, format, spacing)
+
+
+def _degree_cautions(surface: Surface | Volume) -> list[str]:
+    if surface.crs is not None or not (surface.frame.geographic or seems_in_degrees(surface)):
+        return []
+    return [
+        f"Caution: x and y {'are' if surface.frame.geographic else 'look like'} degrees, but the file has no "
+        "coordinate system, so other programs cannot place it. Give a crs, such as EPSG:4326."
+    ]
 
 
 def chosen_format(path: Path, dim: int, crs: Any = None, **settings: Any) -> Format:
@@ -177,7 +189,7 @@ def _export_slice(plane: Slice, path: Path, format: Format, spacing: Any, extent
         format = replace(format, write=partial(xyz.write_csv, header=f"{across},{up},value"))
     grid = plan_grid(cast(Surface, plane), spacing, extent, format.limit)
     crs = plane.volume.crs if plane.axis == 2 else None  # an upright slice is no map
-    notes = _export_grid(plane, plane.volume.spline.sampled_range, path, format, grid, nodata, crs)
+    notes = _export_grid(plane, plane.volume.spline.sampled_range, path, format, grid, nodata, _plan_of(crs))
     where = f"{'xyz'[plane.axis]} = {plane.position:.15g}"
     return [*notes, f"It is the slice at {where}, with {across} across and {up} up."]
 
@@ -185,23 +197,26 @@ def _export_slice(plane: Slice, path: Path, format: Format, spacing: Any, extent
 def _export_hillshade(
     surface: Surface, factor: float, path: Path, format: Format, grid: Grid, nodata: Any
 ) -> list[str]:
-    degrees = in_degrees(surface)
-
     def light(at: Floats) -> Floats:
-        return ground.hillshade(factor * surface.gradient(at) / ground.unit_lengths(at[:, :1, 1], degrees))
+        return light_on(factor * surface.ground.slopes(surface.gradient(at), at))
 
     about = f"It is a hillshade from 1 to 255, lit from the north-west, with a vertical exaggeration of {factor:g}."
-    return [*_export_grid(light, (1, 255), path, format, grid, nodata, surface.crs), about]
+    return [*_export_grid(light, (1, 255), path, format, grid, nodata, _plan_of(surface.crs)), about]
+
+
+def _plan_of(crs: str | None) -> Ground:
+    """For a grid whose values are no heights."""
+    return Ground(crs and plan_crs(crs))
 
 
 def _export_grid(
-    surface: Any, span: Any, path: Path, format: Format, grid: Grid, nodata: Any, crs: str | None
+    surface: Any, span: Any, path: Path, format: Format, grid: Grid, nodata: Any, ground: Ground
 ) -> list[str]:
     """Of a function of (rows, columns, 2) nodes, whose values lie within `span`."""
-    suffix = path.suffix.lower()
+    suffix, crs = path.suffix.lower(), ground.crs
     nodata = raster.SURFER_BLANK if format is SURFER else nodata
     nodata = raster.checked_nodata(nodata, span[0], span[1], np.nan if suffix == ".csv" else -9999.0)
-    write = format.write if format.has_prj else partial(format.write, crs=crs)
+    write = format.write if format.has_prj else partial(format.write, crs=crs, unit=ground.height_unit)
     empty = 0
 
     def strips() -> raster.Strips:
@@ -214,22 +229,35 @@ def _export_grid(
         write(scratch, grid, strips(), nodata)
     # GDAL reads the .prj file of an ESRI grid alone.
     is_bare = suffix in (".xyz", ".csv")
-    write_auxiliary(path, crs if is_bare or format is SURFER else None, nodata if is_bare and empty else None)
+    is_beside = crs is not None and not format.has_prj and raster.geotiff_crs(crs) is None
+    write_auxiliary(
+        path, crs if is_bare or is_beside or format is SURFER else None, nodata if is_bare and empty else None
+    )
     dx, dy = grid.spacing
     written = f"Wrote {path.name}: {grid.columns:,} x {grid.rows:,} cells of {dx:g} x {dy:g}."
     notes = [written, *raster.nodata_notes(empty, grid.columns * grid.rows, nodata, "surface")]
     if format.has_prj:
         return notes + write_prj(path, crs)
+    if is_beside:
+        notes.append(f"Caution: a GeoTIFF cannot hold all of its coordinate system. Keep {path.name}.aux.xml with it.")
     return notes if crs is None else [*notes, f"Its coordinate system is {crs_title(crs)}."]
 
 
 def _export_mesh(
-    points: Floats, triangles: Ints, path: Path, format: Format, local_origin: bool, crs: str | None
+    points: Floats, triangles: Ints, path: Path, format: Format, local_origin: bool, ground: Ground
 ) -> list[str]:
     notes = [f"Wrote {path.name}: {len(triangles):,} triangles on {len(points):,} points."]
+    write, crs, drawing = format.write, ground.crs, cad.Drawing.on(ground)
+    if format is LANDXML or write is cad.write_faces:
+        points, crs, notes = points * [1, 1, drawing.rise], drawing.crs, notes + drawing.notes
+        if format is LANDXML:
+            write = partial(write, name=path.stem, units=cad.landxml_units(ground))
+        else:
+            write = partial(write, unit=drawing.dxf_unit)
+    elif drawing.notes:
+        notes.append(f"Caution: its heights are in {ground.height_unit}, but x and y in {ground.length_unit}.")
     origin, error, harmed = _single_precision(points, local_origin)
     is_stl = format.write is meshes.write_stl
-    write = partial(format.write, name=path.stem, units=cad.landxml_units(crs)) if format is LANDXML else format.write
     if any(origin) and (local_origin or is_stl):
         cause = (
             f"STL holds single precision, which would move points by up to {error:.2g}. " if is_stl and harmed else ""
@@ -248,8 +276,8 @@ def _export_mesh(
     if crs is not None and (any(origin) or is_stl):
         cause, crs = "shifted coordinates are not in it" if any(origin) else "STL has no place for it", None
         notes.append(f"The coordinate system is left out, because {cause}.")
-    elif format is LANDXML and crs is None:
-        notes.append("LandXML must name a unit, and without a coordinate system it says metres. For feet, give a crs.")
+    if format is LANDXML and drawing.unit is None:
+        notes.append("Caution: LandXML must name a unit, and with none known it says metres. Give a crs or value_unit.")
     with replacing(path) as scratch:
         write(scratch, points - origin, triangles, origin, crs)
     return notes + (write_prj(path, crs) if format.has_prj else [])

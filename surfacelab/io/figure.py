@@ -22,21 +22,19 @@ from matplotlib.path import Path as Outline
 from surfacelab.engine.analysis.contours import Level, contour_levels, round_interval
 from surfacelab.engine.analysis.drawing import drawn_contours, is_dark
 from surfacelab.engine.analysis.grid import nodes, round_step
-from surfacelab.engine.analysis.ground import hillshade, unit_lengths
+from surfacelab.engine.analysis.hillshade import hillshade
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.mesh.region import rings_of
 from surfacelab.engine.progress import advance, quietly
 from surfacelab.engine.surface import Surface
-from surfacelab.io.crs import crs_title, system_of
-from surfacelab.io.placing import in_degrees
 from surfacelab.io.points import Points
 
 _DPI, _WIDTH, _HEIGHT = 300, 5.6, 6.8  # the most for the map itself, in inches, so that the figure fits a page
 _MOST_DOTS = 20_000
 _INK, _BREAKLINE = "#1d222b", "#ff2d2d"
 _PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "color": _INK}
-_UNIT_NAMES = {"metre": "m", "foot": "ft", "US survey foot": "US ft"}
 
 
 @dataclass(frozen=True)
@@ -51,7 +49,6 @@ class Design:
     title: str
     names: tuple[str, ...]
     colours: Colormap
-    crs: str | None
 
 
 def checked_colours(colours: Any) -> Colormap:
@@ -65,10 +62,9 @@ def checked_colours(colours: Any) -> Colormap:
 def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     """Returns notes."""
     west, south, east, north = design.window
-    degrees = in_degrees(surface, design.crs)
-    units = unit_lengths((south + north) / 2, True) if degrees else surface.frame.scale
-    is_true = degrees or units[0] == units[1]
-    sides = np.array([east - west, north - south]) * (units if degrees or not is_true else 1)
+    ground, middle = surface.ground, np.array([west + east, south + north]) / 2
+    is_true = not ground.keeps_grid or surface.frame.scale[0] == surface.frame.scale[1]
+    sides = np.array([east - west, north - south]) * (ground.unit_lengths(middle) if is_true else surface.frame.scale)
     inches = np.maximum(sides * min(_WIDTH / sides[0], _HEIGHT / sides[1]), 0.02)
     columns, rows = np.maximum(inches * _DPI, 8).astype(int)
     x = west + (np.arange(columns) + 0.5) * (east - west) / columns
@@ -84,7 +80,8 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     advance(0.3)
     if design.exaggeration != 0:
         # Automatically, the relief is about 15% of the map's longer side, rounded to one digit.
-        factor = design.exaggeration or float(f"{0.15 * sides.max() / (scale.vmax - scale.vmin):.0e}")  # type: ignore[operator]
+        relief = (scale.vmax - scale.vmin) * ground.rise  # type: ignore[operator]
+        factor = ground.rise * (design.exaggeration or float(f"{0.15 * sides.max() / relief:.0e}"))
         with quietly():
             slopes = surface.gradient(pixels) * factor * (np.array([east - west, north - south]) / sides)
         _shade(image, slopes)
@@ -115,15 +112,15 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     elif design.points is not None:
         notes.append(f"The points are not drawn: more than {_MOST_DOTS:,} would hide the surface.")
     _draw_frame(axes, inches, names, design.title)
-    _draw_colour_bar(figure, inches, ScalarMappable(scale, design.colours), names[-1])
+    caption = f"{names[-1]} ({ground.height_unit})" if ground.height_unit else names[-1]
+    _draw_colour_bar(figure, inches, ScalarMappable(scale, design.colours), caption)
     if is_true:
-        unit = "m" if degrees else "" if design.crs is None else _unit_name(design.crs)
-        _draw_scale_bar(figure, inches, sides[0] / inches[0], unit)
-        if degrees:
-            facts.append(f"Scale at latitude {(south + north) / 2:.3g}°")
+        _draw_scale_bar(figure, inches, sides[0] / inches[0], ground.length_label)
+        if not ground.keeps_grid:
+            facts.append(f"Scale at latitude {middle[1]:.3g}°" if ground.in_degrees else "Ground scale at the centre")
     else:
         notes.append("There is no scale bar, because x and y are drawn to different scales.")
-    caption = "\n".join(filter(None, ["  ·  ".join(facts), design.crs and crs_title(design.crs)]))
+    caption = "\n".join(filter(None, ["  ·  ".join(facts), ground.crs and crs_title(ground.crs)]))
     figure.text(0, -(1.02 if is_true else 0.6) / inches[1], caption, size=7, va="top", linespacing=1.5, **_PLAIN)
     advance(0.7)
     return notes + _save(figure, path, design.title)
@@ -148,11 +145,6 @@ def _save(figure: Figure, path: Path, title: str) -> list[str]:
     if any("Glyph" in str(warning.message) for warning in caught):
         return ["Caution: the figure's font lacks some letters of the title or the column names."]
     return []
-
-
-def _unit_name(crs: str) -> str:
-    name = system_of(crs).linear_units
-    return "" if name == "unknown" else _UNIT_NAMES.get(name, name)
 
 
 def _draw_contours(axes: Axes, values: Floats, levels: list[Level], window: Any, under: Callable[[float], Any]) -> None:

@@ -7,38 +7,53 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.fitting import Fitted
-from surfacelab.io.crs import crs_title, is_geographic, same_crs, transformed
-from surfacelab.io.geographic import turns_towards, wrapped_lines, wrapping_notes
+from surfacelab.engine.ground.conversion import Conversion, Heights
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.longitudes import look_like_degrees, wrapped_points
+from surfacelab.engine.ground.placing import placed_outline
+from surfacelab.engine.surface import Surface
 from surfacelab.io.lines import Lines, read_lines
 from surfacelab.io.points import Points
 from surfacelab.io.sites import Sites, read_sites
 
 
-def in_degrees(surface: Fitted, crs: str | None = None) -> bool:
-    """Whether x and y are longitude and latitude, by the coordinate system or else by the fit's scale."""
-    crs = crs or surface.crs
-    return is_geographic(crs) if crs else surface.frame.geographic
+def seems_in_degrees(surface: Fitted) -> bool:
+    """Whether x and y look like longitude and latitude, though nothing says that they are."""
+    if surface.crs or surface.frame.geographic or not isinstance(surface, Surface) or surface.site_count < 5:
+        return False
+    return look_like_degrees(surface.frame.to_user(surface.spline.domain.vertices[: surface.site_count]))
 
 
-def placed_lines(value: Any, crs: str | None, surface: Fitted | None = None) -> tuple[Any, list[str]]:
-    """A file or `Lines` as arrays in that system, with notes. Anything else is in it already."""
+def placed_lines(value: Any, ground: Ground, subject: str = "the lines") -> tuple[Any, list[str]]:
+    """A file or `Lines` as arrays on that ground, with notes. Anything else is in its system already."""
     lines = read_lines(value) if isinstance(value, str | os.PathLike) else value
     if not isinstance(lines, Lines):
-        return value, []
-    placed, notes = list(lines), [*lines.notes]
-    if crs and lines.crs and not same_crs(crs, lines.crs):
-        placed = [_moved(line[:, :2], lines.crs, crs) for line in lines]
-        notes.append(f"Converted the lines from {crs_title(lines.crs)} to {crs_title(crs)}.")
-    if surface is not None and in_degrees(surface, crs):
-        placed, more = wrapped_lines(placed, *_longitudes(surface))
-        notes += more
-    return placed, notes
+        return placed_outline(value, ground, subject)
+    placed, notes = Conversion(Ground(lines.crs), ground, subject).lines(list(lines), None)
+    return placed, [*lines.notes, *notes]
 
 
-def placed_points(value: Any, surface: Fitted, crs: str | None) -> tuple[Points, list[str]]:
+def converted_points(points: Points, ground: Ground, near: Heights | None) -> tuple[Points, list[str]]:
+    """Onto that ground. `near` gives the values there, which tell the unit of heights that state none."""
+    conversion = Conversion(Ground(points.crs), ground, "the points")
+    sites, values, notes = points.sites, points.values, conversion.place_notes()
+    if conversion.moves:
+        sites = np.column_stack([conversion.places(sites[:, :2]), sites[:, 2:]])
+        points = replace(points, names=(*"xy", *points.names[2:]), gradients=None)
+    elif ground.in_degrees:
+        sites, notes = wrapped_points(sites, *ground.extent[::2])
+    is_flat = sites.shape[1] == 2
+    if not is_flat or not np.isnan(values).all():
+        heights = np.column_stack([sites, values]) if is_flat else sites
+        factor, more = conversion.height_factor(heights, near if is_flat else None)
+        sites, values = (sites, values * factor) if is_flat else (sites * [1, 1, factor], values)
+        points, notes = points if factor == 1 else replace(points, gradients=None), notes + more
+    return replace(points, sites=sites, values=values, crs=ground.crs or points.crs), notes
+
+
+def placed_points(value: Any, surface: Fitted) -> tuple[Points, list[str]]:
     """From `Points`, a file or an array. Points that have no values get NaN."""
     dim = len(surface.frame.origin)
     notes = []
@@ -55,22 +70,5 @@ def placed_points(value: Any, surface: Fitted, crs: str | None) -> tuple[Points,
     if value.sites.shape[1:] != (dim,) or not len(value.sites):
         axes = "x and y" if dim == 2 else "x, y and z"
         raise InputError(f"The points must have one row of {axes} each, like the fit's, not shape {value.sites.shape}.")
-    if crs and value.crs and not same_crs(crs, value.crs):
-        notes.append(f"Converted the points from {crs_title(value.crs)} to {crs_title(crs)}.")
-        sites = np.column_stack([_moved(value.sites[:, :2], value.crs, crs), value.sites[:, 2:]])
-        value = replace(value, sites=sites, crs=crs, names=(*"xy", *value.names[2:]))
-    if in_degrees(surface, crs) and (turns := turns_towards(value.sites[:, [0, 0]], *_longitudes(surface))).any():
-        value = replace(value, sites=value.sites + np.outer(turns, np.eye(dim)[0]))
-        notes += wrapping_notes(turns, "point")
-    return value, notes
-
-
-def _longitudes(surface: Fitted) -> Floats:
-    return np.reshape(surface.extent, (2, -1))[:, 0]
-
-
-def _moved(places: Floats, source: str, target: str) -> Floats:
-    try:
-        return transformed(places, source, target)
-    except InputError as error:
-        raise InputError(f"The file does not go with the fit: {error}") from None
+    points, more = converted_points(value, surface.ground, surface)
+    return points, notes + more

@@ -9,8 +9,8 @@ from typing import Any
 import tomli_w
 
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.ground.systems import checked_crs, is_geographic
 from surfacelab.io.atomic import replacing
-from surfacelab.io.crs import checked_crs, is_geographic
 from surfacelab.io.files import no_such_file
 from surfacelab.io.table.decoding import whole_text
 

@@ -15,6 +15,7 @@ from surfacelab.engine.kinds import is_number
 from surfacelab.engine.surface import Surface
 from surfacelab.io import isolines, values
 from surfacelab.io.atomic import replacing
+from surfacelab.io.cad import Drawing
 from surfacelab.io.files import same_file
 from surfacelab.io.formats import Format, format_of
 from surfacelab.io.placing import placed_points
@@ -26,43 +27,49 @@ Settings = Mapping[str, Any]
 _MOST_TRIANGLES = 20_000_000
 
 
-def _write_contours(path: Path, surface: Surface, settings: Settings, crs: str | None) -> list[str]:
+def _write_contours(path: Path, surface: Surface, settings: Settings) -> list[str]:
     interval, is_dxf = checked_interval(settings.get("contours")), path.suffix.lower() == ".dxf"
     low, high = np.clip(surface.spline.sampled_range, *surface.bounds)
     interval = interval or round_interval(low, high)
     parts = plan_mesh(surface, settings["spacing"], _MOST_TRIANGLES) if "spacing" in settings else None
+    crs, drawing = surface.crs, Drawing.on(surface.ground)
     check_prj(path, crs if is_dxf else None)
     contours = trace(surface, interval, parts)
     if not contours:
         remedy = "Use a smaller interval." if high - low > 1e-9 * abs(high) else "A level surface has no contours."
         raise InputError(f"No multiple of {interval:g} lies among the values, {low:g} to {high:g}. {remedy}")
     with replacing(path) as scratch:
-        (isolines.write_polylines if is_dxf else isolines.write_geojson)(scratch, contours, crs)
-    span = f"from {contours[0][0].text} to {contours[-1][0].text}"
+        if is_dxf:
+            isolines.write_polylines(scratch, contours, drawing)
+        else:
+            isolines.write_geojson(scratch, contours, crs)
+    span = f"from {contours[0][0].text} to {contours[-1][0].text} {surface.ground.height_unit or ''}".rstrip()
     notes = [f"Wrote {path.name}: {counted(len(contours), 'contour line')}, every {interval:.12g} {span}."]
     if not is_dxf and crs is None:
         notes.append("It has no coordinate system, and a GIS will take that for longitude and latitude. Give a crs.")
-    return notes + (write_prj(path, crs) if is_dxf else [])
+    if is_dxf and drawing.notes:
+        notes += [*drawing.notes, f"The labels stay in {surface.ground.height_unit}."]
+    return notes + (write_prj(path, drawing.crs) if is_dxf else [])
 
 
-def _write_profile(path: Path, surface: Surface, settings: Settings, crs: str | None) -> list[str]:
-    return values.write_profile(path, {"value": surface}, settings["profile"], settings.get("spacing"), crs)
+def _write_profile(path: Path, surface: Surface, settings: Settings) -> list[str]:
+    return values.write_profile(path, {"value": surface}, settings["profile"], settings.get("spacing"))
 
 
-def _write_points(path: Path, surface: Fitted, settings: Settings, crs: str | None) -> list[str]:
-    points, notes = placed_points(settings["points"], surface, crs)
+def _write_points(path: Path, surface: Fitted, settings: Settings) -> list[str]:
+    points, notes = placed_points(settings["points"], surface)
     if points.path.is_file() and same_file(path, points.path):
         raise InputError(f"{path.name} is the file that the points came from. Choose another name.")
-    check_prj(path, crs)
-    return [*values.write_at_points(path, surface, points), *notes, *write_prj(path, crs)]
+    check_prj(path, surface.crs)
+    return [*values.write_at_points(path, surface, points), *notes, *write_prj(path, surface.crs)]
 
 
-def _write_figure(path: Path, surface: Surface, settings: Settings, crs: str | None) -> list[str]:
+def _write_figure(path: Path, surface: Surface, settings: Settings) -> list[str]:
     from surfacelab.io import figure
 
     low, high = np.reshape(surface.extent, (2, 2))
     window = checked_extent(settings.get("extent", np.r_[low - (high - low) / 50, high + (high - low) / 50]))
-    points, notes = placed_points(settings["points"], surface, crs) if "points" in settings else (None, [])
+    points, notes = placed_points(settings["points"], surface) if "points" in settings else (None, [])
     contours, shade = settings.get("contours"), settings.get("hillshade", True)
     design = figure.Design(
         tuple(window.tolist()),
@@ -72,7 +79,6 @@ def _write_figure(path: Path, surface: Surface, settings: Settings, crs: str | N
         settings.get("title", ""),
         tuple(settings.get("names", ("x", "y", "value") if points is None else points.names)),
         figure.checked_colours(settings.get("colours")),
-        crs,
     )
     with replacing(path) as scratch:
         notes += figure.write_figure(scratch, surface, design)

@@ -1,6 +1,7 @@
 """Grids as GeoTIFF, ESRI ASCII and Surfer ASCII, through GDAL."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -10,8 +11,11 @@ from surfacelab.engine import memory
 from surfacelab.engine.analysis.grid import Grid
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import plan_crs, same_crs, wkt_of
+from surfacelab.engine.ground.units import Unit
 from surfacelab.engine.kinds import is_number
-from surfacelab.io.crs import system_of
+from surfacelab.io.crs import named_crs
 
 Strips = Iterable[tuple[int, Floats]]
 
@@ -39,18 +43,42 @@ def nodata_notes(empty: int, cells: int, nodata: float, subject: str) -> list[st
     return [f"{empty:,} of the {cells:,} cells lie outside the {subject} and are NoData ({marker})."] if empty else []
 
 
-def write_geotiff(path: Path, grid: Grid, strips: Strips, nodata: float, crs: str | None = None) -> None:
+def write_geotiff(path: Path, grid: Grid, strips: Strips, nodata: float, crs: str | None, unit: Unit | None) -> None:
+    packing = {"compress": "deflate", "predictor": 3, "zlevel": 1}
     _write(
         path,
         grid,
         strips,
         nodata,
-        crs=crs and system_of(crs),
+        unit,
+        crs=crs and _for_gdal(geotiff_crs(crs) or plan_crs(crs)),
         driver="GTiff",
-        compress="deflate",
-        predictor=3,
-        zlevel=1,
+        **packing,
     )
+
+
+@lru_cache(maxsize=16)
+def geotiff_crs(crs: str) -> str | None:
+    """As much of a system as GeoTIFF's keys can hold. They turn a vertical part that has no code into metres."""
+    import rasterio
+
+    pixel = {"width": 1, "height": 1, "count": 1, "dtype": "uint8", "transform": rasterio.Affine.scale(2, -2)}
+    for part in (crs, plan_crs(crs)):
+        with rasterio.Env(GDAL_PAM_ENABLED="NO"), rasterio.MemoryFile() as content:
+            content.open(driver="GTiff", crs=_for_gdal(part), **pixel).close()
+            with content.open() as raster:
+                kept = named_crs(raster.crs.to_wkt(), "")[0] if raster.crs else None
+        read, meant = Ground(kept), Ground(part)
+        if same_crs(kept, part) and (read.height_unit, read.is_depth) == (meant.height_unit, meant.is_depth):
+            return part
+    return None
+
+
+def _for_gdal(crs: str) -> Any:
+    import rasterio
+
+    with rasterio.Env():
+        return rasterio.CRS.from_epsg(int(crs[5:])) if crs.startswith("EPSG:") else rasterio.CRS.from_wkt(wkt_of(crs))
 
 
 def write_esri_ascii(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
@@ -71,7 +99,7 @@ def write_surfer(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
     _write(path, grid, strips, nodata, driver="GSAG")
 
 
-def _write(path: Path, grid: Grid, strips: Strips, nodata: float, **settings: Any) -> None:
+def _write(path: Path, grid: Grid, strips: Strips, nodata: float, unit: Unit | None = None, **settings: Any) -> None:
     import rasterio
     from rasterio._err import CPLE_BaseError
 
@@ -83,6 +111,8 @@ def _write(path: Path, grid: Grid, strips: Strips, nodata: float, **settings: An
         # GDAL writes to memory, because on a full disk it may only log the failure. It is to write no sidecar.
         with rasterio.Env(GDAL_PAM_ENABLED="NO"), rasterio.MemoryFile(ext=path.suffix) as content:
             with rasterio.open(content.name, "w", transform=corner, nodata=nodata, **shape, **settings) as raster:
+                if unit:
+                    raster.set_band_unit(1, unit.name)
                 for row, values in strips:
                     window = ((row, row + len(values)), (0, grid.columns))
                     raster.write(np.where(np.isnan(values), nodata, values), 1, window=window)

@@ -5,8 +5,11 @@ from pathlib import Path
 from xml.etree import ElementTree
 
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import crs_title, height_datum, same_crs, wkt_of
+from surfacelab.engine.ground.units import Unit
 from surfacelab.io.atomic import replacing
-from surfacelab.io.crs import crs_title, same_crs, sidecar_crs, system_of
+from surfacelab.io.crs import sidecar_crs
 from surfacelab.io.files import beside
 
 
@@ -22,20 +25,17 @@ def write_prj(path: Path, crs: str | None) -> list[str]:
         stale = f"Caution: {prj.name} lies beside it, so other programs will take it to be in "
         return [f"{stale}{crs_title(old)}. If it is not, remove that file."] if old else []
     notes = [f"Its coordinate system, {crs_title(crs)}, is in {prj.name}."]
-    if same_crs(old, crs):
+    if same_crs(old, crs) and (beside(path, ".shp") or _heights(old) == _heights(crs)):
         return notes
-    import rasterio
-
-    try:
-        with rasterio.Env():
-            text = system_of(crs).to_wkt(version="WKT1_ESRI")
-    except ValueError:  # ESRI's dialect lacks some projections
-        text = system_of(crs).to_wkt()
     with replacing(prj) as scratch:
-        scratch.write_text(text, encoding="utf-8")
+        scratch.write_text(wkt_of(crs, esri=True), encoding="utf-8")
     if old:
         notes.append(f"Caution: {prj.name} held {crs_title(old)} before. Other files may depend on it.")
     return notes
+
+
+def _heights(crs: str | None) -> tuple[Unit | None, str | None]:
+    return Ground(crs).height_unit, height_datum(crs)
 
 
 def write_auxiliary(path: Path, crs: str | None, nodata: float | None) -> None:
@@ -47,7 +47,7 @@ def write_auxiliary(path: Path, crs: str | None, nodata: float | None) -> None:
         return
     root = ElementTree.Element("PAMDataset")
     if crs is not None:
-        ElementTree.SubElement(root, "SRS").text = system_of(crs).to_wkt()
+        ElementTree.SubElement(root, "SRS").text = wkt_of(crs)
     if nodata is not None:
         band = ElementTree.SubElement(root, "PAMRasterBand", band="1")
         ElementTree.SubElement(band, "NoDataValue").text = f"{nodata:.15g}"

@@ -9,6 +9,7 @@ from surfacelab.engine.bform.mean_value import MeanValue
 from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.frame import Frame
+from surfacelab.engine.ground.units import HEIGHT_UNITS
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 from surfacelab.engine.solid.mesh import TetMesh
@@ -37,6 +38,7 @@ def pack_surface(surface: Surface | Volume) -> dict[str, Any]:
         "breaklines": np.concatenate([np.empty((0, 2)), *surface.breaklines]),
         "breakline_ends": np.cumsum([len(line) for line in surface.breaklines], dtype=np.int64),
         "crs": surface.crs,
+        "value_unit": surface.value_unit,
         "bounds": list(surface.bounds),
         "mesh": _pack_mesh(partition.mesh),
         "outline": None if spline.outline is None else _pack_mesh(spline.outline),
@@ -81,7 +83,10 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
     notes, helpers = [str(note) for note in content["notes"]], checked(content["helpers"], float, None, 2)
     beyond = None if content.get("extrapolated") is None else _unpack_area(content["extrapolated"])
     sites, lines = int(content["sites"]), _unpack_breaklines(content)
-    return Surface(content["scheme"], frame, spline, notes, sites, helpers, (low, high), _crs(content), beyond, lines)
+    if (unit := content.get("value_unit")) not in (None, *HEIGHT_UNITS):
+        raise ValueError("the unit of the values is unknown")
+    scheme, crs = content["scheme"], _crs(content)
+    return Surface(scheme, frame, spline, notes, sites, helpers, (low, high), crs, beyond, lines, unit)
 
 
 def _unpack_breaklines(content: dict[str, Any]) -> tuple[Any, ...]:

@@ -9,8 +9,8 @@ import numpy as np
 from surfacelab.engine.analysis.profile import checked_lines, stations
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.fitting import Fitted
-from surfacelab.io.crs import checked_crs
-from surfacelab.io.placing import in_degrees, placed_lines
+from surfacelab.engine.ground.systems import checked_crs
+from surfacelab.io.placing import placed_lines
 from surfacelab.io.points import Points
 from surfacelab.io.sidecars import check_prj, write_prj
 from surfacelab.io.spreadsheet import write_columns
@@ -39,24 +39,23 @@ def write_at_points(path: Path, surface: Fitted, points: Points) -> list[str]:
     return notes + _outside(fitted, "point")
 
 
-def write_profile(path: Path, surfaces: Mapping[str, Fitted], profile: Any, spacing: Any, crs: str | None) -> list[str]:
+def write_profile(path: Path, surfaces: Mapping[str, Fitted], profile: Any, spacing: Any) -> list[str]:
     """A column for each surface, under its name. The first one's coordinates count."""
-    check_prj(path, crs := crs and checked_crs(crs))
-    first = next(iter(surfaces.values()))
-    profile, notes = placed_lines(profile, crs, first)
-    degrees = in_degrees(first, crs)
-    lines = [stations(line, spacing, degrees) for line in checked_lines(profile)]
+    ground = next(iter(surfaces.values())).ground
+    check_prj(path, crs := ground.crs and checked_crs(ground.crs))
+    profile, notes = placed_lines(profile, ground)
+    lines = [stations(line, spacing, ground) for line in checked_lines(profile)]
     if not lines:
         raise InputError("There is no line for the profile.")
     sites = np.vstack([line.sites for line in lines])
     numbers = np.concatenate([np.full(len(line.sites), number) for number, line in enumerate(lines, 1)])
     values = [(name, surface(sites)) for name, surface in surfaces.items()]
-    distances = ("distance_m" if degrees else "distance", np.concatenate([line.distances for line in lines]))
+    distances = "distance_m" if ground.in_degrees else "distance", np.concatenate([line.distances for line in lines])
     columns = [distances, *zip("xy", sites.T, strict=True), *values]
     write_columns(path, [("line", numbers), *columns] if len(lines) > 1 else columns)
-    length = f"{sum(line.corners[-1] for line in lines):,.6g}{' m' * degrees}"
+    length = f"{sum(line.corners[-1] for line in lines):,.6g} {ground.length_label}"
     written = f"Wrote {path.name}: {len(sites):,} stations on {counted(len(lines), 'line')} of length {length}."
-    return [written, *notes, *_outside(values[0][1], "station"), *write_prj(path, crs)]
+    return [written, *notes, *_outside(values[0][1], "station"), *ground.scale_notes(), *write_prj(path, crs)]
 
 
 def _outside(values: Any, noun: str) -> list[str]:

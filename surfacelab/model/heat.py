@@ -11,8 +11,11 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.fitting import fit as fit_arrays
+from surfacelab.engine.ground.conversion import Conversion
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.progress import stage
-from surfacelab.io.crs import crs_title, same_crs
+from surfacelab.io.placing import converted_points
 from surfacelab.io.points import Points
 from surfacelab.io.sources.grid import Grid
 from surfacelab.model.notes import is_caution
@@ -95,7 +98,9 @@ def measure(colouring: Colouring, fit: Fit, side: int = 300) -> Heat | None:
     if kind == "checks":
         if (checks := colouring.checks) is None:
             raise InputError("Choose a file of check points.")
-        return _at(checks, f"{name} − check points", surface(checks.sites) - checks.values, surface, noise)
+        checks, notes = converted_points(checks, surface.ground, surface)
+        heat = _at(checks, f"{name} − check points", surface(checks.sites) - checks.values, surface, noise)
+        return replace(heat, summary="\n".join([heat.summary, *notes]))
     if kind == "grid":
         return _against(colouring.grid, surface, name, noise, side)
     if kind == "validation":
@@ -139,16 +144,18 @@ def _against(grid: Grid | None, surface: Fitted, name: str, noise: float, side: 
         raise InputError("A grid has no third coordinate. Compare a volume with check points.")
     if grid is None:
         raise InputError("Choose a Surfer, ESRI or GeoTIFF grid.")
-    if grid.crs and surface.crs and not same_crs(grid.crs, surface.crs):
+    conversion = Conversion(Ground(grid.crs), surface.ground, "the grid")
+    if grid.crs and surface.crs and conversion.moves:
         systems = f"{crs_title(grid.crs)}, but the surface in {crs_title(surface.crs)}"
         raise InputError(f"{grid.path.name} is in {systems}. Convert the grid, or correct the coordinate system.")
     places, values = grid.nodes(low, high, 12 * side**2)
-    if not len(errors := _finite(surface(places) - values)):
+    factor, notes = conversion.height_factor(np.column_stack([places, values]), surface)
+    if not len(errors := _finite(surface(places) - factor * values)):
         raise InputError(f"No node of {grid.path.name} with data lies on this surface. Check its coordinates.")
     reach = _reach(errors, noise)
     summary = f"{_figures(errors)}\nat {counted(len(errors), 'node')}"
-    summary += "".join(f"\n{note}" for note in grid.notes if is_caution(note))
-    return Heat(f"{name} − {grid.path.name}", lambda at: surface(at) - grid(at), -reach, reach, summary)
+    summary += "".join(f"\n{note}" for note in (*filter(is_caution, grid.notes), *notes))
+    return Heat(f"{name} − {grid.path.name}", lambda at: surface(at) - factor * grid(at), -reach, reach, summary)
 
 
 def _at(points: Points, title: str, residuals: Floats, surface: Fitted, noise: float) -> Heat:
@@ -200,29 +207,39 @@ def _overshoot(grid: Floats, surface: Fitted, points: Points, noise: float) -> H
 
 
 def _shape(grid: Floats, surface: Fitted, kind: str) -> Heat:
-    """Per unit of distance after scaling, so that longitude and latitude count alike."""
-    scale = surface.frame.scale
+    """Per unit of length on the ground. If that is unknown, per unit of x and y after scaling."""
+    ground, scale, rise = surface.ground, surface.frame.scale, 1.0
+    if is_placed := len(scale) == 2 and ground.length_unit is not None:
+        scale, rise = ground.unit_lengths(ground.centre), ground.rise
     steps = 1e-6 * np.ptp(np.reshape(surface.extent, (2, -1)), axis=0)
 
     def slope(at: Floats) -> Floats:
-        return np.linalg.norm(surface.gradient(at) / scale, axis=-1)
+        gradients = surface.gradient(at)
+        return np.linalg.norm(ground.slopes(gradients, at) if is_placed else gradients / scale, axis=-1)
 
     def curvature(at: Floats) -> Floats:
         here, total = surface.gradient(at), np.zeros(at.shape[:-1])
+        lengths = ground.unit_lengths(at) if is_placed else scale
         for axis, step in enumerate(np.diag(steps)):
             # Of the two one-sided differences the smaller, so that a crease or the domain's edge spoils nothing.
             ahead, behind = ((surface.gradient(at + sign * step) - here)[..., axis] * sign for sign in (1, -1))
             smaller = np.where((np.abs(ahead) <= np.abs(behind)) | np.isnan(behind), ahead, behind)
-            total += smaller / (steps[axis] * scale[axis] ** 2)
+            total += rise * smaller / (steps[axis] * lengths[..., axis] ** 2)
         return total
 
+    if not is_placed:
+        measured, per = "Rise per unit of distance\n(units unknown)", "(units unknown)"
+    elif ground.height_unit:
+        measured, per = f"Rise over run, both in {ground.length_unit}", f"per {ground.length_unit}"
+    else:
+        measured, per = f"Rise in the value per {ground.length_unit}", f"in the value per {ground.length_unit}²"
     slopes = np.append(_finite(slope(grid)), 0)
     if kind == "slope":
-        summary = f"Rise per unit of distance\nMean  {slopes.mean():.4g}\nMaximum  {slopes.max():.4g}"
+        summary = f"{measured}\nMean  {slopes.mean():.4g}\nMaximum  {slopes.max():.4g}"
         return Heat("Slope", slope, 0, _reach(slopes, 0), summary)
     found = np.append(_finite(curvature(grid)), 0)
     reach = _reach(found, 1e-12 * slopes.max() / (steps * scale).min())
-    return Heat("Curvature (Laplacian)", curvature, -reach, reach, f"Hollows are positive\n{_figures(found)}")
+    return Heat("Curvature (Laplacian)", curvature, -reach, reach, f"Hollows are positive,\n{per}\n{_figures(found)}")
 
 
 def _finite(values: Floats) -> Floats:

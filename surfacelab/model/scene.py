@@ -43,6 +43,8 @@ class Scene:
     """(dim,) the drawn length of a unit along each axis."""
     span: tuple[float, float]
     """The lowest and highest value found on the surface, or among the points if there is none."""
+    rise: float = 1.0
+    """The drawn length of an upright unit that is true to scale."""
 
     @property
     def points(self) -> Points:
@@ -90,6 +92,8 @@ def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None,
         stretch, span = surface.frame.scale, span if sketch else surface.spline.sampled_range
     elif surface is not None:
         skin, stretch = _skin(surface, SKETCH_TRIANGLES if sketch else TRIANGLES), surface.frame.scale
+        if surface.ground.in_degrees and (stretch == 1).all():
+            stretch = np.array([np.cos(np.radians(surface.ground.centre[1])), 1.0])
         sites = surface.frame.to_user(thinned(surface.helpers))
         helpers = np.column_stack([sites, surface(sites)])
         span = span if sketch else _span(surface, skin)
@@ -98,7 +102,13 @@ def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None,
     flat = high - low <= 1e-13 * np.abs(high)
     padding = flat * np.array([*[(high - low)[:-1].max() / 4 or 0.5] * sheet.dim, abs(high[-1]) / 100 or 0.5])
     low, high, stretch = (like.low, like.high, like.stretch) if like else (low - padding, high + padding, stretch)
-    return Scene(sheet, surface, skin, thinned(rows), helpers, low, high, stretch, span)
+    return Scene(sheet, surface, skin, thinned(rows), helpers, low, high, stretch, span, _rise(surface, stretch))
+
+
+def _rise(surface: Fitted | None, stretch: Floats) -> float:
+    if surface is None or (ground := surface.ground).length_unit is None:
+        return 1.0
+    return float(ground.rise * stretch[1] / ground.unit_lengths(ground.centre)[1])
 
 
 def map_nodes(window: Window, columns: int, rows: int) -> Floats:

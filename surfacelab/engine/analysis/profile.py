@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.analysis.grid import round_step
-from surfacelab.engine.analysis.ground import unit_lengths
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, as_floats
+from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.kinds import is_number
 
 _MOST_STATIONS = 5_000_000
@@ -40,10 +40,9 @@ def checked_lines(value: Any) -> list[Floats]:
     return [line[:, :2] for line in lines]
 
 
-def stations(line: Floats, spacing: Any, degrees: bool) -> Stations:
+def stations(line: Floats, spacing: Any, ground: Ground) -> Stations:
     """At the corners and at each multiple of the spacing, which by default is round and gives 1,000 or more."""
-    lengths = np.hypot(*(np.diff(line, axis=0) * unit_lengths((line[1:, 1] + line[:-1, 1]) / 2, degrees)).T)
-    corners = np.r_[0, np.cumsum(lengths)]
+    places, reached, corners = ground.along(line)
     step = round_step(corners[-1] / 1_000) if spacing is None else spacing
     if not (is_number(step) and 0 < step < np.inf):
         raise InputError(f"A profile's spacing must be one positive number, not {spacing!r}.")
@@ -53,4 +52,6 @@ def stations(line: Floats, spacing: Any, degrees: bool) -> Stations:
     after = np.searchsorted(corners, even).clip(1, len(corners) - 1)
     apart = np.minimum(corners[after] - even, even - corners[after - 1]) > 1e-6 * step
     distances = np.union1d(even[apart], corners)
-    return Stations(distances, np.column_stack([np.interp(distances, corners, axis) for axis in line.T]), corners, step)
+    return Stations(
+        distances, np.column_stack([np.interp(distances, reached, axis) for axis in places.T]), corners, step
+    )

@@ -40,12 +40,13 @@ def above_and_below(coefficients: Floats, areas: Floats, degree: int, noise: flo
     return done
 
 
-def sloped_area(patches: Patches, units: Floats, parts: int) -> float:
-    """By Radon's rule of degree 5 on parts² triangles each. `units` is (m, 2), the lengths of a unit of x and y."""
+def sloped_area(patches: Patches, rise: float, parts: int) -> float:
+    """By Radon's rule of degree 5 on parts² triangles each. `rise` is the length of a unit of the value."""
     corners = patches.corners
-    (ax, ay), (bx, by) = (((corners[:, k] - corners[:, 0]) * units).T[..., None] for k in (1, 2))
+    (ax, ay), (bx, by) = ((corners[:, k] - corners[:, 0]).T[..., None] for k in (1, 2))
     along_a, along_b, weights = _slope_rule(patches.degree, parts)
-    az, bz, doubled = patches.coefficients @ along_a, patches.coefficients @ along_b, ax * by - ay * bx
+    az, bz = (patches.coefficients @ (rise * along) for along in (along_a, along_b))
+    doubled = ax * by - ay * bx
     normals = np.sqrt((ay * bz - az * by) ** 2 + (az * bx - ax * bz) ** 2 + doubled**2)
     return float(np.sign(doubled[:, 0]) @ (normals @ weights)) / 2
 

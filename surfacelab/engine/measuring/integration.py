@@ -1,16 +1,17 @@
 """Area, volume, and cut and fill, integrated on the spline itself."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import shapely
 
-from surfacelab.engine.analysis.ground import unit_lengths
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.engine.boundaries.confine import polygons_of
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.ground.conversion import Conversion
 from surfacelab.engine.kernels import run_chunks
 from surfacelab.engine.measuring.integrals import above_and_below, sloped_area
 from surfacelab.engine.measuring.measures import Measures
@@ -25,11 +26,12 @@ _BATCH = 100_000  # coefficients handled at once, which then stay in the cache
 _SLOPE_TRIANGLES = 200_000
 
 
-def measure_region(surface: Surface, polygon: Any, base: float | Surface, degrees: bool) -> Measures:
-    """Inside a shapely polygon, or with None over the whole surface. For `degrees`, lengths are metres."""
+def measure_region(surface: Surface, polygon: Any, base: float | Surface) -> Measures:
+    """Inside a shapely polygon, or with None over the whole surface. In the ground's lengths and the value's unit."""
     stage("Measuring the area")
-    centre = surface.frame.origin
-    own, other = Quilt(surface, centre), Quilt(base, centre) if isinstance(base, Surface) else None
+    centre, ground = surface.frame.origin, surface.ground
+    own = Quilt(surface, centre)
+    other, notes = _converted(base, surface) if isinstance(base, Surface) else (None, [])
     quilts = [own] if other is None else [own, other]
     wanted = own.shape if polygon is None else shapely.transform(polygon, lambda points: points - centre)
     covered = wanted
@@ -39,32 +41,29 @@ def measure_region(surface: Surface, polygon: Any, base: float | Surface, degree
         cause = "The polygon lies outside the surface" if not wanted.intersects(own.shape) or other is None else ""
         raise InputError(f"{cause or 'The base has no surface there'}. Check that they are in the same coordinates.")
 
-    def ground(patches: Patches) -> tuple[Floats, Floats]:
-        units = unit_lengths(centre[1] + patches.corners[..., 1] @ np.full(3, 1 / 3), degrees)
-        return units, doubled_areas(patches.corners) * units[:, 0] * units[:, 1] / 2
-
-    def ground_area(shape: Any) -> float:
-        """Degrees go through a map that keeps areas."""
-
-        def stretched(x: Floats, y: Floats) -> tuple[Floats, Floats]:
-            return x * unit_lengths(centre[1] + y, True).prod(axis=1), y
-
-        return (shapely.transform(shape.segmentize(0.01), stretched, interleaved=False) if degrees else shape).area
+    def on_ground(patches: Patches) -> Patches:
+        """Each with its true shape, wherever that puts it."""
+        if ground.keeps_grid:
+            return patches
+        middles = patches.corners.mean(axis=1)
+        corners = (patches.corners - middles[:, None]) @ ground.steps(centre + middles).swapaxes(1, 2)
+        return replace(patches, corners=corners)
 
     def volumes(patches: Patches, level: float, size: float, share: float) -> Floats:
-        return above_and_below(patches.coefficients - level, ground(patches)[1], patches.degree, 1e-12 * size, share)
+        areas = doubled_areas(patches.corners) / 2
+        return above_and_below(patches.coefficients - level, areas, patches.degree, 1e-12 * size, share)
 
     def slope_and_volumes(patches: Patches, count: int) -> Floats:
         """Only the sloped area, if the base is a surface."""
         parts = int(np.clip(np.sqrt(_SLOPE_TRIANGLES / count), 1, 24))
-        slope = sloped_area(patches, ground(patches)[0], parts)
+        slope = sloped_area(patches := on_ground(patches), ground.rise, parts)
         if isinstance(base, Surface):
             return np.array([slope])
         return np.append(slope, volumes(patches, base, _size(patches), min(_SLOPE_TRIANGLES / count, 1)))
 
     def volumes_between(patches: Patches, count: int) -> Floats:
         size, share = _size(patches), min(_SLOPE_TRIANGLES / 10 / count, 1)
-        return sum((volumes(part, 0, size, share) for part in overlay.differences(patches)), np.zeros(5))
+        return sum((volumes(on_ground(part), 0, size, share) for part in overlay.differences(patches)), np.zeros(5))
 
     with single_threaded():
         is_whole = covered is own.shape and surface.spline.outline is None
@@ -77,7 +76,7 @@ def measure_region(surface: Surface, polygon: Any, base: float | Surface, degree
             if fine is other:  # the differences are then the base less the surface, so cut and fill change places
                 figures = [figures[k] for k in (1, 0, 3, 2, 4)]
     cut, fill, cut_area, fill_area, error = (max(float(figure), 0.0) for figure in figures)
-    area, missing, notes = ground_area(covered), ground_area(wanted - covered), []
+    area, missing = ground.area(covered, centre), ground.area(polygons_of(wanted - covered), centre)
     if missing <= 1e-9 * area:
         missing = 0.0
     else:
@@ -85,18 +84,29 @@ def measure_region(surface: Surface, polygon: Any, base: float | Surface, degree
         share = f"{100 * missing / (area + missing):.3g}%"
         notes.append(f"Caution: {share} of the {subject}, and is left out of the areas and volumes.")
     if surface.extrapolated is not None:
-        beyond = ground_area(polygons_of(covered & shapely.transform(surface.extrapolated, lambda at: at - centre)))
+        outside = shapely.transform(surface.extrapolated, lambda at: at - centre)
+        beyond = ground.area(polygons_of(covered & outside), centre)
         if beyond > 1e-6 * area:
             notes.append(
                 f"{100 * beyond / area:.3g}% of the area lies beyond the data, where the surface is extrapolated."
             )
-    if error > 1e-4 * (cut + fill):
-        notes.append(f"The surface keeps so close to the base that cut and fill may each be off by {error:.2g}.")
+    if error > 1e-4 * (cut + fill) > 0:
+        doubt = 100 * error / (cut + fill)
+        notes.append(
+            f"The surface keeps so close to the base that cut and fill may each be off by {doubt:.2g}% of their sum."
+        )
     if not all(isinstance(quilt.spline, Spline) for quilt in quilts):
         notes.append("A mean-value surface is rational, so it was integrated through quartic pieces that follow it.")
-    if degrees:
-        notes.append("The coordinates are degrees, so areas are in m², and volumes in m² times the unit of the values.")
     return Measures(area, float(slope), missing, cut - fill, cut, fill, cut_area, fill_area, notes)
+
+
+def _converted(base: Surface, surface: Surface) -> tuple[Quilt, list[str]]:
+    conversion, vertices = Conversion(base.ground, surface.ground, "the base"), base.spline.domain.vertices
+    sample = base.frame.to_user(vertices[:: len(vertices) // 1_000 + 1])
+    places = conversion.places(sample)
+    factor, notes = conversion.height_factor(np.column_stack([places, base(sample)]), surface)
+    is_moved = conversion.moves or not np.array_equal(places, sample)
+    return Quilt(base, surface.frame.origin, conversion if is_moved else None, factor), conversion.place_notes() + notes
 
 
 def _size(patches: Patches) -> float:

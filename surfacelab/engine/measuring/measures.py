@@ -1,7 +1,12 @@
 """The areas and volumes of a surface inside a polygon."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
+
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.units import UNKNOWN_UNIT, Unit
 
 
 @dataclass(frozen=True)
@@ -19,6 +24,10 @@ class Measures:
     cut_area: float
     fill_area: float
     notes: list[str]
+    area_unit: str | None = None
+    """Such as "m²", or None if it is unknown."""
+    volume_unit: str | None = None
+    """Such as "m³", or "m²·ft" if the values are in another unit than the lengths."""
 
 
 TITLES = {
@@ -33,9 +42,46 @@ TITLES = {
 }
 
 
+def with_units(found: Measures, ground: Ground, wanted: Unit | None) -> Measures:
+    """From the ground's lengths and the value's own unit into `wanted`, or else left in those."""
+    across, up = ground.length_unit, ground.height_unit
+    if across is None and up is None:
+        remedy = "Give the coordinate system (crs), or the unit of the heights (value_unit)."
+        if wanted:
+            raise InputError(f"The figures cannot be given in {wanted}, since the data's unit is unknown. {remedy}")
+        return replace(
+            found, notes=[*found.notes, f"The units are unknown: they are those of x, y and the value. {remedy}"]
+        )
+    notes = ground.scale_notes()
+    if across is None:
+        notes.append(f"With no coordinate system, x and y are taken to be in {up}, like the heights.")
+    elif up is None and wanted:
+        notes.append(f"Caution: the values were taken to be heights in {across}. If they are not, set value_unit.")
+    elif up is None:
+        notes.append(
+            f"The value's unit is unknown, and the sloped area takes it to be {across}. Set value_unit to say."
+        )
+    length = across or up
+    assert length is not None
+    if wanted is None:
+        volume = f"{length}³" if up == length else f"{length}²·{up or 'value'}"
+        return replace(found, notes=found.notes + notes, area_unit=f"{length}²", volume_unit=volume)
+    square, rise = (length.metres / wanted.metres) ** 2, (up or length).metres / wanted.metres
+    figures: dict[str, Any] = {name: getattr(found, name) * square * (1 if _is_area(name) else rise) for name in TITLES}
+    return Measures(**figures, notes=found.notes + notes, area_unit=f"{wanted}²", volume_unit=f"{wanted}³")
+
+
+def unit_text(measures: Measures, name: str) -> str:
+    return (measures.area_unit if _is_area(name) else measures.volume_unit) or UNKNOWN_UNIT
+
+
+def _is_area(name: str) -> bool:
+    return name.endswith("area")
+
+
 def figure_text(measures: Measures, name: str) -> str:
     """With the decimals that give the largest figure of its kind six digits, so that they line up."""
-    size = measures.area if name.endswith("area") else max(measures.cut, measures.fill)
+    size = measures.area if _is_area(name) else max(measures.cut, measures.fill)
     decimals = max(5 - math.floor(math.log10(size or 1e5)), 0)
     value = getattr(measures, name)
     return f"{round(value, decimals) + 0:,.{decimals}f}" if decimals < 12 and size < 1e15 else f"{value:.6g}"

@@ -11,11 +11,15 @@ from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.bform import evaluate
 from surfacelab.engine.bform.basis import bernstein, lattice_triangles, multi_indices
 from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.ground.conversion import Conversion
+from surfacelab.engine.ground.units import METRE
 from surfacelab.engine.kernels import kernel
 from surfacelab.engine.mesh.mesh import doubled_areas
 from surfacelab.engine.surface import Surface
 
 _RATIONAL_DEGREE = 4  # the highest that the mean-value scheme reproduces
+_STRAIGHT = 500.0  # metres, over which a side bends by millimetres between two systems
+_EVEN = 5_000.0  # metres, over which a scale changes by a thousandth
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,15 +44,24 @@ class Patches:
 
 
 class Quilt:
-    """The patches of a surface, in the user's coordinates less `centre`, so that they keep their digits."""
+    """The patches of a surface, in the user's coordinates less `centre`, so that they keep their digits.
 
-    def __init__(self, surface: Surface, centre: Floats) -> None:
+    With a `conversion` they are in its target's coordinates, and their values are multiplied by `factor`.
+    """
+
+    def __init__(
+        self, surface: Surface, centre: Floats, conversion: Conversion | None = None, factor: float = 1.0
+    ) -> None:
         self.spline = spline = surface.spline
         self.count = len(spline.partition.mesh.triangles)
-        self._frame = replace(surface.frame, origin=surface.frame.origin - centre)
-        # A rational surface is interpolated, on as many small triangles as can be afforded.
-        self._parts = int(np.clip(np.sqrt(50_000 / self.count), 1, 12))
-        self.each = len(spline.layout) if isinstance(spline, Spline) else self._parts**2
+        self._frame, self._centre, self._conversion, self._factor = surface.frame, centre, conversion, factor
+        # A rational surface is interpolated, on as many small triangles as can be afforded. So is a change of scale or
+        # of system, which bends a long side.
+        affordable = int(np.clip(np.sqrt(50_000 / self.count), 1, 12))
+        is_bent = affordable > 1 and (conversion is not None or not surface.ground.keeps_grid)
+        wanted = int(np.ceil(self._longest_side(surface) / (_STRAIGHT if conversion else _EVEN))) if is_bent else 1
+        self._parts = min(wanted, affordable) if isinstance(spline, Spline) else affordable
+        self.each = (len(spline.layout) if isinstance(spline, Spline) else 1) * self._parts**2
         self.degree = spline.degree if isinstance(spline, Spline) else _RATIONAL_DEGREE
 
     @cached_property
@@ -56,32 +69,56 @@ class Quilt:
         """(t, 4) west, south, east and north of each triangle of the mesh."""
         mesh = self.spline.partition.mesh
         boxes = np.empty((self.count, 4))
-        for axis, along in enumerate(self._frame.to_user(mesh.vertices).T):
+        for axis, along in enumerate(self._placed(mesh.vertices).T):
             a, b, c = along[mesh.triangles.T]
             boxes[:, axis], boxes[:, axis + 2] = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+        if self._conversion is not None:
+            boxes += 0.05 * (boxes[:, 2:] - boxes[:, :2]).max(axis=1, keepdims=True) * [-1, -1, 1, 1]  # for bent sides
         return boxes
 
     @cached_property
     def shape(self) -> Any:
         """The domain, as a shapely geometry."""
         mesh = self.spline.domain
-        sides = self._frame.to_user(mesh.vertices[mesh.side_ends(mesh.twins < 0)])
-        return shapely.build_area(shapely.node(shapely.multilinestrings(sides)))
+        sides = mesh.vertices[mesh.side_ends(mesh.twins < 0)]
+        if self._conversion is not None:
+            shares = np.linspace(0, 1, self._parts + 1)[:, None]
+            sides = sides[:, :1] * (1 - shares) + sides[:, 1:] * shares
+        return shapely.build_area(shapely.node(shapely.multilinestrings(self._placed(sides))))
 
     def patches(self, rows: Ints) -> Patches:
         """`each` in turn for each of some triangles of the mesh."""
-        spline = self.spline
+        spline, small, size = self.spline, small_triangles(self._parts), len(multi_indices(self.degree))
+        small = small[:, ::-1] if self._is_mirrored else small
+        places, solve = (multi_indices(self.degree) / self.degree @ small).reshape(-1, 3), _collocation(self.degree)
+        corners, is_cut = spline.partition.pieces(rows), self._parts > 1 or self._is_mirrored
         if isinstance(spline, Spline):
-            corners = spline.partition.pieces(rows)
-            coefficients = np.take(spline.coefficients[rows], spline.layout.ravel(), axis=1)
+            coefficients = np.take(spline.coefficients[rows], spline.layout.ravel(), axis=1).reshape(-1, size)
+            if is_cut:
+                coefficients = (coefficients @ bernstein(places, self.degree).T).reshape(-1, size) @ solve
         else:
-            small = small_triangles(self._parts)
-            places = (multi_indices(self.degree) / self.degree @ small).reshape(-1, 3)
             values = spline.values_in(np.repeat(rows.astype(np.int32), len(places)), np.tile(places, (len(rows), 1)))
-            solve = _collocation(self.degree)
-            corners, coefficients = small @ spline.partition.pieces(rows), values.reshape(-1, len(solve)) @ solve
-        corners = np.ascontiguousarray(self._frame.to_user(corners.reshape(-1, 2))).reshape(-1, 3, 2)
-        return Patches(corners, coefficients.reshape(len(corners), len(multi_indices(self.degree))), self.degree)
+            coefficients = values.reshape(-1, size) @ solve
+        corners = small @ corners.reshape(-1, 1, 3, 2) if is_cut else corners
+        corners = np.ascontiguousarray(self._placed(corners.reshape(-1, 2))).reshape(-1, 3, 2)
+        return Patches(corners, coefficients if self._factor == 1 else coefficients * self._factor, self.degree)
+
+    def _placed(self, local: Floats) -> Floats:
+        if self._conversion is None:
+            return replace(self._frame, origin=self._frame.origin - self._centre).to_user(local)
+        return self._conversion.places(self._frame.to_user(local)) - self._centre
+
+    @cached_property
+    def _is_mirrored(self) -> bool:
+        mesh = self.spline.partition.mesh
+        some = mesh.vertices[mesh.triangles[:1000]]
+        return self._conversion is not None and doubled_areas(self._placed(some)).sum() < 0
+
+    def _longest_side(self, surface: Surface) -> float:
+        """In metres, roughly."""
+        mesh, ground = self.spline.partition.mesh, surface.ground
+        corners = self._frame.to_user(mesh.vertices[mesh.triangles]) * ground.unit_lengths(ground.centre)
+        return float(np.ptp(corners, axis=1).max()) * (ground.length_unit or METRE).metres
 
     def sorted_by(self, region: Any) -> tuple[Ints, Ints]:
         """The triangles that lie well inside a region, and those that may meet its edge."""

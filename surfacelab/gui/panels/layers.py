@@ -117,12 +117,13 @@ class LayersPanel(Section):
     def _slide(self, position: int) -> None:
         if scene := self._document.scene:
             factor = fitting_exaggeration(scene) * 10 ** (position / _STEPS_PER_TENFOLD)
-            self._appearance.set_exaggeration(float(f"{factor:.3g}"))
+            self._appearance.set_exaggeration(scene.rise * float(f"{factor / scene.rise:.3g}"))
 
     def _type(self) -> None:
         factor = self.factor.value
         if factor is None or (isinstance(factor, float) and 0 < factor < math.inf):
-            self._appearance.set_exaggeration(factor)
+            scene = self._document.scene
+            self._appearance.set_exaggeration(factor and factor * (scene.rise if scene else 1))
         else:
             self._refresh()
 
@@ -147,7 +148,7 @@ class LayersPanel(Section):
             return
         self.interval.setPlaceholderText(f"{round_interval(*scene.span):.12g}")
         factor = self._appearance.exaggeration_of(scene)
-        self.factor.display(factor)
+        self.factor.display(float(f"{factor / scene.rise:.12g}"))
         self.automatic.setEnabled(self._appearance.exaggeration is not None)
         self.exaggeration.blockSignals(True)
         self.exaggeration.setValue(round(_STEPS_PER_TENFOLD * math.log10(factor / fitting_exaggeration(scene))))

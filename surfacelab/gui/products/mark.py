@@ -9,6 +9,7 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.views.sketch import Draw
@@ -72,7 +73,7 @@ class Mark(QWidget):
         points, surface = self._document.source, self._document.fit.surface if self._document.fit else None
 
         def work() -> tuple[list[Floats], list[str]]:
-            lines, notes = placed_lines(read_lines(path, points), surface.crs if surface else None, surface)
+            lines, notes = placed_lines(read_lines(path, points), surface.ground if surface else Ground())
             if self._closed:
                 return rings_of(checked_region(lines)), notes
             longest = max(lines, key=lambda line: np.hypot(*np.diff(line[:, :2], axis=0).T).sum())

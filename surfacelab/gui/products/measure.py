@@ -7,7 +7,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
 
-from surfacelab.engine.measuring.measures import TITLES, Measures, figure_text
+from surfacelab.engine.measuring.measures import TITLES, Measures, figure_text, unit_text
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.views.sketch import Draw
@@ -20,6 +20,7 @@ from surfacelab.model.problems import explain
 
 _AREAS = "area", "sloped_area", "missing_area", "cut_area", "fill_area"
 _VOLUMES = "cut", "fill", "volume"
+_UNITS = {None: "As the data", "m": "m², m³", "ft": "ft², ft³", "us-ft": "US survey ft², ft³", "yd": "yd², yd³"}
 
 
 class MeasurePanel(QScrollArea):
@@ -33,12 +34,15 @@ class MeasurePanel(QScrollArea):
         self.mark = Mark("polygon", document, map, draw, crew)
         self.base, self.level, self.copy = Combo({}), NumberField("0"), QPushButton("Copy the figures")
         self.figures, self.subject, self.notes = {name: label(wrap=False) for name in TITLES}, label(bold=True), label()
+        self.unit, self.units = Combo(_UNITS), {name: label(muted=True, wrap=False) for name in TITLES}
+        tip(self.unit, "Of the figures. The level stays in the unit of the values.")
         tip(self.base, "Cut lies above the base and fill below it. To measure against another surface, keep its fit.")
         self._arrange()
 
         for event in (document.scene_changed, document.marks_changed, document.fits_changed):
             event.connect(self._refresh)
         self.base.activated.connect(lambda: document.set_mark("Change the base", "base", self.base.value))
+        self.unit.activated.connect(lambda: document.set_mark("Change the unit", "unit", self.unit.value))
         self.level.committed.connect(self._type)
         self.copy.clicked.connect(self._copy)
 
@@ -48,19 +52,21 @@ class MeasurePanel(QScrollArea):
     def _arrange(self) -> None:
         self._rows = form()
         self._rows.setVerticalSpacing(6)
-        for title, widget in (("Polygon", self.mark), ("Base", self.base), ("Level", self.level), ("", self.copy)):
+        rows = {"Polygon": self.mark, "Base": self.base, "Level": self.level, "Units": self.unit, "": self.copy}
+        for title, widget in rows.items():
             self._rows.addRow(title, widget)
         (controls := QWidget()).setLayout(self._rows)
         controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
         grid = QGridLayout()
         grid.setVerticalSpacing(2)
-        for column, names in ((0, _VOLUMES), (3, _AREAS)):
+        for column, names in ((0, _VOLUMES), (4, _AREAS)):
             for line, name in enumerate(names):
                 self.figures[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
                 grid.addWidget(label(TITLES[name], muted=True, wrap=False), line, column)
                 grid.addWidget(self.figures[name], line, column + 1, Qt.AlignmentFlag.AlignRight)
-        grid.setColumnMinimumWidth(2, 12)
-        grid.setColumnStretch(5, 1)
+                grid.addWidget(self.units[name], line, column + 2)
+        grid.setColumnMinimumWidth(3, 8)
+        grid.setColumnStretch(7, 1)
         results, row = QVBoxLayout(), QHBoxLayout(content := QWidget())
         results.addWidget(self.subject)
         results.addLayout(grid)
@@ -87,11 +93,12 @@ class MeasurePanel(QScrollArea):
         kept, named = {fit.name: fit.surface for fit in document.fits}, isinstance(base, str)
         self.base.offer({None: "A level", **{name: name for name in (*kept, *[base] * named)}})
         self.base.choose(base if named else None)
+        self.unit.choose(unit := document.marks.get("unit"))
         self._rows.setRowVisible(self.level, not named)
         if not self.level.isModified():
             self.level.display(None if named else base or None)
         against: Any = kept.get(base) if named else base
-        if (asked := (fit and fit.surface, polygon, against)) == self._asked:
+        if (asked := (fit and fit.surface, polygon, against, unit)) == self._asked:
             return
         self._asked = ()
         self._worker.cancel()
@@ -106,17 +113,20 @@ class MeasurePanel(QScrollArea):
         subject = f"{where}, against {f'the kept fit {base}' if named else f'the level {self.level.text() or 0}'}"
         if named and against.site_count != surface.site_count:
             subject += f" ({against.site_count:,} sites)"
+        if not named and surface.ground.height_unit:
+            subject += f" {surface.ground.height_unit}"
         self._worker.start(
-            lambda: measure(surface, polygon, against),
+            lambda: measure(surface, polygon, against, unit=unit),
             lambda found: self._show(found, subject),
             lambda error: self._show(None, explain(error)),
         )
 
     def _show(self, measures: Measures | None, subject: str) -> None:
         self.measures = measures
-        self.subject.setText(subject)
+        self.subject.setText(subject + " (units unknown)" * (measures is not None and measures.area_unit is None))
         for name, widget in self.figures.items():
             widget.setText("–" if measures is None else figure_text(measures, name))
+            self.units[name].setText(unit_text(measures, name) if measures and measures.area_unit else "")
         notes = measures.notes if measures else []
         self.notes.setText("\n".join("⚠ " * is_caution(note) + note for note in notes))
         self.copy.setEnabled(measures is not None)
@@ -127,5 +137,5 @@ class MeasurePanel(QScrollArea):
 
     def _copy(self) -> None:
         if found := self.measures:
-            rows = [f"{title}\t{getattr(found, name):.10g}" for name, title in TITLES.items()]
+            rows = [f"{title}\t{getattr(found, name):.10g}\t{unit_text(found, name)}" for name, title in TITLES.items()]
             QGuiApplication.clipboard().setText("\n".join([" ".join(self.subject.text().split()), *rows, *found.notes]))

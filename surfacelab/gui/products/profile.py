@@ -12,13 +12,13 @@ from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
 from surfacelab.engine.analysis.profile import Stations, checked_lines, stations
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.ground.ground import Ground
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.theme import SERIES_COLOURS, colour
 from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
 from surfacelab.gui.widgets import NumberField, label, tip
-from surfacelab.io.placing import in_degrees
 from surfacelab.io.values import write_profile
 from surfacelab.model.document import Document
 from surfacelab.model.jobs import Crew
@@ -126,10 +126,10 @@ class ProfilePanel(QWidget):
             return
 
         def work() -> tuple[Stations, dict[str, Floats], str]:
-            degrees = in_degrees(next(iter(surfaces.values())))
-            along = stations(checked_lines(lines)[0], None, degrees)
+            ground = next(iter(surfaces.values())).ground
+            along = stations(checked_lines(lines)[0], None, ground)
             series = {name: surface(along.sites) for name, surface in surfaces.items()}
-            return along, series, _summary(along, next(iter(series.values())), " m" * degrees)
+            return along, series, _summary(along, next(iter(series.values())), ground)
 
         self._worker.start(work, lambda result: self._show(*result), lambda error: self._show(None, {}, explain(error)))
 
@@ -157,14 +157,13 @@ class ProfilePanel(QWidget):
         document, lines, surfaces, spacing = self._document, self.mark.lines, self._surfaces(), self.spacing.value
         if document.source is None or document.fit is None:
             return
-        crs = document.fit.surface.crs
         if path := files.ask_for_destination(self, f"{document.source.path.stem}-profile", "CSV profile", (".csv",)):
-            document.write(path, lambda: write_profile(path, surfaces, lines, spacing, crs))
+            document.write(path, lambda: write_profile(path, surfaces, lines, spacing))
 
 
-def _summary(along: Stations, values: Floats, unit: str) -> str:
-    text, outside = f"From A to B: {along.corners[-1]:,.6g}{unit}", np.isnan(values)
+def _summary(along: Stations, values: Floats, ground: Ground) -> str:
+    text, outside = f"From A to B: {along.corners[-1]:,.6g} {ground.length_label}", np.isnan(values)
     if outside.all():
         return f"{text}\nThe line lies outside the surface."
-    text += f"\nLowest {np.nanmin(values):,.6g}, highest {np.nanmax(values):,.6g}"
+    text += f"\nLowest {np.nanmin(values):,.6g}, highest {np.nanmax(values):,.6g} {ground.height_unit or ''}".rstrip()
     return text + f"\n{max(outside.mean(), 0.01):.0%} of the line has no surface." * bool(outside.any())

@@ -1,17 +1,17 @@
 """Lidar in LAS and LAZ files."""
 
 import re
+import struct
 from collections.abc import Iterable
 from numbers import Integral
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from surfacelab.engine.errors import InputError, counted, listed
 from surfacelab.engine.progress import advance
-from surfacelab.io.crs import named_crs
 from surfacelab.io.sources.fields import Fields
+from surfacelab.io.sources.geokeys import lidar_crs
 from surfacelab.io.table import limits
 
 Classes = Iterable[int | str] | int | str
@@ -23,7 +23,7 @@ _STANDARD = (
 _NAMES = dict(enumerate(_STANDARD.split(",")))
 _ATTRIBUTES = ("intensity", "classification", "return_number", "gps_time", "red", "green", "blue", "nir")
 _CHUNK = 500_000
-_MODEL_KEY, _GEOGRAPHIC_KEY, _PROJECTED_KEY, _GEOGRAPHIC_MODEL = 1024, 2048, 3072, 2
+_HEADER_1_4, _RECORD_HEADER, _EXTENDED_HEADER = 375, 54, 60  # bytes
 
 
 def class_title(number: int) -> str:
@@ -57,6 +57,7 @@ class Lidar:
 
         wanted = None if classes is None else checked_classes(classes)
         counts, parts, seen, kept = np.zeros(256, np.int64), [], 0, 0
+        _check_header(self.path)
         with self.path.open("rb") as file, laspy.open(file) as reader:
             header, total = reader.header, reader.header.point_count
             form = header.point_format
@@ -72,6 +73,8 @@ class Lidar:
                 if (kept := kept + len(rows)) <= limits.MAX_LINES:
                     parts.append([seen + 1 + rows, *(np.asarray(chunk[name])[rows] for name in (*"xyz", *names))])
                 advance((seen := seen + len(chunk)) / total)
+        if seen < total:
+            raise ValueError(f"it holds {seen:,} of its {total:,} points")
         self.counts = {number: count for number, count in enumerate(counts.tolist()) if count}
         if not self.counts:
             raise InputError("it holds no points. Check that it is the right file, and export it again.")
@@ -79,7 +82,7 @@ class Lidar:
             raise InputError(f"no point is in the chosen classes. Choose (--classes) from {self._list(self.counts)}.")
         limits.check_points(kept, f"Thin the file, or choose (--classes) from {self._list(self.counts)}.")
         places, *columns = map(np.concatenate, zip(*parts, strict=True))
-        crs, notes = _crs(header)
+        crs, notes = lidar_crs(header)
         if withheld := seen - int(counts.sum()):
             notes.append(f"Skipped {counted(withheld, 'point')} marked as withheld.")
         named = dict(zip((*"xyz", *names), columns, strict=True))
@@ -102,14 +105,18 @@ class Lidar:
         return listed(items[:20], len(items))
 
 
-def _crs(header: Any) -> tuple[str | None, list[str]]:
-    """From WKT, or from GeoTIFF keys. laspy's own way needs pyproj."""
-    records = {type(record).__name__: record for record in (*header.vlrs, *(header.evlrs or ()))}
-    if (wkt := records.get("WktCoordinateSystemVlr")) is not None and wkt.string.strip("\0 '\""):
-        return named_crs(wkt.string.rstrip("\0"), "the file")
-    if (directory := records.get("GeoKeyDirectoryVlr")) is None:
-        return None, []
-    keys = {key.id: key.value_offset for key in directory.geo_keys if not key.tiff_tag_location}
-    geographic = keys.get(_MODEL_KEY, _GEOGRAPHIC_MODEL) == _GEOGRAPHIC_MODEL
-    code = keys.get(_PROJECTED_KEY) or (keys.get(_GEOGRAPHIC_KEY) if geographic else None)
-    return named_crs(f"EPSG:{code}", "the file") if code else (None, [])
+def _check_header(path: Path) -> None:
+    """laspy would try to read as many records as a damaged header claims."""
+    with path.open("rb") as file:
+        head, size = file.read(_HEADER_1_4).ljust(_HEADER_1_4, b"\0"), path.stat().st_size
+        length, start, records = struct.unpack_from("<HII", head, 94)
+        if not length + records * _RECORD_HEADER <= start <= size:
+            raise ValueError(f"its header claims {records:,} records and points from byte {start:,}, which do not fit")
+        place, records = struct.unpack_from("<QI", head, 235) if head[25] >= 4 else (0, 0)
+        for _ in range(records):
+            if start <= place <= size - _EXTENDED_HEADER:
+                file.seek(place + 20)
+                place += _EXTENDED_HEADER + int.from_bytes(file.read(8), "little")
+                if place <= size:
+                    continue
+            raise ValueError(f"its header claims {records:,} extended records, which do not fit")

@@ -1,0 +1,122 @@
+"""Bringing places and heights from one ground to another."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.ground import systems
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.longitudes import turns_towards, wrapped_lines
+
+Heights = Callable[[Floats], Floats]
+"""The data's values at or near (n, 2) places of the target, NaN where there are none."""
+
+_CLEARLY = 10  # times closer, for the heights themselves to overrule what their system suggests
+_SAMPLE = 1_000
+
+
+@dataclass(frozen=True)
+class Conversion:
+    """What an unknown system holds is taken to be in the other one."""
+
+    source: Ground
+    target: Ground
+    subject: str
+    """Such as "the lines"."""
+
+    @cached_property
+    def moves(self) -> bool:
+        source, target = self.source, self.target
+        if not source.crs or not target.crs or systems.same_crs(source.crs, target.crs):
+            return False
+        is_local = any(systems.plan_system(crs).is_engineering for crs in (source.crs, target.crs))
+        return not is_local or source.in_degrees or target.in_degrees or source.length_unit != target.length_unit
+
+    def places(self, places: Floats) -> Floats:
+        """(..., 2) x and y. Longitudes are counted like the target's."""
+        if self.moves:
+            way = systems.transformer(str(self.source.crs), str(self.target.crs))
+            places = np.stack(way.transform(places[..., 0], places[..., 1]), axis=-1)
+            if not np.isfinite(places).all():
+                raise InputError(f"The coordinates of {self.subject} cannot be converted {self._way}. Check both.")
+        if self.target.in_degrees:
+            places = places + turns_towards(places[..., :1], *self.target.extent[::2]) * [1, 0]
+        return places
+
+    def place_notes(self) -> list[str]:
+        if not self.moves:
+            return []
+        way = systems.transformer(str(self.source.crs), str(self.target.crs))
+        notes = [f"Converted {self.subject} {self._way}."]
+        if "Ballpark geographic" in way.description:
+            notes.append("Caution: no shift between their datums is known, so places may be off by 100 m or more.")
+        return notes
+
+    def height_factor(self, points: Floats, near: Heights | None) -> tuple[float, list[str]]:
+        """What to multiply the heights by, and notes. `points` are (n, 3): places in the target, and source heights."""
+        source, target = self.source, self.target
+        sign = -1.0 if source.height_unit and target.height_unit and source.is_depth != target.is_depth else 1.0
+        notes = [f"Changed the sign of the values of {self.subject}, between depths and heights."] * (sign < 0)
+        datums = systems.height_datum(source.crs), systems.height_datum(target.crs)
+        if None not in datums and datums[0] != datums[1]:
+            notes.append(
+                f"Caution: the heights of {self.subject} count from {datums[0]}, and the data's from {datums[1]}. "
+                "No shift between the two was applied."
+            )
+        own, wanted = (ground.height_unit or ground.length_unit for ground in (source, target))
+        if own is None or wanted is None or own == wanted:
+            return sign, notes
+        factor, change = own.metres / wanted.metres, f"the heights of {self.subject} from {own} to {wanted}"
+        if source.height_unit and target.height_unit:
+            return sign * factor, [f"Converted {change}.", *notes]
+        if math.isclose(factor, 1, rel_tol=1e-5):
+            return 1.0, notes
+        # Heights of no stated unit are presumed to be like x and y, and so like the others' if x and y are.
+        presumed, other = (1.0, factor) if source.length_unit == target.length_unit else (factor, 1.0)
+        if _misfit(points, near, other) * _CLEARLY < _misfit(points, near, presumed):
+            presumed = other
+        done = "converted" if presumed != 1 else "did not convert"
+        unstated = "their unit is" if target.height_unit else "the unit of the data's values is"
+        return presumed, [
+            f"Caution: {done} {change}. That is a guess, since {unstated} not stated.",
+            *notes,
+        ]
+
+    def lines(self, lines: list[Floats], near: Heights | None) -> tuple[list[Floats], list[str]]:
+        """(k, 2) or (k, 3) each. Their heights are converted only if there are others `near`, to go with."""
+        notes = self.place_notes()
+        if self.moves:
+            moved = self.places(np.vstack([line[:, :2] for line in lines]))
+            parts = np.split(moved, np.cumsum([len(line) for line in lines])[:-1])
+            lines = [np.column_stack([part, line[:, 2:]]) for part, line in zip(parts, lines, strict=True)]
+        elif self.target.in_degrees:
+            lines, notes = wrapped_lines(lines, *self.target.extent[::2])
+        if near is not None and (raised := [line for line in lines if line.shape[1] == 3]):
+            factor, more = self.height_factor(np.vstack(raised), near)
+            lines, notes = [line * [1, 1, factor][: line.shape[1]] for line in lines], notes + more
+        return lines, notes
+
+    @property
+    def _way(self) -> str:
+        titles = (systems.crs_title(systems.plan_crs(str(ground.crs))) for ground in (self.source, self.target))
+        return "from {} to {}".format(*titles)
+
+
+def nearest_heights(sites: Floats, values: Floats) -> Heights:
+    def heights(places: Floats) -> Floats:
+        rows = np.flatnonzero(np.isfinite(sites).all(axis=1))[:: len(sites) // 100_000 + 1]
+        return values[rows[cKDTree(sites[rows, :2]).query(places)[1]]] if len(rows) else places[:, 0] * np.nan
+
+    return heights
+
+
+def _misfit(points: Floats, near: Heights | None, factor: float) -> float:
+    sample = points[:: len(points) // _SAMPLE + 1]
+    gaps = np.abs(near(sample[:, :2]) - factor * sample[:, 2]) if near else np.empty(0)
+    return float(np.median(gaps[np.isfinite(gaps)])) if np.isfinite(gaps).any() else np.inf
