@@ -30,6 +30,7 @@ class Measures:
     """Such as "m³", or "m²·ft" if the values are in another unit than the lengths."""
 
 
+_SAY_UNIT = "Set what the heights are in (value_unit)."
 TITLES = {
     "area": "Plan area",
     "sloped_area": "Sloped area",
@@ -46,7 +47,7 @@ def with_units(found: Measures, ground: Ground, wanted: Unit | None) -> Measures
     """From the ground's lengths and the value's own unit into `wanted`, or else left in those."""
     across, up = ground.length_unit, ground.height_unit
     if across is None and up is None:
-        remedy = "Give the coordinate system (crs), or the unit of the heights (value_unit)."
+        remedy = "Set the coordinate system (crs), or what the heights are in (value_unit)."
         if wanted:
             raise InputError(f"The figures cannot be given in {wanted}, since the data's unit is unknown. {remedy}")
         return replace(
@@ -56,11 +57,9 @@ def with_units(found: Measures, ground: Ground, wanted: Unit | None) -> Measures
     if across is None:
         notes.append(f"With no coordinate system, x and y are taken to be in {up}, like the heights.")
     elif up is None and wanted:
-        notes.append(f"Caution: the values were taken to be heights in {across}. If they are not, set value_unit.")
+        notes.append(f"Caution: the values were taken to be heights in {across}. {_SAY_UNIT}")
     elif up is None:
-        notes.append(
-            f"The value's unit is unknown, and the sloped area takes it to be {across}. Set value_unit to say."
-        )
+        notes.append(f"The value's unit is unknown, and the sloped area takes it to be {across}. {_SAY_UNIT}")
     length = across or up
     assert length is not None
     if wanted is None:

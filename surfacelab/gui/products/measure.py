@@ -127,7 +127,7 @@ class MeasurePanel(QScrollArea):
         for name, widget in self.figures.items():
             widget.setText("–" if measures is None else figure_text(measures, name))
             self.units[name].setText(unit_text(measures, name) if measures and measures.area_unit else "")
-        notes = measures.notes if measures else []
+        notes = sorted(measures.notes if measures else [], key=is_caution, reverse=True)
         self.notes.setText("\n".join("⚠ " * is_caution(note) + note for note in notes))
         self.copy.setEnabled(measures is not None)
 
