@@ -25,7 +25,8 @@ class ColourBar(QWidget):
         if scene := self._document.scene:
             heat = self._document.heat
             self._range = (scene.low[-1], scene.high[-1]) if heat is None else (heat.low, heat.high)
-            self._title = scene.sheet.source.names[-1] if heat is None else heat.title
+            unit = scene.surface.ground.height_unit if scene.surface and scene.sheet.dim == 2 else None
+            self._title = heat.title if heat else scene.sheet.source.names[-1] + f" ({unit})" * bool(unit)
             self._ticks = ticks(*self._range, 10)
             # Room for the usual labels from the start keeps the views from shifting when the scale changes.
             widest = max(map(self.fontMetrics().horizontalAdvance, ["-0.000", *dict(self._ticks).values()]))
