@@ -55,7 +55,7 @@ def fit(arguments: Namespace, say: Say) -> None:
         check_destination(output)
 
     points, surface = fitted(arguments, say, check=check, output=output)
-    written, *notes = export(surface, output, **with_points(settings, arguments, points))
+    written, *notes = export(surface, output, **with_points(settings, arguments, points, surface.crs))
     say(written)
     tell(notes, say)
 

@@ -23,6 +23,7 @@ from surfacelab.io.lines.source import LineSource
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
 from surfacelab.model.lines import lines_for
+from surfacelab.model.notes import before_fit
 from surfacelab.model.recipe import fit_points, resolved
 
 
@@ -85,14 +86,12 @@ def with_files(options: dict[str, Any], arguments: Namespace, points: Points) ->
         options["extra_values"] = _read_extra_values(path, arguments)
     for name in LINES:
         if path := named_file(options.get(name)):
-            options[name] = lines_for(
-                LineSource(path), name, points, options.get("crs"), **line_choices(arguments, name, path)
-            )
+            options[name] = lines_for(LineSource(path), name, points, options, **line_choices(arguments, name, path))
     return options
 
 
 def file_notes(points: Points, options: dict[str, Any]) -> list[str]:
-    return [*points.notes, *(note for name in LINES for note in getattr(options.get(name), "notes", ()))]
+    return [*before_fit(points.notes), *(note for name in LINES for note in getattr(options.get(name), "notes", ()))]
 
 
 def _read_extra_values(path: Path, arguments: Namespace) -> Floats:

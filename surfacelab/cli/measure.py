@@ -2,7 +2,7 @@
 
 import json
 from argparse import ArgumentParser, Namespace
-from dataclasses import asdict, replace
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,14 +15,17 @@ from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.ground.units import UNITS
 from surfacelab.engine.measuring.measures import TITLES, figure_text, unit_text
 from surfacelab.io.archive import is_archive
-from surfacelab.io.lines import read_lines
+from surfacelab.io.lines.read import read_outlines
 from surfacelab.model.measuring import measure as measure_surface
 from surfacelab.model.project import load
+
+_LINE_FLAGS = "heights", "boundary_layers", "breakline_layers"
 
 
 def add_measure_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("what to measure")
     group.add_argument("--polygon", metavar="FILE", help="or X,Y,X,Y,...; the default is the whole surface")
+    group.add_argument("--polygon-layers", metavar="NAME[,NAME...]", help="the layers of that file, if it is a drawing")
     group.add_argument(
         "--base", default="0", metavar="LEVEL", help="or a project, or points to fit by the same scheme (default: 0)"
     )
@@ -32,17 +35,21 @@ def add_measure_flags(parser: ArgumentParser) -> None:
 
 def measure(arguments: Namespace, say: Say) -> None:
     polygon, base = typed_line(arguments.polygon, "--polygon"), _base(arguments.base)
+    if arguments.polygon_layers is not None and not isinstance(polygon, Path):
+        raise InputError("--polygon-layers is for a file of lines. Give it with --polygon FILE.")
     points, surface = None, _saved(arguments.file)
     if surface is None:
         points, surface = fitted(arguments, say)
     elif not isinstance(base, Path) or is_archive(base):
-        given = [f"--{name}" for name in ("scheme", "set", *READING_FLAGS) if getattr(arguments, name)]
+        given = [
+            f"--{name.replace('_', '-')}" for name in ("scheme", "set", *READING_FLAGS) if getattr(arguments, name)
+        ]
         if given:
             raise InputError(f"{arguments.file.name} is fitted already. Leave out {listed(given, len(given))}.")
     if isinstance(base, Path):
         base = _saved(base) or _fitted_base(arguments, say, base, shares_options=points is None)
     if isinstance(polygon, Path):
-        polygon = read_lines(polygon, points and replace(points, crs=surface.crs))
+        polygon = read_outlines(polygon, points, {"crs": surface.crs}, arguments.polygon_layers)
     found = measure_surface(surface, polygon, base, unit=arguments.unit)
     tell(found.notes, say)
     if arguments.json:
@@ -56,7 +63,7 @@ def _fitted_base(arguments: Namespace, say: Say, path: Path, shares_options: boo
     """Options describe the data that they came with. Only beside a project, which takes none, are they the base's."""
     if arguments.set and not shares_options:
         tell([f"--set does not apply to the base. To give {path.name} options, fit it to a .surfacelab file."], say)
-        arguments = Namespace(**vars(arguments) | {"set": []})
+        arguments = Namespace(**vars(arguments) | dict.fromkeys(_LINE_FLAGS) | {"set": []})
     return fitted(arguments, lambda text: say(text.replace("note: ", "note: Base: ", 1)), path)[1]
 
 

@@ -9,7 +9,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.kinds import split_list
 from surfacelab.io.files import no_such_file, same_file
 from surfacelab.io.formats import FORMATS
-from surfacelab.io.lines import read_lines
+from surfacelab.io.lines.read import read_outlines
 from surfacelab.io.points import Points
 from surfacelab.io.sites import Sites
 from surfacelab.io.volumes import VOLUME_FORMATS
@@ -65,11 +65,11 @@ def export_settings(arguments: Namespace) -> dict[str, Any]:
     }
 
 
-def with_points(settings: dict[str, Any], arguments: Namespace, points: Points) -> dict[str, Any]:
+def with_points(settings: dict[str, Any], arguments: Namespace, points: Points, crs: str | None) -> dict[str, Any]:
     """With what the flags take from the data."""
     settings = settings | {"points": points} if arguments.points else dict(settings)
     if isinstance(settings["profile"], Path):
-        settings["profile"] = read_lines(settings["profile"], points)
+        settings["profile"] = read_outlines(settings["profile"], points, {"crs": crs})
     if settings["names"] is None and arguments.output.suffix.lower() in (".png", ".pdf"):
         settings["names"] = points.names
     return settings

@@ -8,9 +8,9 @@ from typing import Any
 from surfacelab.engine.analysis.candidates import description_of, schemes_taking, stated
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import AUTO
+from surfacelab.engine.ground.systems import checked_crs
 from surfacelab.engine.kinds import split_list
 from surfacelab.engine.schemes.registry import find_scheme, schemes_for
-from surfacelab.io.crs import checked_crs
 
 LINES = "boundary", "breaklines"
 _SOME_LINES = [[(0, 0), (1, 0), (0, 1)]]

@@ -47,15 +47,16 @@ def fit_lines(
     sites: ArrayLike, values: ArrayLike, scheme: str | None, options: Mapping[str, Any], lines: Ints | None
 ) -> Fitted:
     """As `fit`, with messages that name each point by its line in a file."""
+    sites, options, ground, notes = placed(as_floats(sites, "sites"), values, options)
     if isinstance(scheme, str) and scheme == AUTO:
         from surfacelab.engine.analysis.compare import Contest  # which itself fits
 
-        return Contest(sites, values, options, lines=lines).adopt(partial(fit_lines, sites, values, lines=lines))
-    sites = as_floats(sites, "sites")
+        best = Contest(sites, values, options, lines=lines).adopt(partial(fit_lines, sites, values, lines=lines))
+        best.notes.extend(note for note in notes if note not in best.notes)
+        return best
     dim = 3 if sites.shape[1:] == (3,) else 2
     name = default_scheme(dim) if scheme is None else scheme
     chosen = find_scheme(name, dim)
-    sites, options, ground, notes = placed(sites, values, options)
     checked = chosen.options.checked(options, name)
     stage("Checking the points")
     data = prepared(sites, values, checked, lines)

@@ -17,7 +17,7 @@ from surfacelab.io.atomic import replacing
 from surfacelab.io.files import is_damage, no_such_file
 
 EXTENSION = ".surfacelab"
-VERSION = 2
+VERSION = 3
 INDEX = "surfacelab.json"
 _LONGEST_INDEX = 50e6
 

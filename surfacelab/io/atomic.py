@@ -13,8 +13,8 @@ from pathlib import Path
 from surfacelab.engine.errors import InputError
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
-_finished: ContextVar[list[tuple[Path, Path]] | None] = ContextVar("finished", default=None)
-"""Each whole scratch file with the path that it is to become."""
+_finished: ContextVar[list[tuple[Path | None, Path]] | None] = ContextVar("finished", default=None)
+"""Each whole scratch file with the path that it is to become, or None with a path that is to go."""
 
 
 def check_destination(path: Path) -> None:
@@ -48,7 +48,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 @contextmanager
-def together() -> Iterator[list[tuple[Path, Path]]]:
+def together() -> Iterator[list[tuple[Path | None, Path]]]:
     """Replace no file until all of the block's are written, so that a grid never lies beside another's .prj file."""
     if (finished := _finished.get()) is not None:
         yield finished
@@ -57,14 +57,23 @@ def together() -> Iterator[list[tuple[Path, Path]]]:
     try:
         yield finished
         for scratch, path in finished:
+            if scratch is None:
+                _discard(path)
+                continue
             with _refusing(path):
                 if (target := Path(os.path.realpath(path))).exists():
                     shutil.copymode(target, scratch)
                 scratch.replace(target)
     finally:
         _finished.reset(token)
-        for scratch, _ in finished:
-            _discard(scratch)
+        for unused in filter(None, (scratch for scratch, _ in finished)):
+            _discard(unused)
+
+
+def remove(path: Path) -> None:
+    """If it exists, once the files that are written together with it are in place."""
+    with together() as finished:
+        finished.append((None, path))
 
 
 def _flush(scratch: Path) -> None:

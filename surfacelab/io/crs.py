@@ -2,19 +2,9 @@
 
 from pathlib import Path
 
-import numpy as np
-
-from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.ground.systems import WGS84, checked_crs, crs_title, is_geographic, same_crs, transformer
+from surfacelab.engine.ground.systems import checked_crs, crs_title
 from surfacelab.io.files import beside
-
-__all__ = ["WGS84", "checked_crs", "crs_title", "is_geographic", "same_crs"]
-
-
-def transformed(places: Floats, source: str, target: str) -> Floats:
-    return np.column_stack(transformer(source, target).transform(*places.T))
-
 
 _LONGEST_PRJ = 100_000
 

@@ -24,7 +24,7 @@ from surfacelab.engine.surface import Surface
 from surfacelab.engine.volume import Volume
 from surfacelab.io import cad, meshes, raster, volumes, xyz
 from surfacelab.io.archive import write_archive
-from surfacelab.io.atomic import check_destination, replacing
+from surfacelab.io.atomic import check_destination, replacing, together
 from surfacelab.io.formats import EXACT, FORMATS, LANDXML, SURFER, Format, format_of
 from surfacelab.io.placing import seems_in_degrees
 from surfacelab.io.products import PRODUCTS, product_format
@@ -37,6 +37,7 @@ __all__ = ["EXACT", "FORMATS", "VOLUME_FORMATS", "Format", "chosen_format", "exp
 _OTHERS = " Contours go in .geojson, and a map figure in .png or .pdf."
 
 
+@together()
 def export(
     surface: Surface | Volume,
     path: str | os.PathLike[str],

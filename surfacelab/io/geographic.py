@@ -1,13 +1,14 @@
 """Where a file's points lie: longitude and latitude, the date line, and points far from the rest."""
 
 import re
+from dataclasses import replace
 
 from surfacelab.engine.frame import box
-from surfacelab.engine.ground.longitudes import could_be_degrees, look_like_degrees, wrapped_lines
-from surfacelab.engine.ground.systems import is_geographic
+from surfacelab.engine.ground.longitudes import could_be_degrees, joined_across_seam, look_like_degrees
+from surfacelab.engine.ground.systems import WGS84, is_geographic
+from surfacelab.engine.strays import stray_cautions, stray_rows
 from surfacelab.io.points import Points
-
-__all__ = ["wrapped_lines"]
+from surfacelab.io.table.skips import places
 
 _LONGITUDE = re.compile(r"(?<![a-z])(lon|lng)|l(ä|ae)nge|долгота|经度|経度", re.IGNORECASE)
 _LENGTH = re.compile(r"(?<![a-z])([kcm]?m|f(ee)?t|met(er|re)s?)(?![a-z])|easting|northing|utm", re.IGNORECASE)
@@ -24,12 +25,20 @@ def looks_geographic(points: Points) -> bool:
     )
 
 
-def geographic_notes(points: Points) -> list[str]:
-    if not looks_geographic(points):
-        return []
-    east = points.sites[:, 0]
-    sure = points.crs is not None or _LONGITUDE.search(points.names[0])
-    return [
-        f"The coordinates {'are' if sure else 'look like'} longitude{' (0 to 360)' * bool(east.max() > 180)} and "
-        "latitude. The geographic scale (--set scale=geographic) makes distances east and north count alike."
-    ]
+def located(points: Points, unit: str) -> Points:
+    """With longitudes in one piece and in a system, and notes. `unit` is what the points' lines are called."""
+    notes = []
+    if looks_geographic(points):
+        sites, joining = joined_across_seam(points.sites)
+        is_sure = points.crs is not None or _LONGITUDE.search(points.names[0])
+        count = " (0 to 360)" * bool(points.sites[:, 0].max() > 180)
+        if points.crs is None and is_sure:
+            notes.append("No datum is named, so WGS 84 (EPSG:4326) was taken. For another, give the crs.")
+        notes += [
+            *joining,
+            f"The coordinates {'are' if is_sure else 'look like'} longitude{count} and latitude. The geographic scale "
+            "(--set scale=geographic) makes distances east and north count alike.",
+        ]
+        points = replace(points, sites=sites, crs=points.crs or (WGS84 if is_sure else None))
+    notes += stray_cautions(stray_rows(points.sites), lambda rows: places(points.lines[rows], unit))
+    return replace(points, notes=points.notes + notes)

@@ -14,7 +14,8 @@ from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.longitudes import look_like_degrees, wrapped_points
 from surfacelab.engine.ground.placing import placed_outline
 from surfacelab.engine.surface import Surface
-from surfacelab.io.lines import Lines, read_lines
+from surfacelab.io.lines import Lines
+from surfacelab.io.lines.read import read_outlines
 from surfacelab.io.points import Points
 from surfacelab.io.sites import Sites, read_sites
 
@@ -28,7 +29,7 @@ def seems_in_degrees(surface: Fitted) -> bool:
 
 def placed_lines(value: Any, ground: Ground, subject: str = "the lines") -> tuple[Any, list[str]]:
     """A file or `Lines` as arrays on that ground, with notes. Anything else is in its system already."""
-    lines = read_lines(value) if isinstance(value, str | os.PathLike) else value
+    lines = read_outlines(Path(value), None, {}) if isinstance(value, str | os.PathLike) else value
     if not isinstance(lines, Lines):
         return placed_outline(value, ground, subject)
     placed, notes = Conversion(Ground(lines.crs), ground, subject).lines(list(lines), None)

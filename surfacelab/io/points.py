@@ -1,15 +1,18 @@
 """Points as they were read from a file."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.frame import box
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.placing import ground_of
+from surfacelab.engine.ground.systems import checked_crs
 from surfacelab.io.archive import checked
-from surfacelab.io.crs import checked_crs
 
 Texts = np.ndarray[Any, Any]
 """Of NumPy's StringDType, so that one long remark does not widen a million others."""
@@ -42,6 +45,11 @@ class Points:
     """(n,) each point's name or number as text, if the file has such a column."""
     labels: Texts | None = None
     """(n,) each point's description, likewise."""
+
+    def ground(self, options: Mapping[str, Any]) -> Ground:
+        """That of a fit to them with these options."""
+        ground = ground_of({**options, "crs": checked_crs(options["crs"]) if options.get("crs") else self.crs})[0]
+        return replace(ground, extent=tuple(np.ravel(box(self.sites[:, :2])).tolist())) if len(self.sites) else ground
 
 
 def as_texts(items: Any) -> Texts:

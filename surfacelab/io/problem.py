@@ -81,7 +81,7 @@ def _outline(path: Path) -> tuple[Rings, str | None, list[str]]:
     from surfacelab.engine.mesh.region import checked_region, rings_of
     from surfacelab.io.lines import read_lines
 
-    lines = read_lines(path)
+    lines = read_lines(path, heights="none")
     parts = shapely.get_parts(checked_region(list(lines), f"The outline in {path.name}"))
     rings = [ring[:-1].tolist() for ring in rings_of(parts[shapely.area(parts).argmax()])]
     notes = [f"The outline comes from {path.name}, with {counted(len(rings) - 1, 'hole')}.", *lines.notes]

@@ -67,7 +67,7 @@ def geotiff_crs(crs: str) -> str | None:
         with rasterio.Env(GDAL_PAM_ENABLED="NO"), rasterio.MemoryFile() as content:
             content.open(driver="GTiff", crs=_for_gdal(part), **pixel).close()
             with content.open() as raster:
-                kept = named_crs(raster.crs.to_wkt(), "")[0] if raster.crs else None
+                kept = named_crs(raster.crs.to_wkt(version="WKT2_2019"), "")[0] if raster.crs else None
         read, meant = Ground(kept), Ground(part)
         if same_crs(kept, part) and (read.height_unit, read.is_depth) == (meant.height_unit, meant.is_depth):
             return part

@@ -1,6 +1,5 @@
 """The files beside an export that hold what its format cannot: the coordinate system, and the NoData value."""
 
-from contextlib import suppress
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -8,7 +7,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.systems import crs_title, height_datum, same_crs, wkt_of
 from surfacelab.engine.ground.units import Unit
-from surfacelab.io.atomic import replacing
+from surfacelab.io.atomic import remove, replacing
 from surfacelab.io.crs import sidecar_crs
 from surfacelab.io.files import beside
 
@@ -42,8 +41,7 @@ def write_auxiliary(path: Path, crs: str | None, nodata: float | None) -> None:
     """GDAL looks for both in an .aux.xml file. An old one, which also caches statistics, would overrule the grid."""
     auxiliary = path.with_name(f"{path.name}.aux.xml")
     if crs is None and nodata is None:
-        with suppress(OSError):
-            auxiliary.unlink()
+        remove(auxiliary)
         return
     root = ElementTree.Element("PAMDataset")
     if crs is not None:

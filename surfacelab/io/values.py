@@ -10,6 +10,7 @@ from surfacelab.engine.analysis.profile import checked_lines, stations
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.ground.systems import checked_crs
+from surfacelab.io.atomic import together
 from surfacelab.io.placing import placed_lines
 from surfacelab.io.points import Points
 from surfacelab.io.sidecars import check_prj, write_prj
@@ -39,6 +40,7 @@ def write_at_points(path: Path, surface: Fitted, points: Points) -> list[str]:
     return notes + _outside(fitted, "point")
 
 
+@together()
 def write_profile(path: Path, surfaces: Mapping[str, Fitted], profile: Any, spacing: Any) -> list[str]:
     """A column for each surface, under its name. The first one's coordinates count."""
     ground = next(iter(surfaces.values())).ground

@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.errors import counted, listed
-from surfacelab.engine.schemes.bounds import BOUND_CAUTIONS
+from surfacelab.engine.strays import is_stray_caution, stray_rows
 from surfacelab.model.editing import Editable
 from surfacelab.model.problems import Remedy
 from surfacelab.model.recipe import Fit, held_breaklines
-from surfacelab.model.sheet import INCLUDED, line_name
+from surfacelab.model.sheet import EXCLUDED, INCLUDED, line_name
 from surfacelab.model.wording import spelled
+
+_CAUTION, _AS_IF_UNSET = "Caution: ", "and fits as if that were not set."
 
 
 @dataclass(frozen=True)
@@ -50,7 +52,7 @@ def _dormant(document: Editable) -> Iterator[Caution]:
             words = spelled(taken, document.dim)
             remove = partial(document.set_options, f"Remove {words}", dict.fromkeys(taken))
             yield Caution(
-                f"{document.schemes[document.scheme].title} cannot apply {words}, and fits as if that were not set.",
+                f"{document.schemes[document.scheme].title} cannot apply {words}, {_AS_IF_UNSET}",
                 ((f"Use {scheme.title}", partial(document.set_scheme, name)), (_removal(taken), remove)),
                 can_be_dismissed=False,
             )
@@ -90,11 +92,27 @@ def _has_breaklines(fit: Fit) -> bool:
     return bool(getattr(fit.surface, "breaklines", ()))
 
 
-def _inexact_bound(document: Editable, fit: Fit) -> Iterator[Caution]:
+def _strays(document: Editable, fit: Fit) -> Iterator[Caution]:
+    for note in filter(is_stray_caution, fit.surface.notes):
+        sites, used = fit.sheet.points.sites, np.arange(len(fit.sheet.included))
+        if fit.options.keys() & {"boundary", "max_edge"}:
+            used = np.flatnonzero(~np.isnan(fit.surface(sites)))
+        rows = fit.sheet.included[used[stray_rows(sites[used])]]
+        exclude = f"Exclude {counted(len(rows), 'point')}", partial(document.mark, rows, EXCLUDED)
+        yield Caution(_sentence(note), (exclude,) if len(rows) else ())
+
+
+def _in_notes(document: Editable, fit: Fit) -> Iterator[Caution]:
+    """Those that no other part here words better."""
     for note in fit.surface.notes:
-        if note.startswith(BOUND_CAUTIONS):
-            text = note.removeprefix("Caution: ")
-            yield Caution(text[0].upper() + text[1:])
+        is_told = is_stray_caution(note) or note.endswith(_AS_IF_UNSET) or "leaves nothing of" in note
+        if note.startswith(_CAUTION) and not is_told:
+            yield Caution(_sentence(note))
 
 
-_OF_A_FIT: tuple[Callable[[Editable, Fit], Iterator[Caution]], ...] = (_lost_points, _inexact_bound)
+def _sentence(note: str) -> str:
+    text = note.removeprefix(_CAUTION)
+    return text if text.startswith("x ") else text[0].upper() + text[1:]
+
+
+_OF_A_FIT: tuple[Callable[[Editable, Fit], Iterator[Caution]], ...] = (_strays, _lost_points, _in_notes)

@@ -35,14 +35,14 @@ class LoadedLines:
 class LineImporter:
     """Its reading is slow, and is for one thread at a time."""
 
-    def __init__(self, path: Path, option: str, sheet: Sheet, crs: str | None) -> None:
+    def __init__(self, path: Path, option: str, sheet: Sheet, options: Mapping[str, Any]) -> None:
         self.path, self.option = path, option
-        self._source, self._sheet, self._crs = LineSource(path), sheet, crs
+        self._source, self._sheet, self._options = LineSource(path), sheet, options
 
     def read(self, choices: Mapping[str, Any]) -> LoadedLines:
         source = self._source
         try:
-            lines, notes = loaded(source, self.option, self._sheet, self._crs, **choices)
+            lines, notes = loaded(source, self.option, self._sheet, self._options, **choices)
         except InputError as error:
             return LoadedLines(choices, source.layers, source.attributes, refusal=as_notice(error, self.path))
         notes = [without_flag(note).replace(f"{self.path.name}: ", "", 1) for note in notes]

@@ -4,6 +4,7 @@ A breakline's vertex is (x, y), (x, y, z), or (x, y, z, line) if it is the point
 follows that point's edits.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,8 +14,8 @@ import numpy as np
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted, listed
 from surfacelab.engine.frame import box
+from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.mesh.region import checked_region, misplaced, rings_of
-from surfacelab.io.crs import checked_crs, crs_title
 from surfacelab.io.lines import Lines
 from surfacelab.io.lines.heights import NO_HEIGHTS, Heights
 from surfacelab.io.lines.read import lines_of
@@ -32,19 +33,18 @@ def lines_for(
     file: LineSource,
     option: str,
     points: Points,
-    crs: str | None,
+    options: Mapping[str, Any],
     heights: Heights = None,
     layers: Layers | None = None,
 ) -> Lines:
-    """The lines of a file, in the points' coordinate system or else in `crs`. Refused if they cannot be that option."""
-    crs = checked_crs(crs) if crs else points.crs
+    """The lines of a file, for a fit to the points with these options. Refused if they cannot be that option."""
     path = file.path
-    lines = lines_of(file, replace(points, crs=crs), NO_HEIGHTS if option == "boundary" else heights, layers)
+    lines = lines_of(file, points, options, NO_HEIGHTS if option == "boundary" else heights, layers)
     try:
         if option == "boundary":
             checked_region(lines, "The boundary")
         if len(points.sites):
-            _require_near(lines, points, crs, 0.0 if option == "boundary" else 1.0)
+            _require_near(lines, points, options.get("crs") or points.crs, 0.0 if option == "boundary" else 1.0)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     return replace(lines, notes=[_naming(note, path) for note in lines.notes])
@@ -57,11 +57,16 @@ def _naming(note: str, path: Path) -> str:
 
 
 def loaded(
-    file: LineSource, option: str, sheet: Sheet, crs: str | None, heights: Heights = None, layers: Layers | None = None
+    file: LineSource,
+    option: str,
+    sheet: Sheet,
+    options: Mapping[str, Any],
+    heights: Heights = None,
+    layers: Layers | None = None,
 ) -> tuple[Held, list[str]]:
     """The value of `boundary` or `breaklines` from a file, and notes."""
     source = sheet.source
-    lines = lines_for(file, option, source, crs, heights, layers)
+    lines = lines_for(file, option, source, options, heights, layers)
     if (count := sum(map(len, lines))) > _MOST_VERTICES:
         raise InputError(
             f"{file.path.name} has {count:,} vertices, and a project holds up to {_MOST_VERTICES:,}. Simplify the "

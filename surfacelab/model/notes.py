@@ -2,9 +2,16 @@
 
 import re
 
+from surfacelab.engine.strays import is_stray_caution
+
 _CAUTION = re.compile(
     r"(Bounding surface: )*(Caution\b|Skipped \d|Kept \d.* far from its other numbers|The breaklines pass over)"
 )
+
+
+def before_fit(notes: list[str]) -> list[str]:
+    """A file's notes, less those that a fit gives again for as long as they hold."""
+    return [note for note in notes if not is_stray_caution(note)]
 
 
 def is_caution(note: str) -> bool:

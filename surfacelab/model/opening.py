@@ -88,7 +88,7 @@ class Openable(Live):
             choices: dict[str, Any] = {"columns": sample.columns} if sample.columns else {}
             sheet = Sheet.of(replace(without_flags(read_points(sample.path, **choices)), choices=choices))
             lines = {
-                name: loaded(LineSource(sample.path.with_name(file)), name, sheet, None)[0]
+                name: loaded(LineSource(sample.path.with_name(file)), name, sheet, {})[0]
                 for name, file in sample.lines.items()
             }
             setup = Setup(sample.scheme or default_scheme(sheet.dim), {**sample.options, **lines}, (), sheet.dim)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -10,9 +10,11 @@ import numpy as np
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import Fitted, fit_lines
+from surfacelab.engine.ground.conversion import nearest_heights
+from surfacelab.engine.ground.systems import checked_crs
 from surfacelab.engine.options import BREAKLINES
 from surfacelab.engine.schemes.registry import schemes_for
-from surfacelab.io.crs import checked_crs
+from surfacelab.io.placing import converted_points
 from surfacelab.io.points import Points
 from surfacelab.model.lines import Held, followed
 from surfacelab.model.sheet import Sheet
@@ -55,8 +57,20 @@ def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[st
         settings["extra_values"] = np.column_stack([extra.sites, extra.values])
     if isinstance(bounds := settings.get("bounds"), tuple):
         shared = {name: value for name, value in options.items() if name not in NOT_OF_A_BOUND}
-        settings["bounds"] = tuple(fit_points(b, scheme, shared) if isinstance(b, Points) else b for b in bounds)
+        settings["bounds"] = tuple(
+            fit_points(bounding_points(b, points, options), scheme, shared) if isinstance(b, Points) else b
+            for b in bounds
+        )
     return settings
+
+
+def bounding_points(bound: Points, points: Points, options: Mapping[str, Any]) -> Points:
+    """In the points' system and unit. Another column of their file is in those already, whatever `crs` calls them."""
+    if bound.crs in (None, points.crs):
+        return bound
+    near = nearest_heights(points.sites, points.values)
+    converted, notes = converted_points(bound, points.ground(options), near)
+    return replace(converted, notes=[*bound.notes, *notes])
 
 
 def held_breaklines(options: Mapping[str, Any]) -> Held:
@@ -93,7 +107,8 @@ def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Fitte
         surface.notes.append(f"This {scheme} fit does not use the file's gradients.")
     for given, fitted in zip(options.get("bounds") or (), settings.get("bounds") or (), strict=True):
         if isinstance(given, Points):
-            surface.notes.extend(f"Bounding surface: {note}" for note in (*given.notes, *fitted.notes))
+            read = bounding_points(given, points, options).notes
+            surface.notes.extend(f"Bounding surface: {note}" for note in (*read, *fitted.notes))
     return surface
 
 

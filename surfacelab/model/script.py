@@ -10,7 +10,7 @@ from surfacelab.engine.options import BREAKLINES
 from surfacelab.engine.progress import check_cancel, stage
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
-from surfacelab.model.recipe import NOT_OF_A_BOUND, Fit, resolved, uses_gradients, weights_for
+from surfacelab.model.recipe import NOT_OF_A_BOUND, Fit, bounding_points, resolved, uses_gradients, weights_for
 from surfacelab.model.sheet import INCLUDED, Sheet
 
 
@@ -37,6 +37,7 @@ def script_for(fit: Fit) -> str:
         for name, bound in zip(("low", "high"), bounds, strict=True):
             if isinstance(bound, Points):
                 own = {key: text for key, text in options.items() if key not in NOT_OF_A_BOUND}
+                bound = bounding_points(bound, sheet.points, fit.options)
                 lines += [*_table(f"{name}_table", bound), _call(name, f"{name}_table", bound, fit, own)]
         items = (name if isinstance(b, Points) else _number(b) for name, b in zip(("low", "high"), bounds, strict=True))
         options["bounds"] = f"({', '.join(items)})"

@@ -259,6 +259,8 @@ def test_longitude_and_latitude(path, header, low, high, expected):
     assert not looks_geographic(replace(points, crs="EPSG:32633"))
 
 
-def test_points_across_the_date_line_get_a_caution(path):
+def test_points_across_the_date_line_are_joined(path):
     path.write_text("lon,lat,z\n179.5,-17,1\n-179.5,-17.5,2\n179,-18,3\n")
-    assert "Add 360" in read_points(path).notes[-1]
+    points = read_points(path)
+    assert (points.sites[:, 0].tolist(), points.crs) == ([179.5, 180.5, 179], "EPSG:4326")
+    assert "cross the date line" in points.notes[-2]

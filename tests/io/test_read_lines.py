@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from rasterio.crs import CRS
 
 from surfacelab.engine.errors import InputError
-from surfacelab.io.crs import checked_crs, crs_title, is_geographic, same_crs
+from surfacelab.engine.ground.systems import checked_crs, crs_title, is_geographic, same_crs
 from surfacelab.io.lines import read_lines
 from surfacelab.io.read import read_points
 

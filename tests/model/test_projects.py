@@ -74,6 +74,16 @@ def test_format_2_opens_whole(desk):
         assert surface([[0.5, 0.5], [0.6, 0.8]]) == pytest.approx([0.25, 0], abs=1e-10)
 
 
+def test_format_3_opens_whole(desk):
+    """Synthetic: a ramp that rises by 100 ft in 100 m."""
+    desk.document.open(SAVED / "format-3.surfacelab")
+    document = desk.settle()
+    assert (document.problem, document.marks, document.choices) == (None, {"unit": "yd"}, {"non_detects": "zero"})
+    for _ in ("as saved", "refitted"):
+        assert sl.measure(desk.settle().fit.surface, unit="m").cut == pytest.approx(500_000 * 0.3048)
+        document.refit()
+
+
 def test_a_project_saved_before_its_fit_was_ready_is_fitted_on_loading(tmp_path):
     project = read_project(FIRST)
     write_project(tmp_path / "early.surfacelab", type(project)(project.sheet, project.setup))

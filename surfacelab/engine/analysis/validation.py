@@ -15,6 +15,7 @@ from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.dataset import Dataset, RawPoints
 from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.fitting import fit_lines, prepared
+from surfacelab.engine.ground.placing import placed
 from surfacelab.engine.mesh.region import polylines
 from surfacelab.engine.progress import advance, stage, watching
 from surfacelab.engine.schemes.registry import find_scheme
@@ -106,6 +107,7 @@ def checked_data(
     sites: ArrayLike, values: ArrayLike, scheme: str, options: Mapping[str, Any], lines: Ints | None = None
 ) -> Dataset:
     refuse_own_mesh(options)
+    sites, options, _, _ = placed(as_floats(sites, "sites"), values, options)
     return prepared(sites, values, find_scheme(scheme, dimension(sites)).options.checked(options, scheme), lines)
 
 

@@ -17,7 +17,7 @@ from surfacelab.engine.surface import Surface
 
 Bound = float | Surface | None
 
-BOUND_CAUTIONS = _CROSSES, _MAY_CROSS = (
+_CROSSES, _MAY_CROSS = (
     "Caution: between the sites the surface crosses the bounding surface",
     "Caution: between the sites the bound is not guaranteed",
 )

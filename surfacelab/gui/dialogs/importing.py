@@ -21,6 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from surfacelab.engine.errors import counted
+from surfacelab.engine.ground.systems import crs_title
 from surfacelab.gui.courier import Courier
 from surfacelab.gui.dialogs.import_format import FormatForm
 from surfacelab.gui.dialogs.import_notice import Notice
@@ -28,7 +29,6 @@ from surfacelab.gui.dialogs.import_table import PreviewTable
 from surfacelab.gui.dialogs.import_ticks import ClassList, LayerList
 from surfacelab.gui.progress_bar import ProgressBar
 from surfacelab.gui.widgets import Combo, Fold, dialog_buttons, form, label, tip
-from surfacelab.io.crs import crs_title
 from surfacelab.io.points import Points
 from surfacelab.io.table.censored import RULES, USUAL_RULE
 from surfacelab.model.importing import FORMAT, Importer, Preview, markers_in, markers_text, spans

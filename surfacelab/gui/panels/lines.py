@@ -104,10 +104,10 @@ class LinesPanel(QWidget):
         self.draw_requested.emit(name == "boundary", prompt, done)
 
     def _load(self, name: str) -> None:
-        sheet, crs = self._document.sheet, self._document.settings.get("crs")
+        sheet, options = self._document.sheet, self._document.settings
         if sheet is None or (path := ask_for_lines(self)) is None:
             return
-        importer = LineImporter(path, name, sheet, crs)
+        importer = LineImporter(path, name, sheet, options)
 
         def done(found: LoadedLines) -> None:
             old = self._document.settings.get(name, ()) if name == "breaklines" else ()

@@ -42,7 +42,7 @@ class PartitionPanel(Section):
         document = self._document
         self.lines.setVisible(document.dim == 2)
         count = len((self.more.editors.keys() - {"thin_by"}) & document.options.keys())
-        title = "Edges, anisotropy, thinning, CRS" if document.dim == 2 else "Coordinate system"
+        title = "Units, CRS, edges, anisotropy" if document.dim == 2 else "Coordinate system"
         self.fold.setText(title + f" ({count})" * bool(count))
 
     def _choose(self) -> None:

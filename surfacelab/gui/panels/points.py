@@ -5,9 +5,9 @@ from dataclasses import replace
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton
 
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.ground.systems import checked_crs, crs_title
 from surfacelab.gui.numbers import to_step
 from surfacelab.gui.widgets import Section, label, tip
-from surfacelab.io.crs import checked_crs, crs_title
 from surfacelab.io.geographic import looks_geographic
 from surfacelab.model.document import Document
 

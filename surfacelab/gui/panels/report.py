@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
 from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
 from surfacelab.model.document import Document
-from surfacelab.model.notes import is_caution
+from surfacelab.model.notes import before_fit, is_caution
 
 
 class Report(QPlainTextEdit):
@@ -44,7 +44,7 @@ class Report(QPlainTextEdit):
             )
             parts.append(("Fit", [summary, *scene.surface.notes]))
         if document.source:
-            parts.append(("File", [document.credit, *document.source.notes]))
+            parts.append(("File", [document.credit, *before_fit(document.source.notes)]))
         self.cautioned.emit(any(is_caution(note) for _, notes in parts for note in notes))
         self.clear()
         for title, notes in parts:

@@ -14,7 +14,7 @@ from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets import tip
-from surfacelab.io.lines import read_lines
+from surfacelab.io.lines.read import read_outlines
 from surfacelab.io.placing import placed_lines
 from surfacelab.model.document import Document
 from surfacelab.model.jobs import Crew
@@ -72,8 +72,10 @@ class Mark(QWidget):
             return
         points, surface = self._document.source, self._document.fit.surface if self._document.fit else None
 
+        options = self._document.settings
+
         def work() -> tuple[list[Floats], list[str]]:
-            lines, notes = placed_lines(read_lines(path, points), surface.ground if surface else Ground())
+            lines, notes = placed_lines(read_outlines(path, points, options), surface.ground if surface else Ground())
             if self._closed:
                 return rings_of(checked_region(lines)), notes
             longest = max(lines, key=lambda line: np.hypot(*np.diff(line[:, :2], axis=0).T).sum())

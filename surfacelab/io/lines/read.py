@@ -1,8 +1,8 @@
 """From a file in any format to clean lines in the points' coordinates."""
 
 import os
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +10,13 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.ground.conversion import Conversion, nearest_heights
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import is_geographic, plan_crs
 from surfacelab.engine.progress import stage
-from surfacelab.io.crs import checked_crs, crs_title, is_geographic, same_crs, transformed
 from surfacelab.io.files import naming
-from surfacelab.io.geographic import looks_geographic, wrapped_lines
-from surfacelab.io.lines.heights import Heights, checked_heights, with_heights
+from surfacelab.io.geographic import looks_geographic
+from surfacelab.io.lines.heights import NO_HEIGHTS, Heights, checked_heights, with_heights
 from surfacelab.io.lines.source import REMEDY, LineSource
 from surfacelab.io.points import Points
 from surfacelab.io.sources.layers import Layers
@@ -55,38 +57,51 @@ def read_lines(
     """Read a boundary or breaklines from GeoJSON, a shapefile, DXF, BLN, a table of vertices, or point numbers.
 
     points: those that the lines go with. Point numbers such as 12-13-14 are looked up in them, and lines in another
-        coordinate system are converted to theirs.
+        coordinate system are converted to theirs, heights included.
     heights: the attribute or column that holds them, one number for all lines, or "none". By default they are the
         lines' own, or else those of an attribute with a plain name such as ELEV.
     layers: the layers of a DXF drawing to read. None reads all but frozen ones, those that are off, and Defpoints.
     """
     if points is not None and not isinstance(points, Points):
         raise InputError(f"points must be what read_points gives, not {type(points).__name__}.")
-    return lines_of(LineSource(Path(path)), points, heights, layers)
+    return lines_of(LineSource(Path(path)), points, {}, heights, layers)
 
 
-def lines_of(source: LineSource, points: Points | None, heights: Heights, layers: Layers | None) -> Lines:
+def read_outlines(path: Path, points: Points | None, options: Mapping[str, Any], layers: Layers | None = None) -> Lines:
+    """Lines whose heights do not matter."""
+    return lines_of(LineSource(path), points, options, NO_HEIGHTS, layers)
+
+
+def lines_of(
+    source: LineSource, points: Points | None, options: Mapping[str, Any], heights: Heights, layers: Layers | None
+) -> Lines:
+    """On the ground of a fit to the points with these options."""
     stage("Reading the lines")
     with naming(source.path):
         heights = checked_heights(heights)
     found = source.features(points, heights, layers)
+    ground = Ground() if points is None else points.ground(options)
+    if points is not None and ground.crs is None and (found.crs is None or is_geographic(found.crs)):
+        ground = replace(ground, geographic=ground.geographic or looks_geographic(points))
+    conversion = Conversion(Ground(found.crs), ground, "the lines")
+    factor = 1.0 if isinstance(heights, float) else conversion.height_factor(np.empty((0, 3)), None)[0]
+    alike = points if points is None or factor == 1 else replace(points, values=points.values / factor)
     with naming(source.path):
         notes = [*found.notes, *found.line_notes]
         notes += found.passed_over("point" + "s" * (len(found.points) > 1), len(found.points))
-        raised, about_heights = with_heights(found, heights, points) if found.lines else ([], [])
+        raised, about_heights = with_heights(found, heights, alike) if found.lines else ([], [])
         lines = _cleaned(raised, notes)
         notes += about_heights
         if not lines:
             held = f", only {counted(len(found.points), 'point')}. Open it as points" if found.points else ""
             raise InputError(f"it holds no lines or polygons{held}.{'' if held else ' ' + REMEDY}")
-        crs = found.crs
-        if crs and points is not None and points.crs and not same_crs(crs, points.crs):
-            notes.append(f"Converted the lines from {crs_title(crs)} to the points' {crs_title(points.crs)}.")
-            lines, crs = _converted(lines, crs, checked_crs(points.crs)), checked_crs(points.crs)
-    if points is not None and (crs is None or is_geographic(crs)) and looks_geographic(points):
-        lines, more = wrapped_lines(lines, points.sites[:, 0].min(), points.sites[:, 0].max())
-        notes += more
-    return Lines(tuple(lines), notes, crs)
+        if points is None:
+            return Lines(tuple(lines), notes, found.crs)
+        # A height that was typed is in the points' unit.
+        near = None if isinstance(heights, float) else nearest_heights(points.sites, points.values)
+        lines, more = conversion.lines(lines, near)
+    crs = found.crs and (ground.full_crs or (plan_crs(found.crs) if ground.value_unit else found.crs))
+    return Lines(tuple(lines), notes + more, crs)
 
 
 def _cleaned(lines: list[Floats], notes: list[str]) -> list[Floats]:
@@ -100,9 +115,3 @@ def _cleaned(lines: list[Floats], notes: list[str]) -> list[Floats]:
     if len(kept) < len(lines):
         notes.append(f"Skipped {counted(len(lines) - len(kept), 'line')} of no length.")
     return kept
-
-
-def _converted(lines: list[Floats], source: str, target: str) -> list[Floats]:
-    moved = transformed(np.vstack([line[:, :2] for line in lines]), source, target)
-    parts = np.split(moved, np.cumsum([len(line) for line in lines])[:-1])
-    return [np.column_stack([part, line[:, 2:]]) for part, line in zip(parts, lines, strict=True)]

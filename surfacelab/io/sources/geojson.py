@@ -11,8 +11,9 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
+from surfacelab.engine.ground.systems import WGS84
 from surfacelab.engine.progress import check_cancel
-from surfacelab.io.crs import WGS84, named_crs, sidecar_crs
+from surfacelab.io.crs import named_crs, sidecar_crs
 from surfacelab.io.sources.features import Features
 from surfacelab.io.table.decoding import whole_text
 from surfacelab.io.table.table import brief

@@ -8,8 +8,8 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.ground.systems import checked_crs
 from surfacelab.io.archive import checked
-from surfacelab.io.crs import checked_crs
 from surfacelab.io.sources.fields import Fields
 from surfacelab.io.table import limits
 

@@ -45,7 +45,7 @@ def read_raster(path: Path, head: bytes) -> Grid:
             strip = raster.read(1, window=window, masked=True).astype(float).filled(np.nan)
             values[top : top + rows] = np.where(np.abs(strip) < HUGE, strip, np.nan)
             advance(min((top + rows) / raster.height, 1.0))
-        crs, notes = named_crs(raster.crs.to_wkt(), "the file") if raster.crs else (None, [])
+        crs, notes = named_crs(raster.crs.to_wkt(version="WKT2_2019"), "the file") if raster.crs else (None, [])
         if (unit := _BAND_UNITS.get((raster.units[0] or "").lower())) and crs:
             crs = with_heights(crs, unit)
         place, scale, offset = raster.transform, raster.scales[0], raster.offsets[0]

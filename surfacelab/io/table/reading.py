@@ -7,16 +7,18 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.ground.systems import height_system, plan_crs
 from surfacelab.engine.progress import stage
 from surfacelab.io.crs import sidecar_crs
 from surfacelab.io.files import naming
-from surfacelab.io.geographic import geographic_notes
+from surfacelab.io.geographic import located
 from surfacelab.io.points import Points
 from surfacelab.io.table.cautions import coordinate_notes
 from surfacelab.io.table.censored import named_rule
 from surfacelab.io.table.columns import Column, check_distinct, resolve
 from surfacelab.io.table.gather import gather
 from surfacelab.io.table.guess import guess_columns, guess_gradients, guess_texts, is_id, lettered_axes
+from surfacelab.io.table.names import Role, role_of
 from surfacelab.io.table.numbers import Nulls, is_marker, readings
 from surfacelab.io.table.skips import Skips, places
 from surfacelab.io.table.substitution import Substitution
@@ -73,6 +75,10 @@ def read_table(
             notes += _undeclared_nulls(numbers, lines, table.label(column), table.unit)
         crs, beside = (table.crs, []) if table.crs else sidecar_crs(table.path)
         notes += [note for note in beside if note not in notes]
+        heights = [column for column, title in enumerate(table.layout.names) if role_of(title) is Role.UP]
+        if crs and dim == 2 and heights and chosen[-1] not in heights and height_system(crs):
+            notes.append(f"The value is not {table.label(heights[0])}, so the system's unit of height was left out.")
+            crs = plan_crs(crs)
         defaults = [*"xyz"[:dim], "value"]
         if lettered_axes(table) == ([chosen[0]], [chosen[1]]):
             defaults[:2] = "longitude", "latitude"
@@ -89,8 +95,7 @@ def read_table(
             ids=None if name is None else words[0],
             labels=None if label is None else words[-1],
         )
-        notes += geographic_notes(points)
-        return Reading(points, skips, substitution.is_needed)
+        return Reading(located(points, table.unit), skips, substitution.is_needed)
 
 
 def _preamble(table: Table) -> list[str]:
