@@ -375,7 +375,7 @@ def run_lint(arguments: Sequence[str]) -> int:
 def run_bundle() -> int:
     environment = prepare(BUNDLE_NEEDS, {"bundle"})
     os.chdir(ROOT)
-    return hand_over([str(environment.python), "-m", "PyInstaller", "--noconfirm", "packaging/surfacelab.spec"])
+    return hand_over([str(environment.python), "-m", "PyInstaller", "--noconfirm", "resources/bundle/surfacelab.spec"])
 
 
 def main(arguments: list[str]) -> int:

@@ -9,7 +9,7 @@ from matplotlib import cbook
 
 from surfacelab.engine.analysis.functions import franke, ramp_and_bump, valleys
 
-FOLDER = Path(__file__).parents[1] / "surfacelab" / "sample_data"
+FOLDER = Path(__file__).parents[1] / "sample_data"
 
 
 def write(name: str, remarks: list[str], header: str, table: np.ndarray, formats: str) -> None:

@@ -23,7 +23,7 @@ def blocks(page, language):
 
 @pytest.fixture
 def samples(tmp_path, monkeypatch):
-    shutil.copytree(ROOT / "surfacelab" / "sample_data", tmp_path, dirs_exist_ok=True)
+    shutil.copytree(ROOT / "sample_data", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     schemes = dict(SCHEMES)
     yield tmp_path

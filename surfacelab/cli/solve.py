@@ -9,8 +9,8 @@ from surfacelab.cli.progress import Say, tell
 from surfacelab.engine.pde.equation import dim_of
 from surfacelab.io.atomic import check_destination
 from surfacelab.io.export import chosen_format, export
-from surfacelab.io.problem import files_of, read_problem
-from surfacelab.model import equations
+from surfacelab.io.problem import read_problem
+from surfacelab.model.equations import solve_file
 
 _EXAMPLE = """a problem file:
   equation = "poisson"      # or "elliptic", "biharmonic"
@@ -32,10 +32,11 @@ def add_command(subparsers: Any) -> None:
 
 def solve(arguments: Namespace, say: Say) -> None:
     settings = export_settings(arguments)
-    chosen_format(arguments.output, dim_of(read_problem(arguments.problem)[0]), **settings)
+    problem = read_problem(arguments.problem)
+    chosen_format(arguments.output, dim_of(problem.entries), **settings)
     check_destination(arguments.output)
-    check_not_input(arguments.output, [*files_of(arguments.problem), *named_inputs(arguments)])
-    surface = equations.solve(arguments.problem)
+    check_not_input(arguments.output, [*problem.files, *named_inputs(arguments)])
+    surface = solve_file(problem)
     written, *notes = export(surface, arguments.output, **settings)
     tell(surface.notes, say)
     say(written)

@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
+from surfacelab.assets import asset
 from surfacelab.io.atomic import replacing
 
-RESOURCES = Path(__file__).parents[1] / "resources"
 ABOUT = "Smooth surfaces from scattered measurements"
 
 
@@ -19,5 +19,5 @@ def put_icon(path: Path) -> None:
     from PIL import Image
 
     path.parent.mkdir(parents=True, exist_ok=True)
-    with Image.open(RESOURCES / "surfacelab.png") as image, replacing(path) as scratch:
+    with Image.open(asset("resources/icons/surfacelab.png")) as image, replacing(path) as scratch:
         image.save(scratch)

@@ -6,7 +6,8 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from surfacelab.desktop.files import ABOUT, RESOURCES, put
+from surfacelab.assets import asset
+from surfacelab.desktop.files import ABOUT, put
 
 _TYPE = "application/x-surfacelab"
 _ENTRY = f"""[Desktop Entry]
@@ -44,7 +45,7 @@ def entry() -> Path:
 
 def install(command: list[str]) -> list[str]:
     text = _ENTRY.format(command=" ".join(map(_quoted, command)))
-    contents = os.fsencode(text), _MIME.encode(), (RESOURCES / "surfacelab.svg").read_bytes()
+    contents = os.fsencode(text), _MIME.encode(), asset("resources/icons/surfacelab.svg").read_bytes()
     for place, content in zip(_PLACES, contents, strict=True):
         put(_data() / place, content)
     return [

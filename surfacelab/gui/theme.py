@@ -1,15 +1,13 @@
 """Light and dark colours, and icons that follow them."""
 
-from pathlib import Path
-
 from PySide6.QtCore import QByteArray, Qt
 from PySide6.QtGui import QColor, QGuiApplication, QIcon, QPainter, QPalette, QPixmap
 from PySide6.QtSvg import QSvgRenderer
 from PySide6.QtWidgets import QApplication
 
+from surfacelab.assets import asset
 from surfacelab.gui.places import settings
 
-RESOURCES = Path(__file__).parents[1] / "resources"
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 CAUTION_PAPER, CAUTION_INK = "#fdf0d5", "#4a3200"
 """The same in both themes."""
@@ -61,7 +59,7 @@ def colour(role: QPalette.ColorRole) -> QColor:
 
 
 def icon(name: str) -> QIcon:
-    drawing = (RESOURCES / f"{name}.svg").read_text().replace("currentColor", colour(_Role.WindowText).name())
+    drawing = asset(f"resources/icons/{name}.svg").read_text().replace("currentColor", colour(_Role.WindowText).name())
     pixmap = QPixmap(256, 256)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:

@@ -4,7 +4,7 @@ import os
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import tomli_w
 
@@ -20,12 +20,22 @@ _TYPESET = str.maketrans("\xa0\u201c\u201d\u201e\u2212", ' """-')
 Rings = list[list[list[float]]]
 
 
-def read_problem(path: Path) -> tuple[dict[str, Any], list[str]]:
-    """The entries, not yet checked, and notes. A polygon that names a file is read from it."""
+class ProblemFile(NamedTuple):
+    entries: dict[str, Any]
+    """Not yet checked."""
+    notes: list[str]
+    files: list[Path]
+    """Itself, and then any that it names."""
+
+
+def read_problem(path: Path) -> ProblemFile:
+    """A polygon that names a file is read from it."""
     try:
         if path.stat().st_size > _LARGEST:
             raise InputError("it is too large for a problem file. For a file of points, use 'fit'.")
-        return with_polygon(_plain(_parsed(whole_text(path))), path.parent)
+        entries = _plain(_parsed(whole_text(path)))
+        named = [] if (name := _polygon_file(entries)) is None else [path.parent / name]
+        return ProblemFile(*with_polygon(entries, path.parent), [path, *named])
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
     except (FileNotFoundError, NotADirectoryError):
@@ -46,19 +56,18 @@ def _parsed(text: str) -> dict[str, Any]:
         return tomllib.loads(text.translate(_TYPESET))
 
 
-def files_of(path: Path) -> list[Path]:
-    """A problem file that can be read, and any that it names."""
-    domain = _parsed(whole_text(path)).get("domain")
+def _polygon_file(entries: Mapping[str, Any]) -> str | os.PathLike[str] | None:
+    domain = entries.get("domain")
     name = domain.get("polygon") if isinstance(domain, Mapping) else None
-    return [path, path.parent / name] if isinstance(name, str) else [path]
+    return name if isinstance(name, str | os.PathLike) else None
 
 
 def with_polygon(entries: Mapping[str, Any], folder: Path) -> tuple[dict[str, Any], list[str]]:
     """With the corners in place of a polygon's file name, and with that file's coordinate system. And notes."""
-    entries, domain = dict(entries), entries.get("domain")
+    entries, domain = dict(entries), entries.get("domain", {})
     if "crs" in entries:
         entries["crs"] = checked_crs(entries["crs"])
-    if not isinstance(domain, Mapping) or not isinstance(name := domain.get("polygon"), str | os.PathLike):
+    if (name := _polygon_file(entries)) is None:
         return entries, []
     (outline, *holes), crs, notes = _outline(folder / name)
     if holes and isinstance(given := domain.get("holes", []), list):

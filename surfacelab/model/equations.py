@@ -8,16 +8,16 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from surfacelab.assets import asset
 from surfacelab.engine.analysis.functions import functions_for
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.pde.equation import checked_equation, dim_of
 from surfacelab.engine.pde.solving import solve_and_check
-from surfacelab.io.problem import read_problem, with_polygon
+from surfacelab.io.problem import ProblemFile, read_problem, with_polygon
 from surfacelab.model.heat import Colouring
 from surfacelab.model.recipe import Fit
 
-PRESET_FOLDER = Path(__file__).resolve().parents[1] / "sample_data" / "equations"
 _NAMES = {
     "load": "Load f",
     "exact": "Exact solution",
@@ -37,11 +37,17 @@ def solve(problem: str | os.PathLike[str] | Mapping[str, Any]) -> Fitted:
     give the smoothness residual, the boundary misfit and the error. Raises `InputError` for a problem that is refused.
     """
     if isinstance(problem, Mapping):
-        prefix, (entries, notes) = "", with_polygon(problem, Path())
-    elif isinstance(problem, str | os.PathLike):
-        prefix, (entries, notes) = f"{Path(problem).name}: ", read_problem(Path(problem))
-    else:
-        raise InputError(f"solve takes the name of a TOML file, or a dictionary, not a {type(problem).__name__}.")
+        return _solved(*with_polygon(problem, Path()))
+    if isinstance(problem, str | os.PathLike):
+        return solve_file(read_problem(Path(problem)))
+    raise InputError(f"solve takes the name of a TOML file, or a dictionary, not a {type(problem).__name__}.")
+
+
+def solve_file(problem: ProblemFile) -> Fitted:
+    return _solved(problem.entries, problem.notes, f"{problem.files[0].name}: ")
+
+
+def _solved(entries: Mapping[str, Any], notes: list[str], prefix: str = "") -> Fitted:
     try:
         surface = solve_and_check(checked_equation(entries))
     except InputError as error:
@@ -58,7 +64,7 @@ def in_words(refusal: str) -> str:
 @cache
 def presets() -> dict[str, Mapping[str, Any]]:
     """By their titles. Do not change them in place."""
-    found = (read_problem(path)[0] for path in sorted(PRESET_FOLDER.glob("*.toml")))
+    found = (read_problem(path).entries for path in sorted(asset("sample_data/equations").glob("*.toml")))
     return {entries["title"]: entries for entries in found}
 
 

@@ -68,7 +68,11 @@ class Openable(Live):
     def open(self, path: Path) -> None:
         """Points, a problem or a project."""
         if path.suffix.lower() == PROBLEM_EXTENSION:
-            self._reader.start(lambda: read_problem(path), lambda found: self.start_equation(*found, path), self.fail)
+            self._reader.start(
+                lambda: read_problem(path),
+                lambda found: self.start_equation(found.entries, found.notes, path),
+                self.fail,
+            )
             return
         if is_archive(path):
             self._reader.start(lambda: read_project(path), lambda project: self._begin(project, path), self.fail)

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from surfacelab.assets import asset
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -19,7 +21,7 @@ class Sample:
 
     @property
     def path(self) -> Path:
-        return Path(__file__).parents[1] / "sample_data" / self.file
+        return asset("sample_data") / self.file
 
 
 SAMPLES = (

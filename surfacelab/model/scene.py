@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.analysis.grid import nodes
+from surfacelab.engine.analysis.hillshade import hillshade
 from surfacelab.engine.analysis.tessellation import Tessellation, level_within, tessellate
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.fitting import Fitted
@@ -127,7 +128,7 @@ def grid_triangles(side: int, count: int = 1) -> Ints:
 def relief(values: Floats, pixel: float) -> Floats:
     """From -1 to 1, how much more light from the north-west falls on each pixel than on level ground."""
     north, east = np.gradient(values, pixel)
-    light = (0.5 * (east - north) + 0.707) / np.sqrt(1 + east**2 + north**2) - 0.707
+    light = (hillshade(np.stack([east, north], axis=-1)) - hillshade(np.zeros(2))) / 254
     return np.nan_to_num(light * np.where(light > 0, 2.5, 1.1)).astype(np.float32)
 
 

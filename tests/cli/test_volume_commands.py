@@ -1,5 +1,4 @@
 import json
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -7,9 +6,10 @@ import pyvista
 import rasterio
 
 import surfacelab as sl
+from surfacelab.assets import asset
 from surfacelab.cli.main import main
 
-SAMPLES = Path(sl.__file__).parent / "sample_data"
+SAMPLES = asset("sample_data")
 
 
 @pytest.fixture(autouse=True)

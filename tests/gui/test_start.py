@@ -36,7 +36,7 @@ def look(window):
     window.close()
 
 MainWindow.start = start
-sys.exit(main(["surfacelab/sample_data/franke.csv"]))
+sys.exit(main(["sample_data/franke.csv"]))
 """
 
 

@@ -189,9 +189,14 @@ def _coefficients(entries: Any, axes: tuple[str, ...]) -> dict[tuple[int, int], 
     return found
 
 
-def _is_neumann(kind: str, boundary: Mapping[str, Any]) -> bool:
+def boundary_kind(kind: str, boundary: Mapping[str, Any]) -> Any:
+    """As it is named, or else as the data imply. Not yet checked."""
     implied = "neumann" if kind != "biharmonic" and "normal_derivative" in boundary else "dirichlet"
-    is_neumann = keys.choice(boundary.get("kind", implied), "boundary.kind", ("dirichlet", "neumann")) == "neumann"
+    return boundary.get("kind", implied)
+
+
+def _is_neumann(kind: str, boundary: Mapping[str, Any]) -> bool:
+    is_neumann = keys.choice(boundary_kind(kind, boundary), "boundary.kind", ("dirichlet", "neumann")) == "neumann"
     if kind == "biharmonic" and is_neumann:
         raise InputError("The biharmonic equation takes the boundary's value and normal_derivative, not Neumann data.")
     if kind != "biharmonic" and ("value" if is_neumann else "normal_derivative") in boundary:

@@ -6,6 +6,7 @@ from surfacelab.engine.pde.equation import (
     EQUATIONS,
     HIGHEST_DEGREE,
     HIGHEST_SMOOTHNESS,
+    boundary_kind,
     coefficient_names,
     default_space,
 )
@@ -68,8 +69,8 @@ class EquationSection(EntrySection):
 
     @property
     def _is_neumann(self) -> bool:
-        implied = "neumann" if self.entry(_SLOPE) is not None else ""
-        return self.entry("equation") != "biharmonic" and self.entry(_KIND, implied) == "neumann"
+        kind = self.entry("equation")
+        return kind != "biharmonic" and boundary_kind(kind, part(self.entries, "boundary")) == "neumann"
 
     def refresh(self) -> None:
         kind, is_neumann = str(self.entry("equation")).lower(), self._is_neumann

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PyInstaller.utils.hooks import collect_data_files, collect_submodules, copy_metadata
 
-ROOT = Path(SPECPATH).parent
+ROOT = Path(SPECPATH).parents[1]
 sys.path.insert(0, str(ROOT))
 
 from surfacelab.desktop import macos
@@ -14,9 +14,15 @@ from surfacelab.desktop import macos
 SYSTEM_LIBRARIES = ("libstdc++.", "libgcc_s.", "libgbm.", "libdrm", "libglapi.", "libxcb-dri", "libxcb-glx.", "libX11")
 
 analysis = Analysis(
-    [str(ROOT / "packaging" / "start.py")],
+    [str(Path(SPECPATH) / "start.py")],
     pathex=[str(ROOT)],
-    datas=[*collect_data_files("surfacelab"), *collect_data_files("rasterio"), *copy_metadata("surfacelab")],
+    datas=[
+        *((str(ROOT / folder), f"surfacelab/{folder}") for folder in ("resources/icons", "sample_data")),
+        *collect_data_files("surfacelab"),
+        *collect_data_files("rasterio"),
+        *collect_data_files("pyproj"),
+        *copy_metadata("surfacelab"),
+    ],
     hiddenimports=[
         *collect_submodules("surfacelab"),
         *collect_submodules("rasterio", lambda name: ".rio" not in name),
@@ -33,7 +39,7 @@ analysis = Analysis(
 if sys.platform == "linux":
     analysis.binaries = [entry for entry in analysis.binaries if not entry[0].startswith(SYSTEM_LIBRARIES)]
 
-icon = None if sys.platform == "linux" else str(ROOT / "surfacelab" / "resources" / "surfacelab.png")
+icon = None if sys.platform == "linux" else str(ROOT / "resources" / "icons" / "surfacelab.png")
 archive = PYZ(analysis.pure)
 # On Windows a program has a console always or never, so there are two.
 names = {"surfacelab": sys.platform != "darwin"} | ({"SurfaceLab Window": False} if sys.platform == "win32" else {})
