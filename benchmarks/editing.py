@@ -17,10 +17,10 @@ from PySide6.QtWidgets import QApplication
 
 from benchmarks.costs import timed
 from surfacelab.gui import app
-from surfacelab.gui.window import MainWindow
-from surfacelab.model.generating import PointRecipe
-from surfacelab.model.heat import Colouring
-from surfacelab.model.sheet import EXCLUDED
+from surfacelab.gui.window.main_window import MainWindow
+from surfacelab.model.drawing.colouring import Colouring
+from surfacelab.model.importing.generated_points import PointRecipe
+from surfacelab.model.points.sheet import EXCLUDED
 
 
 def wait(until: Callable[[], bool]) -> None:

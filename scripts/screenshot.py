@@ -12,11 +12,11 @@ from PIL import ImageQt
 from PySide6.QtWidgets import QApplication
 
 from surfacelab.gui import app
-from surfacelab.model.equations import presets
-from surfacelab.model.samples import SAMPLES
+from surfacelab.model.fitting.equations import presets
+from surfacelab.model.importing.samples import SAMPLES
 
 if TYPE_CHECKING:
-    from surfacelab.gui.window import MainWindow
+    from surfacelab.gui.window.main_window import MainWindow
 
 DOCS = Path(__file__).parents[1] / "docs"
 MOST_BYTES = 150_000
@@ -101,7 +101,7 @@ def tutorial(window: "MainWindow") -> None:
 
 
 def main() -> None:
-    from surfacelab.gui.window import MainWindow
+    from surfacelab.gui.window.main_window import MainWindow
 
     app.prepare()
     application = QApplication([])

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from surfacelab.io.export import export
     from surfacelab.io.lines import read_lines
     from surfacelab.io.read import read_points
-    from surfacelab.model.equations import solve
-    from surfacelab.model.measuring import measure
-    from surfacelab.model.project import load
+    from surfacelab.model.document.project_file import load
+    from surfacelab.model.fitting.equations import solve
+    from surfacelab.model.fitting.measuring import measure
 
 __all__ = ["InputError", "compare", "export", "fit", "load", "measure", "read_lines", "read_points", "solve"]
 
@@ -22,11 +22,11 @@ _HOMES = {
     "compare": "engine.analysis.compare",
     "export": "io.export",
     "fit": "engine.fitting",
-    "load": "model.project",
-    "measure": "model.measuring",
+    "load": "model.document.project_file",
+    "measure": "model.fitting.measuring",
     "read_lines": "io.lines",
     "read_points": "io.read",
-    "solve": "model.equations",
+    "solve": "model.fitting.equations",
 }
 
 if not TYPE_CHECKING:

@@ -22,9 +22,9 @@ from surfacelab.engine.schemes.registry import default_scheme
 from surfacelab.io.lines.source import LineSource
 from surfacelab.io.points import Points
 from surfacelab.io.read import read_points
-from surfacelab.model.lines import lines_for
-from surfacelab.model.notes import before_fit
-from surfacelab.model.recipe import fit_points, resolved
+from surfacelab.model.fitting.fit import fit_points, resolved
+from surfacelab.model.fitting.notes import before_fit
+from surfacelab.model.points.lines import lines_for
 
 
 def fitted(

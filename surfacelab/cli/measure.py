@@ -16,8 +16,8 @@ from surfacelab.engine.ground.units import UNITS
 from surfacelab.engine.measuring.measures import TITLES, figure_text, unit_text
 from surfacelab.io.archive import is_archive
 from surfacelab.io.lines.read import read_outlines
-from surfacelab.model.measuring import measure as measure_surface
-from surfacelab.model.project import load
+from surfacelab.model.document.project_file import load
+from surfacelab.model.fitting.measuring import measure as measure_surface
 
 _LINE_FLAGS = "heights", "boundary_layers", "breakline_layers"
 

@@ -10,7 +10,7 @@ from surfacelab.engine.pde.equation import dim_of
 from surfacelab.io.atomic import check_destination
 from surfacelab.io.export import chosen_format, export
 from surfacelab.io.problem import read_problem
-from surfacelab.model.equations import solve_file
+from surfacelab.model.fitting.equations import solve_file
 
 _EXAMPLE = """a problem file:
   equation = "poisson"      # or "elliptic", "biharmonic"

@@ -36,7 +36,7 @@ def run(path: Path | None) -> int:
     from PySide6.QtCore import QTimer
     from PySide6.QtWidgets import QApplication
 
-    from surfacelab.gui.window import MainWindow
+    from surfacelab.gui.window.main_window import MainWindow
 
     prepare()
     application = QApplication(sys.argv[:1])

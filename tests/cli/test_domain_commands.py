@@ -9,7 +9,7 @@ import shapely
 
 import surfacelab as sl
 from surfacelab.cli.main import main
-from surfacelab.model.samples import SAMPLES
+from surfacelab.model.importing.samples import SAMPLES
 
 FOLDER = SAMPLES[0].path.parent
 SOIL, OUTLINE, SITE = (str(FOLDER / name) for name in ("soil.csv", "soil_outline.csv", "site.csv"))

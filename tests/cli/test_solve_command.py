@@ -9,7 +9,7 @@ import rasterio
 import surfacelab as sl
 from surfacelab.cli.main import main
 from surfacelab.io.problem import read_problem, write_problem
-from surfacelab.model.equations import presets
+from surfacelab.model.fitting.equations import presets
 
 PROBLEM = """equation = "poisson"
 degree = 6

@@ -16,7 +16,7 @@ from surfacelab.engine.study.convergence import run
 from surfacelab.engine.study.equations import plan
 from surfacelab.engine.study.published.awanou_lai_wenston import table_rows
 from surfacelab.engine.study.table import StudyTable
-from surfacelab.model.equations import changed, presets, solve
+from surfacelab.model.fitting.equations import changed, presets, solve
 
 SQUARE = {"box": [[0, 0], [1, 1]], "cells": 2}
 PIERCED = {

@@ -38,7 +38,7 @@ def antialiased():
 @pytest.fixture
 def window(qtbot, answers, request, monkeypatch):
     from surfacelab.gui.views import viewport
-    from surfacelab.gui.window import MainWindow
+    from surfacelab.gui.window.main_window import MainWindow
 
     if "antialiased" not in request.fixturenames:
         monkeypatch.setattr(viewport, "_SAMPLES", 0)

@@ -9,7 +9,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 
-from surfacelab.gui.appearance import colour_table
+from surfacelab.gui.views.appearance import colour_table
 
 LEFT = Qt.MouseButton.LeftButton
 

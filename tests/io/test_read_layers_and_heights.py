@@ -12,7 +12,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.io.lines import read_lines
 from surfacelab.io.read import AmbiguousInput, read_points
 from surfacelab.io.sites import read_sites
-from surfacelab.model.notes import is_caution
+from surfacelab.model.fitting.notes import is_caution
 
 SQUARE = [(0, 0), (100, 0), (100, 100), (0, 100)]
 INNER = [(25, 25), (75, 25), (75, 75), (25, 75), (25, 25)]

@@ -12,7 +12,7 @@ from surfacelab.engine.errors import InputError
 from surfacelab.io.lines import read_lines
 from surfacelab.io.read import AmbiguousInput, read_grid, read_points
 from surfacelab.io.sites import read_sites
-from surfacelab.model.notes import is_caution
+from surfacelab.model.fitting.notes import is_caution
 from tests.io.tables import rows
 
 NORTH_FIRST = "50.5,20.5,1\n51.5,22.5,2\n53.5,21.5,4\n"

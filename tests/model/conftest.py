@@ -2,7 +2,7 @@ import queue
 
 import pytest
 
-from surfacelab.model.document import Document
+from surfacelab.model.document.document import Document
 
 
 class Desk:

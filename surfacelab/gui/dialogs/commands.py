@@ -14,12 +14,12 @@ from surfacelab.gui.dialogs.export import ExportDialog, Resolution
 from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
 from surfacelab.gui.dialogs.generate import GenerateDialog
 from surfacelab.gui.dialogs.importing import ImportDialog
-from surfacelab.gui.projects import Projects
-from surfacelab.gui.workspace import Workspace
+from surfacelab.gui.projects.commands import Projects
+from surfacelab.gui.window.workspace import Workspace
 from surfacelab.io.atomic import replacing
 from surfacelab.io.points import Points
 from surfacelab.io.problem import PROBLEM_EXTENSION, write_problem
-from surfacelab.model.jobs import Crew
+from surfacelab.model.jobs.workers import Crew
 
 
 class Dialogs:

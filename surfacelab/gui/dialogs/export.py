@@ -10,13 +10,13 @@ from surfacelab.engine.analysis.grid import default_spacing, plan_grid
 from surfacelab.engine.analysis.tessellation import plan_mesh
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
-from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.dialogs.export_contents import CONTENTS, ContentFields
-from surfacelab.gui.widgets import Combo, NumberField, dialog_buttons, form, label, tip
+from surfacelab.gui.views.appearance import Appearance
+from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, form, label, tip
 from surfacelab.io.export import EXACT, Format, must_shift
 from surfacelab.io.formats import SURFER
 from surfacelab.io.products import FIGURE_FORMATS, PRODUCTS
-from surfacelab.model.document import Document
+from surfacelab.model.document.document import Document
 
 Resolution = tuple[Format, str, str]
 """The format, and the spacing in x and in y as it was typed."""

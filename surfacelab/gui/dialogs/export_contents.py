@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit
 
 from surfacelab.engine.analysis.contours import checked_interval, contour_levels, round_interval
 from surfacelab.engine.errors import InputError, counted
-from surfacelab.gui.appearance import Appearance
 from surfacelab.gui.dialogs.export_sites import SitesPicker
-from surfacelab.gui.widgets import NumberField, tip
+from surfacelab.gui.views.appearance import Appearance
+from surfacelab.gui.widgets.controls import NumberField, tip
 from surfacelab.io.formats import FORMATS
 from surfacelab.io.products import CONTOUR_FORMATS, FIGURE_FORMATS, POINTS
-from surfacelab.model.scene import Scene
+from surfacelab.model.drawing.scene import Scene
 
 CONTENTS = {
     "surface": ("The surface", FORMATS),

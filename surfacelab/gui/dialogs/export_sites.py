@@ -8,14 +8,14 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from surfacelab.engine.errors import InputError
-from surfacelab.gui.courier import Courier
 from surfacelab.gui.dialogs import files
-from surfacelab.gui.widgets import Combo, form, tip
+from surfacelab.gui.system.gui_thread import GuiThread
+from surfacelab.gui.widgets.controls import Combo, form, tip
 from surfacelab.io.sites import Sites, guess_sites, table_in
 from surfacelab.io.table.numbers import shown
 from surfacelab.io.table.table import Table, brief
-from surfacelab.model.jobs import Worker
-from surfacelab.model.problems import explain
+from surfacelab.model.jobs.alerts import explain
+from surfacelab.model.jobs.workers import Worker
 
 
 class SitesPicker(QWidget):
@@ -24,7 +24,7 @@ class SitesPicker(QWidget):
     def __init__(self, dim: int) -> None:
         super().__init__()
         self._dim, self._path, self._refusal = dim, Path(), "Choose the file of points. It needs only coordinates."
-        self.worker = Worker(Courier(self).post)
+        self.worker = Worker(GuiThread(self).post)
         self.button, self.columns = (
             QPushButton("Choose a file…", autoDefault=False),
             [Combo({}) for _ in range(dim + 1)],

@@ -7,12 +7,12 @@ from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.dialogs.export_sites import SitesPicker
-from surfacelab.gui.widgets import Combo, NumberField, dialog_buttons, form, label
+from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, form, label
 from surfacelab.io.formats import EXACT
 from surfacelab.io.products import POINTS
 from surfacelab.io.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS
-from surfacelab.model.interior import Cuts
-from surfacelab.model.scene import Scene
+from surfacelab.model.drawing.scene import Scene
+from surfacelab.model.drawing.volume_field import Cuts
 
 _FORMATS = {
     "volume": VOLUME_FORMATS,

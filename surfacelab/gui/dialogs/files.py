@@ -4,7 +4,7 @@ from pathlib import Path
 
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
-from surfacelab.gui.places import settings
+from surfacelab.gui.system.user_data import settings
 from surfacelab.io.lines import LINE_EXTENSIONS
 
 _POINT_FILES = {

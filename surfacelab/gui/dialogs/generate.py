@@ -7,10 +7,10 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QVBoxL
 from surfacelab.engine.analysis.functions import functions_for, unit_box
 from surfacelab.engine.analysis.sampling import PATTERNS
 from surfacelab.engine.errors import InputError
-from surfacelab.gui.function_picker import DIMENSIONS, FunctionPicker
-from surfacelab.gui.numbers import typed_number
-from surfacelab.gui.widgets import Combo, dialog_buttons, form, label, tip
-from surfacelab.model.generating import FEWEST_POINTS, MOST_POINTS, PointRecipe
+from surfacelab.gui.widgets.controls import Combo, dialog_buttons, form, label, tip
+from surfacelab.gui.widgets.function_picker import DIMENSIONS, FunctionPicker
+from surfacelab.gui.widgets.numbers import typed_number
+from surfacelab.model.importing.generated_points import FEWEST_POINTS, MOST_POINTS, PointRecipe
 
 _EDGES = ("West", "South", "Bottom", "East", "North", "Top")
 

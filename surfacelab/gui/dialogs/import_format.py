@@ -6,8 +6,8 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from surfacelab.gui.widgets import Combo, form
-from surfacelab.model.importing import FORMAT, Preview
+from surfacelab.gui.widgets.controls import Combo, form
+from surfacelab.model.importing.table_preview import FORMAT, Preview
 
 _OTHER = "other"
 _TITLES = {"sheet": "Sheet", "encoding": "Encoding", "separator": "Separator", "decimal": "Decimal mark"}

@@ -7,17 +7,17 @@ from typing import Any
 from PySide6.QtWidgets import QDialog, QFrame, QLineEdit, QPlainTextEdit, QScrollArea, QVBoxLayout, QWidget
 
 from surfacelab.engine.errors import InputError
-from surfacelab.gui.courier import Courier
 from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.dialogs.import_ticks import LayerList
-from surfacelab.gui.widgets import Combo, dialog_buttons, form, label, tip
+from surfacelab.gui.system.gui_thread import GuiThread
+from surfacelab.gui.widgets.controls import Combo, dialog_buttons, form, label, tip
 from surfacelab.io.lines.heights import NO_HEIGHTS
 from surfacelab.io.table.table import brief
-from surfacelab.model.clipboard import as_number
-from surfacelab.model.importing_lines import LineImporter, LoadedLines
-from surfacelab.model.jobs import Worker
-from surfacelab.model.notes import is_caution
-from surfacelab.model.problems import explain
+from surfacelab.model.fitting.notes import is_caution
+from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines
+from surfacelab.model.jobs.alerts import explain
+from surfacelab.model.jobs.workers import Worker
+from surfacelab.model.points.clipboard import as_number
 
 _ONE_HEIGHT = object()
 
@@ -28,7 +28,7 @@ class LinesDialog(QDialog):
     def __init__(self, importer: LineImporter, shown: LoadedLines, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._importer, self._shown, self._wanted = importer, shown, dict(shown.choices)
-        self._worker = Worker(Courier(self).post)
+        self._worker = Worker(GuiThread(self).post)
         self.setWindowTitle(f"{importer.option.capitalize()} from {importer.path.name.replace('[*]', '[*][*]')}")
         self.layers, self.notice, self.count = LayerList(), Notice(), label(bold=True)
         offers: dict[Any, str] = {None: "As the file gives them"}

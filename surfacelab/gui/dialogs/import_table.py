@@ -7,9 +7,9 @@ from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelInd
 from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
-from surfacelab.gui.theme import colour
-from surfacelab.model.importing import Line, Preview
-from surfacelab.model.roles import ROLES
+from surfacelab.gui.widgets.theme import colour
+from surfacelab.model.importing.column_roles import ROLES
+from surfacelab.model.importing.table_preview import Line, Preview
 
 Index = QModelIndex | QPersistentModelIndex
 _Data = Qt.ItemDataRole

@@ -6,7 +6,7 @@ from typing import Any
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QToolButton, QWidget
 
-from surfacelab.gui.widgets import label, tip
+from surfacelab.gui.widgets.controls import label, tip
 from surfacelab.io.sources.las import class_title
 from surfacelab.io.sources.layers import Layer
 from surfacelab.io.table.table import brief

@@ -22,19 +22,30 @@ from PySide6.QtWidgets import (
 
 from surfacelab.engine.errors import counted
 from surfacelab.engine.ground.systems import crs_title
-from surfacelab.gui.courier import Courier
 from surfacelab.gui.dialogs.import_format import FormatForm
 from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.dialogs.import_table import PreviewTable
 from surfacelab.gui.dialogs.import_ticks import ClassList, LayerList
-from surfacelab.gui.progress_bar import ProgressBar
-from surfacelab.gui.widgets import Combo, Fold, dialog_buttons, form, label, tip
+from surfacelab.gui.system.gui_thread import GuiThread
+from surfacelab.gui.widgets.controls import Combo, Fold, dialog_buttons, form, label, tip
+from surfacelab.gui.widgets.progress_bar import ProgressBar
 from surfacelab.io.points import Points
 from surfacelab.io.table.censored import RULES, USUAL_RULE
-from surfacelab.model.importing import FORMAT, Importer, Preview, markers_in, markers_text, spans
-from surfacelab.model.jobs import Worker
-from surfacelab.model.notes import is_caution
-from surfacelab.model.roles import ROLES, SLOPE_X, SLOPE_Z, VALUE, X, Y, Z, assign, roles_of, spare_columns
+from surfacelab.model.fitting.notes import is_caution
+from surfacelab.model.importing.column_roles import (
+    ROLES,
+    SLOPE_X,
+    SLOPE_Z,
+    VALUE,
+    X,
+    Y,
+    Z,
+    assign,
+    roles_of,
+    spare_columns,
+)
+from surfacelab.model.importing.table_preview import FORMAT, Importer, Preview, markers_in, markers_text, spans
+from surfacelab.model.jobs.workers import Worker
 
 _TYPING_PAUSE_MS = 350
 
@@ -58,7 +69,7 @@ class ImportDialog(QDialog):
         self._importer = Importer(Path(path), dim)
         self._wanted = dict(previous or {})
         self._preview = Preview()
-        self._worker = Worker(Courier(self).post)
+        self._worker = Worker(GuiThread(self).post)
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._ticking = QTimer(self, interval=150)
 

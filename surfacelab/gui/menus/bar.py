@@ -11,13 +11,13 @@ from surfacelab.gui.menus.edit import EditMenu
 from surfacelab.gui.menus.help import HelpMenu
 from surfacelab.gui.menus.shortcuts import ShortcutGuard
 from surfacelab.gui.menus.toolbar import Toolbar
-from surfacelab.gui.opengl import has_opengl
-from surfacelab.gui.projects import Projects
-from surfacelab.gui.theme import THEMES, chosen_theme
-from surfacelab.gui.workspace import Workspace
-from surfacelab.model.equations import presets
-from surfacelab.model.jobs import Crew
-from surfacelab.model.samples import SAMPLES
+from surfacelab.gui.projects.commands import Projects
+from surfacelab.gui.system.opengl import has_opengl
+from surfacelab.gui.widgets.theme import THEMES, chosen_theme
+from surfacelab.gui.window.workspace import Workspace
+from surfacelab.model.fitting.equations import presets
+from surfacelab.model.importing.samples import SAMPLES
+from surfacelab.model.jobs.workers import Crew
 
 _LAYOUTS = {  # the icon, and the titles in the menu and on the toolbar
     (True, True): ("both", "Map and 3D", "Both"),
@@ -80,7 +80,7 @@ class Menus:
         self.pictures = file.addMenu("Save p&icture")
         self.pictures.menuAction().setIconText("Picture")
         for title, views in (
-            ("&3D view…", [work.space, work.pair]),
+            ("&3D view…", [work.space, work.side_by_side]),
             ("&Map…", [work.map]),
             ("&Both…", [work.map, work.space]),
         ):

@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
 from PySide6.QtWidgets import QMenu, QWidget
 
-from surfacelab.gui.workspace import Workspace
-from surfacelab.model.document import Document
-from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED
+from surfacelab.gui.window.workspace import Workspace
+from surfacelab.model.document.document import Document
+from surfacelab.model.points.sheet import DELETED, EXCLUDED, INCLUDED
 
 TOOLS = {
     "pan": ("Pan", "V", "Drag to pan the map or turn the 3D view. Click a point to select it."),

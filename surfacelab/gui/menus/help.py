@@ -7,9 +7,9 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from surfacelab.desktop import launcher
 from surfacelab.gui.menus.edit import TOOLS
-from surfacelab.gui.places import data_folder
-from surfacelab.model.jobs import Crew
-from surfacelab.model.problems import explain
+from surfacelab.gui.system.user_data import data_folder
+from surfacelab.model.jobs.alerts import explain
+from surfacelab.model.jobs.workers import Crew
 from surfacelab.version import version
 
 

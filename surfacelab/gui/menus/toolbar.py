@@ -6,8 +6,8 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QMenu, QToolBar, QToolButton
 
-from surfacelab.gui.theme import icon
-from surfacelab.gui.widgets import drop_down
+from surfacelab.gui.widgets.controls import drop_down
+from surfacelab.gui.widgets.theme import icon
 
 _WORDLESS = "undo", "redo"
 

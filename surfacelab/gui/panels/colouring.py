@@ -8,12 +8,12 @@ from PySide6.QtWidgets import QPushButton
 
 from surfacelab.gui.dialogs.files import ask_for_grid, ask_for_table
 from surfacelab.gui.dialogs.importing import ImportDialog
-from surfacelab.gui.function_picker import FunctionPicker
-from surfacelab.gui.widgets import Combo, Section, label, tip
+from surfacelab.gui.widgets.controls import Combo, Section, label, tip
+from surfacelab.gui.widgets.function_picker import FunctionPicker
 from surfacelab.io.read import read_grid
-from surfacelab.model.document import Document
-from surfacelab.model.heat import KINDS, NEED_POINTS
-from surfacelab.model.jobs import Crew
+from surfacelab.model.document.document import Document
+from surfacelab.model.drawing.colouring import KINDS, NEED_POINTS
+from surfacelab.model.jobs.workers import Crew
 
 
 class ColouringPanel(Section):

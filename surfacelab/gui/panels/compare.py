@@ -18,14 +18,14 @@ from PySide6.QtWidgets import (
 from surfacelab.engine.analysis.compare import Contest
 from surfacelab.engine.analysis.ranking import Ranking, Score, figures, typed
 from surfacelab.engine.schemes.registry import schemes_for
-from surfacelab.gui.progress_bar import ProgressBar
-from surfacelab.gui.widgets import Combo, Note, tip
+from surfacelab.gui.widgets.controls import Combo, Note, tip
+from surfacelab.gui.widgets.progress_bar import ProgressBar
 from surfacelab.io.points import Points
-from surfacelab.model.document import Document
-from surfacelab.model.editing import OF_THE_DATA
-from surfacelab.model.jobs import Crew
-from surfacelab.model.problems import explain
-from surfacelab.model.recipe import resolved
+from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import OF_THE_DATA
+from surfacelab.model.fitting.fit import resolved
+from surfacelab.model.jobs.alerts import explain
+from surfacelab.model.jobs.workers import Crew
 
 _COLUMNS = {
     "Scheme": "Best first. Click one to use it.",

@@ -10,13 +10,13 @@ from surfacelab.engine.pde.equation import (
     coefficient_names,
     default_space,
 )
-from surfacelab.gui.panels.entries import EntrySection
 from surfacelab.gui.panels.equation_domain import DomainSection
+from surfacelab.gui.panels.equation_entries import EntrySection
 from surfacelab.gui.views.sketch import Draw
-from surfacelab.gui.widgets import Combo
-from surfacelab.model.document import Document
-from surfacelab.model.equations import part, presets
-from surfacelab.model.jobs import Crew
+from surfacelab.gui.widgets.controls import Combo
+from surfacelab.model.document.document import Document
+from surfacelab.model.fitting.equations import part, presets
+from surfacelab.model.jobs.workers import Crew
 
 _FORMS = {"poisson": "−Δu = f", "elliptic": "−∇·(a∇u) = f", "biharmonic": "Δ²u = f"}
 _OWN = "Your own problem"

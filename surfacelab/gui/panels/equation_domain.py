@@ -12,14 +12,14 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.pde.domain import DEFAULT_CELLS, MOST_CELLS, MOST_GRADING, SHAPES, shape_of
 from surfacelab.gui.dialogs.files import ask_for_lines
-from surfacelab.gui.numbers import typed_number
-from surfacelab.gui.panels.entries import EntrySection, typed_numbers
+from surfacelab.gui.panels.equation_entries import EntrySection, typed_numbers
 from surfacelab.gui.views.sketch import Draw
-from surfacelab.gui.widgets import Combo
+from surfacelab.gui.widgets.controls import Combo
+from surfacelab.gui.widgets.numbers import typed_number
 from surfacelab.io.problem import read_polygon
-from surfacelab.model.document import Document
-from surfacelab.model.equations import part
-from surfacelab.model.jobs import Crew
+from surfacelab.model.document.document import Document
+from surfacelab.model.fitting.equations import part
+from surfacelab.model.jobs.workers import Crew
 
 _SHAPES = {
     "box": "Rectangle",

@@ -3,15 +3,15 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QToolButton
 
-from surfacelab.gui.opengl import has_opengl
-from surfacelab.gui.widgets import Section, tip
-from surfacelab.model.beside import Beside
-from surfacelab.model.document import Document
-from surfacelab.model.recipe import Fit
+from surfacelab.gui.system.opengl import has_opengl
+from surfacelab.gui.widgets.controls import Section, tip
+from surfacelab.model.document.document import Document
+from surfacelab.model.document.side_by_side import SideBySide
+from surfacelab.model.fitting.fit import Fit
 
 
 class FitsPanel(Section):
-    def __init__(self, document: Document, beside: Beside) -> None:
+    def __init__(self, document: Document, beside: SideBySide) -> None:
         super().__init__("Fits")
         self._document, self._beside = document, beside
         self.keep, self.list = QPushButton("Keep this fit"), QListWidget()

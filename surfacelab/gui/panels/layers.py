@@ -8,10 +8,10 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QToo
 
 from surfacelab.engine.analysis.contours import round_interval
 from surfacelab.engine.bform.spline import Spline
-from surfacelab.gui.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
+from surfacelab.gui.views.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.gui.widgets import Combo, NumberField, Section, form, label, tip
-from surfacelab.model.document import Document
+from surfacelab.gui.widgets.controls import Combo, NumberField, Section, form, label, tip
+from surfacelab.model.document.document import Document
 
 _TIPS = {
     "points": "Your measurements. Helper points are drawn in orange, with the partition.",

@@ -12,13 +12,13 @@ from surfacelab.engine.options import Options
 from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.dialogs.import_lines import LinesDialog
 from surfacelab.gui.dialogs.import_notice import Notice
-from surfacelab.gui.widgets import caption, drop_down, form, label, tip
-from surfacelab.model import lines
-from surfacelab.model.document import Document
-from surfacelab.model.importing_lines import LineImporter, LoadedLines, summary
-from surfacelab.model.jobs import Crew
-from surfacelab.model.notes import is_caution
-from surfacelab.model.sheet import Sheet
+from surfacelab.gui.widgets.controls import caption, drop_down, form, label, tip
+from surfacelab.model.document.document import Document
+from surfacelab.model.fitting.notes import is_caution
+from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines, summary
+from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points import lines
+from surfacelab.model.points.sheet import Sheet
 
 _NAMES = "boundary", "breaklines"
 
@@ -26,7 +26,7 @@ _NAMES = "boundary", "breaklines"
 class _Load(NamedTuple):
     importer: LineImporter
     found: LoadedLines
-    earlier: lines.Held
+    earlier: lines.LineTuples
     """The breaklines that these joined."""
 
 
@@ -38,7 +38,7 @@ class LinesPanel(QWidget):
         super().__init__()
         self._document, self._rows, described = document, form(), Options.describe()
         self._worker = crew.hire(self._refresh)
-        self._loads: dict[str, tuple[lines.Held, _Load]] = {}
+        self._loads: dict[str, tuple[lines.LineTuples, _Load]] = {}
         """By option, the value that was loaded last and where it came from."""
         self.draw, self.load, self.clear = (
             {name: _button(text) for name in _NAMES} for text in ("Draw", "Load…", "Clear")
@@ -83,18 +83,18 @@ class LinesPanel(QWidget):
         self._draw("boundary", "Draw the boundary.", lambda corners, _: lines.drawn_boundary(corners))
 
     def _draw_hole(self) -> None:
-        def value(corners: Floats, sheet: Sheet) -> lines.Held:
+        def value(corners: Floats, sheet: Sheet) -> lines.LineTuples:
             return lines.with_hole(self._document.settings.get("boundary"), corners, sheet)
 
         self._draw("boundary", "Draw the hole.", value)
 
     def _draw_breakline(self) -> None:
-        def value(corners: Floats, sheet: Sheet) -> lines.Held:
+        def value(corners: Floats, sheet: Sheet) -> lines.LineTuples:
             return *self._document.settings.get("breaklines", ()), lines.drawn_breakline(corners, sheet)
 
         self._draw("breaklines", "Draw a breakline. A click on a point takes its height.", value)
 
-    def _draw(self, name: str, prompt: str, value: Callable[[Floats, Sheet], lines.Held]) -> None:
+    def _draw(self, name: str, prompt: str, value: Callable[[Floats, Sheet], lines.LineTuples]) -> None:
         def done(corners: Floats) -> None:
             if (sheet := self._document.sheet) is not None:
                 self._worker.start(
@@ -130,7 +130,7 @@ class LinesPanel(QWidget):
         self._set(load.importer.option, value)
         self._refresh()
 
-    def _set(self, name: str, value: lines.Held) -> None:
+    def _set(self, name: str, value: lines.LineTuples) -> None:
         try:
             self._document.set_option(name, value)
         except InputError as refusal:  # the scheme was changed meanwhile

@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine import kinds
 from surfacelab.engine.solid.extra_values import ExtraValues
-from surfacelab.gui.panels import editors
-from surfacelab.gui.panels.editors import Editor
+from surfacelab.gui.panels import option_editors as editors
+from surfacelab.gui.panels.option_editors import Editor
 from surfacelab.gui.panels.weights import WeightsEditor
-from surfacelab.gui.widgets import form, tip
-from surfacelab.model.document import Document
+from surfacelab.gui.widgets.controls import form, tip
+from surfacelab.model.document.document import Document
 
 
 def _editor_type(kind: kinds.Kind) -> type[Editor]:

@@ -2,13 +2,13 @@
 
 from surfacelab.engine.mesh.partition import Split
 from surfacelab.engine.volume import Volume
-from surfacelab.gui.appearance import VIEWS, Appearance
 from surfacelab.gui.panels.lines import LinesPanel
 from surfacelab.gui.panels.options import OptionsForm
+from surfacelab.gui.views.appearance import VIEWS, Appearance
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.gui.widgets import Combo, Fold, Section, caption, form, label, tip
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
+from surfacelab.gui.widgets.controls import Combo, Fold, Section, caption, form, label, tip
+from surfacelab.model.document.document import Document
+from surfacelab.model.jobs.workers import Crew
 
 _SPLITS = {
     Split.NONE: "Delaunay mesh",

@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton
 
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.ground.systems import checked_crs, crs_title
-from surfacelab.gui.numbers import to_step
-from surfacelab.gui.widgets import Section, label, tip
+from surfacelab.gui.widgets.controls import Section, label, tip
+from surfacelab.gui.widgets.numbers import to_step
 from surfacelab.io.geographic import looks_geographic
-from surfacelab.model.document import Document
+from surfacelab.model.document.document import Document
 
 _CHOOSERS = {".las": "Classes…", ".laz": "Classes…", ".dxf": "Layers…"}
 

@@ -5,9 +5,9 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QFont, QTextBlockFormat, QTextCharFormat, QTextCursor
 from PySide6.QtWidgets import QFrame, QPlainTextEdit
 
-from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
-from surfacelab.model.document import Document
-from surfacelab.model.notes import before_fit, is_caution
+from surfacelab.gui.widgets.theme import CAUTION_INK, CAUTION_PAPER
+from surfacelab.model.document.document import Document
+from surfacelab.model.fitting.notes import before_fit, is_caution
 
 
 class Report(QPlainTextEdit):

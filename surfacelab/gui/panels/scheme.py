@@ -1,8 +1,8 @@
 """The scheme and its options."""
 
 from surfacelab.gui.panels.options import OptionsForm
-from surfacelab.gui.widgets import Combo, Fold, Section, label
-from surfacelab.model.document import Document
+from surfacelab.gui.widgets.controls import Combo, Fold, Section, label
+from surfacelab.model.document.document import Document
 
 
 class SchemePanel(Section):

@@ -8,12 +8,12 @@ from PySide6.QtGui import QPalette
 
 from surfacelab.engine.arrays import Ints
 from surfacelab.engine.errors import InputError
-from surfacelab.gui.theme import colour
+from surfacelab.gui.widgets.theme import colour
 from surfacelab.io.points import Texts
-from surfacelab.model.clipboard import as_number
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
-from surfacelab.model.sheet import DELETED, EXCLUDED, INCLUDED, column_titles, line_name
+from surfacelab.model.document.document import Document
+from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points.clipboard import as_number
+from surfacelab.model.points.sheet import DELETED, EXCLUDED, INCLUDED, column_titles, line_name
 
 Place = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

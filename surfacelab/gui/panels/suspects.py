@@ -19,12 +19,12 @@ from PySide6.QtWidgets import (
 
 from surfacelab.engine.analysis.validation import leave_one_out, suspects
 from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.gui.widgets import label
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
-from surfacelab.model.problems import explain
-from surfacelab.model.recipe import Fit, resolved
-from surfacelab.model.sheet import EXCLUDED, column_titles, line_name
+from surfacelab.gui.widgets.controls import label
+from surfacelab.model.document.document import Document
+from surfacelab.model.fitting.fit import Fit, resolved
+from surfacelab.model.jobs.alerts import explain
+from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points.sheet import EXCLUDED, column_titles, line_name
 
 _LISTED = 25
 _ABOUT = "Each point is predicted without it. The worst come first: click one to go to it."

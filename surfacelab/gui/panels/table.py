@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import counted
 from surfacelab.gui.panels.sheet_model import FIRST_CELL, SheetModel
-from surfacelab.model.clipboard import as_cells, as_text, pasted
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
+from surfacelab.model.document.document import Document
+from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points.clipboard import as_cells, as_text, pasted
 
 _SHIFT, _CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.ControlModifier
 

@@ -9,20 +9,20 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QSlider
 
 from surfacelab.engine.volume import Volume
-from surfacelab.gui.appearance import CELL_COLOURS, Appearance
-from surfacelab.gui.numbers import to_step
-from surfacelab.gui.views.interior import Interior
-from surfacelab.gui.widgets import Combo, NumberField, Section, form, label, tip
-from surfacelab.model.document import Document
-from surfacelab.model.scene import Scene
+from surfacelab.gui.views.appearance import CELL_COLOURS, Appearance
+from surfacelab.gui.views.volume_layer import VolumeLayer
+from surfacelab.gui.widgets.controls import Combo, NumberField, Section, form, label, tip
+from surfacelab.gui.widgets.numbers import to_step
+from surfacelab.model.document.document import Document
+from surfacelab.model.drawing.scene import Scene
 
 _STEPS = 200
 
 
 class VolumePanel(Section):
-    def __init__(self, document: Document, appearance: Appearance, interior: Interior) -> None:
+    def __init__(self, document: Document, appearance: Appearance, volume_layer: VolumeLayer) -> None:
         super().__init__("Volume")
-        self._document, self._appearance, self._interior = document, appearance, interior
+        self._document, self._appearance, self._volume_layer = document, appearance, volume_layer
         self.normal = Combo({2: "Map: slice across Z", 1: "Map: slice across Y", 0: "Map: slice across X"})
         self.boxes = [QCheckBox(text) for text in ("X", "Y", "Z", "Iso")]
         self.sliders = [self._slider(partial(self._place, row)) for row in range(4)]
@@ -45,7 +45,7 @@ class VolumePanel(Section):
         for row, (box, field) in enumerate(zip(self.boxes, self.fields, strict=True)):
             box.clicked.connect(self._tick)
             field.committed.connect(partial(self._type, row))
-        for signal in (appearance.cuts_changed, appearance.layers_changed, interior.drawn):
+        for signal in (appearance.cuts_changed, appearance.layers_changed, volume_layer.drawn):
             signal.connect(self._refresh)
         document.scene_changed.connect(self._follow_scene)
         self.hide()
@@ -111,7 +111,7 @@ class VolumePanel(Section):
         self._refresh()
 
     def _refresh(self) -> None:
-        scene, cuts, cells = self._document.scene, self._appearance.cuts, self._interior.cells
+        scene, cuts, cells = self._document.scene, self._appearance.cuts, self._volume_layer.cells
         if scene is None or self._document.dim == 2:
             self.tetrahedra.hide()
             return

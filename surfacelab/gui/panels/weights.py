@@ -5,14 +5,14 @@ from typing import Any
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.options import Description
-from surfacelab.gui.courier import Courier
-from surfacelab.gui.panels.editors import Editor
-from surfacelab.gui.widgets import Combo
+from surfacelab.gui.panels.option_editors import Editor
+from surfacelab.gui.system.gui_thread import GuiThread
+from surfacelab.gui.widgets.controls import Combo
 from surfacelab.io.points import Points
-from surfacelab.model.document import Document
-from surfacelab.model.importing import Importer, Preview
-from surfacelab.model.jobs import Worker
-from surfacelab.model.roles import site_columns
+from surfacelab.model.document.document import Document
+from surfacelab.model.importing.column_roles import site_columns
+from surfacelab.model.importing.table_preview import Importer, Preview
+from surfacelab.model.jobs.workers import Worker
 
 _EQUAL: dict[Any, str] = {None: "All equal"}
 
@@ -27,7 +27,7 @@ class WeightsEditor(Editor):
         self._chosen: Points | None = None
         self._column = -1
         """Where the chosen weights came from, if this editor read them."""
-        self._worker = worker = Worker(Courier(self).post)
+        self._worker = worker = Worker(GuiThread(self).post)
         self.destroyed.connect(lambda: worker.close())
         self.combo.activated.connect(self._read)
 

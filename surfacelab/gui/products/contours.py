@@ -9,11 +9,11 @@ from surfacelab.engine.analysis.contours import checked_interval, contour_levels
 from surfacelab.engine.analysis.drawing import Drawing, drawn_contours, is_dark
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
-from surfacelab.gui.appearance import BARE_COLOUR, Appearance
-from surfacelab.gui.theme import colour
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
-from surfacelab.model.scene import map_nodes
+from surfacelab.gui.views.appearance import BARE_COLOUR, Appearance
+from surfacelab.gui.widgets.theme import colour
+from surfacelab.model.document.document import Document
+from surfacelab.model.drawing.scene import map_nodes
+from surfacelab.model.jobs.workers import Crew
 
 _SETTLE_MS = 60
 _CELL = 2  # pixels

@@ -13,12 +13,12 @@ from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.views.sketch import Draw
-from surfacelab.gui.widgets import tip
+from surfacelab.gui.widgets.controls import tip
 from surfacelab.io.lines.read import read_outlines
 from surfacelab.io.placing import placed_lines
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
-from surfacelab.model.lines import as_held
+from surfacelab.model.document.document import Document
+from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points.lines import as_tuples
 
 _KINDS = {"profile": ("profile's line", "#ff3b30"), "polygon": ("polygon to measure in", "#00c8ff")}
 
@@ -88,7 +88,7 @@ class Mark(QWidget):
         self._worker.start(work, done, self._document.fail)
 
     def _set(self, verb: str, lines: Sequence[Floats]) -> None:
-        value = as_held(line[:, :2] for line in lines)
+        value = as_tuples(line[:, :2] for line in lines)
         self._document.set_mark(f"{verb} the {self._title}", self._name, value)
 
     def _show(self) -> None:

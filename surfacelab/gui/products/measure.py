@@ -11,12 +11,12 @@ from surfacelab.engine.measuring.measures import TITLES, Measures, figure_text, 
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.views.sketch import Draw
-from surfacelab.gui.widgets import Combo, NumberField, form, label, tip
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
-from surfacelab.model.measuring import measure
-from surfacelab.model.notes import is_caution
-from surfacelab.model.problems import explain
+from surfacelab.gui.widgets.controls import Combo, NumberField, form, label, tip
+from surfacelab.model.document.document import Document
+from surfacelab.model.fitting.measuring import measure
+from surfacelab.model.fitting.notes import is_caution
+from surfacelab.model.jobs.alerts import explain
+from surfacelab.model.jobs.workers import Crew
 
 _AREAS = "area", "sloped_area", "missing_area", "cut_area", "fill_area"
 _VOLUMES = "cut", "fill", "volume"

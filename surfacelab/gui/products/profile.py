@@ -15,14 +15,14 @@ from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.products.mark import Mark
-from surfacelab.gui.theme import SERIES_COLOURS, colour
 from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
-from surfacelab.gui.widgets import NumberField, label, tip
+from surfacelab.gui.widgets.controls import NumberField, label, tip
+from surfacelab.gui.widgets.theme import SERIES_COLOURS, colour
 from surfacelab.io.values import write_profile
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
-from surfacelab.model.problems import explain
+from surfacelab.model.document.document import Document
+from surfacelab.model.jobs.alerts import explain
+from surfacelab.model.jobs.workers import Crew
 
 _HINT = "Draw a line on the map, or load one, to see the surface along it."
 

@@ -6,8 +6,8 @@ from PySide6.QtWidgets import QHBoxLayout, QWidget
 from surfacelab.engine.pde.equation import checked_equation
 from surfacelab.engine.study.convergence import Study
 from surfacelab.engine.study.equations import plan
-from surfacelab.gui.widgets import Combo, label
-from surfacelab.model.document import Document
+from surfacelab.gui.widgets.controls import Combo, label
+from surfacelab.model.document.document import Document
 
 
 class EquationStudySettings(QWidget):

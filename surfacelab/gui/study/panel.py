@@ -9,14 +9,14 @@ from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.study.convergence import ERRORS, Result, Study, run
 from surfacelab.engine.study.table import StudyTable
 from surfacelab.gui.dialogs.files import ask_for_destination
-from surfacelab.gui.progress_bar import ProgressBar
 from surfacelab.gui.study.equation_settings import EquationStudySettings
 from surfacelab.gui.study.plot import StudyPlot
 from surfacelab.gui.study.rows import StudyRows
 from surfacelab.gui.study.settings import StudySettings
-from surfacelab.gui.widgets import Note, tip
+from surfacelab.gui.widgets.controls import Note, tip
+from surfacelab.gui.widgets.progress_bar import ProgressBar
 from surfacelab.io.study_csv import write_study
-from surfacelab.model.jobs import Crew
+from surfacelab.model.jobs.workers import Crew
 
 
 class ConvergencePanel(QWidget):

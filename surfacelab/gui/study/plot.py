@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor, QPalette
 
 from surfacelab.engine.study.convergence import QUANTITIES, Level
 from surfacelab.engine.study.table import StudyTable
-from surfacelab.gui.theme import SERIES_COLOURS, colour
 from surfacelab.gui.views.ticks import apply_theme_to
+from surfacelab.gui.widgets.theme import SERIES_COLOURS, colour
 
 _ROOM_FOR_TITLES = 130
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QFrame, QTableView
 from surfacelab.engine.study.convergence import ERRORS, QUANTITIES, Study
 from surfacelab.engine.study.table import Column, StudyTable
 from surfacelab.gui.study.plot import series_colours
-from surfacelab.gui.theme import CAUTION_INK, CAUTION_PAPER
+from surfacelab.gui.widgets.theme import CAUTION_INK, CAUTION_PAPER
 
 _Role = Qt.ItemDataRole
 _Index = QModelIndex | QPersistentModelIndex

@@ -9,8 +9,8 @@ from surfacelab.engine.analysis.sampling import PATTERNS
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.study.convergence import COUNTS, Study, entrants_for, plan
 from surfacelab.engine.study.published import PRESETS
-from surfacelab.gui.function_picker import DIMENSIONS, FunctionPicker
-from surfacelab.gui.widgets import Combo, Note, tip
+from surfacelab.gui.widgets.controls import Combo, Note, tip
+from surfacelab.gui.widgets.function_picker import DIMENSIONS, FunctionPicker
 
 _TICKED = {2: ("clough-tocher", "powell-sabin", "linear"), 3: ("worsey-farin", "worsey-farin-exact", "linear")}
 _LEVELS = {2: 4, 3: 3}

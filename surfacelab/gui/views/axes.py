@@ -14,7 +14,7 @@ from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.gui.views.ticks import ticks
-from surfacelab.model.scene import Scene
+from surfacelab.model.drawing.scene import Scene
 
 _DIVISIONS = 7
 

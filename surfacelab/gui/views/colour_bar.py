@@ -4,9 +4,9 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from surfacelab.gui.appearance import Appearance
+from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.ticks import ticks
-from surfacelab.model.document import Document
+from surfacelab.model.document.document import Document
 
 _LEFT, _WIDTH = 24, 14
 

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 
-from surfacelab.model.document import Document
+from surfacelab.model.document.document import Document
 
 REACH = 8.0
 """How many pixels from a point still count as on it."""

@@ -10,7 +10,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QVBoxLayout, QWidget
 
 from surfacelab.engine.arrays import Floats
-from surfacelab.gui.appearance import (
+from surfacelab.gui.views.appearance import (
     BARE_COLOUR,
     EXCLUDED_COLOUR,
     HELPER_COLOUR,
@@ -19,15 +19,15 @@ from surfacelab.gui.appearance import (
     Appearance,
     fitting_exaggeration,
 )
-from surfacelab.gui.theme import colour
 from surfacelab.gui.views.dots import Dots
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
-from surfacelab.model.document import Document
-from surfacelab.model.heat import Heat
-from surfacelab.model.jobs import Crew
-from surfacelab.model.plane import Plane
-from surfacelab.model.scene import Scene, Window, map_dots, map_nodes, relief, thinned
+from surfacelab.gui.widgets.theme import colour
+from surfacelab.model.document.document import Document
+from surfacelab.model.drawing.colouring import HeatMap
+from surfacelab.model.drawing.scene import Scene, Window, map_dots, map_nodes, relief, thinned
+from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points.map_plane import Plane
 
 _SETTLE_MS = 60
 _MOST_PIXELS = 2_000
@@ -46,7 +46,7 @@ class MapView(QWidget):
         self._scene: Scene | None = None
         self._painter, self._dotter = crew.hire(), crew.hire()
         self._plane = Plane()
-        self._heat: Heat | None = None
+        self._heat: HeatMap | None = None
         """That of the image."""
         self._wanted: list[float] | None = None
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)

@@ -10,10 +10,10 @@ from PySide6.QtGui import QMouseEvent
 
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.mesh.polygon import contains
-from surfacelab.gui.appearance import SELECTED_COLOUR, Appearance
+from surfacelab.gui.views.appearance import SELECTED_COLOUR, Appearance
 from surfacelab.gui.views.gestures import REACH, Gestures, extends
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
+from surfacelab.model.document.document import Document
+from surfacelab.model.jobs.workers import Crew
 
 
 class MapTools(Gestures):

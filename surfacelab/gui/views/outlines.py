@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.views.space import LINE_COLOURS, SpaceView
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
-from surfacelab.model.outlines import Drawing, drawing
+from surfacelab.model.document.document import Document
+from surfacelab.model.drawing.outlines import Drawing, drawing
+from surfacelab.model.jobs.workers import Crew
 
 
 class Outlines(QObject):

@@ -9,10 +9,10 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.mesh.partition import Split
 from surfacelab.engine.mesh.quality import Quality, measure
 from surfacelab.engine.surface import Surface
-from surfacelab.gui.appearance import Appearance
-from surfacelab.model.document import Document
-from surfacelab.model.jobs import Crew
-from surfacelab.model.wires import Wires, net_wires, partition_of, partition_wires
+from surfacelab.gui.views.appearance import Appearance
+from surfacelab.model.document.document import Document
+from surfacelab.model.drawing.wireframes import Wires, net_wires, partition_of, partition_wires
+from surfacelab.model.jobs.workers import Crew
 
 
 class Overlays(QObject):

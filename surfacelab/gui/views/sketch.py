@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QVBoxLayout
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.kinds import Polygon
-from surfacelab.gui.appearance import HELPER_COLOUR
-from surfacelab.gui.widgets import label
-from surfacelab.model.document import Document
-from surfacelab.model.plane import Plane
+from surfacelab.gui.views.appearance import HELPER_COLOUR
+from surfacelab.gui.widgets.controls import label
+from surfacelab.model.document.document import Document
+from surfacelab.model.points.map_plane import Plane
 
 Draw = Callable[[bool, str, Callable[[Floats], None]], None]
 """`Sketch.draw`, once the map is in view."""

@@ -7,14 +7,14 @@ from PySide6.QtGui import QColor, QPalette
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.surface import Surface
-from surfacelab.gui.appearance import EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, SELECTED_COLOUR, Appearance
-from surfacelab.gui.theme import colour
+from surfacelab.gui.views.appearance import EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, SELECTED_COLOUR, Appearance
 from surfacelab.gui.views.axes import floor_lines
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.views.viewport import Viewport
-from surfacelab.model.beside import Beside
-from surfacelab.model.document import Document
-from surfacelab.model.scene import Scene, thinned
+from surfacelab.gui.widgets.theme import colour
+from surfacelab.model.document.document import Document
+from surfacelab.model.document.side_by_side import SideBySide
+from surfacelab.model.drawing.scene import Scene, thinned
 
 _LAYER_OF = {
     "floor": None,
@@ -35,7 +35,9 @@ LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30"}
 
 
 class SpaceView(Viewport):
-    def __init__(self, document: Document | Beside, appearance: Appearance, overlays: Overlays | None = None) -> None:
+    def __init__(
+        self, document: Document | SideBySide, appearance: Appearance, overlays: Overlays | None = None
+    ) -> None:
         super().__init__()
         self._document, self._appearance, self._overlays = document, appearance, overlays
         self._has_wires = self._is_bare = self._is_new = False

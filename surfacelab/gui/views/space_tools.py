@@ -7,18 +7,18 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QMouseEvent
 
-from surfacelab.gui.appearance import Appearance
+from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.gestures import REACH, Gestures, extends
-from surfacelab.gui.views.interior import Interior
 from surfacelab.gui.views.space import SpaceView
-from surfacelab.model.document import Document
-from surfacelab.model.scene import thinned
+from surfacelab.gui.views.volume_layer import VolumeLayer
+from surfacelab.model.document.document import Document
+from surfacelab.model.drawing.scene import thinned
 
 
 class SpaceTools(Gestures):
-    def __init__(self, document: Document, appearance: Appearance, view: SpaceView, interior: Interior) -> None:
+    def __init__(self, document: Document, appearance: Appearance, view: SpaceView, volume_layer: VolumeLayer) -> None:
         super().__init__(document, view.plotter)
-        self._appearance, self._view, self._interior = appearance, view, interior
+        self._appearance, self._view, self._volume_layer = appearance, view, volume_layer
 
     def takes(self, press: QMouseEvent) -> bool:
         return self._appearance.tool != "pan" and self._pick(press.position()) is not None
@@ -28,9 +28,9 @@ class SpaceTools(Gestures):
         row = self._pick(origin)
         if (position := (yield from self.threshold(origin))) is None:
             if (
-                self._interior.cells is not None
-                and not self._interior.shows_one
-                and (cell := self._interior.cell_at(origin)) is not None
+                self._volume_layer.cells is not None
+                and not self._volume_layer.shows_one
+                and (cell := self._volume_layer.cell_at(origin)) is not None
             ):
                 self._appearance.set_cuts(replace(self._appearance.cuts, cell=cell))
             else:
@@ -49,7 +49,7 @@ class SpaceTools(Gestures):
     def _pick(self, position: QPointF) -> int | None:
         """Among the points that are drawn: a selected one first, else the nearest to the cursor and then the camera."""
         document = self.document
-        if (sheet := document.sheet) is None or (scene := document.scene) is None or self._interior.shows_one:
+        if (sheet := document.sheet) is None or (scene := document.scene) is None or self._volume_layer.shows_one:
             return None
         shown = np.r_[scene.dot_rows, thinned(sheet.excluded)] if self._appearance.shows("points", "space") else []
         for rows in (thinned(document.selection), np.array(shown, int)):

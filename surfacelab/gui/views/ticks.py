@@ -6,8 +6,8 @@ import pyqtgraph as pg
 from PySide6.QtGui import QPalette
 
 from surfacelab.engine.analysis.grid import round_step
-from surfacelab.gui.numbers import to_step
-from surfacelab.gui.theme import colour
+from surfacelab.gui.widgets.numbers import to_step
+from surfacelab.gui.widgets.theme import colour
 
 
 def ticks(low: float, high: float, most: float) -> list[tuple[float, str]]:

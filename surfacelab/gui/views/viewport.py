@@ -13,9 +13,9 @@ from pyvistaqt import QtInteractor
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.gui.views.axes import AxisLabels
-from surfacelab.gui.widgets import label
-from surfacelab.model.picking import first_hit
-from surfacelab.model.scene import Scene
+from surfacelab.gui.widgets.controls import label
+from surfacelab.model.drawing.picking import first_hit
+from surfacelab.model.drawing.scene import Scene
 
 _EYE = np.array([-0.36, -0.76, 0.54])  # from the south-south-west, so that north is up as on the map
 _FARTHEST = 1e18  # a point that has just been edited can lie anywhere, and its square must fit single precision

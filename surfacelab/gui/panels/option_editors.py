@@ -1,0 +1,254 @@
+"""A widget for each kind of option. Editors only pass values on: the scheme checks them."""
+
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QMenu, QToolButton, QWidget
+
+from surfacelab.engine import options
+from surfacelab.gui.dialogs.files import ask_for_table
+from surfacelab.gui.dialogs.importing import ImportDialog
+from surfacelab.gui.widgets.controls import Combo, NumberField, caption, drop_down, form, label, tip
+from surfacelab.io.points import Points
+from surfacelab.model.document.document import Document
+
+
+class Editor(QWidget):
+    edited = Signal(object)
+    """The new value, or None for the default."""
+    sketch_requested = Signal()
+    labels_itself = False
+
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._rows = form()
+        self.setLayout(self._rows)
+
+    def add_to(self, rows: QFormLayout, title: str) -> None:
+        if self.labels_itself:
+            rows.addRow(self)
+        else:
+            rows.addRow(caption(title), self)
+
+    def display(self, value: Any, default: Any) -> None:
+        raise NotImplementedError
+
+
+class ChoiceEditor(Editor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self._labels = self._choices(description.kind)
+        self.combo = Combo(self._labels)
+        self._rows.addRow(self.combo)
+        self.combo.activated.connect(self._commit)
+
+    def display(self, value: Any, default: Any) -> None:
+        if default is None and None not in self._labels:
+            self._labels = {None: "Automatic", **self._labels}
+            self.combo.offer(self._labels)
+        self.combo.choose(default if value is None else value)
+
+    def _choices(self, kind: Any) -> dict[Any, str]:
+        return dict(kind.labels)
+
+    def _commit(self) -> None:
+        self.edited.emit(self.combo.value)
+
+
+class GradientsEditor(ChoiceEditor):
+    def display(self, value: Any, default: Any) -> None:
+        points = self._document.source
+        given = points is not None and points.gradients is not None
+        unset = {None: "From the file"} if given else {None: "Automatic"} if default is None else {}
+        self.combo.offer({**unset, **self._labels})
+        self.combo.choose(default if value is None and not unset else value)
+
+
+class ScaleEditor(ChoiceEditor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        named = {name: text for name, text in self._labels.items() if name != "geographic" or document.dim == 2}
+        self.combo.offer({**named, "factors": "Factors…"})
+        self.fields = [NumberField("1") for _ in range(document.dim)]
+        for axis, field in zip("XYZ", self.fields, strict=False):
+            self._rows.addRow(f"{axis} ×", field)
+            field.committed.connect(self._commit)
+
+    def display(self, value: Any, default: Any) -> None:
+        custom = isinstance(value, tuple)
+        super().display("factors" if custom else value, default)
+        for axis, field in enumerate(self.fields):
+            self._rows.setRowVisible(field, custom)
+            field.display(value[axis] if custom else None)
+
+    def _commit(self) -> None:
+        factors = tuple(1.0 if field.value is None else field.value for field in self.fields)
+        self.edited.emit(factors if self.combo.value == "factors" else self.combo.value)
+
+
+class FlagEditor(Editor):
+    labels_itself = True
+
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.box = QCheckBox(description.label)
+        self._rows.addRow(self.box)
+        self.box.clicked.connect(lambda: self.edited.emit(self.box.isChecked()))
+
+    def display(self, value: Any, default: Any) -> None:
+        self.box.setChecked(default if value is None else value)
+
+
+class NumberEditor(Editor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.field = NumberField("automatic")
+        self._rows.addRow(self.field)
+        self.field.committed.connect(lambda: self.edited.emit(self.field.value))
+
+    def display(self, value: Any, default: Any) -> None:
+        self.field.display(value)
+
+
+class LengthEditor(NumberEditor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.field.setPlaceholderText("off")
+
+
+class AnisotropyEditor(Editor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.fields = NumberField("ratio"), NumberField("angle")
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        for field, unit in zip(self.fields, ("× at", "°"), strict=True):
+            field.setAccessibleName(f"Anisotropy {field.placeholderText()}")
+            field.committed.connect(self._commit)
+            row.addWidget(field)
+            row.addWidget(label(unit, wrap=False))
+        self._rows.addRow(row)
+
+    def display(self, value: Any, default: Any) -> None:
+        for field, part in zip(self.fields, value or (None, None), strict=True):
+            field.display(part)
+
+    def _commit(self) -> None:
+        ratio, angle = (field.value for field in self.fields)
+        self.edited.emit(None if ratio is None else (ratio, angle or 0.0))
+
+
+class CrsEditor(Editor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.field = NumberField("")
+        self._rows.addRow(self.field)
+        self.field.committed.connect(lambda: self.edited.emit(self.field.text().strip() or None))
+
+    def display(self, value: Any, default: Any) -> None:
+        source = self._document.source
+        self.field.display(value)
+        self.field.setCursorPosition(0)
+        self.field.setPlaceholderText("from the file" if source and source.crs else "such as EPSG:32633")
+
+
+class BoundsEditor(Editor):
+    """Each bound is a number, or the points of another surface."""
+
+    labels_itself = True
+
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self._bounds: list[Any] = [None, None]
+        self.fields = NumberField("no bound"), NumberField("no bound")
+        self.menus = QMenu(self), QMenu(self)
+        for side, title in enumerate(("Not below", "Not above")):
+            self._add_row(side, title)
+
+    def display(self, value: Any, default: Any) -> None:
+        self._bounds = list(value or default)
+        for field, bound in zip(self.fields, self._bounds, strict=True):
+            field.setReadOnly(isinstance(bound, Points))
+            field.display(f"{bound.names[-1]} in {bound.path.name}" if isinstance(bound, Points) else bound)
+            if isinstance(bound, Points):
+                field.setCursorPosition(0)
+
+    def _add_row(self, side: int, title: str) -> None:
+        field, menu, button = self.fields[side], self.menus[side], QToolButton()
+        menu.addAction("Another column of this file…", lambda: self._import(side, same_file=True))
+        menu.addAction("Another file…", lambda: self._import(side, same_file=False))
+        menu.addAction("No bound", lambda: self._set(side, None))
+        button.setText("…")
+        drop_down(button, menu)
+        tip(button, "Use another surface as the bound.")
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        row.addWidget(field)
+        row.addWidget(button)
+        self._rows.addRow(caption(title), row)
+        field.committed.connect(lambda: self._set(side, field.value))
+
+    def _set(self, side: int, bound: Any) -> None:
+        self._bounds[side] = bound
+        self.edited.emit(None if self._bounds == [None, None] else tuple(self._bounds))
+
+    def _import(self, side: int, same_file: bool) -> None:
+        points = self._document.source
+        path: Path | None = points.path if same_file and points else ask_for_table(self)
+        if path is None:
+            return
+        dialog = ImportDialog(path, self.window(), self._document.choices if same_file else None, dim=2)
+        dialog.setWindowTitle(f"Choose the values of the {('lower', 'upper')[side]} bounding surface")
+        dialog.ask(lambda bound: self._set(side, bound))
+
+
+class WholeEditor(ChoiceEditor):
+    def _choices(self, kind: Any) -> dict[Any, str]:
+        return {number: str(number) for number in range(kind.low, kind.high + 1)}
+
+
+class PolygonEditor(Editor):
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.draw, self.clear = QToolButton(), QToolButton()
+        self.clear.setText("Clear")
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        row.addWidget(self.draw)
+        row.addWidget(self.clear)
+        row.addStretch()
+        self._rows.addRow(row)
+        self.draw.clicked.connect(self.sketch_requested)
+        self.clear.clicked.connect(lambda: self.edited.emit(None))
+
+    def display(self, value: Any, default: Any) -> None:
+        self.draw.setText("Draw on the map" if value is None else "Draw again")
+        self.clear.setVisible(value is not None)
+
+
+class ExtraValuesEditor(Editor):
+    """A formula, or the points of a file."""
+
+    def __init__(self, description: options.Description, document: Document) -> None:
+        super().__init__(description, document)
+        self.field, self.menu, button = NumberField("formula, or a file"), QMenu(self), QToolButton()
+        self.menu.addAction("Values measured at P…", self._import)
+        self.menu.addAction("None", lambda: self.edited.emit(None))
+        button.setText("…")
+        drop_down(button, self.menu)
+        row = QHBoxLayout()
+        row.setSpacing(3)
+        row.addWidget(self.field)
+        row.addWidget(button)
+        self._rows.addRow(row)
+        self.field.committed.connect(lambda: self.edited.emit(self.field.text().strip() or None))
+
+    def display(self, value: Any, default: Any) -> None:
+        self.field.setReadOnly(isinstance(value, Points))
+        self.field.display(value.path.name if isinstance(value, Points) else value)
+
+    def _import(self) -> None:
+        if (path := ask_for_table(self)) is not None:
+            ImportDialog(path, self.window(), dim=3).ask(self.edited.emit)

@@ -1,0 +1,91 @@
+"""Keeps a copy of unsaved work, and finds the copies that a killed window left."""
+
+import secrets
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QLockFile, QObject, QTimer
+
+from surfacelab.gui.system.user_data import data_folder
+from surfacelab.io.archive import EXTENSION
+from surfacelab.model.document.document import Document
+from surfacelab.model.document.project_file import write_project
+from surfacelab.model.jobs.alerts import Alert, explain
+from surfacelab.model.jobs.workers import Post, Worker
+
+_DELAY_MS = 3_000
+
+
+def recovery_folder() -> Path:
+    return data_folder() / "recovery"
+
+
+def abandoned() -> list[Path]:
+    """The copies whose window is no longer running, newest first."""
+    found = []
+    with suppress(OSError):
+        for copy in recovery_folder().glob(f"work-*{EXTENSION}"):
+            if (lock := _lock_of(copy)).tryLock(0):
+                lock.unlock()
+                found.append((copy.stat().st_mtime, copy))
+    return [copy for _, copy in sorted(found, reverse=True)]
+
+
+def _lock_of(copy: Path) -> QLockFile:
+    lock = QLockFile(str(copy.with_suffix(".lock")))
+    lock.setStaleLockTime(0)  # stale only once its process has ended
+    return lock
+
+
+class Autosave(QObject):
+    def __init__(self, document: Document, view: Callable[[], Mapping[str, Any]], post: Post, parent: QObject) -> None:
+        super().__init__(parent)
+        self._document, self._view, self._worker = document, view, Worker(post)
+        self.path = recovery_folder() / f"work-{secrets.token_hex(6)}{EXTENSION}"
+        self._lock, self._has_failed = _lock_of(self.path), False
+        self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
+        self._timer.timeout.connect(self.write)
+        for event in (document.history_changed, document.saved):
+            event.connect(lambda: self._timer.isActive() or self._timer.start())
+
+    def take_over(self, copy: Path) -> None:
+        """A copy that has been recovered into this window."""
+        with suppress(OSError):
+            self._hold()
+            copy.replace(self.path)
+
+    def close(self) -> None:
+        self._timer.stop()
+        self._worker.close()
+        self._remove()
+        self._lock.unlock()
+
+    def _hold(self) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        if not self._lock.isLocked():
+            self._lock.tryLock(0)
+
+    def _remove(self) -> None:
+        with suppress(OSError):
+            self.path.unlink()
+
+    def write(self) -> None:
+        if self._worker.busy:
+            self._timer.start()
+        elif not self._document.is_modified:
+            self._remove()
+        else:
+            # The current surface can be fitted again, and may be many times the size of the rest.
+            origin = None if self._document.path is None else str(self._document.path.absolute())
+            project = replace(self._document.project({**self._view(), "project": origin}), surface=None)
+            with suppress(OSError):
+                self._hold()
+            self._worker.start(lambda: write_project(self.path, project), lambda _: None, self._warn)
+
+    def _warn(self, error: Exception) -> None:
+        if not self._has_failed:
+            self._has_failed = True
+            self._document.report(Alert(f"Autosave is not working, so save your work yourself. {explain(error)}"))

@@ -1,0 +1,131 @@
+"""Saving, asking about unsaved work, recent files and recovery."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
+
+from surfacelab.gui.dialogs import files
+from surfacelab.gui.projects.autosave import Autosave, abandoned
+from surfacelab.gui.projects.view_state import capture, restore
+from surfacelab.gui.system.user_data import settings
+from surfacelab.gui.window.workspace import Workspace
+from surfacelab.io.archive import EXTENSION
+from surfacelab.io.problem import PROBLEM_EXTENSION
+from surfacelab.model.document.document import Document
+from surfacelab.model.fitting.equations import presets
+from surfacelab.model.importing.samples import SAMPLES, Sample
+from surfacelab.model.jobs.alerts import Alert
+from surfacelab.model.jobs.workers import Post
+
+_RECENT = 10
+_Button = QMessageBox.StandardButton
+
+
+class Projects:
+    def __init__(self, document: Document, workspace: Workspace, post: Post, window: QWidget) -> None:
+        self._document, self._workspace, self._window = document, workspace, window
+        self.autosave = Autosave(document, partial(capture, workspace), post, window)
+        self.recent, self.recovery = QMenu("Open &recent", window), QMenu("Reco&ver unsaved work", window)
+        self._waived: object = None
+        for event in (document.points_changed, document.saved):
+            event.connect(self._remember)
+        document.view_restored.connect(partial(restore, workspace))
+        self._list_recent()
+
+    def guard(self, then: Callable[[], object], *, asked: bool = False) -> None:
+        """Do what would replace the work, once that is saved or given up. `asked` trusts the last answer."""
+        document = self._document
+        files.commit_typing(self._window)
+        if document.is_modified and not (asked and self._waived is document.revision):
+            answer = QMessageBox.question(
+                self._window,
+                "Unsaved work",
+                "Save your changes as a project first?",
+                _Button.Save | _Button.Discard | _Button.Cancel,
+                _Button.Save,
+            )
+            if answer == _Button.Save:
+                self.save(then=partial(self.guard, then))
+            if answer != _Button.Discard:
+                return
+            self._waived = document.revision
+        then()
+
+    def open(self, path: Path) -> None:
+        self.guard(partial(self._document.open, path))
+
+    def open_sample(self, sample: Sample) -> None:
+        self.guard(partial(self._document.open_sample, sample))
+
+    def start_equation(self, preset: str = "Membrane") -> None:
+        self.guard(partial(self._document.start_equation, presets()[preset]))
+
+    def save(self, *, ask: bool = False, then: Callable[[], None] = lambda: None) -> None:
+        document = self._document
+        files.commit_typing(self._window)
+        if (source := document.source) is None:
+            return
+        path = document.path
+        if path is None or ask:
+            stem = (path or source.path).stem
+            path = files.ask_for_destination(self._window, stem, "SurfaceLab project", (EXTENSION,), "Save the project")
+        if path is not None:
+            document.save(path, capture(self._workspace), then)
+
+    def offer_recovery(self) -> None:
+        if copies := self._list_copies():
+            text = f"SurfaceLab stopped with unsaved work, from {_when(copies[0])}."
+            self._document.report(Alert(text, ("Recover", partial(self._recover, copies[0]))))
+
+    def _recover(self, copy: Path) -> None:
+        def adopt() -> None:
+            self.autosave.take_over(copy)
+            self._list_copies()
+
+        self.guard(partial(self._document.recover, copy, adopt))
+
+    def _list_copies(self) -> list[Path]:
+        copies = abandoned()
+        self.recovery.clear()
+        for copy in copies:
+            self.recovery.addAction(_when(copy), partial(self._recover, copy))
+        self.recovery.addSeparator()
+        self.recovery.addAction("Delete these copies…", partial(self._delete, copies))
+        self.recovery.menuAction().setVisible(bool(copies))
+        return copies
+
+    def _delete(self, copies: list[Path]) -> None:
+        if QMessageBox.question(self._window, "Unsaved work", "Delete the copies for good?") == _Button.Yes:
+            for copy in set(copies) & set(abandoned()):
+                with suppress(OSError):
+                    copy.unlink()
+            self._list_copies()
+
+    def _remember(self) -> None:
+        source = self._document.source
+        is_file = source is not None and (source.choices is not None or source.path.suffix.lower() == PROBLEM_EXTENSION)
+        path = self._document.path or (source.path if source and is_file else None)
+        if path is not None and path not in [sample.path for sample in SAMPLES]:
+            names = dict.fromkeys([str(path.absolute()), *_recent()])
+            settings().setValue("recent", "\n".join(list(names)[:_RECENT]))
+            self._list_recent()
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in map(Path, _recent()):
+            self.recent.addAction(f"{path.name}    ({path.parent})".replace("&", "&&"), partial(self.open, path))
+        self.recent.setEnabled(not self.recent.isEmpty())
+
+
+def _recent() -> list[str]:
+    return str(settings().value("recent", "")).splitlines()
+
+
+def _when(copy: Path) -> str:
+    with suppress(OSError):
+        return datetime.fromtimestamp(copy.stat().st_mtime).strftime("%d %B at %H:%M")
+    return "an earlier run"

@@ -1,0 +1,1 @@
+"""Threads, OpenGL, the user's folders and the log of failures."""

@@ -1,0 +1,118 @@
+"""How the user wants the scene drawn. Both views follow it."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QObject, Signal
+
+from surfacelab.model.drawing.colouring import HeatMap
+from surfacelab.model.drawing.scene import Scene
+from surfacelab.model.drawing.volume_field import Cuts
+
+LAYERS = {"surface": "Surface", "points": "Data points", "partition": "Partition", "net": "Control net"}
+VIEWS = {"map": "Map", "space": "3D"}
+COLOUR_MAPS = {
+    "viridis": "Viridis",
+    "gist_earth": "Earth",
+    "magma": "Magma",
+    "cividis": "Cividis",
+    "turbo": "Rainbow",
+    "coolwarm": "Blue to red",
+    "gray": "Grey",
+}
+NET_COLOUR, HELPER_COLOUR = "#ff4f8b", "#ff9d2e"
+SELECTED_COLOUR, EXCLUDED_COLOUR = "#ff2bd6", "#8a8f98"
+BARE_COLOUR = "#b0b0b0"
+"""The ground under a hillshade that is shown alone."""
+CELL_COLOURS = "#8fb3d9", "#f2a65a", "#7cc08b", "#d9777a", "#b195cf", "#e8d36a", "#6cc5c9", "#b89a82"
+_MOST_STRETCH = 1e15  # beyond the fitting exaggeration, since OpenGL squares heights in single precision
+
+
+@cache
+def colour_table(name: str) -> NDArray[np.uint8]:
+    """(256, 4) RGBA."""
+    from matplotlib import colormaps
+
+    # Earth runs from black to white, which would vanish against one background or the other.
+    low, high = (0.1, 0.95) if name == "gist_earth" else (0, 1)
+    return colormaps[name](np.linspace(low, high, 256), bytes=True)
+
+
+def fitting_exaggeration(scene: Scene) -> float:
+    """The drawn length of an upright unit: a round multiple of the true one, for a relief of a third of the width.
+
+    A volume stays true to scale if it can.
+    """
+    if scene.sheet.dim == 3:
+        ratio = scene.size / ((scene.high[2] - scene.low[2]) * scene.stretch[2] * scene.rise)
+        return scene.rise * float(scene.stretch[2] if 0.2 < ratio < 5 else f"{0.5 * ratio * scene.stretch[2]:.0e}")
+    return scene.rise * float(f"{0.3 * scene.size / (scene.high[2] - scene.low[2]) / scene.rise:.0e}")
+
+
+class Appearance(QObject):
+    layers_changed = Signal()
+    colours_changed = Signal()
+    exaggeration_changed = Signal()
+    tool_changed = Signal()
+    cuts_changed = Signal()
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self._shown = {(layer, view) for layer in ("surface", "points") for view in VIEWS}
+        self.colour_map = "viridis"
+        self.opacity = 1.0
+        self.relief, self.contours = True, False
+        """Layers of the map alone."""
+        self.exaggeration: float | None = None
+        """None fits it to the scene."""
+        self.cuts = Cuts()
+        self.tool = "pan"
+        """What the left mouse button does in the views."""
+
+    def shows(self, layer: str, view: str | None = None) -> bool:
+        """Whether a layer is on in a view, or in any."""
+        return any((layer, name) in self._shown for name in VIEWS if view in (name, None))
+
+    def show(self, layer: str, view: str, on: bool) -> None:
+        if on != self.shows(layer, view):
+            self._shown ^= {(layer, view)}
+            self.layers_changed.emit()
+
+    def table_for(self, heat: HeatMap | None) -> NDArray[np.uint8]:
+        return colour_table(self.colour_map if heat is None else "coolwarm" if heat.diverges else "YlOrRd")
+
+    def set_cuts(self, cuts: Cuts) -> None:
+        if cuts != self.cuts:
+            self.cuts = cuts
+            self.cuts_changed.emit()
+
+    def set_tool(self, name: str) -> None:
+        self.tool = name
+        self.tool_changed.emit()
+
+    def set_colour_map(self, name: str) -> None:
+        self.colour_map = name
+        self.colours_changed.emit()
+
+    def set_relief(self, on: bool) -> None:
+        self.relief = on
+        self.layers_changed.emit()
+
+    def set_contours(self, on: bool) -> None:
+        self.contours = on
+        self.layers_changed.emit()
+
+    def set_opacity(self, opacity: float) -> None:
+        self.opacity = opacity
+        self.colours_changed.emit()
+
+    def set_exaggeration(self, factor: float | None) -> None:
+        if factor is not None or self.exaggeration is not None:
+            self.exaggeration = factor
+            self.exaggeration_changed.emit()
+
+    def exaggeration_of(self, scene: Scene) -> float:
+        """The one that is drawn. The panel shows it as a multiple of the scene's `rise`."""
+        fitting = fitting_exaggeration(scene)
+        return min(max(self.exaggeration or fitting, fitting / _MOST_STRETCH), fitting * _MOST_STRETCH)

@@ -1,0 +1,35 @@
+"""A kept fit's own 3D view, whose camera is that of the current fit's."""
+
+from PySide6.QtWidgets import QVBoxLayout, QWidget
+
+from surfacelab.gui.views.appearance import Appearance
+from surfacelab.gui.views.space import SpaceView
+from surfacelab.gui.views.volume_layer import VolumeLayer
+from surfacelab.model.document.side_by_side import SideBySide
+from surfacelab.model.jobs.workers import Crew
+
+
+class SideBySideView(QWidget):
+    def __init__(self, beside: SideBySide, appearance: Appearance, main: SpaceView, crew: Crew) -> None:
+        super().__init__()
+        self._beside, self._appearance, self._main = beside, appearance, main
+        self._crew = crew
+        self.volume_layer: VolumeLayer | None = None
+        self.view: SpaceView | None = None
+        """Made on first use, because an OpenGL window is costly."""
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self.hide()
+        beside.fit_changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        fit = self._beside.fit
+        if fit is not None and self.view is None:
+            self.view = SpaceView(self._beside, self._appearance)
+            self.volume_layer = VolumeLayer(self._beside, self._appearance, self.view, self._crew)
+            self._column.addWidget(self.view)
+            self.view.link(self._main)
+            self.view.follow_theme()
+        self._main.set_title("" if fit is None else "Current fit")
+        if fit is not None and self.view is not None:
+            self.view.set_title(fit.name)

@@ -1,0 +1,1 @@
+"""Small widgets, colours and number formats that the whole window shares."""

@@ -1,0 +1,108 @@
+"""The current problem and the cautions, shown above the views with their remedies."""
+
+from functools import partial
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
+
+from surfacelab.gui.widgets.controls import label
+from surfacelab.gui.widgets.theme import CAUTION_INK, CAUTION_PAPER
+from surfacelab.model.document.cautions import Caution
+from surfacelab.model.document.document import Document
+
+
+class Strip(QFrame):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setStyleSheet(
+            f"QFrame#strip {{ background: {CAUTION_PAPER}; border-bottom: 1px solid #e0b252; }}"
+            f"QLabel, QToolButton {{ color: {CAUTION_INK}; }} QToolButton {{ border: none; padding: 4px; }}"
+        )
+        self.setObjectName("strip")
+        self.text, self.dismiss = label(), QToolButton()
+        self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.dismiss.setText("✕")
+        self.dismiss.setAccessibleName("Dismiss")
+        self._row = QHBoxLayout(self)
+        self._row.addWidget(self.text, 1)
+        self._row.addWidget(self.dismiss)
+
+    def add_button(self, text: str = "") -> QPushButton:
+        self._row.insertWidget(self._row.count() - 1, button := QPushButton(text))
+        return button
+
+
+class Banner(Strip):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self.remedy = self.add_button()
+        self.hide()
+
+        document.problem_changed.connect(self._refresh)
+        self.remedy.clicked.connect(self._apply)
+        self.dismiss.clicked.connect(lambda: document.report(None))
+
+    def _refresh(self) -> None:
+        problem = self._document.problem
+        self.setVisible(problem is not None)
+        if problem:
+            self.text.setText(problem.text)
+            self.remedy.setVisible(problem.remedy is not None)
+            self.remedy.setText(problem.remedy[0] if problem.remedy else "")
+
+    def _apply(self) -> None:
+        if (problem := self._document.problem) and problem.remedy:
+            self._document.report(None)
+            problem.remedy[1]()
+
+
+class CautionStrips(QWidget):
+    def __init__(self, document: Document) -> None:
+        super().__init__()
+        self._document = document
+        self._shown: list[Caution] = []
+        self._dismissed: set[str] = set()
+        self.strips: list[Strip] = []
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column.setSpacing(0)
+        self.hide()
+
+        document.points_changed.connect(self._dismissed.clear)
+        for event in (document.options_changed, document.scene_changed):
+            event.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        if self._document.is_dragging:  # the map must not move under the hand
+            return
+        cautions, before = self._document.cautions, self._shown
+        self._dismissed &= {caution.text for caution in cautions}
+        self._shown = [caution for caution in cautions if caution.text not in self._dismissed]
+        if list(map(_wording, self._shown)) == list(map(_wording, before)):
+            return
+        for strip in self.strips:
+            strip.hide()
+            strip.deleteLater()
+        self.strips = [self._add_strip(row, caution) for row, caution in enumerate(self._shown)]
+        self.setVisible(bool(self.strips))
+
+    def _add_strip(self, row: int, caution: Caution) -> Strip:
+        self._column.addWidget(strip := Strip())
+        strip.text.setText(f"⚠ {caution.text}")
+        for number, (text, _) in enumerate(caution.remedies):
+            strip.add_button(text).clicked.connect(partial(self._apply, row, number))
+        strip.dismiss.setVisible(caution.can_be_dismissed)
+        strip.dismiss.clicked.connect(partial(self._dismiss, caution.text))
+        return strip
+
+    def _apply(self, row: int, number: int) -> None:
+        self._shown[row].remedies[number][1]()
+
+    def _dismiss(self, text: str) -> None:
+        self._dismissed.add(text)
+        self._refresh()
+
+
+def _wording(caution: Caution) -> list[str]:
+    return [caution.text, *(text for text, _ in caution.remedies)]

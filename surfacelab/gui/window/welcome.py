@@ -1,0 +1,72 @@
+"""The first screen."""
+
+from PySide6.QtCore import Qt, Signal
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+
+from surfacelab.gui.widgets.controls import label, tip
+from surfacelab.gui.widgets.theme import icon
+from surfacelab.model.importing.samples import SAMPLES
+
+
+class Welcome(QWidget):
+    open_requested = Signal()
+    empty_requested = Signal()
+    generate_requested = Signal()
+    equation_requested = Signal()
+    sample_chosen = Signal(object)
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        logo, title = QLabel(), label("SurfaceLab", bold=True, wrap=False)
+        logo.setPixmap(icon("surfacelab").pixmap(96, 96))
+        font = title.font()
+        font.setPointSizeF(2.2 * font.pointSizeF())
+        title.setFont(font)
+        self.open = QPushButton("Open points or a project…")
+        self.open.setDefault(True)
+        self.open.setMinimumSize(300, 42)
+        self.samples = [QPushButton(sample.title) for sample in SAMPLES]
+        grid = QGridLayout(samples := QWidget())
+        grid.setContentsMargins(0, 0, 0, 0)
+        for number, (button, sample) in enumerate(zip(self.samples, SAMPLES, strict=True)):
+            button.setMinimumSize(230, 30)
+            grid.addWidget(button, *divmod(number, 3))
+            tip(button, sample.about)
+            button.clicked.connect(lambda _=False, chosen=sample: self.sample_chosen.emit(chosen))
+        self.empty, self.generate = QPushButton("Empty canvas"), QPushButton("Generate points…")
+        self.equation = QPushButton("Solve an equation")
+        fresh = QWidget()
+        row = QHBoxLayout(fresh)
+        row.setContentsMargins(0, 0, 0, 0)
+        for button, signal in (
+            (self.empty, self.empty_requested),
+            (self.generate, self.generate_requested),
+            (self.equation, self.equation_requested),
+        ):
+            button.setMinimumSize(140, 30)
+            button.clicked.connect(signal)
+            row.addWidget(button)
+        self.open.clicked.connect(self.open_requested)
+
+        column = QVBoxLayout(self)
+        column.addStretch(2)
+        for group in (
+            (logo, title, label("Smooth surfaces from scattered measurements", muted=True, wrap=False)),
+            (
+                self.open,
+                label(
+                    "or drop a file here: a table, a spreadsheet, lidar, a GIS or CAD file, or a grid",
+                    muted=True,
+                    wrap=False,
+                ),
+            ),
+            (label("Try a sample", bold=True, wrap=False), samples),
+            (label("Or start without a file", bold=True, wrap=False), fresh),
+        ):
+            for widget in group:
+                column.addWidget(widget, alignment=Qt.AlignmentFlag.AlignHCenter)
+            column.addSpacing(24)
+        column.addStretch(3)

@@ -1,0 +1,244 @@
+"""The panels and views, arranged around a document."""
+
+from collections.abc import Callable, Sequence
+
+from PySide6.QtCore import QRect, Qt, Signal
+from PySide6.QtGui import QImage, QPainter
+from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QTabWidget, QVBoxLayout, QWidget
+
+from surfacelab.engine.arrays import Floats
+from surfacelab.gui.panels.colouring import ColouringPanel
+from surfacelab.gui.panels.compare import ComparePanel
+from surfacelab.gui.panels.equation import EquationPanel
+from surfacelab.gui.panels.fits import FitsPanel
+from surfacelab.gui.panels.layers import LayersPanel
+from surfacelab.gui.panels.partition import PartitionPanel
+from surfacelab.gui.panels.points import PointsPanel
+from surfacelab.gui.panels.report import Report
+from surfacelab.gui.panels.scheme import SchemePanel
+from surfacelab.gui.panels.suspects import SuspectsPanel
+from surfacelab.gui.panels.table import Table
+from surfacelab.gui.panels.volume import VolumePanel
+from surfacelab.gui.products.tabs_and_menu import Products
+from surfacelab.gui.study.equation_settings import EquationStudySettings
+from surfacelab.gui.study.panel import ConvergencePanel
+from surfacelab.gui.system.opengl import has_opengl
+from surfacelab.gui.views.appearance import Appearance
+from surfacelab.gui.views.colour_bar import ColourBar
+from surfacelab.gui.views.map import MapView
+from surfacelab.gui.views.map_tools import MapTools
+from surfacelab.gui.views.outlines import Outlines
+from surfacelab.gui.views.overlays import Overlays
+from surfacelab.gui.views.side_by_side import SideBySideView
+from surfacelab.gui.views.sketch import Sketch
+from surfacelab.gui.views.space import SpaceView
+from surfacelab.gui.views.space_tools import SpaceTools
+from surfacelab.gui.views.volume_layer import VolumeLayer
+from surfacelab.gui.window.banner import CautionStrips
+from surfacelab.model.document.document import Document
+from surfacelab.model.document.side_by_side import SideBySide
+from surfacelab.model.drawing.volume_field import Cuts
+from surfacelab.model.jobs.workers import Crew, Post
+
+
+class Workspace(QWidget):
+    views_changed = Signal()
+
+    def __init__(self, document: Document, post: Post) -> None:
+        super().__init__()
+        self.document, self.views = document, (True, True)
+        self._crew = crew = Crew(post)
+        self._studies = studies = Crew(post)
+        """These run for as long as the user lets them, and nothing waits for them."""
+        self.appearance, self.beside = Appearance(self), SideBySide(document, crew)
+        self.overlays = Overlays(document, self.appearance, crew, self)
+        self.points = PointsPanel(document)
+        self.partition = PartitionPanel(document, self.appearance, self.overlays, crew)
+        self.scheme = SchemePanel(document)
+        self.colouring, self.fits = ColouringPanel(document, crew), FitsPanel(document, self.beside)
+        self.layers = LayersPanel(document, self.appearance, self.overlays)
+        self.map = MapView(document, self.appearance, self.overlays, crew)
+        self.map_tools = MapTools(document, self.appearance, self.map.plot, crew)
+        self.sketch = Sketch(document, self.map.plot)
+        self.products = Products(document, self.appearance, self.map.plot, self._draw, crew)
+        self.space = SpaceView(document, self.appearance, self.overlays)
+        self.outlines = Outlines(document, self.map.plot, self.space, crew)
+        self.volume_layer = VolumeLayer(document, self.appearance, self.space, crew)
+        self.volume = VolumePanel(document, self.appearance, self.volume_layer)
+        self.space_tools = SpaceTools(document, self.appearance, self.space, self.volume_layer)
+        self.side_by_side = SideBySideView(self.beside, self.appearance, self.space, crew)
+        self.colour_bar = ColourBar(document, self.appearance)
+        self.cautions = CautionStrips(document)
+        self.report, self.table, self.suspects = Report(document), Table(document, crew), SuspectsPanel(document, crew)
+        self.compare, self.convergence = ComparePanel(document, studies), ConvergencePanel(studies)
+        self.equation = EquationPanel(document, self._draw, crew)
+        self.equation_study = ConvergencePanel(studies, EquationStudySettings(document))
+        self._extent: object = None
+        self.tabs = QTabWidget(documentMode=True)
+        self._room = 0
+        """The height that the tabs were last given, rather than dragged to."""
+        self._arrange()
+        self.show_views(True, True)
+
+        document.points_changed.connect(self._start)
+        document.scene_changed.connect(self._follow_domain)
+        self.beside.fit_changed.connect(lambda: self.show_views(*self.views))
+        self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
+        self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
+        self.products.contours.noticed.connect(self.layers.tell_of_contours)
+        self.partition.lines.draw_requested.connect(lambda ring, text, done: self._draw(ring, text, done, not ring))
+        self.tabs.currentChanged.connect(self._make_room)
+        for options in (self.scheme.options, self.scheme.more):
+            options.sketch_requested.connect(self._sketch)
+
+    @property
+    def busy(self) -> bool:
+        """Whether the views and panels are still catching up with the document."""
+        return self._crew.busy or self.map.is_waiting or self.products.contours.is_waiting
+
+    def show_views(self, map: bool, space: bool) -> None:
+        """A kept fit that is shown beside the current one takes the map's place."""
+        map, space = (map, space) if has_opengl() else (True, False)
+        self.views, paired = (map, space), self.beside.fit is not None
+        self.map.setVisible(map and not paired)
+        self.space.setVisible(space or paired)
+        self.side_by_side.setVisible(paired)
+        self._stage.setSizes([5_000] * 3)
+        self.views_changed.emit()
+
+    def adopt(self, banner: QWidget) -> None:
+        """Put it above the views alone, so that the panels do not jump when a problem appears."""
+        if self._middle.indexOf(banner) < 0:
+            self._middle.insertWidget(0, banner)
+
+    def frame(self) -> None:
+        self.map.frame()
+        self.space.frame()
+
+    def follow_theme(self) -> None:
+        self.map.follow_theme()
+        self.convergence.follow_theme()
+        self.equation_study.follow_theme()
+        self.products.follow_theme()
+        for view in filter(None, (self.space, self.side_by_side.view)):
+            view.follow_theme()
+
+    def picture(self, views: Sequence[QWidget]) -> QImage:
+        """Views side by side, as they are on the screen, with the colour bar."""
+        parts = [part.grab().toImage() for part in (*views, self.colour_bar) if part.isVisible()]
+        image = QImage(sum(part.width() for part in parts), parts[-1].height(), QImage.Format.Format_RGB32)
+        with QPainter(image) as painter:
+            left = 0
+            for part in parts:
+                painter.drawImage(QRect(left, 0, part.width(), part.height()), part)
+                left += part.width()
+        return image
+
+    def shut_down(self) -> None:
+        self._crew.close()
+        self._studies.close()
+        for view in filter(None, (self.side_by_side.view, self.space)):
+            view.shut_down()
+
+    def _start(self) -> None:
+        self.appearance.set_exaggeration(None)
+        self.appearance.set_cuts(Cuts())
+        if self.document.dim == 3:
+            self.appearance.show("partition", "space", False)  # it would hide the field
+        is_equation = self.document.equation is not None
+        self._extent = None
+        self.equation.setVisible(is_equation)
+        for section in (self.points, self.partition, self.scheme):
+            section.setVisible(not is_equation)
+        for tab in (self.table, self.suspects, self.compare, self.convergence, self.equation_study):
+            if is_equation != (tab is self.equation_study) and self.tabs.currentWidget() is tab:
+                self.tabs.setCurrentWidget(self.report)
+            self.tabs.setTabVisible(self.tabs.indexOf(tab), is_equation == (tab is self.equation_study))
+        if not self.document.done and not self.document.undone:  # other work, whose notes are the first thing to read
+            self.tabs.setCurrentWidget(self.report)
+        self.convergence.suggest(self.document.dim)
+        # A tool that was left on would change the new points with the first drag or click.
+        is_empty = not is_equation and (sheet := self.document.sheet) is not None and not len(sheet.cells)
+        self.appearance.set_tool("add" if is_empty else "pan")
+
+    def _follow_domain(self) -> None:
+        """An equation's domain can move right out of view."""
+        fit = self.document.fit
+        if self.document.equation is not None and fit is not None:
+            if self._extent not in (None, fit.surface.extent):
+                self.frame()
+            self._extent = fit.surface.extent
+
+    def _sketch(self, option: str) -> None:
+        self._show_map()
+        self.sketch.begin(option)
+
+    def _draw(self, closed: bool, prompt: str, done: Callable[[Floats], None], snap: bool = False) -> None:
+        self._show_map()
+        self.sketch.draw(closed, prompt, done, snap=snap)
+
+    def _show_map(self) -> None:
+        if not self.map.isVisible():
+            self.beside.show(None)
+            self.show_views(True, self.views[1])
+
+    def _make_room(self) -> None:
+        """The report needs a few lines, and the tables more."""
+        lines = {self.report: 9, self.convergence: 19, self.equation_study: 16}.get(self.tabs.currentWidget(), 14)
+        total = sum(self._split.sizes())
+        height = min(lines * self.fontMetrics().height(), total // 2)
+        if self._split.sizes()[1] < height or self._split.sizes()[1] == self._room:
+            self._split.setSizes([total - height, height])
+            self._room = self._split.sizes()[1]
+
+    def _arrange(self) -> None:
+        views = self._stage = QSplitter(childrenCollapsible=False)
+        views.addWidget(self.map)
+        if has_opengl():  # without it, an OpenGL child would blank the whole window
+            views.addWidget(self.space)
+        views.addWidget(self.side_by_side)
+        views.setSizes([5_000] * 3)
+        stage = QWidget()
+        _row(stage, views, self.colour_bar)
+        middle = self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        middle.addWidget(stage)
+        middle.addWidget(self.tabs)
+        tabs = self.report, self.table, self.suspects, self.compare, self.convergence
+        for tab, title in zip(tabs, ("Report", "Table", "Suspects", "Compare", "Convergence"), strict=True):
+            self.tabs.addTab(tab, title)
+        self.tabs.addTab(self.equation_study, "Convergence")
+        self.products.add_tabs(self.tabs)
+        self.tabs.setMinimumHeight(5 * self.fontMetrics().height())
+        middle.setStretchFactor(0, 1)
+        middle.setSizes([500, 9 * self.fontMetrics().height()])
+        letter = self.fontMetrics().horizontalAdvance("n")
+        left = _column(38 * letter, self.points, self.partition, self.scheme, self.equation)
+        self._middle = QVBoxLayout(centre := QWidget())
+        self._middle.setContentsMargins(0, 0, 0, 0)
+        self._middle.setSpacing(0)
+        self._middle.addWidget(self.cautions)
+        self._middle.addWidget(middle, 1)
+        # The tetrahedra come after the box that shows them, which so stays under the cursor.
+        right = _column(28 * letter, self.colouring, self.volume, self.layers, self.volume.tetrahedra, self.fits)
+        _row(self, left, centre, right)
+
+
+def _row(parent: QWidget, *widgets: QWidget) -> None:
+    row = QHBoxLayout(parent)
+    row.setContentsMargins(0, 0, 0, 0)
+    row.setSpacing(0)
+    for widget in widgets:
+        row.addWidget(widget)
+
+
+def _column(width: int, *sections: QWidget) -> QScrollArea:
+    content = QWidget()
+    column = QVBoxLayout(content)
+    for section in sections:
+        column.addWidget(section)
+    column.addStretch()
+    area = QScrollArea(widgetResizable=True)
+    area.setWidget(content)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFixedWidth(width)
+    return area

@@ -1,0 +1,1 @@
+"""The work in hand, and the parts that it is made of."""

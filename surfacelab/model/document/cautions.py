@@ -1,0 +1,118 @@
+"""What the user must see beside a surface, because it is not what they asked for, and the remedies."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.errors import counted, listed
+from surfacelab.engine.strays import is_stray_caution, stray_rows
+from surfacelab.model.document.inputs import Editable
+from surfacelab.model.fitting.fit import Fit, breakline_tuples
+from surfacelab.model.fitting.setting_labels import spelled
+from surfacelab.model.jobs.alerts import Remedy
+from surfacelab.model.points.sheet import EXCLUDED, INCLUDED, line_name
+
+_CAUTION, _AS_IF_UNSET = "Caution: ", "and fits as if that were not set."
+
+
+@dataclass(frozen=True)
+class Caution:
+    text: str
+    remedies: tuple[Remedy, ...] = ()
+    can_be_dismissed: bool = True
+
+
+def of_settings(document: Editable) -> list[Caution]:
+    if document.equation is not None:
+        return []
+    return [*_dormant(document), *_left_behind(document)]
+
+
+def of_fit(document: Editable, fit: Fit) -> list[Caution]:
+    """Runs in the fit's job, so the document is only for the remedies to act on."""
+    return [caution for find in _OF_A_FIT for caution in find(document, fit)]
+
+
+def dormant_notes(document: Editable) -> list[str]:
+    """For the fit's own notes, which go wherever it is kept or saved."""
+    return [f"Caution: {caution.text}" for caution in _dormant(document)]
+
+
+def _dormant(document: Editable) -> Iterator[Caution]:
+    """One for each scheme that would take some of them."""
+    waiting = document.setup.dormant
+    recent = [step.before[1].scheme for step in reversed(document.done)]
+    for name in dict.fromkeys([*recent, *document.schemes]):
+        if (scheme := document.schemes.get(name)) is None:
+            continue
+        if taken := {key: waiting.pop(key) for key in scheme.options.describe() if key in waiting}:
+            words = spelled(taken, document.dim)
+            remove = partial(document.set_options, f"Remove {words}", dict.fromkeys(taken))
+            yield Caution(
+                f"{document.schemes[document.scheme].title} cannot apply {words}, {_AS_IF_UNSET}",
+                ((f"Use {scheme.title}", partial(document.set_scheme, name)), (_removal(taken), remove)),
+                can_be_dismissed=False,
+            )
+
+
+def _removal(settings: Mapping[str, Any]) -> str:
+    return "Remove the setting" + "s" * (len(settings) > 1)
+
+
+def _left_behind(document: Editable) -> Iterator[Caution]:
+    if (notice := document.setup.notice) is not None:
+        remedy = notice.remedy, partial(document.set_options, notice.remedy, notice.changes)
+        yield Caution(notice.text, (remedy,) if notice.remedy else ())
+
+
+def _lost_points(document: Editable, fit: Fit) -> Iterator[Caution]:
+    sheet = fit.sheet
+    named = [vertex[3] for line in breakline_tuples(fit.options) for vertex in line if len(vertex) == 4]
+    if not named or not len(gone := np.setdiff1d(named, sheet.points.lines)):
+        return
+    rows = np.flatnonzero(np.isin(sheet.lines, gone))
+    cause = "excluded or deleted" if len(rows) == len(gone) else "not among the points that are fitted"
+    names = listed([line_name(int(line)) for line in gone[:5]], len(gone))
+
+    def restore() -> None:
+        if (now := document.sheet) is not None and rows.max() < len(now.cells):
+            document.edit(f"Include {counted(len(rows), 'point')}", now.patch(rows, status=INCLUDED))
+
+    yield Caution(
+        f"The breaklines have lost {counted(len(gone), 'point')}, {cause} (line{'s' * (len(gone) > 1)} {names}). "
+        + ("They now run through the rest." if _has_breaklines(fit) else "This fit has no breaklines at all."),
+        ((f"Bring back {counted(len(rows), 'point')}", restore),) if len(rows) else (),
+    )
+
+
+def _has_breaklines(fit: Fit) -> bool:
+    return bool(getattr(fit.surface, "breaklines", ()))
+
+
+def _strays(document: Editable, fit: Fit) -> Iterator[Caution]:
+    for note in filter(is_stray_caution, fit.surface.notes):
+        sites, used = fit.sheet.points.sites, np.arange(len(fit.sheet.included))
+        if fit.options.keys() & {"boundary", "max_edge"}:
+            used = np.flatnonzero(~np.isnan(fit.surface(sites)))
+        rows = fit.sheet.included[used[stray_rows(sites[used])]]
+        exclude = f"Exclude {counted(len(rows), 'point')}", partial(document.mark, rows, EXCLUDED)
+        yield Caution(_sentence(note), (exclude,) if len(rows) else ())
+
+
+def _in_notes(document: Editable, fit: Fit) -> Iterator[Caution]:
+    """Those that no other part here words better."""
+    for note in fit.surface.notes:
+        is_told = is_stray_caution(note) or note.endswith(_AS_IF_UNSET) or "leaves nothing of" in note
+        if note.startswith(_CAUTION) and not is_told:
+            yield Caution(_sentence(note))
+
+
+def _sentence(note: str) -> str:
+    text = note.removeprefix(_CAUTION)
+    return text if text.startswith("x ") else text[0].upper() + text[1:]
+
+
+_OF_A_FIT: tuple[Callable[[Editable, Fit], Iterator[Caution]], ...] = (_strays, _lost_points, _in_notes)

@@ -1,0 +1,1 @@
+"""What the views draw, as arrays that are made in the background."""

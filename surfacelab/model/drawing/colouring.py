@@ -1,0 +1,257 @@
+"""What the surface can be coloured by, besides its value: errors, slope, curvature, and where it strays."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.analysis.functions import functions_for, known_function
+from surfacelab.engine.analysis.validation import held_out
+from surfacelab.engine.arrays import Floats
+from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.fitting import fit as fit_arrays
+from surfacelab.engine.ground.conversion import Conversion
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import crs_title
+from surfacelab.engine.pde.equation import dim_of
+from surfacelab.engine.progress import stage
+from surfacelab.io.placing import converted_points
+from surfacelab.io.points import Points
+from surfacelab.io.sources.grid import Grid
+from surfacelab.model.drawing.scene import Scene, thinned
+from surfacelab.model.fitting.fit import Fit, fit_points, resolved
+from surfacelab.model.fitting.notes import is_caution
+
+Field = Callable[[Floats], Floats]
+
+KINDS = {
+    "value": "Value",
+    "function": "Error: known function",
+    "checks": "Error: check points",
+    "grid": "Error: reference grid",
+    "validation": "Error: cross-validation",
+    "difference": "Difference from a fit",
+    "slope": "Slope",
+    "curvature": "Curvature",
+    "cut": "Slopes cut by bounds",
+    "overshoot": "Beyond the data's range",
+}
+NEED_POINTS = ("validation", "cut", "overshoot")
+"""The kinds that a solved equation cannot have."""
+_FOLDS = 10
+
+
+@dataclass(frozen=True)
+class Colouring:
+    kind: str = "value"
+    function: str = "franke"
+    checks: Points | None = None
+    other: Fit | None = None
+    grid: Grid | None = None
+
+    @property
+    def is_slow(self) -> bool:
+        """Whether it takes further fits."""
+        return self.kind in ("validation", "cut")
+
+
+def colouring_for(entries: Mapping[str, Any]) -> Colouring:
+    """The error, if there is an exact solution."""
+    if "exact" in entries:
+        return Colouring("function", str(entries["exact"]))
+    return Colouring(function=next(iter(functions_for(dim_of(entries)))))
+
+
+@dataclass(frozen=True, eq=False)
+class HeatMap:
+    title: str
+    at: Field
+    """(..., dim) points -> (...), NaN where it has no value."""
+    low: float
+    high: float
+    summary: str
+    marks: Floats = field(default_factory=lambda: np.empty((0, 4)))
+    """The coordinates, the value and the quantity itself, where it was measured at points."""
+    on_skin: Floats = field(default_factory=lambda: np.empty(0))
+
+    @property
+    def diverges(self) -> bool:
+        return self.low < 0
+
+    def shares(self, values: Floats) -> Floats:
+        """Places on the colour scale, from 0 to 1."""
+        return ((values - self.low) / (self.high - self.low)).clip(0, 1)
+
+    def draped(self, scene: Scene) -> "HeatMap":
+        return self if scene.skin is None else replace(self, on_skin=self.at(scene.skin.points[:, :2]))
+
+
+def heat_map(colouring: Colouring, fit: Fit, side: int = 300) -> HeatMap | None:
+    """None for the value itself. Figures over the surface come from a grid of `side`² nodes."""
+    kind, surface, points = colouring.kind, fit.surface, fit.sheet.points
+    name, dim = points.names[-1], fit.sheet.dim
+    low, high = np.reshape(surface.extent, (2, dim))
+    grid = np.stack(np.meshgrid(*np.linspace(low, high, round(side ** (2 / dim))).T), axis=-1)
+    if kind in NEED_POINTS and not len(points.values):
+        raise InputError("This needs measured points, and a solved equation has none. Colour by something else.")
+    noise = 1e-15 * np.abs(points.values if len(points.values) else _finite(surface(grid))).max(initial=0)
+    if kind == "function":
+        truth = known_function(colouring.function, dim)
+        return _over(grid, f"{name} − {truth.title}", lambda at: surface(at) - truth(at), noise, "The function")
+    if kind == "difference":
+        if (other := colouring.other) is None:
+            raise InputError("Keep a fit under Fits, then change the scheme or the points.")
+        return _over(grid, f"{name} − {other.name}", lambda at: surface(at) - other.surface(at), noise, other.name)
+    if kind == "checks":
+        if (checks := colouring.checks) is None:
+            raise InputError("Choose a file of check points.")
+        checks, notes = converted_points(checks, surface.ground, surface)
+        heat = _at(checks, f"{name} − check points", surface(checks.sites) - checks.values, surface, noise)
+        return replace(heat, summary="\n".join([heat.summary, *notes]))
+    if kind == "grid":
+        return _against(colouring.grid, surface, name, noise, side)
+    if kind == "validation":
+        stage("Cross-validating")
+        options = resolved(points, fit.scheme, fit.options)
+        residuals = held_out(points.sites, points.values, fit.scheme, options, folds=_FOLDS)
+        return _at(points, f"Held-out prediction − {name}", residuals, surface, noise)
+    if kind == "cut":
+        return _cut(fit)
+    if kind == "overshoot":
+        return _overshoot(grid, surface, points, noise)
+    return _shape(grid, surface, kind) if kind in ("slope", "curvature") else None
+
+
+def _rms(errors: Floats) -> float:
+    """Without squaring, which a typed formula's values could overflow."""
+    return float(np.hypot.reduce(errors / np.sqrt(len(errors))))
+
+
+def _figures(errors: Floats) -> str:
+    return f"RMS  {_rms(errors):.4g}\nMean  {errors.mean():+.4g}\nMaximum  {np.abs(errors).max():.4g}"
+
+
+def _reach(errors: Floats, noise: float) -> float:
+    """A few outliers would otherwise wash out the rest, so they take the end colours."""
+    sizes = np.abs(errors)
+    return float(max(np.percentile(sizes, 99), min(2 * _rms(sizes), sizes.max()), noise)) or 1.0
+
+
+def _over(grid: Floats, title: str, error: Field, noise: float, other: str) -> HeatMap:
+    if not len(errors := _finite(error(grid))):
+        raise InputError(f"{other} has no values where this surface lies.")
+    reach = _reach(errors, noise)
+    return HeatMap(title, error, -reach, reach, _figures(errors))
+
+
+def _against(grid: Grid | None, surface: Fitted, name: str, noise: float, side: int) -> HeatMap:
+    """The figures are taken at the grid's own nodes, so that they hold no error of interpolating it."""
+    low, high = np.reshape(surface.extent, (2, -1))
+    if len(low) != 2:
+        raise InputError("A grid has no third coordinate. Compare a volume with check points.")
+    if grid is None:
+        raise InputError("Choose a Surfer, ESRI or GeoTIFF grid.")
+    conversion = Conversion(Ground(grid.crs), surface.ground, "the grid")
+    if grid.crs and surface.crs and conversion.moves:
+        systems = f"{crs_title(grid.crs)}, but the surface in {crs_title(surface.crs)}"
+        raise InputError(f"{grid.path.name} is in {systems}. Convert the grid, or correct the coordinate system.")
+    places, values = grid.nodes(low, high, 12 * side**2)
+    factor, notes = conversion.height_factor(np.column_stack([places, values]), surface)
+    if not len(errors := _finite(surface(places) - factor * values)):
+        raise InputError(f"No node of {grid.path.name} with data lies on this surface. Check its coordinates.")
+    reach = _reach(errors, noise)
+    summary = f"{_figures(errors)}\nat {counted(len(errors), 'node')}"
+    summary += "".join(f"\n{note}" for note in (*filter(is_caution, grid.notes), *notes))
+    return HeatMap(f"{name} − {grid.path.name}", lambda at: surface(at) - factor * grid(at), -reach, reach, summary)
+
+
+def _at(points: Points, title: str, residuals: Floats, surface: Fitted, noise: float) -> HeatMap:
+    known = np.isfinite(residuals)
+    if not known.any():
+        raise InputError("None of these points lies where there is a surface to compare it with.")
+    marks, reach = np.column_stack([points.sites, points.values, residuals])[known], _reach(residuals[known], noise)
+    summary = f"{_figures(marks[:, -1])}\nat {counted(len(marks), 'point')}"
+    summary += "" if known.all() else f"; {(~known).sum():,} lie outside"
+    return HeatMap(title, _between(marks, surface), -reach, reach, summary, thinned(marks))
+
+
+def _between(marks: Floats, surface: Fitted) -> Field:
+    """Linear between the marks, within the surface's domain. Too few to span an area show as dots alone."""
+    try:
+        field = fit_arrays(marks[:, :-2], marks[:, -1], "linear", scale=tuple(surface.frame.scale))
+    except InputError:
+        return lambda at: np.full(at.shape[:-1], np.nan)
+    return lambda at: np.where(np.isnan(surface(at)), np.nan, field(at))
+
+
+def _cut(fit: Fit) -> HeatMap:
+    if not fit.options.get("bounds"):
+        raise InputError("This fit has no bounds. Clough-Tocher and Powell-Sabin surfaces can take them.")
+    points = fit.sheet.points
+    free = fit_points(points, fit.scheme, {name: value for name, value in fit.options.items() if name != "bounds"})
+    before = free.gradient(points.sites)
+    change, size = np.hypot(*(fit.surface.gradient(points.sites) - before).T), np.hypot(*before.T)
+    shares = np.nan_to_num(100 * change / (size + 1e-9 * np.nanmax(size) + 1e-300)).clip(0, 100)
+    marks = np.column_stack([points.sites, points.values, shares])
+    summary = f"Cut at {np.count_nonzero(shares > 0.01):,} of {counted(len(shares), 'point')}"
+    return HeatMap("Slope removed (%)", _between(marks, fit.surface), 0, 100, summary, thinned(marks[shares > 0.01]))
+
+
+def _overshoot(grid: Floats, surface: Fitted, points: Points, noise: float) -> HeatMap:
+    low, high = points.values.min(), points.values.max()
+
+    def beyond(at: Floats) -> Floats:
+        values = surface(at)
+        return values - values.clip(low, high)
+
+    found = np.append(_finite(beyond(grid)), 0)
+    reach = max(np.abs(found).max(), 1e3 * noise, 1e-6 * (high - low)) or 1.0
+    summary = (
+        f"{np.mean(np.abs(found) > 1e3 * noise):.2%} of the domain\n"
+        f"Above by up to {found.max():.4g}\nBelow by up to {abs(found.min()):.4g}"
+    )
+    return HeatMap(f"{points.names[-1]} beyond the data's range", beyond, -reach, reach, summary)
+
+
+def _shape(grid: Floats, surface: Fitted, kind: str) -> HeatMap:
+    """Per unit of length on the ground. If that is unknown, per unit of x and y after scaling."""
+    ground, scale, rise = surface.ground, surface.frame.scale, 1.0
+    if is_placed := len(scale) == 2 and ground.length_unit is not None:
+        scale, rise = ground.unit_lengths(ground.centre), ground.rise
+    steps = 1e-6 * np.ptp(np.reshape(surface.extent, (2, -1)), axis=0)
+
+    def slope(at: Floats) -> Floats:
+        gradients = surface.gradient(at)
+        return np.linalg.norm(ground.slopes(gradients, at) if is_placed else gradients / scale, axis=-1)
+
+    def curvature(at: Floats) -> Floats:
+        here, total = surface.gradient(at), np.zeros(at.shape[:-1])
+        lengths = ground.unit_lengths(at) if is_placed else scale
+        for axis, step in enumerate(np.diag(steps)):
+            # Of the two one-sided differences the smaller, so that a crease or the domain's edge spoils nothing.
+            ahead, behind = ((surface.gradient(at + sign * step) - here)[..., axis] * sign for sign in (1, -1))
+            smaller = np.where((np.abs(ahead) <= np.abs(behind)) | np.isnan(behind), ahead, behind)
+            total += rise * smaller / (steps[axis] * lengths[..., axis] ** 2)
+        return total
+
+    if not is_placed:
+        measured, per = "Rise per unit of distance\n(units unknown)", "(units unknown)"
+    elif ground.height_unit:
+        measured, per = f"Rise over run, both in {ground.length_unit}", f"per {ground.length_unit}"
+    else:
+        measured, per = f"Rise in the value per {ground.length_unit}", f"in the value per {ground.length_unit}²"
+    slopes = np.append(_finite(slope(grid)), 0)
+    if kind == "slope":
+        summary = f"{measured}\nMean  {slopes.mean():.4g}\nMaximum  {slopes.max():.4g}"
+        return HeatMap("Slope", slope, 0, _reach(slopes, 0), summary)
+    found = np.append(_finite(curvature(grid)), 0)
+    reach = _reach(found, 1e-12 * slopes.max() / (steps * scale).min())
+    return HeatMap(
+        "Curvature (Laplacian)", curvature, -reach, reach, f"Hollows are positive,\n{per}\n{_figures(found)}"
+    )
+
+
+def _finite(values: Floats) -> Floats:
+    return values[np.isfinite(values)]

@@ -1,0 +1,168 @@
+"""What the views draw, computed off the GUI thread and kept to a budget whatever the size of the data."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.analysis.grid import nodes
+from surfacelab.engine.analysis.hillshade import hillshade
+from surfacelab.engine.analysis.tessellation import Tessellation, level_within, tessellate
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.frame import box
+from surfacelab.engine.progress import stage
+from surfacelab.engine.surface import Surface
+from surfacelab.engine.volume import Volume
+from surfacelab.io.points import Points
+from surfacelab.model.points.map_plane import Plane
+from surfacelab.model.points.sheet import INCLUDED, Sheet
+
+TRIANGLES, SKETCH_TRIANGLES = 200_000, 30_000
+DOTS = 20_000
+_CANVAS = np.array([[0.0, 0.0], [10.0, 10.0]])  # where a user who starts with no points draws them
+
+Window = tuple[float, float, float, float]
+"""West, south, east, north."""
+
+
+@dataclass(frozen=True, eq=False)
+class Scene:
+    """The points, and the surface if one could be fitted."""
+
+    sheet: Sheet
+    surface: Fitted | None
+    skin: Tessellation | None
+    dot_rows: Ints
+    """The included points, or a sample of them."""
+    helpers: Floats
+    """(h, 3) the helper points."""
+    low: Floats
+    """(dim + 1,) the lowest coordinates and value. The 3D view draws the first three."""
+    high: Floats
+    stretch: Floats
+    """(dim,) the drawn length of a unit along each axis."""
+    span: tuple[float, float]
+    """The lowest and highest value found on the surface, or among the points if there is none."""
+    rise: float = 1.0
+    """The drawn length of an upright unit that is true to scale."""
+
+    @property
+    def points(self) -> Points:
+        return self.sheet.points
+
+    @property
+    def dots(self) -> Floats:
+        return self.sheet.cells[self.dot_rows, :3]
+
+    @property
+    def size(self) -> float:
+        """The longer side on the ground, in stretched units."""
+        return float(((self.high - self.low)[:2] * self.stretch[:2]).max())
+
+    @property
+    def is_final(self) -> bool:
+        """Whether it has a fit, or too few points for one."""
+        return self.surface is not None or len(self.sheet.included) <= self.sheet.dim
+
+    def shares(self, values: Any) -> Any:
+        """Places on the colour scale, which runs from 0 to 1."""
+        return (values - self.low[-1]) / (self.high[-1] - self.low[-1])
+
+    def window(self, plane: Plane) -> Window:
+        u, v = plane.axes
+        return float(self.low[u]), float(self.low[v]), float(self.high[u]), float(self.high[v])
+
+
+def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None, *, sketch: bool = False) -> Scene:
+    """In the box of another scene, if it is to be `like` one. A `sketch` is coarser and quicker."""
+    stage("Preparing the view")
+    rows = sheet.included
+    low, high = box(sheet.points.sites) if len(rows) else (np.zeros(sheet.dim), np.ones(sheet.dim))
+    span = (float(sheet.points.values.min()), float(sheet.points.values.max())) if len(rows) else (0.0, 0.0)
+    if surface is not None:  # it may reach beyond the points, or have none
+        corners = np.reshape(surface.extent, (2, -1))
+        low, high = (np.minimum(low, corners[0]), np.maximum(high, corners[1])) if len(rows) else corners
+    low, high = np.append(low, span[0]), np.append(high, span[1])
+    is_canvas = not len(sheet.source.values) and (surface is None or len(rows) > 0)
+    if is_canvas and (low[:2] >= _CANVAS[0]).all() and (high[:2] <= _CANVAS[1]).all():
+        low[:2], high[:2] = _CANVAS
+    stretch: Floats = np.ones(sheet.dim)
+    skin, helpers = None, np.empty((0, 3))
+    if isinstance(surface, Volume):
+        stretch, span = surface.frame.scale, span if sketch else surface.spline.sampled_range
+    elif surface is not None:
+        skin, stretch = _skin(surface, SKETCH_TRIANGLES if sketch else TRIANGLES), surface.frame.scale
+        if surface.ground.in_degrees and (stretch == 1).all():
+            stretch = np.array([np.cos(np.radians(surface.ground.centre[1])), 1.0])
+        sites = surface.frame.to_user(thinned(surface.helpers))
+        helpers = np.column_stack([sites, surface(sites)])
+        span = span if sketch else _span(surface, skin)
+    low[-1], high[-1] = (min(low[-1], span[0]), max(high[-1], span[1])) if len(rows) else span
+    # A line of points, or a level surface, still needs a box with a size.
+    flat = high - low <= 1e-13 * np.abs(high)
+    padding = flat * np.array([*[(high - low)[:-1].max() / 4 or 0.5] * sheet.dim, abs(high[-1]) / 100 or 0.5])
+    low, high, stretch = (like.low, like.high, like.stretch) if like else (low - padding, high + padding, stretch)
+    return Scene(sheet, surface, skin, thinned(rows), helpers, low, high, stretch, span, _rise(surface, stretch))
+
+
+def _rise(surface: Fitted | None, stretch: Floats) -> float:
+    if surface is None or (ground := surface.ground).length_unit is None:
+        return 1.0
+    return float(ground.rise * stretch[1] / ground.unit_lengths(ground.centre)[1])
+
+
+def map_nodes(window: Window, columns: int, rows: int) -> Floats:
+    """(rows, columns, 2) the centres of the pixels that cover a window, from the south."""
+    west, south, east, north = window
+    x, y = (np.arange(columns) + 0.5) / columns, (np.arange(rows) + 0.5) / rows
+    return nodes(west + x * (east - west), south + y * (north - south))
+
+
+def grid_triangles(side: int, count: int = 1) -> Ints:
+    """(t, 3) two for each cell of `count` square grids, whose nodes are numbered row by row, and grid by grid."""
+    corners = np.arange(count * side**2).reshape(count, side, side)[:, :-1, :-1].reshape(-1, 1)
+    return (corners + np.array([0, 1, side + 1, 0, side + 1, side])).reshape(-1, 3)
+
+
+def relief(values: Floats, pixel: float) -> Floats:
+    """From -1 to 1, how much more light from the north-west falls on each pixel than on level ground."""
+    north, east = np.gradient(values, pixel)
+    light = (hillshade(np.stack([east, north], axis=-1)) - hillshade(np.zeros(2))) / 254
+    return np.nan_to_num(light * np.where(light > 0, 2.5, 1.1)).astype(np.float32)
+
+
+def map_dots(sheet: Sheet, plane: Plane, window: Window) -> tuple[Floats, Floats]:
+    """The included and the excluded sites inside a window, or a sample of each."""
+    rows = sheet.within(plane, window)
+    included = sheet.status[rows] == INCLUDED
+    return sheet.cells[thinned(rows[included])][:, plane.axes], sheet.cells[thinned(rows[~included])][:, plane.axes]
+
+
+def thinned(rows: Any) -> Any:
+    """One from each of `DOTS` runs, at a random place so that a grid leaves no pattern."""
+    if len(rows) <= DOTS:
+        return rows
+    return rows[((np.arange(DOTS) + np.random.default_rng(0).random(DOTS)) * (len(rows) / DOTS)).astype(int)]
+
+
+def _span(surface: Surface, skin: Tessellation) -> tuple[float, float]:
+    """The skin alone can miss the extremes, because a grid passes between the sites."""
+    low, high = np.clip(surface.spline.sampled_range, *surface.bounds)
+    return float(min(low, skin.points[:, 2].min())), float(max(high, skin.points[:, 2].max()))
+
+
+def _skin(surface: Surface, budget: int) -> Tessellation:
+    """The mesh refined, or a grid where the mesh alone is over the budget."""
+    if len(surface.spline.domain.triangles) <= budget:
+        return tessellate(surface, level_within(surface, budget))
+    west, south, east, north = surface.extent
+    side = int(np.sqrt(budget / 2))
+    sites = nodes(np.linspace(west, east, side), np.linspace(south, north, side)).reshape(-1, 2)
+    values = surface(sites)
+    inside = ~np.isnan(values)
+    triangles = grid_triangles(side)
+    triangles = (np.cumsum(inside) - 1)[triangles[inside[triangles].all(axis=1)]]
+    if not len(triangles):  # a slanted strip thinner than a cell
+        return tessellate(surface, 1)
+    return Tessellation(np.column_stack([sites, values])[inside], triangles, surface.gradient(sites[inside]))

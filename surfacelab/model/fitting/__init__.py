@@ -1,0 +1,1 @@
+"""Fitting, solving and measuring, as the window, the command line and Python all do."""

@@ -1,0 +1,88 @@
+"""Solving a problem, as Python, the command line and the window all do. And the presets."""
+
+import os
+import pprint
+import re
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from surfacelab.assets import asset
+from surfacelab.engine.errors import InputError
+from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.pde.equation import checked_equation
+from surfacelab.engine.pde.solving import solve_and_check
+from surfacelab.io.problem import ProblemFile, read_problem, with_polygon
+from surfacelab.model.fitting.fit import Fit
+
+_NAMES = {
+    "load": "Load f",
+    "exact": "Exact solution",
+    "boundary.value": "Edge value",
+    "boundary.normal_derivative": "Edge slope",
+    "domain.polygon": "The outline",
+    "domain.box": "The box",
+    "domain.centre": "The centre",
+    "domain.radius": "The radius",
+}
+
+
+def solve(problem: str | os.PathLike[str] | Mapping[str, Any]) -> Fitted:
+    """Solve a Poisson, elliptic or biharmonic problem. The result is used like that of `fit`.
+
+    `problem` is a TOML file, or a dictionary with the same keys; docs/equations.md lists them. The result's `notes`
+    give the smoothness residual, the boundary misfit and the error. Raises `InputError` for a problem that is refused.
+    """
+    if isinstance(problem, Mapping):
+        return _solved(*with_polygon(problem, Path()))
+    if isinstance(problem, str | os.PathLike):
+        return solve_file(read_problem(Path(problem)))
+    raise InputError(f"solve takes the name of a TOML file, or a dictionary, not a {type(problem).__name__}.")
+
+
+def solve_file(problem: ProblemFile) -> Fitted:
+    return _solved(problem.entries, problem.notes, f"{problem.files[0].name}: ")
+
+
+def _solved(entries: Mapping[str, Any], notes: list[str], prefix: str = "") -> Fitted:
+    try:
+        surface = solve_and_check(checked_equation(entries))
+    except InputError as error:
+        raise InputError(f"{prefix}{error}") from None
+    surface.notes.extend(notes)
+    return surface
+
+
+def in_words(refusal: str) -> str:
+    """With the window's name for the key that it begins with."""
+    return re.sub(r"^[a-z_.]+(?=[: ])", lambda key: _NAMES.get(key[0], key[0]), refusal)
+
+
+@cache
+def presets() -> dict[str, Mapping[str, Any]]:
+    """By their titles. Do not change them in place."""
+    found = (read_problem(path).entries for path in sorted(asset("sample_data/equations").glob("*.toml")))
+    return {entries["title"]: entries for entries in found}
+
+
+def changed(entries: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """A copy. Keys are such as "degree" or "domain.cells", and None removes one."""
+    result = dict(entries)
+    for name, value in changes.items():
+        key, _, rest = name.partition(".")
+        if rest:
+            value = changed(part(result, key), {rest: value}) or None
+        result[key] = value
+    return {key: value for key, value in result.items() if value is not None}
+
+
+def part(entries: Mapping[str, Any], key: str) -> Mapping[str, Any]:
+    """A table, or an empty one if it is missing or faulty."""
+    return entries[key] if isinstance(entries.get(key), Mapping) else {}
+
+
+def script_for_equation(fit: Fit) -> str:
+    problem = pprint.pformat(dict(fit.options), sort_dicts=False, compact=True, width=100)
+    lines = "import surfacelab as sl", "", f"surface = sl.solve({problem})", 'print(*surface.notes, sep="\\n")', ""
+    return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Where points and lines come from: previews of files, test functions and the samples."""

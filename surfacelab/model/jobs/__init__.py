@@ -1,0 +1,1 @@
+"""Background work, and how the model tells of changes and failures."""

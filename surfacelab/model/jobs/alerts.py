@@ -1,0 +1,28 @@
+"""What went wrong, in words for the user."""
+
+import logging
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from surfacelab.engine.errors import InputError
+
+LOG = logging.getLogger("surfacelab")
+"""Of errors that are the program's fault. The window shows them in a dialog."""
+
+Remedy = tuple[str, Callable[[], None]]
+"""A button's label, and what it does."""
+
+
+@dataclass(frozen=True)
+class Alert:
+    text: str
+    remedy: Remedy | None = None
+
+
+def explain(error: Exception) -> str:
+    if isinstance(error, InputError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Close other programs, or use fewer points."
+    LOG.error("A job failed.", exc_info=error)
+    return f"SurfaceLab itself failed ({type(error).__name__}: {error}). Your files are unchanged."

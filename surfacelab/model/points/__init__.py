@@ -1,0 +1,1 @@
+"""The points and lines, as the user has edited them."""

@@ -1,0 +1,142 @@
+"""The points as the user has edited them.
+
+A row keeps its number for good: deleting only marks it, and adding appends. Nothing is changed in place, so a job on
+another thread can keep the sheet that it started with.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.io.points import Points, Texts
+from surfacelab.model.points.map_plane import Plane
+
+INCLUDED, EXCLUDED, DELETED = range(3)
+
+
+@dataclass(frozen=True, eq=False)
+class Patch:
+    """New contents for some rows, and the sheet's new length."""
+
+    rows: Ints
+    cells: Floats
+    status: Ints
+    length: int
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    source: Points
+    cells: Floats
+    """The coordinates, the value, and the gradient if there is one."""
+    status: Ints
+
+    @staticmethod
+    def of(source: Points) -> "Sheet":
+        columns = [source.sites, source.values, *([] if source.gradients is None else [source.gradients])]
+        return Sheet(source, np.column_stack(columns), np.zeros(len(source.values), np.int8))
+
+    @property
+    def dim(self) -> int:
+        """Also the column of the values."""
+        return int(self.source.sites.shape[1])
+
+    @cached_property
+    def included(self) -> Ints:
+        return np.flatnonzero(self.status == INCLUDED)
+
+    @cached_property
+    def excluded(self) -> Ints:
+        return np.flatnonzero(self.status == EXCLUDED)
+
+    @cached_property
+    def lines(self) -> Ints:
+        """Each row's line in the file. Added points count -1, -2 and so on."""
+        return np.concatenate([self.source.lines, -1 - np.arange(len(self.cells) - len(self.source.lines))])
+
+    @cached_property
+    def points(self) -> Points:
+        """The included ones."""
+        cells = self.cells if len(self.included) == len(self.cells) else np.take(self.cells, self.included, axis=0)
+        sites, values, slopes = np.split(cells, [self.dim, self.dim + 1], axis=1)
+        gradients = None if self.source.gradients is None else slopes
+        return replace(
+            self.source,
+            sites=sites,
+            values=values[:, 0],
+            gradients=gradients,
+            lines=self.lines[self.included],
+            ids=self._included_texts(self.source.ids),
+            labels=self._included_texts(self.source.labels),
+        )
+
+    def _included_texts(self, texts: Texts | None) -> Texts | None:
+        """Added points have none."""
+        if texts is None or len(self.included) == len(self.cells) == len(texts):
+            return texts
+        kept = texts[self.status[: len(texts)] == INCLUDED]
+        return np.concatenate([kept, np.full(len(self.included) - len(kept), "", kept.dtype)])
+
+    @cached_property
+    def edits(self) -> Patch:
+        """What turns the source into this."""
+        original = Sheet.of(self.source).cells
+        changed = np.ones(len(self.cells), bool)
+        changed[: len(original)] = (self.cells[: len(original)] != original).any(axis=1)
+        return self.patch(np.flatnonzero(changed | (self.status != INCLUDED)))
+
+    def patch(self, rows: Ints, *, cells: ArrayLike | None = None, status: int | None = None) -> Patch:
+        """Some rows, with other cells or another status."""
+        new_cells = self.cells[rows] if cells is None else np.array(cells, float).reshape(len(rows), -1)
+        new_status = self.status[rows] if status is None else np.full(len(rows), status, np.int8)
+        return Patch(rows, new_cells, new_status, len(self.cells))
+
+    def shifted(self, rows: Ints, *offsets: float, value: float = 0) -> Patch:
+        """By offsets to the first columns, and to the value."""
+        cells = self.cells[rows]
+        cells[:, : len(offsets)] += offsets
+        cells[:, self.dim] += value
+        return self.patch(rows, cells=cells)
+
+    def added(self, cells: Floats) -> Patch:
+        rows = len(self.cells) + np.arange(len(cells))
+        return Patch(rows, cells, np.zeros(len(cells), np.int8), len(self.cells) + len(cells))
+
+    def changes(self, patch: Patch) -> bool:
+        if patch.length != len(self.cells):
+            return True
+        return bool((self.cells[patch.rows] != patch.cells).any() or (self.status[patch.rows] != patch.status).any())
+
+    def applied(self, patch: Patch) -> "Sheet":
+        kept = min(patch.length, len(self.cells))
+        cells, status = np.zeros((patch.length, self.cells.shape[1])), np.zeros(patch.length, np.int8)
+        cells[:kept], status[:kept] = self.cells[:kept], self.status[:kept]
+        cells[patch.rows], status[patch.rows] = patch.cells, patch.status
+        return Sheet(self.source, cells, status)
+
+    def undoing(self, patch: Patch) -> Patch:
+        """What gives this sheet back after `patch`, which adds or changes rows."""
+        return self.patch(patch.rows[patch.rows < len(self.cells)])
+
+    def nearest(self, plane: Plane, place: Floats, reach: Floats) -> int | None:
+        """The row nearest to a place on the map, within an ellipse of that reach along its axes."""
+        rows = self.within(plane, (*place - reach, *place + reach))
+        distances = np.hypot(*((self.cells[rows][:, plane.axes] - place) / reach).T)
+        return int(rows[distances.argmin()]) if len(rows) and distances.min() <= 1 else None
+
+    def within(self, plane: Plane, window: tuple[float, ...]) -> Ints:
+        """The rows in a window of the map, excluded ones too."""
+        return np.flatnonzero(plane.holds(self.cells, window) & (self.status != DELETED))
+
+
+def column_titles(points: Points) -> list[str]:
+    """The names, or "x (column 2)" where the file gives no name."""
+    pairs = zip(points.names, points.headings or points.names, strict=True)
+    return [name if name == heading else f"{name} ({heading})" for name, heading in pairs]
+
+
+def line_name(line: int) -> str:
+    return str(line) if line > 0 else f"new {-line}"

@@ -1,0 +1,67 @@
+"""Compiling the kernels before they are needed, by running each kind of job on a little data."""
+
+import time
+from collections.abc import Callable
+from contextvars import copy_context
+from functools import partial
+from pathlib import Path
+
+import numba
+import numpy as np
+
+from surfacelab import engine
+from surfacelab.engine.fitting import fit
+from surfacelab.engine.kernels import COMPILING
+from surfacelab.engine.progress import advance, check_cancel, stage, watching
+from surfacelab.engine.schemes.registry import default_scheme, schemes_for
+from surfacelab.io.read import read_points
+from surfacelab.model.drawing.scene import build_scene
+from surfacelab.model.fitting.equations import presets, solve
+from surfacelab.model.importing.samples import SAMPLES
+from surfacelab.model.points.sheet import Sheet
+
+
+def _stamp() -> str:
+    """Changes whenever the kernels would have to be compiled again."""
+    folder = Path(engine.__file__).parent
+    return f"{folder} {max(path.stat().st_mtime_ns for path in folder.rglob('*.py'))} {numba.__version__}"
+
+
+def warm_up(stamp: str, must_wait: Callable[[], bool]) -> str:
+    """Returns a stamp. If that is given next time and the kernels are still compiled, only the default's are loaded.
+
+    numba compiles one kernel at a time, so between steps this waits while the user's own job runs.
+    """
+    outer, compiles = copy_context(), stamp != _stamp()
+    steps: list[Callable[[], object]] = [_open_sample, partial(solve, next(iter(presets().values())))]
+    for dim in (2, 3):
+        steps += [partial(_fit, name, dim) for name in sorted(schemes_for(dim), key=default_scheme(dim).__ne__)]
+
+    def listen(done: int, text: str, _: float) -> None:
+        nonlocal compiles
+        if compiles := compiles or text == COMPILING:
+            outer.copy().run(stage, COMPILING, done / len(steps))
+        else:
+            outer.copy().run(advance, 0.0)
+
+    for done, step in enumerate(steps):
+        while must_wait():
+            time.sleep(0.05)
+            check_cancel()
+        with watching(partial(listen, done)):
+            step()
+        if not compiles:
+            break
+    return _stamp()
+
+
+def _open_sample() -> None:
+    points = read_points(SAMPLES[0].path)
+    build_scene(Sheet.of(points), fit(points.sites[:500], points.values[:500]), sketch=True)
+
+
+def _fit(scheme: str, dim: int) -> None:
+    sites = np.random.default_rng(0).random((80, dim))
+    surface = fit(sites, np.sin(3 * sites).sum(axis=1), scheme)
+    surface(sites)
+    surface.gradient(sites)

@@ -1,0 +1,87 @@
+"""Starting as a user's launcher does, also on a poor machine, and surviving an error of our own."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from PySide6.QtCore import QTimer
+from PySide6.QtGui import QGuiApplication
+
+import surfacelab
+from surfacelab.gui.system.user_data import data_folder
+from surfacelab.model.document import fitter
+from tests.gui.driving import click, settle
+
+# Runs the real command. Once a file's surface is on the map, it reports and quits.
+SESSION = """
+import sys
+from PySide6.QtCore import QTimer
+from surfacelab.cli.main import main
+from surfacelab.gui.window.main_window import MainWindow
+
+def start(window, start=MainWindow.start):
+    print("loaded at first:", sorted({"numba", "scipy", "pyvista", "pyqtgraph"} & set(sys.modules)))
+    start(window)
+    QTimer.singleShot(100, lambda: look(window))
+
+def look(window):
+    if not window.is_furnished or not window.document.fit or window.workspace.busy:
+        return QTimer.singleShot(100, lambda: look(window))
+    from tests.gui.driving import coloured, pixels
+    work = window.workspace
+    print("map:", coloured(pixels(work.map)) > 0.2, "3D:", work.space.isVisible(), window.status.warning.text())
+    window.close()
+
+MainWindow.start = start
+sys.exit(main(["sample_data/franke.csv"]))
+"""
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="turns OpenGL off through Qt's X11 plugin")
+def test_the_window_appears_before_the_libraries_and_works_without_opengl(display):
+    environment = os.environ | {"QT_XCB_GL_INTEGRATION": "none"}
+    ended = subprocess.run(
+        [sys.executable, "-c", SESSION], env=environment, capture_output=True, text=True, timeout=200
+    )
+    assert ended.returncode == 0, ended.stderr
+    assert "loaded at first: []" in ended.stdout
+    assert "map: True 3D: False ⚠ No 3D view" in ended.stdout
+    assert "Traceback" not in ended.stderr
+
+
+def test_kernels_are_cached_elsewhere_or_not_at_all_if_the_installation_is_read_only(tmp_path):
+    shutil.copytree(
+        Path(surfacelab.__file__).parent, tmp_path / "surfacelab", ignore=shutil.ignore_patterns("__pycache__")
+    )
+    (tmp_path / "surfacelab" / "engine" / "mesh" / "__pycache__").touch()  # which stops even root from writing there
+    (tmp_path / "blocked").touch()
+    program = (
+        "import numpy as np; from surfacelab.engine.mesh.mesh import _match_sides as kernel; a = np.zeros((1, 3), int);"
+        "kernel(0, 0, a, a[0], a[0], a); print(sum(kernel.stats.cache_hits.values()))"
+    )
+
+    def hits(cache):
+        places = {"XDG_CACHE_HOME": str(tmp_path / cache), "PYTHONPATH": str(tmp_path), "NUMBA_CACHE_DIR": ""}
+        return int(subprocess.check_output([sys.executable, "-c", program], cwd=tmp_path, env=os.environ | places))
+
+    assert [hits("cache"), hits("cache"), hits("blocked")] == [0, 1, 0]
+
+
+def test_an_unexpected_error_shows_its_log_and_the_work_survives(qtbot, plot, monkeypatch):
+    document = plot.document
+    with plot.failures.catching(), monkeypatch.context() as patch:
+        patch.setattr(fitter, "fit_points", lambda *_: [][1])
+        document.add_point(500_005, 6_000_005)
+        settle(qtbot, plot)
+        QTimer.singleShot(0, lambda: 1 / 0)
+        qtbot.waitUntil(lambda: "ZeroDivisionError" in plot.failures.dialog.log.toPlainText())
+    click(plot.failures.dialog.copy)
+    for log in (QGuiApplication.clipboard().text(), (data_folder() / "log.txt").read_text()):
+        assert "IndexError" in log and "ZeroDivisionError" in log
+    qtbot.waitUntil(plot.projects.autosave.path.exists)
+    document.refit()
+    settle(qtbot, plot)
+    assert document.fit.surface.site_count == 35

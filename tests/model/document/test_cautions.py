@@ -1,0 +1,128 @@
+"""No setting stops applying without a caution."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import surfacelab as sl
+from surfacelab.io.points import Points
+from surfacelab.model.document.project_file import read_project, write_project
+from surfacelab.model.fitting.notes import is_caution
+from surfacelab.model.points.lines import drawn_breakline
+from surfacelab.model.points.sheet import DELETED, EXCLUDED
+from tests.meshes import scattered
+
+SITES = scattered(40)
+POINTS = Points(SITES, SITES.sum(axis=1), None, np.arange(40) + 2, ("x", "y", "zinc"), [], Path("a.csv"))
+RIDGE = (((0.3, 0.3, 0.6), (0.6, 0.5, 1.1)),)
+
+
+@pytest.fixture
+def document(desk):
+    desk.document.set_points(POINTS, {})
+    return desk.settle()
+
+
+def texts(desk):
+    assert desk.settle().problem is None
+    return [caution.text for caution in desk.document.cautions]
+
+
+def press(desk, label):
+    (remedy,) = [act for caution in desk.settle().cautions for text, act in caution.remedies if text == label]
+    remedy()
+
+
+@pytest.mark.parametrize(
+    ("scheme", "title", "name", "value", "words"),
+    [
+        ("powell-sabin", "Powell-Sabin", "bounds", (0.0, 5.0), '"Not below 0", "Not above 5"'),
+        ("linear", "Linear (TIN)", "breaklines", RIDGE, '"Breaklines: 1 line"'),
+        ("least-squares", "Smoothing (least squares)", "weights", POINTS, '"Weights: zinc in a.csv"'),
+        ("least-squares", "Smoothing (least squares)", "penalty", 0.01, '"Smoothing: 0.01"'),
+    ],
+)
+def test_a_setting_that_the_scheme_does_not_take(desk, document, scheme, title, name, value, words):
+    document.set_scheme(scheme)
+    document.set_option(name, value)
+    assert not document.cautions
+    document.set_scheme("mean-value")
+    assert texts(desk) == [f"Mean value cannot apply {words}, and fits as if that were not set."]
+    assert is_caution(document.fit.surface.notes[0]) and words in document.fit.surface.notes[0]
+    press(desk, "Remove the setting")
+    assert not texts(desk) and not document.settings
+    document.undo()
+    press(desk, f"Use {title}")
+    assert (document.scheme, document.options, document.cautions) == (scheme, {name: value}, [])
+
+
+def test_a_default_is_no_setting(desk, document):
+    document.set_option("split", "incenter")
+    document.set_scheme("linear")
+    assert not texts(desk)
+
+
+def test_a_project_with_a_dormant_setting_opens_whole_and_says_so(desk, document, tmp_path):
+    document.set_scheme("linear")
+    project = desk.settle().project({})
+    setup = replace(project.setup, settings={"bounds": (0.0, None)})
+    write_project(path := tmp_path / "old.surfacelab", replace(project, setup=setup))
+    for _ in range(2):
+        document.open(path)
+        assert "Not below 0" in texts(desk)[0]
+        write_project(path, document.project({}))
+    assert read_project(path).setup.settings == {"bounds": (0.0, None)}
+    assert sum("Not below 0" in note for note in sl.load(path).notes) == 1
+
+
+def test_using_a_kept_fit_tells_what_it_switches_off(desk, document):
+    kept = document.fit
+    document.set_option("bounds", (0.0, None))
+    document.adopt(kept.scheme, kept.options, exactly=True)
+    document.set_option("duplicates", "median")
+    assert texts(desk) == ['Adopting Clough-Tocher has switched off "Not below 0".']
+    press(desk, "Switch on again")
+    assert not texts(desk) and document.options == {"bounds": (0.0, None), "duplicates": "median"}
+
+
+def test_adopting_from_a_ranking_tells_only_of_the_users_own_settings(desk, document):
+    document.set_option("bounds", (0.0, None))
+    document.adopt("least-squares", {"penalty": 0.01})
+    assert "Not below 0" in texts(desk)[0]
+    document.adopt("clough-tocher", {"gradients": "least-squares-1"})
+    document.adopt("clough-tocher", {})
+    assert not texts(desk) and document.settings == {"bounds": (0.0, None)}
+
+
+def test_other_points_tell_what_was_left_behind(desk, document):
+    document.set_option("bounds", (0.0, None))
+    document.set_scheme("linear")
+    sites = np.random.default_rng(0).random((40, 3))
+    document.set_points(replace(POINTS, sites=sites, names=("x", "y", "z", "zinc")), {})
+    assert [caution.text for caution in document.cautions] == [
+        'These points start afresh, without the earlier "Not below 0".'
+    ]
+
+
+@pytest.mark.parametrize(
+    ("status", "rows", "outcome"), [(EXCLUDED, [1], "through the rest"), (DELETED, [0, 1], "no breaklines at all")]
+)
+def test_breaklines_that_lose_points(desk, document, status, rows, outcome):
+    document.set_option("breaklines", (drawn_breakline(SITES[:3], document.sheet),))
+    document.mark(rows, status)
+    (text,) = texts(desk)
+    assert "3)" in text and outcome in text
+    press(desk, "Bring back 1 point" if len(rows) == 1 else "Bring back 2 points")
+    assert not texts(desk) and len(document.points.values) == 40
+
+
+def test_breaklines_under_other_columns(desk, document):
+    document.set_option("breaklines", (drawn_breakline(SITES[:3], document.sheet), *RIDGE))
+    lead = replace(POINTS, sites=SITES[1:], values=POINTS.values[1:], lines=POINTS.lines[1:], names=("x", "y", "lead"))
+    document.reread(lead, {})
+    heights, lost = texts(desk)
+    assert "were zinc and are now lead" in heights and "(line 2)" in lost
+    document.undo()
+    assert not texts(desk)

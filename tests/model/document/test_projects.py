@@ -1,0 +1,145 @@
+import json
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import surfacelab as sl
+from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.schemes.registry import SCHEMES
+from surfacelab.io import archive
+from surfacelab.model.document.project_file import read_project, write_project
+from surfacelab.model.points.sheet import DELETED, EXCLUDED
+from tests.meshes import UTM, lattice, scattered
+
+SAVED = Path(__file__).parents[1] / "saved"
+FIRST = SAVED / "format-1.surfacelab"
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_an_exported_spline_gives_the_same_bits(tmp_path, scheme):
+    sites, query = scattered(40), lattice(40) * 10 + UTM
+    surface = sl.fit(sites * 10 + UTM, franke(sites), scheme, scale=(1, 2))
+    sl.export(surface, tmp_path / "s.surfacelab")
+    loaded = sl.load(tmp_path / "s.surfacelab")
+    assert loaded(query).tobytes() == surface(query).tobytes()
+    assert loaded.gradient(query).tobytes() == surface.gradient(query).tobytes()
+    assert loaded.notes == surface.notes
+    with pytest.raises(sl.InputError, match="takes no spacing"):
+        sl.export(surface, tmp_path / "s.surfacelab", spacing=1)
+    with pytest.raises(sl.InputError, match="exported spline"):
+        read_project(tmp_path / "s.surfacelab")
+
+
+def test_there_is_a_saved_file_of_every_format():
+    assert all((SAVED / f"format-{version}.surfacelab").exists() for version in range(1, archive.VERSION + 1))
+
+
+def test_format_1_opens_whole(desk):
+    """Synthetic: the plane 1 + 2x + 3y on a 4 x 4 grid over the unit square, with edits."""
+    desk.document.open(FIRST)
+    document = desk.settle()
+    sheet, inside = document.sheet, scattered(20) / 2 + 0.25
+    assert (document.problem, document.is_modified) == (None, False)
+    assert sheet.cells[[5, 16]].tolist() == [[1 / 3, 1 / 3, 99], [0.5, 0.25, 2.75]]
+    assert (sheet.status[5], sheet.status[6], sheet.lines[[0, 16]].tolist()) == (EXCLUDED, DELETED, [2, -1])
+    assert (document.scheme, document.settings["bounds"][1], document.settings["degree"]) == ("powell-sabin", None, 3)
+    assert document.settings["bounds"][0].names == ("x", "y", "base")
+    assert [(fit.name, fit.scheme) for fit in document.fits] == [
+        ("Glätte", "least-squares"),
+        ("Mean value", "mean-value"),
+    ]
+    assert (document.colouring.kind, document.colouring.other) == ("difference", document.fits[0])
+    assert read_project(FIRST).view["colour_map"] == "magma"
+    for surface in (sl.load(FIRST), document.fit.surface, *(fit.surface for fit in document.fits)):
+        np.testing.assert_allclose(surface(inside), 1 + inside @ [2, 3], atol=1e-9)
+
+
+def test_format_2_opens_whole(desk):
+    """Synthetic: the roof 1 - |x| with its ridge as a breakline, and the clamped disc (1 - r²)²."""
+    desk.document.open(SAVED / "format-2.surfacelab")
+    document = desk.settle()
+    assert (document.problem, document.marks) == (None, {"interval": 0.25, "base": 0.5})
+    assert (document.source.ids[3], document.source.labels[3], document.source.crs) == ("P3", "=shot", "EPSG:28992")
+    assert (document.settings["anisotropy"], document.colouring.grid(np.array([-0.5, 0.5]))) == ((2, 90), 0.5)
+    for _ in ("as saved", "refitted"):
+        surface = desk.settle().fit.surface
+        assert surface([[0, 0.3], [-0.25, 0.4], [1.3, 0.5]]) == pytest.approx([1, 0.75, np.nan], nan_ok=True)
+        assert (surface.crs, surface.extrapolated.area) == ("EPSG:28992", pytest.approx(0.25, abs=0.01))
+        document.refit()
+    document.open(SAVED / "format-2-equation.surfacelab")
+    assert desk.settle().equation["load"] == document.fits[0].options["load"] == "64"
+    for surface in (document.fit.surface, document.fits[0].surface):
+        assert surface([[0.5, 0.5], [0.6, 0.8]]) == pytest.approx([0.25, 0], abs=1e-10)
+
+
+def test_format_3_opens_whole(desk):
+    """Synthetic: a ramp that rises by 100 ft in 100 m."""
+    desk.document.open(SAVED / "format-3.surfacelab")
+    document = desk.settle()
+    assert (document.problem, document.marks, document.choices) == (None, {"unit": "yd"}, {"non_detects": "zero"})
+    for _ in ("as saved", "refitted"):
+        assert sl.measure(desk.settle().fit.surface, unit="m").cut == pytest.approx(500_000 * 0.3048)
+        document.refit()
+
+
+def test_a_project_saved_before_its_fit_was_ready_is_fitted_on_loading(tmp_path):
+    project = read_project(FIRST)
+    write_project(tmp_path / "early.surfacelab", type(project)(project.sheet, project.setup))
+    assert sl.load(tmp_path / "early.surfacelab")([0.5, 0.5]) == pytest.approx(3.5)
+
+
+def rewritten(path, change):
+    with zipfile.ZipFile(FIRST) as source, zipfile.ZipFile(path, "w") as target:
+        index = json.loads(source.read("surfacelab.json"))
+        change(index)
+        for name in source.namelist():
+            target.writestr(name, json.dumps(index) if name.endswith("json") else source.read(name))
+    return path
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        (lambda index: index.update(version=99), "newer SurfaceLab, in format 99"),
+        (lambda index: index.update(scheme="kriging"), "damaged.*scheme"),
+        (lambda index: index.pop("edits"), "damaged.*'edits' is missing"),
+        (lambda index: index["edits"].update(length=10**12), "damaged"),
+        (lambda index: index["surface"].update(degree=9), "damaged.*shape"),
+        (lambda index: index["surface"]["mesh"].update(vertices=index["surface"]["helpers"]), "damaged.*out of range"),
+        (lambda index: index["source"].update(values={"$array": "../elsewhere.npy"}), "damaged"),
+    ],
+)
+def test_a_newer_or_inconsistent_file_is_refused(tmp_path, change, message):
+    with pytest.raises(sl.InputError, match=message):
+        read_project(rewritten(tmp_path / "bad.surfacelab", change))
+
+
+def test_damage_anywhere_is_refused_or_harmless(tmp_path):
+    whole, path, random = FIRST.read_bytes(), tmp_path / "bad.surfacelab", np.random.default_rng(0)
+    good, refused = read_project(FIRST), 0
+    for trial in range(150):
+        place, broken = random.integers(len(whole)), bytearray(whole)
+        broken[place] ^= 1 << random.integers(8)
+        path.write_bytes(whole[:place] if trial % 5 == 0 else broken)
+        try:
+            project = read_project(path)
+        except sl.InputError as error:
+            refused += "bad.surfacelab" in str(error)
+        else:
+            np.testing.assert_array_equal(project.sheet.cells, good.sheet.cells)
+            np.testing.assert_array_equal(project.surface(lattice(5)), good.surface(lattice(5)))
+    assert refused > 100
+
+
+def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
+    def full(*_, **__):
+        raise OSError(28, "No space left on device")
+
+    project, path = read_project(FIRST), tmp_path / "work.surfacelab"
+    path.write_bytes(b"old")
+    monkeypatch.setattr(np.lib.format, "write_array", full)
+    with pytest.raises(sl.InputError, match="No space"):
+        write_project(path, project)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
