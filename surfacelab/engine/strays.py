@@ -14,7 +14,7 @@ _SAMPLE = 4_000
 
 
 def stray_rows(sites: Floats) -> Ints:
-    """Of (n, dim) finite sites, at most a few, or one in twenty."""
+    """Of (n, dim) finite sites. They lie at only a few places, or are at most one in twenty."""
     count = len(sites)
     if count < 5:
         return np.arange(0)
@@ -25,14 +25,14 @@ def stray_rows(sites: Floats) -> Ints:
     distances = np.sqrt(sum(offset * offset for offset in offsets))
     rows = _past_gap(distances, sample, most, _APART, 0)
     if len(middle) == 2:
-        reach = np.quantile(distances[sample], 1 - most / count, method="lower")
+        reach = np.quantile(distances[sample], 1 - max(most, len(rows)) / count, method="lower")
         core = sites[sample[distances[sample] <= reach]] - middle
         centre = core.mean(axis=0)
         across = np.linalg.svd(core - centre, full_matrices=False)[2][-1]
         aside = np.abs(offsets[0] * across[0] + offsets[1] * across[1] - centre @ across)
         if (aside[sample] > 1e-6 * reach).mean() > 0.5:  # or else the others span no area without them
             rows = np.union1d(rows, _past_gap(aside, sample, most, _ASIDE, reach / 2))
-    return rows if len(rows) <= most else rows[:0]
+    return rows
 
 
 def stray_cautions(rows: Ints, name: Callable[[Ints], str]) -> list[str]:
@@ -52,8 +52,9 @@ def is_stray_caution(note: str) -> bool:
 
 def _past_gap(distances: Floats, sample: Ints, most: int, factor: float, least: float) -> Ints:
     """The rows beyond the first jump by `factor`, and to over `least`, among the `most` greatest distances."""
-    if distances.max() <= max(factor * np.quantile(distances[sample], 0.7, method="lower"), least):
+    is_outer = distances > max(factor * float(np.quantile(distances[sample], 0.5, method="higher")), least)
+    if not is_outer.any():
         return np.arange(0)
-    outer = np.sort(np.partition(distances, -most - 1)[-most - 1 :])
-    jumps = np.flatnonzero((outer[1:] > factor * outer[:-1]) & (outer[1:] > least) & (outer[:-1] > 0))
+    outer = np.r_[distances[~is_outer].max(), np.unique(distances[is_outer])][-most - 1 :]
+    jumps = np.flatnonzero((outer[1:] > factor * outer[:-1]) & (outer[:-1] > 0))
     return np.flatnonzero(distances > outer[jumps[0]]) if len(jumps) else np.arange(0)

@@ -46,11 +46,16 @@ class Drawing:
         across, up = ground.length_unit, ground.height_unit
         if ground.in_degrees:
             return cls(None, 1.0, ground.crs, [])
-        if ground.rise == 1:
-            return cls(across or up, 1.0, ground.crs, [])
-        note = f"The heights were converted from {up} to {across}, since CAD has one unit for all three axes."
-        crs = str(ground.crs)
-        return cls(across, ground.rise, with_heights(crs, across) if height_system(crs) else crs, [note])
+        notes, crs = [], ground.crs
+        if crs and ground.rise != 1:
+            notes.append(
+                f"The heights were converted from {up} to {across}, since CAD has one unit for all three axes."
+            )
+            crs = with_heights(crs, across) if height_system(crs) else crs
+        if crs and ground.is_depth:
+            notes.append("The depths were written as elevations, with the opposite sign.")
+            return cls(across, -ground.rise, plan_crs(crs), notes)
+        return cls(across or up, ground.rise, crs, notes)
 
     @property
     def dxf_unit(self) -> int:

@@ -255,7 +255,7 @@ def _export_mesh(
             write = partial(write, name=path.stem, units=cad.landxml_units(ground))
         else:
             write = partial(write, unit=drawing.dxf_unit)
-    elif drawing.notes:
+    elif ground.rise != 1 and not ground.in_degrees:
         notes.append(f"Caution: its heights are in {ground.height_unit}, but x and y in {ground.length_unit}.")
     origin, error, harmed = _single_precision(points, local_origin)
     is_stl = format.write is meshes.write_stl
@@ -277,6 +277,10 @@ def _export_mesh(
     if crs is not None and (any(origin) or is_stl):
         cause, crs = "shifted coordinates are not in it" if any(origin) else "STL has no place for it", None
         notes.append(f"The coordinate system is left out, because {cause}.")
+    elif crs is not None and write is meshes.write_ply and not crs.startswith("EPSG:"):
+        # Some readers have a short buffer for a line of the header.
+        crs = code if (code := plan_crs(crs)).startswith("EPSG:") else None
+        notes.append(f"PLY has room only for a code, so it names {crs or 'no coordinate system'}.")
     if format is LANDXML and drawing.unit is None:
         notes.append("Caution: LandXML must name a unit, and with none known it says metres. Give a crs or value_unit.")
     with replacing(path) as scratch:

@@ -72,11 +72,10 @@ def save_vtk(path: Path, dataset: Any, crs: str | None) -> None:
 
 
 def write_ply(path: Path, points: Floats, triangles: Ints, origin: Origin, crs: str | None) -> None:
-    # Some readers have a short buffer for a line, so WKT stays out.
     header = [
         "ply",
         "format binary_little_endian 1.0",
-        f"comment {remark(origin, crs if crs and len(crs) < 80 else None)}",
+        f"comment {remark(origin, crs)}",
         f"element vertex {len(points)}",
         *(f"property double {axis}" for axis in "xyz"),
         f"element face {len(triangles)}",

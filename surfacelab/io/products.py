@@ -48,7 +48,7 @@ def _write_contours(path: Path, surface: Surface, settings: Settings) -> list[st
     if not is_dxf and crs is None:
         notes.append("It has no coordinate system, and a GIS will take that for longitude and latitude. Give a crs.")
     if is_dxf and drawing.notes:
-        notes += [*drawing.notes, f"The labels stay in {surface.ground.height_unit}."]
+        notes += [*drawing.notes, "The labels give the values as they were."]
     return notes + (write_prj(path, drawing.crs) if is_dxf else [])
 
 

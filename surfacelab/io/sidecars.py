@@ -5,7 +5,7 @@ from xml.etree import ElementTree
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.ground.ground import Ground
-from surfacelab.engine.ground.systems import crs_title, height_datum, same_crs, wkt_of
+from surfacelab.engine.ground.systems import crs_title, height_datum, plan_crs, same_crs, with_heights, wkt_of
 from surfacelab.engine.ground.units import Unit
 from surfacelab.io.atomic import remove, replacing
 from surfacelab.io.crs import sidecar_crs
@@ -26,11 +26,19 @@ def write_prj(path: Path, crs: str | None) -> list[str]:
     notes = [f"Its coordinate system, {crs_title(crs)}, is in {prj.name}."]
     if same_crs(old, crs) and (beside(path, ".shp") or _heights(old) == _heights(crs)):
         return notes
+    if _is_wkt2(text := wkt_of(crs, esri=True)):  # as heights above the ellipsoid need
+        text = wkt_of(with_heights(plan_crs(crs), Ground(crs).height_unit), esri=True)
     with replacing(prj) as scratch:
-        scratch.write_text(wkt_of(crs, esri=True), encoding="utf-8")
+        scratch.write_text(text, encoding="utf-8")
+    if _is_wkt2(text):
+        notes.append(f"Caution: only WKT 2 can hold that system, and some programs read no such {prj.name}.")
     if old:
         notes.append(f"Caution: {prj.name} held {crs_title(old)} before. Other files may depend on it.")
     return notes
+
+
+def _is_wkt2(text: str) -> bool:
+    return text.partition("[")[0].endswith("CRS")
 
 
 def _heights(crs: str | None) -> tuple[Unit | None, str | None]:

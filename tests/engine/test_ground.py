@@ -226,3 +226,26 @@ def test_a_tuple_of_two_pairs_warns():
         assert surface([(0.1, 0.2), (0.3, 0.4)]) == pytest.approx([0.1, 0.3]) and surface((0.5, 0.1)) == pytest.approx(
             0.5
         )
+
+
+@pytest.mark.parametrize(
+    ("west", "base_west", "width", "crs"),
+    [(10, -180, 360, 4326), (-100, 0, 360, 4326), (10, -180, 360, 4269), (177, -184, 8, 4326), (-1, 358, 8, 4326)],
+)
+def test_a_base_in_degrees_turns_as_a_whole(west, base_west, width, crs):
+    around, sites = lattice(9) * [width, 20] + [base_west, 0], UNIT * 2 + [west, 5]
+    base = sl.fit(around, around[:, 1], "linear", crs=crs)
+    found = sl.measure(sl.fit(sites, sites[:, 1] + 1, crs=4326), base=base)
+    assert (found.cut, found.fill) == pytest.approx((true_area(sites[:4], 4326), 0), rel=1e-4)
+
+
+def test_heights_that_match_only_as_feet_get_a_caution():
+    surface, base = sl.fit(PLOT, hill(PLOT) + 1), sl.fit(PLOT, hill(PLOT) / 0.3048)
+    assert "look like feet" in cautions(sl.measure(surface, base=base).notes)[0]
+    assert "look like metres" in cautions(sl.measure(base, base=surface).notes)[0]
+
+
+def test_degrees_in_the_wrong_system():
+    with pytest.raises(sl.InputError, match="y is a latitude"):
+        sl.measure(sl.fit(UNIT + np.array([35, 139]), UNIT[:, 0], crs=4326))
+    assert "look like degrees" in cautions(sl.fit(UNIT / 100 + [13, 52.3], UNIT[:, 0], crs=32633).notes)[0]

@@ -41,3 +41,7 @@ def test_a_fit_names_the_point_unless_a_boundary_leaves_it_out():
     assert "far from all the others, which stretches the fit: index 30 (5 at 0, 0)" in sl.fit(sites, values).notes[0]
     fence = np.array([[0, 0], [100, 0], [100, 100], [0, 100]]) + UTM
     assert "far from" not in " ".join(sl.fit(sites, values, boundary=fence).notes)
+
+
+def test_many_dropouts_at_one_place_are_found():
+    assert stray_rows(np.vstack([np.zeros((20, 2)), survey(64) + UTM])).tolist() == list(range(20))

@@ -171,3 +171,58 @@ def test_a_code_survives_gdal_whose_register_may_be_newer(tmp_path, code):
         pytest.skip("this GDAL lacks the code too")
     sl.export(sl.fit(SQUARE + np.array([5e5, 66e5]), SQUARE[:, 0], crs=code), tmp_path / "a.tif", spacing=20)
     assert sl.read_points(tmp_path / "a.tif").crs == f"EPSG:{code}"
+
+
+@pytest.mark.parametrize("keys", [[(3072, 2264), (4096, 5703)], [(3072, 2264), (4096, 6360), (4099, 9001)]])
+def test_doubtful_vertical_keys_get_a_caution(tmp_path, keys):
+    assert sl.read_points(lidar(tmp_path / "a.las", RALEIGH[0], keys)).notes[1].startswith("Caution")
+
+
+def test_depths_become_elevations_in_cad(tmp_path):
+    sl.export(sl.fit(SQUARE + METRIC[0], np.full(9, 5), "linear", crs="26917+6357"), tmp_path / "a.dxf")
+    assert set(sl.read_points(tmp_path / "a.dxf").values) == {-5}
+
+
+def test_a_custom_datum_with_heights_survives_a_prj_file_and_vtk(tmp_path):
+    crs = "+proj=tmerc +lon_0=9 +x_0=500000 +ellps=bessel +towgs84=598.1,73.7,418.2,0.202,0.045,-2.455,6.7 +vunits=ft"
+    for name in ("a.asc", "a.vtp"):
+        sl.export(sl.fit(SQUARE + 5e5, SQUARE[:, 0], crs=crs), tmp_path / name, spacing=20)
+        again = sl.read_points(tmp_path / name)
+        assert degrees((5e5, 5e5), again.crs) == pytest.approx(degrees((5e5, 5e5), crs), abs=1e-8)
+        assert measured(again).volume_unit == "m²·ft"
+    with rasterio.open(tmp_path / "a.asc") as grid:
+        assert grid.crs.is_projected
+
+
+def test_a_unit_in_a_name_counts(tmp_path):
+    np.savetxt(tmp_path / "a.csv", np.c_[SQUARE + METRIC[0], [100] * 9], "%d", ",", header="x,y,Elev (ft)", comments="")
+    (tmp_path / "a.prj").write_text(CRS(26917).to_wkt())
+    points = sl.read_points(tmp_path / "a.csv")
+    assert measured(points).volume_unit == "m²·ft"
+    line = {"type": "LineString", "coordinates": (SQUARE[:2] + METRIC[0]).tolist()}
+    (tmp_path / "b.json").write_text(json.dumps({"type": "Feature", "properties": {"ELEV_M": 30.48}, "geometry": line}))
+    assert sl.read_lines(tmp_path / "b.json", points)[0][:, 2] == pytest.approx(100)
+
+
+def test_degrees_west_without_a_sign_get_a_caution(tmp_path):
+    (tmp_path / "a.csv").write_text("Latitude (N),Longitude (W),z\n38.1,78.1,1\n38.2,78.3,2\n38.4,78.2,3\n")
+    assert sum("counts west or south" in note for note in sl.read_points(tmp_path / "a.csv").notes) == 1
+
+
+@pytest.mark.parametrize("cell", ["<0.5 J", "<0.5*", "<0.5 mg/L", "LT 0.5", "<0.5 µg/kg U"])
+def test_a_non_detect_may_carry_a_remark(tmp_path, cell):
+    (tmp_path / "a.csv").write_text(f"x,y,As\n0,0,3\n1,0,4\n0,1,5\n1,1,{cell}\n")
+    assert sl.read_points(tmp_path / "a.csv").values.tolist() == [3, 4, 5, 0.25]
+
+
+def test_a_drawing_asks_about_two_tins_and_about_symbols_below_low_ground(tmp_path):
+    tins, low = ezdxf.new(), ezdxf.new()
+    for layer, z in (("EG", 110), ("FG", 104)):
+        tins.modelspace().add_3dface([(0, 0, z), (9, 0, z), (9, 9, z), (0, 9, z)], dxfattribs={"layer": layer})
+    for x, y in SQUARE:
+        low.modelspace().add_point((x, y, 10 + 0.3 * x), dxfattribs={"layer": "SPOT"})
+        low.modelspace().add_point((x / 2 + 9, y / 2 + 9, 0), dxfattribs={"layer": "TREE"})
+    for drawing, cause in ((tins, "cover the same ground"), (low, "at height 0")):
+        drawing.saveas(tmp_path / "a.dxf")
+        with pytest.raises(sl.InputError, match=cause):
+            sl.read_points(tmp_path / "a.dxf")

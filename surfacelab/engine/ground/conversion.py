@@ -13,11 +13,13 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.ground import systems
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.longitudes import turns_towards, wrapped_lines
+from surfacelab.engine.ground.units import FOOT
 
 Heights = Callable[[Floats], Floats]
 """The data's values at or near (n, 2) places of the target, NaN where there are none."""
 
 _CLEARLY = 10  # times closer, for the heights themselves to overrule what their system suggests
+_STRIKINGLY = 30  # likewise, to raise a doubt where nothing else suggests two units
 _SAMPLE = 1_000
 
 
@@ -39,15 +41,30 @@ class Conversion:
         return not is_local or source.in_degrees or target.in_degrees or source.length_unit != target.length_unit
 
     def places(self, places: Floats) -> Floats:
-        """(..., 2) x and y. Longitudes are counted like the target's."""
-        if self.moves:
-            way = systems.transformer(str(self.source.crs), str(self.target.crs))
-            places = np.stack(way.transform(places[..., 0], places[..., 1]), axis=-1)
-            if not np.isfinite(places).all():
-                raise InputError(f"The coordinates of {self.subject} cannot be converted {self._way}. Check both.")
-        if self.target.in_degrees:
-            places = places + turns_towards(places[..., :1], *self.target.extent[::2]) * [1, 0]
-        return places
+        """(..., 2) x and y. Each longitude is counted like the target's."""
+        places = self._transformed(places)
+        turns = turns_towards(places[..., :1], *self.target.extent[::2]) if self.target.in_degrees else 0.0
+        return places + np.multiply(turns, [1, 0])
+
+    def in_one_piece(self, places: Floats) -> Floats:
+        """Likewise for places in the source's extent, whose longitudes all turn alike so that no mesh is torn."""
+        moved = self._transformed(places)
+        if not self.target.in_degrees:
+            return moved
+        middle = self._transformed(self.source.centre)[0]
+        is_angular = self.source.in_degrees or not self.moves
+        expected = middle + is_angular * (places[..., :1] - self.source.centre[0])
+        turns = np.round((expected - moved[..., :1]) / 360) + round((self.target.centre[0] - middle) / 360)
+        return moved + 360 * turns * [1, 0]
+
+    def _transformed(self, places: Floats) -> Floats:
+        if not self.moves:
+            return places
+        way = systems.transformer(str(self.source.crs), str(self.target.crs))
+        moved = np.stack(way.transform(places[..., 0], places[..., 1]), axis=-1)
+        if not np.isfinite(moved).all():
+            raise InputError(f"The coordinates of {self.subject} cannot be converted {self._way}. Check both.")
+        return moved
 
     def place_notes(self) -> list[str]:
         if not self.moves:
@@ -70,13 +87,14 @@ class Conversion:
                 "No shift between the two was applied."
             )
         own, wanted = (ground.height_unit or ground.length_unit for ground in (source, target))
+        is_stated = source.height_unit and target.height_unit
         if own is None or wanted is None or own == wanted:
-            return sign, notes
+            return sign, notes + ([] if is_stated else self._unit_doubts(points, near))
         factor, change = own.metres / wanted.metres, f"the heights of {self.subject} from {own} to {wanted}"
-        if source.height_unit and target.height_unit:
+        if is_stated:
             return sign * factor, [f"Converted {change}.", *notes]
         if math.isclose(factor, 1, rel_tol=1e-5):
-            return 1.0, notes
+            return 1.0, notes + self._unit_doubts(points, near)
         # Heights of no stated unit are presumed to be like x and y, and so like the others' if x and y are.
         presumed, other = (1.0, factor) if source.length_unit == target.length_unit else (factor, 1.0)
         if _misfit(points, near, other) * _CLEARLY < _misfit(points, near, presumed):
@@ -87,6 +105,16 @@ class Conversion:
             f"Caution: {done} {change}. That is a guess, since {unstated} not stated.",
             *notes,
         ]
+
+    def _unit_doubts(self, points: Floats, near: Heights | None) -> list[str]:
+        plain = _misfit(points, near, 1)
+        for factor, units in (
+            (FOOT.metres, "feet, and the data in metres"),
+            (1 / FOOT.metres, "metres, and the data in feet"),
+        ):
+            if _misfit(points, near, factor) * _STRIKINGLY < plain:
+                return [f"Caution: the heights of {self.subject} look like {units}. They were taken as they are."]
+        return []
 
     def lines(self, lines: list[Floats], near: Heights | None) -> tuple[list[Floats], list[str]]:
         """(k, 2) or (k, 3) each. Their heights are converted only if there are others `near`, to go with."""
@@ -109,11 +137,10 @@ class Conversion:
 
 
 def nearest_heights(sites: Floats, values: Floats) -> Heights:
-    def heights(places: Floats) -> Floats:
-        rows = np.flatnonzero(np.isfinite(sites).all(axis=1))[:: len(sites) // 100_000 + 1]
-        return values[rows[cKDTree(sites[rows, :2]).query(places)[1]]] if len(rows) else places[:, 0] * np.nan
-
-    return heights
+    rows = np.arange(0, len(sites), len(sites) // 50_000 + 1)
+    rows = rows[np.isfinite(sites[rows]).all(axis=1)]
+    tree = cKDTree(sites[rows, :2], balanced_tree=False)
+    return lambda places: np.append(values[rows], np.nan)[tree.query(places)[1]]
 
 
 def _misfit(points: Floats, near: Heights | None, factor: float) -> float:

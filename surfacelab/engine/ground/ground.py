@@ -97,7 +97,7 @@ class Ground:
         radius, squared, angle = self._globe
         latitude, steps = places[..., 1] * angle, np.zeros((*places.shape[:-1], 2, 2))
         squeeze = 1 - squared * np.sin(latitude) ** 2
-        steps[..., 0, 0], steps[..., 1, 1] = np.cos(latitude) / np.sqrt(squeeze), (1 - squared) / squeeze**1.5
+        steps[..., 0, 0], steps[..., 1, 1] = np.abs(np.cos(latitude)) / np.sqrt(squeeze), (1 - squared) / squeeze**1.5
         return radius * angle * steps
 
     def unit_lengths(self, places: Floats) -> Floats:
@@ -118,6 +118,7 @@ class Ground:
 
     def along(self, line: Floats) -> tuple[Floats, Floats, Floats]:
         """A (k, 2) line cut into steps of even scale: their (n, 2) ends, the distances to those, and to its corners."""
+        self.require_on_globe()
         parts = 1 if self.keeps_grid else int(np.clip(100_000 // len(line), 1, _LINE_PARTS))
         shares = np.arange((len(line) - 1) * parts + 1) / parts
         ends = np.column_stack([np.interp(shares, np.arange(len(line)), axis) for axis in line.T])
@@ -140,6 +141,14 @@ class Ground:
             for reach, weight in zip(nodes, weights, strict=True):
                 total += reach * weight * weights @ self.unit_areas(origin + hub + reach * rim) @ doubled
         return float(total)
+
+    def require_on_globe(self) -> None:
+        _, south, _, north = self.extent
+        if self.in_degrees and max(-south, north) * self._globe[2] > np.pi / 2 + 1e-9:
+            raise InputError(
+                f"y is a latitude, but runs from {south:g} to {north:g}. Check the coordinate system, and which "
+                "column is x."
+            )
 
     def scale_notes(self) -> list[str]:
         """Why lengths are not those of x and y."""

@@ -11,7 +11,7 @@ from surfacelab.engine.errors import InputError, as_floats
 from surfacelab.engine.frame import box
 from surfacelab.engine.ground.conversion import Conversion, nearest_heights
 from surfacelab.engine.ground.ground import Ground
-from surfacelab.engine.ground.longitudes import joined_across_seam
+from surfacelab.engine.ground.longitudes import joined_across_seam, look_like_degrees
 from surfacelab.engine.ground.systems import checked_crs, crs_title
 from surfacelab.engine.ground.units import HEIGHT_UNITS
 from surfacelab.engine.mesh.region import polylines, rings_of
@@ -45,6 +45,13 @@ def placed(sites: Floats, values: Any, options: Mapping[str, Any]) -> tuple[Floa
     if not len(known := sites if np.isfinite(sites).all() else sites[np.isfinite(sites).all(axis=1)]):
         return sites, options, ground, notes
     ground = replace(ground, extent=tuple(np.ravel(box(known[:, :2])).tolist()))
+    if (
+        ground.crs
+        and not ground.in_degrees
+        and look_like_degrees(known[:, :2])
+        and np.ptp(known[:, :2], axis=0).max() < 5
+    ):
+        notes.append(f"Caution: x and y look like degrees, but {crs_title(ground.crs)} is in {ground.length_unit}.")
     for name, subject in _LINES.items():
         if (given := options.get(name)) is not None and (ground.in_degrees or getattr(given, "crs", None)):
             options[name], more = _placed_lines(given, subject, ground, sites, values)

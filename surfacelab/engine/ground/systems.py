@@ -194,12 +194,14 @@ def _same_definition(a: "CRS", b: "CRS") -> bool:
         return sorted((axis.direction, f"{axis.unit_conversion_factor:.7g}") for axis in system.axis_info)
 
     def is_nameless(system: "CRS") -> bool:  # PROJ takes such a datum to equal any other on its ellipsoid
-        return system.datum is not None and system.datum.name.lower() in (_UNKNOWN, "d_unknown")
+        return system.datum is not None and system.datum.name.lower().startswith((_UNKNOWN, "d_unknown"))
 
     if axes(a) != axes(b) or is_nameless(a) != is_nameless(b) or a.is_projected != b.is_projected:
         return False
     if a.is_projected and a.geodetic_crs and b.geodetic_crs:
-        return a.coordinate_operation == b.coordinate_operation and a.geodetic_crs.equals(b.geodetic_crs, True)
+        return a.coordinate_operation == b.coordinate_operation and _same_definition(a.geodetic_crs, b.geodetic_crs)
+    if a.is_geographic and b.is_geographic and is_nameless(a):
+        return a.ellipsoid == b.ellipsoid and a.prime_meridian == b.prime_meridian
     return a.equals(b, ignore_axis_order=True)
 
 

@@ -21,6 +21,15 @@ KILOMETRE = Unit("km", 1000.0, "kilometre")
 HEIGHT_UNITS = {"m": METRE, "ft": FOOT, "us-ft": US_FOOT}
 UNKNOWN_UNIT = "(unit unknown)"
 UNITS = {**HEIGHT_UNITS, "yd": YARD}
+_SPELLINGS = {
+    **dict.fromkeys(("m", "metre", "meter", "metres", "meters"), METRE),
+    **dict.fromkeys(("ft", "foot", "feet"), FOOT),
+    **dict.fromkeys(("us survey foot", "us survey feet", "us ft", "usft", "ft us", "ftus", "foot us"), US_FOOT),
+}
+
+
+def spelled_unit(text: str) -> Unit | None:
+    return _SPELLINGS.get(text.lower().replace("_", " ").replace("-", " "))
 
 
 def unit_of(metres: float, name: str) -> Unit:

@@ -30,6 +30,7 @@ def measure_region(surface: Surface, polygon: Any, base: float | Surface) -> Mea
     """Inside a shapely polygon, or with None over the whole surface. In the ground's lengths and the value's unit."""
     stage("Measuring the area")
     centre, ground = surface.frame.origin, surface.ground
+    ground.require_on_globe()
     own = Quilt(surface, centre)
     other, notes = _converted(base, surface) if isinstance(base, Surface) else (None, [])
     quilts = [own] if other is None else [own, other]
@@ -103,7 +104,7 @@ def measure_region(surface: Surface, polygon: Any, base: float | Surface) -> Mea
 def _converted(base: Surface, surface: Surface) -> tuple[Quilt, list[str]]:
     conversion, vertices = Conversion(base.ground, surface.ground, "the base"), base.spline.domain.vertices
     sample = base.frame.to_user(vertices[:: len(vertices) // 1_000 + 1])
-    places = conversion.places(sample)
+    places = conversion.in_one_piece(sample)
     factor, notes = conversion.height_factor(np.column_stack([places, base(sample)]), surface)
     is_moved = conversion.moves or not np.array_equal(places, sample)
     return Quilt(base, surface.frame.origin, conversion if is_moved else None, factor), conversion.place_notes() + notes

@@ -106,7 +106,7 @@ class Quilt:
     def _placed(self, local: Floats) -> Floats:
         if self._conversion is None:
             return replace(self._frame, origin=self._frame.origin - self._centre).to_user(local)
-        return self._conversion.places(self._frame.to_user(local)) - self._centre
+        return self._conversion.in_one_piece(self._frame.to_user(local)) - self._centre
 
     @cached_property
     def _is_mirrored(self) -> bool:

@@ -62,6 +62,16 @@ def find_attribute(wanted: str, names: Sequence[str]) -> str:
     raise InputError(f'it has no attribute "{brief(wanted)}" that holds numbers. {choice} one height for all lines.')
 
 
+def height_attribute(found: Features, heights: Heights, points: Points | None) -> str:
+    """The one that `with_heights` takes, if any."""
+    if heights == NO_HEIGHTS or isinstance(heights, float):
+        return ""
+    columns = number_attributes(found)
+    if heights is not None and not found.vertex_attributes:
+        return find_attribute(str(heights), list(columns))
+    return _unasked(found.lines, columns, points)[0]
+
+
 def with_heights(found: Features, heights: Heights, points: Points | None) -> tuple[list[Floats], list[str]]:
     """The lines, and notes."""
     if heights == NO_HEIGHTS:
@@ -69,13 +79,8 @@ def with_heights(found: Features, heights: Heights, points: Points | None) -> tu
     if isinstance(heights, float):
         doubts = _far_beyond(f"the height {heights:.10g}", np.array([heights]), points)
         return [_at(line, heights) for line in found.lines], [f"Put every line at height {heights:.10g}.", *doubts]
-    columns = number_attributes(found)
-    notes: list[str] = []
-    if heights is not None and not found.vertex_attributes:
-        name = find_attribute(str(heights), list(columns))
-    else:
-        name, notes = _unasked(found.lines, columns, points)
-    lines = found.lines
+    columns, name = number_attributes(found), height_attribute(found, heights, points)
+    lines, notes = found.lines, [] if name else _unasked(found.lines, columns, points)[1]
     if name:
         lines = [line if math.isnan(z) else _at(line, z) for line, z in zip(lines, columns[name].tolist(), strict=True)]
         known = columns[name][np.isfinite(columns[name])]

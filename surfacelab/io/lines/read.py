@@ -10,16 +10,17 @@ import numpy as np
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.ground import systems
 from surfacelab.engine.ground.conversion import Conversion, nearest_heights
 from surfacelab.engine.ground.ground import Ground
-from surfacelab.engine.ground.systems import is_geographic, plan_crs
 from surfacelab.engine.progress import stage
 from surfacelab.io.files import naming
 from surfacelab.io.geographic import looks_geographic
-from surfacelab.io.lines.heights import NO_HEIGHTS, Heights, checked_heights, with_heights
+from surfacelab.io.lines.heights import NO_HEIGHTS, Heights, checked_heights, height_attribute, with_heights
 from surfacelab.io.lines.source import REMEDY, LineSource
 from surfacelab.io.points import Points
 from surfacelab.io.sources.layers import Layers
+from surfacelab.io.table.names import length_unit_in
 from surfacelab.io.table.numbers import HUGE
 
 LINE_EXTENSIONS = (
@@ -81,13 +82,16 @@ def lines_of(
         heights = checked_heights(heights)
     found = source.features(points, heights, layers)
     ground = Ground() if points is None else points.ground(options)
-    if points is not None and ground.crs is None and (found.crs is None or is_geographic(found.crs)):
+    if points is not None and ground.crs is None and (found.crs is None or systems.is_geographic(found.crs)):
         ground = replace(ground, geographic=ground.geographic or looks_geographic(points))
-    conversion = Conversion(Ground(found.crs), ground, "the lines")
-    factor = 1.0 if isinstance(heights, float) else conversion.height_factor(np.empty((0, 3)), None)[0]
-    alike = points if points is None or factor == 1 else replace(points, values=points.values / factor)
     with naming(source.path):
-        notes = [*found.notes, *found.line_notes]
+        notes, system = [*found.notes, *found.line_notes], found.crs or ground.crs
+        unit = length_unit_in(height_attribute(found, heights, points)) if found.lines else None
+        conversion = Conversion(
+            Ground(systems.with_heights(system, unit) if system and unit else found.crs), ground, "the lines"
+        )
+        factor = 1.0 if isinstance(heights, float) else conversion.height_factor(np.empty((0, 3)), None)[0]
+        alike = points if points is None or factor == 1 else replace(points, values=points.values / factor)
         notes += found.passed_over("point" + "s" * (len(found.points) > 1), len(found.points))
         raised, about_heights = with_heights(found, heights, alike) if found.lines else ([], [])
         lines = _cleaned(raised, notes)
@@ -96,11 +100,11 @@ def lines_of(
             held = f", only {counted(len(found.points), 'point')}. Open it as points" if found.points else ""
             raise InputError(f"it holds no lines or polygons{held}.{'' if held else ' ' + REMEDY}")
         if points is None:
-            return Lines(tuple(lines), notes, found.crs)
+            return Lines(tuple(lines), notes, conversion.source.crs)
         # A height that was typed is in the points' unit.
         near = None if isinstance(heights, float) else nearest_heights(points.sites, points.values)
         lines, more = conversion.lines(lines, near)
-    crs = found.crs and (ground.full_crs or (plan_crs(found.crs) if ground.value_unit else found.crs))
+    crs = found.crs and (ground.full_crs or (systems.plan_crs(found.crs) if ground.value_unit else found.crs))
     return Lines(tuple(lines), notes + more, crs)
 
 

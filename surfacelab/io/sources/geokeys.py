@@ -16,7 +16,7 @@ from surfacelab.engine.ground.systems import (
     with_heights,
     with_plan_unit,
 )
-from surfacelab.engine.ground.units import Unit, unit_of
+from surfacelab.engine.ground.units import METRE, Unit, unit_of
 from surfacelab.io.crs import named_crs
 
 _MODEL, _GEOGRAPHIC, _PROJECTED, _PROJECTION, _METHOD, _PLAN_UNIT = 1024, 2048, 3072, 3074, 3075, 3076
@@ -50,8 +50,17 @@ def lidar_crs(header: Any) -> tuple[str | None, list[str]]:
         return None, notes + [f"The file says that its heights are in {up}. To use that, set value_unit."] * bool(up)
     if (heights := height_system(crs)) is None:
         datum = f"EPSG:{keys[_HEIGHTS]}" if 0 < keys.get(_HEIGHTS, 0) < _USER_DEFINED else None
-        if unit := up or _height_unit(datum):
+        coded, plan = _height_unit(datum), Ground(crs).length_unit
+        if unit := up or coded:
             crs = with_heights(crs, unit, datum)
+        # The code of a datum's metric system often stands for the datum alone.
+        if coded == METRE and up is None and plan != METRE:
+            notes.append(
+                f"Caution: x and y are in {plan}, and only the code {datum} puts the heights in m. If they are in "
+                f"{plan} too, say so (value_unit)."
+            )
+        elif up and coded not in (None, METRE, up):
+            notes.append(f"Caution: the file's {datum} has heights in {coded}, and its unit key in {up}. Took {up}.")
     elif up and (own := axis_unit(heights)) != up:
         notes.append(f"Caution: the file's system has heights in {own}, and its unit key in {up}. Took {own}.")
     return crs, notes

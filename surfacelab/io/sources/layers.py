@@ -3,12 +3,14 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted, listed
+from surfacelab.engine.frame import box
 from surfacelab.io.sources.features import Features
 from surfacelab.io.sources.zeros import is_zero_far, span_of
 from surfacelab.io.table.table import AmbiguousInput, brief
@@ -75,6 +77,7 @@ class Drawing:
         notes = self._layer_notes(self.spots, spots, "points", layers)
         if heights_matter and layers is None:
             _ask_about_rivals(offered, spots)
+            _ask_about_overlaps(_of_kind(offered, CORNER) if CORNER in {spot.kind for spot in spots} else [])
         if heights_matter:
             notes += _zero_notes(spots, may_ask=layers is None)
         kinds = {spot.kind for spot in spots}
@@ -83,6 +86,11 @@ class Drawing:
         ]:
             notes.append(
                 f"Took the {' and the '.join(sources)} as points{', besides the POINT entities' * (POINT in kinds)}."
+            )
+        if heights_matter and CORNER in kinds:
+            notes.append(
+                "Caution: the corners are triangulated afresh, so a ridge or a ditch that the drawing's faces follow "
+                "may be cut across. Give it as a breakline."
             )
         found = Features(crs=self.crs, notes=[*self.notes], point_notes=notes)
         found.points = [spot.place for spot in spots]
@@ -217,13 +225,25 @@ def _ask_about_rivals(offered: list[Spot], taken: list[Spot]) -> None:
         )
 
 
+def _ask_about_overlaps(corners: list[Spot]) -> None:
+    """Existing and finished ground are two TINs over one site. One that is coloured by layers shares its corners."""
+    tins = {name: {spot.place for spot in spots} for name, spots in _by_layer(corners).items()}
+    boxes = {name: box(np.array(list(places))[:, :2]) for name, places in tins.items()}
+    for a, b in combinations(tins, 2):
+        (low_a, high_a), (low_b, high_b) = boxes[a], boxes[b]
+        shared = (np.minimum(high_a, high_b) - np.maximum(low_a, low_b)).clip(0).prod()
+        others = set().union(*(places for name, places in tins.items() if name != a))
+        if shared > min((high_a - low_a).prod(), (high_b - low_b).prod()) / 4 and not tins[a] & others:
+            raise _ask(f"the TINs on {_named([a, b])} cover the same ground", [a])
+
+
 def _zero_notes(spots: list[Spot], may_ask: bool) -> list[str]:
     """Symbols are often drawn at 0, among shots at their true heights."""
     heights = _heights(spots)
-    if heights.all() or not is_zero_far(rest := heights[heights != 0]):
-        return []
     layers = _by_layer(spots)
     flat = [name for name, own in layers.items() if not _heights(own).any()]
+    if heights.all() or not is_zero_far(rest := heights[heights != 0], 0.25 if flat else 0.5):
+        return []
     far = f"at height 0, far from the rest at {span_of(rest)}"
     if flat and may_ask:
         raise _ask(f"the points on {_named(flat)} lie {far}", [name for name in layers if name not in flat])

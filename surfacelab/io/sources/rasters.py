@@ -11,7 +11,7 @@ from rasterio.windows import Window
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.ground.systems import with_heights
-from surfacelab.engine.ground.units import FOOT, METRE, US_FOOT
+from surfacelab.engine.ground.units import spelled_unit
 from surfacelab.engine.progress import advance
 from surfacelab.io.crs import named_crs
 from surfacelab.io.sources.grid import Grid
@@ -20,11 +20,6 @@ from surfacelab.io.table.numbers import HUGE
 
 _DRIVERS = {b"DSBB": "GSBG", b"DSRB": "GS7BG"}
 _STRIP_NODES = 2**21
-_BAND_UNITS = {
-    **dict.fromkeys(("m", "metre", "meter", "metres", "meters"), METRE),
-    **dict.fromkeys(("ft", "foot", "feet"), FOOT),
-    **dict.fromkeys(("us survey foot", "us survey feet", "us-ft", "ftus", "foot_us"), US_FOOT),
-}
 
 
 def read_raster(path: Path, head: bytes) -> Grid:
@@ -46,7 +41,7 @@ def read_raster(path: Path, head: bytes) -> Grid:
             values[top : top + rows] = np.where(np.abs(strip) < HUGE, strip, np.nan)
             advance(min((top + rows) / raster.height, 1.0))
         crs, notes = named_crs(raster.crs.to_wkt(version="WKT2_2019"), "the file") if raster.crs else (None, [])
-        if (unit := _BAND_UNITS.get((raster.units[0] or "").lower())) and crs:
+        if (unit := spelled_unit(raster.units[0] or "")) and crs:
             crs = with_heights(crs, unit)
         place, scale, offset = raster.transform, raster.scales[0], raster.offsets[0]
         if raster.count > 1:

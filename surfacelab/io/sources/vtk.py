@@ -13,6 +13,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
 from surfacelab.engine.errors import InputError, listed
+from surfacelab.io.crs import named_crs
 from surfacelab.io.points import as_texts
 from surfacelab.io.sources.fields import Fields
 from surfacelab.io.table import limits
@@ -28,6 +29,8 @@ def read_vtk(path: Path, head: bytes) -> Fields:
     limits.check_points(data.n_points)
     places = np.asarray(data.points).reshape(-1, 3)
     fields = Fields({axis: places[:, column].astype(float) for column, axis in enumerate("xyz")})
+    if "crs" in data.field_data and len(named := data.field_data["crs"]):
+        fields.crs, fields.notes = named_crs(str(named if isinstance(named, str) else named[0]), "the file")
     for name in data.point_data:
         array = np.asarray(data.point_data[name])
         if len(array) != len(places):

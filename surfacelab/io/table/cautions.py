@@ -13,6 +13,7 @@ from surfacelab.io.table.numbers import is_angle, shown
 from surfacelab.io.table.table import Table, brief
 
 _REWRITE = "Write them as decimal degrees, or in one cell as 38°58'30\"N."
+_NEGATE = "Give its numbers a minus sign, or the map is mirrored."
 
 
 def coordinate_notes(table: Table, columns: Sequence[int], sites: Floats) -> list[str]:
@@ -27,6 +28,9 @@ def coordinate_notes(table: Table, columns: Sequence[int], sites: Floats) -> lis
     if spelled_direction(table.layout.names[x]) is Role.NORTH or hemisphere(_first_angle(table, x)) in ("N", "S"):
         notes.append(f"Caution: {table.label(x)} is x (east), but it says north, so the map is mirrored.")
     for column, numbers in zip((x, y), sites.T, strict=False):
+        name = table.layout.names[column]
+        if says_degrees(name) and words_of(name)[-1] in ("w", "west", "s", "south") and numbers.min() >= 0:
+            notes.append(f"Caution: {table.label(column)} counts west or south, but was read as positive. {_NEGATE}")
         notes += _packed(table, column, numbers) or _continued(table, column, numbers)
     return notes
 

@@ -23,8 +23,9 @@ USUAL_RULE = "half"
 
 _WORD = r"n\.?d\.?|b\.?d\.?l?\.?|b?lo[dqr]|[mr]?dl|rl|n\.?n\.?|non[- ]?detect(?:ed)?|not detected"
 _LIMIT = r"([-+]?[.,]?\d[\d.,]*(?:e[-+]?\d+)?)"
+_REMARK = r" ?\*{0,3}(?: ?(?:[^\W\d]{1,4}(?:/\w{1,3})?|%)){0,2}"  # a unit, or a laboratory's qualifier
 _BELOW = re.compile(
-    rf"(?:(?:{_WORD}) ?)?\(?(?:<=?|[≤≦⩽＜])\s*{_LIMIT}\)?(?: ?UJ?)?|(?:{_WORD}) ?\({_LIMIT}\)"
+    rf"(?:(?:{_WORD}) ?)?\(?(?:<=?|[≤≦⩽＜]|lt )\s*{_LIMIT}\)?{_REMARK}|(?:{_WORD}) ?\({_LIMIT}\)"
     r"|(\d*[.,]\d+|\d+(?= ))(?-i: ?UJ?)",
     re.IGNORECASE,
 )

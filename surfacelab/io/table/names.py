@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from enum import Enum
 from functools import lru_cache
 
+from surfacelab.engine.ground.units import Unit, spelled_unit
+
 
 class Role(Enum):
     EAST = "x"
@@ -145,6 +147,11 @@ def is_initial(name: str) -> bool:
         return not spelled_direction(name)
     is_affixed = not role_of(name) and not spelled_direction(name) and direction_of(name) is not None
     return is_affixed and not any((found := _LETTER.fullmatch(word)) and found[1] for word in words_of(name))
+
+
+def length_unit_in(name: str) -> Unit | None:
+    """That of "Elevation (ft)" or ELEV_M."""
+    return next(filter(None, (spelled_unit(" ".join(words_of(name)[-count:])) for count in (3, 2, 1))), None)
 
 
 def is_unit(text: str) -> bool:

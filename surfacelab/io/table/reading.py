@@ -9,7 +9,7 @@ from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.ground.systems import height_system, plan_crs
 from surfacelab.engine.progress import stage
-from surfacelab.io.crs import sidecar_crs
+from surfacelab.io.crs import sidecar_crs, with_named_heights
 from surfacelab.io.files import naming
 from surfacelab.io.geographic import located
 from surfacelab.io.points import Points
@@ -75,10 +75,9 @@ def read_table(
             notes += _undeclared_nulls(numbers, lines, table.label(column), table.unit)
         crs, beside = (table.crs, []) if table.crs else sidecar_crs(table.path)
         notes += [note for note in beside if note not in notes]
-        heights = [column for column, title in enumerate(table.layout.names) if role_of(title) is Role.UP]
-        if crs and dim == 2 and heights and chosen[-1] not in heights and height_system(crs):
-            notes.append(f"The value is not {table.label(heights[0])}, so the system's unit of height was left out.")
-            crs = plan_crs(crs)
+        if crs and dim == 2:
+            crs, more = _for_value(crs, table, chosen[-1])
+            notes += more
         defaults = [*"xyz"[:dim], "value"]
         if lettered_axes(table) == ([chosen[0]], [chosen[1]]):
             defaults[:2] = "longitude", "latitude"
@@ -96,6 +95,16 @@ def read_table(
             labels=None if label is None else words[-1],
         )
         return Reading(located(points, table.unit), skips, substitution.is_needed)
+
+
+def _for_value(crs: str, table: Table, column: int) -> tuple[str, list[str]]:
+    """The system, with a unit of height only if that is the value's."""
+    heights = [other for other, name in enumerate(table.layout.names) if role_of(name) is Role.UP]
+    if heights and all(table.sample[column] != table.sample[other] for other in heights) and height_system(crs):
+        return plan_crs(crs), [
+            f"The value is not {table.label(heights[0])}, so the system's unit of height was left out."
+        ]
+    return with_named_heights(crs, table.layout.names[column] * (column in heights))
 
 
 def _preamble(table: Table) -> list[str]:
