@@ -1,11 +1,14 @@
 """Contour lines at round levels, with their vertices on the surface."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from surfacelab.engine.analysis.flats import contoured_heights
 from surfacelab.engine.analysis.grid import round_step
 from surfacelab.engine.analysis.tessellation import level_within, tessellate
 from surfacelab.engine.arrays import Floats, Ints
@@ -17,7 +20,9 @@ from surfacelab.engine.surface import Surface
 
 MOST_LEVELS = 1_000
 _TRIANGLES, _MOST_VERTICES = 300_000, 20_000_000
-_FALSE_POSITIONS = 4
+_FALSE_POSITIONS, _HALVINGS = 4, 12
+
+Heights = Callable[[Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -70,6 +75,9 @@ def trace(surface: Surface, interval: float, parts: int | None = None) -> list[t
             mesh.points[:, 2] if whole is surface else np.r_[surface(mesh.points[:, :2]), surface.spline.sampled_range]
         )
     levels = contour_levels(float(np.nanmin(found)), float(np.nanmax(found)), interval)
+    heights_at = partial(contoured_heights, whole, interval)
+    with quietly():
+        mesh.points[:, 2] = heights_at(mesh.points[:, :2], mesh.points[:, 2])
     heights = mesh.points[:, 2][mesh.triangles.T]
     lowest, highest = heights.min(axis=0), heights.max(axis=0)
     values = [level.value for level in levels]
@@ -82,12 +90,12 @@ def trace(surface: Surface, interval: float, parts: int | None = None) -> list[t
         limit = value - 1e-13 * max(abs(values[0]), abs(values[-1]), abs(highest[0]))
         crossed = mesh.triangles[(lowest < limit) & (highest >= limit)]
         with quietly():
-            contours.append(_lines(whole, mesh.points, crossed, limit) if len(crossed) else [])
+            contours.append(_lines(whole, heights_at, mesh.points, crossed, limit) if len(crossed) else [])
     contours = contours if whole is surface else _inside(surface, contours)
     return [(level, line) for level, lines in zip(levels, contours, strict=True) for line in lines]
 
 
-def _lines(surface: Surface, points: Floats, triangles: Ints, value: float) -> list[Floats]:
+def _lines(surface: Surface, heights_at: Heights, points: Floats, triangles: Ints, value: float) -> list[Floats]:
     above, after = points[triangles, 2] >= value, np.roll(triangles, -1, axis=1)
     down, up = above & ~np.roll(above, -1, axis=1), ~above & np.roll(above, -1, axis=1)
     # A segment enters its triangle by the side that runs downhill. An edge is named by its lower and higher end.
@@ -96,7 +104,10 @@ def _lines(surface: Surface, points: Floats, triangles: Ints, value: float) -> l
     successors = np.full(len(edges), -1)
     successors[nodes[: len(triangles)]] = nodes[len(triangles) :]
     order, starts = _chains(successors, np.r_[np.setdiff1d(np.arange(len(edges)), successors), : len(edges)])
-    vertices = _roots(surface, points[edges // len(points)], points[edges % len(points)], value)[order]
+    low, high = points[edges // len(points)], points[edges % len(points)]
+    vertices = (_between(low, high, value) if surface.spline.is_flat else _roots(heights_at, low, high, value))[
+        order, :2
+    ]
     # Where a line passes through a vertex of the mesh, several edges give the same point.
     west, south, east, north = surface.extent
     fresh = np.r_[
@@ -110,17 +121,26 @@ def _lines(surface: Surface, points: Floats, triangles: Ints, value: float) -> l
     return [line for line in lines if len(line) > 1]
 
 
-def _roots(surface: Surface, low: Floats, high: Floats, value: float) -> Floats:
-    """(n, 2) where the surface has that value between (n, 3) lower and higher points, by false position."""
+def _roots(heights_at: Heights, low: Floats, high: Floats, value: float) -> Floats:
+    """(n, 3) where the surface has that value between (n, 3) lower and higher points, by false position."""
 
-    def between() -> Floats:
-        return low + (high - low) * ((value - low[:, 2:]) / (high - low)[:, 2:])
+    def narrow(rows: Ints, found: Floats) -> None:
+        found[:, 2] = heights_at(found[:, :2])
+        below, above = found[:, 2] < value, found[:, 2] >= value
+        low[rows[below]], high[rows[above]] = found[below], found[above]
 
-    for _ in range(0 if surface.spline.is_flat else _FALSE_POSITIONS):
-        found = between()
-        found[:, 2] = surface(found[:, :2])
-        low, high = np.where(found[:, 2:] < value, found, low), np.where(found[:, 2:] >= value, found, high)
-    return between()[:, :2]
+    # From level ground, false position would not move.
+    rises = np.column_stack([value - low[:, 2], high[:, 2] - value])
+    level = np.flatnonzero(rises.min(axis=1) < 1e-3 * rises.max(axis=1) + 1e-12 * abs(value))
+    for _ in range(_HALVINGS if len(level) else 0):
+        narrow(level, (low[level] + high[level]) / 2)
+    for _ in range(_FALSE_POSITIONS):
+        narrow(np.arange(len(low)), _between(low, high, value))
+    return _between(low, high, value)
+
+
+def _between(low: Floats, high: Floats, value: float) -> Floats:
+    return low + (high - low) * ((value - low[:, 2:]) / (high - low)[:, 2:])
 
 
 @kernel

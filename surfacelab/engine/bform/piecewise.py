@@ -22,6 +22,8 @@ class Piecewise:
     partition: Partition
     outline: Mesh | None = field(default=None, kw_only=True)
     """A mesh of the domain, if the partition reaches beyond it."""
+    approximated: tuple[Floats, Floats] | None = field(default=None, kw_only=True)
+    """The sites and their values, if it does not pass through them. They are not saved with it."""
 
     @property
     def domain(self) -> Mesh:

@@ -1,6 +1,6 @@
 """Smoothing noisy or very many points with a spline on a coarser mesh (Awanou, Lai and Wenston, §5 and §6)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar
 
@@ -54,7 +54,8 @@ def build(data: Dataset, options: LeastSquaresOptions) -> Spline:
     cells, places = _locate(covering.mesh, data)
     dimension = len(covering.mesh.triangles) * ((degree - smoothness) ** 2 - smoothness * 3) / 2
     as_spline = partial(spaces.as_spline, partition, covering, subspace.space)
-    return smooth(data, options, subspace, cells, places, as_spline, dimension, _TOO_LARGE)
+    spline = smooth(data, options, subspace, cells, places, as_spline, dimension, _TOO_LARGE)
+    return replace(spline, approximated=(data.sites, data.values))
 
 
 def _cover(data: Dataset, options: LeastSquaresOptions, degree: int, smoothness: int) -> Covering:

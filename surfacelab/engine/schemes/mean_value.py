@@ -52,7 +52,7 @@ def build(data: Dataset, options: MeanValueOptions) -> MeanValue:
     mesh, at = mesh_with_slopes(data, options.simplices, slopes, helpers=options.guards)
     terms = _taylor_terms(mesh, at, data, order, options)
     powers = np.repeat(np.arange(order + 1), np.arange(order + 1) + 1)
-    result = MeanValue(Partition(mesh), terms * (1 - powers / (order + 1)))
+    result = MeanValue(Partition(mesh), terms * (1 - powers / (order + 1)), approximated=(data.sites, data.values))
     misses = np.abs(result.evaluate(data.sites) - data.values)
     data.notes.append(
         "The mean-value surface is continuous, but creased along the mesh's edges (C⁰), and does not pass through "
