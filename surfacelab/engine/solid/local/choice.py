@@ -21,6 +21,7 @@ KERNELS = {
 _TRIALS, _FOLDS, _LEAST_SITES = 240, 8, 10
 _THIN = 2.5  # from this ratio of width to thickness, stretching is tried
 _CLEARLY_BETTER = 0.8
+_LINEAR = 0.01  # the share of the values' variation that a plane may leave
 _HANDICAPS = np.array([1.0, 1.05, 1.15, 1.15])  # a close result is chance, and should not cost an order of accuracy
 
 
@@ -40,9 +41,10 @@ def choose_model(data: Dataset, guarded: bool) -> Model:
     stage("Choosing the local fit")
     folds, least = _folds(data.sites @ axes / spans), np.inf
     exponents = (0.0, 0.5, 1.0) if stretch.max() > _THIN else (0.0,)
+    lowest = int(_is_linear(data))  # without one of three boreholes, no trial can show that
     for done, exponent in enumerate(exponents):
-        models = [Model(power, degree, axes * stretch**exponent) for power, degree in KERNELS]
-        errors = (_errors(data, folds, models) + 1e-9 * np.abs(data.values).max()) * _HANDICAPS
+        models = [Model(power, degree, axes * stretch**exponent) for power, degree in KERNELS if degree >= lowest]
+        errors = (_errors(data, folds, models) + 1e-9 * np.abs(data.values).max()) * _HANDICAPS[: len(models)]
         if errors.min() < _CLEARLY_BETTER * least:
             best, least = models[errors.argmin()], errors.min()
         advance((done + 1) / len(exponents))
@@ -54,6 +56,12 @@ def describe(model: Model) -> str:
     stretches = np.linalg.norm(model.metric, axis=0)
     stretched = f", counting distances across the data's thinnest side {stretches.max():.3g}-fold"
     return f"local fits ({KERNELS[model.power, model.degree]}{stretched if stretches.max() > 1.01 else ''})"
+
+
+def _is_linear(data: Dataset) -> bool:
+    sites, values = (part[:: len(part) // 5_000 + 1] for part in (data.sites, data.values))
+    runs, rises = sites - sites.mean(axis=0), values - values.mean()
+    return bool(np.linalg.norm(rises - runs @ np.linalg.lstsq(runs, rises)[0]) < _LINEAR * np.linalg.norm(rises))
 
 
 def _folds(unit: Floats) -> list[Flags]:
