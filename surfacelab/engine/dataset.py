@@ -274,7 +274,7 @@ def _check_spread(data: Dataset, size: Floats) -> None:
             f"The data are {size.max() / size.min():,.0f} times as wide in {'xy'[size.argmax()]} as in "
             f"{'xy'[size.argmin()]}. If the axes have different units, set scale to unit (Axes: Equal extents)."
         )
-    elif length > 1_000 * width:
+    elif length > 1_000 * width or width <= 2 * data.blur:
         data.notes.append(
             f"The sites are nearly collinear: they cover a strip {length / width:,.0f} times as long as wide. "
             "Check for a stray point, or for a single profile."

@@ -179,12 +179,14 @@ def _continue_plane(data: Dataset) -> None:
     """An even slope is not levelled off until well outside the survey, of which the boundary may hold only a part."""
     lines = [line[~np.isnan(line[:, 2])] for line in data.breaklines]
     points = np.concatenate([np.column_stack([data.sites, data.values]), *lines])
-    plane, centre = Planes.through_all(points[:, :2], points[:, 2]), points.mean(axis=0)
-    if len(points) > 4 and plane.is_certain:
-        low, high = box(data.frame.to_local(data.source.sites[np.isfinite(data.source.sites).all(axis=1)]))
-        around = shapely.box(*(low - _CONTINUED * (high - low)), *(high + _CONTINUED * (high - low)))
-        corners = shapely.get_coordinates(data.region.intersection(around).convex_hull)
-        data.continued = np.column_stack([corners, centre[2] + (corners - centre[:2]) @ plane.slopes[0]])
+    low, high = box(data.frame.to_local(data.source.sites[np.isfinite(data.source.sites).all(axis=1)]))
+    around = shapely.box(*(low - _CONTINUED * (high - low)), *(high + _CONTINUED * (high - low)))
+    corners, centre = shapely.get_coordinates(data.region.intersection(around).convex_hull), points.mean(axis=0)
+    if len(points) > 4 and len(corners) > 3:
+        farthest = corners[np.linalg.norm(corners - centre[:2], axis=1).argmax()]
+        plane = Planes.through_all(points[:, :2] - farthest, points[:, 2])
+        if plane.is_certain:
+            data.continued = np.column_stack([corners, centre[2] + (corners - centre[:2]) @ plane.slopes[0]])
 
 
 def _outline(data: Dataset, longest: float) -> Any:

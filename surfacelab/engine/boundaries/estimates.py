@@ -75,7 +75,7 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, beyond: float) -> tu
     trust, slopes, planarity, certainty = np.zeros(count), np.zeros((count, 2)), np.zeros(count), np.zeros(count)
     low, high = (np.full(count, level) for level in data.span)
     near, on_line = visible_stencils(mesh, neighbours), layout.on_line[origins]
-    overall = Planes.through_all(mesh.vertices[informs], heights[informs])
+    overall = Planes.through_all(mesh.vertices[informs] - mesh.vertices[informs].mean(axis=0), heights[informs])
     is_beyond = _are_beyond(mesh, ~informs, data)
 
     def work(start: int, stop: int) -> None:
@@ -155,7 +155,7 @@ def _filled(layout: Layout, fitted: Floats, trust: Floats, slopes: Floats) -> Fl
     weights *= (1 - np.bincount(places, shares))[rows] / np.bincount(rows, weights)[rows]
     means = sparse.csr_array((weights, (rows, origins[others])), (len(unknown), len(values)))
     rises = ((mesh.vertices[own] - mesh.vertices[others]) * slopes[own]).sum(axis=1)
-    load = np.bincount(places, shares * (fitted[copies] - level)) + np.bincount(rows, weights * rises)
+    load = np.bincount(places, shares * (fitted[copies] - level)) + np.bincount(rows, weights * rises, len(unknown))
     load += means @ np.nan_to_num(values - level)
     values[unknown] = level + spsolve((sparse.eye_array(len(unknown)) - means[:, unknown]).tocsc(), load)
     return values

@@ -77,8 +77,11 @@ class Graph:
         return np.where(own[found] == wanted, found, -1)
 
 
-def plane_graph(data: Dataset, region: Any, sites: Floats, values: Floats) -> Graph:
-    """Of the sites, and of the region's outline and the breaklines inside it, cut wherever they meet anything."""
+def plane_graph(data: Dataset, region: Any, sites: Floats, values: Floats, *, gathers: bool = False) -> Graph:
+    """Of the sites, and of the region's outline and the breaklines inside it, cut wherever they meet anything.
+
+    With `gathers`, a firm line also passes through the sites that miss it only by rounding, in place and in height.
+    """
     rings = [np.column_stack([ring, np.full(len(ring), np.nan)]) for ring in rings_of(region)]
     lines = [*data.breaklines, *rings]
     given, owners = np.concatenate(lines), np.repeat(np.arange(len(lines)), [len(line) for line in lines])
@@ -91,6 +94,8 @@ def plane_graph(data: Dataset, region: Any, sites: Floats, values: Floats) -> Gr
 
     segment, vertex = _touching(vertices, ends, segment_kinds, len(sites), data)
     pairs = np.column_stack([np.r_[segment, crossers.ravel()], np.r_[vertex, np.repeat(numbers[len(given) :], 2)]])
+    if gathers and data.blur and data.breaklines:
+        pairs = np.r_[pairs, _missed_by_rounding(given[spans], np.column_stack([sites, values]), data)]
     segment, vertex, shares = _untangled(vertices, ends, pairs)
 
     inside = np.r_[np.ones(len(sites), bool), covers(region, vertices[len(sites) :], 2 * data.tolerance)]
@@ -188,6 +193,22 @@ def _touching(vertices: Floats, ends: Ints, kinds: Ints, site_count: int, data: 
     return segment[on], vertex[on]
 
 
+def _missed_by_rounding(segments: Floats, points: Floats, data: Dataset) -> Ints:
+    """(k, 2) pairs of one of (m, 2, 3) segments and one of (n, 3) points."""
+    shapes, places = shapely.linestrings(segments[..., :2]), shapely.points(points[:, :2])
+    segment, point = pairs = shapely.STRtree(places).query(shapes, "dwithin", data.blur)
+    shares = shapely.line_locate_point(shapes[segment], places[point], normalized=True)
+    tails, heads = segments[segment, :, 2].T
+    return pairs.T[np.abs(tails + shares * (heads - tails) - points[point, 2]) <= _height_blur(data)]
+
+
+def _height_blur(data: Dataset) -> float:
+    """By how much rounding and snapping alone may set two heights at one place apart."""
+    decimal = max(last_decimal(data.values), last_decimal(np.concatenate(data.breaklines)[:, 2]))
+    slope = _STEEP * np.ptp(data.span) / np.ptp(data.sites, axis=0).max()
+    return float(1.5 * decimal + slope * max(data.tolerance, data.blur))
+
+
 def _reconciled(data: Dataset, vertices: Floats, values: Floats, where: Ints, stated: Floats, lines: Ints) -> Floats:
     """(n,) the sites' values, and the heights that `lines` have `stated` for the vertices `where`."""
     heights = np.pad(values, (0, len(vertices) - len(values)), constant_values=np.nan)
@@ -197,7 +218,6 @@ def _reconciled(data: Dataset, vertices: Floats, values: Floats, where: Ints, st
     low, mean, high = (duplicates.merge(groups, stated, lines, rule) for rule in ("min", "mean", "max"))
     size, gaps = np.ptp(data.span), high - low
     noise = 1e-9 * size + 1e-14 * np.abs(stated).max()
-    rounding = noise + 1.5 * max(last_decimal(data.values), last_decimal(np.concatenate(data.breaklines)[:, 2]))
     if gaps.max() > noise:
         worst = gaps.argmax()
         own = np.flatnonzero(groups == worst)
@@ -205,7 +225,7 @@ def _reconciled(data: Dataset, vertices: Floats, values: Floats, where: Ints, st
         x, y = data.frame.to_user(vertices[places[worst]])
         who = f"breakline {first} meets itself" if first == second else f"breaklines {first} and {second} cross"
         meeting = f"{who} at ({x:.10g}, {y:.10g}) with the heights {low[worst]:.8g} and {high[worst]:.8g}"
-        if conflicts := np.count_nonzero(gaps > _RECONCILED * size + rounding):
+        if conflicts := np.count_nonzero(gaps > _RECONCILED * size + noise + _height_blur(data)):
             raise InputError(
                 f"The breaklines' heights conflict at {counted(conflicts, 'place')}: {meeting}. A surface has one "
                 "height there, so correct one of the lines, or end it short of the other."
@@ -216,11 +236,10 @@ def _reconciled(data: Dataset, vertices: Floats, values: Floats, where: Ints, st
         )
     changes = np.nan_to_num(np.abs(heights[places] - mean))
     if len(moved := places[changes > noise]):
-        slight = rounding + _STEEP * size * max(data.tolerance, data.blur) / np.ptp(data.sites, axis=0).max()
+        opening = "Caution: at" if changes.max() > noise + _height_blur(data) else "At"
         data.notes.append(
-            f"{'Caution: at' if changes.max() > slight else 'At'} {counted(len(moved), 'site')} on a breakline the "
-            f"line's height replaces the point's, which differs by up to {changes.max():.4g}: "
-            f"{data.source.name(data.rows[moved])}."
+            f"{opening} {counted(len(moved), 'site')} on a breakline the line's height replaces the point's, which "
+            f"differs by up to {changes.max():.4g}: {data.source.name(data.rows[moved])}."
         )
     replaced = np.isnan(heights[places]) | (changes > noise)
     heights[places[replaced]] = mean[replaced]

@@ -12,13 +12,16 @@ from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.boundaries.confine import covers, hull_of, measured_places
 from surfacelab.engine.boundaries.graph import BREAKLINE, FIRM, OUTLINE, Graph, plane_graph
 from surfacelab.engine.boundaries.helpers import collared, halved
-from surfacelab.engine.boundaries.triangulate import groups, triangulated, without_slivers
+from surfacelab.engine.boundaries.triangulate import groups, triangulated, with_specks, without_slivers
 from surfacelab.engine.dataset import Dataset
 from surfacelab.engine.errors import counted
+from surfacelab.engine.mesh.locate import Locator
 from surfacelab.engine.mesh.mesh import Mesh
 from surfacelab.engine.mesh.refined import SMALLEST_ANGLE, spread_like
 from surfacelab.engine.meshing import reaching_merged_points
 from surfacelab.engine.progress import stage
+
+_MOST_SLACK = 8  # tolerances. It gives values to the points that were moved onto the boundary, but applies all round
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +120,7 @@ def local_layout(data: Dataset, *, guards: bool, creases: bool) -> Layout:
 
 def global_layout(data: Dataset, *, guards: bool, creases: bool) -> Layout:
     """For the splines of least energy: without slivers, if `guards`."""
-    region, graph = _start(data)
+    region, graph = _start(data, gathers=guards)
     graph = collared(halved(graph, data.sites, sparing=not guards), 0.2, _usual_slope(data), all_round=False)
     if guards:
         spacing, most = np.sqrt(region.area / len(data.sites)), 12 * len(graph.vertices) + 2_000
@@ -136,8 +139,13 @@ def coarse_mesh(data: Dataset, cells: int) -> Mesh:
     graph = (halved(graph, inner, sparing=False) if cells > 2 else graph).plus(inner[clear])
     graph = without_slivers(graph, region, SMALLEST_ANGLE, spacing / 200, 6 * len(graph.vertices) + 200)
     strays = shapely.points(data.sites[~covers(region, data.sites, 0)])
-    slack = 4 * data.rounding + max(data.moved, _drift(graph, region)) + shapely.distance(region, strays).max(initial=0)
-    return triangulated(graph, region, slack, 0)[1]
+    slack = (
+        4 * data.rounding
+        + max(min(data.moved, _MOST_SLACK * data.tolerance), _drift(graph, region))
+        + shapely.distance(region, strays).max(initial=0)
+    )
+    mesh = triangulated(graph, region, slack, 0)[1]
+    return with_specks(mesh, data.sites[Locator(mesh).locate(data.sites)[0] < 0], data.tolerance / 4)
 
 
 def _usual_slope(data: Dataset) -> float:
@@ -154,16 +162,16 @@ def _drift(graph: Graph, region: Any) -> float:
     return float(max(moved.max(), shapely.length(shapely.shortest_line(outline, shapely.points(corners))).max()))
 
 
-def _start(data: Dataset) -> tuple[Any, Graph]:
+def _start(data: Dataset, *, gathers: bool = False) -> tuple[Any, Graph]:
     stage("Triangulating")
     region = hull_of(measured_places(data), data.rounding) if data.region is None else data.region
-    graph = plane_graph(data, region, data.sites, data.values)
+    graph = plane_graph(data, region, data.sites, data.values, gathers=gathers)
     data.values = graph.heights[: len(data.sites)].copy()
     return region, graph
 
 
 def _finish(data: Dataset, region: Any, graph: Graph, first_collar: int | None, creases: bool) -> Layout:
-    slack = 4 * data.rounding + max(data.moved, _drift(graph, region))
+    slack = 4 * data.rounding + max(min(data.moved, _MOST_SLACK * data.tolerance), _drift(graph, region))
     graph, mesh = triangulated(graph, region, slack, first_collar or len(data.sites), data.tolerance / 4)
     mesh = reaching_merged_points(mesh, data)
     layout = Layout(graph, mesh, first_collar or len(graph.vertices), creases, _usual_slope(data))

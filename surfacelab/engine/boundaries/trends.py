@@ -10,7 +10,8 @@ import numpy as np
 
 from surfacelab.engine.arrays import Flags, Floats
 
-_LEAST_MISFIT = 1e-9  # or sites in a row would seem to fix the slope across it
+# The least misfits. A line's helper points fit it exactly, so one point beside it would seem to fix the slope across.
+_LEAST_LOCAL, _LEAST_OVERALL = 1e-4, 1e-9
 _FOLLOWED, _CERTAIN = (0.3, 1.0), (0.05, 0.2)  # the doubts over which each fades
 
 
@@ -28,11 +29,6 @@ class Trends:
         weights = np.interp(doubts, _FOLLOWED, [1, 0])
         return Trends(weights[:, None] * slopes, weights, np.interp(doubts, _CERTAIN, [1, 0]))
 
-    def backed_by(self, other: "Trends") -> "Trends":
-        rest = 1 - self.weights
-        certainties = np.maximum(self.certainties, other.certainties)
-        return Trends(self.slopes + rest[:, None] * other.slopes, self.weights + rest * other.weights, certainties)
-
 
 @dataclass(frozen=True, eq=False)
 class Planes:
@@ -48,7 +44,7 @@ class Planes:
     """(k,) for carrying the slope to the origin of the offsets."""
 
     @staticmethod
-    def through(offsets: Floats, values: Floats, present: Flags) -> "Planes":
+    def through(offsets: Floats, values: Floats, present: Flags, least: float = _LEAST_LOCAL) -> "Planes":
         counts = present.sum(axis=1)
         centres = np.einsum("ks,ksd->kd", present, offsets) / counts[:, None]
         runs, rises = (offsets - centres[:, None]) * present[..., None], (values - values[:, :1]) * present
@@ -57,25 +53,25 @@ class Planes:
         sizes = np.maximum(sizes, 1e-12 * np.abs(offsets).max(axis=(1, 2))[:, None] + 1e-150)
         parts = np.einsum("ksd,ks->kd", axes, rises)
         rest = np.linalg.norm(rises - np.einsum("ksd,kd->ks", axes, parts), axis=1)
-        misfits = rest / (np.linalg.norm(rises, axis=1) + 1e-300) + _LEAST_MISFIT
+        misfits = rest / (np.linalg.norm(rises, axis=1) + 1e-300) + least
         leverages = (sizes[:, 0] + np.sqrt(counts) * np.hypot(*centres.T)) / sizes[:, 1]
         slopes = np.einsum("kd,kde->ke", parts / sizes, turns)
         return Planes(runs, rises, slopes, sizes[:, 1] / sizes[:, 0], misfits * leverages)
 
     @staticmethod
-    def through_all(sites: Floats, values: Floats) -> "Planes":
-        return Planes.through((sites - sites.mean(axis=0))[None], values[None], np.ones((1, len(sites)), bool))
+    def through_all(offsets: Floats, values: Floats) -> "Planes":
+        return Planes.through(offsets[None], values[None], np.ones((1, len(values)), bool), _LEAST_OVERALL)
 
     @property
     def is_certain(self) -> bool:
-        return bool(self.doubts.max() < _CERTAIN[0])
+        return bool(self.doubts.max() < _CERTAIN[1])
 
     def trends(self, overall: "Planes") -> Trends:
-        """Where a set cannot tell its own slope, it takes the `overall` one, unless it contradicts that."""
+        """Each set takes its own slope or the `overall` one, whichever is less in doubt there."""
         spare = self.runs.any(axis=2).sum(axis=1) - 3  # any three sites lie on a plane, and four may by chance
         own = np.where(spare > 0, self.doubts * (1 + 10 / np.maximum(spare, 1) ** 2), np.inf)
         slope = overall.slopes[0]
         misses = np.linalg.norm(self.rises - self.runs @ slope, axis=1)
         misfits = misses / (np.hypot(*slope) * np.linalg.norm(self.runs, axis=(1, 2)) + 1e-300)
-        borrowed = Trends.of(np.tile(slope, (len(own), 1)), 3 * np.maximum(overall.doubts[0], misfits))
-        return Trends.of(self.slopes, own).backed_by(borrowed)
+        borrowed = 3 * np.maximum(overall.doubts[0], misfits)
+        return Trends.of(np.where((own < borrowed)[:, None], self.slopes, slope), np.minimum(own, borrowed))

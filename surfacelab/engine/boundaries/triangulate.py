@@ -8,7 +8,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from surfacelab.engine.arrays import Flags, Ints
+from surfacelab.engine.arrays import Flags, Floats, Ints
 from surfacelab.engine.boundaries.graph import OUTLINE, Graph
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.mesh.constrained import Triangulator
@@ -38,6 +38,13 @@ def triangulated(graph: Graph, region: Any, slack: float, kept: int, speck: floa
     graph = graph.only(used, used[graph.edges[:, 0]] & used[graph.edges[:, 1]])
     triangles = (np.cumsum(used) - 1)[triangles]
     return graph, Mesh(graph.vertices, in_vertex_order(triangles.astype(np.int32), len(graph.vertices)), slack)
+
+
+def with_specks(mesh: Mesh, points: Floats, width: float) -> Mesh:
+    """With a triangle that wide around each of some points, which lie where the region is too thin to be meshed."""
+    corners = points[:, None] + width * (np.eye(3, 2, -1) - 1 / 3)
+    numbers = len(mesh.vertices) + np.arange(3 * len(points), dtype=np.int32).reshape(-1, 3)
+    return Mesh(np.r_[mesh.vertices, corners.reshape(-1, 2)], np.r_[mesh.triangles, numbers], mesh.slack)
 
 
 def without_slivers(graph: Graph, region: Any, angle: float, shortest: float, most: int) -> Graph:

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import LARGEST, InputError, as_floats
 
-_GAP = 1e-6  # of an outline's size
+_GAP = 3e-4  # of an outline's size
 
 
 def checked_region(value: Any, name: str = "The polygon") -> Any:
@@ -100,6 +100,8 @@ def _joined(pieces: list[Floats]) -> list[Floats]:
     # Ends that were written to a few decimals need not be equal.
     distances, nearest = cKDTree(ends).query(ends, 2)
     if distances[:, 1].max() > _GAP * np.ptp(np.concatenate(loose), axis=0).max():
+        return pieces
+    if (nearest // 2 == np.arange(len(ends))[:, None] // 2).all():  # rings that each lack only their last side
         return pieces
     for piece, own in zip(loose, ends[nearest.min(axis=1)].reshape(-1, 2, 2), strict=True):
         piece[[0, -1]] = own
