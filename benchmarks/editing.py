@@ -48,15 +48,15 @@ def act(action: Callable[[], Any]) -> None:
 
 def drag(steps: int) -> tuple[list[float], list[float]]:
     """The times from each move until its geometry is ready, and then to hand it to the views and draw it."""
-    document.select([len(document.sheet.cells) // 2])
-    document.begin_drag()
+    document.inputs.select([len(document.inputs.sheet.cells) // 2])
+    document.inputs.begin_drag()
     delays, frames = [], []
     for step in range(1, steps + 1):
         start = time.perf_counter()
-        act(partial(document.drag, step * 1e-4 * document.scene.size))
+        act(partial(document.inputs.drag, step * 1e-4 * document.fitter.scene.size))
         delays.append(arrivals[-2] - start)
         frames.append(arrivals[-1] - arrivals[-2] + draw())
-    act(document.end_drag)
+    act(document.inputs.end_drag)
     return delays, frames
 
 
@@ -72,10 +72,10 @@ def tour(title: str, load: Callable[[], None], steps: int) -> None:
         lambda: work.table.sortByColumn(4, Qt.SortOrder.DescendingOrder),
         work.table.scrollToBottom,
         window.menus.edit.all.trigger,
-        lambda: document.mark(document.selection[::7], EXCLUDED),
-        document.undo,
-        lambda: document.colour_by(Colouring("slope")),
-        lambda: document.save(Path(folder) / "timed.surfacelab", {}),
+        lambda: document.inputs.mark(document.inputs.selection[::7], EXCLUDED),
+        document.history.undo,
+        lambda: document.fitter.colour_by(Colouring("slope")),
+        lambda: document.store.save(Path(folder) / "timed.surfacelab", {}),
     ):
         act(action)
     if title:
@@ -88,7 +88,7 @@ def tour(title: str, load: Callable[[], None], steps: int) -> None:
 
 
 def generate(count: int) -> Callable[[], None]:
-    return partial(document.generate, PointRecipe("franke", (0, 0, 1, 1), count=count))
+    return partial(document.opener.generate, PointRecipe("franke", (0, 0, 1, 1), count=count))
 
 
 if __name__ == "__main__":
@@ -97,13 +97,13 @@ if __name__ == "__main__":
     application, window = QApplication([]), MainWindow()
     window.furnish()
     document, arrivals, holds = window.document, list[float](), list[float]()
-    document.scene_changed.connect(lambda: arrivals.append(time.perf_counter()), first=True)
-    document.heat_changed.connect(lambda: arrivals.append(time.perf_counter()))
+    document.fitter.scene_changed.connect(lambda: arrivals.append(time.perf_counter()), first=True)
+    document.fitter.heat_changed.connect(lambda: arrivals.append(time.perf_counter()))
     window.show()
     with tempfile.TemporaryDirectory() as folder:
         tour("", generate(1_000), 1)  # compile
         tour("10,000 points", generate(10_000), 30)
         for name in sys.argv[1:]:
-            tour(Path(name).name, partial(document.open, Path(name)), 3)
+            tour(Path(name).name, partial(document.opener.open, Path(name)), 3)
         tour("1,000,000 points", generate(1_000_000), 1)
         window.close()

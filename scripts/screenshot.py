@@ -33,7 +33,7 @@ def wait(window: "MainWindow", busy: Callable[[], bool] = lambda: False) -> None
 
 def show(window: "MainWindow", file: str) -> None:
     for _ in range(2):  # the first fit's time would include loading the kernels
-        window.document.open_sample(next(sample for sample in SAMPLES if sample.file == file))
+        window.document.opener.open_sample(next(sample for sample in SAMPLES if sample.file == file))
         wait(window)
 
 
@@ -63,15 +63,15 @@ def tutorial(window: "MainWindow") -> None:
     show(window, "site.csv")
     work.tabs.setCurrentWidget(work.suspects)
     wait(window)
-    document.select(work.suspects.rows[:1])
+    document.inputs.select(work.suspects.rows[:1])
     take(window, "suspects")
 
     window.menus.edit.exclude.trigger()
-    document.select([])
+    document.inputs.select([])
     work.show_views(True, False)
     work.appearance.set_contours(True)
     work.tabs.setCurrentWidget(work.products.profile)
-    document.set_mark("Draw the profile", "profile", (((2_010.0, 5_010.0), (2_110.0, 5_075.0)),))
+    document.inputs.set_mark("Draw the profile", "profile", (((2_010.0, 5_010.0), (2_110.0, 5_075.0)),))
     take(window, "contours")
     work.show_views(True, True)
     work.appearance.set_contours(False)
@@ -83,7 +83,7 @@ def tutorial(window: "MainWindow") -> None:
     take(window, "compare")
 
     show(window, "franke.csv")
-    document.colour_by(replace(document.colouring, kind="function"))
+    document.fitter.colour_by(replace(document.fitter.colouring, kind="function"))
     work.appearance.show("partition", "map", True)
     work.tabs.setCurrentWidget(work.convergence)
     work.convergence.run_button.click()
@@ -96,7 +96,7 @@ def tutorial(window: "MainWindow") -> None:
     take(window, "volume")
 
     window.set_theme("dark")
-    document.start_equation(presets()["Clamped plate"])
+    document.opener.start_equation(presets()["Clamped plate"])
     take(window, "plate")
 
 

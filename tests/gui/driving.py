@@ -32,7 +32,7 @@ def thread_stacks():
 
 
 def load(qtbot, window, path):
-    window.document.open(path)
+    window.document.opener.open(path)
     settle(qtbot, window)
 
 
@@ -82,7 +82,7 @@ def on_map(window, x, y):
 
 
 def colour_of(window, value):
-    scene = window.document.scene
+    scene = window.document.fitter.scene
     share = (value - scene.low[-1]) / (scene.high[-1] - scene.low[-1])
     return colour_table(window.workspace.appearance.colour_map)[min(int(256 * share), 255), :3].astype(int)
 

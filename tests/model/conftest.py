@@ -27,4 +27,4 @@ def new_desk():
 def desk():
     desk = Desk()
     yield desk
-    desk.document.close()
+    desk.document.crew.close()

@@ -30,55 +30,57 @@ class Dialogs:
         """What to export once the running job has ended."""
         self._resolution: Resolution | None = None
 
-        self._document.columns_needed.connect(self.choose_columns)
-        self._document.points_changed.connect(self._forget)
-        self._document.progressed.connect(self._resume)
+        self._document.opener.columns_needed.connect(self.choose_columns)
+        self._document.inputs.points_changed.connect(self._forget)
+        self._document.crew.progressed.connect(self._resume)
 
     def ask_to_open(self, *, preview: bool = False) -> None:
         if path := files.ask_for_table(self._window, or_project=not preview):
             (self.choose_columns if preview else self._projects.open)(path)
 
     def generate(self) -> None:
-        dialog = GenerateDialog(self._window, self._document.dim)
-        dialog.accepted.connect(lambda: self._projects.guard(partial(self._document.generate, dialog.recipe)))
+        dialog = GenerateDialog(self._window, self._document.inputs.dim)
+        dialog.accepted.connect(lambda: self._projects.guard(partial(self._document.opener.generate, dialog.recipe)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
     def choose_columns(self, path: Path) -> None:
         document = self._document
-        again = document.source is not None and document.source.path == path.absolute()
-        dialog = ImportDialog(path, self._window, document.choices or None if again else None)
+        again = document.inputs.source is not None and document.inputs.source.path == path.absolute()
+        dialog = ImportDialog(path, self._window, document.inputs.choices or None if again else None)
 
         def take(points: Points) -> None:
-            if not again or (sheet := document.sheet) is None or sheet.dim != points.sites.shape[1]:
-                self._projects.guard(partial(document.set_points, points, dialog.choices), asked=not again)
+            if not again or (sheet := document.inputs.sheet) is None or sheet.dim != points.sites.shape[1]:
+                self._projects.guard(partial(document.opener.set_points, points, dialog.choices), asked=not again)
                 return
             question = "This starts again from the file, without your edits. Undo brings them back. Go on?"
             yes = QMessageBox.StandardButton.Yes
             if not len(sheet.edits.rows) or QMessageBox.question(self._window, "Other columns", question) == yes:
-                document.reread(points, dialog.choices)
+                document.inputs.reread(points, dialog.choices)
 
         dialog.ask(take)
 
     def _stem(self, content: str = "surface") -> str:
-        noun = self._document.noun if content == "surface" else content
-        return f"{self._document.source.path.stem}-{noun}" if self._document.source else noun
+        noun = self._document.inputs.setup.noun if content == "surface" else content
+        return f"{self._document.inputs.source.path.stem}-{noun}" if self._document.inputs.source else noun
 
     def export(self, content: str) -> None:
         files.commit_typing(self._window)
         if self._document.running:
             self._export_waits = content
             return
-        if (scene := self._document.scene) is None or scene.surface is None:
+        if (scene := self._document.fitter.scene) is None or scene.surface is None:
             return
         dialog: ExportDialog | VolumeExportDialog
         if isinstance(scene.surface, Surface):
-            dialog = flat = ExportDialog(self._document, self._workspace.appearance, self._window)
+            dialog = flat = ExportDialog(
+                self._document.inputs, self._document.fitter, self._workspace.appearance, self._window
+            )
             flat.restore(content, self._resolution)
             flat.finished.connect(lambda: setattr(self, "_resolution", flat.resolution))
         else:
             dialog = VolumeExportDialog(
-                scene, self._workspace.appearance.cuts, self._document.surface_title, self._window
+                scene, self._workspace.appearance.cuts, self._document.fitter.surface_title, self._window
             )
 
         def write() -> None:
@@ -86,7 +88,7 @@ class Dialogs:
             if path := files.ask_for_destination(
                 self._window, self._stem(dialog.subject_name), format.title, format.extensions
             ):
-                self._document.export(path, **dialog.settings)
+                self._document.exporter.export(path, **dialog.settings)
             dialog.deleteLater()
 
         dialog.accepted.connect(write)
@@ -104,16 +106,18 @@ class Dialogs:
                     raise InputError(f"Cannot write {path}. Check that the disk has room.")
             return [f"Wrote {path.name}: {image.width():,} x {image.height():,} pixels."]
 
-        self._photographer.start(write, self._document.note_export, self._document.fail)
+        self._photographer.start(write, self._document.exporter.note_export)
 
     def save_problem(self) -> None:
         files.commit_typing(self._window)
-        if (entries := self._document.equation) is None or (source := self._document.source) is None:
+        if (entries := self._document.inputs.setup.equation) is None or (
+            source := self._document.inputs.source
+        ) is None:
             return
         if path := files.ask_for_destination(
             self._window, source.path.stem, "Problem file", (PROBLEM_EXTENSION,), "Save the problem"
         ):
-            self._document.write(path, partial(write_problem, path, entries))
+            self._document.exporter.write(path, partial(write_problem, path, entries))
 
     def _forget(self) -> None:
         self._resolution, self._export_waits = None, ""

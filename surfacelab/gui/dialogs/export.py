@@ -16,7 +16,8 @@ from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, 
 from surfacelab.io.export import EXACT, Format, must_shift
 from surfacelab.io.formats import SURFER
 from surfacelab.io.products import FIGURE_FORMATS, PRODUCTS
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 
 Resolution = tuple[Format, str, str]
 """The format, and the spacing in x and in y as it was typed."""
@@ -25,20 +26,20 @@ Resolution = tuple[Format, str, str]
 class ExportDialog(QDialog):
     """After it is accepted, `format.value` and `settings` say what to write."""
 
-    def __init__(self, document: Document, appearance: Appearance, parent: QWidget) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
         self.setMinimumWidth(500)
-        scene = document.scene
+        scene = fitter.scene
         assert scene is not None and isinstance(scene.surface, Surface)
         surface = scene.surface
-        self._surface, self._title = surface, document.surface_title
+        self._surface, self._title = surface, fitter.surface_title
         self._corners = np.column_stack([np.reshape(surface.extent, (2, 2)), scene.span])
         self._wants_shift = False
         self.settings: dict[str, Any] = {}
         self.subject, self.format = label(bold=True), Combo({})
         self.content = Combo({name: title for name, (title, _) in CONTENTS.items()})
-        self.fields = ContentFields(scene, appearance, document.marks.get("interval"), self)
+        self.fields = ContentFields(scene, appearance, inputs.setup.marks.get("interval"), self)
         self.spacing, self.spacing_y, self.nodata = NumberField(""), NumberField(""), NumberField("automatic")
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
         self.local_origin = QCheckBox("Shift to a local origin")

@@ -55,8 +55,8 @@ class Menus:
         ShortcutGuard(window, always, [self.edit.undo, self.edit.redo])
 
         work.views_changed.connect(self._follow_views)
-        work.document.points_changed.connect(self.toolbar.show)
-        for event in (work.document.scene_changed, work.document.progressed):
+        work.document.inputs.points_changed.connect(self.toolbar.show)
+        for event in (work.document.fitter.scene_changed, work.document.crew.progressed):
             event.connect(self._enable)
         self._enable()
         self._follow_views()
@@ -64,7 +64,7 @@ class Menus:
     def _file_menu(self, projects: Projects, dialogs: Dialogs) -> QMenu:
         file, work = QMenu("&File", self._window), self._work
         self.new = file.addMenu("&New")
-        self.empty = _add(self.new, "Empty &canvas", lambda: projects.guard(work.document.start_empty), "Ctrl+N")
+        self.empty = _add(self.new, "Empty &canvas", lambda: projects.guard(work.document.opener.start_empty), "Ctrl+N")
         self.generate = _add(self.new, "&Generated points…", dialogs.generate, "Ctrl+G")
         self.equation = _add(self.new, "&Equation", projects.start_equation, "Ctrl+Shift+N")
         self.open = _add(file, "&Open…", dialogs.ask_to_open, "Ctrl+O")
@@ -112,13 +112,13 @@ class Menus:
         return view
 
     def _enable(self) -> None:
-        document, scene = self._document, self._document.scene
+        document, scene = self._document, self._document.fitter.scene
         self.export.setEnabled(scene is not None and scene.surface is not None and document.running is None)
         for action in (self.pictures.menuAction(), self.frame):
             action.setEnabled(scene is not None)
         for action in (self.save, self.save_as):
-            action.setEnabled(document.sheet is not None)
-        self.save_problem.setVisible(document.equation is not None)
+            action.setEnabled(document.inputs.sheet is not None)
+        self.save_problem.setVisible(document.inputs.setup.equation is not None)
 
     def _choose_views(self, map: bool, space: bool) -> None:
         self._work.beside.show(None)

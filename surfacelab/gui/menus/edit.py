@@ -31,8 +31,8 @@ class EditMenu(QMenu):
     def __init__(self, document: Document, work: Workspace, window: QWidget) -> None:
         super().__init__("&Edit", window)
         self._document, self._work = document, work
-        self.undo = self._add("&Undo", document.undo, "Ctrl+Z")
-        self.redo = self._add("&Redo", document.redo, "Ctrl+Shift+Z", "Ctrl+Y")
+        self.undo = self._add("&Undo", document.history.undo, "Ctrl+Z")
+        self.redo = self._add("&Redo", document.history.redo, "Ctrl+Shift+Z", "Ctrl+Y")
         self.addSeparator()
         group = QActionGroup(self)
         self.tools: dict[str, QAction] = {}
@@ -44,7 +44,9 @@ class EditMenu(QMenu):
             group.addAction(action)
         self.addSeparator()
         self.exclude = self._add("E&xclude", self._toggle, "X")
-        self.delete = self._add("&Delete", lambda: document.mark(document.selection, DELETED), "Del", "Backspace")
+        self.delete = self._add(
+            "&Delete", lambda: document.inputs.mark(document.inputs.selection, DELETED), "Del", "Backspace"
+        )
         self.include_all = self._add("&Include all", self._include_all)
         self.addSeparator()
         self.copy = self._add("&Copy points", work.table.copy, "Ctrl+C")
@@ -53,12 +55,14 @@ class EditMenu(QMenu):
         self.all = self._add("Select &all", self._select_all, "Ctrl+A")
         self.none = self._add("Select n&one", self._escape, "Esc")
         self.addSeparator()
-        self.script = self._add("Copy as P&ython", lambda: document.write_script(QGuiApplication.clipboard().setText))
+        self.script = self._add(
+            "Copy as P&ython", lambda: document.exporter.write_script(QGuiApplication.clipboard().setText)
+        )
         self.exclude.setToolTip("Leave the selected points out of the fit, or take them back in (X)")
         work.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         work.table.addActions([self.copy, self.paste, self.paste_new, self.exclude, self.delete])
 
-        for event in (document.history_changed, document.selection_changed, document.scene_changed):
+        for event in (document.history.changed, document.inputs.selection_changed, document.fitter.scene_changed):
             event.connect(self._refresh)
         work.appearance.tool_changed.connect(self._refresh)
         self._refresh()
@@ -71,40 +75,43 @@ class EditMenu(QMenu):
 
     @property
     def _all_excluded(self) -> bool:
-        sheet, rows = self._document.sheet, self._document.selection
+        sheet, rows = self._document.inputs.sheet, self._document.inputs.selection
         return sheet is not None and len(rows) > 0 and bool((sheet.status[rows] == EXCLUDED).all())
 
     def _toggle(self) -> None:
-        self._document.mark(self._document.selection, INCLUDED if self._all_excluded else EXCLUDED)
+        self._document.inputs.mark(self._document.inputs.selection, INCLUDED if self._all_excluded else EXCLUDED)
 
     def _include_all(self) -> None:
-        if sheet := self._document.sheet:
-            self._document.mark(sheet.excluded, INCLUDED)
+        if sheet := self._document.inputs.sheet:
+            self._document.inputs.mark(sheet.excluded, INCLUDED)
 
     def _select_all(self) -> None:
-        if sheet := self._document.sheet:
-            self._document.select(np.arange(len(sheet.cells)))
+        if sheet := self._document.inputs.sheet:
+            self._document.inputs.select(np.arange(len(sheet.cells)))
 
     def _escape(self) -> None:
-        dragging = self._document.is_dragging
+        dragging = self._document.inputs.is_dragging
         self._work.map_tools.abandon()
         self._work.space_tools.abandon()
         if not dragging:
-            self._document.select([])
+            self._document.inputs.select([])
 
     def _refresh(self) -> None:
         document = self._document
         for action in self.actions():
-            action.setEnabled(document.sheet is not None and document.equation is None)
-        self.tools["pan"].setEnabled(document.sheet is not None)
-        for action, verb, steps in ((self.undo, "Undo", document.done), (self.redo, "Redo", document.undone)):
+            action.setEnabled(document.inputs.sheet is not None and document.inputs.setup.equation is None)
+        self.tools["pan"].setEnabled(document.inputs.sheet is not None)
+        for action, verb, steps in (
+            (self.undo, "Undo", document.history.done),
+            (self.redo, "Redo", document.history.undone),
+        ):
             title = f"{verb}: {steps[-1].title}" if steps else verb
             action.setEnabled(bool(steps))
             action.setText("&" + title.replace("&", "&&"))
             action.setToolTip(verb)
         for action in (self.exclude, self.delete, self.copy):
-            action.setEnabled(len(document.selection) > 0)
+            action.setEnabled(len(document.inputs.selection) > 0)
         self.exclude.setText("Include" if self._all_excluded else "E&xclude")
-        self.include_all.setEnabled(document.sheet is not None and len(document.sheet.excluded) > 0)
-        self.script.setEnabled(document.fit is not None)
+        self.include_all.setEnabled(document.inputs.sheet is not None and len(document.inputs.sheet.excluded) > 0)
+        self.script.setEnabled(document.fitter.fit is not None)
         self.tools[self._work.appearance.tool].setChecked(True)

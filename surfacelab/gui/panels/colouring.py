@@ -11,15 +11,16 @@ from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.widgets.controls import Combo, Section, label, tip
 from surfacelab.gui.widgets.function_picker import FunctionPicker
 from surfacelab.io.read import read_grid
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.colouring import KINDS, NEED_POINTS
 from surfacelab.model.jobs.workers import Crew
 
 
 class ColouringPanel(Section):
-    def __init__(self, document: Document, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, crew: Crew) -> None:
         super().__init__("Colour by")
-        self._document = document
+        self._inputs, self._fitter = inputs, fitter
         self.kind, self.function, self.other = Combo(KINDS), FunctionPicker(), Combo({})
         self.checks, self.summary = QPushButton("Check points…"), label()
         self.grid = QPushButton("Reference grid…")
@@ -36,38 +37,38 @@ class ColouringPanel(Section):
         self.other.activated.connect(lambda: self._set(other=self.other.value))
         self.checks.clicked.connect(self._import)
         self.grid.clicked.connect(self._read_grid)
-        document.points_changed.connect(self._reader.cancel)
-        for event in (document.colouring_changed, document.fits_changed):
+        inputs.points_changed.connect(self._reader.cancel)
+        for event in (fitter.colouring_changed, inputs.fits_changed):
             event.connect(self._refresh)
-        document.heat_changed.connect(self._summarise)
+        fitter.heat_changed.connect(self._summarise)
         self._refresh()
 
     def _set(self, **changes: Any) -> None:
-        self._document.colour_by(replace(self._document.colouring, **changes))
+        self._fitter.colour_by(replace(self._fitter.colouring, **changes))
 
     def _choose(self) -> None:
         self._set(kind=self.kind.value)
-        if self.kind.value == "checks" and self._document.colouring.checks is None:
+        if self.kind.value == "checks" and self._fitter.colouring.checks is None:
             self._import()
-        if self.kind.value == "grid" and self._document.colouring.grid is None and self._document.dim == 2:
+        if self.kind.value == "grid" and self._fitter.colouring.grid is None and self._inputs.dim == 2:
             self._read_grid()
 
     def _read_grid(self) -> None:
         if (path := ask_for_grid(self)) is not None:
-            self._reader.start(lambda: read_grid(path), lambda grid: self._set(grid=grid), self._document.fail)
+            self._reader.start(lambda: read_grid(path), lambda grid: self._set(grid=grid))
 
     def _import(self) -> None:
         if (path := ask_for_table(self)) is not None:
-            dialog = ImportDialog(path, self.window(), dim=self._document.dim)
+            dialog = ImportDialog(path, self.window(), dim=self._inputs.dim)
             dialog.setWindowTitle("Choose the columns of the check points")
             dialog.ask(lambda checks: self._set(checks=checks))
 
     def _refresh(self) -> None:
-        colouring, fits = self._document.colouring, self._document.fits
-        hidden = () if self._document.equation is None else NEED_POINTS
+        colouring, fits = self._fitter.colouring, self._inputs.setup.fits
+        hidden = () if self._inputs.setup.equation is None else NEED_POINTS
         self.kind.offer({kind: name for kind, name in KINDS.items() if kind not in hidden or kind == colouring.kind})
         self.kind.choose(colouring.kind)
-        self.function.set_dim(self._document.dim)
+        self.function.set_dim(self._inputs.dim)
         self.function.display(colouring.function)
         self.other.offer({fit: fit.name for fit in fits})
         if colouring.other in fits:
@@ -77,12 +78,12 @@ class ColouringPanel(Section):
         self.checks.setVisible(colouring.kind == "checks")
         grid = colouring.grid
         tip(self.grid, "Choose a file." if grid is None else " ".join([f"{grid.path}.", *grid.notes]))
-        self.grid.setVisible(colouring.kind == "grid" and self._document.dim == 2)
+        self.grid.setVisible(colouring.kind == "grid" and self._inputs.dim == 2)
         self.other.setVisible(colouring.kind == "difference" and bool(fits))
         self._summarise()
 
     def _summarise(self) -> None:
-        heat = self._document.heat
-        text = self._document.heat_refusal if heat is None else heat.summary
+        heat = self._fitter.heat
+        text = self._fitter.heat_refusal if heat is None else heat.summary
         self.summary.setText(f"Reading the grid… {self._reader.fraction:.0%}" if self._reader.busy else text)
         self.summary.setVisible(bool(self.summary.text()))

@@ -21,8 +21,7 @@ from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.gui.widgets.controls import Combo, Note, tip
 from surfacelab.gui.widgets.progress_bar import ProgressBar
 from surfacelab.io.points import Points
-from surfacelab.model.document.document import Document
-from surfacelab.model.document.inputs import OF_THE_DATA
+from surfacelab.model.document.inputs import OF_THE_DATA, Inputs
 from surfacelab.model.fitting.fit import resolved
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Crew
@@ -38,9 +37,9 @@ _COLUMNS = {
 
 
 class ComparePanel(QWidget):
-    def __init__(self, document: Document, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, crew: Crew) -> None:
         super().__init__()
-        self._document = document
+        self._inputs = inputs
         self._worker = crew.hire(self._show_progress)
         self.ranking = Ranking([], [])
         self._basis: tuple[Points | None, dict[str, Any], bool] = None, {}, False
@@ -54,9 +53,9 @@ class ComparePanel(QWidget):
         self.button.clicked.connect(self._start_or_cancel)
         self.folds.currentIndexChanged.connect(self._refresh)
         self.table.itemClicked.connect(self._adopt)
-        document.points_changed.connect(self._worker.cancel)
-        for event in (document.points_changed, document.edited, document.options_changed):
-            event.connect(self._follow_document)
+        inputs.points_changed.connect(self._worker.cancel)
+        for event in (inputs.points_changed, inputs.edited, inputs.options_changed):
+            event.connect(self._follow_inputs)
         self._refresh()
 
     @property
@@ -65,9 +64,9 @@ class ComparePanel(QWidget):
 
     @property
     def is_outdated(self) -> bool:
-        (points, settings, blocks), now = self._basis, _of_the_data(self._document.settings)
+        (points, settings, blocks), now = self._basis, _of_the_data(self._inputs.setup.settings)
         same = settings.keys() == now.keys() and all(now[name] is settings[name] for name in now)
-        return bool(self.ranking) and not (same and points is self._document.points and blocks == self.folds.value)
+        return bool(self.ranking) and not (same and points is self._inputs.points and blocks == self.folds.value)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
@@ -107,12 +106,12 @@ class ComparePanel(QWidget):
         whole.addWidget(self.table, 2)
 
     def _start_or_cancel(self) -> None:
-        document, points, blocks = self._document, self._document.points, self.folds.value
+        inputs, points, blocks = self._inputs, self._inputs.points, self.folds.value
         if self.busy or points is None:
             self._notice = "Cancelled."
             self._worker.cancel()
             return
-        options, settings = _of_the_data(document.options), _of_the_data(document.settings)
+        options, settings = _of_the_data(inputs.setup.options), _of_the_data(inputs.setup.settings)
 
         def resolve(scheme: str, options: Mapping[str, Any]) -> dict[str, Any]:
             # Bounds that were set under another scheme return with any that takes them, so they are scored too.
@@ -138,14 +137,14 @@ class ComparePanel(QWidget):
 
     def _adopt(self, item: QTreeWidgetItem) -> None:
         score = self.ranking[self.table.indexOfTopLevelItem(item)]
-        self._document.adopt(score.scheme, _own(score.options))
+        self._inputs.adopt(score.scheme, _own(score.options))
 
     def _is_in_use(self, score: Score) -> bool:
-        ours, theirs = _own(score.options), _own(self._document.options)
-        return score.scheme == self._document.scheme and ours.keys() == theirs.keys() and ours == theirs
+        ours, theirs = _own(score.options), _own(self._inputs.setup.options)
+        return score.scheme == self._inputs.setup.scheme and ours.keys() == theirs.keys() and ours == theirs
 
-    def _follow_document(self) -> None:
-        ranked, points = self._basis[0], self._document.points
+    def _follow_inputs(self) -> None:
+        ranked, points = self._basis[0], self._inputs.points
         if ranked is not None and points is not None and ranked.sites.shape[1] != points.sites.shape[1]:
             # A surface's scheme cannot be adopted for a volume, nor the reverse.
             self.ranking = Ranking([], [])
@@ -166,7 +165,7 @@ class ComparePanel(QWidget):
         self._show_progress()
 
     def _show_progress(self) -> None:
-        points = self._document.points
+        points = self._inputs.points
         has_points = points is not None and len(points.values) > 0
         self.button.setText("Cancel" if self.busy else "Compare")
         self.button.setEnabled(self.busy or has_points)

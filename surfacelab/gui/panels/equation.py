@@ -14,7 +14,7 @@ from surfacelab.gui.panels.equation_domain import DomainSection
 from surfacelab.gui.panels.equation_entries import EntrySection
 from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets.controls import Combo
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.equations import part, presets
 from surfacelab.model.jobs.workers import Crew
 
@@ -27,10 +27,10 @@ _NORMAL = " It may use the outward normal: nx, ny and nz."
 class EquationPanel(QWidget):
     """It takes the place of the panels for points."""
 
-    def __init__(self, document: Document, draw: Draw, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, draw: Draw, crew: Crew) -> None:
         super().__init__()
-        self.equation, self.domain = EquationSection(document), DomainSection(document, draw, crew)
-        self.space = SpaceSection(document)
+        self.equation, self.domain = EquationSection(inputs), DomainSection(inputs, draw, crew)
+        self.space = SpaceSection(inputs)
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         for section in (self.equation, self.domain, self.space):
@@ -38,8 +38,8 @@ class EquationPanel(QWidget):
 
 
 class EquationSection(EntrySection):
-    def __init__(self, document: Document) -> None:
-        super().__init__("1  Equation", document)
+    def __init__(self, inputs: Inputs) -> None:
+        super().__init__("1  Equation", inputs)
         preset = Combo({title: title for title in (_OWN, *presets())})
         preset.setMaxVisibleItems(preset.count())
         kind = Combo({key: f"{title}:  {_FORMS[key]}" for key, title in EQUATIONS.items()})
@@ -81,7 +81,7 @@ class EquationSection(EntrySection):
         given = part(self.entries, "coefficients")
         for name, (i, j) in coefficient_names(3).items():
             value = given.get(name, given.get(f"a{j + 1}{i + 1}"))
-            self._show(f"coefficients.{name}", value, kind == "elliptic" and j < self._document.dim, str(int(i == j)))
+            self._show(f"coefficients.{name}", value, kind == "elliptic" and j < self._inputs.dim, str(int(i == j)))
         self._show(_KIND, "neumann" if is_neumann else "dirichlet", kind != "biharmonic")
         self._show(_VALUE, self.entry(_VALUE), not is_neumann or self.entry(_VALUE) is not None, unset)
         self._show(_SLOPE, self.entry(_SLOPE), is_neumann or kind == "biharmonic", unset)
@@ -91,7 +91,7 @@ class EquationSection(EntrySection):
         if title == _OWN:
             self.refresh()
         else:
-            self._document.set_equation(f"Choose {title}", presets()[title])
+            self._inputs.set_equation(f"Choose {title}", presets()[title])
 
     def _choose_equation(self, kind: str) -> None:
         """What the new equation cannot take is dropped. Undo brings it back."""
@@ -118,8 +118,8 @@ class EquationSection(EntrySection):
 
 
 class SpaceSection(EntrySection):
-    def __init__(self, document: Document) -> None:
-        super().__init__("3  Spline", document)
+    def __init__(self, inputs: Inputs) -> None:
+        super().__init__("3  Spline", inputs)
         about = "Of the polynomial pieces. For a smooth solution, raising it gains digits faster than refining does."
         self._add_count("degree", "Degree", about, 1, HIGHEST_DEGREE[2])
         about = "How many derivatives r are continuous. Full accuracy needs a degree of at least 3r + 2."
@@ -127,6 +127,6 @@ class SpaceSection(EntrySection):
         self.fields["smoothness"].setPrefix("C")
 
     def refresh(self) -> None:
-        degree, smoothness = default_space(self.entry("equation"), self._document.dim)
+        degree, smoothness = default_space(self.entry("equation"), self._inputs.dim)
         self._show("degree", self.entry("degree", degree))
         self._show("smoothness", self.entry("smoothness", min(smoothness, self.fields["degree"].value() - 1)))

@@ -17,7 +17,7 @@ from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets.controls import Combo
 from surfacelab.gui.widgets.numbers import typed_number
 from surfacelab.io.problem import read_polygon
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.equations import part
 from surfacelab.model.jobs.workers import Crew
 
@@ -39,8 +39,8 @@ _FRESH: dict[str, dict[str, Any]] = {
 
 
 class DomainSection(EntrySection):
-    def __init__(self, document: Document, draw: Draw, crew: Crew) -> None:
-        super().__init__("2  Domain", document)
+    def __init__(self, inputs: Inputs, draw: Draw, crew: Crew) -> None:
+        super().__init__("2  Domain", inputs)
         self._draw, self._reader = draw, crew.hire()
         shape, holes = Combo(_SHAPES), QMenu(self)
         self.draw, self.load, self.holes = QPushButton("Draw"), QPushButton("Load…"), QPushButton()
@@ -68,7 +68,7 @@ class DomainSection(EntrySection):
         shape.activated.connect(lambda: self._choose_shape(shape.value))
         self.draw.clicked.connect(lambda: self._sketch("Draw the outline.", lambda ring: self._set_rings([ring])))
         self.load.clicked.connect(self._load)
-        document.points_changed.connect(self._reader.cancel)
+        inputs.points_changed.connect(self._reader.cancel)
 
     @property
     def _shape(self) -> str | None:
@@ -87,7 +87,7 @@ class DomainSection(EntrySection):
         return holes if isinstance(holes := self.entry("domain.holes"), list) else []
 
     def refresh(self) -> None:
-        shape, dim = self._shape, self._document.dim
+        shape, dim = self._shape, self._inputs.dim
         takes, cells = SHAPES.get(shape or "", ()), self.entry("domain.cells", DEFAULT_CELLS)
         self._show("shape", "cube" if (shape, dim) == ("box", 3) else shape)
         for key, corner in zip(("low", "high"), self._corners, strict=True):
@@ -104,7 +104,7 @@ class DomainSection(EntrySection):
 
     def _choose_shape(self, shape: str) -> None:
         dim = 3 if shape in ("cube", "octahedron") else 2
-        if (shape.replace("cube", "box"), dim) != (self._shape, self._document.dim):
+        if (shape.replace("cube", "box"), dim) != (self._shape, self._inputs.dim):
             beyond = {f"coefficients.a{i}3": None for i in (1, 2, 3) if dim == 2}
             self.change("the domain", {"domain": _FRESH.get(shape, {"shape": shape}), **beyond})
 
@@ -140,11 +140,11 @@ class DomainSection(EntrySection):
 
     def _load(self) -> None:
         def done(result: tuple[list[Any], list[str]]) -> None:
-            self._document.credit = " ".join(result[1])
+            self._inputs.credit = " ".join(result[1])
             self._set_rings(result[0])
 
         if isinstance(path := ask_for_lines(self), Path):
-            self._reader.start(lambda: read_polygon(path), done, self._document.fail)
+            self._reader.start(lambda: read_polygon(path), done)
 
 
 def _rounded(corners: Floats) -> Floats:

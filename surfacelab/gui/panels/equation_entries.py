@@ -1,4 +1,4 @@
-"""Fields that each edit one entry of the document's equation."""
+"""Fields that each edit one entry of the equation."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
@@ -8,24 +8,24 @@ from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 from surfacelab.engine.kinds import is_number, split_list
 from surfacelab.gui.widgets.controls import Count, Section, TextField, caption, form, tip
 from surfacelab.gui.widgets.numbers import as_typed, typed_number
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.equations import changed, part
 
 
 class EntrySection(Section):
     """Keys are such as "load" or "domain.cells"."""
 
-    def __init__(self, title: str, document: Document) -> None:
+    def __init__(self, title: str, inputs: Inputs) -> None:
         super().__init__(title)
-        self._document = document
+        self._inputs = inputs
         self.fields: dict[str, Any] = {}
         self._rows = form()
         self.body.addLayout(self._rows)
-        document.options_changed.connect(self._follow)
+        inputs.options_changed.connect(self._follow)
 
     @property
     def entries(self) -> Mapping[str, Any]:
-        return self._document.equation or {}
+        return self._inputs.setup.equation or {}
 
     def entry(self, key: str, default: Any = None) -> Any:
         table, _, name = key.rpartition(".")
@@ -34,13 +34,13 @@ class EntrySection(Section):
     def change(self, title: str, changes: Mapping[str, Any]) -> None:
         """A problem that has been changed is no longer the one that its title names."""
         if (entries := changed(self.entries, changes)) != self.entries:
-            self._document.set_equation(f"Change {title}", changed(entries, {"title": None}))
+            self._inputs.set_equation(f"Change {title}", changed(entries, {"title": None}))
 
     def refresh(self) -> None:
         raise NotImplementedError
 
     def _follow(self) -> None:
-        if self._document.equation is not None:
+        if self._inputs.setup.equation is not None:
             self.refresh()
 
     def _add(self, key: str, title: str, widget: QWidget, about: str, *, wide: bool = False) -> None:

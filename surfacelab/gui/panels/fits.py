@@ -5,15 +5,16 @@ from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushBu
 
 from surfacelab.gui.system.opengl import has_opengl
 from surfacelab.gui.widgets.controls import Section, tip
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.fitting.fit import Fit
 
 
 class FitsPanel(Section):
-    def __init__(self, document: Document, beside: SideBySide) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, beside: SideBySide) -> None:
         super().__init__("Fits")
-        self._document, self._beside = document, beside
+        self._inputs, self._fitter, self._beside = inputs, fitter, beside
         self.keep, self.list = QPushButton("Keep this fit"), QListWidget()
         self.show_beside, self.use, self.remove = QToolButton(), QToolButton(), QToolButton()
         self.show_beside.setCheckable(True)
@@ -37,37 +38,37 @@ class FitsPanel(Section):
         self.body.addWidget(self.list)
         self.body.addLayout(row)
 
-        self.keep.clicked.connect(lambda: document.keep(document.fit) if document.fit else None)
+        self.keep.clicked.connect(lambda: inputs.keep(fitter.fit) if fitter.fit else None)
         self.use.clicked.connect(self._use)
-        self.remove.clicked.connect(lambda: document.discard(fit) if (fit := self._chosen) else None)
+        self.remove.clicked.connect(lambda: inputs.discard(fit) if (fit := self._chosen) else None)
         self.show_beside.clicked.connect(lambda on: beside.show(self._chosen if on else None))
         self.list.currentRowChanged.connect(lambda: beside.show(self._chosen if beside.fit else None))
         self.list.itemChanged.connect(self._rename)
-        document.fits_changed.connect(self._refresh)
-        document.progressed.connect(self._enable)
+        inputs.fits_changed.connect(self._refresh)
+        fitter.progressed.connect(self._enable)
         beside.fit_changed.connect(self._enable)
         self._refresh()
 
     @property
     def _chosen(self) -> Fit | None:
-        row, fits = self.list.currentRow(), self._document.fits
+        row, fits = self.list.currentRow(), self._inputs.setup.fits
         return fits[row] if 0 <= row < len(fits) else None
 
     def _use(self) -> None:
         if fit := self._chosen:
-            self._document.adopt(fit.scheme, fit.options, exactly=True)
+            self._inputs.adopt(fit.scheme, fit.options, exactly=True)
 
     def _rename(self, item: QListWidgetItem) -> None:
-        fit, name = self._document.fits[self.list.row(item)], item.text()
+        fit, name = self._inputs.setup.fits[self.list.row(item)], item.text()
 
         def rename() -> None:
-            self._document.rename(fit, name)
+            self._inputs.rename(fit, name)
             self._refresh()
 
         QTimer.singleShot(0, self, rename)  # the list must not be rebuilt from inside its own editor
 
     def _refresh(self) -> None:
-        fits, row = self._document.fits, self.list.currentRow()
+        fits, row = self._inputs.setup.fits, self.list.currentRow()
         grown = len(fits) > self.list.count()
         self.list.blockSignals(True)
         self.list.clear()
@@ -82,5 +83,5 @@ class FitsPanel(Section):
         self._enable()
 
     def _enable(self) -> None:
-        self.keep.setEnabled(self._document.fit is not None and not self._document.is_outdated)
+        self.keep.setEnabled(self._fitter.fit is not None and not self._fitter.is_outdated)
         self.show_beside.setChecked(self._beside.fit is not None)

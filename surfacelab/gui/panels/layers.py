@@ -11,7 +11,8 @@ from surfacelab.engine.bform.spline import Spline
 from surfacelab.gui.views.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.widgets.controls import Combo, NumberField, Section, form, label, tip
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 
 _TIPS = {
     "points": "Your measurements. Helper points are drawn in orange, with the partition.",
@@ -26,9 +27,9 @@ _STEPS_PER_TENFOLD = 40
 
 
 class LayersPanel(Section):
-    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, overlays: Overlays) -> None:
         super().__init__("Layers")
-        self._document, self._appearance, self._overlays = document, appearance, overlays
+        self._inputs, self._fitter, self._appearance, self._overlays = inputs, fitter, appearance, overlays
         self.boxes = {(layer, view): QCheckBox() for layer in LAYERS for view in VIEWS}
         self.notice = label(muted=True)
         self.colours = Combo(COLOUR_MAPS)
@@ -55,7 +56,7 @@ class LayersPanel(Section):
         self.relief.toggled.connect(appearance.set_relief)
         self.contours.toggled.connect(appearance.set_contours)
         self.interval.committed.connect(self._type_interval)
-        document.marks_changed.connect(self._refresh)
+        inputs.marks_changed.connect(self._refresh)
         self.opacity.valueChanged.connect(lambda percent: appearance.set_opacity(percent / 100))
         self.exaggeration.valueChanged.connect(self._slide)
         self.factor.committed.connect(self._type)
@@ -67,8 +68,8 @@ class LayersPanel(Section):
             overlays.wires_changed,
         ):
             signal.connect(self._refresh)
-        document.scene_changed.connect(self._refresh)
-        document.colouring_changed.connect(self._refresh)
+        fitter.scene_changed.connect(self._refresh)
+        fitter.colouring_changed.connect(self._refresh)
         self._refresh()
 
     def tell_of_contours(self, notice: str) -> None:
@@ -77,7 +78,7 @@ class LayersPanel(Section):
             self._refresh()
 
     def _type_interval(self) -> None:
-        self._document.set_mark("Change the contour interval", "interval", self.interval.value)
+        self._inputs.set_mark("Change the contour interval", "interval", self.interval.value)
 
     def _arrange(self) -> None:
         grid = QGridLayout()
@@ -115,14 +116,14 @@ class LayersPanel(Section):
         self.body.addWidget(self.notice)
 
     def _slide(self, position: int) -> None:
-        if scene := self._document.scene:
+        if scene := self._fitter.scene:
             factor = fitting_exaggeration(scene) * 10 ** (position / _STEPS_PER_TENFOLD)
             self._appearance.set_exaggeration(scene.rise * float(f"{factor / scene.rise:.3g}"))
 
     def _type(self) -> None:
         factor = self.factor.value
         if factor is None or (isinstance(factor, float) and 0 < factor < math.inf):
-            scene = self._document.scene
+            scene = self._fitter.scene
             self._appearance.set_exaggeration(factor and factor * (scene.rise if scene else 1))
         else:
             self._refresh()
@@ -131,20 +132,20 @@ class LayersPanel(Section):
         for (layer, view), box in self.boxes.items():
             box.setChecked(self._appearance.shows(layer, view))
         for widget in self._point_row:
-            widget.setVisible(self._document.equation is None)
+            widget.setVisible(self._inputs.setup.equation is None)
         for layer in ("partition", "net"):  # a slice shows neither
-            self.boxes[layer, "map"].setVisible(self._document.dim == 2)
-        self.colours.setEnabled(self._document.colouring.kind == "value")
+            self.boxes[layer, "map"].setVisible(self._inputs.dim == 2)
+        self.colours.setEnabled(self._fitter.colouring.kind == "value")
         self.colours.choose(self._appearance.colour_map)
         self.relief.setChecked(self._appearance.relief)
         self.contours.setChecked(self._appearance.contours)
         for widget in self._map_rows:
-            widget.setVisible(self._document.dim == 2)
-        self._rows.setRowVisible(self.interval, self._document.dim == 2 and self._appearance.contours)
+            widget.setVisible(self._inputs.dim == 2)
+        self._rows.setRowVisible(self.interval, self._inputs.dim == 2 and self._appearance.contours)
         if not self.interval.isModified():
-            self.interval.display(self._document.marks.get("interval"))
+            self.interval.display(self._inputs.setup.marks.get("interval"))
         self.opacity.setValue(round(100 * self._appearance.opacity))
-        if (scene := self._document.scene) is None:
+        if (scene := self._fitter.scene) is None:
             return
         self.interval.setPlaceholderText(f"{round_interval(*scene.span):.12g}")
         factor = self._appearance.exaggeration_of(scene)

@@ -13,7 +13,7 @@ from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.dialogs.import_lines import LinesDialog
 from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.widgets.controls import caption, drop_down, form, label, tip
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines, summary
 from surfacelab.model.jobs.workers import Crew
@@ -34,9 +34,9 @@ class LinesPanel(QWidget):
     draw_requested = Signal(bool, str, object)
     """The arguments of `Sketch.draw`."""
 
-    def __init__(self, document: Document, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, crew: Crew) -> None:
         super().__init__()
-        self._document, self._rows, described = document, form(), Options.describe()
+        self._inputs, self._rows, described = inputs, form(), Options.describe()
         self._worker = crew.hire(self._refresh)
         self._loads: dict[str, tuple[lines.LineTuples, _Load]] = {}
         """By option, the value that was loaded last and where it came from."""
@@ -66,7 +66,7 @@ class LinesPanel(QWidget):
                 "From GeoJSON, a shapefile, DXF, BLN, a table of vertices, .pol, or point numbers (.brk).",
             )
             self.load[name].clicked.connect(lambda _=False, name=name: self._load(name))
-            self.clear[name].clicked.connect(lambda _=False, name=name: document.set_option(name, None))
+            self.clear[name].clicked.connect(lambda _=False, name=name: inputs.set_option(name, None))
         self._rows.addRow(self.smooth)
         tip(self.smooth, described["breaklines_smooth"].help)
 
@@ -74,51 +74,49 @@ class LinesPanel(QWidget):
         self.menu.addAction("Hole", self._draw_hole)
         drop_down(self.draw["boundary"], self.menu)
         self.draw["breaklines"].clicked.connect(self._draw_breakline)
-        self.smooth.clicked.connect(lambda: document.set_option("breaklines_smooth", self.smooth.isChecked() or None))
-        document.points_changed.connect(self._worker.cancel)
-        document.points_changed.connect(self._loads.clear)
-        document.options_changed.connect(self._refresh)
+        self.smooth.clicked.connect(lambda: inputs.set_option("breaklines_smooth", self.smooth.isChecked() or None))
+        inputs.points_changed.connect(self._worker.cancel)
+        inputs.points_changed.connect(self._loads.clear)
+        inputs.options_changed.connect(self._refresh)
 
     def _draw_outline(self) -> None:
         self._draw("boundary", "Draw the boundary.", lambda corners, _: lines.drawn_boundary(corners))
 
     def _draw_hole(self) -> None:
         def value(corners: Floats, sheet: Sheet) -> lines.LineTuples:
-            return lines.with_hole(self._document.settings.get("boundary"), corners, sheet)
+            return lines.with_hole(self._inputs.setup.settings.get("boundary"), corners, sheet)
 
         self._draw("boundary", "Draw the hole.", value)
 
     def _draw_breakline(self) -> None:
         def value(corners: Floats, sheet: Sheet) -> lines.LineTuples:
-            return *self._document.settings.get("breaklines", ()), lines.drawn_breakline(corners, sheet)
+            return *self._inputs.setup.settings.get("breaklines", ()), lines.drawn_breakline(corners, sheet)
 
         self._draw("breaklines", "Draw a breakline. A click on a point takes its height.", value)
 
     def _draw(self, name: str, prompt: str, value: Callable[[Floats, Sheet], lines.LineTuples]) -> None:
         def done(corners: Floats) -> None:
-            if (sheet := self._document.sheet) is not None:
-                self._worker.start(
-                    lambda: value(corners, sheet), lambda made: self._set(name, made), self._document.fail
-                )
+            if (sheet := self._inputs.sheet) is not None:
+                self._worker.start(lambda: value(corners, sheet), lambda made: self._set(name, made))
 
         self.draw_requested.emit(name == "boundary", prompt, done)
 
     def _load(self, name: str) -> None:
-        sheet, options = self._document.sheet, self._document.settings
+        sheet, options = self._inputs.sheet, self._inputs.setup.settings
         if sheet is None or (path := ask_for_lines(self)) is None:
             return
         importer = LineImporter(path, name, sheet, options)
 
         def done(found: LoadedLines) -> None:
-            old = self._document.settings.get(name, ()) if name == "breaklines" else ()
+            old = self._inputs.setup.settings.get(name, ()) if name == "breaklines" else ()
             if found.needs_choice:
                 self._choose(_Load(importer, found, old))
             elif found.refusal:
-                self._document.fail(InputError(f"{path.name}: {found.refusal}"))
+                self._worker.fail(InputError(f"{path.name}: {found.refusal}"))
             else:
                 self._take(_Load(importer, found, old))
 
-        self._worker.start(lambda: importer.read({}), done, self._document.fail)
+        self._worker.start(lambda: importer.read({}), done)
 
     def _choose(self, load: _Load) -> None:
         LinesDialog(load.importer, load.found, self.window()).ask(lambda found: self._take(load._replace(found=found)))
@@ -132,15 +130,15 @@ class LinesPanel(QWidget):
 
     def _set(self, name: str, value: lines.LineTuples) -> None:
         try:
-            self._document.set_option(name, value)
+            self._inputs.set_option(name, value)
         except InputError as refusal:  # the scheme was changed meanwhile
-            self._document.fail(refusal)
+            self._worker.fail(refusal)
 
     def _refresh(self) -> None:
-        document = self._document
-        taken = document.schemes[document.scheme].options.describe()
+        inputs = self._inputs
+        taken = inputs.setup.chosen_scheme.options.describe()
         for name in _NAMES:
-            value, (loaded, load) = document.settings.get(name), self._loads.get(name, (None, None))
+            value, (loaded, load) = inputs.setup.settings.get(name), self._loads.get(name, (None, None))
             found = load.found if load and loaded == value else None
             notes = found.notes if found else []
             for button in (self.draw[name], self.load[name]):
@@ -158,8 +156,8 @@ class LinesPanel(QWidget):
             self.again[name].setText(f"{' and '.join(choices).capitalize()}…")
             self._rows.setRowVisible(self.again[name], bool(found and choices and name in taken))
             self._rows.setRowVisible(self.status[name], bool(text))
-        self._rows.setRowVisible(self.smooth, "breaklines_smooth" in taken and "breaklines" in document.settings)
-        self.smooth.setChecked(bool(document.settings.get("breaklines_smooth")))
+        self._rows.setRowVisible(self.smooth, "breaklines_smooth" in taken and "breaklines" in inputs.setup.settings)
+        self.smooth.setChecked(bool(inputs.setup.settings.get("breaklines_smooth")))
 
 
 def _button(text: str) -> QToolButton:

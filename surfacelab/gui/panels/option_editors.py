@@ -11,18 +11,18 @@ from surfacelab.gui.dialogs.files import ask_for_table
 from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.widgets.controls import Combo, NumberField, caption, drop_down, form, label, tip
 from surfacelab.io.points import Points
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 
 
 class Editor(QWidget):
     edited = Signal(object)
     """The new value, or None for the default."""
-    sketch_requested = Signal()
+    sketch_requested, failed = Signal(), Signal(object)
     labels_itself = False
 
-    def __init__(self, description: options.Description, document: Document) -> None:
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
         super().__init__()
-        self._document = document
+        self._inputs = inputs
         self._rows = form()
         self.setLayout(self._rows)
 
@@ -37,8 +37,8 @@ class Editor(QWidget):
 
 
 class ChoiceEditor(Editor):
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self._labels = self._choices(description.kind)
         self.combo = Combo(self._labels)
         self._rows.addRow(self.combo)
@@ -59,7 +59,7 @@ class ChoiceEditor(Editor):
 
 class GradientsEditor(ChoiceEditor):
     def display(self, value: Any, default: Any) -> None:
-        points = self._document.source
+        points = self._inputs.source
         given = points is not None and points.gradients is not None
         unset = {None: "From the file"} if given else {None: "Automatic"} if default is None else {}
         self.combo.offer({**unset, **self._labels})
@@ -67,11 +67,11 @@ class GradientsEditor(ChoiceEditor):
 
 
 class ScaleEditor(ChoiceEditor):
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
-        named = {name: text for name, text in self._labels.items() if name != "geographic" or document.dim == 2}
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
+        named = {name: text for name, text in self._labels.items() if name != "geographic" or inputs.dim == 2}
         self.combo.offer({**named, "factors": "Factors…"})
-        self.fields = [NumberField("1") for _ in range(document.dim)]
+        self.fields = [NumberField("1") for _ in range(inputs.dim)]
         for axis, field in zip("XYZ", self.fields, strict=False):
             self._rows.addRow(f"{axis} ×", field)
             field.committed.connect(self._commit)
@@ -91,8 +91,8 @@ class ScaleEditor(ChoiceEditor):
 class FlagEditor(Editor):
     labels_itself = True
 
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self.box = QCheckBox(description.label)
         self._rows.addRow(self.box)
         self.box.clicked.connect(lambda: self.edited.emit(self.box.isChecked()))
@@ -102,8 +102,8 @@ class FlagEditor(Editor):
 
 
 class NumberEditor(Editor):
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self.field = NumberField("automatic")
         self._rows.addRow(self.field)
         self.field.committed.connect(lambda: self.edited.emit(self.field.value))
@@ -113,14 +113,14 @@ class NumberEditor(Editor):
 
 
 class LengthEditor(NumberEditor):
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self.field.setPlaceholderText("off")
 
 
 class AnisotropyEditor(Editor):
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self.fields = NumberField("ratio"), NumberField("angle")
         row = QHBoxLayout()
         row.setSpacing(3)
@@ -141,14 +141,14 @@ class AnisotropyEditor(Editor):
 
 
 class CrsEditor(Editor):
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self.field = NumberField("")
         self._rows.addRow(self.field)
         self.field.committed.connect(lambda: self.edited.emit(self.field.text().strip() or None))
 
     def display(self, value: Any, default: Any) -> None:
-        source = self._document.source
+        source = self._inputs.source
         self.field.display(value)
         self.field.setCursorPosition(0)
         self.field.setPlaceholderText("from the file" if source and source.crs else "such as EPSG:32633")
@@ -159,8 +159,8 @@ class BoundsEditor(Editor):
 
     labels_itself = True
 
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self._bounds: list[Any] = [None, None]
         self.fields = NumberField("no bound"), NumberField("no bound")
         self.menus = QMenu(self), QMenu(self)
@@ -195,11 +195,11 @@ class BoundsEditor(Editor):
         self.edited.emit(None if self._bounds == [None, None] else tuple(self._bounds))
 
     def _import(self, side: int, same_file: bool) -> None:
-        points = self._document.source
+        points = self._inputs.source
         path: Path | None = points.path if same_file and points else ask_for_table(self)
         if path is None:
             return
-        dialog = ImportDialog(path, self.window(), self._document.choices if same_file else None, dim=2)
+        dialog = ImportDialog(path, self.window(), self._inputs.choices if same_file else None, dim=2)
         dialog.setWindowTitle(f"Choose the values of the {('lower', 'upper')[side]} bounding surface")
         dialog.ask(lambda bound: self._set(side, bound))
 
@@ -210,8 +210,8 @@ class WholeEditor(ChoiceEditor):
 
 
 class PolygonEditor(Editor):
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self.draw, self.clear = QToolButton(), QToolButton()
         self.clear.setText("Clear")
         row = QHBoxLayout()
@@ -231,8 +231,8 @@ class PolygonEditor(Editor):
 class ExtraValuesEditor(Editor):
     """A formula, or the points of a file."""
 
-    def __init__(self, description: options.Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: options.Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self.field, self.menu, button = NumberField("formula, or a file"), QMenu(self), QToolButton()
         self.menu.addAction("Values measured at P…", self._import)
         self.menu.addAction("None", lambda: self.edited.emit(None))

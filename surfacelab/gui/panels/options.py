@@ -11,7 +11,8 @@ from surfacelab.gui.panels import option_editors as editors
 from surfacelab.gui.panels.option_editors import Editor
 from surfacelab.gui.panels.weights import WeightsEditor
 from surfacelab.gui.widgets.controls import form, tip
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.jobs.workers import Fail
 
 
 def _editor_type(kind: kinds.Kind) -> type[Editor]:
@@ -37,20 +38,20 @@ class OptionsForm(QWidget):
     sketch_requested = Signal(str)
     """The option whose polygon the user wants to draw."""
 
-    def __init__(self, document: Document, panel: str) -> None:
+    def __init__(self, inputs: Inputs, panel: str, fail: Fail) -> None:
         super().__init__()
-        self._document, self._panel = document, panel
+        self._inputs, self._panel, self._fail = inputs, panel, fail
         self._scheme = "", 0
         self.editors: dict[str, Editor] = {}
         self._rows = form()
         self.setLayout(self._rows)
-        document.options_changed.connect(self._refresh)
+        inputs.options_changed.connect(self._refresh)
 
     def _refresh(self) -> None:
-        document = self._document
-        options = document.schemes[document.scheme].options
-        if self._scheme != (document.scheme, document.dim):
-            self._scheme = document.scheme, document.dim
+        inputs = self._inputs
+        options = inputs.setup.chosen_scheme.options
+        if self._scheme != (inputs.setup.scheme, inputs.dim):
+            self._scheme = inputs.setup.scheme, inputs.dim
             for editor in self.editors.values():
                 editor.blockSignals(True)  # a field that loses the focus as it goes would commit its text
             while self._rows.rowCount():
@@ -58,12 +59,13 @@ class OptionsForm(QWidget):
             self.editors = {}
             for name, description in options.describe().items():
                 if description.panel == self._panel:
-                    editor = self.editors[name] = _editor_type(description.kind)(description, document)
+                    editor = self.editors[name] = _editor_type(description.kind)(description, inputs)
                     tip(editor, description.help)
-                    editor.edited.connect(partial(document.set_option, name))
+                    editor.edited.connect(partial(inputs.set_option, name))
                     editor.sketch_requested.connect(partial(self.sketch_requested.emit, name))
+                    editor.failed.connect(self._fail)
                     editor.add_to(self._rows, description.label)
         for name, editor in self.editors.items():
-            editor.display(document.settings.get(name), getattr(options(), name))
+            editor.display(inputs.setup.settings.get(name), getattr(options(), name))
         if "thin_by" in self.editors:
-            self._rows.setRowVisible(self.editors["thin_by"], "thin" in document.settings)
+            self._rows.setRowVisible(self.editors["thin_by"], "thin" in inputs.setup.settings)

@@ -7,7 +7,8 @@ from surfacelab.gui.panels.options import OptionsForm
 from surfacelab.gui.views.appearance import VIEWS, Appearance
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.widgets.controls import Combo, Fold, Section, caption, form, label, tip
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Crew
 
 _SPLITS = {
@@ -18,14 +19,14 @@ _SPLITS = {
 
 
 class PartitionPanel(Section):
-    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, overlays: Overlays, crew: Crew) -> None:
         super().__init__("2  Partition")
-        self._document, self._appearance, self._overlays = document, appearance, overlays
+        self._inputs, self._fitter, self._appearance, self._overlays = inputs, fitter, appearance, overlays
         self.split = Combo(_SPLITS)
         tip(self.split, "The partition to draw and measure. The scheme decides which one the surface is built on.")
         self.summary = label(muted=True)
-        self.options = OptionsForm(document, "partition")
-        self.lines, self.more = LinesPanel(document, crew), OptionsForm(document, "coordinates")
+        self.options = OptionsForm(inputs, "partition", crew.fail)
+        self.lines, self.more = LinesPanel(inputs, crew), OptionsForm(inputs, "coordinates", crew.fail)
         self.fold = Fold("", self.more)
         rows = self._rows = form()
         rows.addRow(caption("View"), self.split)
@@ -35,14 +36,14 @@ class PartitionPanel(Section):
 
         self.split.activated.connect(self._choose)
         overlays.partition_changed.connect(self._refresh)
-        document.options_changed.connect(self._follow_options)
+        inputs.options_changed.connect(self._follow_options)
 
     def _follow_options(self) -> None:
         """The fold's title says if it hides a setting that is in force."""
-        document = self._document
-        self.lines.setVisible(document.dim == 2)
-        count = len((self.more.editors.keys() - {"thin_by"}) & document.options.keys())
-        title = "Units, CRS, edges, anisotropy" if document.dim == 2 else "Coordinate system"
+        inputs = self._inputs
+        self.lines.setVisible(inputs.dim == 2)
+        count = len((self.more.editors.keys() - {"thin_by"}) & inputs.setup.options.keys())
+        title = "Units, CRS, edges, anisotropy" if inputs.dim == 2 else "Coordinate system"
         self.fold.setText(title + f" ({count})" * bool(count))
 
     def _choose(self) -> None:
@@ -53,9 +54,9 @@ class PartitionPanel(Section):
 
     def _refresh(self) -> None:
         self.split.choose(self._overlays.split)
-        scene, quality = self._document.scene, self._overlays.quality
+        scene, quality = self._fitter.scene, self._overlays.quality
         self.split.setEnabled(scene is not None and scene.surface is not None)
-        self._rows.setRowVisible(self.split, self._document.dim == 2)
+        self._rows.setRowVisible(self.split, self._inputs.dim == 2)
         if scene is not None and isinstance(scene.surface, Volume):
             solid = scene.surface.spline
             self.summary.setText(

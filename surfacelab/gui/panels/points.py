@@ -9,15 +9,16 @@ from surfacelab.engine.ground.systems import checked_crs, crs_title
 from surfacelab.gui.widgets.controls import Section, label, tip
 from surfacelab.gui.widgets.numbers import to_step
 from surfacelab.io.geographic import looks_geographic
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.document.opener import Opener
 
 _CHOOSERS = {".las": "Classes…", ".laz": "Classes…", ".dxf": "Layers…"}
 
 
 class PointsPanel(Section):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, inputs: Inputs, opener: Opener) -> None:
         super().__init__("1  Points")
-        self._document = document
+        self._inputs, self._opener = inputs, opener
         self.file, self.count = label(), label(muted=True)
         self.columns = QPushButton("Columns…")
         tip(self.columns, "Preview the table, and choose its columns, null markers and the rule for non-detects.")
@@ -47,16 +48,16 @@ class PointsPanel(Section):
         self.body.addWidget(self.degrees)
         self.body.addWidget(self.geographic)
 
-        document.history_changed.connect(self._refresh)
-        document.selection_changed.connect(self._count)
-        document.options_changed.connect(self._show_coordinates)
+        inputs.history.changed.connect(self._refresh)
+        inputs.selection_changed.connect(self._count)
+        inputs.options_changed.connect(self._show_coordinates)
         self.columns.clicked.connect(self._choose_columns)
-        self.geographic.clicked.connect(lambda: document.set_option("scale", "geographic"))
+        self.geographic.clicked.connect(lambda: inputs.set_option("scale", "geographic"))
         self._show_coordinates()
 
     def _show_coordinates(self) -> None:
         """A system that the user has entered replaces the file's."""
-        points, options = self._document.source, self._document.options
+        points, options = self._inputs.source, self._inputs.setup.options
         try:
             crs = checked_crs(options["crs"]) if options.get("crs") else points.crs if points else None
         except InputError:
@@ -70,11 +71,11 @@ class PointsPanel(Section):
         self.geographic.setVisible(offered)
 
     def _choose_columns(self) -> None:
-        if points := self._document.source:
-            self._document.columns_needed.emit(points.path)
+        if points := self._inputs.source:
+            self._opener.columns_needed.emit(points.path)
 
     def _refresh(self) -> None:
-        if (sheet := self._document.sheet) is None:
+        if (sheet := self._inputs.sheet) is None:
             return
         points = sheet.source
         self.columns.setVisible(points.choices is not None)
@@ -94,7 +95,7 @@ class PointsPanel(Section):
             span.setText(f"{to_step(low, step)} to {to_step(high, step)}" if len(column) else "")
 
     def _count(self) -> None:
-        if (sheet := self._document.sheet) is not None:
-            counts = {"excluded": len(sheet.excluded), "selected": len(self._document.selection)}
+        if (sheet := self._inputs.sheet) is not None:
+            counts = {"excluded": len(sheet.excluded), "selected": len(self._inputs.selection)}
             total = counted(len(sheet.included), "point") + " with slopes" * (sheet.source.gradients is not None)
             self.count.setText(", ".join([total, *(f"{count:,} {word}" for word, count in counts.items() if count)]))

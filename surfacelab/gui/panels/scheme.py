@@ -2,24 +2,25 @@
 
 from surfacelab.gui.panels.options import OptionsForm
 from surfacelab.gui.widgets.controls import Combo, Fold, Section, label
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.jobs.workers import Fail
 
 
 class SchemePanel(Section):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, inputs: Inputs, fail: Fail) -> None:
         super().__init__("3  Scheme")
-        self._document = document
+        self._inputs = inputs
         self.scheme = Combo({})
         self._summary = label(muted=True)
-        self.options, self.more = OptionsForm(document, "scheme"), OptionsForm(document, "more")
+        self.options, self.more = OptionsForm(inputs, "scheme", fail), OptionsForm(inputs, "more", fail)
         self.fold = Fold("More options", self.more)
         for widget in (self.scheme, self._summary, self.options, self.fold, self.more):
             self.body.addWidget(widget)
 
-        self.scheme.activated.connect(lambda: document.set_scheme(self.scheme.value))
-        document.options_changed.connect(self._refresh)
+        self.scheme.activated.connect(lambda: inputs.set_scheme(self.scheme.value))
+        inputs.options_changed.connect(self._refresh)
 
     def _refresh(self) -> None:
-        self.scheme.offer({name: scheme.title for name, scheme in self._document.schemes.items()})
-        self.scheme.choose(self._document.scheme)
-        self._summary.setText(self._document.schemes[self._document.scheme].summary)
+        self.scheme.offer({name: scheme.title for name, scheme in self._inputs.setup.schemes.items()})
+        self.scheme.choose(self._inputs.setup.scheme)
+        self._summary.setText(self._inputs.setup.chosen_scheme.summary)

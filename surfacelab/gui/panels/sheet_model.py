@@ -10,7 +10,7 @@ from surfacelab.engine.arrays import Ints
 from surfacelab.engine.errors import InputError
 from surfacelab.gui.widgets.theme import colour
 from surfacelab.io.points import Texts
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.clipboard import as_number
 from surfacelab.model.points.sheet import DELETED, EXCLUDED, INCLUDED, column_titles, line_name
@@ -23,11 +23,11 @@ _ROOT = QModelIndex()
 
 
 class SheetModel(QAbstractTableModel):
-    """It paints the document's selection itself. Qt's would need a range for each of a million scattered rows."""
+    """It paints the selection itself. Qt's would need a range for each of a million scattered rows."""
 
-    def __init__(self, document: Document, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, crew: Crew) -> None:
         super().__init__()
-        self._document = document
+        self._inputs = inputs
         self._sorter = crew.hire()
         self.rows: Ints = np.empty(0, int)
         """The sheet's row in each of the table's."""
@@ -35,8 +35,8 @@ class SheetModel(QAbstractTableModel):
         self._headings: list[str] = []
         self._texts: dict[int, Texts] = {}
         """The points' names and descriptions, by their columns, which come last and cannot be changed."""
-        document.points_changed.connect(self._restart)
-        document.edited.connect(self._follow)
+        inputs.points_changed.connect(self._restart)
+        inputs.edited.connect(self._follow)
 
     def rowCount(self, parent: Place = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -56,7 +56,7 @@ class SheetModel(QAbstractTableModel):
         return Qt.ItemFlag.ItemIsEnabled | own.get(index.column(), Qt.ItemFlag.ItemIsEditable)
 
     def data(self, index: Place, role: int = Role.DisplayRole) -> Any:
-        sheet, selection, column = self._document.sheet, self._document.selection, index.column()
+        sheet, selection, column = self._inputs.sheet, self._inputs.selection, index.column()
         if sheet is None or index.row() >= len(self.rows) or (row := self.rows[index.row()]) >= len(sheet.cells):
             return None
         if role in (Role.DisplayRole, Role.EditRole) and column:
@@ -79,23 +79,23 @@ class SheetModel(QAbstractTableModel):
         return None
 
     def setData(self, index: Place, value: Any, role: int = Role.EditRole) -> bool:
-        document, rows = self._document, self.rows[index.row() : index.row() + 1]
-        if (sheet := document.sheet) is None:
+        inputs, rows = self._inputs, self.rows[index.row() : index.row() + 1]
+        if (sheet := inputs.sheet) is None:
             return False
         if role == Role.CheckStateRole:
-            document.mark(rows, INCLUDED if Qt.CheckState(value) == Qt.CheckState.Checked else EXCLUDED)
+            inputs.mark(rows, INCLUDED if Qt.CheckState(value) == Qt.CheckState.Checked else EXCLUDED)
         elif value != self.data(index):  # leaving a cell as it was shown must not round its number
             cells = sheet.cells[rows]
             try:
                 cells[0, index.column() - FIRST_CELL] = as_number(value)
             except InputError as error:
-                document.fail(error)
+                self._sorter.fail(error)
                 return False
-            document.edit(f"Change {self._headings[index.column()]}", sheet.patch(rows, cells=cells))
+            inputs.edit(f"Change {self._headings[index.column()]}", sheet.patch(rows, cells=cells))
         return True
 
     def sort(self, column: int, order: Qt.SortOrder = Qt.SortOrder.AscendingOrder) -> None:
-        if (sheet := self._document.sheet) is None or column < 0:
+        if (sheet := self._inputs.sheet) is None or column < 0:
             return
 
         texts = self._texts.get(column)
@@ -109,13 +109,13 @@ class SheetModel(QAbstractTableModel):
             self._ranking = ranking
             self._follow()
 
-        self._sorter.start(rank, done, self._document.fail)
+        self._sorter.start(rank, done)
 
     def _restart(self) -> None:
         self._sorter.cancel()
         self.beginResetModel()
-        if (source := self._document.source) is not None:
-            slopes = [] if source.gradients is None else [f"Slope in {axis}" for axis in "XYZ"[: self._document.dim]]
+        if (source := self._inputs.source) is not None:
+            slopes = [] if source.gradients is None else [f"Slope in {axis}" for axis in "XYZ"[: self._inputs.dim]]
             self._headings = ["Use", "Line", *column_titles(source), *slopes]
             texts = {name: t for name, t in (("Point", source.ids), ("Description", source.labels)) if t is not None}
             self._texts = dict(enumerate(texts.values(), len(self._headings)))
@@ -126,10 +126,10 @@ class SheetModel(QAbstractTableModel):
 
     def _follow(self) -> None:
         """An edit leaves the order alone, so that a row does not jump away while it is being typed."""
-        if (sheet := self._document.sheet) is None:
+        if (sheet := self._inputs.sheet) is None:
             return
         rows, before = self.rows, len(self.rows)
-        if not self._document.is_dragging:
+        if not self._inputs.is_dragging:
             count = len(sheet.cells)
             rows = np.r_[self._ranking[self._ranking < count], len(self._ranking) : count]
             rows = rows[sheet.status[rows] != DELETED]

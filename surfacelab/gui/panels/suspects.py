@@ -20,7 +20,8 @@ from PySide6.QtWidgets import (
 from surfacelab.engine.analysis.validation import leave_one_out, suspects
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.gui.widgets.controls import label
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.fit import Fit, resolved
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Crew
@@ -36,9 +37,9 @@ class SuspectsPanel(QWidget):
     chosen = Signal(object)
     """The site of the one that was clicked."""
 
-    def __init__(self, document: Document, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, crew: Crew) -> None:
         super().__init__()
-        self._document, self._worker = document, crew.hire(self._show_progress)
+        self._inputs, self._fitter, self._worker = inputs, fitter, crew.hire(self._show_progress)
         self._fit: Fit | None = None
         self.rows: list[int] = []
         self._result = _ABOUT
@@ -63,8 +64,8 @@ class SuspectsPanel(QWidget):
         self.button.clicked.connect(lambda: self._worker.cancel() if self.busy else self._search(again=True))
         self.table.itemSelectionChanged.connect(self._jump)
         self.table.cellClicked.connect(self._jump)
-        document.scene_changed.connect(self._search)
-        document.points_changed.connect(self._clear)
+        fitter.scene_changed.connect(self._search)
+        inputs.points_changed.connect(self._clear)
         self._show_progress()
 
     @property
@@ -81,14 +82,14 @@ class SuspectsPanel(QWidget):
         self.table.setColumnCount(0)
 
     def _search(self, again: bool = False) -> None:
-        fit = self._document.fit
+        fit = self._fitter.fit
         if fit is self._fit and not again:
             return
         self._worker.cancel()
         if fit is None:
             self._fit = None
             self._clear()
-        if fit is None or not self.isVisible() or self._document.is_dragging:
+        if fit is None or not self.isVisible() or self._inputs.is_dragging:
             return
         self._fit = fit
 
@@ -129,18 +130,18 @@ class SuspectsPanel(QWidget):
         self._show_progress(_ABOUT)
 
     def _exists(self, row: int) -> bool:
-        return self._document.sheet is not None and row < len(self._document.sheet.cells)
+        return self._inputs.sheet is not None and row < len(self._inputs.sheet.cells)
 
     def _exclude(self, row: int, button: QPushButton) -> None:
         self.table.setFocus()  # or it would pass to the next button, and the map would jump to that point
         button.setEnabled(False)
         if self._exists(row):
-            self._document.mark([row], EXCLUDED)
+            self._inputs.mark([row], EXCLUDED)
 
     def _jump(self) -> None:
-        place, sheet = self.table.currentRow(), self._document.sheet
+        place, sheet = self.table.currentRow(), self._inputs.sheet
         if sheet is not None and 0 <= place < len(self.rows) and self._exists(row := self.rows[place]):
-            self._document.select([row])
+            self._inputs.select([row])
             self.chosen.emit(sheet.cells[row, : sheet.dim])
 
     def _show_progress(self, result: str = "") -> None:

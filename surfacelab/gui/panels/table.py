@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.errors import counted
 from surfacelab.gui.panels.sheet_model import FIRST_CELL, SheetModel
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.clipboard import as_cells, as_text, pasted
 
@@ -16,11 +16,11 @@ _SHIFT, _CONTROL = Qt.KeyboardModifier.ShiftModifier, Qt.KeyboardModifier.Contro
 
 
 class Table(QTableView):
-    def __init__(self, document: Document, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, crew: Crew) -> None:
         super().__init__()
-        self._document, self._clerk = document, crew.hire()
-        self.sheet = SheetModel(document, crew)
-        self._anchor, self._base, self._choosing = 0, document.selection, False
+        self._inputs, self._clerk = inputs, crew.hire()
+        self.sheet = SheetModel(inputs, crew)
+        self._anchor, self._base, self._choosing = 0, inputs.selection, False
         self.setModel(self.sheet)
         self.setAccessibleName("Points")
         self.setFrameShape(QFrame.Shape.NoFrame)
@@ -35,37 +35,35 @@ class Table(QTableView):
         columns.setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
         self.setSortingEnabled(True)
 
-        document.points_changed.connect(self._restart)
-        document.selection_changed.connect(self._reveal)
+        inputs.points_changed.connect(self._restart)
+        inputs.selection_changed.connect(self._reveal)
         self.sheet.headerDataChanged.connect(lambda: self.viewport().update())
 
     def copy(self) -> None:
         """The selected rows, in the table's order."""
-        if (sheet := self._document.sheet) is not None and len(self._document.selection):
+        if (sheet := self._inputs.sheet) is not None and len(self._inputs.selection):
             rows = self.sheet.rows[self._selected()]
-            self._clerk.start(
-                lambda: as_text(sheet.cells[rows]), QGuiApplication.clipboard().setText, self._document.fail
-            )
+            self._clerk.start(lambda: as_text(sheet.cells[rows]), QGuiApplication.clipboard().setText)
 
     def paste(self, *, as_new: bool = False) -> None:
         """Over the selected rows, or from the only one on, if the table has the focus. Else as new points."""
-        document, text = self._document, QGuiApplication.clipboard().text()
+        inputs, text = self._inputs, QGuiApplication.clipboard().text()
         places = self._selected() if self.hasFocus() and not as_new else np.empty(0, int)
         over, column = len(places) > 0, max(self.currentIndex().column() - FIRST_CELL, 0)
         rows = self.sheet.rows[places[0] :] if len(places) == 1 else self.sheet.rows[places]
-        sheet = document.sheet
+        sheet = inputs.sheet
 
         def done(cells: Floats) -> None:
-            if sheet is not None and document.sheet is sheet:
+            if sheet is not None and inputs.sheet is sheet:
                 try:
                     patch = pasted(sheet, cells, rows, column if over and cells.shape[1] < sheet.cells.shape[1] else 0)
                 except ValueError as error:
-                    document.fail(error)
+                    self._clerk.fail(error)
                 else:
-                    document.edit(f"Paste {counted(len(cells), 'row')}", patch)
-                    document.select(patch.rows)
+                    inputs.edit(f"Paste {counted(len(cells), 'row')}", patch)
+                    inputs.select(patch.rows)
 
-        self._clerk.start(lambda: as_cells(text), done, document.fail)
+        self._clerk.start(lambda: as_cells(text), done)
 
     def event(self, event: QEvent) -> bool:
         """Here Backspace retypes a cell. In the views it deletes points."""
@@ -80,10 +78,8 @@ class Table(QTableView):
         index = self.indexAt(event.position().toPoint())
         super().mousePressEvent(event)
         if not index.isValid():
-            self._document.select([])
-        elif (
-            event.button() == Qt.MouseButton.LeftButton or self.sheet.rows[index.row()] not in self._document.selection
-        ):
+            self._inputs.select([])
+        elif event.button() == Qt.MouseButton.LeftButton or self.sheet.rows[index.row()] not in self._inputs.selection:
             self._choose(index, event.modifiers())
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
@@ -99,24 +95,24 @@ class Table(QTableView):
             self._choose(self.currentIndex(), event.modifiers() & _SHIFT)
 
     def _choose(self, index: QModelIndex, keys: Qt.KeyboardModifier) -> None:
-        rows, selection = self.sheet.rows, self._document.selection
+        rows, selection = self.sheet.rows, self._inputs.selection
         if not keys & _SHIFT:
             self._anchor, self._base = index.row(), selection if keys & _CONTROL else selection[:0]
         first, last = sorted((min(self._anchor, len(rows) - 1), index.row()))
         chosen = rows[first : last + 1]
         self._choosing = True
-        self._document.select(np.setxor1d(self._base, chosen, True) if keys == _CONTROL else np.r_[self._base, chosen])
+        self._inputs.select(np.setxor1d(self._base, chosen, True) if keys == _CONTROL else np.r_[self._base, chosen])
         self._choosing = False
 
     def _selected(self) -> Ints:
         """The table's rows."""
-        return np.flatnonzero(np.isin(self.sheet.rows, self._document.selection, kind="table"))
+        return np.flatnonzero(np.isin(self.sheet.rows, self._inputs.selection, kind="table"))
 
     def _reveal(self) -> None:
         self.viewport().update()
-        if not len(self._document.selection):
+        if not len(self._inputs.selection):
             self.selectionModel().clearCurrentIndex()  # or typing would change whichever row has moved up
-        if not self._choosing and len(self._document.selection) and len(places := self._selected()):
+        if not self._choosing and len(self._inputs.selection) and len(places := self._selected()):
             self._anchor, self._base = int(places[0]), places[:0]
             index = self.sheet.index(self._anchor, max(self.currentIndex().column(), FIRST_CELL))
             self.selectionModel().setCurrentIndex(index, QItemSelectionModel.SelectionFlag.NoUpdate)

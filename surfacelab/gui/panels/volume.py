@@ -13,16 +13,17 @@ from surfacelab.gui.views.appearance import CELL_COLOURS, Appearance
 from surfacelab.gui.views.volume_layer import VolumeLayer
 from surfacelab.gui.widgets.controls import Combo, NumberField, Section, form, label, tip
 from surfacelab.gui.widgets.numbers import to_step
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.scene import Scene
 
 _STEPS = 200
 
 
 class VolumePanel(Section):
-    def __init__(self, document: Document, appearance: Appearance, volume_layer: VolumeLayer) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, volume_layer: VolumeLayer) -> None:
         super().__init__("Volume")
-        self._document, self._appearance, self._volume_layer = document, appearance, volume_layer
+        self._inputs, self._fitter, self._appearance, self._volume_layer = inputs, fitter, appearance, volume_layer
         self.normal = Combo({2: "Map: slice across Z", 1: "Map: slice across Y", 0: "Map: slice across X"})
         self.boxes = [QCheckBox(text) for text in ("X", "Y", "Z", "Iso")]
         self.sliders = [self._slider(partial(self._place, row)) for row in range(4)]
@@ -47,7 +48,7 @@ class VolumePanel(Section):
             field.committed.connect(partial(self._type, row))
         for signal in (appearance.cuts_changed, appearance.layers_changed, volume_layer.drawn):
             signal.connect(self._refresh)
-        document.scene_changed.connect(self._follow_scene)
+        fitter.scene_changed.connect(self._follow_scene)
         self.hide()
         self.tetrahedra.hide()
 
@@ -93,15 +94,15 @@ class VolumePanel(Section):
             self._set(places=(*places[:row], share, *places[row + 1 :]))
 
     def _type(self, row: int) -> None:
-        if (scene := self._document.scene) and isinstance(value := self.fields[row].value, float) and value == value:
+        if (scene := self._fitter.scene) and isinstance(value := self.fields[row].value, float) and value == value:
             self._place(row, min(max(float((value - scene.low[row]) / (scene.high[row] - scene.low[row])), 0), 1))
         self._refresh()
 
     def _follow_scene(self) -> None:
-        scene = self._document.scene
-        self.setVisible(self._document.dim == 3)
+        scene = self._fitter.scene
+        self.setVisible(self._inputs.dim == 3)
         if scene is None or scene.is_final:
-            if self._scene is not None and scene is not None and self._document.dim == 3:
+            if self._scene is not None and scene is not None and self._inputs.dim == 3:
                 self._appearance.set_cuts(self._appearance.cuts.carried(self._scene, scene))
             self._scene = scene
         labels = list(scene.surface.spline.labels) if scene and isinstance(scene.surface, Volume) else []
@@ -111,8 +112,8 @@ class VolumePanel(Section):
         self._refresh()
 
     def _refresh(self) -> None:
-        scene, cuts, cells = self._document.scene, self._appearance.cuts, self._volume_layer.cells
-        if scene is None or self._document.dim == 2:
+        scene, cuts, cells = self._fitter.scene, self._appearance.cuts, self._volume_layer.cells
+        if scene is None or self._inputs.dim == 2:
             self.tetrahedra.hide()
             return
         self.normal.choose(cuts.normal)

@@ -9,7 +9,7 @@ from surfacelab.gui.panels.option_editors import Editor
 from surfacelab.gui.system.gui_thread import GuiThread
 from surfacelab.gui.widgets.controls import Combo
 from surfacelab.io.points import Points
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.importing.column_roles import site_columns
 from surfacelab.model.importing.table_preview import Importer, Preview
 from surfacelab.model.jobs.workers import Worker
@@ -18,8 +18,8 @@ _EQUAL: dict[Any, str] = {None: "All equal"}
 
 
 class WeightsEditor(Editor):
-    def __init__(self, description: Description, document: Document) -> None:
-        super().__init__(description, document)
+    def __init__(self, description: Description, inputs: Inputs) -> None:
+        super().__init__(description, inputs)
         self.combo = Combo(_EQUAL)
         self._rows.addRow(self.combo)
         self._points: Points | None = None
@@ -27,16 +27,16 @@ class WeightsEditor(Editor):
         self._chosen: Points | None = None
         self._column = -1
         """Where the chosen weights came from, if this editor read them."""
-        self._worker = worker = Worker(GuiThread(self).post)
+        self._worker = worker = Worker(GuiThread(self).post, fail=self.failed.emit)
         self.destroyed.connect(lambda: worker.close())
         self.combo.activated.connect(self._read)
 
     def display(self, value: Any, default: Any) -> None:
         self._chosen = value
-        if (points := self._document.source) is not self._points and points is not None:
+        if (points := self._inputs.source) is not self._points and points is not None:
             self._points, self._preview, self._column, choices = points, Preview(), -1, points.choices
             if choices is not None:
-                self._worker.start(lambda: Importer(points.path).look(choices), self._offer, self._document.fail)
+                self._worker.start(lambda: Importer(points.path).look(choices), self._offer)
         self._offer(self._preview)
 
     def _offer(self, preview: Preview) -> None:
@@ -65,4 +65,4 @@ class WeightsEditor(Editor):
                     raise InputError(preview.refusal)
                 return replace(preview.points, choices=choices)
 
-            self._worker.start(work, self.edited.emit, self._document.fail)
+            self._worker.start(work, self.edited.emit)

@@ -11,7 +11,8 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.views.appearance import BARE_COLOUR, Appearance
 from surfacelab.gui.widgets.theme import colour
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.scene import map_nodes
 from surfacelab.model.jobs.workers import Crew
 
@@ -24,9 +25,9 @@ class ContourLayer(QObject):
     noticed = Signal(str)
     """Why contours are missing, or nothing."""
 
-    def __init__(self, document: Document, appearance: Appearance, plot: pg.PlotWidget, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, plot: pg.PlotWidget, crew: Crew) -> None:
         super().__init__(plot)
-        self._document, self._appearance, self._box = document, appearance, plot.getViewBox()
+        self._inputs, self._fitter, self._appearance, self._box = inputs, fitter, appearance, plot.getViewBox()
         self._worker, self._settle = crew.hire(), QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._font = plot.font()
         self._font.setPointSizeF(0.85 * self._font.pointSizeF())
@@ -37,9 +38,9 @@ class ContourLayer(QObject):
         for curve in self._curves.values():
             self._add(curve, -1)  # over the images, and under the points
 
-        for event in (document.scene_changed, document.marks_changed, appearance.layers_changed, self._settle.timeout):
+        for event in (fitter.scene_changed, inputs.marks_changed, appearance.layers_changed, self._settle.timeout):
             event.connect(self._trace)
-        for event in (document.heat_changed, appearance.colours_changed):
+        for event in (fitter.heat_changed, appearance.colours_changed):
             event.connect(self.paint)
         for signal in (self._box.sigRangeChanged, self._box.sigResized):
             signal.connect(lambda *_: self._settle.start() if appearance.contours else None)
@@ -51,7 +52,7 @@ class ContourLayer(QObject):
 
     def paint(self) -> None:
         """Each level in black or in white, whichever stands out from the colour under it."""
-        scene, heat, look, drawing = self._document.scene, self._document.heat, self._appearance, self._drawing
+        scene, heat, look, drawing = self._fitter.scene, self._fitter.heat, self._appearance, self._drawing
 
         def under(value: float) -> QColor:
             if scene is None or not look.shows("surface", "map"):
@@ -91,12 +92,12 @@ class ContourLayer(QObject):
 
     def _trace(self) -> None:
         self._worker.cancel()
-        scene = self._document.scene
+        scene = self._fitter.scene
         if not self._appearance.contours or scene is None or not isinstance(surface := scene.surface, Surface):
             self._show(Drawing([], []), "")
             return
         try:
-            levels = contour_levels(*scene.span, checked_interval(self._document.marks.get("interval")))
+            levels = contour_levels(*scene.span, checked_interval(self._inputs.setup.marks.get("interval")))
         except InputError as error:
             self._show(Drawing([], []), str(error))
             return
@@ -115,7 +116,7 @@ class ContourLayer(QObject):
             self._cell = np.array([(east - west) / columns, (north - south) / rows])
             self._show(*result)
 
-        self._worker.start(work, done, self._document.fail)
+        self._worker.start(work, done)
 
     def _show(self, drawing: Drawing, notice: str) -> None:
         if drawing.lines or self._drawing.lines:

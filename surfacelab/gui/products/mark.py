@@ -50,29 +50,32 @@ class Mark(QWidget):
 
         self.draw.clicked.connect(lambda: draw(self._closed, f"Draw the {self._title}.", self._drawn))
         self.load.clicked.connect(self._load)
-        self.clear.clicked.connect(lambda: document.set_mark(f"Clear the {self._title}", name, None))
-        document.marks_changed.connect(self._show)
-        document.points_changed.connect(self._worker.cancel)
+        self.clear.clicked.connect(lambda: document.inputs.set_mark(f"Clear the {self._title}", name, None))
+        document.inputs.marks_changed.connect(self._show)
+        document.inputs.points_changed.connect(self._worker.cancel)
         self._show()
 
     @property
     def lines(self) -> list[Floats]:
         with suppress(InputError):
-            return [line[:, :2] for line in polylines(self._document.marks.get(self._name, ()), "")]
+            return [line[:, :2] for line in polylines(self._document.inputs.setup.marks.get(self._name, ()), "")]
         return []
 
     def _drawn(self, corners: Floats) -> None:
         try:
             self._set("Draw", rings_of(checked_region(corners)) if self._closed else [corners])
         except InputError as error:
-            self._document.fail(error)
+            self._worker.fail(error)
 
     def _load(self) -> None:
         if (path := files.ask_for_lines(self)) is None:
             return
-        points, surface = self._document.source, self._document.fit.surface if self._document.fit else None
+        points, surface = (
+            self._document.inputs.source,
+            self._document.fitter.fit.surface if self._document.fitter.fit else None,
+        )
 
-        options = self._document.settings
+        options = self._document.inputs.setup.settings
 
         def work() -> tuple[list[Floats], list[str]]:
             lines, notes = placed_lines(read_outlines(path, points, options), surface.ground if surface else Ground())
@@ -83,16 +86,16 @@ class Mark(QWidget):
 
         def done(result: tuple[list[Floats], list[str]]) -> None:
             self._set("Load", result[0])
-            self._document.note_export([f"Loaded the {self._title} from {path.name}.", *result[1]])
+            self._document.exporter.note_export([f"Loaded the {self._title} from {path.name}.", *result[1]])
 
-        self._worker.start(work, done, self._document.fail)
+        self._worker.start(work, done)
 
     def _set(self, verb: str, lines: Sequence[Floats]) -> None:
         value = as_tuples(line[:, :2] for line in lines)
-        self._document.set_mark(f"{verb} the {self._title}", self._name, value)
+        self._document.inputs.set_mark(f"{verb} the {self._title}", self._name, value)
 
     def _show(self) -> None:
-        lines, lift = self.lines if self._document.dim == 2 else [], np.full((1, 2), np.nan)
+        lines, lift = self.lines if self._document.inputs.dim == 2 else [], np.full((1, 2), np.nan)
         self.curve.setData(*np.vstack([lift[:0], *(np.vstack([line, lift]) for line in lines)]).T, connect="finite")
         self.clear.setEnabled(bool(lines))
         for item, end in zip(self._ends, (0, -1), strict=False):

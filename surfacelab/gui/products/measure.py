@@ -24,7 +24,7 @@ _UNITS = {None: "As the data", "m": "m², m³", "ft": "ft², ft³", "us-ft": "US
 
 
 class MeasurePanel(QScrollArea):
-    """It measures only while it is in view. The document's mark "base" is a level, or the name of a kept fit."""
+    """It measures only while it is in view. The mark "base" is a level, or the name of a kept fit."""
 
     def __init__(self, document: Document, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         super().__init__(widgetResizable=True)
@@ -39,10 +39,10 @@ class MeasurePanel(QScrollArea):
         tip(self.base, "Cut lies above the base and fill below it. To measure against another surface, keep its fit.")
         self._arrange()
 
-        for event in (document.scene_changed, document.marks_changed, document.fits_changed):
+        for event in (document.fitter.scene_changed, document.inputs.marks_changed, document.inputs.fits_changed):
             event.connect(self._refresh)
-        self.base.activated.connect(lambda: document.set_mark("Change the base", "base", self.base.value))
-        self.unit.activated.connect(lambda: document.set_mark("Change the unit", "unit", self.unit.value))
+        self.base.activated.connect(lambda: document.inputs.set_mark("Change the base", "base", self.base.value))
+        self.unit.activated.connect(lambda: document.inputs.set_mark("Change the unit", "unit", self.unit.value))
         self.level.committed.connect(self._type)
         self.copy.clicked.connect(self._copy)
 
@@ -84,16 +84,20 @@ class MeasurePanel(QScrollArea):
             self._worker.cancel()
             self._show(None, f"'{level}' is not a number.")
         else:
-            self._document.set_mark("Change the base level", "base", level or None)
+            self._document.inputs.set_mark("Change the base level", "base", level or None)
             self._refresh()
 
     def _refresh(self) -> None:
         document = self._document
-        base, polygon, fit = document.marks.get("base", 0.0), document.marks.get("polygon"), document.fit
-        kept, named = {fit.name: fit.surface for fit in document.fits}, isinstance(base, str)
+        base, polygon, fit = (
+            document.inputs.setup.marks.get("base", 0.0),
+            document.inputs.setup.marks.get("polygon"),
+            document.fitter.fit,
+        )
+        kept, named = {fit.name: fit.surface for fit in document.inputs.setup.fits}, isinstance(base, str)
         self.base.offer({None: "A level", **{name: name for name in (*kept, *[base] * named)}})
         self.base.choose(base if named else None)
-        self.unit.choose(unit := document.marks.get("unit"))
+        self.unit.choose(unit := document.inputs.setup.marks.get("unit"))
         self._rows.setRowVisible(self.level, not named)
         if not self.level.isModified():
             self.level.display(None if named else base or None)
@@ -103,7 +107,7 @@ class MeasurePanel(QScrollArea):
         self._asked = ()
         self._worker.cancel()
         self._show(None, "")
-        if not self.isVisible() or document.is_dragging or fit is None or not isinstance(fit.surface, Surface):
+        if not self.isVisible() or document.inputs.is_dragging or fit is None or not isinstance(fit.surface, Surface):
             return
         if against is None:
             self._show(None, f"No fit is kept under the name {base} now. Choose the base again.")

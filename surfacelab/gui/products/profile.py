@@ -53,7 +53,7 @@ class ProfilePanel(QWidget):
         map.getViewBox().addItem(self._spot, ignoreBounds=True)
         self._arrange()
 
-        for event in (document.scene_changed, document.marks_changed, document.fits_changed):
+        for event in (document.fitter.scene_changed, document.inputs.marks_changed, document.inputs.fits_changed):
             event.connect(self._sample)
         self.save.clicked.connect(self._save)
         self.chart.scene().sigMouseMoved.connect(self._hover)
@@ -112,11 +112,11 @@ class ProfilePanel(QWidget):
 
     def _surfaces(self) -> dict[str, Fitted]:
         document = self._document
-        if document.fit is None or document.dim != 2:
+        if document.fitter.fit is None or document.inputs.dim != 2:
             return {}
-        kept = {fit.name: fit.surface for fit in document.fits}
-        name = document.fit.sheet.source.names[-1] + " (current fit)" * bool(kept)
-        return {name + " *" * (name in kept): document.fit.surface, **kept}
+        kept = {fit.name: fit.surface for fit in document.inputs.setup.fits}
+        name = document.fitter.fit.sheet.source.names[-1] + " (current fit)" * bool(kept)
+        return {name + " *" * (name in kept): document.fitter.fit.surface, **kept}
 
     def _sample(self) -> None:
         self._worker.cancel()
@@ -155,10 +155,12 @@ class ProfilePanel(QWidget):
 
     def _save(self) -> None:
         document, lines, surfaces, spacing = self._document, self.mark.lines, self._surfaces(), self.spacing.value
-        if document.source is None or document.fit is None:
+        if document.inputs.source is None or document.fitter.fit is None:
             return
-        if path := files.ask_for_destination(self, f"{document.source.path.stem}-profile", "CSV profile", (".csv",)):
-            document.write(path, lambda: write_profile(path, surfaces, lines, spacing))
+        if path := files.ask_for_destination(
+            self, f"{document.inputs.source.path.stem}-profile", "CSV profile", (".csv",)
+        ):
+            document.exporter.write(path, lambda: write_profile(path, surfaces, lines, spacing))
 
 
 def _summary(along: Stations, values: Floats, ground: Ground) -> str:

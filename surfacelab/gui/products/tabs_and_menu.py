@@ -19,14 +19,16 @@ from surfacelab.model.jobs.workers import Crew
 class Products:
     def __init__(self, document: Document, appearance: Appearance, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         self._document = document
-        self.contours = ContourLayer(document, appearance, map, crew)
+        self.contours = ContourLayer(document.inputs, document.fitter, appearance, map, crew)
         self.profile, self.measure = ProfilePanel(document, map, draw, crew), MeasurePanel(document, map, draw, crew)
 
     def add_tabs(self, tabs: QTabWidget) -> None:
         self._tabs = tabs
         places = tabs.addTab(self.profile, "Profile"), tabs.addTab(self.measure, "Cut and fill")
         for place in places:
-            self._document.points_changed.connect(lambda at=place: tabs.setTabVisible(at, self._document.dim == 2))
+            self._document.inputs.points_changed.connect(
+                lambda at=place: tabs.setTabVisible(at, self._document.inputs.dim == 2)
+            )
 
     def menu(self, export: Callable[[str], None], parent: QWidget) -> QMenu:
         menu = QMenu("&Products", parent)
@@ -38,9 +40,9 @@ class Products:
 
         def enable() -> None:
             for action in menu.actions():
-                action.setEnabled(self._document.fit is not None and self._document.dim == 2)
+                action.setEnabled(self._document.fitter.fit is not None and self._document.inputs.dim == 2)
 
-        self._document.scene_changed.connect(enable)
+        self._document.fitter.scene_changed.connect(enable)
         enable()
         return menu
 

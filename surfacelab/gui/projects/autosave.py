@@ -11,9 +11,10 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from surfacelab.gui.system.user_data import data_folder
 from surfacelab.io.archive import EXTENSION
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.history import History
 from surfacelab.model.document.project_file import write_project
-from surfacelab.model.jobs.alerts import Alert, explain
+from surfacelab.model.document.store import Store
+from surfacelab.model.jobs.alerts import Alert, Alerts, explain
 from surfacelab.model.jobs.workers import Post, Worker
 
 _DELAY_MS = 3_000
@@ -41,14 +42,22 @@ def _lock_of(copy: Path) -> QLockFile:
 
 
 class Autosave(QObject):
-    def __init__(self, document: Document, view: Callable[[], Mapping[str, Any]], post: Post, parent: QObject) -> None:
+    def __init__(
+        self,
+        history: History,
+        store: Store,
+        alerts: Alerts,
+        view: Callable[[], Mapping[str, Any]],
+        post: Post,
+        parent: QObject,
+    ) -> None:
         super().__init__(parent)
-        self._document, self._view, self._worker = document, view, Worker(post)
+        self._store, self._alerts, self._view, self._worker = store, alerts, view, Worker(post)
         self.path = recovery_folder() / f"work-{secrets.token_hex(6)}{EXTENSION}"
         self._lock, self._has_failed = _lock_of(self.path), False
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.write)
-        for event in (document.history_changed, document.saved):
+        for event in (history.changed, store.saved):
             event.connect(lambda: self._timer.isActive() or self._timer.start())
 
     def take_over(self, copy: Path) -> None:
@@ -75,12 +84,12 @@ class Autosave(QObject):
     def write(self) -> None:
         if self._worker.busy:
             self._timer.start()
-        elif not self._document.is_modified:
+        elif not self._store.is_modified:
             self._remove()
         else:
             # The current surface can be fitted again, and may be many times the size of the rest.
-            origin = None if self._document.path is None else str(self._document.path.absolute())
-            project = replace(self._document.project({**self._view(), "project": origin}), surface=None)
+            origin = None if self._store.path is None else str(self._store.path.absolute())
+            project = replace(self._store.project({**self._view(), "project": origin}), surface=None)
             with suppress(OSError):
                 self._hold()
             self._worker.start(lambda: write_project(self.path, project), lambda _: None, self._warn)
@@ -88,4 +97,4 @@ class Autosave(QObject):
     def _warn(self, error: Exception) -> None:
         if not self._has_failed:
             self._has_failed = True
-            self._document.report(Alert(f"Autosave is not working, so save your work yourself. {explain(error)}"))
+            self._alerts.report(Alert(f"Autosave is not working, so save your work yourself. {explain(error)}"))

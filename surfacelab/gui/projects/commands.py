@@ -28,19 +28,21 @@ _Button = QMessageBox.StandardButton
 class Projects:
     def __init__(self, document: Document, workspace: Workspace, post: Post, window: QWidget) -> None:
         self._document, self._workspace, self._window = document, workspace, window
-        self.autosave = Autosave(document, partial(capture, workspace), post, window)
+        self.autosave = Autosave(
+            document.history, document.store, document.alerts, partial(capture, workspace), post, window
+        )
         self.recent, self.recovery = QMenu("Open &recent", window), QMenu("Reco&ver unsaved work", window)
         self._waived: object = None
-        for event in (document.points_changed, document.saved):
+        for event in (document.inputs.points_changed, document.store.saved):
             event.connect(self._remember)
-        document.view_restored.connect(partial(restore, workspace))
+        document.store.view_restored.connect(partial(restore, workspace))
         self._list_recent()
 
     def guard(self, then: Callable[[], object], *, asked: bool = False) -> None:
         """Do what would replace the work, once that is saved or given up. `asked` trusts the last answer."""
         document = self._document
         files.commit_typing(self._window)
-        if document.is_modified and not (asked and self._waived is document.revision):
+        if document.store.is_modified and not (asked and self._waived is document.history.revision):
             answer = QMessageBox.question(
                 self._window,
                 "Unsaved work",
@@ -52,41 +54,41 @@ class Projects:
                 self.save(then=partial(self.guard, then))
             if answer != _Button.Discard:
                 return
-            self._waived = document.revision
+            self._waived = document.history.revision
         then()
 
     def open(self, path: Path) -> None:
-        self.guard(partial(self._document.open, path))
+        self.guard(partial(self._document.opener.open, path))
 
     def open_sample(self, sample: Sample) -> None:
-        self.guard(partial(self._document.open_sample, sample))
+        self.guard(partial(self._document.opener.open_sample, sample))
 
     def start_equation(self, preset: str = "Membrane") -> None:
-        self.guard(partial(self._document.start_equation, presets()[preset]))
+        self.guard(partial(self._document.opener.start_equation, presets()[preset]))
 
     def save(self, *, ask: bool = False, then: Callable[[], None] = lambda: None) -> None:
         document = self._document
         files.commit_typing(self._window)
-        if (source := document.source) is None:
+        if (source := document.inputs.source) is None:
             return
-        path = document.path
+        path = document.store.path
         if path is None or ask:
             stem = (path or source.path).stem
             path = files.ask_for_destination(self._window, stem, "SurfaceLab project", (EXTENSION,), "Save the project")
         if path is not None:
-            document.save(path, capture(self._workspace), then)
+            document.store.save(path, capture(self._workspace), then)
 
     def offer_recovery(self) -> None:
         if copies := self._list_copies():
             text = f"SurfaceLab stopped with unsaved work, from {_when(copies[0])}."
-            self._document.report(Alert(text, ("Recover", partial(self._recover, copies[0]))))
+            self._document.alerts.report(Alert(text, ("Recover", partial(self._recover, copies[0]))))
 
     def _recover(self, copy: Path) -> None:
         def adopt() -> None:
             self.autosave.take_over(copy)
             self._list_copies()
 
-        self.guard(partial(self._document.recover, copy, adopt))
+        self.guard(partial(self._document.opener.recover, copy, adopt))
 
     def _list_copies(self) -> list[Path]:
         copies = abandoned()
@@ -106,9 +108,9 @@ class Projects:
             self._list_copies()
 
     def _remember(self) -> None:
-        source = self._document.source
+        source = self._document.inputs.source
         is_file = source is not None and (source.choices is not None or source.path.suffix.lower() == PROBLEM_EXTENSION)
-        path = self._document.path or (source.path if source and is_file else None)
+        path = self._document.store.path or (source.path if source and is_file else None)
         if path is not None and path not in [sample.path for sample in SAMPLES]:
             names = dict.fromkeys([str(path.absolute()), *_recent()])
             settings().setValue("recent", "\n".join(list(names)[:_RECENT]))

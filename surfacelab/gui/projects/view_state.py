@@ -13,7 +13,7 @@ from surfacelab.model.drawing.volume_field import Cuts
 
 
 def capture(work: Workspace) -> dict[str, Any]:
-    look, fits = work.appearance, work.document.fits
+    look, fits = work.appearance, work.document.inputs.setup.fits
     return {
         "layers": {view: [layer for layer in LAYERS if look.shows(layer, view)] for view in VIEWS},
         "colour_map": look.colour_map,
@@ -39,7 +39,7 @@ def restore(work: Workspace, view: Mapping[str, Any]) -> None:
             return None
         return found.tolist() if found.shape == shape and np.isfinite(found).all() else None
 
-    look, fits = work.appearance, work.document.fits
+    look, fits = work.appearance, work.document.inputs.setup.fits
     if isinstance(layers := view.get("layers"), dict):
         for name in VIEWS:
             for layer in LAYERS if isinstance(layers.get(name), list) else ():

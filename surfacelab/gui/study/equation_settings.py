@@ -7,15 +7,15 @@ from surfacelab.engine.pde.equation import checked_equation
 from surfacelab.engine.study.convergence import Study
 from surfacelab.engine.study.equations import plan
 from surfacelab.gui.widgets.controls import Combo, label
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 
 
 class EquationStudySettings(QWidget):
     changed = Signal()
 
-    def __init__(self, document: Document) -> None:
+    def __init__(self, inputs: Inputs) -> None:
         super().__init__()
-        self._document = document
+        self._inputs = inputs
         self.by_degree = Combo({False: "Refine the mesh", True: "Raise the degree"})
         self.by_degree.setMinimumContentsLength(14)
         self.by_degree.setAccessibleName("What the study varies")
@@ -25,13 +25,13 @@ class EquationStudySettings(QWidget):
         row.addWidget(label("of the problem on the left, and see how fast the error falls.", muted=True), 1)
 
         self.by_degree.currentIndexChanged.connect(self.changed)
-        document.options_changed.connect(self.changed.emit)
+        inputs.options_changed.connect(self.changed.emit)
 
     @property
     def key(self) -> object:
         """Equal for equal studies."""
-        return self.by_degree.value, repr(self._document.equation)
+        return self.by_degree.value, repr(self._inputs.setup.equation)
 
     def study(self) -> Study:
-        entries = self._document.equation
+        entries = self._inputs.setup.equation
         return Study("", ()) if entries is None else plan(checked_equation(entries), self.by_degree.value)

@@ -8,7 +8,7 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 
 REACH = 8.0
 """How many pixels from a point still count as on it."""
@@ -23,9 +23,9 @@ def extends(event: QMouseEvent) -> bool:
 class Gestures(QObject):
     """Each `yield` of a gesture gives the cursor's next position, or None when the left button is let go."""
 
-    def __init__(self, document: Document, widget: QWidget) -> None:
+    def __init__(self, inputs: Inputs, widget: QWidget) -> None:
         super().__init__(widget)
-        self.document = document
+        self._inputs = inputs
         self._running: Generator[None, QPointF | None, None] | None = None
         self._taken = False
         widget.installEventFilter(self)
@@ -67,20 +67,20 @@ class Gestures(QObject):
 
     def click(self, row: int | None, adding: bool) -> None:
         rows = [] if row is None else [row]
-        self.document.select(np.setxor1d(self.document.selection, rows, True) if adding else rows)
+        self._inputs.select(np.setxor1d(self._inputs.selection, rows, True) if adding else rows)
 
     def drag(
         self, row: int, position: QPointF | None, verb: str, shift: Callable[[QPointF], tuple[float, ...]]
     ) -> Generator[None, QPointF | None, None]:
         """Move a point, and with it the rest of the selection if it belongs to that."""
-        document = self.document
-        if row not in document.selection:
-            document.select([row])
-        document.begin_drag()
+        inputs = self._inputs
+        if row not in inputs.selection:
+            inputs.select([row])
+        inputs.begin_drag()
         try:
             while position is not None:
-                document.drag(*shift(position))
+                inputs.drag(*shift(position))
                 position = yield
-            document.end_drag(verb)
+            inputs.end_drag(verb)
         finally:
-            document.cancel_drag()
+            inputs.cancel_drag()

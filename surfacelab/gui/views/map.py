@@ -23,7 +23,8 @@ from surfacelab.gui.views.dots import Dots
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
 from surfacelab.gui.widgets.theme import colour
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.colouring import HeatMap
 from surfacelab.model.drawing.scene import Scene, Window, map_dots, map_nodes, relief, thinned
 from surfacelab.model.jobs.workers import Crew
@@ -40,9 +41,9 @@ class MapView(QWidget):
     hovered = Signal(object)
     """(x, y, value) under the cursor, or None."""
 
-    def __init__(self, document: Document, appearance: Appearance, overlays: Overlays, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, overlays: Overlays, crew: Crew) -> None:
         super().__init__()
-        self._document, self._appearance, self._overlays = document, appearance, overlays
+        self._inputs, self._fitter, self._appearance, self._overlays = inputs, fitter, appearance, overlays
         self._scene: Scene | None = None
         self._painter, self._dotter = crew.hire(), crew.hire()
         self._plane = Plane()
@@ -73,10 +74,10 @@ class MapView(QWidget):
         layout.addWidget(self.plot)
         self._framed = True
 
-        document.scene_changed.connect(self._show_scene)
-        document.heat_changed.connect(self._repaint)
-        document.edited.connect(self._place_dots)
-        document.selection_changed.connect(self._show_selection)
+        fitter.scene_changed.connect(self._show_scene)
+        fitter.heat_changed.connect(self._repaint)
+        inputs.edited.connect(self._place_dots)
+        inputs.selection_changed.connect(self._show_selection)
         overlays.wires_changed.connect(self._show_wires)
         appearance.cuts_changed.connect(self._follow_cuts)
         appearance.layers_changed.connect(self._show_layers)
@@ -139,7 +140,7 @@ class MapView(QWidget):
             self.frame()
 
     def _show_scene(self) -> None:
-        before, scene = self._scene, self._document.scene
+        before, scene = self._scene, self._fitter.scene
         self._scene, self._plane = scene, self._appearance.cuts.plane(scene)
         self._painter.cancel()
         if scene is None or scene.surface is None:
@@ -154,7 +155,7 @@ class MapView(QWidget):
             return
         if before is None or not np.array_equal(before.stretch, scene.stretch):
             self._set_axes(scene)
-        elif self._framed and not self._document.is_dragging and self._overflows(scene):
+        elif self._framed and not self._inputs.is_dragging and self._overflows(scene):
             self.frame()
         if self._wanted and scene.is_final:
             self.box.setRange(xRange=self._wanted[::2], yRange=self._wanted[1::2], padding=0)
@@ -185,13 +186,13 @@ class MapView(QWidget):
         self.frame()
 
     def _repaint(self) -> None:
-        scene, heat, window, plane = self._scene, self._document.heat, self._window, self._plane
+        scene, heat, window, plane = self._scene, self._fitter.heat, self._window, self._plane
         if scene is None:
             return
         west, south, east, north = window
         self._overlays.set_focus((west + east) / 2, (south + north) / 2)
         sides = np.array([self.box.width(), self.box.height()]) * self.devicePixelRatioF()
-        columns, rows = (sides / (2 if self._document.is_dragging else 1)).clip(2, _MOST_PIXELS).astype(int).tolist()
+        columns, rows = (sides / (2 if self._inputs.is_dragging else 1)).clip(2, _MOST_PIXELS).astype(int).tolist()
 
         def work() -> tuple[Floats, Floats | None] | None:
             if scene.surface is None:
@@ -209,12 +210,12 @@ class MapView(QWidget):
                     item.setImage(image, levels=(low, 1), rect=place)
             self._show_layers()
 
-        self._painter.start(work, done, self._document.fail)
+        self._painter.start(work, done)
         self._place_dots()
 
     def _place_dots(self) -> None:
         self._show_selection()
-        sheet, heat, window, plane = self._document.sheet, self._document.heat, self._window, self._plane
+        sheet, heat, window, plane = self._inputs.sheet, self._fitter.heat, self._window, self._plane
         if sheet is None or (scene := self._scene) is None:
             return
         sides = np.subtract(window[2:], window[:2])
@@ -237,10 +238,10 @@ class MapView(QWidget):
             if heat is not None:
                 self._marks.set_shares(heat.shares(marks[:, -1]), self._appearance.table_for(heat))
 
-        self._dotter.start(lambda: map_dots(sheet, plane, window), done, self._document.fail)
+        self._dotter.start(lambda: map_dots(sheet, plane, window), done)
 
     def _show_selection(self) -> None:
-        sheet, rows = self._document.sheet, thinned(self._document.selection)
+        sheet, rows = self._inputs.sheet, thinned(self._inputs.selection)
         size = 9 if len(rows) < 30 else 5 if len(rows) < 1_500 else 2
         self._selected.set_sites(np.empty((0, 2)) if sheet is None else sheet.cells[rows][:, self._plane.axes], size)
 

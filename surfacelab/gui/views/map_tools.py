@@ -12,13 +12,15 @@ from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.mesh.polygon import contains
 from surfacelab.gui.views.appearance import SELECTED_COLOUR, Appearance
 from surfacelab.gui.views.gestures import REACH, Gestures, extends
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Crew
 
 
 class MapTools(Gestures):
-    def __init__(self, document: Document, appearance: Appearance, plot: pg.PlotWidget, crew: Crew) -> None:
-        super().__init__(document, plot.viewport())
+    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, plot: pg.PlotWidget, crew: Crew) -> None:
+        super().__init__(inputs, plot.viewport())
+        self._fitter = fitter
         self._appearance, self._plot, self._box = appearance, plot, plot.getViewBox()
         self._worker = crew.hire()
         self._band = pg.PlotCurveItem(pen=pg.mkPen(SELECTED_COLOUR, width=1.5, style=Qt.PenStyle.DashLine))
@@ -29,19 +31,25 @@ class MapTools(Gestures):
         return self._appearance.tool != "pan"
 
     def gesture(self, press: QMouseEvent) -> Generator[None, QPointF | None, None]:
-        document, tool, origin, adding = self.document, self._appearance.tool, press.position(), extends(press)
-        if document.sheet is None or not self._box.sceneBoundingRect().contains(origin):
+        inputs, fitter, tool, origin, adding = (
+            self._inputs,
+            self._fitter,
+            self._appearance.tool,
+            press.position(),
+            extends(press),
+        )
+        if inputs.sheet is None or not self._box.sceneBoundingRect().contains(origin):
             return
         start = self._place(origin)
-        plane = self._appearance.cuts.plane(document.scene)
-        row = document.sheet.nearest(plane, start, REACH * np.abs(self._box.viewPixelSize()))
+        plane = self._appearance.cuts.plane(fitter.scene)
+        row = inputs.sheet.nearest(plane, start, REACH * np.abs(self._box.viewPixelSize()))
 
         def shift(at: QPointF) -> tuple[float, ...]:
             return tuple(replace(plane, position=0).lifted(np.array(self._rounded(self._place(at) - start))))
 
         position = yield from self.threshold(origin)
         if position is None and tool == "add" and row is None:
-            document.add_point(*plane.lifted(np.array(self._rounded(start))))
+            inputs.add_point(*plane.lifted(np.array(self._rounded(start))), on=fitter.fit)
         elif position is None:
             self.click(row, adding)
         elif tool != "pan" and tool != "lasso" and row is not None and not adding:
@@ -65,8 +73,8 @@ class MapTools(Gestures):
                 position = yield
         finally:
             self._band.setData([], [])
-        sheet, polygon, before = self.document.sheet, np.array(corners), self.document.selection
-        plane = self._appearance.cuts.plane(self.document.scene)
+        sheet, polygon, before = self._inputs.sheet, np.array(corners), self._inputs.selection
+        plane = self._appearance.cuts.plane(self._fitter.scene)
         assert sheet is not None
 
         def find() -> Ints:
@@ -77,10 +85,10 @@ class MapTools(Gestures):
             ]
 
         def select(rows: Ints) -> None:
-            if self.document.sheet is sheet:
-                self.document.select(rows)
+            if self._inputs.sheet is sheet:
+                self._inputs.select(rows)
 
-        self._worker.start(find, select, self.document.fail)
+        self._worker.start(find, select)
 
     def _place(self, position: QPointF) -> Floats:
         place = self._box.mapSceneToView(position)

@@ -8,15 +8,16 @@ from PySide6.QtWidgets import QGraphicsPathItem
 
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.views.space import LINE_COLOURS, SpaceView
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.outlines import Drawing, drawing
 from surfacelab.model.jobs.workers import Crew
 
 
 class Outlines(QObject):
-    def __init__(self, document: Document, plot: pg.PlotWidget, space: SpaceView, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, plot: pg.PlotWidget, space: SpaceView, crew: Crew) -> None:
         super().__init__(plot)
-        self._document, self._space = document, space
+        self._inputs, self._fitter, self._space = inputs, fitter, space
         self._worker, self.shown = crew.hire(), Drawing()
         self._hatch = QGraphicsPathItem()
         self._hatch.setPen(QPen(Qt.PenStyle.NoPen))
@@ -29,15 +30,15 @@ class Outlines(QObject):
             plot.getViewBox().addItem(item, ignoreBounds=True)
 
         # A line is shown even while the fit refuses it, since that is when the user needs to see it.
-        for event in (document.scene_changed, document.options_changed):
+        for event in (fitter.scene_changed, inputs.options_changed):
             event.connect(self._follow)
 
     def _follow(self) -> None:
-        document, scene = self._document, self._document.scene
-        options, points = document.options, document.points
+        inputs, scene = self._inputs, self._fitter.scene
+        options, points = inputs.setup.options, inputs.points
         surface = scene.surface if scene and isinstance(scene.surface, Surface) else None
         if points is not None and (options.keys() & LINE_COLOURS or (surface and surface.extrapolated)):
-            self._worker.start(lambda: drawing(options, points, surface), self._show, document.fail)
+            self._worker.start(lambda: drawing(options, points, surface), self._show)
             return
         self._worker.cancel()
         if self.shown.flat or self.shown.extrapolated:

@@ -10,7 +10,8 @@ from surfacelab.engine.mesh.partition import Split
 from surfacelab.engine.mesh.quality import Quality, measure
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.views.appearance import Appearance
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.wireframes import Wires, net_wires, partition_of, partition_wires
 from surfacelab.model.jobs.workers import Crew
 
@@ -19,9 +20,9 @@ class Overlays(QObject):
     wires_changed = Signal()
     partition_changed = Signal()
 
-    def __init__(self, document: Document, appearance: Appearance, crew: Crew, parent: QObject) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, crew: Crew, parent: QObject) -> None:
         super().__init__(parent)
-        self._document, self._appearance = document, appearance
+        self._inputs, self._fitter, self._appearance = inputs, fitter, appearance
         self.split = Split.NONE
         self.quality: Quality | None = None
         """None while it is being measured."""
@@ -31,12 +32,12 @@ class Overlays(QObject):
         self._fitted_split: Split | None = None
         self._measurer, self._drawer = crew.hire(), crew.hire()
 
-        document.scene_changed.connect(self._follow_fit)
+        fitter.scene_changed.connect(self._follow_fit)
         appearance.layers_changed.connect(self._draw)
 
     @property
     def _surface(self) -> Surface | None:
-        scene = self._document.scene
+        scene = self._fitter.scene
         return scene.surface if scene and isinstance(scene.surface, Surface) else None
 
     def set_split(self, split: Split) -> None:
@@ -45,9 +46,7 @@ class Overlays(QObject):
         self.partition_changed.emit()
         if surface := self._surface:
             incenters = self._incenters()
-            self._measurer.start(
-                lambda: measure(partition_of(surface, split, incenters)), self._measured, self._document.fail
-            )
+            self._measurer.start(lambda: measure(partition_of(surface, split, incenters)), self._measured)
         self._draw()
 
     def set_focus(self, x: float, y: float) -> None:
@@ -60,7 +59,7 @@ class Overlays(QObject):
         return self._surface is None or self._surface.spline.partition.incenters
 
     def _follow_fit(self) -> None:
-        if self._document.is_dragging:
+        if self._inputs.is_dragging:
             self._draw()
             return
         self._drawn({})
@@ -79,7 +78,7 @@ class Overlays(QObject):
         }
         wanted = [layer for layer in makers if self._appearance.shows(layer)]
         if wanted or self.wires:
-            self._drawer.start(lambda: {layer: makers[layer]() for layer in wanted}, self._drawn, self._document.fail)
+            self._drawer.start(lambda: {layer: makers[layer]() for layer in wanted}, self._drawn)
 
     def _drawn(self, wires: dict[str, Wires]) -> None:
         self.wires = wires

@@ -12,7 +12,7 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.kinds import Polygon
 from surfacelab.gui.views.appearance import HELPER_COLOUR
 from surfacelab.gui.widgets.controls import label
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.points.map_plane import Plane
 
 Draw = Callable[[bool, str, Callable[[Floats], None]], None]
@@ -23,9 +23,9 @@ _SNAP = 8  # pixels
 
 
 class Sketch(QObject):
-    def __init__(self, document: Document, plot: pg.PlotWidget) -> None:
+    def __init__(self, inputs: Inputs, plot: pg.PlotWidget) -> None:
         super().__init__(plot)
-        self._document, self._plot = document, plot
+        self._inputs, self._plot = inputs, plot
         self._done: Callable[[Floats], None] | None = None
         self._closed, self._snaps = True, False
         self._corners: list[tuple[float, float]] = []
@@ -39,11 +39,11 @@ class Sketch(QObject):
         self.hint.hide()
         QVBoxLayout(plot).addWidget(self.hint, 0, Qt.AlignmentFlag.AlignTop)
 
-        document.options_changed.connect(self._show_options)
+        inputs.options_changed.connect(self._show_options)
 
     def begin(self, option: str) -> None:
         """Let the user draw the polygon for an option."""
-        self.draw(True, "", lambda corners: self._document.set_option(option, tuple(map(tuple, corners.tolist()))))
+        self.draw(True, "", lambda corners: self._inputs.set_option(option, tuple(map(tuple, corners.tolist()))))
 
     def draw(self, closed: bool, prompt: str, done: Callable[[Floats], None], *, snap: bool = False) -> None:
         """Let the user draw a polygon or a line, whose (k, 2) corners go to `done`. The wheel still zooms.
@@ -101,7 +101,7 @@ class Sketch(QObject):
         return True
 
     def _snapped(self, place: Floats) -> tuple[float, float]:
-        if self._snaps and (sheet := self._document.sheet) is not None:
+        if self._snaps and (sheet := self._inputs.sheet) is not None:
             row = sheet.nearest(Plane(), place, 0.6 * _SNAP * np.abs(self._plot.getViewBox().viewPixelSize()))
             place = place if row is None else sheet.cells[row]
         return float(place[0]), float(place[1])
@@ -126,7 +126,9 @@ class Sketch(QObject):
 
     def _show_options(self) -> None:
         self._end()
-        described = self._document.schemes[self._document.scheme].options.describe()
-        polygons = [value for name, value in self._document.options.items() if type(described[name].kind) is Polygon]
+        described = self._inputs.setup.chosen_scheme.options.describe()
+        polygons = [
+            value for name, value in self._inputs.setup.options.items() if type(described[name].kind) is Polygon
+        ]
         lines = [corner for polygon in polygons for corner in (*polygon, polygon[0], (np.nan, np.nan))]
         self._kept.setData(*np.reshape(lines, (-1, 2)).T, connect="finite")

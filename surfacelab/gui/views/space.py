@@ -12,7 +12,8 @@ from surfacelab.gui.views.axes import floor_lines
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.views.viewport import Viewport
 from surfacelab.gui.widgets.theme import colour
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.scene import Scene, thinned
 
@@ -36,10 +37,14 @@ LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30"}
 
 class SpaceView(Viewport):
     def __init__(
-        self, document: Document | SideBySide, appearance: Appearance, overlays: Overlays | None = None
+        self,
+        source: Fitter | SideBySide,
+        appearance: Appearance,
+        inputs: Inputs | None = None,
+        overlays: Overlays | None = None,
     ) -> None:
         super().__init__()
-        self._document, self._appearance, self._overlays = document, appearance, overlays
+        self._source, self._appearance, self._inputs, self._overlays = source, appearance, inputs, overlays
         self._has_wires = self._is_bare = self._is_new = False
         self._placing = np.zeros((3, 3))
         self._colours: object = None
@@ -49,11 +54,11 @@ class SpaceView(Viewport):
         skin.lighting, skin.interpolation = True, "gouraud"
         skin.ambient, skin.diffuse, skin.specular, skin.specular_power = 0.3, 0.9, 0.12, 30
 
-        document.scene_changed.connect(self._show_scene)
-        document.heat_changed.connect(self._show_heat)
-        if isinstance(document, Document):
-            document.edited.connect(self._show_selection)
-            document.selection_changed.connect(self._show_selection)
+        source.scene_changed.connect(self._show_scene)
+        source.heat_changed.connect(self._show_heat)
+        if inputs is not None:
+            inputs.edited.connect(self._show_selection)
+            inputs.selection_changed.connect(self._show_selection)
         if overlays is not None:
             overlays.wires_changed.connect(self._show_wires)
         appearance.layers_changed.connect(self.follow_theme)
@@ -82,7 +87,7 @@ class SpaceView(Viewport):
             actors[name].SetVisibility(not self._is_bare and (layer is None or appearance.shows(layer, "space")))
         scene = self._scene
         on_surface = appearance.shows("surface", "space") and scene is not None and scene.skin is not None
-        heat = self._document.heat
+        heat = self._source.heat
         ink = ("#ffffff" if heat is None else "#50555e") if on_surface else colour(QPalette.ColorRole.Text).name()
         shades = {
             "floor": colour(QPalette.ColorRole.Mid).name(),
@@ -118,7 +123,7 @@ class SpaceView(Viewport):
     def _show_scene(self) -> None:
         self._is_new = self._scene is None
         self._framed = self._framed or (self._is_new and self._overlays is not None)
-        self._take_scene(self._document.scene)
+        self._take_scene(self._source.scene)
         self._rebuild()  # `heat_changed` follows, and colours it
 
     def _rebuild(self) -> None:
@@ -156,7 +161,7 @@ class SpaceView(Viewport):
         actor.mapper.SetInterpolateScalarsBeforeMapping(True)
 
     def _show_heat(self) -> None:
-        scene, heat = self._scene, self._document.heat
+        scene, heat = self._scene, self._source.heat
         if scene is None:
             self.follow_theme()
             return
@@ -179,16 +184,16 @@ class SpaceView(Viewport):
         mapper.SetScalarRange(0, 1)
 
     def _show_selection(self) -> None:
-        document = self._document
+        inputs, fit = self._inputs, self._source.fit
         # Where fits keep up with a drag, drawing the marker apart from them would halve the frame rate.
-        if isinstance(document, Document) and document.is_dragging and document.fit and 0 < document.fit.seconds < 0.15:
+        if inputs is not None and inputs.is_dragging and fit and 0 < fit.seconds < 0.15:
             return
         self._place_selection()
         self._redraw()
 
     def _place_selection(self) -> None:
-        if isinstance(document := self._document, Document) and document.sheet is not None:
-            points = document.sheet.cells[thinned(document.selection), :3]
+        if (inputs := self._inputs) is not None and inputs.sheet is not None:
+            points = inputs.sheet.cells[thinned(inputs.selection), :3]
             self._set_dots("selected", points, 1.7 * _dot_size(len(points)))
 
     def _show_wires(self) -> None:

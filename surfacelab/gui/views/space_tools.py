@@ -11,20 +11,24 @@ from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.gestures import REACH, Gestures, extends
 from surfacelab.gui.views.space import SpaceView
 from surfacelab.gui.views.volume_layer import VolumeLayer
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.scene import thinned
 
 
 class SpaceTools(Gestures):
-    def __init__(self, document: Document, appearance: Appearance, view: SpaceView, volume_layer: VolumeLayer) -> None:
-        super().__init__(document, view.plotter)
+    def __init__(
+        self, inputs: Inputs, fitter: Fitter, appearance: Appearance, view: SpaceView, volume_layer: VolumeLayer
+    ) -> None:
+        super().__init__(inputs, view.plotter)
+        self._fitter = fitter
         self._appearance, self._view, self._volume_layer = appearance, view, volume_layer
 
     def takes(self, press: QMouseEvent) -> bool:
         return self._appearance.tool != "pan" and self._pick(press.position()) is not None
 
     def gesture(self, press: QMouseEvent) -> Generator[None, QPointF | None, None]:
-        origin, adding, sheet = press.position(), extends(press), self.document.sheet
+        origin, adding, sheet = press.position(), extends(press), self._inputs.sheet
         row = self._pick(origin)
         if (position := (yield from self.threshold(origin))) is None:
             if (
@@ -48,11 +52,11 @@ class SpaceTools(Gestures):
 
     def _pick(self, position: QPointF) -> int | None:
         """Among the points that are drawn: a selected one first, else the nearest to the cursor and then the camera."""
-        document = self.document
-        if (sheet := document.sheet) is None or (scene := document.scene) is None or self._volume_layer.shows_one:
+        inputs, fitter = self._inputs, self._fitter
+        if (sheet := inputs.sheet) is None or (scene := fitter.scene) is None or self._volume_layer.shows_one:
             return None
         shown = np.r_[scene.dot_rows, thinned(sheet.excluded)] if self._appearance.shows("points", "space") else []
-        for rows in (thinned(document.selection), np.array(shown, int)):
+        for rows in (thinned(inputs.selection), np.array(shown, int)):
             rows = rows[rows < len(sheet.cells)]
             x, y, depth = self._view.project(sheet.cells[rows, :3]).T
             distances = np.where(depth > 0, np.hypot(x - position.x(), y - position.y()), np.inf)

@@ -11,7 +11,7 @@ from surfacelab.engine.arrays import Floats
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.views.appearance import CELL_COLOURS, HELPER_COLOUR, NET_COLOUR, Appearance
 from surfacelab.gui.views.space import SpaceView, lookup_table
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.colouring import HeatMap
 from surfacelab.model.drawing.scene import Scene
@@ -32,10 +32,10 @@ class _Drawing:
 class VolumeLayer(QObject):
     drawn = Signal()
 
-    def __init__(self, source: Document | SideBySide, appearance: Appearance, view: SpaceView, crew: Crew) -> None:
+    def __init__(self, source: Fitter | SideBySide, appearance: Appearance, view: SpaceView, crew: Crew) -> None:
         super().__init__(view)
         self._source, self._appearance, self._view, self._worker = source, appearance, view, crew.hire()
-        self._is_main, self._again = isinstance(source, Document), False
+        self._is_main, self._again = isinstance(source, Fitter), False
         self._drawing = _Drawing(Shell(), Shell())
         self._grids: dict[tuple[Scene, HeatMap | None], Floats] = {}
         self._actors: dict[str, pv.Actor] = {}
@@ -91,8 +91,8 @@ class VolumeLayer(QObject):
         self._worker.start(work, self._take, self._fail)
 
     def _fail(self, error: Exception) -> None:
-        if isinstance(self._source, Document):
-            self._source.fail(error)
+        if self._is_main:
+            self._worker.fail(error)
 
     def _take(self, drawing: _Drawing) -> None:
         self._drawing = drawing

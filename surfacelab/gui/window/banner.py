@@ -8,7 +8,9 @@ from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton, QVB
 from surfacelab.gui.widgets.controls import label
 from surfacelab.gui.widgets.theme import CAUTION_INK, CAUTION_PAPER
 from surfacelab.model.document.cautions import Caution
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.jobs.alerts import Alerts
 
 
 class Strip(QFrame):
@@ -33,18 +35,18 @@ class Strip(QFrame):
 
 
 class Banner(Strip):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, alerts: Alerts) -> None:
         super().__init__()
-        self._document = document
+        self._alerts = alerts
         self.remedy = self.add_button()
         self.hide()
 
-        document.problem_changed.connect(self._refresh)
+        alerts.changed.connect(self._refresh)
         self.remedy.clicked.connect(self._apply)
-        self.dismiss.clicked.connect(lambda: document.report(None))
+        self.dismiss.clicked.connect(lambda: alerts.report(None))
 
     def _refresh(self) -> None:
-        problem = self._document.problem
+        problem = self._alerts.current
         self.setVisible(problem is not None)
         if problem:
             self.text.setText(problem.text)
@@ -52,15 +54,15 @@ class Banner(Strip):
             self.remedy.setText(problem.remedy[0] if problem.remedy else "")
 
     def _apply(self) -> None:
-        if (problem := self._document.problem) and problem.remedy:
-            self._document.report(None)
+        if (problem := self._alerts.current) and problem.remedy:
+            self._alerts.report(None)
             problem.remedy[1]()
 
 
 class CautionStrips(QWidget):
-    def __init__(self, document: Document) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter) -> None:
         super().__init__()
-        self._document = document
+        self._inputs, self._fitter = inputs, fitter
         self._shown: list[Caution] = []
         self._dismissed: set[str] = set()
         self.strips: list[Strip] = []
@@ -69,14 +71,14 @@ class CautionStrips(QWidget):
         self._column.setSpacing(0)
         self.hide()
 
-        document.points_changed.connect(self._dismissed.clear)
-        for event in (document.options_changed, document.scene_changed):
+        inputs.points_changed.connect(self._dismissed.clear)
+        for event in (inputs.options_changed, fitter.scene_changed):
             event.connect(self._refresh)
 
     def _refresh(self) -> None:
-        if self._document.is_dragging:  # the map must not move under the hand
+        if self._inputs.is_dragging:  # the map must not move under the hand
             return
-        cautions, before = self._document.cautions, self._shown
+        cautions, before = self._fitter.cautions, self._shown
         self._dismissed &= {caution.text for caution in cautions}
         self._shown = [caution for caution in cautions if caution.text not in self._dismissed]
         if list(map(_wording, self._shown)) == list(map(_wording, before)):

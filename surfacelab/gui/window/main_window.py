@@ -69,10 +69,7 @@ class MainWindow(QMainWindow):
             self.projects.offer_recovery()
             self._compile()
 
-        def failed(error: Exception) -> None:
-            raise error
-
-        self.preparer.start(lambda: [*map(importlib.import_module, _LIBRARIES)], loaded, failed, stage="Starting")
+        self.preparer.start(lambda: [*map(importlib.import_module, _LIBRARIES)], loaded, stage="Starting")
 
     def furnish(self) -> None:
         """Add the document, and all that shows it."""
@@ -85,7 +82,7 @@ class MainWindow(QMainWindow):
 
         crew, post = self._crew, self._crew.post
         self.document = document = Document(post)
-        self.banner, self.workspace = Banner(document), Workspace(document, post)
+        self.banner, self.workspace = Banner(document.alerts), Workspace(document, post)
         self.projects = Projects(document, self.workspace, post, self)
         self.dialogs = Dialogs(self.workspace, self.projects, crew, self)
         self.menus = Menus(self.workspace, self.projects, self.dialogs, crew, self)
@@ -99,13 +96,13 @@ class MainWindow(QMainWindow):
         self.workspace.map.hovered.connect(self.status.show_place)
         self.workspace.space.hovered.connect(self.status.show_place)
         self.menus.edit.tool_chosen.connect(self.status.readout.setText)
-        document.points_changed.connect(self._show_workspace)
-        for event in (document.history_changed, document.saved):
+        document.inputs.points_changed.connect(self._show_workspace)
+        for event in (document.history.changed, document.store.saved):
             event.connect(self._show_title)
         self._follow_theme()
         if not has_opengl():
             self.status.warn("No 3D view", NO_OPENGL)
-            document.report(Alert(NO_OPENGL))
+            document.alerts.report(Alert(NO_OPENGL))
         if self._wish is not None:
             self.unsetCursor()
             post(self._wish)
@@ -132,14 +129,14 @@ class MainWindow(QMainWindow):
         if len(paths) == 1:
             self.open(paths[0])
         else:
-            self._soon(lambda: self.document.report(Alert(f"Drop one file at a time, not {len(paths)}.")))
+            self._soon(lambda: self.document.alerts.report(Alert(f"Drop one file at a time, not {len(paths)}.")))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.is_furnished:
             self._shut_down()
         elif not self._closed:
             question = "A file is still being written. Quit and abandon it?"
-            writing = self.document.is_exporting or self.document.is_saving
+            writing = self.document.exporter.writing.busy or self.document.store.saving.busy
             if not writing or QMessageBox.question(self, "Quit", question) == QMessageBox.StandardButton.Yes:
                 self.projects.guard(self._shut_down)
         event.setAccepted(self._closed)
@@ -151,7 +148,7 @@ class MainWindow(QMainWindow):
             self.hide()
             self._crew.close()
             if self.is_furnished:
-                self.document.close()
+                self.document.crew.close()
                 self.projects.autosave.close()
                 self.workspace.shut_down()
 
@@ -168,8 +165,9 @@ class MainWindow(QMainWindow):
 
         before = str(settings().value("compiled", ""))
         work = partial(warm_up, before, lambda: self.document.running is not None)
+        fail = self.document.alerts.fail
         # A QSettings held by the job would be destroyed on its thread, which can crash Qt.
-        self.preparer.start(work, lambda stamp: settings().setValue("compiled", stamp), self.document.fail, stage="")
+        self.preparer.start(work, lambda stamp: settings().setValue("compiled", stamp), fail, stage="")
 
     def _follow_theme(self) -> None:
         apply_theme(chosen_theme())
@@ -182,7 +180,7 @@ class MainWindow(QMainWindow):
         self.workspace.adopt(self.banner)
 
     def _show_title(self) -> None:
-        if source := self.document.source:
-            name = (self.document.path or source.path).name
+        if source := self.document.inputs.source:
+            name = (self.document.store.path or source.path).name
             self.setWindowTitle(f"{name.replace('[*]', '[*][*]')}[*] – SurfaceLab")
-            self.setWindowModified(self.document.is_modified)
+            self.setWindowModified(self.document.store.is_modified)

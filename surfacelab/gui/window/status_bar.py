@@ -36,10 +36,10 @@ class StatusBar(QStatusBar):
 
     def follow(self, document: "Document") -> None:
         self._document = document
-        document.progressed.connect(self.refresh)
-        document.scene_changed.connect(self.readout.clear)
-        document.export_finished.connect(lambda: self.readout.setText(document.exported[0]))
-        document.saved.connect(lambda: self.readout.setText(f"Saved {document.path}"))
+        document.crew.progressed.connect(self.refresh)
+        document.fitter.scene_changed.connect(self.readout.clear)
+        document.exporter.finished.connect(lambda: self.readout.setText(document.exporter.notes[0]))
+        document.store.saved.connect(lambda: self.readout.setText(f"Saved {document.store.path}"))
         self.cancel.clicked.connect(document.cancel)
 
     def warn(self, text: str, about: str) -> None:
@@ -50,15 +50,20 @@ class StatusBar(QStatusBar):
     def show_place(self, place: tuple[float, ...] | None) -> None:
         """`place` is the coordinates and the value."""
         document = self._document
-        if place is None or document is None or (scene := document.scene) is None or len(place) != len(scene.low):
+        if (
+            place is None
+            or document is None
+            or (scene := document.fitter.scene) is None
+            or len(place) != len(scene.low)
+        ):
             self.readout.clear()
             return
         steps, names = (scene.high - scene.low) / 20_000, scene.sheet.source.names
         parts = [
-            f"outside the {document.noun}" if math.isnan(number) else f"{name}  {to_step(number, step)}"
+            f"outside the {document.inputs.setup.noun}" if math.isnan(number) else f"{name}  {to_step(number, step)}"
             for name, number, step in zip(names, place, steps, strict=True)
         ]
-        if (heat := document.heat) and math.isfinite(shade := float(heat.at(np.array(place[:-1])))):
+        if (heat := document.fitter.heat) and math.isfinite(shade := float(heat.at(np.array(place[:-1])))):
             parts.append(f"{heat.title}  {shade:.4g}")
         self.readout.setText("      ".join(parts))
 

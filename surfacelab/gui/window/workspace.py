@@ -47,32 +47,37 @@ class Workspace(QWidget):
     def __init__(self, document: Document, post: Post) -> None:
         super().__init__()
         self.document, self.views = document, (True, True)
-        self._crew = crew = Crew(post)
-        self._studies = studies = Crew(post)
+        inputs, fitter = document.inputs, document.fitter
+        self._crew = crew = Crew(post, document.alerts.fail)
+        self._studies = studies = Crew(post, document.alerts.fail)
         """These run for as long as the user lets them, and nothing waits for them."""
-        self.appearance, self.beside = Appearance(self), SideBySide(document, crew)
-        self.overlays = Overlays(document, self.appearance, crew, self)
-        self.points = PointsPanel(document)
-        self.partition = PartitionPanel(document, self.appearance, self.overlays, crew)
-        self.scheme = SchemePanel(document)
-        self.colouring, self.fits = ColouringPanel(document, crew), FitsPanel(document, self.beside)
-        self.layers = LayersPanel(document, self.appearance, self.overlays)
-        self.map = MapView(document, self.appearance, self.overlays, crew)
-        self.map_tools = MapTools(document, self.appearance, self.map.plot, crew)
-        self.sketch = Sketch(document, self.map.plot)
+        self.appearance, self.beside = Appearance(self), SideBySide(inputs, fitter, crew)
+        self.overlays = Overlays(inputs, fitter, self.appearance, crew, self)
+        self.points = PointsPanel(inputs, document.opener)
+        self.partition = PartitionPanel(inputs, fitter, self.appearance, self.overlays, crew)
+        self.scheme = SchemePanel(inputs, crew.fail)
+        self.colouring, self.fits = ColouringPanel(inputs, fitter, crew), FitsPanel(inputs, fitter, self.beside)
+        self.layers = LayersPanel(inputs, fitter, self.appearance, self.overlays)
+        self.map = MapView(inputs, fitter, self.appearance, self.overlays, crew)
+        self.map_tools = MapTools(inputs, fitter, self.appearance, self.map.plot, crew)
+        self.sketch = Sketch(inputs, self.map.plot)
         self.products = Products(document, self.appearance, self.map.plot, self._draw, crew)
-        self.space = SpaceView(document, self.appearance, self.overlays)
-        self.outlines = Outlines(document, self.map.plot, self.space, crew)
-        self.volume_layer = VolumeLayer(document, self.appearance, self.space, crew)
-        self.volume = VolumePanel(document, self.appearance, self.volume_layer)
-        self.space_tools = SpaceTools(document, self.appearance, self.space, self.volume_layer)
+        self.space = SpaceView(fitter, self.appearance, inputs, self.overlays)
+        self.outlines = Outlines(inputs, fitter, self.map.plot, self.space, crew)
+        self.volume_layer = VolumeLayer(fitter, self.appearance, self.space, crew)
+        self.volume = VolumePanel(inputs, fitter, self.appearance, self.volume_layer)
+        self.space_tools = SpaceTools(inputs, fitter, self.appearance, self.space, self.volume_layer)
         self.side_by_side = SideBySideView(self.beside, self.appearance, self.space, crew)
-        self.colour_bar = ColourBar(document, self.appearance)
-        self.cautions = CautionStrips(document)
-        self.report, self.table, self.suspects = Report(document), Table(document, crew), SuspectsPanel(document, crew)
-        self.compare, self.convergence = ComparePanel(document, studies), ConvergencePanel(studies)
-        self.equation = EquationPanel(document, self._draw, crew)
-        self.equation_study = ConvergencePanel(studies, EquationStudySettings(document))
+        self.colour_bar = ColourBar(fitter, self.appearance)
+        self.cautions = CautionStrips(inputs, fitter)
+        self.report, self.table, self.suspects = (
+            Report(inputs, fitter, document.exporter),
+            Table(inputs, crew),
+            SuspectsPanel(inputs, fitter, crew),
+        )
+        self.compare, self.convergence = ComparePanel(inputs, studies), ConvergencePanel(studies)
+        self.equation = EquationPanel(inputs, self._draw, crew)
+        self.equation_study = ConvergencePanel(studies, EquationStudySettings(inputs))
         self._extent: object = None
         self.tabs = QTabWidget(documentMode=True)
         self._room = 0
@@ -80,8 +85,8 @@ class Workspace(QWidget):
         self._arrange()
         self.show_views(True, True)
 
-        document.points_changed.connect(self._start)
-        document.scene_changed.connect(self._follow_domain)
+        inputs.points_changed.connect(self._start)
+        fitter.scene_changed.connect(self._follow_domain)
         self.beside.fit_changed.connect(lambda: self.show_views(*self.views))
         self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
         self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
@@ -143,9 +148,9 @@ class Workspace(QWidget):
     def _start(self) -> None:
         self.appearance.set_exaggeration(None)
         self.appearance.set_cuts(Cuts())
-        if self.document.dim == 3:
+        if self.document.inputs.dim == 3:
             self.appearance.show("partition", "space", False)  # it would hide the field
-        is_equation = self.document.equation is not None
+        is_equation = self.document.inputs.setup.equation is not None
         self._extent = None
         self.equation.setVisible(is_equation)
         for section in (self.points, self.partition, self.scheme):
@@ -154,17 +159,19 @@ class Workspace(QWidget):
             if is_equation != (tab is self.equation_study) and self.tabs.currentWidget() is tab:
                 self.tabs.setCurrentWidget(self.report)
             self.tabs.setTabVisible(self.tabs.indexOf(tab), is_equation == (tab is self.equation_study))
-        if not self.document.done and not self.document.undone:  # other work, whose notes are the first thing to read
+        if (
+            not self.document.history.done and not self.document.history.undone
+        ):  # other work, whose notes are the first thing to read
             self.tabs.setCurrentWidget(self.report)
-        self.convergence.suggest(self.document.dim)
+        self.convergence.suggest(self.document.inputs.dim)
         # A tool that was left on would change the new points with the first drag or click.
-        is_empty = not is_equation and (sheet := self.document.sheet) is not None and not len(sheet.cells)
+        is_empty = not is_equation and (sheet := self.document.inputs.sheet) is not None and not len(sheet.cells)
         self.appearance.set_tool("add" if is_empty else "pan")
 
     def _follow_domain(self) -> None:
         """An equation's domain can move right out of view."""
-        fit = self.document.fit
-        if self.document.equation is not None and fit is not None:
+        fit = self.document.fitter.fit
+        if self.document.inputs.setup.equation is not None and fit is not None:
             if self._extent not in (None, fit.surface.extent):
                 self.frame()
             self._extent = fit.surface.extent

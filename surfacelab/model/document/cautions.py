@@ -9,7 +9,7 @@ import numpy as np
 
 from surfacelab.engine.errors import counted, listed
 from surfacelab.engine.strays import is_stray_caution, stray_rows
-from surfacelab.model.document.inputs import Editable
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.fit import Fit, breakline_tuples
 from surfacelab.model.fitting.setting_labels import spelled
 from surfacelab.model.jobs.alerts import Remedy
@@ -25,35 +25,34 @@ class Caution:
     can_be_dismissed: bool = True
 
 
-def of_settings(document: Editable) -> list[Caution]:
-    if document.equation is not None:
+def of_settings(inputs: Inputs) -> list[Caution]:
+    if inputs.setup.equation is not None:
         return []
-    return [*_dormant(document), *_left_behind(document)]
+    return [*_dormant(inputs), *_left_behind(inputs)]
 
 
-def of_fit(document: Editable, fit: Fit) -> list[Caution]:
-    """Runs in the fit's job, so the document is only for the remedies to act on."""
-    return [caution for find in _OF_A_FIT for caution in find(document, fit)]
+def of_fit(inputs: Inputs, fit: Fit) -> list[Caution]:
+    """Runs in the fit's job, so the inputs are only for the remedies to act on."""
+    return [caution for find in _OF_A_FIT for caution in find(inputs, fit)]
 
 
-def dormant_notes(document: Editable) -> list[str]:
+def dormant_notes(inputs: Inputs) -> list[str]:
     """For the fit's own notes, which go wherever it is kept or saved."""
-    return [f"Caution: {caution.text}" for caution in _dormant(document)]
+    return [f"Caution: {caution.text}" for caution in _dormant(inputs)]
 
 
-def _dormant(document: Editable) -> Iterator[Caution]:
+def _dormant(inputs: Inputs) -> Iterator[Caution]:
     """One for each scheme that would take some of them."""
-    waiting = document.setup.dormant
-    recent = [step.before[1].scheme for step in reversed(document.done)]
-    for name in dict.fromkeys([*recent, *document.schemes]):
-        if (scheme := document.schemes.get(name)) is None:
+    waiting = inputs.setup.dormant
+    for name in dict.fromkeys([*inputs.earlier_schemes, *inputs.setup.schemes]):
+        if (scheme := inputs.setup.schemes.get(name)) is None:
             continue
         if taken := {key: waiting.pop(key) for key in scheme.options.describe() if key in waiting}:
-            words = spelled(taken, document.dim)
-            remove = partial(document.set_options, f"Remove {words}", dict.fromkeys(taken))
+            words = spelled(taken, inputs.dim)
+            remove = partial(inputs.set_options, f"Remove {words}", dict.fromkeys(taken))
             yield Caution(
-                f"{document.schemes[document.scheme].title} cannot apply {words}, {_AS_IF_UNSET}",
-                ((f"Use {scheme.title}", partial(document.set_scheme, name)), (_removal(taken), remove)),
+                f"{inputs.setup.chosen_scheme.title} cannot apply {words}, {_AS_IF_UNSET}",
+                ((f"Use {scheme.title}", partial(inputs.set_scheme, name)), (_removal(taken), remove)),
                 can_be_dismissed=False,
             )
 
@@ -62,13 +61,13 @@ def _removal(settings: Mapping[str, Any]) -> str:
     return "Remove the setting" + "s" * (len(settings) > 1)
 
 
-def _left_behind(document: Editable) -> Iterator[Caution]:
-    if (notice := document.setup.notice) is not None:
-        remedy = notice.remedy, partial(document.set_options, notice.remedy, notice.changes)
+def _left_behind(inputs: Inputs) -> Iterator[Caution]:
+    if (notice := inputs.setup.notice) is not None:
+        remedy = notice.remedy, partial(inputs.set_options, notice.remedy, notice.changes)
         yield Caution(notice.text, (remedy,) if notice.remedy else ())
 
 
-def _lost_points(document: Editable, fit: Fit) -> Iterator[Caution]:
+def _lost_points(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
     sheet = fit.sheet
     named = [vertex[3] for line in breakline_tuples(fit.options) for vertex in line if len(vertex) == 4]
     if not named or not len(gone := np.setdiff1d(named, sheet.points.lines)):
@@ -78,8 +77,8 @@ def _lost_points(document: Editable, fit: Fit) -> Iterator[Caution]:
     names = listed([line_name(int(line)) for line in gone[:5]], len(gone))
 
     def restore() -> None:
-        if (now := document.sheet) is not None and rows.max() < len(now.cells):
-            document.edit(f"Include {counted(len(rows), 'point')}", now.patch(rows, status=INCLUDED))
+        if (now := inputs.sheet) is not None and rows.max() < len(now.cells):
+            inputs.edit(f"Include {counted(len(rows), 'point')}", now.patch(rows, status=INCLUDED))
 
     yield Caution(
         f"The breaklines have lost {counted(len(gone), 'point')}, {cause} (line{'s' * (len(gone) > 1)} {names}). "
@@ -92,17 +91,17 @@ def _has_breaklines(fit: Fit) -> bool:
     return bool(getattr(fit.surface, "breaklines", ()))
 
 
-def _strays(document: Editable, fit: Fit) -> Iterator[Caution]:
+def _strays(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
     for note in filter(is_stray_caution, fit.surface.notes):
         sites, used = fit.sheet.points.sites, np.arange(len(fit.sheet.included))
         if fit.options.keys() & {"boundary", "max_edge"}:
             used = np.flatnonzero(~np.isnan(fit.surface(sites)))
         rows = fit.sheet.included[used[stray_rows(sites[used])]]
-        exclude = f"Exclude {counted(len(rows), 'point')}", partial(document.mark, rows, EXCLUDED)
+        exclude = f"Exclude {counted(len(rows), 'point')}", partial(inputs.mark, rows, EXCLUDED)
         yield Caution(_sentence(note), (exclude,) if len(rows) else ())
 
 
-def _in_notes(document: Editable, fit: Fit) -> Iterator[Caution]:
+def _in_notes(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
     """Those that no other part here words better."""
     for note in fit.surface.notes:
         is_told = is_stray_caution(note) or note.endswith(_AS_IF_UNSET) or "leaves nothing of" in note
@@ -115,4 +114,4 @@ def _sentence(note: str) -> str:
     return text if text.startswith("x ") else text[0].upper() + text[1:]
 
 
-_OF_A_FIT: tuple[Callable[[Editable, Fit], Iterator[Caution]], ...] = (_strays, _lost_points, _in_notes)
+_OF_A_FIT: tuple[Callable[[Inputs, Fit], Iterator[Caution]], ...] = (_strays, _lost_points, _in_notes)

@@ -18,10 +18,10 @@ from surfacelab.io.archive import checked, reading_archive, write_archive
 from surfacelab.io.points import Points, pack_points, unpack_points
 from surfacelab.io.sources.grid import pack_grid, unpack_grid
 from surfacelab.io.splines import pack_surface, unpack_surface
-from surfacelab.model.document.inputs import Setup
 from surfacelab.model.drawing.colouring import KINDS, Colouring
 from surfacelab.model.fitting.equations import solve
 from surfacelab.model.fitting.fit import Fit, fit_points
+from surfacelab.model.fitting.setup import Setup
 from surfacelab.model.points.sheet import DELETED, Patch, Sheet
 
 

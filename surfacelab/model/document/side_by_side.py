@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from surfacelab.engine.errors import InputError
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.colouring import HeatMap, heat_map
 from surfacelab.model.drawing.scene import Scene, build_scene
 from surfacelab.model.fitting.fit import Fit
@@ -12,15 +13,15 @@ from surfacelab.model.jobs.workers import Crew
 
 
 class SideBySide:
-    def __init__(self, document: Document, crew: Crew) -> None:
-        self._document, self._worker = document, crew.hire()
+    def __init__(self, inputs: Inputs, fitter: Fitter, crew: Crew) -> None:
+        self._inputs, self._fitter, self._worker = inputs, fitter, crew.hire()
         self.fit: Fit | None = None
         self.scene: Scene | None = None
         self.heat: HeatMap | None = None
         self.fit_changed, self.scene_changed, self.heat_changed = Event(), Event(), Event()
 
-        document.fits_changed.connect(lambda: self.show(document.kept(self.fit)))
-        document.heat_changed.connect(self._draw)
+        inputs.fits_changed.connect(lambda: self.show(fitter.kept(self.fit)))
+        fitter.heat_changed.connect(self._draw)
 
     def show(self, fit: Fit | None) -> None:
         if fit is not self.fit:
@@ -29,7 +30,7 @@ class SideBySide:
             self._draw()
 
     def _draw(self) -> None:
-        fit, main, scale, colouring = self.fit, self._document.scene, self._document.heat, self._document.colouring
+        fit, main, scale, colouring = self.fit, self._fitter.scene, self._fitter.heat, self._fitter.colouring
         if fit is None or main is None:
             self._worker.cancel()
             self._drawn((None, None))
@@ -45,8 +46,8 @@ class SideBySide:
                 heat = replace(scale, at=lambda at: at[..., 0] * float("nan"), marks=scale.marks[:0])
             return scene, replace(heat, low=scale.low, high=scale.high).draped(scene)
 
-        if not self._document.is_dragging:
-            self._worker.start(work, self._drawn, self._document.fail)
+        if not self._inputs.is_dragging:
+            self._worker.start(work, self._drawn)
 
     def _drawn(self, result: tuple[Scene | None, HeatMap | None]) -> None:
         if result != (self.scene, self.heat):

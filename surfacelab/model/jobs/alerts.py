@@ -5,6 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from surfacelab.engine.errors import InputError
+from surfacelab.model.jobs.events import Event
 
 LOG = logging.getLogger("surfacelab")
 """Of errors that are the program's fault. The window shows them in a dialog."""
@@ -17,6 +18,21 @@ Remedy = tuple[str, Callable[[], None]]
 class Alert:
     text: str
     remedy: Remedy | None = None
+
+
+class Alerts:
+    """Only the newest is shown."""
+
+    def __init__(self) -> None:
+        self.current: Alert | None = None
+        self.changed = Event()
+
+    def report(self, alert: Alert | None) -> None:
+        self.current = alert
+        self.changed.emit()
+
+    def fail(self, error: Exception) -> None:
+        self.report(Alert(explain(error)))
 
 
 def explain(error: Exception) -> str:

@@ -5,21 +5,26 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from surfacelab.engine.progress import Cancelled, watching
+from surfacelab.model.jobs.events import Event
 
 T = TypeVar("T")
 Post = Callable[[Callable[[], object]], None]
+Fail = Callable[[Exception], None]
+
+
+def _raise(error: Exception) -> None:
+    raise error
 
 
 class Worker:
     """Runs one job at a time off the owner's thread. A new job cancels the one before, whose result is never seen.
 
     `post(call)` must run `call` on the owner's thread; every callback arrives through it. `on_progress` is called
-    whenever `busy`, `stage` or `fraction` changes.
+    whenever `busy`, `stage` or `fraction` changes. `fail` takes the errors of jobs that have no `failed` of their own.
     """
 
-    def __init__(self, post: Post, on_progress: Callable[[], None] = lambda: None) -> None:
-        self._post = post
-        self._on_progress = on_progress
+    def __init__(self, post: Post, on_progress: Callable[[], None] = lambda: None, fail: Fail = _raise) -> None:
+        self._post, self._on_progress, self.fail = post, on_progress, fail
         self._current: object | None = None
         self._thread: threading.Thread | None = None
         self._is_closed = False
@@ -34,7 +39,7 @@ class Worker:
         self,
         work: Callable[[], T],
         done: Callable[[T], None],
-        failed: Callable[[Exception], None],
+        failed: Fail | None = None,
         *,
         quiet: bool = False,
         stage: str = "Working",
@@ -43,7 +48,7 @@ class Worker:
         if self._is_closed:
             return
         ticket = self._current = object()
-        previous = self._thread
+        previous, failed = self._thread, failed or self.fail
 
         def listen(name: str, fraction: float) -> None:
             if self._current is not ticket:
@@ -107,18 +112,20 @@ class Worker:
 
 
 class Crew:
-    """Workers that are waited for and closed together."""
+    """Workers that are waited for and closed together, and whose errors go to one place."""
 
-    def __init__(self, post: Post) -> None:
-        self.post = post
+    def __init__(self, post: Post, fail: Fail = _raise) -> None:
+        self.post, self.fail = post, fail
+        self.progressed = Event()
+        """Of the workers that have no `on_progress` of their own."""
         self._workers: list[Worker] = []
 
     @property
     def busy(self) -> bool:
         return any(worker.busy for worker in self._workers)
 
-    def hire(self, on_progress: Callable[[], None] = lambda: None) -> Worker:
-        self._workers.append(Worker(self.post, on_progress))
+    def hire(self, on_progress: Callable[[], None] | None = None) -> Worker:
+        self._workers.append(Worker(self.post, on_progress or self.progressed.emit, self.fail))
         return self._workers[-1]
 
     def close(self) -> None:

@@ -29,12 +29,12 @@ def test_from_lidar_to_a_survey_in_degrees_with_a_reference_grid(qtbot, window, 
         assert dialog.count.text().partition(" in ")[0] == left and dialog.confirm.isEnabled() == bool(left)
     click(dialog.confirm)
     settle(qtbot, window)
-    assert (len(document.points.values), document.choices["classes"]) == (6, (2,))
-    everything = len(document.done[-1].before[0].cells)
-    for step, left in ((document.undo, everything), (document.redo, 6)):
+    assert (len(document.inputs.points.values), document.inputs.choices["classes"]) == (6, (2,))
+    everything = len(document.history.done[-1].before[0].cells)
+    for step, left in ((document.history.undo, everything), (document.history.redo, 6)):
         step()
         settle(qtbot, window)
-        assert document.fit.surface.site_count == table.sheet.rowCount() == left
+        assert document.fitter.fit.surface.site_count == table.sheet.rowCount() == left
     assert everything > 9
 
     rows = [
@@ -45,11 +45,11 @@ def test_from_lidar_to_a_survey_in_degrees_with_a_reference_grid(qtbot, window, 
     survey.with_suffix(".prj").write_text(CRS.from_epsg(4258).to_wkt())
     load(qtbot, window, survey)
     click(panel.geographic)
-    assert document.options["scale"] == "geographic" and not panel.geographic.isVisible()
-    document.undo()
+    assert document.inputs.setup.options["scale"] == "geographic" and not panel.geographic.isVisible()
+    document.history.undo()
     assert panel.geographic.isVisible()
-    document.mark(np.array([4]), EXCLUDED)
-    document.add_point(10.5, 50.5)
+    document.inputs.mark(np.array([4]), EXCLUDED)
+    document.inputs.add_point(10.5, 50.5, on=document.fitter.fit)
     table.sortByColumn(5, Qt.SortOrder.DescendingOrder)
     settle(qtbot, window)
     assert [table.sheet.index(row, 5).data() for row in range(6)] == ["13", "12", "11", "10", "9", ""]
@@ -57,15 +57,15 @@ def test_from_lidar_to_a_survey_in_degrees_with_a_reference_grid(qtbot, window, 
     (grid := tmp_path / "truth.grd").write_text("DSAA\n2 2\n10 12\n50 52\n0 0\n59 61\n61 1.70141e38\n")
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(grid), ""))
     choose(colouring.kind, "Error: reference grid")
-    qtbot.waitUntil(lambda: document.heat is not None)
+    qtbot.waitUntil(lambda: document.fitter.heat is not None)
     expected = "RMS  1\nMean  +1\nMaximum  1\nat 3 nodes"
     assert colouring.summary.text() == expected
 
-    document.save(project := tmp_path / "work.surfacelab", {})
+    document.store.save(project := tmp_path / "work.surfacelab", {})
     settle(qtbot, window)
     for path in (survey, grid, survey.with_suffix(".prj")):
         path.unlink()
     load(qtbot, window, project)
     assert colouring.summary.text() == expected and panel.crs.text() == "ETRS89 (EPSG:4258)"
-    assert document.points.ids.tolist() == ["9", "10", "11", "12", ""]
-    assert document.points.labels.tolist() == ["Süd 0", "Süd 1", "Süd 2", "Süd 3", ""]
+    assert document.inputs.points.ids.tolist() == ["9", "10", "11", "12", ""]
+    assert document.inputs.points.labels.tolist() == ["Süd 0", "Süd 1", "Süd 2", "Süd 3", ""]

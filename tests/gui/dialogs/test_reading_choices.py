@@ -30,10 +30,10 @@ def confirm(qtbot, window, dialog):
 
 def replayed(qtbot, window, tmp_path):
     """The script, after the project has been saved and opened again."""
-    window.document.save(project := tmp_path / "work.surfacelab", {})
+    window.document.store.save(project := tmp_path / "work.surfacelab", {})
     settle(qtbot, window)
     load(qtbot, window, project)
-    (script := tmp_path / "again.py").write_text(script_for(window.document.fit), encoding="utf-8")
+    (script := tmp_path / "again.py").write_text(script_for(window.document.fitter.fit), encoding="utf-8")
     return script.read_text(encoding="utf-8"), runpy.run_path(str(script))["surface"]
 
 
@@ -45,7 +45,7 @@ def test_the_layers_of_points_are_asked_for_and_replayed(qtbot, window, tmp_path
     assert [name for name, box in dialog.layers.boxes.items() if box.isChecked()] == ["TIN"]
     click(dialog.layers.boxes["R&D"])
     confirm(qtbot, window, dialog)
-    assert len(window.document.points.values) == 8
+    assert len(window.document.inputs.points.values) == 8
     text, surface = replayed(qtbot, window, tmp_path)
     assert "layers=('R&D', 'TIN')" in text and surface([50, 50]) == pytest.approx(109)
 
@@ -88,7 +88,9 @@ def test_the_layers_and_heights_of_lines(qtbot, window, tmp_path, monkeypatch):
             dialog.level.selectAll()
             QTest.keyClicks(dialog.level, typed)
         confirm(qtbot, window, dialog)
-        assert len(document.settings["breaklines"]) == 1 and document.fit.surface([50, 25]) == pytest.approx(height)
+        assert len(document.inputs.setup.settings["breaklines"]) == 1 and document.fitter.fit.surface(
+            [50, 25]
+        ) == pytest.approx(height)
         assert not panel.cautions["breaklines"].isVisible()
 
     click(panel.clear["breaklines"])
@@ -98,7 +100,9 @@ def test_the_layers_and_heights_of_lines(qtbot, window, tmp_path, monkeypatch):
         assert dialog.heights.isVisible() == (name == "breaklines")
         click(dialog.layers.boxes[unwanted])
         confirm(qtbot, window, dialog)
-    assert len(document.settings["boundary"]) == 1 and document.fit.surface([50, 25]) == pytest.approx(106)
+    assert len(document.inputs.setup.settings["boundary"]) == 1 and document.fitter.fit.surface(
+        [50, 25]
+    ) == pytest.approx(106)
 
 
 @pytest.mark.parametrize("header", ["", "Point,Local Northing,Local Easting,Elevation,Code\n"])
@@ -107,7 +111,7 @@ def test_point_numbers_never_become_the_value_by_way_of_z(qtbot, window, tmp_pat
         f"{n},{5000.5 + y},{2000.5 + x},10{n}.5,GS\n" for n, (x, y) in zip((7, 2, 9, 4), SQUARE, strict=True)
     )
     (path := tmp_path / "survey.csv").write_text(header + body.replace("7,", "1,", 1).replace("\n9,", "\n3,"))
-    window.document.columns_needed.emit(path)
+    window.document.opener.columns_needed.emit(path)
     dialog = opened(qtbot, window)
     assert [dialog.roles[role].value for role in (X, Y, VALUE)] == [2, 1, 3]
     assert not dialog.roles[Z].isEnabled() and "choose Z" not in dialog.notice.text()
@@ -118,7 +122,7 @@ def test_point_numbers_never_become_the_value_by_way_of_z(qtbot, window, tmp_pat
 
 def test_a_third_coordinate_is_spelled_out(qtbot, window, tmp_path):
     (path := tmp_path / "survey.csv").write_text("Point,x,y,elev,pdop\n1,0,0,5,1.5\n2,1,0,6,1.7\n3,0,1,7,1.2\n")
-    window.document.columns_needed.emit(path)
+    window.document.opener.columns_needed.emit(path)
     dialog = opened(qtbot, window)
     choose(dialog.roles[Z], "elev")
     qtbot.waitUntil(lambda: not dialog.busy)

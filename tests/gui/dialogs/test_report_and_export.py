@@ -45,21 +45,21 @@ def test_the_range_of_an_interpolant_holds_the_data(qtbot, window, tmp_path, mon
     monkeypatch.setattr(scene, "TRIANGLES", 200)
     table = np.random.default_rng(0).uniform(0, 1, (500, 3))
     table[:2, 2] = -5, 7
-    window.document.set_scheme("linear")
+    window.document.inputs.set_scheme("linear")
     load(qtbot, window, write_points(tmp_path / "spikes.csv", table[:, :2], table[:, 2]))
     assert "from about -5 to 7, the data from -5 to 7" in window.workspace.report.toPlainText()
 
 
 def test_an_export_after_a_refusal_names_what_it_writes(qtbot, plot, tmp_path):
-    written = plot.document.schemes[plot.document.scheme].title
-    assert plot.document.surface_title == f"the {written} surface"
+    written = plot.document.inputs.setup.chosen_scheme.title
+    assert plot.document.fitter.surface_title == f"the {written} surface"
     enter(lower_bound(plot), "120")
     choose(plot.workspace.scheme.scheme, "Powell-Sabin")
     settle(qtbot, plot)
     dialog = export_dialog(plot)
     assert f"the last good surface, {written}," in dialog.subject.text()
     dialog.reject()
-    plot.document.export(tmp_path / "old.asc", spacing=1)
+    plot.document.exporter.export(tmp_path / "old.asc", spacing=1)
     settle(qtbot, plot)
     assert f"It holds the last good surface, {written}," in plot.workspace.report.toPlainText()
 
@@ -70,7 +70,7 @@ def test_the_export_shortcut_works_in_a_text_field(qtbot, plot, typed):
     QTest.keyClicks(lower_bound(plot), typed)
     QTest.keyClick(plot.windowHandle(), Qt.Key.Key_E, Qt.KeyboardModifier.ControlModifier)
     qtbot.waitUntil(lambda: shown_dialog(plot) is not None, timeout=60_000 if typed else 2_000)
-    assert plot.document.scene.surface.bounds[0] == (50 if typed else -np.inf)
+    assert plot.document.fitter.scene.surface.bounds[0] == (50 if typed else -np.inf)
     shown_dialog(plot).reject()
 
 
@@ -112,9 +112,9 @@ def test_unnamed_columns_are_shown_by_number(qtbot, window, tmp_path):
 def test_the_points_are_drawn_while_the_first_fit_runs(qtbot, window, monkeypatch):
     release, fit_points = threading.Event(), fitter.fit_points
     monkeypatch.setattr(fitter, "fit_points", lambda *arguments: release.wait(30) and fit_points(*arguments))
-    window.document.open(SAMPLES[1].path)
-    qtbot.waitUntil(lambda: window.document.scene is not None)
-    assert (len(window.document.scene.dots), window.document.scene.surface) == (100, None)
+    window.document.opener.open(SAMPLES[1].path)
+    qtbot.waitUntil(lambda: window.document.fitter.scene is not None)
+    assert (len(window.document.fitter.scene.dots), window.document.fitter.scene.surface) == (100, None)
     release.set()
     settle(qtbot, window)
     assert coloured(pixels(window.workspace.space)) > 0.07

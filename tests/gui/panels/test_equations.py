@@ -30,8 +30,8 @@ def test_an_exact_solution_is_typed_studied_saved_and_undone(qtbot, membrane, sa
     enter(work.equation.domain.fields["domain.cells"], "1")
     settle(qtbot, membrane)
     assert (fields["load"].text(), fields["load"].placeholderText()) == ("", "derived")
-    assert document.fit.surface((-0.6, 0.8)) == pytest.approx(np.exp(-0.6) * np.cos(2.4), abs=0.01)
-    assert document.heat.diverges and 0 < document.heat.high < 0.01
+    assert document.fitter.fit.surface((-0.6, 0.8)) == pytest.approx(np.exp(-0.6) * np.cos(2.4), abs=0.01)
+    assert document.fitter.heat.diverges and 0 < document.fitter.heat.high < 0.01
     assert "Smoothness residual" in work.report.toPlainText()
 
     study = open_tab(qtbot, membrane, work.equation_study)
@@ -53,17 +53,17 @@ def test_an_exact_solution_is_typed_studied_saved_and_undone(qtbot, membrane, sa
     membrane.menus.edit.script.trigger()
     settle(qtbot, membrane)
     assert "sl.solve({'equation': 'elliptic'" in QGuiApplication.clipboard().text()
-    value = document.fit.surface((0.1, 0.2))
+    value = document.fitter.fit.surface((0.1, 0.2))
     assert sl.solve(problem)((0.1, 0.2)) == sl.load(project)((0.1, 0.2)) == value
 
     choose(work.equation.domain.fields["shape"], "Octahedron (3D)")
     settle(qtbot, membrane)
-    assert document.fit.surface((0, 0, 0)) == pytest.approx(1, abs=1e-3)
+    assert document.fitter.fit.surface((0, 0, 0)) == pytest.approx(1, abs=1e-3)
     press(membrane, "Ctrl+Z")
     settle(qtbot, membrane)
-    assert (document.dim, len(document.fits)) == (2, 1)
+    assert (document.inputs.dim, len(document.inputs.setup.fits)) == (2, 1)
     load(qtbot, membrane, project)
-    assert (fields["exact"].text(), document.fit.surface((0.1, 0.2))) == ("exp(x)*cos(3*y)", value)
+    assert (fields["exact"].text(), document.fitter.fit.surface((0.1, 0.2))) == ("exp(x)*cos(3*y)", value)
 
 
 def test_a_polygon_and_a_hole_are_drawn_and_faults_keep_the_last_solution(qtbot, membrane):
@@ -78,7 +78,7 @@ def test_a_polygon_and_a_hole_are_drawn_and_faults_keep_the_last_solution(qtbot,
 
     domain.round_hole.trigger()
     draw((0.5, 0.5), (0.7, 0.5))
-    assert np.isnan(document.fit.surface([(0.5, 0.65), (0.5, 0.75)])).tolist() == [True, False]
+    assert np.isnan(document.fitter.fit.surface([(0.5, 0.65), (0.5, 0.75)])).tolist() == [True, False]
     choose(domain.fields["shape"], "Polygon")
     settle(qtbot, membrane)
     click(domain.draw)
@@ -87,7 +87,7 @@ def test_a_polygon_and_a_hole_are_drawn_and_faults_keep_the_last_solution(qtbot,
     assert "last good surface" in membrane.banner.text.text()
     click(domain.draw)
     draw((0.1, 0.1), (0.9, 0.1), (0.5, 0.9))
-    assert document.fit.surface.extent == pytest.approx((0.1, 0.1, 0.9, 0.9), abs=0.01)
+    assert document.fitter.fit.surface.extent == pytest.approx((0.1, 0.1, 0.9, 0.9), abs=0.01)
     enter(work.equation.equation.fields["load"], "sin(")
     settle(qtbot, membrane)
     assert membrane.banner.text.text().startswith("Load f: The formula ends too soon")

@@ -28,7 +28,7 @@ def test_a_survey_from_its_lines_to_its_project(qtbot, window, monkeypatch, tmp_
         settle(qtbot, window)
 
     def height(x, y):
-        return float(document.fit.surface(ORIGIN + np.array([x, y])))
+        return float(document.fitter.fit.surface(ORIGIN + np.array([x, y])))
 
     def reds(widget):
         return np.count_nonzero((np.abs(pixels(widget) - [255, 59, 48]) < 40).all(axis=2))
@@ -43,8 +43,8 @@ def test_a_survey_from_its_lines_to_its_project(qtbot, window, monkeypatch, tmp_
     assert min(reds(plot), reds(workspace.space)) > 50
 
     # The lines follow their points.
-    document.edit("Raise", document.sheet.shifted(np.array([1]), value=1))
-    document.mark([4], EXCLUDED)
+    document.inputs.edit("Raise", document.inputs.sheet.shifted(np.array([1]), value=1))
+    document.inputs.mark([4], EXCLUDED)
     settle(qtbot, window)
     assert height(68, 48) == pytest.approx(107, abs=0.03)
     assert "pass over 1 excluded or deleted point: line 7" in workspace.report.toPlainText()
@@ -61,33 +61,33 @@ def test_a_survey_from_its_lines_to_its_project(qtbot, window, monkeypatch, tmp_
     assert np.isnan(height(20, 58))
     panel.menu.actions()[0].trigger()
     draw((0, 0), (50, 50), (50, 0), (0, 50))
-    assert "crosses itself" in document.problem.text and len(document.settings["boundary"]) == 2
+    assert "crosses itself" in document.alerts.current.text and len(document.inputs.setup.settings["boundary"]) == 2
     click(panel.draw["breaklines"])
-    draw(document.sheet.cells[200, :2] - ORIGIN + 0.3, (112, 88))
-    assert document.settings["breaklines"][-1][0][:3] == tuple(document.sheet.cells[200])
+    draw(document.inputs.sheet.cells[200, :2] - ORIGIN + 0.3, (112, 88))
+    assert document.inputs.setup.settings["breaklines"][-1][0][:3] == tuple(document.inputs.sheet.cells[200])
 
     click(workspace.partition.fold)
     editors = workspace.partition.more.editors
     enter(editors["anisotropy"].fields[0], "2")
     enter(editors["crs"].field, "32633")
     settle(qtbot, window)
-    assert document.problem is None and document.fit.surface.crs == "EPSG:32633"
+    assert document.alerts.current is None and document.fitter.fit.surface.crs == "EPSG:32633"
     probes = ORIGIN + np.random.default_rng(0).uniform(-20, 120, (500, 2))
-    values, script = document.fit.surface(probes), tmp_path / "again.py"
-    script.write_text(script_for(document.fit))
+    values, script = document.fitter.fit.surface(probes), tmp_path / "again.py"
+    script.write_text(script_for(document.fitter.fit))
     again = runpy.run_path(str(script))["surface"]
     assert np.array_equal(again(probes), values, equal_nan=True) and again.crs == "EPSG:32633"
 
-    settings = document.settings
-    document.save(tmp_path / "site.surfacelab", {})
+    settings = document.inputs.setup.settings
+    document.store.save(tmp_path / "site.surfacelab", {})
     settle(qtbot, window)
     load(qtbot, window, tmp_path / "site.surfacelab")
-    assert document.settings == settings and workspace.outlines.shown.extrapolated
+    assert document.inputs.setup.settings == settings and workspace.outlines.shown.extrapolated
     click(panel.clear["breaklines"])
     settle(qtbot, window)
     assert reds(workspace.space) == 0
-    document.undo()
+    document.history.undo()
     settle(qtbot, window)
-    assert np.array_equal(document.fit.surface(probes), values, equal_nan=True)
-    document.set_scheme("least-squares")
+    assert np.array_equal(document.fitter.fit.surface(probes), values, equal_nan=True)
+    document.inputs.set_scheme("least-squares")
     assert "takes no breaklines" in panel.status["breaklines"].text()

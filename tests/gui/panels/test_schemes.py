@@ -22,7 +22,7 @@ def spike(qtbot, window, tmp_path):
     blunder = (sites == 5).all(axis=1)
     columns = np.column_stack([sites[:, 0] + 30 * blunder, ~blunder])
     path, choices = write_points(tmp_path / "spike.csv", sites, columns, "x,y,z,trust"), {"columns": (0, 1, 2)}
-    window.document.set_points(sl.read_points(path, **choices), choices)
+    window.document.opener.set_points(sl.read_points(path, **choices), choices)
     settle(qtbot, window)
     window.workspace.appearance.set_relief(False)
     window.workspace.appearance.show("points", "map", False)
@@ -33,19 +33,19 @@ def spike(qtbot, window, tmp_path):
 def test_each_scheme_is_drawn_with_every_layer(qtbot, plot, scheme):
     plot.workspace.appearance.set_relief(False)
     use(qtbot, plot, scheme)
-    assert plot.document.problem is None
-    assert plot.document.scene.surface.scheme == scheme
+    assert plot.document.alerts.current is None
+    assert plot.document.fitter.scene.surface.scheme == scheme
     assert np.abs(shown_at(plot, 500_001, 6_000_009) - colour_of(plot, 119)).max() < 8
     for layer in ("partition", "net"):
         click(plot.workspace.layers.boxes[layer, "space"])
     settle(qtbot, plot)
-    assert plot.document.problem is None
+    assert plot.document.alerts.current is None
     assert ("no control net" in plot.workspace.layers.notice.text()) == (scheme == "mean-value")
 
 
 def test_a_hole_drawn_on_the_map_is_filled(qtbot, spike):
     editors, view = use(qtbot, spike, "minimal-energy"), spike.workspace.map.plot
-    assert spike.document.scene.surface([5, 5]) == pytest.approx(35)
+    assert spike.document.fitter.scene.surface([5, 5]) == pytest.approx(35)
     click(editors["hole"].draw)
     for corner in [(3.5, 3.5), (6.5, 3.5), (9, 9), None, (6.5, 6.5), (3.5, 6.5)]:
         if corner is None:
@@ -58,7 +58,7 @@ def test_a_hole_drawn_on_the_map_is_filled(qtbot, spike):
     assert "ignoring the 9 sites" in spike.workspace.report.toPlainText()
     click(editors["hole"].clear)
     settle(qtbot, spike)
-    assert spike.document.scene.surface([5, 5]) == pytest.approx(35)
+    assert spike.document.fitter.scene.surface([5, 5]) == pytest.approx(35)
 
 
 def test_weights_are_chosen_from_the_files_columns(qtbot, spike):
@@ -66,9 +66,9 @@ def test_weights_are_chosen_from_the_files_columns(qtbot, spike):
     enter(editors["penalty"].field, "1e-5")
     qtbot.waitUntil(lambda: editors["weights"].combo.count() == 2)
     choose(editors["weights"].combo, "trust")
-    qtbot.waitUntil(lambda: "weights" in spike.document.settings)
+    qtbot.waitUntil(lambda: "weights" in spike.document.inputs.setup.settings)
     settle(qtbot, spike)
-    assert spike.document.scene.surface([5, 5]) == pytest.approx(5)
+    assert spike.document.fitter.scene.surface([5, 5]) == pytest.approx(5)
     assert editors["weights"].combo.currentText() == "trust"
     assert "penalty of 1e-05" in spike.workspace.report.toPlainText()
 
@@ -77,9 +77,9 @@ def test_a_space_that_cannot_meet_the_data_is_refused_in_place(qtbot, spike):
     editors = use(qtbot, spike, "minimal-energy")
     choose(editors["degree"].combo, "2")
     settle(qtbot, spike)
-    assert "No spline of degree 2" in spike.document.problem.text
-    assert spike.document.scene.surface.spline.degree == 5
+    assert "No spline of degree 2" in spike.document.alerts.current.text
+    assert spike.document.fitter.scene.surface.spline.degree == 5
     choose(spike.workspace.partition.options.editors["partition"].combo, "Powell-Sabin")
     settle(qtbot, spike)
-    assert spike.document.problem is None
-    assert spike.document.scene.surface.spline.degree == 2
+    assert spike.document.alerts.current is None
+    assert spike.document.fitter.scene.surface.spline.degree == 2

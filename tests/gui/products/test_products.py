@@ -33,15 +33,15 @@ def test_from_the_map_to_the_files_and_back(qtbot, plot, tmp_path, save_as, monk
         assert 100 + (label.pos().toTuple() - CORNER) @ [1, 2] == pytest.approx(float(label.toPlainText()), abs=1e-3)
     enter(layers.interval, "1e-9")
     assert "more than 1,000 levels" in layers.notice.text()
-    document.undo()
+    document.history.undo()
     assert layers.interval.text() == "1"
 
     click(profile.mark.draw)
     for corner in ((1, 1), (9, 7)):
         QTest.mouseClick(work.map.plot.viewport(), LEFT, pos=on_map(plot, *CORNER + corner))
     QTest.keyClick(work.map.plot, Qt.Key.Key_Return)
-    document.keep(document.fit)
-    document.edit("Raise", document.sheet.shifted(document.sheet.included, value=3))
+    document.inputs.keep(document.fitter.fit)
+    document.inputs.edit("Raise", document.inputs.sheet.shifted(document.inputs.sheet.included, value=3))
     settle(qtbot, plot)
     assert profile.stations.corners[-1] == pytest.approx(10, abs=0.1)
     plane = 100 + (profile.stations.sites - CORNER) @ [1, 2]
@@ -81,16 +81,16 @@ def test_from_the_map_to_the_files_and_back(qtbot, plot, tmp_path, save_as, monk
     figure = export("Map figure…", "map.png", lambda dialog: dialog.extent[3].setText("6000001"))
     assert figure.read_bytes().startswith(b"\x89PNG")
 
-    marks = dict(document.marks)
-    document.save(project := tmp_path / "site.surfacelab", capture(work))
+    marks = dict(document.inputs.setup.marks)
+    document.store.save(project := tmp_path / "site.surfacelab", capture(work))
     settle(qtbot, plot)
-    document.start_empty()
+    document.opener.start_empty()
     work.appearance.set_contours(False)
     assert not profile.mark.lines
     load(qtbot, plot, project)
-    assert (document.marks, layers.contours.isChecked()) == (marks, True)
+    assert (document.inputs.setup.marks, layers.contours.isChecked()) == (marks, True)
     open_tab(qtbot, plot, measure)
-    document.rename(document.fits[0], "Before")
+    document.inputs.rename(document.inputs.setup.fits[0], "Before")
     settle(qtbot, plot)
     assert (measure.base.currentText(), measure.measures.cut) == ("Before", pytest.approx(24))
 

@@ -84,7 +84,7 @@ def test_a_kept_fit_stands_beside_the_current_one_with_one_camera(qtbot, window)
     assert changed(before, pixels(work.space)) > 3_000
     assert work.side_by_side.view.project(corner) == pytest.approx(work.space.project(corner), abs=1.5)
     click(work.fits.use)
-    assert window.document.scheme == "clough-tocher"
+    assert window.document.inputs.setup.scheme == "clough-tocher"
     click(work.fits.remove)
     assert work.map.isVisible() and not work.side_by_side.isVisible()
 
@@ -92,7 +92,7 @@ def test_a_kept_fit_stands_beside_the_current_one_with_one_camera(qtbot, window)
 def test_a_project_opens_as_it_was_left(qtbot, plot, save_as):
     document, work, path = plot.document, plot.workspace, save_as("site.surfacelab")
     click(work.fits.keep)
-    document.mark([3], DELETED)
+    document.inputs.mark([3], DELETED)
     choose(work.scheme.scheme, "Powell-Sabin")
     colour_by(qtbot, plot, "difference")
     click(work.layers.boxes["partition", "map"])
@@ -108,17 +108,17 @@ def test_a_project_opens_as_it_was_left(qtbot, plot, save_as):
     settle(qtbot, plot)
     assert capture(work) == {**view, "map": pytest.approx(view["map"], abs=0.1)}
     assert changed(pictures[1], pixels(work.space)) < 300
-    assert [fit.name for fit in document.fits] == ["Clough-Tocher"]
-    assert sl.load(path)(ORIGIN + 3) == document.fit.surface(ORIGIN + 3)
+    assert [fit.name for fit in document.inputs.setup.fits] == ["Clough-Tocher"]
+    assert sl.load(path)(ORIGIN + 3) == document.fitter.fit.surface(ORIGIN + 3)
 
 
 def test_unsaved_work_is_asked_about(qtbot, plot, answers, save_as):
-    plot.document.mark([3], DELETED)
+    plot.document.inputs.mark([3], DELETED)
     answers += [QMessageBox.Cancel, QMessageBox.Cancel, QMessageBox.Save]
     plot.projects.open_sample(SAMPLES[1])
     assert not plot.close()
     settle(qtbot, plot)
-    assert plot.document.source.path.name == "plot.csv"
+    assert plot.document.inputs.source.path.name == "plot.csv"
     path = save_as("kept.surfacelab")
     plot.close()
     qtbot.waitUntil(lambda: not plot.isVisible())
@@ -129,7 +129,7 @@ def test_a_damaged_project_leaves_the_work_alone(qtbot, plot, tmp_path):
     (tmp_path / "torn.surfacelab").write_bytes(b"PK\x03\x04 torn")
     load(qtbot, plot, tmp_path / "torn.surfacelab")
     assert "torn.surfacelab is damaged" in plot.banner.text.text()
-    assert plot.document.fit.surface.site_count == 34
+    assert plot.document.fitter.fit.surface.site_count == 34
 
 
 def test_copy_as_python(qtbot, plot):
@@ -146,9 +146,9 @@ app.prepare()
 application = QApplication([])
 window = MainWindow()
 window.furnish()
-window.document.start_empty()
+window.document.opener.start_empty()
 for place in (1, 1), (9, 2), (4, 8):
-    window.document.add_point(*place)
+    window.document.inputs.add_point(*place, on=window.document.fitter.fit)
 application.exec()
 """
 
@@ -168,7 +168,7 @@ def test_work_is_recovered_after_a_kill(qtbot, window):
     window.projects.offer_recovery()
     click(window.banner.remedy)
     settle(qtbot, window)
-    assert window.document.sheet.cells[:, :2].tolist() == [[1, 1], [9, 2], [4, 8]]
+    assert window.document.inputs.sheet.cells[:, :2].tolist() == [[1, 1], [9, 2], [4, 8]]
     assert window.isWindowModified()
     assert copies() == [window.projects.autosave.path]
     window.close()

@@ -22,7 +22,7 @@ def test_every_sample_appears_in_both_views(qtbot, window, monkeypatch):
         if sample is not SAMPLES[0]:
             action.trigger()
         settle(qtbot, window)
-        assert window.document.problem is None
+        assert window.document.alerts.current is None
         assert coloured(pixels(window.workspace.map)) > 0.12
         assert coloured(pixels(window.workspace.space)) > 0.07
         assert min(written.pop(axis) for axis in range(3)) >= 3  # each axis has its name and two numbers
@@ -100,10 +100,10 @@ def test_extreme_numbers_do_not_overflow_the_3d_view(qtbot, plot):
     for typed, drawn in (("1e300", 1e14), ("1e-320", 1e-16), ("2", 2)):
         enter(layers.factor, typed)
         assert layers.factor.value == pytest.approx(drawn, abs=0)
-    plot.document.select([5])
+    plot.document.inputs.select([5])
     assert table.setData(table.index(5, 4), "1e50")
     settle(qtbot, plot)
-    assert plot.document.scene.high[2] >= 1e50
+    assert plot.document.fitter.scene.high[2] >= 1e50
     click(layers.automatic)
     assert coloured(pixels(plot.workspace.space)) > 0.05
 
@@ -132,6 +132,6 @@ def test_a_large_survey_keeps_to_the_budget(qtbot, window, shared_data):
     load(qtbot, window, shared_data / "gmt" / "tut_ship.xyz")
     click(window.workspace.layers.boxes["net", "space"])
     settle(qtbot, window)
-    assert len(window.document.scene.skin.triangles) <= 200_000
+    assert len(window.document.fitter.scene.skin.triangles) <= 200_000
     assert "only around the middle" in window.workspace.layers.notice.text()
     assert coloured(pixels(window.workspace.map)) > 0.15

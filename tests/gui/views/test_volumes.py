@@ -44,7 +44,7 @@ def block(qtbot, window, tmp_path):
     """A 12 m cube at UTM coordinates, with a point every 4 m of a linear field."""
     sites = freudenthal([0, 0, 0], [12, 12, 12], 3)[0] + ORIGIN
     load(qtbot, window, write_points(tmp_path / "block.csv", sites, truth(sites), "x,y,z,grade"))
-    assert window.document.problem is None
+    assert window.document.alerts.current is None
     enter(window.workspace.partition.options.editors["cells"].field, "2")
     settle(qtbot, window)
     return window
@@ -94,7 +94,7 @@ def test_the_partition_is_clipped_exploded_and_picked(qtbot, block):
     settle(qtbot, block)
     QTest.mouseClick(work.space.plotter, LEFT, pos=in_space(block, ORIGIN + np.array([4, 1, 6])))
     settle(qtbot, block)
-    volume, cells = block.document.fit.surface, work.volume_layer.cells
+    volume, cells = block.document.fitter.fit.surface, work.volume_layer.cells
     assert work.appearance.cuts.cell == volume.spline.locate(np.array([[-2, -5, -1e-3]]))[0]
     assert len(cells.marks) >= 4 and len(cells.knots) == 5 * len(cells.faces)
     assert "of P" in work.volume.about.text()
@@ -108,15 +108,15 @@ def test_points_are_added_and_moved_in_the_slice(qtbot, block):
     click(block.menus.toolbar.buttons["add"])
     QTest.mouseClick(work.map.plot.viewport(), LEFT, pos=on_map(block, 500_002, 10))
     settle(qtbot, block)
-    added = document.sheet.cells[64]
+    added = document.inputs.sheet.cells[64]
     assert added[:3] - ORIGIN == pytest.approx([2, 6, 10], abs=0.1)
     assert added[3] == pytest.approx(truth(added[:3]))
     drag(work.map.plot.viewport(), on_map(block, 500_002, 10), on_map(block, 500_004, 8), on_map(block, 500_006, 6))
     settle(qtbot, block)
-    assert document.sheet.cells[64, :3] - ORIGIN == pytest.approx([6, 6, 6], abs=0.15)
+    assert document.inputs.sheet.cells[64, :3] - ORIGIN == pytest.approx([6, 6, 6], abs=0.15)
     assert open_tab(qtbot, block, work.suspects).rows[0] == 64
     press(block, "Ctrl+Z")
-    np.testing.assert_array_equal(document.sheet.cells[64], added)
+    np.testing.assert_array_equal(document.inputs.sheet.cells[64], added)
 
 
 def test_error_maps_projects_and_scripts_work_as_for_surfaces(qtbot, block, save_as, tmp_path):
@@ -125,7 +125,7 @@ def test_error_maps_projects_and_scripts_work_as_for_surfaces(qtbot, block, save
     for kind in ("validation", "slope", "curvature", "difference", "overshoot", "function"):
         choose(work.colouring.kind, KINDS[kind])
         settle(qtbot, block)
-        assert document.heat is not None, document.heat_refusal
+        assert document.fitter.heat is not None, document.fitter.heat_refusal
     choose(work.colouring.function.combo, "Formula…")
     enter(work.colouring.function.field, "x - 5e5 + 2*(y - 6e6) + 3*z + 1")
     enter(work.volume.fields[2], "9")
@@ -138,10 +138,10 @@ def test_error_maps_projects_and_scripts_work_as_for_surfaces(qtbot, block, save
     view, place = capture(work), ORIGIN + 5.0
     (tmp_path / "again.py").write_text(QGuiApplication.clipboard().text())
     load(qtbot, block, SAMPLES[1].path)
-    assert document.scheme == "clough-tocher" and not work.volume.isVisible()
+    assert document.inputs.setup.scheme == "clough-tocher" and not work.volume.isVisible()
     load(qtbot, block, path)
-    assert (document.problem, capture(work)) == (None, view)
-    for volume in (sl.load(path), document.fit.surface, runpy.run_path(str(tmp_path / "again.py"))["surface"]):
+    assert (document.alerts.current, capture(work)) == (None, view)
+    for volume in (sl.load(path), document.fitter.fit.surface, runpy.run_path(str(tmp_path / "again.py"))["surface"]):
         assert volume(place) == pytest.approx(30)
 
 
@@ -159,16 +159,16 @@ def test_a_slice_is_exported_and_values_at_p_come_back(qtbot, block, save_as):
         assert next(raster.sample([(500_002, 6_000_010)]))[0] == pytest.approx(40, abs=0.05)
     measured = sl.read_points(export(3, "p.csv"), (0, 1, 2, 3))
     measured.values[:] += 5
-    block.document.set_option("extra_values", measured)
+    block.document.inputs.set_option("extra_values", measured)
     settle(qtbot, block)
-    assert block.document.fit.surface(ORIGIN + 5.0) == pytest.approx(35)
+    assert block.document.fitter.fit.surface(ORIGIN + 5.0) == pytest.approx(35)
 
 
 def test_the_level_and_the_slices_stay_where_they_were_put(qtbot, block):
     document, panel = block.document, block.workspace.volume
     enter(panel.fields[3], "30")
     enter(panel.fields[2], "9")
-    document.edit("Stretch", document.sheet.shifted(np.array([63]), 0, 0, 5, value=100))
+    document.inputs.edit("Stretch", document.inputs.sheet.shifted(np.array([63]), 0, 0, 5, value=100))
     settle(qtbot, block)
     cuts = block.workspace.appearance.cuts
-    assert (cuts.value(document.scene), cuts.plane(document.scene).position) == pytest.approx((30, 9))
+    assert (cuts.value(document.fitter.scene), cuts.plane(document.fitter.scene).position) == pytest.approx((30, 9))

@@ -22,23 +22,25 @@ def test_a_bound_stays_in_view_under_a_scheme_that_takes_none(qtbot, plot):
         assert strip.isVisible() and "Not below 50" in strip.text.text() and not strip.dismiss.isVisible()
         click(button(strip, remedy))
         settle(qtbot, plot)
-        assert plot.document.options == settings and not work.cautions.isVisible()
+        assert plot.document.inputs.setup.options == settings and not work.cautions.isVisible()
 
 
 def test_a_dismissed_caution_returns_only_when_it_changes(qtbot, plot):
     document, cautions = plot.document, plot.workspace.cautions
-    document.set_option("breaklines", (drawn_breakline(document.points.sites[4:8], document.sheet),))
-    document.mark([4], EXCLUDED)
+    document.inputs.set_option(
+        "breaklines", (drawn_breakline(document.inputs.points.sites[4:8], document.inputs.sheet),)
+    )
+    document.inputs.mark([4], EXCLUDED)
     settle(qtbot, plot)
     click(cautions.strips[0].dismiss)
-    document.mark([20], EXCLUDED)
+    document.inputs.mark([20], EXCLUDED)
     settle(qtbot, plot)
     assert not cautions.isVisible()
-    document.mark([5], EXCLUDED)
+    document.inputs.mark([5], EXCLUDED)
     settle(qtbot, plot)
     click(button(cautions.strips[0], "Bring back 2 points"))
     settle(qtbot, plot)
-    assert not cautions.isVisible() and document.sheet.excluded.tolist() == [20]
+    assert not cautions.isVisible() and document.inputs.sheet.excluded.tolist() == [20]
 
 
 def test_stacks_name_each_thread():

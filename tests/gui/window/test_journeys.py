@@ -57,7 +57,7 @@ class User:
 
     def wait(self):
         settle(self.qtbot, self.window)
-        assert self.document.problem is None
+        assert self.document.alerts.current is None
 
     def click(self, widget):
         assert widget.isVisible() and widget.isEnabled()
@@ -115,19 +115,19 @@ def test_a_survey_loses_its_blunder_gains_breaklines_and_is_exported(user, real)
     document, work = user.document, user.work
     user.load(user.window.welcome.open, file)
     user.map_columns()
-    np.testing.assert_array_equal(document.points.sites, shots[:, 1:3])  # the easting is the third column
+    np.testing.assert_array_equal(document.inputs.points.sites, shots[:, 1:3])  # the easting is the third column
 
     table = user.tab(work.suspects).table
     QTest.mouseClick(table.viewport(), LEFT, pos=table.visualItemRect(table.item(0, 1)).center())
     assert np.mean(work.map.box.viewRange(), axis=1) == pytest.approx(shots[wrong, 1:3], abs=0.01)
     user.click(table.cellWidget(0, 6))
-    assert document.sheet.excluded.tolist() == document.selection.tolist() == [wrong]
+    assert document.inputs.sheet.excluded.tolist() == document.inputs.selection.tolist() == [wrong]
     assert wrong not in work.suspects.rows
 
     user.tab(work.report)
     user.load(work.partition.lines.load["breaklines"], file.with_suffix(".brk"))
     assert work.partition.lines.status["breaklines"].text().startswith(f"{count} lines")
-    good, surface = np.delete(shots, wrong, axis=0), document.fit.surface
+    good, surface = np.delete(shots, wrong, axis=0), document.fitter.fit.surface
     assert np.median(np.abs(surface(good[:, 1:3]) - good[:, 3])) < 1e-9
 
     user.click(user.toolbar["export"])
@@ -168,17 +168,21 @@ def test_zinc_is_clipped_bounded_compared_saved_and_reopened(user, real, monkeyp
     )
     user.wait()
     probes = np.random.default_rng(0).uniform(area.bounds[:2], area.bounds[2:], (20_000, 2))
-    values = document.fit.surface(probes)
+    values = document.fitter.fit.surface(probes)
     np.testing.assert_array_equal(np.isfinite(values), shapely.contains_xy(area, *probes.T))
     assert np.nanmin(values) >= 0
 
     project = user.write(user.toolbar["save"], "zinc.surfacelab")
     press(user.window, "Ctrl+N")
     user.load(user.toolbar["open"], project)
-    assert (document.scheme, document.points.names[-1], document.is_modified) == ("powell-sabin", "zinc", False)
+    assert (document.inputs.setup.scheme, document.inputs.points.names[-1], document.store.is_modified) == (
+        "powell-sabin",
+        "zinc",
+        False,
+    )
     assert (work.tabs.currentWidget(), work.appearance.tool) == (work.report, "pan")
     assert work.scheme.options.editors["bounds"].fields[0].text() == "0"
-    np.testing.assert_array_equal(document.fit.surface(probes), values)
+    np.testing.assert_array_equal(document.fitter.fit.surface(probes), values)
 
 
 def ship_tracks(path):
@@ -194,12 +198,12 @@ def test_soundings_are_smoothed_and_cut_by_a_profile(user, real, tmp_path):
     file = real / "gmt" / "tut_ship.xyz" if real else ship_tracks(tmp_path / "tracks.csv")
     document, work = user.document, user.work
     user.load(user.window.welcome.open, file)
-    assert len(document.points.values) == (82_970 if real else 12_000)
-    assert len(document.scene.skin.triangles) <= 200_000
+    assert len(document.inputs.points.values) == (82_970 if real else 12_000)
+    assert len(document.fitter.scene.skin.triangles) <= 200_000
     click(work.points.geographic)
     user.choose(work.scheme.scheme, "Smoothing (least squares)")
-    points = document.points
-    assert 1 < np.nanstd(document.fit.surface(points.sites) - points.values) < 0.2 * points.values.std()
+    points = document.inputs.points
+    assert 1 < np.nanstd(document.fitter.fit.surface(points.sites) - points.values) < 0.2 * points.values.std()
 
     user.click(user.toolbar["map"])
     assert not work.space.isVisible() and coloured(pixels(work.map)) > 0.1
@@ -229,16 +233,18 @@ def test_frankes_function_is_partitioned_dragged_and_studied(user):
         user.click(work.layers.boxes["net", name])
         assert changed(before, pixels(view)) > 1_000
 
-    row = int(np.argmin(np.hypot(*(document.points.sites - (0.35, 0.5)).T)))
-    site, value = document.points.sites[row], document.points.values[row]
+    row = int(np.argmin(np.hypot(*(document.inputs.points.sites - (0.35, 0.5)).T)))
+    site, value = document.inputs.points.sites[row], document.inputs.points.values[row]
     user.click(user.toolbar["select"])
     assert "Drag a point" in window.status.readout.text()
     drag(work.map.plot.viewport(), *(on_map(window, *place) for place in (site, (0.33, 0.44), (0.3, 0.35))))
     user.wait()
-    assert document.fit.surface((0.3, 0.35)) == pytest.approx(value, abs=0.02)
+    assert document.fitter.fit.surface((0.3, 0.35)) == pytest.approx(value, abs=0.02)
 
     user.choose(work.colouring.kind, "Error: known function")
-    assert document.heat.at(np.array([0.3, 0.35])) == pytest.approx(value - franke(np.array([0.3, 0.35])), abs=0.02)
+    assert document.fitter.heat.at(np.array([0.3, 0.35])) == pytest.approx(
+        value - franke(np.array([0.3, 0.35])), abs=0.02
+    )
     assert "RMS" in work.colouring.summary.text() and not work.layers.colours.isEnabled()
 
     study = user.tab(work.convergence)
@@ -250,7 +256,7 @@ def test_frankes_function_is_partitioned_dragged_and_studied(user):
 def test_boreholes_are_partitioned_sliced_and_give_an_isosurface(user, real):
     document, work, window = user.document, user.work, user.window
     user.load(window.welcome.open, real / "probes" / "thermal_probes.csv" if real else OURS / "boreholes.csv")
-    assert (document.fit.scheme, work.convergence.settings.dim.value) == ("worsey-farin", 3)
+    assert (document.fitter.fit.scheme, work.convergence.settings.dim.value) == ("worsey-farin", 3)
     user.click(work.fits.keep)
     assert work.fits.remove.visibleRegion().boundingRect() == work.fits.remove.rect()
 
@@ -258,24 +264,24 @@ def test_boreholes_are_partitioned_sliced_and_give_an_isosurface(user, real):
     height = box.mapTo(window, box.pos()).y()
     user.click(box)
     assert changed(before, pixels(work.space)) > 5_000 and box.mapTo(window, box.pos()).y() == height
-    volume = document.fit.surface
+    volume = document.fitter.fit.surface
     assert work.volume.legend.isVisible() and sum(work.volume_layer.cells.legend.values()) == len(
         volume.spline.mesh.cells
     )
     user.click(box)
 
-    x, y, z = document.points.sites.mean(axis=0).round()
+    x, y, z = document.inputs.points.sites.mean(axis=0).round()
     user.choose(work.volume.normal, "Map: slice across Y")
     user.enter(work.volume.fields[1], f"{y:.0f}")
     user.click(work.layers.boxes["points", "map"])
     assert np.abs(shown_at(window, x, z) - colour_of(window, volume((x, y, z)))).max() < 12
 
-    level = round(document.points.values.mean())
+    level = round(document.inputs.points.values.mean())
     user.enter(work.volume.fields[3], str(level))
     user.click(user.toolbar["export"])
     mesh = pv.read(user.write(user.dialog(VolumeExportDialog).confirm, "shell.vtk"))
     misses = np.abs(volume(np.array(mesh.points)) - level)
-    assert mesh.n_cells > 1_000 and np.nanmedian(misses) < 0.002 * np.ptp(document.points.values)
+    assert mesh.n_cells > 1_000 and np.nanmedian(misses) < 0.002 * np.ptp(document.inputs.points.values)
 
 
 def test_the_clamped_plate_is_solved(user):
@@ -287,4 +293,4 @@ def test_the_clamped_plate_is_solved(user):
     project = user.write(user.toolbar["save"], "plate.surfacelab")
     assert sl.load(project)((0.5, 0.5)) == pytest.approx(0.00126532, abs=5e-9)
     user.choose(fields["title"], "Clamped disc")
-    assert user.document.fit.surface((0, 0)) == pytest.approx(1 / 64, abs=1e-8)
+    assert user.document.fitter.fit.surface((0, 0)) == pytest.approx(1 / 64, abs=1e-8)

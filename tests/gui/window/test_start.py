@@ -28,7 +28,7 @@ def start(window, start=MainWindow.start):
     QTimer.singleShot(100, lambda: look(window))
 
 def look(window):
-    if not window.is_furnished or not window.document.fit or window.workspace.busy:
+    if not window.is_furnished or not window.document.fitter.fit or window.workspace.busy:
         return QTimer.singleShot(100, lambda: look(window))
     from tests.gui.driving import coloured, pixels
     work = window.workspace
@@ -74,7 +74,7 @@ def test_an_unexpected_error_shows_its_log_and_the_work_survives(qtbot, plot, mo
     document = plot.document
     with plot.failures.catching(), monkeypatch.context() as patch:
         patch.setattr(fitter, "fit_points", lambda *_: [][1])
-        document.add_point(500_005, 6_000_005)
+        document.inputs.add_point(500_005, 6_000_005, on=document.fitter.fit)
         settle(qtbot, plot)
         QTimer.singleShot(0, lambda: 1 / 0)
         qtbot.waitUntil(lambda: "ZeroDivisionError" in plot.failures.dialog.log.toPlainText())
@@ -82,6 +82,6 @@ def test_an_unexpected_error_shows_its_log_and_the_work_survives(qtbot, plot, mo
     for log in (QGuiApplication.clipboard().text(), (data_folder() / "log.txt").read_text()):
         assert "IndexError" in log and "ZeroDivisionError" in log
     qtbot.waitUntil(plot.projects.autosave.path.exists)
-    document.refit()
+    document.fitter.refit()
     settle(qtbot, plot)
-    assert document.fit.surface.site_count == 35
+    assert document.fitter.fit.surface.site_count == 35

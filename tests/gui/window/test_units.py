@@ -25,16 +25,16 @@ def test_heights_in_feet_govern_figures_slope_and_exaggeration(qtbot, window, tm
 
     enter(work.layers.factor, "1")
     assert work.space.factors[2] / work.space.factors[0] == pytest.approx(0.3048) and work.layers.factor.text() == "1"
-    document.colour_by(Colouring("slope"))
+    document.fitter.colour_by(Colouring("slope"))
     settle(qtbot, window)
-    assert "Maximum  0.3048" in document.heat.summary
+    assert "Maximum  0.3048" in document.fitter.heat.summary
 
 
 def test_one_click_excludes_a_gps_dropout(qtbot, window, tmp_path):
     sites = np.vstack([lattice(3) / 100 + [13, 52.3], [0, 0]])
     load(qtbot, window, write_points(tmp_path / "track.csv", sites, np.full(10, 5), "lon,lat,depth"))
-    assert "line 11" in window.document.cautions[0].text
+    assert "line 11" in window.document.fitter.cautions[0].text
     click(next(button for button in window.findChildren(QPushButton) if button.text() == "Exclude 1 point"))
     settle(qtbot, window)
-    assert not window.document.cautions and "far from" not in window.workspace.report.toPlainText()
+    assert not window.document.fitter.cautions and "far from" not in window.workspace.report.toPlainText()
     assert open_tab(qtbot, window, window.workspace.products.measure).figures["area"].text() == "758,997"

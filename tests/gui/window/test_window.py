@@ -50,17 +50,17 @@ def test_another_scheme_refits(qtbot, window):
 
 def test_a_bound_holds_and_a_broken_one_keeps_the_last_surface(qtbot, window):
     load(qtbot, window, SAMPLES[2].path)
-    assert window.document.scene.span[0] < 0
+    assert window.document.fitter.scene.span[0] < 0
     lower = window.workspace.scheme.options.editors["bounds"].fields[0]
     enter(lower, "0")
     settle(qtbot, window)
-    good = window.document.scene
+    good = window.document.fitter.scene
     assert good.span[0] >= 0
     enter(lower, "0,5")
     settle(qtbot, window)
     assert window.banner.isVisible()
     assert "below the lower bound 0.5" in window.banner.text.text()
-    assert window.document.scene is good
+    assert window.document.fitter.scene is good
     assert coloured(pixels(window.workspace.space)) > 0.05
     enter(lower, "")
     settle(qtbot, window)
@@ -77,10 +77,10 @@ def test_collinear_points_are_shown_with_the_refusal(qtbot, window, tmp_path):
 
 
 def test_a_file_that_cannot_be_read_loses_nothing(qtbot, plot, tmp_path):
-    scene = plot.document.scene
+    scene = plot.document.fitter.scene
     load(qtbot, plot, tmp_path / "absent.csv")
     assert "no such file" in plot.banner.text.text()
-    assert plot.document.scene is scene
+    assert plot.document.fitter.scene is scene
 
 
 def test_a_slow_fit_shows_progress_and_can_be_cancelled(qtbot, plot, monkeypatch):
@@ -104,7 +104,7 @@ def test_a_slow_fit_shows_progress_and_can_be_cancelled(qtbot, plot, monkeypatch
     assert "cancelled" in plot.banner.text.text()
     click(plot.banner.remedy)
     settle(qtbot, plot)
-    assert plot.document.scene.surface.scheme == "powell-sabin"
+    assert plot.document.fitter.scene.surface.scheme == "powell-sabin"
 
 
 def test_exporting_a_grid(qtbot, plot, save_as):
@@ -125,7 +125,7 @@ def test_exporting_a_grid(qtbot, plot, save_as):
 def test_saving_a_picture(qtbot, plot, save_as):
     path = save_as("view.png")
     plot.menus.pictures.actions()[0].trigger()
-    qtbot.waitUntil(lambda: bool(plot.document.exported))
+    qtbot.waitUntil(lambda: bool(plot.document.exporter.notes))
     view = pixels(plot.workspace.space)
     saved = as_array(QImage(str(path)).scaledToHeight(len(view)))
     assert changed(view, saved[:, : view.shape[1]]) < 200

@@ -21,17 +21,17 @@ RIDGE = (((0.3, 0.3, 0.6), (0.6, 0.5, 1.1)),)
 
 @pytest.fixture
 def document(desk):
-    desk.document.set_points(POINTS, {})
+    desk.document.opener.set_points(POINTS, {})
     return desk.settle()
 
 
 def texts(desk):
-    assert desk.settle().problem is None
-    return [caution.text for caution in desk.document.cautions]
+    assert desk.settle().alerts.current is None
+    return [caution.text for caution in desk.document.fitter.cautions]
 
 
 def press(desk, label):
-    (remedy,) = [act for caution in desk.settle().cautions for text, act in caution.remedies if text == label]
+    (remedy,) = [act for caution in desk.settle().fitter.cautions for text, act in caution.remedies if text == label]
     remedy()
 
 
@@ -45,63 +45,67 @@ def press(desk, label):
     ],
 )
 def test_a_setting_that_the_scheme_does_not_take(desk, document, scheme, title, name, value, words):
-    document.set_scheme(scheme)
-    document.set_option(name, value)
-    assert not document.cautions
-    document.set_scheme("mean-value")
+    document.inputs.set_scheme(scheme)
+    document.inputs.set_option(name, value)
+    assert not document.fitter.cautions
+    document.inputs.set_scheme("mean-value")
     assert texts(desk) == [f"Mean value cannot apply {words}, and fits as if that were not set."]
-    assert is_caution(document.fit.surface.notes[0]) and words in document.fit.surface.notes[0]
+    assert is_caution(document.fitter.fit.surface.notes[0]) and words in document.fitter.fit.surface.notes[0]
     press(desk, "Remove the setting")
-    assert not texts(desk) and not document.settings
-    document.undo()
+    assert not texts(desk) and not document.inputs.setup.settings
+    document.history.undo()
     press(desk, f"Use {title}")
-    assert (document.scheme, document.options, document.cautions) == (scheme, {name: value}, [])
+    assert (document.inputs.setup.scheme, document.inputs.setup.options, document.fitter.cautions) == (
+        scheme,
+        {name: value},
+        [],
+    )
 
 
 def test_a_default_is_no_setting(desk, document):
-    document.set_option("split", "incenter")
-    document.set_scheme("linear")
+    document.inputs.set_option("split", "incenter")
+    document.inputs.set_scheme("linear")
     assert not texts(desk)
 
 
 def test_a_project_with_a_dormant_setting_opens_whole_and_says_so(desk, document, tmp_path):
-    document.set_scheme("linear")
-    project = desk.settle().project({})
+    document.inputs.set_scheme("linear")
+    project = desk.settle().store.project({})
     setup = replace(project.setup, settings={"bounds": (0.0, None)})
     write_project(path := tmp_path / "old.surfacelab", replace(project, setup=setup))
     for _ in range(2):
-        document.open(path)
+        document.opener.open(path)
         assert "Not below 0" in texts(desk)[0]
-        write_project(path, document.project({}))
+        write_project(path, document.store.project({}))
     assert read_project(path).setup.settings == {"bounds": (0.0, None)}
     assert sum("Not below 0" in note for note in sl.load(path).notes) == 1
 
 
 def test_using_a_kept_fit_tells_what_it_switches_off(desk, document):
-    kept = document.fit
-    document.set_option("bounds", (0.0, None))
-    document.adopt(kept.scheme, kept.options, exactly=True)
-    document.set_option("duplicates", "median")
+    kept = document.fitter.fit
+    document.inputs.set_option("bounds", (0.0, None))
+    document.inputs.adopt(kept.scheme, kept.options, exactly=True)
+    document.inputs.set_option("duplicates", "median")
     assert texts(desk) == ['Adopting Clough-Tocher has switched off "Not below 0".']
     press(desk, "Switch on again")
-    assert not texts(desk) and document.options == {"bounds": (0.0, None), "duplicates": "median"}
+    assert not texts(desk) and document.inputs.setup.options == {"bounds": (0.0, None), "duplicates": "median"}
 
 
 def test_adopting_from_a_ranking_tells_only_of_the_users_own_settings(desk, document):
-    document.set_option("bounds", (0.0, None))
-    document.adopt("least-squares", {"penalty": 0.01})
+    document.inputs.set_option("bounds", (0.0, None))
+    document.inputs.adopt("least-squares", {"penalty": 0.01})
     assert "Not below 0" in texts(desk)[0]
-    document.adopt("clough-tocher", {"gradients": "least-squares-1"})
-    document.adopt("clough-tocher", {})
-    assert not texts(desk) and document.settings == {"bounds": (0.0, None)}
+    document.inputs.adopt("clough-tocher", {"gradients": "least-squares-1"})
+    document.inputs.adopt("clough-tocher", {})
+    assert not texts(desk) and document.inputs.setup.settings == {"bounds": (0.0, None)}
 
 
 def test_other_points_tell_what_was_left_behind(desk, document):
-    document.set_option("bounds", (0.0, None))
-    document.set_scheme("linear")
+    document.inputs.set_option("bounds", (0.0, None))
+    document.inputs.set_scheme("linear")
     sites = np.random.default_rng(0).random((40, 3))
-    document.set_points(replace(POINTS, sites=sites, names=("x", "y", "z", "zinc")), {})
-    assert [caution.text for caution in document.cautions] == [
+    document.opener.set_points(replace(POINTS, sites=sites, names=("x", "y", "z", "zinc")), {})
+    assert [caution.text for caution in document.fitter.cautions] == [
         'These points start afresh, without the earlier "Not below 0".'
     ]
 
@@ -110,19 +114,19 @@ def test_other_points_tell_what_was_left_behind(desk, document):
     ("status", "rows", "outcome"), [(EXCLUDED, [1], "through the rest"), (DELETED, [0, 1], "no breaklines at all")]
 )
 def test_breaklines_that_lose_points(desk, document, status, rows, outcome):
-    document.set_option("breaklines", (drawn_breakline(SITES[:3], document.sheet),))
-    document.mark(rows, status)
+    document.inputs.set_option("breaklines", (drawn_breakline(SITES[:3], document.inputs.sheet),))
+    document.inputs.mark(rows, status)
     (text,) = texts(desk)
     assert "3)" in text and outcome in text
     press(desk, "Bring back 1 point" if len(rows) == 1 else "Bring back 2 points")
-    assert not texts(desk) and len(document.points.values) == 40
+    assert not texts(desk) and len(document.inputs.points.values) == 40
 
 
 def test_breaklines_under_other_columns(desk, document):
-    document.set_option("breaklines", (drawn_breakline(SITES[:3], document.sheet), *RIDGE))
+    document.inputs.set_option("breaklines", (drawn_breakline(SITES[:3], document.inputs.sheet), *RIDGE))
     lead = replace(POINTS, sites=SITES[1:], values=POINTS.values[1:], lines=POINTS.lines[1:], names=("x", "y", "lead"))
-    document.reread(lead, {})
+    document.inputs.reread(lead, {})
     heights, lost = texts(desk)
     assert "were zinc and are now lead" in heights and "(line 2)" in lost
-    document.undo()
+    document.history.undo()
     assert not texts(desk)

@@ -36,14 +36,24 @@ def column(path, name, **more):
 
 def start(desk, path, **more):
     points = column(path, "top", **more)
-    desk.document.set_points(points, points.choices)
+    desk.document.opener.set_points(points, points.choices)
     return desk.settle()
 
 
 def state(document):
-    sheet = document.sheet
-    fits = [(f.name, f.scheme, f.options, f.sheet.cells.tobytes(), f.surface(QUERY).tobytes()) for f in document.fits]
-    return sheet.cells.tobytes(), sheet.status.tobytes(), sheet.lines.tolist(), document.scheme, document.settings, fits
+    sheet = document.inputs.sheet
+    fits = [
+        (f.name, f.scheme, f.options, f.sheet.cells.tobytes(), f.surface(QUERY).tobytes())
+        for f in document.inputs.setup.fits
+    ]
+    return (
+        sheet.cells.tobytes(),
+        sheet.status.tobytes(),
+        sheet.lines.tolist(),
+        document.inputs.setup.scheme,
+        document.inputs.setup.settings,
+        fits,
+    )
 
 
 def test_any_run_of_edits_can_be_undone_redone_and_saved(new_desk, table, tmp_path):
@@ -57,99 +67,101 @@ def test_any_run_of_edits_can_be_undone_redone_and_saved(new_desk, table, tmp_pa
             self.states = [state(self.document)]
 
         def teardown(self):
-            while self.document.done:
+            while self.document.history.done:
                 self.undo()
-            assert not self.document.is_modified or self.document.path
-            self.document.close()
+            assert not self.document.store.is_modified or self.document.store.path
+            self.document.crew.close()
 
         def record(self, before):
-            steps = len(self.document.done)
-            if self.document.revision is before:
+            steps = len(self.document.history.done)
+            if self.document.history.revision is before:
                 assert state(self.document) == self.states[steps]
             else:
                 self.states[steps:] = [state(self.document)]
 
         def among(self, picks):
-            return np.unique(np.array(picks) % len(self.document.sheet.cells))
+            return np.unique(np.array(picks) % len(self.document.inputs.sheet.cells))
 
         @rule(x=numbers, y=numbers)
         def add(self, x, y):
-            before = self.document.revision
-            self.document.add_point(x, y)
+            before = self.document.history.revision
+            self.document.inputs.add_point(x, y, on=self.document.fitter.fit)
             self.record(before)
 
         @rule(picks=rows, status=st.sampled_from([INCLUDED, EXCLUDED, DELETED]))
         def mark(self, picks, status):
-            before = self.document.revision
-            self.document.mark(self.among(picks), status)
+            before = self.document.history.revision
+            self.document.inputs.mark(self.among(picks), status)
             self.record(before)
 
         @rule(picks=rows, moves=st.lists(st.tuples(numbers, numbers, numbers), max_size=3), finish=st.booleans())
         def drag(self, picks, moves, finish):
-            before, steps = self.document.revision, len(self.document.done)
-            self.document.select(self.among(picks))
-            self.document.begin_drag()
+            before, steps = self.document.history.revision, len(self.document.history.done)
+            self.document.inputs.select(self.among(picks))
+            self.document.inputs.begin_drag()
             for move in moves:
-                self.document.drag(*move)
-            self.document.end_drag() if finish else self.document.cancel_drag()
-            assert len(self.document.done) <= steps + finish
+                self.document.inputs.drag(*move)
+            self.document.inputs.end_drag() if finish else self.document.inputs.cancel_drag()
+            assert len(self.document.history.done) <= steps + finish
             self.record(before)
 
         @rule(picks=rows, extra=st.integers(0, 2))
         def paste(self, picks, extra):
-            before, rows = self.document.revision, self.among(picks)
+            before, rows = self.document.history.revision, self.among(picks)
             cells = np.random.default_rng(picks).random((len(rows) + extra, 3))
-            self.document.edit("Paste", pasted(self.document.sheet, as_cells(as_text(cells)), rows, 0))
+            self.document.inputs.edit("Paste", pasted(self.document.inputs.sheet, as_cells(as_text(cells)), rows, 0))
             self.record(before)
 
         @rule(scheme=st.sampled_from(["linear", "powell-sabin", "clough-tocher", "mean-value"]))
         def choose(self, scheme):
-            before = self.document.revision
-            self.document.set_scheme(scheme)
+            before = self.document.history.revision
+            self.document.inputs.set_scheme(scheme)
             self.record(before)
 
         @rule(setting=st.sampled_from([("scale", (1.0, 2.0)), ("scale", None), ("tolerance", "x"), ("guards", False)]))
         def set_option(self, setting):
-            before = self.document.revision
-            self.document.set_option(*setting)
+            before = self.document.history.revision
+            self.document.inputs.set_option(*setting)
             self.record(before)
 
         @rule(name=st.text(max_size=5), discard=st.booleans())
         def keep(self, name, discard):
             document = self.desk.settle()
             for act in (
-                lambda: document.keep(document.fit),
-                lambda: document.rename(document.fits[0], name),
-                lambda: discard and document.discard(document.fits[0]),
+                lambda: document.inputs.keep(document.fitter.fit),
+                lambda: document.inputs.rename(document.inputs.setup.fits[0], name),
+                lambda: discard and document.inputs.discard(document.inputs.setup.fits[0]),
             ):
-                before = document.revision
+                before = document.history.revision
                 act()
                 self.record(before)
 
-        @precondition(lambda self: self.document.done)
+        @precondition(lambda self: self.document.history.done)
         @rule()
         def undo(self):
-            self.document.undo()
-            assert state(self.document) == self.states[len(self.document.done)]
+            self.document.history.undo()
+            assert state(self.document) == self.states[len(self.document.history.done)]
 
-        @precondition(lambda self: self.document.undone)
+        @precondition(lambda self: self.document.history.undone)
         @rule()
         def redo(self):
-            self.document.redo()
-            assert state(self.document) == self.states[len(self.document.done)]
+            self.document.history.redo()
+            assert state(self.document) == self.states[len(self.document.history.done)]
 
         @rule(wait=st.booleans())
         def save_and_open(self, wait):
             if wait:
                 self.desk.settle()
-            self.document.save(tmp_path / "work.surfacelab", {})
-            assert not self.desk.settle().is_modified
+            self.document.store.save(tmp_path / "work.surfacelab", {})
+            assert not self.desk.settle().store.is_modified
             other = new_desk()
-            other.document.open(tmp_path / "work.surfacelab")
+            other.document.opener.open(tmp_path / "work.surfacelab")
             assert state(other.settle()) == state(self.document)
-            if not self.document.is_outdated:
-                assert self.document.fit.sheet is self.document.sheet
-                np.testing.assert_array_equal(other.document.fit.surface(QUERY), self.document.fit.surface(QUERY))
+            if not self.document.fitter.is_outdated:
+                assert self.document.fitter.fit.sheet is self.document.inputs.sheet
+                np.testing.assert_array_equal(
+                    other.document.fitter.fit.surface(QUERY), self.document.fitter.fit.surface(QUERY)
+                )
 
     limits = settings(max_examples=30, stateful_step_count=20, suppress_health_check=list(HealthCheck))
     run_state_machine_as_test(Session, settings=limits)
@@ -165,10 +177,10 @@ def test_a_slow_old_fit_never_replaces_a_newer_one(desk, table, monkeypatch):
         return release.wait(30) and surface if scheme == "linear" else surface
 
     monkeypatch.setattr(fitter, "fit_points", slow_when_linear)
-    document.scene_changed.connect(lambda: shown.append(document.fit.scheme))
-    document.set_scheme("linear")
+    document.fitter.scene_changed.connect(lambda: shown.append(document.fitter.fit.scheme))
+    document.inputs.set_scheme("linear")
     started.wait(30)
-    document.set_scheme("powell-sabin")
+    document.inputs.set_scheme("powell-sabin")
     release.set()
     desk.settle()
     assert shown == ["powell-sabin"]
@@ -176,48 +188,48 @@ def test_a_slow_old_fit_never_replaces_a_newer_one(desk, table, monkeypatch):
 
 def test_a_hand_that_never_rests_still_sees_surfaces_in_order(desk, table):
     document, heights = start(desk, table), []
-    site, box = document.sheet.cells[0, :2], (document.scene.low, document.scene.high)
-    document.scene_changed.connect(lambda: heights.append(float(document.fit.surface(site))))
-    document.select([0])
-    document.begin_drag()
+    site, box = document.inputs.sheet.cells[0, :2], (document.fitter.scene.low, document.fitter.scene.high)
+    document.fitter.scene_changed.connect(lambda: heights.append(float(document.fitter.fit.surface(site))))
+    document.inputs.select([0])
+    document.inputs.begin_drag()
     lift = 0
     while len(heights) < 3:
-        document.drag(value=(lift := lift + 1))
+        document.inputs.drag(value=(lift := lift + 1))
         desk.calls.get(timeout=60)()
-    np.testing.assert_array_equal((document.scene.low, document.scene.high), box)
-    document.end_drag()
+    np.testing.assert_array_equal((document.fitter.scene.low, document.fitter.scene.high), box)
+    document.inputs.end_drag()
     desk.settle()
     assert heights == sorted(heights)
     assert heights[-1] == pytest.approx(franke(site) + lift)
-    assert len(document.done) == 1
+    assert len(document.history.done) == 1
 
 
 @pytest.mark.parametrize("case", ["plain", "gradients", "bound", "weights", "file changed", "generated", "empty"])
 def test_the_script_gives_the_same_surface(desk, table, tmp_path, case):
     document = start(desk, table, **({"gradients": ("p", "q")} if case == "gradients" else {}))
     if case == "bound":
-        document.set_option("bounds", (column(table, "base"), None))
+        document.inputs.set_option("bounds", (column(table, "base"), None))
     elif case == "weights":
-        document.adopt("least-squares", {"weights": column(table, "weight"), "cells": 3})
+        document.inputs.adopt("least-squares", {"weights": column(table, "weight"), "cells": 3})
     elif case == "generated":
-        document.generate(PointRecipe("x*y", (0, 0, 1, 1), count=20))
+        document.opener.generate(PointRecipe("x*y", (0, 0, 1, 1), count=20))
     elif case == "empty":
-        document.start_empty()
+        document.opener.start_empty()
         for x, y in scattered(8, 3):
-            document.add_point(x, y)
+            document.inputs.add_point(x, y, on=document.fitter.fit)
     desk.settle()
-    document.edit("Raise", document.sheet.shifted(np.array([2]), value=0.1))
-    document.mark([3], EXCLUDED)
-    document.mark([5], DELETED)
-    document.add_point(0.5, 0.5)
-    assert desk.settle().problem is None
+    document.inputs.edit("Raise", document.inputs.sheet.shifted(np.array([2]), value=0.1))
+    document.inputs.mark([3], EXCLUDED)
+    document.inputs.mark([5], DELETED)
+    document.inputs.add_point(0.5, 0.5, on=document.fitter.fit)
+    assert desk.settle().alerts.current is None
     if case == "file changed":
         table.write_text("x,y,top\n0,0,0\n")
-    script = script_for(document.fit)
+    script = script_for(document.fitter.fit)
     assert ("read_points" in script) == (case in ("plain", "gradients", "bound", "weights"))
     (tmp_path / "again.py").write_text(script)
     again = runpy.run_path(str(tmp_path / "again.py"))["surface"]
-    np.testing.assert_allclose(again(QUERY), document.fit.surface(QUERY), rtol=0, atol=1e-13)
+    np.testing.assert_allclose(again(QUERY), document.fitter.fit.surface(QUERY), rtol=0, atol=1e-13)
 
 
 @pytest.mark.parametrize("text", ["1\t2,5\t3\r\n", "1;2,5;3", " 1  2.5 3\n\n", "1,2.5,3", "1, 2.5, 3", "1 2,5 3"])

@@ -38,50 +38,68 @@ def test_there_is_a_saved_file_of_every_format():
 
 def test_format_1_opens_whole(desk):
     """Synthetic: the plane 1 + 2x + 3y on a 4 x 4 grid over the unit square, with edits."""
-    desk.document.open(FIRST)
+    desk.document.opener.open(FIRST)
     document = desk.settle()
-    sheet, inside = document.sheet, scattered(20) / 2 + 0.25
-    assert (document.problem, document.is_modified) == (None, False)
+    sheet, inside = document.inputs.sheet, scattered(20) / 2 + 0.25
+    assert (document.alerts.current, document.store.is_modified) == (None, False)
     assert sheet.cells[[5, 16]].tolist() == [[1 / 3, 1 / 3, 99], [0.5, 0.25, 2.75]]
     assert (sheet.status[5], sheet.status[6], sheet.lines[[0, 16]].tolist()) == (EXCLUDED, DELETED, [2, -1])
-    assert (document.scheme, document.settings["bounds"][1], document.settings["degree"]) == ("powell-sabin", None, 3)
-    assert document.settings["bounds"][0].names == ("x", "y", "base")
-    assert [(fit.name, fit.scheme) for fit in document.fits] == [
+    assert (
+        document.inputs.setup.scheme,
+        document.inputs.setup.settings["bounds"][1],
+        document.inputs.setup.settings["degree"],
+    ) == ("powell-sabin", None, 3)
+    assert document.inputs.setup.settings["bounds"][0].names == ("x", "y", "base")
+    assert [(fit.name, fit.scheme) for fit in document.inputs.setup.fits] == [
         ("Glätte", "least-squares"),
         ("Mean value", "mean-value"),
     ]
-    assert (document.colouring.kind, document.colouring.other) == ("difference", document.fits[0])
+    assert (document.fitter.colouring.kind, document.fitter.colouring.other) == (
+        "difference",
+        document.inputs.setup.fits[0],
+    )
     assert read_project(FIRST).view["colour_map"] == "magma"
-    for surface in (sl.load(FIRST), document.fit.surface, *(fit.surface for fit in document.fits)):
+    for surface in (sl.load(FIRST), document.fitter.fit.surface, *(fit.surface for fit in document.inputs.setup.fits)):
         np.testing.assert_allclose(surface(inside), 1 + inside @ [2, 3], atol=1e-9)
 
 
 def test_format_2_opens_whole(desk):
     """Synthetic: the roof 1 - |x| with its ridge as a breakline, and the clamped disc (1 - r²)²."""
-    desk.document.open(SAVED / "format-2.surfacelab")
+    desk.document.opener.open(SAVED / "format-2.surfacelab")
     document = desk.settle()
-    assert (document.problem, document.marks) == (None, {"interval": 0.25, "base": 0.5})
-    assert (document.source.ids[3], document.source.labels[3], document.source.crs) == ("P3", "=shot", "EPSG:28992")
-    assert (document.settings["anisotropy"], document.colouring.grid(np.array([-0.5, 0.5]))) == ((2, 90), 0.5)
+    assert (document.alerts.current, document.inputs.setup.marks) == (None, {"interval": 0.25, "base": 0.5})
+    assert (document.inputs.source.ids[3], document.inputs.source.labels[3], document.inputs.source.crs) == (
+        "P3",
+        "=shot",
+        "EPSG:28992",
+    )
+    assert (document.inputs.setup.settings["anisotropy"], document.fitter.colouring.grid(np.array([-0.5, 0.5]))) == (
+        (2, 90),
+        0.5,
+    )
     for _ in ("as saved", "refitted"):
-        surface = desk.settle().fit.surface
+        surface = desk.settle().fitter.fit.surface
         assert surface([[0, 0.3], [-0.25, 0.4], [1.3, 0.5]]) == pytest.approx([1, 0.75, np.nan], nan_ok=True)
         assert (surface.crs, surface.extrapolated.area) == ("EPSG:28992", pytest.approx(0.25, abs=0.01))
-        document.refit()
-    document.open(SAVED / "format-2-equation.surfacelab")
-    assert desk.settle().equation["load"] == document.fits[0].options["load"] == "64"
-    for surface in (document.fit.surface, document.fits[0].surface):
+        document.fitter.refit()
+    document.opener.open(SAVED / "format-2-equation.surfacelab")
+    assert desk.settle().inputs.setup.equation["load"] == document.inputs.setup.fits[0].options["load"] == "64"
+    for surface in (document.fitter.fit.surface, document.inputs.setup.fits[0].surface):
         assert surface([[0.5, 0.5], [0.6, 0.8]]) == pytest.approx([0.25, 0], abs=1e-10)
 
 
 def test_format_3_opens_whole(desk):
     """Synthetic: a ramp that rises by 100 ft in 100 m."""
-    desk.document.open(SAVED / "format-3.surfacelab")
+    desk.document.opener.open(SAVED / "format-3.surfacelab")
     document = desk.settle()
-    assert (document.problem, document.marks, document.choices) == (None, {"unit": "yd"}, {"non_detects": "zero"})
+    assert (document.alerts.current, document.inputs.setup.marks, document.inputs.choices) == (
+        None,
+        {"unit": "yd"},
+        {"non_detects": "zero"},
+    )
     for _ in ("as saved", "refitted"):
-        assert sl.measure(desk.settle().fit.surface, unit="m").cut == pytest.approx(500_000 * 0.3048)
-        document.refit()
+        assert sl.measure(desk.settle().fitter.fit.surface, unit="m").cut == pytest.approx(500_000 * 0.3048)
+        document.fitter.refit()
 
 
 def test_a_project_saved_before_its_fit_was_ready_is_fitted_on_loading(tmp_path):

@@ -1,0 +1,64 @@
+"""All that a surface is made from and measured with, besides its points."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from surfacelab.engine.pde.equation import EQUATIONS
+from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, schemes_for
+from surfacelab.engine.schemes.scheme import Scheme
+from surfacelab.model.fitting.fit import Fit
+from surfacelab.model.fitting.setting_labels import chosen
+
+
+@dataclass(frozen=True, eq=False)
+class Notice:
+    """Of what a step did to settings in passing. It stands until one of them is changed."""
+
+    text: str
+    changes: Mapping[str, Any]
+    """The settings concerned, as the remedy would set them."""
+    remedy: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    scheme: str = DEFAULT_SCHEME
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    """The options that the user has set. Those of other schemes wait here until their scheme is chosen again."""
+    fits: tuple[Fit, ...] = ()
+    dim: int = 2
+    marks: Mapping[str, Any] = field(default_factory=dict)
+    """What is measured on the surface and does not change it: a profile's line, say."""
+    equation: Mapping[str, Any] | None = None
+    """The entries of a problem file, valid or not. The surface is then its solution, and the sheet is empty."""
+    notice: Notice | None = None
+    adopted: Mapping[str, Any] = field(default_factory=dict)
+    """The settings that came with a ranked scheme. The user did not choose them, so they go with the next."""
+
+    @property
+    def noun(self) -> str:
+        return "surface" if self.dim == 2 else "volume"
+
+    @property
+    def schemes(self) -> dict[str, Scheme]:
+        return schemes_for(self.dim)
+
+    @property
+    def chosen_scheme(self) -> Scheme:
+        return self.schemes[self.scheme]
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The settings that the chosen scheme takes."""
+        known = self.chosen_scheme.options.describe()
+        return {name: value for name, value in self.settings.items() if name in known}
+
+    @property
+    def dormant(self) -> dict[str, Any]:
+        """The settings that it does not take."""
+        taken = self.options
+        return chosen({name: value for name, value in self.settings.items() if name not in taken}, self.dim)
+
+    def title_of(self, fit: Fit) -> str:
+        return EQUATIONS.get(fit.scheme) or self.schemes[fit.scheme].title
