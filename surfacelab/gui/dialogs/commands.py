@@ -25,13 +25,13 @@ from surfacelab.model.jobs.workers import Crew
 class Dialogs:
     def __init__(self, workspace: Workspace, projects: Projects, crew: Crew, window: QWidget) -> None:
         self._document, self._workspace, self._projects, self._window = workspace.document, workspace, projects, window
-        self._photographer = crew.hire()
+        self._inputs, self._fitter, self._photographer = self._document.inputs, self._document.fitter, crew.hire()
         self._export_waits = ""
         """What to export once the running job has ended."""
         self._resolution: Resolution | None = None
 
         self._document.opener.columns_needed.connect(self.choose_columns)
-        self._document.inputs.points_changed.connect(self._forget)
+        self._inputs.points_changed.connect(self._forget)
         self._document.crew.progressed.connect(self._resume)
 
     def ask_to_open(self, *, preview: bool = False) -> None:
@@ -39,49 +39,45 @@ class Dialogs:
             (self.choose_columns if preview else self._projects.open)(path)
 
     def generate(self) -> None:
-        dialog = GenerateDialog(self._window, self._document.inputs.dim)
+        dialog = GenerateDialog(self._window, self._inputs.dim)
         dialog.accepted.connect(lambda: self._projects.guard(partial(self._document.opener.generate, dialog.recipe)))
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
     def choose_columns(self, path: Path) -> None:
-        document = self._document
-        again = document.inputs.source is not None and document.inputs.source.path == path.absolute()
-        dialog = ImportDialog(path, self._window, document.inputs.choices or None if again else None)
+        again = self._inputs.source is not None and self._inputs.source.path == path.absolute()
+        dialog = ImportDialog(path, self._window, self._inputs.choices or None if again else None)
 
         def take(points: Points) -> None:
-            if not again or (sheet := document.inputs.sheet) is None or sheet.dim != points.sites.shape[1]:
-                self._projects.guard(partial(document.opener.set_points, points, dialog.choices), asked=not again)
+            if not again or (sheet := self._inputs.sheet) is None or sheet.dim != points.sites.shape[1]:
+                self._projects.guard(partial(self._document.opener.set_points, points, dialog.choices), asked=not again)
                 return
             question = "This starts again from the file, without your edits. Undo brings them back. Go on?"
             yes = QMessageBox.StandardButton.Yes
             if not len(sheet.edits.rows) or QMessageBox.question(self._window, "Other columns", question) == yes:
-                document.inputs.reread(points, dialog.choices)
+                self._inputs.reread(points, dialog.choices)
 
         dialog.ask(take)
 
     def _stem(self, content: str = "surface") -> str:
-        noun = self._document.inputs.setup.noun if content == "surface" else content
-        return f"{self._document.inputs.source.path.stem}-{noun}" if self._document.inputs.source else noun
+        noun = self._inputs.setup.noun if content == "surface" else content
+        return f"{self._inputs.source.path.stem}-{noun}" if self._inputs.source else noun
 
     def export(self, content: str) -> None:
         files.commit_typing(self._window)
         if self._document.running:
             self._export_waits = content
             return
-        if (scene := self._document.fitter.scene) is None or scene.surface is None:
+        if (scene := self._fitter.scene) is None or scene.surface is None:
             return
+        look = self._workspace.appearance
         dialog: ExportDialog | VolumeExportDialog
         if isinstance(scene.surface, Surface):
-            dialog = flat = ExportDialog(
-                self._document.inputs, self._document.fitter, self._workspace.appearance, self._window
-            )
+            dialog = flat = ExportDialog(self._inputs, self._fitter, look, self._window)
             flat.restore(content, self._resolution)
             flat.finished.connect(lambda: setattr(self, "_resolution", flat.resolution))
         else:
-            dialog = VolumeExportDialog(
-                scene, self._workspace.appearance.cuts, self._document.fitter.surface_title, self._window
-            )
+            dialog = VolumeExportDialog(scene, look.cuts, self._fitter.surface_title, self._window)
 
         def write() -> None:
             format = dialog.format.value
@@ -110,9 +106,7 @@ class Dialogs:
 
     def save_problem(self) -> None:
         files.commit_typing(self._window)
-        if (entries := self._document.inputs.setup.equation) is None or (
-            source := self._document.inputs.source
-        ) is None:
+        if (entries := self._inputs.setup.equation) is None or (source := self._inputs.source) is None:
             return
         if path := files.ask_for_destination(
             self._window, source.path.stem, "Problem file", (PROBLEM_EXTENSION,), "Save the problem"

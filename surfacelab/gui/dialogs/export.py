@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QSignalBlocker, QTimer
-from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QHBoxLayout, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QWidget
 
 from surfacelab.engine.analysis.grid import default_spacing, plan_grid
 from surfacelab.engine.analysis.tessellation import plan_mesh
@@ -12,7 +12,8 @@ from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.dialogs.export_contents import CONTENTS, ContentFields
 from surfacelab.gui.views.appearance import Appearance
-from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, form, label, tip
+from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label, tip
+from surfacelab.gui.widgets.layouts import form, hbox, vbox
 from surfacelab.io.export import EXACT, Format, must_shift
 from surfacelab.io.formats import SURFER
 from surfacelab.io.products import FIGURE_FORMATS, PRODUCTS
@@ -44,7 +45,7 @@ class ExportDialog(QDialog):
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
         self.local_origin = QCheckBox("Shift to a local origin")
         self.outcome = label()
-        self.buttons, self.confirm = dialog_buttons("Export…")
+        self.buttons, self.confirm = dialog_buttons(self, "Export…")
         tip(self.nodata, "The value of cells outside the surface: -9999, or NaN in CSV, unless you say.")
         tip(self.local_origin, "For programs that work in single precision, which cannot hold UTM coordinates.")
         self._arrange()
@@ -56,8 +57,6 @@ class ExportDialog(QDialog):
         self.local_origin.clicked.connect(self._choose_shift)
         for field in (self.spacing, self.spacing_y, self.nodata, *self.extent):
             field.textChanged.connect(self._refresh)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         self._offer()
 
     @property
@@ -90,30 +89,20 @@ class ExportDialog(QDialog):
         self._refresh()
 
     def _arrange(self) -> None:
-        self._cell, self._window = QHBoxLayout(), QGridLayout()
-        self._cell.setSpacing(6)
-        self._window.setSpacing(6)
         self._by, self._spacing_title = label("by", wrap=False), label(wrap=False)
-        for widget in (self.spacing, self._by, self.spacing_y):
-            self._cell.addWidget(widget)
+        self._cell, self._window = hbox(self.spacing, self._by, self.spacing_y, spacing=6), QGridLayout()
+        self._window.setSpacing(6)
         for place, (name, field) in enumerate(zip(("West", "South", "East", "North"), self.extent, strict=True)):
             self._window.addWidget(label(name, muted=True, wrap=False), place % 2, place // 2 * 2)
             self._window.addWidget(field, place % 2, place // 2 * 2 + 1)
-        self._rows = form()
-        self._rows.setVerticalSpacing(8)
-        self._rows.addRow("Content", self.content)
-        self._rows.addRow("Format", self.format)
+        self._rows = form(("Content", self.content), ("Format", self.format), spacing=8)
         self.fields.add_to(self._rows)
         self._rows.addRow(self._spacing_title, self._cell)
         self._rows.addRow("Extent", self._window)
         self._rows.addRow("NoData", self.nodata)
         self._rows.addRow("", self.local_origin)
         self.outcome.setMinimumHeight(3 * self.fontMetrics().height())
-        layout = QVBoxLayout(self)
-        layout.addWidget(self.subject)
-        layout.addLayout(self._rows)
-        layout.addWidget(self.outcome, 1)
-        layout.addWidget(self.buttons)
+        vbox(self.subject, self._rows, (self.outcome, 1), self.buttons, on=self)
 
     def _refresh(self) -> None:
         format = self.format.value

@@ -4,13 +4,14 @@ from typing import Any
 
 from matplotlib.colors import ListedColormap
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QLineEdit
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit
 
 from surfacelab.engine.analysis.contours import checked_interval, contour_levels, round_interval
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.gui.dialogs.export_sites import SitesPicker
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.widgets.controls import NumberField, tip
+from surfacelab.gui.widgets.layouts import hbox
 from surfacelab.io.formats import FORMATS
 from surfacelab.io.products import CONTOUR_FORMATS, FIGURE_FORMATS, POINTS
 from surfacelab.model.drawing.scene import Scene
@@ -36,18 +37,11 @@ class ContentFields(QObject):
         self.interval, self.factor = NumberField(f"{round_interval(*scene.span):.12g}"), NumberField("1")
         self.interval.display(interval)
         self.title, self.picker = QLineEdit(), SitesPicker(2)
-        self.contours, self.hillshade, self.dots = (
-            QCheckBox("Contours"),
-            QCheckBox("Hillshade"),
-            QCheckBox("Data points"),
-        )
-        self.names, self._names = [QLineEdit(name) for name in scene.sheet.source.names], QHBoxLayout()
+        self.contours, self.hillshade, self.dots = map(QCheckBox, ("Contours", "Hillshade", "Data points"))
+        self.names = [QLineEdit(name) for name in scene.sheet.source.names]
         for field, part in zip(self.names, ("x axis", "y axis", "colour bar"), strict=True):
             tip(field, f"The caption of the {part}.")
             field.textChanged.connect(self.changed)
-            self._names.addWidget(field)
-        self._names.setSpacing(6)
-        self._layers = QHBoxLayout()
         for box, on in (
             (self.contours, True),
             (self.hillshade, appearance.relief),
@@ -55,7 +49,7 @@ class ContentFields(QObject):
         ):
             box.setChecked(on)
             box.toggled.connect(self.changed)
-            self._layers.addWidget(box)
+        self._names, self._layers = hbox(*self.names, spacing=6), hbox(self.contours, self.hillshade, self.dots)
         tip(self.factor, "1 is true to scale. Use more for gentle ground, or where the values are not heights.")
         for signal in (self.interval.textChanged, self.factor.textChanged, self.title.textChanged, self.picker.changed):
             signal.connect(self.changed)
@@ -88,10 +82,8 @@ class ContentFields(QObject):
             levels = contour_levels(*scene.span, interval := checked_interval(self.interval.value))
             if not levels and not is_map:
                 raise InputError("No multiple of that interval lies among the values. Use a smaller one.")
-            settings, outcome = (
-                {"contours": interval or round_interval(*scene.span)},
-                f"{counted(len(levels), 'level')}.",
-            )
+            settings = {"contours": interval or round_interval(*scene.span)}
+            outcome = f"{counted(len(levels), 'level')}."
         if is_map:
             points = scene.points if self.dots.isChecked() and len(scene.points.values) else None
             look = {"hillshade": self.hillshade.isChecked(), "title": self.title.text(), "colours": self._colours}

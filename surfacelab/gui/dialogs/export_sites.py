@@ -10,7 +10,8 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from surfacelab.engine.errors import InputError
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.system.gui_thread import GuiThread
-from surfacelab.gui.widgets.controls import Combo, form, tip
+from surfacelab.gui.widgets.controls import Combo, tip
+from surfacelab.gui.widgets.layouts import form
 from surfacelab.io.sites import Sites, guess_sites, table_in
 from surfacelab.io.table.numbers import shown
 from surfacelab.io.table.table import Table, brief
@@ -25,18 +26,15 @@ class SitesPicker(QWidget):
         super().__init__()
         self._dim, self._path, self._refusal = dim, Path(), "Choose the file of points. It needs only coordinates."
         self.worker = Worker(GuiThread(self).post)
-        self.button, self.columns = (
-            QPushButton("Choose a file…", autoDefault=False),
-            [Combo({}) for _ in range(dim + 1)],
-        )
+        self.button = QPushButton("Choose a file…", autoDefault=False)
+        self.columns = [Combo({}) for _ in range(dim + 1)]
         tip(self.columns[-1], "With a measured value, each point also gets its residual.")
-        self._rows = form()
+        self._rows = form(on=self)
         self._rows.addRow(self.button)
         for title, combo in zip([*["x (east)", "y (north)", "z"][:dim], "Measured"], self.columns, strict=True):
             self._rows.addRow(title, combo)
             self._rows.setRowVisible(combo, False)
             combo.activated.connect(self.changed)
-        self.setLayout(self._rows)
 
         self.button.clicked.connect(self._open)
 

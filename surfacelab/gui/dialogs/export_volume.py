@@ -2,12 +2,13 @@
 
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QWidget
 
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.dialogs.export_sites import SitesPicker
-from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, form, label
+from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label
+from surfacelab.gui.widgets.layouts import form, vbox
 from surfacelab.io.formats import EXACT
 from surfacelab.io.products import POINTS
 from surfacelab.io.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS
@@ -49,24 +50,16 @@ class VolumeExportDialog(QDialog):
         self.part, self.format, self.spacing = Combo(parts), Combo({}), NumberField("automatic")
         self.part.choose("level" if cuts.isosurface else "volume")
         self.outcome = label()
-        buttons, self.confirm = dialog_buttons("Export…")
-        self._rows = form()
-        for name, widget in (("Content", self.part), ("Format", self.format), ("Spacing", self.spacing)):
-            self._rows.addRow(name, widget)
+        buttons, self.confirm = dialog_buttons(self, "Export…")
+        self._rows = form(("Content", self.part), ("Format", self.format), ("Spacing", self.spacing))
         self._rows.addRow("Points", self.picker)
-        column = QVBoxLayout(self)
-        column.addWidget(label(f"Writes {title}.", bold=True))
-        column.addLayout(self._rows)
-        column.addWidget(self.outcome, 1)
-        column.addWidget(buttons)
+        vbox(label(f"Writes {title}.", bold=True), self._rows, (self.outcome, 1), buttons, on=self)
 
         self.part.activated.connect(self._offer)
         self.format.activated.connect(self._check)
         self.spacing.textChanged.connect(self._check)
         self.picker.changed.connect(self._check)
         self.finished.connect(self.picker.worker.close)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
         self._offer()
 
     @property

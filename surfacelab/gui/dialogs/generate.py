@@ -2,13 +2,14 @@
 
 import re
 
-from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QWidget
 
 from surfacelab.engine.analysis.functions import functions_for, unit_box
 from surfacelab.engine.analysis.sampling import PATTERNS
 from surfacelab.engine.errors import InputError
-from surfacelab.gui.widgets.controls import Combo, dialog_buttons, form, label, tip
+from surfacelab.gui.widgets.controls import Combo, dialog_buttons, label, tip
 from surfacelab.gui.widgets.function_picker import DIMENSIONS, FunctionPicker
+from surfacelab.gui.widgets.layouts import form, vbox
 from surfacelab.gui.widgets.numbers import typed_number
 from surfacelab.model.importing.generated_points import FEWEST_POINTS, MOST_POINTS, PointRecipe
 
@@ -35,7 +36,7 @@ class GenerateDialog(QDialog):
         self.noise, self.seed = QLineEdit(placeholderText="0"), QLineEdit(placeholderText="0")
         self.gradients = QCheckBox("Include exact gradients")
         self.outcome = label()
-        self.buttons, self.confirm = dialog_buttons("Generate")
+        self.buttons, self.confirm = dialog_buttons(self, "Generate")
         tip(self.pattern, "Halton points look scattered, but leave no clusters or large gaps.")
         tip(self.noise, "Gaussian noise on the values, in their own units. Gradients get none.")
         tip(self.seed, "The same seed gives the same random sites and the same noise.")
@@ -48,8 +49,6 @@ class GenerateDialog(QDialog):
         self.gradients.toggled.connect(self._refresh)
         for field in (*self._edges, self.count, self.noise, self.seed):
             field.textChanged.connect(self._refresh)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
         self._follow_dim()
 
     @property
@@ -64,11 +63,7 @@ class GenerateDialog(QDialog):
             extent.addWidget(edge, place % 3, place // 3 * 2)
             field.setAccessibleName(edge.text())
             extent.addWidget(field, place % 3, place // 3 * 2 + 1)
-        rows = form()
-        rows.setVerticalSpacing(8)
-        rows.addRow("For a", self.dim)
-        rows.addRow("Function", self.function)
-        rows.addRow("Extent", extent)
+        rows = form(("For a", self.dim), ("Function", self.function), ("Extent", extent), spacing=8)
         rows.addRow("Sites", self.pattern)
         for name, field, remark in (
             ("Count", self.count, self._count_range),
@@ -85,10 +80,7 @@ class GenerateDialog(QDialog):
             rows.addRow(name, row)
         rows.addRow("", self.gradients)
         self.outcome.setMinimumHeight(3 * self.fontMetrics().height())
-        layout = QVBoxLayout(self)
-        layout.addLayout(rows)
-        layout.addWidget(self.outcome, 1)
-        layout.addWidget(self.buttons)
+        vbox(rows, (self.outcome, 1), self.buttons, on=self)
 
     def _follow_dim(self) -> None:
         dim = self.dim.value

@@ -6,7 +6,8 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QLineEdit, QWidget
 
-from surfacelab.gui.widgets.controls import Combo, form
+from surfacelab.gui.widgets.controls import Combo
+from surfacelab.gui.widgets.layouts import form
 from surfacelab.model.importing.table_preview import FORMAT, Preview
 
 _OTHER = "other"
@@ -54,8 +55,7 @@ class FormatForm(QWidget):
         self.other = QLineEdit(maxLength=1, placeholderText="one character")
         self.other.setAccessibleName("Other separator")
         self._typed = False
-        self._rows = form()
-        self.setLayout(self._rows)
+        self._rows = form(on=self)
         for name, combo in self.combos.items():
             self._rows.addRow(_TITLES[name], combo)
             if name == "separator":

@@ -4,19 +4,19 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from PySide6.QtWidgets import QDialog, QFrame, QLineEdit, QPlainTextEdit, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 
 from surfacelab.engine.errors import InputError
 from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.dialogs.import_ticks import LayerList
-from surfacelab.gui.system.gui_thread import GuiThread
-from surfacelab.gui.widgets.controls import Combo, dialog_buttons, form, label, tip
+from surfacelab.gui.system.gui_thread import worker_of
+from surfacelab.gui.widgets.controls import Combo, dialog_buttons, label, tip
+from surfacelab.gui.widgets.layouts import form, scrolling_column, vbox
 from surfacelab.io.lines.heights import NO_HEIGHTS
 from surfacelab.io.table.table import brief
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines
 from surfacelab.model.jobs.alerts import explain
-from surfacelab.model.jobs.workers import Worker
 from surfacelab.model.points.clipboard import as_number
 
 _ONE_HEIGHT = object()
@@ -28,7 +28,7 @@ class LinesDialog(QDialog):
     def __init__(self, importer: LineImporter, shown: LoadedLines, parent: QWidget | None = None) -> None:
         super().__init__(parent)
         self._importer, self._shown, self._wanted = importer, shown, dict(shown.choices)
-        self._worker = Worker(GuiThread(self).post)
+        self._worker = worker_of(self)
         self.setWindowTitle(f"{importer.option.capitalize()} from {importer.path.name.replace('[*]', '[*][*]')}")
         self.layers, self.notice, self.count = LayerList(), Notice(), label(bold=True)
         offers: dict[Any, str] = {None: "As the file gives them"}
@@ -36,8 +36,8 @@ class LinesDialog(QDialog):
         self.heights = Combo(offers | {_ONE_HEIGHT: "One height for all", NO_HEIGHTS: "None: follow the surface"})
         self.level = QLineEdit("0")
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
-        self.buttons, self.confirm = dialog_buttons("Load")
-        self._fields = form()
+        self.buttons, self.confirm = dialog_buttons(self, "Load")
+        self._fields = form(("Heights", self.heights), ("Height", self.level))
         self.notes.setAccessibleName("Notes")
         tip(self.heights, "The surface passes through a line that has heights, and only creases along one without.")
         tip(self.level, "Such as 0 for the shore of a lake, where the values are depths.")
@@ -46,10 +46,6 @@ class LinesDialog(QDialog):
         self.layers.chosen.connect(self._set_layers)
         self.heights.activated.connect(self._read)
         self.level.textEdited.connect(self._read)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
-        worker = self._worker
-        self.destroyed.connect(lambda: worker.close())  # If the parent goes first, `done` is never called.
         self._show(shown)
 
     @property
@@ -71,28 +67,16 @@ class LinesDialog(QDialog):
 
     def _arrange(self) -> None:
         heights, has_heights = self._wanted.get("heights"), self._importer.option == "breaklines"
-        self._fields.addRow("Heights", self.heights)
-        self._fields.addRow("Height", self.level)
         self.heights.choose(_ONE_HEIGHT if isinstance(heights, float) else heights)
         if isinstance(heights, float):
             self.level.setText(f"{heights:.15g}")
         self._fields.setRowVisible(self.heights, has_heights)
         self._fields.setRowVisible(self.level, isinstance(heights, float))
-        panel, scroller = QWidget(), QScrollArea(widgetResizable=True)
-        side = QVBoxLayout(panel)
-        side.setContentsMargins(0, 0, 8, 0)
-        side.addWidget(self.layers)
-        side.addStretch()
-        scroller.setFrameShape(QFrame.Shape.NoFrame)
-        scroller.setWidget(panel)
+        scroller = scrolling_column(self.layers, margins=(0, 0, 8, 0))
         self.layers.present(self._shown.layers, self._wanted.get("layers"))
         line = self.fontMetrics().lineSpacing()
         self.notes.setFixedHeight(6 * line + 12)
-        layout = QVBoxLayout(self)
-        layout.addWidget(scroller, 1)
-        layout.addLayout(self._fields)
-        for widget in (self.count, self.notice, self.notes, self.buttons):
-            layout.addWidget(widget)
+        vbox((scroller, 1), self._fields, self.count, self.notice, self.notes, self.buttons, on=self)
         scroller.setVisible(bool(self._shown.layers))
         scroller.setMinimumHeight(round(line * min(2.8 * len(self._shown.layers) + 3, 16)))
         self.setMinimumWidth(68 * self.fontMetrics().horizontalAdvance("0"))

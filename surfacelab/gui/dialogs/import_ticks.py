@@ -4,9 +4,10 @@ from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
-from surfacelab.gui.widgets.controls import label, tip
+from surfacelab.gui.widgets.controls import label, tip, tool_button
+from surfacelab.gui.widgets.layouts import hbox
 from surfacelab.io.sources.las import class_title
 from surfacelab.io.sources.layers import Layer
 from surfacelab.io.table.table import brief
@@ -71,20 +72,11 @@ class LayerList(_TickList):
             self._grid.addWidget(box, 2 * row + 1, 0, 1, 2)
             self._grid.addWidget(about, 2 * row + 2, 0, 1, 2)
         if len(layers) > _FEW_LAYERS:
-            buttons = QHBoxLayout()
-            for text in ("All", "None"):
-                button = QToolButton()
-                button.setText(text)
-                button.clicked.connect(self._tick_all if text == "All" else self._tick_none)
-                buttons.addWidget(button)
-            self._grid.addLayout(buttons, 0, 1)
+            every, none = tool_button("All"), tool_button("None")
+            every.clicked.connect(lambda: self._tick(True))
+            none.clicked.connect(lambda: self._tick(False))
+            self._grid.addLayout(hbox(every, none), 0, 1)
         self.show()
-
-    def _tick_all(self) -> None:
-        self._tick(True)
-
-    def _tick_none(self) -> None:
-        self._tick(False)
 
     def _tick(self, is_ticked: bool) -> None:
         for box in self.boxes.values():

@@ -10,13 +10,9 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import (
     QCheckBox,
     QDialog,
-    QFrame,
-    QHBoxLayout,
     QLineEdit,
     QPlainTextEdit,
     QPushButton,
-    QScrollArea,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -26,8 +22,9 @@ from surfacelab.gui.dialogs.import_format import FormatForm
 from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.dialogs.import_table import PreviewTable
 from surfacelab.gui.dialogs.import_ticks import ClassList, LayerList
-from surfacelab.gui.system.gui_thread import GuiThread
-from surfacelab.gui.widgets.controls import Combo, Fold, dialog_buttons, form, label, tip
+from surfacelab.gui.system.gui_thread import worker_of
+from surfacelab.gui.widgets.controls import Combo, Fold, dialog_buttons, label, tip
+from surfacelab.gui.widgets.layouts import form, hbox, scrolling_column, vbox
 from surfacelab.gui.widgets.progress_bar import ProgressBar
 from surfacelab.io.points import Points
 from surfacelab.io.table.censored import RULES, USUAL_RULE
@@ -45,7 +42,6 @@ from surfacelab.model.importing.column_roles import (
     spare_columns,
 )
 from surfacelab.model.importing.table_preview import FORMAT, Importer, Preview, markers_in, markers_text, spans
-from surfacelab.model.jobs.workers import Worker
 
 _TYPING_PAUSE_MS = 350
 
@@ -69,7 +65,7 @@ class ImportDialog(QDialog):
         self._importer = Importer(Path(path), dim)
         self._wanted = dict(previous or {})
         self._preview = Preview()
-        self._worker = Worker(GuiThread(self).post)
+        self._worker = worker_of(self)
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._ticking = QTimer(self, interval=150)
 
@@ -88,7 +84,7 @@ class ImportDialog(QDialog):
         self.only_skipped = QCheckBox()
         self.notes = QPlainTextEdit(readOnly=True, tabChangesFocus=True)
         self.progress = ProgressBar()
-        self.buttons, self.confirm = dialog_buttons("Import")
+        self.buttons, self.confirm = dialog_buttons(self, "Import")
         self.notes.setAccessibleName("Notes")
         tip(self.swap, "Surveys and GPS lists often give northing or latitude first.")
         tip(self.nulls, "What means no data, separated by semicolons. Empty cells, NA, NaN and 1e30 always do.")
@@ -114,10 +110,6 @@ class ImportDialog(QDialog):
         self.layers.chosen.connect(lambda layers: self._set_format("layers", layers))
         self.non_detects.activated.connect(lambda: self._set_format("non_detects", self.non_detects.value))
         self.only_skipped.toggled.connect(self._show_table)
-        self.buttons.accepted.connect(self.accept)
-        self.buttons.rejected.connect(self.reject)
-        worker = self._worker
-        self.destroyed.connect(lambda: worker.close())  # If the parent goes first, `done` is never called.
         self._show(self._preview)
         self._look()
 
@@ -164,18 +156,7 @@ class ImportDialog(QDialog):
         fields.addRow(title_label, self.nulls)
         fields.addRow("Non-detects", self.non_detects)
         fields.setRowVisible(self.non_detects, "non_detects" in self._wanted)
-        panel = QWidget()
-        side = QVBoxLayout(panel)
-        side.setContentsMargins(0, 0, 8, 0)
-        side.addWidget(self.classes)
-        side.addWidget(self.layers)
-        side.addLayout(fields)
-        side.addWidget(self.fold)
-        side.addWidget(self.format)
-        side.addStretch()
-        scroller = QScrollArea(widgetResizable=True)
-        scroller.setFrameShape(QFrame.Shape.NoFrame)
-        scroller.setWidget(panel)
+        scroller = scrolling_column(self.classes, self.layers, fields, self.fold, self.format, margins=(0, 0, 8, 0))
         scroller.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         scroller.setFixedWidth(40 * self.fontMetrics().horizontalAdvance("0"))
 
@@ -184,21 +165,9 @@ class ImportDialog(QDialog):
         self.only_skipped.hide()
         self.notes.setFixedHeight(5 * self.fontMetrics().lineSpacing() + 12)
         self.count.setMinimumHeight(self.only_skipped.sizeHint().height() + 4)
-        summary = QHBoxLayout()
-        summary.addWidget(self.count, 1)
-        summary.addWidget(self.progress)
-        summary.addWidget(self.only_skipped)
-        main = QVBoxLayout()
-        main.addWidget(self.notice)
-        main.addWidget(self.table, 1)
-        main.addLayout(summary)
-        main.addWidget(self.notes)
-        body = QHBoxLayout()
-        body.addWidget(scroller)
-        body.addLayout(main, 1)
-        layout = QVBoxLayout(self)
-        layout.addLayout(body, 1)
-        layout.addWidget(self.buttons)
+        summary = hbox((self.count, 1), self.progress, self.only_skipped)
+        main = vbox(self.notice, (self.table, 1), summary, self.notes)
+        vbox((hbox(scroller, (main, 1)), 1), self.buttons, on=self)
         room = QGuiApplication.primaryScreen().availableGeometry()
         self.resize(min(1040, room.width() - 40), min(620, room.height() - 80))
 

@@ -1,15 +1,14 @@
 """The menus and the toolbar, and when each command can be used."""
 
-from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtGui import QAction, QActionGroup
+from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from surfacelab.gui.dialogs.commands import Dialogs
 from surfacelab.gui.menus.edit import EditMenu
 from surfacelab.gui.menus.help import HelpMenu
-from surfacelab.gui.menus.shortcuts import ShortcutGuard
+from surfacelab.gui.menus.shortcuts import ShortcutGuard, add_action
 from surfacelab.gui.menus.toolbar import Toolbar
 from surfacelab.gui.projects.commands import Projects
 from surfacelab.gui.system.opengl import has_opengl
@@ -29,14 +28,14 @@ _LAYOUTS = {  # the icon, and the titles in the menu and on the toolbar
 class Menus:
     def __init__(self, work: Workspace, projects: Projects, dialogs: Dialogs, crew: Crew, window: QMainWindow) -> None:
         self._document, self._work, self._window = work.document, work, window
-        self.file, self.edit = self._file_menu(projects, dialogs), EditMenu(work.document, work, window)
+        self.file, self.edit = self._file_menu(projects, dialogs), EditMenu(work, window)
         self.products, self.samples = work.products.menu(dialogs.export, window), QMenu("&Samples", window)
         for sample in SAMPLES:
-            _add(self.samples, sample.title, partial(projects.open_sample, sample))
+            add_action(self.samples, sample.title, partial(projects.open_sample, sample))
         self.samples.addSeparator()
         self.equations = self.samples.addMenu("&Equations")
         for title in presets():
-            _add(self.equations, title, partial(projects.start_equation, title))
+            add_action(self.equations, title, partial(projects.start_equation, title))
         self.view, self.help = self._view_menu(), HelpMenu(crew, window)
         window.menuBar().clear()
         for menu in (self.file, self.edit, self.products, self.samples, self.view, self.help):
@@ -64,19 +63,21 @@ class Menus:
     def _file_menu(self, projects: Projects, dialogs: Dialogs) -> QMenu:
         file, work = QMenu("&File", self._window), self._work
         self.new = file.addMenu("&New")
-        self.empty = _add(self.new, "Empty &canvas", lambda: projects.guard(work.document.opener.start_empty), "Ctrl+N")
-        self.generate = _add(self.new, "&Generated points…", dialogs.generate, "Ctrl+G")
-        self.equation = _add(self.new, "&Equation", projects.start_equation, "Ctrl+Shift+N")
-        self.open = _add(file, "&Open…", dialogs.ask_to_open, "Ctrl+O")
-        _add(file, "Open with &preview…", partial(dialogs.ask_to_open, preview=True), "Ctrl+Shift+O")
+        self.empty = add_action(
+            self.new, "Empty &canvas", lambda: projects.guard(work.document.opener.start_empty), "Ctrl+N"
+        )
+        self.generate = add_action(self.new, "&Generated points…", dialogs.generate, "Ctrl+G")
+        self.equation = add_action(self.new, "&Equation", projects.start_equation, "Ctrl+Shift+N")
+        self.open = add_action(file, "&Open…", dialogs.ask_to_open, "Ctrl+O")
+        add_action(file, "Open with &preview…", partial(dialogs.ask_to_open, preview=True), "Ctrl+Shift+O")
         file.addMenu(projects.recent)
         file.addMenu(projects.recovery).setVisible(False)
         file.addSeparator()
-        self.save = _add(file, "&Save", projects.save, "Ctrl+S")
-        self.save_as = _add(file, "Save &as…", partial(projects.save, ask=True), "Ctrl+Shift+S")
-        self.save_problem = _add(file, "Save pro&blem…", dialogs.save_problem)
+        self.save = add_action(file, "&Save", projects.save, "Ctrl+S")
+        self.save_as = add_action(file, "Save &as…", partial(projects.save, ask=True), "Ctrl+Shift+S")
+        self.save_problem = add_action(file, "Save pro&blem…", dialogs.save_problem)
         file.addSeparator()
-        self.export = _add(file, "&Export…", partial(dialogs.export, "surface"), "Ctrl+E")
+        self.export = add_action(file, "&Export…", partial(dialogs.export, "surface"), "Ctrl+E")
         self.pictures = file.addMenu("Save p&icture")
         self.pictures.menuAction().setIconText("Picture")
         for title, views in (
@@ -84,20 +85,22 @@ class Menus:
             ("&Map…", [work.map]),
             ("&Both…", [work.map, work.space]),
         ):
-            _add(self.pictures, title, partial(dialogs.save_picture, views))
+            add_action(self.pictures, title, partial(dialogs.save_picture, views))
         file.addSeparator()
-        _add(file, "&Quit", self._window.close, "Ctrl+Q")
+        add_action(file, "&Quit", self._window.close, "Ctrl+Q")
         return file
 
     def _view_menu(self) -> QMenu:
         view, work = QMenu("&View", self._window), self._work
-        self.frame = _add(view, "&Reset views", work.frame, "Ctrl+0")
+        self.frame = add_action(view, "&Reset views", work.frame, "Ctrl+0")
         self.frame.setIconText("Reset")
         self.frame.setToolTip("Show all the data again (Ctrl+0)")
         view.addSeparator()
         layouts, self._layouts = QActionGroup(view), {}
         for number, (shown, (_, title, brief)) in enumerate(_LAYOUTS.items(), 1):
-            action = self._layouts[shown] = _add(view, title, partial(self._choose_views, *shown), f"Ctrl+{number}")
+            action = self._layouts[shown] = add_action(
+                view, title, partial(self._choose_views, *shown), f"Ctrl+{number}"
+            )
             action.setCheckable(True)
             action.setIconText(brief)
             action.setToolTip(f"{title} (Ctrl+{number})")
@@ -130,9 +133,3 @@ class Menus:
         map, space = not work.map.isHidden(), not work.space.isHidden()
         for action, possible in zip(self.pictures.actions(), (space, map, space and map), strict=True):
             action.setEnabled(possible)
-
-
-def _add(menu: QMenu, text: str, act: Callable[[], object], keys: str = "") -> QAction:
-    action = menu.addAction(text, lambda: act())
-    action.setShortcut(keys)
-    return action

@@ -1,15 +1,14 @@
 """The Edit menu: undo, the tools, and what can be done to the selection."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QAction, QActionGroup, QGuiApplication, QKeySequence
+from PySide6.QtGui import QAction, QActionGroup, QGuiApplication
 from PySide6.QtWidgets import QMenu, QWidget
 
+from surfacelab.gui.menus.shortcuts import add_action
 from surfacelab.gui.window.workspace import Workspace
-from surfacelab.model.document.document import Document
 from surfacelab.model.points.sheet import DELETED, EXCLUDED, INCLUDED
 
 TOOLS = {
@@ -28,90 +27,79 @@ class EditMenu(QMenu):
     tool_chosen = Signal(str)
     """What the tool does."""
 
-    def __init__(self, document: Document, work: Workspace, window: QWidget) -> None:
+    def __init__(self, work: Workspace, window: QWidget) -> None:
         super().__init__("&Edit", window)
-        self._document, self._work = document, work
-        self.undo = self._add("&Undo", document.history.undo, "Ctrl+Z")
-        self.redo = self._add("&Redo", document.history.redo, "Ctrl+Shift+Z", "Ctrl+Y")
+        inputs, history, exporter = work.document.inputs, work.document.history, work.document.exporter
+        self._inputs, self._history, self._fitter, self._work = inputs, history, work.document.fitter, work
+        add = partial(add_action, self)
+        self.undo = add("&Undo", history.undo, "Ctrl+Z")
+        self.redo = add("&Redo", history.redo, "Ctrl+Shift+Z", "Ctrl+Y")
         self.addSeparator()
         group = QActionGroup(self)
         self.tools: dict[str, QAction] = {}
         for name, (title, key, about) in TOOLS.items():
-            action = self.tools[name] = self._add(title, partial(work.appearance.set_tool, name), key)
+            action = self.tools[name] = add(title, partial(work.appearance.set_tool, name), key)
             action.setCheckable(True)
             action.setToolTip(f"{about} ({key})")
             action.triggered.connect(lambda _=False, about=about: self.tool_chosen.emit(about))
             group.addAction(action)
         self.addSeparator()
-        self.exclude = self._add("E&xclude", self._toggle, "X")
-        self.delete = self._add(
-            "&Delete", lambda: document.inputs.mark(document.inputs.selection, DELETED), "Del", "Backspace"
-        )
-        self.include_all = self._add("&Include all", self._include_all)
+        self.exclude = add("E&xclude", self._toggle, "X")
+        self.delete = add("&Delete", lambda: inputs.mark(inputs.selection, DELETED), "Del", "Backspace")
+        self.include_all = add("&Include all", self._include_all)
         self.addSeparator()
-        self.copy = self._add("&Copy points", work.table.copy, "Ctrl+C")
-        self.paste = self._add("&Paste", work.table.paste, "Ctrl+V")
-        self.paste_new = self._add("Paste as &new points", lambda: work.table.paste(as_new=True), "Ctrl+Shift+V")
-        self.all = self._add("Select &all", self._select_all, "Ctrl+A")
-        self.none = self._add("Select n&one", self._escape, "Esc")
+        self.copy = add("&Copy points", work.table.copy, "Ctrl+C")
+        self.paste = add("&Paste", work.table.paste, "Ctrl+V")
+        self.paste_new = add("Paste as &new points", lambda: work.table.paste(as_new=True), "Ctrl+Shift+V")
+        self.all = add("Select &all", self._select_all, "Ctrl+A")
+        self.none = add("Select n&one", self._escape, "Esc")
         self.addSeparator()
-        self.script = self._add(
-            "Copy as P&ython", lambda: document.exporter.write_script(QGuiApplication.clipboard().setText)
-        )
+        self.script = add("Copy as P&ython", lambda: exporter.write_script(QGuiApplication.clipboard().setText))
         self.exclude.setToolTip("Leave the selected points out of the fit, or take them back in (X)")
         work.table.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         work.table.addActions([self.copy, self.paste, self.paste_new, self.exclude, self.delete])
 
-        for event in (document.history.changed, document.inputs.selection_changed, document.fitter.scene_changed):
+        for event in (history.changed, inputs.selection_changed, self._fitter.scene_changed):
             event.connect(self._refresh)
         work.appearance.tool_changed.connect(self._refresh)
         self._refresh()
 
-    def _add(self, text: str, act: Callable[[], object], *keys: str) -> QAction:
-        action = self.addAction(text)
-        action.triggered.connect(lambda: act())
-        action.setShortcuts([QKeySequence(key) for key in keys])
-        return action
-
     @property
     def _all_excluded(self) -> bool:
-        sheet, rows = self._document.inputs.sheet, self._document.inputs.selection
+        sheet, rows = self._inputs.sheet, self._inputs.selection
         return sheet is not None and len(rows) > 0 and bool((sheet.status[rows] == EXCLUDED).all())
 
     def _toggle(self) -> None:
-        self._document.inputs.mark(self._document.inputs.selection, INCLUDED if self._all_excluded else EXCLUDED)
+        self._inputs.mark(self._inputs.selection, INCLUDED if self._all_excluded else EXCLUDED)
 
     def _include_all(self) -> None:
-        if sheet := self._document.inputs.sheet:
-            self._document.inputs.mark(sheet.excluded, INCLUDED)
+        if sheet := self._inputs.sheet:
+            self._inputs.mark(sheet.excluded, INCLUDED)
 
     def _select_all(self) -> None:
-        if sheet := self._document.inputs.sheet:
-            self._document.inputs.select(np.arange(len(sheet.cells)))
+        if sheet := self._inputs.sheet:
+            self._inputs.select(np.arange(len(sheet.cells)))
 
     def _escape(self) -> None:
-        dragging = self._document.inputs.is_dragging
+        dragging = self._inputs.is_dragging
         self._work.map_tools.abandon()
         self._work.space_tools.abandon()
         if not dragging:
-            self._document.inputs.select([])
+            self._inputs.select([])
 
     def _refresh(self) -> None:
-        document = self._document
+        inputs, history = self._inputs, self._history
         for action in self.actions():
-            action.setEnabled(document.inputs.sheet is not None and document.inputs.setup.equation is None)
-        self.tools["pan"].setEnabled(document.inputs.sheet is not None)
-        for action, verb, steps in (
-            (self.undo, "Undo", document.history.done),
-            (self.redo, "Redo", document.history.undone),
-        ):
+            action.setEnabled(inputs.sheet is not None and inputs.setup.equation is None)
+        self.tools["pan"].setEnabled(inputs.sheet is not None)
+        for action, verb, steps in ((self.undo, "Undo", history.done), (self.redo, "Redo", history.undone)):
             title = f"{verb}: {steps[-1].title}" if steps else verb
             action.setEnabled(bool(steps))
             action.setText("&" + title.replace("&", "&&"))
             action.setToolTip(verb)
         for action in (self.exclude, self.delete, self.copy):
-            action.setEnabled(len(document.inputs.selection) > 0)
+            action.setEnabled(len(inputs.selection) > 0)
         self.exclude.setText("Include" if self._all_excluded else "E&xclude")
-        self.include_all.setEnabled(document.inputs.sheet is not None and len(document.inputs.sheet.excluded) > 0)
-        self.script.setEnabled(document.fitter.fit is not None)
+        self.include_all.setEnabled(inputs.sheet is not None and len(inputs.sheet.excluded) > 0)
+        self.script.setEnabled(self._fitter.fit is not None)
         self.tools[self._work.appearance.tool].setChecked(True)

@@ -1,10 +1,16 @@
-"""Keeps the menus' shortcuts working while a text field has the focus."""
+"""The menus' shortcuts, which keep working while a text field has the focus."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QEvent, QObject
 from PySide6.QtGui import QAction, QKeyEvent, QKeySequence
-from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QApplication, QComboBox, QLineEdit, QMenu, QWidget
+
+
+def add_action(menu: QMenu, text: str, act: Callable[[], object], *keys: str) -> QAction:
+    action = menu.addAction(text, lambda: act())
+    action.setShortcuts([QKeySequence(key) for key in keys])
+    return action
 
 
 class ShortcutGuard(QObject):

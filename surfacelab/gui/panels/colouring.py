@@ -10,6 +10,7 @@ from surfacelab.gui.dialogs.files import ask_for_grid, ask_for_table
 from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.widgets.controls import Combo, Section, label, tip
 from surfacelab.gui.widgets.function_picker import FunctionPicker
+from surfacelab.gui.widgets.layouts import fill
 from surfacelab.io.read import read_grid
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
@@ -29,8 +30,7 @@ class ColouringPanel(Section):
         self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         tip(self.kind, "Errors are the surface minus the truth: red is too high, and blue too low.")
         tip(self.summary, "Maximum is the largest size. The colour scale spans at least 99% of the sizes.")
-        for widget in (self.kind, self.function, self.checks, self.grid, self.other, self.summary):
-            self.body.addWidget(widget)
+        fill(self.body, self.kind, self.function, self.checks, self.grid, self.other, self.summary)
 
         self.kind.activated.connect(self._choose)
         self.function.chosen.connect(lambda text: self._set(function=text))

@@ -6,12 +6,10 @@ from typing import Any
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
-    QHBoxLayout,
     QHeaderView,
     QPushButton,
     QTreeWidget,
     QTreeWidgetItem,
-    QVBoxLayout,
     QWidget,
 )
 
@@ -19,6 +17,7 @@ from surfacelab.engine.analysis.compare import Contest
 from surfacelab.engine.analysis.ranking import Ranking, Score, figures, typed
 from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.gui.widgets.controls import Combo, Note, tip
+from surfacelab.gui.widgets.layouts import STRETCH, hbox, vbox
 from surfacelab.gui.widgets.progress_bar import ProgressBar
 from surfacelab.io.points import Points
 from surfacelab.model.document.inputs import OF_THE_DATA, Inputs
@@ -91,19 +90,8 @@ class ComparePanel(QWidget):
         _align_figures(self.table.headerItem())
         self.message.setFixedHeight(6 * self.fontMetrics().lineSpacing())
         self.message.setAlignment(Qt.AlignmentFlag.AlignTop)
-        controls = QHBoxLayout()
-        controls.addWidget(self.button)
-        controls.addWidget(self.folds, 1)
-        side = QVBoxLayout()
-        side.setSpacing(4)
-        side.addLayout(controls)
-        side.addWidget(self.bar)
-        side.addWidget(self.message)
-        side.addStretch()
-        whole = QHBoxLayout(self)
-        whole.setContentsMargins(6, 4, 4, 2)
-        whole.addLayout(side, 1)
-        whole.addWidget(self.table, 2)
+        side = vbox(hbox(self.button, (self.folds, 1)), self.bar, self.message, STRETCH, spacing=4)
+        hbox((side, 1), (self.table, 2), on=self, margins=(6, 4, 4, 2))
 
     def _start_or_cancel(self) -> None:
         inputs, points, blocks = self._inputs, self._inputs.points, self.folds.value

@@ -1,6 +1,6 @@
 """The equation, its data, and the spline space in which it is solved."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine.pde.equation import (
     EQUATIONS,
@@ -14,6 +14,7 @@ from surfacelab.gui.panels.equation_domain import DomainSection
 from surfacelab.gui.panels.equation_entries import EntrySection
 from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets.controls import Combo
+from surfacelab.gui.widgets.layouts import FLUSH, vbox
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.equations import part, presets
 from surfacelab.model.jobs.workers import Crew
@@ -31,10 +32,7 @@ class EquationPanel(QWidget):
         super().__init__()
         self.equation, self.domain = EquationSection(inputs), DomainSection(inputs, draw, crew)
         self.space = SpaceSection(inputs)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        for section in (self.equation, self.domain, self.space):
-            column.addWidget(section)
+        vbox(self.equation, self.domain, self.space, on=self, margins=FLUSH)
 
 
 class EquationSection(EntrySection):

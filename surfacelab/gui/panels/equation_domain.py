@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
@@ -15,6 +15,7 @@ from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.panels.equation_entries import EntrySection, typed_numbers
 from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets.controls import Combo
+from surfacelab.gui.widgets.layouts import FLUSH, hbox
 from surfacelab.gui.widgets.numbers import typed_number
 from surfacelab.io.problem import read_polygon
 from surfacelab.model.document.inputs import Inputs
@@ -44,13 +45,11 @@ class DomainSection(EntrySection):
         self._draw, self._reader = draw, crew.hire()
         shape, holes = Combo(_SHAPES), QMenu(self)
         self.draw, self.load, self.holes = QPushButton("Draw"), QPushButton("Load…"), QPushButton()
-        row = QHBoxLayout(outline := QWidget())
-        row.setContentsMargins(0, 0, 0, 0)
+        hbox(self.draw, self.load, on=(outline := QWidget()), margins=FLUSH)
         for button in (self.draw, self.load):
             button.setMinimumWidth(40)
-            row.addWidget(button)
         self.holes.setMenu(holes)
-        self.draw_hole = holes.addAction("Draw a hole", partial(self._sketch, "Draw a hole.", self._add_hole))
+        holes.addAction("Draw a hole", partial(self._sketch, "Draw a hole.", self._add_hole))
         self.round_hole = holes.addAction("Draw a round hole", self._sketch_circle)
         self.clear_holes = holes.addAction("Remove the holes", lambda: self.change("the holes", {"domain.holes": None}))
         self._add("shape", "Shape", shape, "A disc's mesh has curved edges, so it is solved on the true circle.")

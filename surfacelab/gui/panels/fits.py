@@ -1,10 +1,11 @@
 """The fits that are kept for comparison."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QHBoxLayout, QListWidget, QListWidgetItem, QPushButton, QToolButton
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QPushButton
 
 from surfacelab.gui.system.opengl import has_opengl
-from surfacelab.gui.widgets.controls import Section, tip
+from surfacelab.gui.widgets.controls import Section, tip, tool_button
+from surfacelab.gui.widgets.layouts import STRETCH, fill, hbox
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.side_by_side import SideBySide
@@ -16,27 +17,16 @@ class FitsPanel(Section):
         super().__init__("Fits")
         self._inputs, self._fitter, self._beside = inputs, fitter, beside
         self.keep, self.list = QPushButton("Keep this fit"), QListWidget()
-        self.show_beside, self.use, self.remove = QToolButton(), QToolButton(), QToolButton()
+        self.show_beside = tool_button("Beside", "Show it next to the current fit, with linked cameras.")
+        self.use = tool_button("Use", "Take its scheme and options for the current points.")
+        self.remove = tool_button("Remove", "Stop keeping it.")
         self.show_beside.setCheckable(True)
         self.show_beside.setEnabled(has_opengl())
         self.list.setAccessibleName("Kept fits")
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         tip(self.keep, "Keep the surface as it is now, to compare with later ones.")
         tip(self.list, "Double-click a name to change it.")
-        row = QHBoxLayout()
-        row.setSpacing(3)
-        for button, text, about in (
-            (self.show_beside, "Beside", "Show it next to the current fit, with linked cameras."),
-            (self.use, "Use", "Take its scheme and options for the current points."),
-            (self.remove, "Remove", "Stop keeping it."),
-        ):
-            button.setText(text)
-            tip(button, about)
-            row.addWidget(button)
-        row.addStretch()
-        self.body.addWidget(self.keep)
-        self.body.addWidget(self.list)
-        self.body.addLayout(row)
+        fill(self.body, self.keep, self.list, hbox(self.show_beside, self.use, self.remove, STRETCH, spacing=3))
 
         self.keep.clicked.connect(lambda: inputs.keep(fitter.fit) if fitter.fit else None)
         self.use.clicked.connect(self._use)

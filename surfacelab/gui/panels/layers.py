@@ -4,13 +4,14 @@ import math
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QCheckBox, QGridLayout, QHBoxLayout, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QWidget
 
 from surfacelab.engine.analysis.contours import round_interval
 from surfacelab.engine.bform.spline import Spline
 from surfacelab.gui.views.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.gui.widgets.controls import Combo, NumberField, Section, form, label, tip
+from surfacelab.gui.widgets.controls import Combo, NumberField, Section, label, tip, tool_button
+from surfacelab.gui.widgets.layouts import fill, form, hbox
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 
@@ -38,8 +39,7 @@ class LayersPanel(Section):
         self._contour_notice = ""
         tip(self.relief, "Light the map from the north-west, to show its relief.")
         tip(self.interval, "The step between contours. Leave it empty for a round one that suits the values.")
-        self.factor, self.automatic = NumberField(""), QToolButton()
-        self.automatic.setText("Auto")
+        self.factor, self.automatic = NumberField(""), tool_button("Auto")
         self.exaggeration, self.opacity = QSlider(Qt.Orientation.Horizontal), QSlider(Qt.Orientation.Horizontal)
         self.exaggeration.setRange(-_STEPS_PER_TENFOLD, _STEPS_PER_TENFOLD)
         self.opacity.setRange(10, 100)
@@ -99,21 +99,12 @@ class LayersPanel(Section):
             grid.addWidget(name := label(title, wrap=False), row, 0)
             grid.addWidget(box, row, 1, Qt.AlignmentFlag.AlignCenter)
             self._map_rows += [name, box]
-        self.body.addLayout(grid)
-        factor = QHBoxLayout()
-        factor.setSpacing(2)
-        factor.addWidget(self.factor)
-        factor.addWidget(self.automatic)
         self.colours.setMinimumContentsLength(4)
         self.colours.widen_list()
-        rows = self._rows = form()
-        rows.addRow("Interval", self.interval)
-        rows.addRow("Colours", self.colours)
-        rows.addRow("3D opacity", self.opacity)
-        rows.addRow("Vertical ×", factor)
+        rows = self._rows = form(("Interval", self.interval), ("Colours", self.colours), ("3D opacity", self.opacity))
+        rows.addRow("Vertical ×", hbox(self.factor, self.automatic, spacing=2))
         rows.addRow("", self.exaggeration)
-        self.body.addLayout(rows)
-        self.body.addWidget(self.notice)
+        fill(self.body, grid, rows, self.notice)
 
     def _slide(self, position: int) -> None:
         if scene := self._fitter.scene:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError
@@ -12,7 +12,8 @@ from surfacelab.engine.options import Options
 from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.dialogs.import_lines import LinesDialog
 from surfacelab.gui.dialogs.import_notice import Notice
-from surfacelab.gui.widgets.controls import caption, drop_down, form, label, tip
+from surfacelab.gui.widgets.controls import caption, drop_down, label, tip, tool_button
+from surfacelab.gui.widgets.layouts import STRETCH, form, hbox
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines, summary
@@ -36,25 +37,21 @@ class LinesPanel(QWidget):
 
     def __init__(self, inputs: Inputs, crew: Crew) -> None:
         super().__init__()
-        self._inputs, self._rows, described = inputs, form(), Options.describe()
+        self._inputs, self._rows, described = inputs, form(on=self), Options.describe()
         self._worker = crew.hire(self._refresh)
         self._loads: dict[str, tuple[lines.LineTuples, _Load]] = {}
         """By option, the value that was loaded last and where it came from."""
         self.draw, self.load, self.clear = (
-            {name: _button(text) for name in _NAMES} for text in ("Draw", "Load…", "Clear")
+            {name: tool_button(text) for name in _NAMES} for text in ("Draw", "Load…", "Clear")
         )
         self.status = {name: label(muted=True) for name in _NAMES}
-        self.cautions, self.again = {name: Notice() for name in _NAMES}, {name: _button("") for name in _NAMES}
+        self.cautions, self.again = {name: Notice() for name in _NAMES}, {name: tool_button("") for name in _NAMES}
         self.smooth, self.menu = QCheckBox(described["breaklines_smooth"].label), QMenu(self)
-        self.setLayout(self._rows)
         for name in _NAMES:
-            row, title = QHBoxLayout(), caption(described[name].label)
-            row.setSpacing(3)
-            for buttons in (self.draw, self.load, self.clear):
-                row.addWidget(buttons[name])
-                buttons[name].setAccessibleName(f"{buttons[name].text().rstrip('…')} {name}")
-            row.addStretch()
-            self._rows.addRow(title, row)
+            title, buttons = caption(described[name].label), (self.draw[name], self.load[name], self.clear[name])
+            for button in buttons:
+                button.setAccessibleName(f"{button.text().rstrip('…')} {name}")
+            self._rows.addRow(title, hbox(*buttons, STRETCH, spacing=3))
             for widget in (self.status[name], self.cautions[name], self.again[name]):
                 self._rows.addRow(widget)
             tip(self.again[name], "Read the last file again, with other choices.")
@@ -158,9 +155,3 @@ class LinesPanel(QWidget):
             self._rows.setRowVisible(self.status[name], bool(text))
         self._rows.setRowVisible(self.smooth, "breaklines_smooth" in taken and "breaklines" in inputs.setup.settings)
         self.smooth.setChecked(bool(inputs.setup.settings.get("breaklines_smooth")))
-
-
-def _button(text: str) -> QToolButton:
-    button = QToolButton()
-    button.setText(text)
-    return button

@@ -4,12 +4,13 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QMenu, QToolButton, QWidget
+from PySide6.QtWidgets import QCheckBox, QFormLayout, QMenu, QWidget
 
 from surfacelab.engine import options
 from surfacelab.gui.dialogs.files import ask_for_table
 from surfacelab.gui.dialogs.importing import ImportDialog
-from surfacelab.gui.widgets.controls import Combo, NumberField, caption, drop_down, form, label, tip
+from surfacelab.gui.widgets.controls import Combo, NumberField, caption, drop_down, label, tool_button
+from surfacelab.gui.widgets.layouts import STRETCH, form, hbox
 from surfacelab.io.points import Points
 from surfacelab.model.document.inputs import Inputs
 
@@ -22,9 +23,8 @@ class Editor(QWidget):
 
     def __init__(self, description: options.Description, inputs: Inputs) -> None:
         super().__init__()
-        self._inputs = inputs
-        self._rows = form()
-        self.setLayout(self._rows)
+        self._inputs, self._description, self._rows = inputs, description, form(on=self)
+        self._build()
 
     def add_to(self, rows: QFormLayout, title: str) -> None:
         if self.labels_itself:
@@ -35,11 +35,13 @@ class Editor(QWidget):
     def display(self, value: Any, default: Any) -> None:
         raise NotImplementedError
 
+    def _build(self) -> None:
+        raise NotImplementedError
+
 
 class ChoiceEditor(Editor):
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
-        self._labels = self._choices(description.kind)
+    def _build(self) -> None:
+        self._labels = self._choices(self._description.kind)
         self.combo = Combo(self._labels)
         self._rows.addRow(self.combo)
         self.combo.activated.connect(self._commit)
@@ -67,11 +69,11 @@ class GradientsEditor(ChoiceEditor):
 
 
 class ScaleEditor(ChoiceEditor):
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
-        named = {name: text for name, text in self._labels.items() if name != "geographic" or inputs.dim == 2}
+    def _build(self) -> None:
+        super()._build()
+        named = {name: text for name, text in self._labels.items() if name != "geographic" or self._inputs.dim == 2}
         self.combo.offer({**named, "factors": "Factors…"})
-        self.fields = [NumberField("1") for _ in range(inputs.dim)]
+        self.fields = [NumberField("1") for _ in range(self._inputs.dim)]
         for axis, field in zip("XYZ", self.fields, strict=False):
             self._rows.addRow(f"{axis} ×", field)
             field.committed.connect(self._commit)
@@ -91,9 +93,8 @@ class ScaleEditor(ChoiceEditor):
 class FlagEditor(Editor):
     labels_itself = True
 
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
-        self.box = QCheckBox(description.label)
+    def _build(self) -> None:
+        self.box = QCheckBox(self._description.label)
         self._rows.addRow(self.box)
         self.box.clicked.connect(lambda: self.edited.emit(self.box.isChecked()))
 
@@ -102,8 +103,7 @@ class FlagEditor(Editor):
 
 
 class NumberEditor(Editor):
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
+    def _build(self) -> None:
         self.field = NumberField("automatic")
         self._rows.addRow(self.field)
         self.field.committed.connect(lambda: self.edited.emit(self.field.value))
@@ -113,23 +113,19 @@ class NumberEditor(Editor):
 
 
 class LengthEditor(NumberEditor):
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
+    def _build(self) -> None:
+        super()._build()
         self.field.setPlaceholderText("off")
 
 
 class AnisotropyEditor(Editor):
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
+    def _build(self) -> None:
         self.fields = NumberField("ratio"), NumberField("angle")
-        row = QHBoxLayout()
-        row.setSpacing(3)
-        for field, unit in zip(self.fields, ("× at", "°"), strict=True):
+        for field in self.fields:
             field.setAccessibleName(f"Anisotropy {field.placeholderText()}")
             field.committed.connect(self._commit)
-            row.addWidget(field)
-            row.addWidget(label(unit, wrap=False))
-        self._rows.addRow(row)
+        ratio, angle = self.fields
+        self._rows.addRow(hbox(ratio, label("× at", wrap=False), angle, label("°", wrap=False), spacing=3))
 
     def display(self, value: Any, default: Any) -> None:
         for field, part in zip(self.fields, value or (None, None), strict=True):
@@ -141,8 +137,7 @@ class AnisotropyEditor(Editor):
 
 
 class CrsEditor(Editor):
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
+    def _build(self) -> None:
         self.field = NumberField("")
         self._rows.addRow(self.field)
         self.field.committed.connect(lambda: self.edited.emit(self.field.text().strip() or None))
@@ -159,8 +154,7 @@ class BoundsEditor(Editor):
 
     labels_itself = True
 
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
+    def _build(self) -> None:
         self._bounds: list[Any] = [None, None]
         self.fields = NumberField("no bound"), NumberField("no bound")
         self.menus = QMenu(self), QMenu(self)
@@ -176,18 +170,13 @@ class BoundsEditor(Editor):
                 field.setCursorPosition(0)
 
     def _add_row(self, side: int, title: str) -> None:
-        field, menu, button = self.fields[side], self.menus[side], QToolButton()
+        field, menu = self.fields[side], self.menus[side]
+        button = tool_button("…", "Use another surface as the bound.")
         menu.addAction("Another column of this file…", lambda: self._import(side, same_file=True))
         menu.addAction("Another file…", lambda: self._import(side, same_file=False))
         menu.addAction("No bound", lambda: self._set(side, None))
-        button.setText("…")
         drop_down(button, menu)
-        tip(button, "Use another surface as the bound.")
-        row = QHBoxLayout()
-        row.setSpacing(3)
-        row.addWidget(field)
-        row.addWidget(button)
-        self._rows.addRow(caption(title), row)
+        self._rows.addRow(caption(title), hbox(field, button, spacing=3))
         field.committed.connect(lambda: self._set(side, field.value))
 
     def _set(self, side: int, bound: Any) -> None:
@@ -210,16 +199,9 @@ class WholeEditor(ChoiceEditor):
 
 
 class PolygonEditor(Editor):
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
-        self.draw, self.clear = QToolButton(), QToolButton()
-        self.clear.setText("Clear")
-        row = QHBoxLayout()
-        row.setSpacing(3)
-        row.addWidget(self.draw)
-        row.addWidget(self.clear)
-        row.addStretch()
-        self._rows.addRow(row)
+    def _build(self) -> None:
+        self.draw, self.clear = tool_button(""), tool_button("Clear")
+        self._rows.addRow(hbox(self.draw, self.clear, STRETCH, spacing=3))
         self.draw.clicked.connect(self.sketch_requested)
         self.clear.clicked.connect(lambda: self.edited.emit(None))
 
@@ -231,18 +213,12 @@ class PolygonEditor(Editor):
 class ExtraValuesEditor(Editor):
     """A formula, or the points of a file."""
 
-    def __init__(self, description: options.Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
-        self.field, self.menu, button = NumberField("formula, or a file"), QMenu(self), QToolButton()
+    def _build(self) -> None:
+        self.field, self.menu, button = NumberField("formula, or a file"), QMenu(self), tool_button("…")
         self.menu.addAction("Values measured at P…", self._import)
         self.menu.addAction("None", lambda: self.edited.emit(None))
-        button.setText("…")
         drop_down(button, self.menu)
-        row = QHBoxLayout()
-        row.setSpacing(3)
-        row.addWidget(self.field)
-        row.addWidget(button)
-        self._rows.addRow(row)
+        self._rows.addRow(hbox(self.field, button, spacing=3))
         self.field.committed.connect(lambda: self.edited.emit(self.field.text().strip() or None))
 
     def display(self, value: Any, default: Any) -> None:

@@ -10,7 +10,8 @@ from surfacelab.engine.solid.extra_values import ExtraValues
 from surfacelab.gui.panels import option_editors as editors
 from surfacelab.gui.panels.option_editors import Editor
 from surfacelab.gui.panels.weights import WeightsEditor
-from surfacelab.gui.widgets.controls import form, tip
+from surfacelab.gui.widgets.controls import tip
+from surfacelab.gui.widgets.layouts import form
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Fail
 
@@ -43,8 +44,7 @@ class OptionsForm(QWidget):
         self._inputs, self._panel, self._fail = inputs, panel, fail
         self._scheme = "", 0
         self.editors: dict[str, Editor] = {}
-        self._rows = form()
-        self.setLayout(self._rows)
+        self._rows = form(on=self)
         inputs.options_changed.connect(self._refresh)
 
     def _refresh(self) -> None:

@@ -6,7 +6,8 @@ from surfacelab.gui.panels.lines import LinesPanel
 from surfacelab.gui.panels.options import OptionsForm
 from surfacelab.gui.views.appearance import VIEWS, Appearance
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.gui.widgets.controls import Combo, Fold, Section, caption, form, label, tip
+from surfacelab.gui.widgets.controls import Combo, Fold, Section, caption, label, tip
+from surfacelab.gui.widgets.layouts import fill, form
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Crew
@@ -28,11 +29,8 @@ class PartitionPanel(Section):
         self.options = OptionsForm(inputs, "partition", crew.fail)
         self.lines, self.more = LinesPanel(inputs, crew), OptionsForm(inputs, "coordinates", crew.fail)
         self.fold = Fold("", self.more)
-        rows = self._rows = form()
-        rows.addRow(caption("View"), self.split)
-        self.body.addLayout(rows)
-        for widget in (self.summary, self.lines, self.options, self.fold, self.more):
-            self.body.addWidget(widget)
+        self._rows = form((caption("View"), self.split))
+        fill(self.body, self._rows, self.summary, self.lines, self.options, self.fold, self.more)
 
         self.split.activated.connect(self._choose)
         overlays.partition_changed.connect(self._refresh)

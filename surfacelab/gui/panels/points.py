@@ -2,11 +2,12 @@
 
 from dataclasses import replace
 
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QPushButton
+from PySide6.QtWidgets import QGridLayout, QPushButton
 
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.ground.systems import checked_crs, crs_title
 from surfacelab.gui.widgets.controls import Section, label, tip
+from surfacelab.gui.widgets.layouts import fill, hbox
 from surfacelab.gui.widgets.numbers import to_step
 from surfacelab.io.geographic import looks_geographic
 from surfacelab.model.document.inputs import Inputs
@@ -37,16 +38,9 @@ class PointsPanel(Section):
             name.setWordWrap(False)
             for column, widget in enumerate((role, name, span)):
                 table.addWidget(widget, row, column)
-        footer = QHBoxLayout()
-        footer.addWidget(self.count, 1)
-        footer.addWidget(self.columns)
+        footer = hbox((self.count, 1), self.columns)
         self.file.setWordWrap(False)
-        self.body.addWidget(self.file)
-        self.body.addLayout(table)
-        self.body.addWidget(self.crs)
-        self.body.addLayout(footer)
-        self.body.addWidget(self.degrees)
-        self.body.addWidget(self.geographic)
+        fill(self.body, self.file, table, self.crs, footer, self.degrees, self.geographic)
 
         inputs.history.changed.connect(self._refresh)
         inputs.selection_changed.connect(self._count)

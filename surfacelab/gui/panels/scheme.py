@@ -2,6 +2,7 @@
 
 from surfacelab.gui.panels.options import OptionsForm
 from surfacelab.gui.widgets.controls import Combo, Fold, Section, label
+from surfacelab.gui.widgets.layouts import fill
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Fail
 
@@ -14,8 +15,7 @@ class SchemePanel(Section):
         self._summary = label(muted=True)
         self.options, self.more = OptionsForm(inputs, "scheme", fail), OptionsForm(inputs, "more", fail)
         self.fold = Fold("More options", self.more)
-        for widget in (self.scheme, self._summary, self.options, self.fold, self.more):
-            self.body.addWidget(widget)
+        fill(self.body, self.scheme, self._summary, self.options, self.fold, self.more)
 
         self.scheme.activated.connect(lambda: inputs.set_scheme(self.scheme.value))
         inputs.options_changed.connect(self._refresh)

@@ -7,19 +7,18 @@ from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import (
     QAbstractItemView,
     QFrame,
-    QHBoxLayout,
     QHeaderView,
     QPushButton,
     QTableWidget,
     QTableWidgetItem,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
 from surfacelab.engine.analysis.validation import leave_one_out, suspects
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.gui.widgets.controls import label
+from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.fit import Fit, resolved
@@ -51,15 +50,8 @@ class SuspectsPanel(QWidget):
         self.table.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 9)
         self.table.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-        top = QHBoxLayout()
-        top.setContentsMargins(8, 2, 4, 0)
-        top.addWidget(self.message, 1)
-        top.addWidget(self.button)
-        column = QVBoxLayout(self)
-        column.setContentsMargins(0, 0, 0, 0)
-        column.setSpacing(2)
-        column.addLayout(top)
-        column.addWidget(self.table)
+        top = hbox((self.message, 1), self.button, margins=(8, 2, 4, 0))
+        vbox(top, self.table, on=self, spacing=2, margins=FLUSH)
 
         self.button.clicked.connect(lambda: self._worker.cancel() if self.busy else self._search(again=True))
         self.table.itemSelectionChanged.connect(self._jump)

@@ -11,7 +11,8 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QSlider
 from surfacelab.engine.volume import Volume
 from surfacelab.gui.views.appearance import CELL_COLOURS, Appearance
 from surfacelab.gui.views.volume_layer import VolumeLayer
-from surfacelab.gui.widgets.controls import Combo, NumberField, Section, form, label, tip
+from surfacelab.gui.widgets.controls import Combo, NumberField, Section, label, tip
+from surfacelab.gui.widgets.layouts import fill, form
 from surfacelab.gui.widgets.numbers import to_step
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
@@ -68,16 +69,10 @@ class VolumePanel(Section):
                 widget.setAccessibleName(titles[row])
                 tip(widget, f"{titles[row]}: whether the 3D view shows it, and where it lies.")
                 grid.addWidget(widget, row, place)
-        rows = form()
-        for title, control in (("Colour", self.label), ("Clip", self.clip), ("Explode", self.explode)):
-            rows.addRow(title, control)
+        rows = form(("Colour", self.label), ("Clip", self.clip), ("Explode", self.explode))
         tip(self.clip, "Leave out the tetrahedra beyond a plane that is parallel to the map's slice.")
-        self.tetrahedra.body.addLayout(rows)
-        for part in (self.legend, self.about, self.back):
-            self.tetrahedra.body.addWidget(part)
-        self.body.addWidget(self.normal)
-        self.body.addLayout(grid)
-        self.body.addWidget(self.cloud)
+        fill(self.tetrahedra.body, rows, self.legend, self.about, self.back)
+        fill(self.body, self.normal, grid, self.cloud)
 
     def _set(self, **changes: Any) -> None:
         self._appearance.set_cuts(replace(self._appearance.cuts, **changes))

@@ -4,22 +4,18 @@ from dataclasses import replace
 from typing import Any
 
 from surfacelab.engine.errors import InputError
-from surfacelab.engine.options import Description
 from surfacelab.gui.panels.option_editors import Editor
-from surfacelab.gui.system.gui_thread import GuiThread
+from surfacelab.gui.system.gui_thread import worker_of
 from surfacelab.gui.widgets.controls import Combo
 from surfacelab.io.points import Points
-from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.importing.column_roles import site_columns
 from surfacelab.model.importing.table_preview import Importer, Preview
-from surfacelab.model.jobs.workers import Worker
 
 _EQUAL: dict[Any, str] = {None: "All equal"}
 
 
 class WeightsEditor(Editor):
-    def __init__(self, description: Description, inputs: Inputs) -> None:
-        super().__init__(description, inputs)
+    def _build(self) -> None:
         self.combo = Combo(_EQUAL)
         self._rows.addRow(self.combo)
         self._points: Points | None = None
@@ -27,8 +23,8 @@ class WeightsEditor(Editor):
         self._chosen: Points | None = None
         self._column = -1
         """Where the chosen weights came from, if this editor read them."""
-        self._worker = worker = Worker(GuiThread(self).post, fail=self.failed.emit)
-        self.destroyed.connect(lambda: worker.close())
+        self._worker = worker_of(self)
+        self._worker.fail = self.failed.emit
         self.combo.activated.connect(self._read)
 
     def display(self, value: Any, default: Any) -> None:

@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.engine.errors import InputError, counted
@@ -14,6 +14,7 @@ from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets.controls import tip
+from surfacelab.gui.widgets.layouts import FLUSH, hbox
 from surfacelab.io.lines.read import read_outlines
 from surfacelab.io.placing import placed_lines
 from surfacelab.model.document.document import Document
@@ -24,41 +25,39 @@ _KINDS = {"profile": ("profile's line", "#ff3b30"), "polygon": ("polygon to meas
 
 
 class Mark(QWidget):
-    """The document holds it under `name`, as a tuple of lines."""
+    """The setup holds it among its marks, under `name`, as a tuple of lines."""
 
     def __init__(self, name: str, document: Document, plot: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         super().__init__()
-        self._name, self._document, self._closed = name, document, name == "polygon"
+        self._inputs, self._fitter, self._exporter = document.inputs, document.fitter, document.exporter
+        self._name, self._closed = name, name == "polygon"
         self._title, ink = _KINDS[name]
-        self._worker = crew.hire()
+        self._worker, self.map_box = crew.hire(), plot.getViewBox()
         self.draw, self.load, self.clear = QPushButton("Draw"), QPushButton("Load…"), QPushButton("Clear")
         tip(self.draw, f"Click the corners of the {self._title} on the map.")
         tip(self.load, "From GeoJSON, a shapefile, DXF, BLN or a table of vertices.")
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(4)
+        hbox(self.draw, self.load, self.clear, on=self, spacing=4, margins=FLUSH)
         for button in (self.draw, self.load, self.clear):
             button.setMinimumWidth(40)
-            row.addWidget(button)
         # The dark edge keeps it in sight on any colours.
         pens = {"pen": pg.mkPen(ink, width=2), "shadowPen": pg.mkPen("#14171c", width=3.5)}
         self.curve = pg.PlotCurveItem(antialias=True, **pens)
         self._ends = [pg.TextItem(text, "#ffffff", anchor=(0.5, 0.5), fill=ink) for text in "AB" * (not self._closed)]
         for item in (self.curve, *self._ends):
             item.setZValue(2)
-            plot.getViewBox().addItem(item, ignoreBounds=True)
+            self.map_box.addItem(item, ignoreBounds=True)
 
         self.draw.clicked.connect(lambda: draw(self._closed, f"Draw the {self._title}.", self._drawn))
         self.load.clicked.connect(self._load)
-        self.clear.clicked.connect(lambda: document.inputs.set_mark(f"Clear the {self._title}", name, None))
-        document.inputs.marks_changed.connect(self._show)
-        document.inputs.points_changed.connect(self._worker.cancel)
+        self.clear.clicked.connect(lambda: self._inputs.set_mark(f"Clear the {self._title}", name, None))
+        self._inputs.marks_changed.connect(self._show)
+        self._inputs.points_changed.connect(self._worker.cancel)
         self._show()
 
     @property
     def lines(self) -> list[Floats]:
         with suppress(InputError):
-            return [line[:, :2] for line in polylines(self._document.inputs.setup.marks.get(self._name, ()), "")]
+            return [line[:, :2] for line in polylines(self._inputs.setup.marks.get(self._name, ()), "")]
         return []
 
     def _drawn(self, corners: Floats) -> None:
@@ -70,12 +69,9 @@ class Mark(QWidget):
     def _load(self) -> None:
         if (path := files.ask_for_lines(self)) is None:
             return
-        points, surface = (
-            self._document.inputs.source,
-            self._document.fitter.fit.surface if self._document.fitter.fit else None,
-        )
+        points, surface = self._inputs.source, self._fitter.fit.surface if self._fitter.fit else None
 
-        options = self._document.inputs.setup.settings
+        options = self._inputs.setup.settings
 
         def work() -> tuple[list[Floats], list[str]]:
             lines, notes = placed_lines(read_outlines(path, points, options), surface.ground if surface else Ground())
@@ -86,16 +82,16 @@ class Mark(QWidget):
 
         def done(result: tuple[list[Floats], list[str]]) -> None:
             self._set("Load", result[0])
-            self._document.exporter.note_export([f"Loaded the {self._title} from {path.name}.", *result[1]])
+            self._exporter.note_export([f"Loaded the {self._title} from {path.name}.", *result[1]])
 
         self._worker.start(work, done)
 
     def _set(self, verb: str, lines: Sequence[Floats]) -> None:
         value = as_tuples(line[:, :2] for line in lines)
-        self._document.inputs.set_mark(f"{verb} the {self._title}", self._name, value)
+        self._inputs.set_mark(f"{verb} the {self._title}", self._name, value)
 
     def _show(self) -> None:
-        lines, lift = self.lines if self._document.inputs.dim == 2 else [], np.full((1, 2), np.nan)
+        lines, lift = self.lines if self._inputs.dim == 2 else [], np.full((1, 2), np.nan)
         self.curve.setData(*np.vstack([lift[:0], *(np.vstack([line, lift]) for line in lines)]).T, connect="finite")
         self.clear.setEnabled(bool(lines))
         for item, end in zip(self._ends, (0, -1), strict=False):

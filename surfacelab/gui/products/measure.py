@@ -2,17 +2,17 @@
 
 from typing import Any
 
-import pyqtgraph as pg
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QShowEvent
-from PySide6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QPushButton, QScrollArea, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QScrollArea, QWidget
 
 from surfacelab.engine.measuring.measures import TITLES, Measures, figure_text, unit_text
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.products.mark import Mark
-from surfacelab.gui.views.sketch import Draw
-from surfacelab.gui.widgets.controls import Combo, NumberField, form, label, tip
-from surfacelab.model.document.document import Document
+from surfacelab.gui.widgets.controls import Combo, NumberField, label, tip
+from surfacelab.gui.widgets.layouts import STRETCH, form, hbox, vbox
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.measuring import measure
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.jobs.alerts import explain
@@ -26,12 +26,11 @@ _UNITS = {None: "As the data", "m": "m², m³", "ft": "ft², ft³", "us-ft": "US
 class MeasurePanel(QScrollArea):
     """It measures only while it is in view. The mark "base" is a level, or the name of a kept fit."""
 
-    def __init__(self, document: Document, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, mark: Mark, crew: Crew) -> None:
         super().__init__(widgetResizable=True)
-        self._document, self._worker = document, crew.hire(self._show_progress)
+        self._inputs, self._fitter, self.mark, self._worker = inputs, fitter, mark, crew.hire(self._show_progress)
         self._asked: tuple[Any, ...] = ()
         self.measures: Measures | None = None
-        self.mark = Mark("polygon", document, map, draw, crew)
         self.base, self.level, self.copy = Combo({}), NumberField("0"), QPushButton("Copy the figures")
         self.figures, self.subject, self.notes = {name: label(wrap=False) for name in TITLES}, label(bold=True), label()
         self.unit, self.units = Combo(_UNITS), {name: label(muted=True, wrap=False) for name in TITLES}
@@ -39,10 +38,10 @@ class MeasurePanel(QScrollArea):
         tip(self.base, "Cut lies above the base and fill below it. To measure against another surface, keep its fit.")
         self._arrange()
 
-        for event in (document.fitter.scene_changed, document.inputs.marks_changed, document.inputs.fits_changed):
+        for event in (fitter.scene_changed, inputs.marks_changed, inputs.fits_changed):
             event.connect(self._refresh)
-        self.base.activated.connect(lambda: document.inputs.set_mark("Change the base", "base", self.base.value))
-        self.unit.activated.connect(lambda: document.inputs.set_mark("Change the unit", "unit", self.unit.value))
+        self.base.activated.connect(lambda: inputs.set_mark("Change the base", "base", self.base.value))
+        self.unit.activated.connect(lambda: inputs.set_mark("Change the unit", "unit", self.unit.value))
         self.level.committed.connect(self._type)
         self.copy.clicked.connect(self._copy)
 
@@ -50,12 +49,8 @@ class MeasurePanel(QScrollArea):
         self._refresh()
 
     def _arrange(self) -> None:
-        self._rows = form()
-        self._rows.setVerticalSpacing(6)
         rows = {"Polygon": self.mark, "Base": self.base, "Level": self.level, "Units": self.unit, "": self.copy}
-        for title, widget in rows.items():
-            self._rows.addRow(title, widget)
-        (controls := QWidget()).setLayout(self._rows)
+        self._rows = form(*rows.items(), on=(controls := QWidget()), spacing=6)
         controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
         grid = QGridLayout()
         grid.setVerticalSpacing(2)
@@ -67,14 +62,7 @@ class MeasurePanel(QScrollArea):
                 grid.addWidget(self.units[name], line, column + 2)
         grid.setColumnMinimumWidth(3, 8)
         grid.setColumnStretch(7, 1)
-        results, row = QVBoxLayout(), QHBoxLayout(content := QWidget())
-        results.addWidget(self.subject)
-        results.addLayout(grid)
-        results.addWidget(self.notes)
-        results.addStretch()
-        row.setSpacing(8)
-        row.addWidget(controls)
-        row.addLayout(results, 1)
+        hbox(controls, (vbox(self.subject, grid, self.notes, STRETCH), 1), on=(content := QWidget()), spacing=8)
         self.setWidget(content)
         self.setFrameShape(QFrame.Shape.NoFrame)
 
@@ -84,20 +72,16 @@ class MeasurePanel(QScrollArea):
             self._worker.cancel()
             self._show(None, f"'{level}' is not a number.")
         else:
-            self._document.inputs.set_mark("Change the base level", "base", level or None)
+            self._inputs.set_mark("Change the base level", "base", level or None)
             self._refresh()
 
     def _refresh(self) -> None:
-        document = self._document
-        base, polygon, fit = (
-            document.inputs.setup.marks.get("base", 0.0),
-            document.inputs.setup.marks.get("polygon"),
-            document.fitter.fit,
-        )
-        kept, named = {fit.name: fit.surface for fit in document.inputs.setup.fits}, isinstance(base, str)
+        marks, fit = self._inputs.setup.marks, self._fitter.fit
+        base, polygon = marks.get("base", 0.0), marks.get("polygon")
+        kept, named = {fit.name: fit.surface for fit in self._inputs.setup.fits}, isinstance(base, str)
         self.base.offer({None: "A level", **{name: name for name in (*kept, *[base] * named)}})
         self.base.choose(base if named else None)
-        self.unit.choose(unit := document.inputs.setup.marks.get("unit"))
+        self.unit.choose(unit := marks.get("unit"))
         self._rows.setRowVisible(self.level, not named)
         if not self.level.isModified():
             self.level.display(None if named else base or None)
@@ -107,7 +91,7 @@ class MeasurePanel(QScrollArea):
         self._asked = ()
         self._worker.cancel()
         self._show(None, "")
-        if not self.isVisible() or document.inputs.is_dragging or fit is None or not isinstance(fit.surface, Surface):
+        if not self.isVisible() or self._inputs.is_dragging or fit is None or not isinstance(fit.surface, Surface):
             return
         if against is None:
             self._show(None, f"No fit is kept under the name {base} now. Choose the base again.")

@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QWidget
 
 from surfacelab.engine.analysis.profile import Stations, checked_lines, stations
 from surfacelab.engine.arrays import Floats
@@ -15,12 +15,14 @@ from surfacelab.engine.fitting import Fitted
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.products.mark import Mark
-from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
 from surfacelab.gui.widgets.controls import NumberField, label, tip
+from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.theme import SERIES_COLOURS, colour
 from surfacelab.io.values import write_profile
-from surfacelab.model.document.document import Document
+from surfacelab.model.document.exporter import Exporter
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Crew
 
@@ -28,10 +30,10 @@ _HINT = "Draw a line on the map, or load one, to see the surface along it."
 
 
 class ProfilePanel(QWidget):
-    def __init__(self, document: Document, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, exporter: Exporter, mark: Mark, crew: Crew) -> None:
         super().__init__()
-        self._document, self._worker = document, crew.hire()
-        self.mark = Mark("profile", document, map, draw, crew)
+        self._inputs, self._fitter, self._exporter = inputs, fitter, exporter
+        self.mark, self._worker = mark, crew.hire()
         self.stations: Stations | None = None
         self.series: dict[str, Floats] = {}
         """The values at the stations, by the fit's name. The current fit comes first."""
@@ -50,10 +52,10 @@ class ProfilePanel(QWidget):
         self._cursor = pg.InfiniteLine()
         self._spot = pg.ScatterPlotItem(size=10, pen="#14171c", brush="#ffffff")
         self._spot.setZValue(3)
-        map.getViewBox().addItem(self._spot, ignoreBounds=True)
+        mark.map_box.addItem(self._spot, ignoreBounds=True)
         self._arrange()
 
-        for event in (document.fitter.scene_changed, document.inputs.marks_changed, document.inputs.fits_changed):
+        for event in (fitter.scene_changed, inputs.marks_changed, inputs.fits_changed):
             event.connect(self._sample)
         self.save.clicked.connect(self._save)
         self.chart.scene().sigMouseMoved.connect(self._hover)
@@ -92,31 +94,18 @@ class ProfilePanel(QWidget):
         self._hover(QPointF(-1, -1))
 
     def _arrange(self) -> None:
-        side, export = QVBoxLayout(controls := QWidget()), QHBoxLayout()
+        export = hbox(label("Step", wrap=False), self.spacing, self.save)
+        vbox(self.mark, (self.summary, 1, Qt.AlignmentFlag.AlignTop), export, on=(controls := QWidget()))
         controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
-        for widget in (label("Step", wrap=False), self.spacing, self.save):
-            export.addWidget(widget)
-        side.addWidget(self.mark)
-        side.addWidget(self.summary, 1, Qt.AlignmentFlag.AlignTop)
-        side.addLayout(export)
-        heading, right, row = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(self)
-        heading.setContentsMargins(4, 3, 8, 3)
-        heading.addWidget(self.legend, 1)
-        heading.addWidget(self.readout)
-        right.addLayout(heading)
-        right.addWidget(self.chart, 1)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(0)
-        row.addWidget(controls)
-        row.addLayout(right, 1)
+        heading = hbox((self.legend, 1), self.readout, margins=(4, 3, 8, 3))
+        hbox(controls, (vbox(heading, (self.chart, 1)), 1), on=self, spacing=0, margins=FLUSH)
 
     def _surfaces(self) -> dict[str, Fitted]:
-        document = self._document
-        if document.fitter.fit is None or document.inputs.dim != 2:
+        if self._fitter.fit is None or self._inputs.dim != 2:
             return {}
-        kept = {fit.name: fit.surface for fit in document.inputs.setup.fits}
-        name = document.fitter.fit.sheet.source.names[-1] + " (current fit)" * bool(kept)
-        return {name + " *" * (name in kept): document.fitter.fit.surface, **kept}
+        kept = {fit.name: fit.surface for fit in self._inputs.setup.fits}
+        name = self._fitter.fit.sheet.source.names[-1] + " (current fit)" * bool(kept)
+        return {name + " *" * (name in kept): self._fitter.fit.surface, **kept}
 
     def _sample(self) -> None:
         self._worker.cancel()
@@ -154,13 +143,11 @@ class ProfilePanel(QWidget):
         self.readout.setText(f"{'No surface' if np.isnan(value) else f'{value:.6g}'} at {along.distances[row]:,.7g}")
 
     def _save(self) -> None:
-        document, lines, surfaces, spacing = self._document, self.mark.lines, self._surfaces(), self.spacing.value
-        if document.inputs.source is None or document.fitter.fit is None:
+        source, lines, surfaces, spacing = self._inputs.source, self.mark.lines, self._surfaces(), self.spacing.value
+        if source is None or self._fitter.fit is None:
             return
-        if path := files.ask_for_destination(
-            self, f"{document.inputs.source.path.stem}-profile", "CSV profile", (".csv",)
-        ):
-            document.exporter.write(path, lambda: write_profile(path, surfaces, lines, spacing))
+        if path := files.ask_for_destination(self, f"{source.path.stem}-profile", "CSV profile", (".csv",)):
+            self._exporter.write(path, lambda: write_profile(path, surfaces, lines, spacing))
 
 
 def _summary(along: Stations, values: Floats, ground: Ground) -> str:

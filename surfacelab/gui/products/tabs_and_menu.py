@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from surfacelab.gui.dialogs.export_contents import CONTENTS
 from surfacelab.gui.products.contours import ContourLayer
+from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.products.measure import MeasurePanel
 from surfacelab.gui.products.profile import ProfilePanel
 from surfacelab.gui.views.appearance import Appearance
@@ -18,17 +19,16 @@ from surfacelab.model.jobs.workers import Crew
 
 class Products:
     def __init__(self, document: Document, appearance: Appearance, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
-        self._document = document
-        self.contours = ContourLayer(document.inputs, document.fitter, appearance, map, crew)
-        self.profile, self.measure = ProfilePanel(document, map, draw, crew), MeasurePanel(document, map, draw, crew)
+        inputs, fitter = self._inputs, self._fitter = document.inputs, document.fitter
+        self.contours = ContourLayer(inputs, fitter, appearance, map, crew)
+        self.profile = ProfilePanel(inputs, fitter, document.exporter, Mark("profile", document, map, draw, crew), crew)
+        self.measure = MeasurePanel(inputs, fitter, Mark("polygon", document, map, draw, crew), crew)
 
     def add_tabs(self, tabs: QTabWidget) -> None:
         self._tabs = tabs
         places = tabs.addTab(self.profile, "Profile"), tabs.addTab(self.measure, "Cut and fill")
         for place in places:
-            self._document.inputs.points_changed.connect(
-                lambda at=place: tabs.setTabVisible(at, self._document.inputs.dim == 2)
-            )
+            self._inputs.points_changed.connect(lambda at=place: tabs.setTabVisible(at, self._inputs.dim == 2))
 
     def menu(self, export: Callable[[str], None], parent: QWidget) -> QMenu:
         menu = QMenu("&Products", parent)
@@ -40,9 +40,9 @@ class Products:
 
         def enable() -> None:
             for action in menu.actions():
-                action.setEnabled(self._document.fitter.fit is not None and self._document.inputs.dim == 2)
+                action.setEnabled(self._fitter.fit is not None and self._inputs.dim == 2)
 
-        self._document.fitter.scene_changed.connect(enable)
+        self._fitter.scene_changed.connect(enable)
         enable()
         return menu
 

@@ -11,7 +11,6 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from surfacelab.gui.system.user_data import data_folder
 from surfacelab.io.archive import EXTENSION
-from surfacelab.model.document.history import History
 from surfacelab.model.document.project_file import write_project
 from surfacelab.model.document.store import Store
 from surfacelab.model.jobs.alerts import Alert, Alerts, explain
@@ -43,13 +42,7 @@ def _lock_of(copy: Path) -> QLockFile:
 
 class Autosave(QObject):
     def __init__(
-        self,
-        history: History,
-        store: Store,
-        alerts: Alerts,
-        view: Callable[[], Mapping[str, Any]],
-        post: Post,
-        parent: QObject,
+        self, store: Store, alerts: Alerts, view: Callable[[], Mapping[str, Any]], post: Post, parent: QObject
     ) -> None:
         super().__init__(parent)
         self._store, self._alerts, self._view, self._worker = store, alerts, view, Worker(post)
@@ -57,7 +50,7 @@ class Autosave(QObject):
         self._lock, self._has_failed = _lock_of(self.path), False
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.write)
-        for event in (history.changed, store.saved):
+        for event in (store.history.changed, store.saved):
             event.connect(lambda: self._timer.isActive() or self._timer.start())
 
     def take_over(self, copy: Path) -> None:

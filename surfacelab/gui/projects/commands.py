@@ -28,9 +28,7 @@ _Button = QMessageBox.StandardButton
 class Projects:
     def __init__(self, document: Document, workspace: Workspace, post: Post, window: QWidget) -> None:
         self._document, self._workspace, self._window = document, workspace, window
-        self.autosave = Autosave(
-            document.history, document.store, document.alerts, partial(capture, workspace), post, window
-        )
+        self.autosave = Autosave(document.store, document.alerts, partial(capture, workspace), post, window)
         self.recent, self.recovery = QMenu("Open &recent", window), QMenu("Reco&ver unsaved work", window)
         self._waived: object = None
         for event in (document.inputs.points_changed, document.store.saved):

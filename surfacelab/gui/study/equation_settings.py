@@ -1,12 +1,13 @@
 """What a convergence study of the equation varies."""
 
 from PySide6.QtCore import Signal
-from PySide6.QtWidgets import QHBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine.pde.equation import checked_equation
 from surfacelab.engine.study.convergence import Study
 from surfacelab.engine.study.equations import plan
 from surfacelab.gui.widgets.controls import Combo, label
+from surfacelab.gui.widgets.layouts import FLUSH, hbox
 from surfacelab.model.document.inputs import Inputs
 
 
@@ -19,10 +20,8 @@ class EquationStudySettings(QWidget):
         self.by_degree = Combo({False: "Refine the mesh", True: "Raise the degree"})
         self.by_degree.setMinimumContentsLength(14)
         self.by_degree.setAccessibleName("What the study varies")
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.by_degree)
-        row.addWidget(label("of the problem on the left, and see how fast the error falls.", muted=True), 1)
+        purpose = label("of the problem on the left, and see how fast the error falls.", muted=True)
+        hbox(self.by_degree, (purpose, 1), on=self, margins=FLUSH)
 
         self.by_degree.currentIndexChanged.connect(self.changed)
         inputs.options_changed.connect(self.changed.emit)

@@ -3,7 +3,7 @@
 from functools import partial
 
 from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QHBoxLayout, QPushButton, QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QPushButton, QSplitter, QWidget
 
 from surfacelab.engine.errors import InputError, counted
 from surfacelab.engine.study.convergence import ERRORS, Result, Study, run
@@ -14,6 +14,7 @@ from surfacelab.gui.study.plot import StudyPlot
 from surfacelab.gui.study.rows import StudyRows
 from surfacelab.gui.study.settings import StudySettings
 from surfacelab.gui.widgets.controls import Note, tip
+from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.progress_bar import ProgressBar
 from surfacelab.io.study_csv import write_study
 from surfacelab.model.jobs.workers import Crew
@@ -61,26 +62,15 @@ class ConvergencePanel(QWidget):
         self._draw()
 
     def _arrange(self) -> None:
-        footer = QHBoxLayout()
-        footer.setSpacing(4)
-        for widget in (self.run_button, self.export_button, self.bar):
-            footer.addWidget(widget)
+        footer = hbox(self.run_button, self.export_button, self.bar, spacing=4)
         footer.addSpacing(4)
         footer.addWidget(self.message, 1)
-        left = QVBoxLayout(figures := QWidget())
-        left.setContentsMargins(0, 0, 0, 0)
-        left.setSpacing(2)
-        left.addWidget(self.rows, 1)
-        left.addLayout(footer)
+        vbox((self.rows, 1), footer, on=(figures := QWidget()), spacing=2, margins=FLUSH)
         halves = QSplitter(childrenCollapsible=False)
         halves.addWidget(figures)
         halves.addWidget(self.plot)
         halves.setSizes([6_800, 3_200])
-        column = QVBoxLayout(self)
-        column.setContentsMargins(4, 3, 4, 2)
-        column.setSpacing(3)
-        column.addWidget(self.settings)
-        column.addWidget(halves, 1)
+        vbox(self.settings, (halves, 1), on=self, spacing=3, margins=(4, 3, 4, 2))
 
     def _follow_settings(self) -> None:
         if self.settings.key == self._key:

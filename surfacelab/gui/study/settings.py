@@ -2,7 +2,7 @@
 
 from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QAction, QMouseEvent
-from PySide6.QtWidgets import QHBoxLayout, QMenu, QPushButton, QWidget
+from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
 from surfacelab.engine.analysis.functions import known_function
 from surfacelab.engine.analysis.sampling import PATTERNS
@@ -11,6 +11,7 @@ from surfacelab.engine.study.convergence import COUNTS, Study, entrants_for, pla
 from surfacelab.engine.study.published import PRESETS
 from surfacelab.gui.widgets.controls import Combo, Note, tip
 from surfacelab.gui.widgets.function_picker import DIMENSIONS, FunctionPicker
+from surfacelab.gui.widgets.layouts import FLUSH, STRETCH, hbox
 
 _TICKED = {2: ("clough-tocher", "powell-sabin", "linear"), 3: ("worsey-farin", "worsey-farin-exact", "linear")}
 _LEVELS = {2: 4, 3: 3}
@@ -95,13 +96,7 @@ class StudySettings(QWidget):
         return tuple(name for name, action in self.entrants.items() if action.isChecked())
 
     def _arrange(self) -> None:
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(4)
-        for widget in (self.preset, *self._own):
-            row.addWidget(widget)
-        row.addWidget(self.note, 1)
-        row.addStretch()
+        hbox(self.preset, *self._own, (self.note, 1), STRETCH, on=self, spacing=4, margins=FLUSH)
         # Each is as wide as its text if there is room, and gives way if not.
         for combo in (self.preset, self.dim, self.function.combo, self.pattern, self.most, self.slopes):
             combo.setSizeAdjustPolicy(Combo.SizeAdjustPolicy.AdjustToContents)

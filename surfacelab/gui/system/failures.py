@@ -11,10 +11,11 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal, qVersion
 from PySide6.QtGui import QFontDatabase, QGuiApplication
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QPlainTextEdit, QWidget
 
 from surfacelab.gui.system.user_data import data_folder
 from surfacelab.gui.widgets.controls import label
+from surfacelab.gui.widgets.layouts import vbox
 from surfacelab.version import version
 
 _LOG = logging.getLogger("surfacelab")  # importing the model's would load NumPy before the first screen
@@ -35,16 +36,12 @@ class FailureDialog(QDialog):
         )
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Close)
         self.copy = buttons.addButton("Copy the log", QDialogButtonBox.ButtonRole.ActionRole)
-        column = QVBoxLayout(self)
-        column.addWidget(label("SurfaceLab ran into an error of its own. Your work is still open.", bold=True))
-        column.addWidget(
-            label(
-                "Save it, and restart if the window misbehaves. To report the error, copy this log. It is also in "
-                f"{data_folder() / 'log.txt'}."
-            )
+        headline = label("SurfaceLab ran into an error of its own. Your work is still open.", bold=True)
+        advice = label(
+            "Save it, and restart if the window misbehaves. To report the error, copy this log. It is also in "
+            f"{data_folder() / 'log.txt'}."
         )
-        column.addWidget(self.log, 1)
-        column.addWidget(buttons)
+        vbox(headline, advice, (self.log, 1), buttons, on=self)
 
         buttons.rejected.connect(self.reject)
         self.copy.clicked.connect(lambda: QGuiApplication.clipboard().setText(self.log.toPlainText()))

@@ -7,7 +7,7 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.gui.views.appearance import (
@@ -22,6 +22,7 @@ from surfacelab.gui.views.appearance import (
 from surfacelab.gui.views.dots import Dots
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
+from surfacelab.gui.widgets.layouts import FLUSH, vbox
 from surfacelab.gui.widgets.theme import colour
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
@@ -69,9 +70,7 @@ class MapView(QWidget):
         for item in (self._image, self._relief, *self._lines.values(), *dots):
             self.box.addItem(item, ignoreBounds=True)
         self.setMinimumSize(200, 160)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.plot)
+        vbox(self.plot, on=self, margins=FLUSH)
         self._framed = True
 
         fitter.scene_changed.connect(self._show_scene)

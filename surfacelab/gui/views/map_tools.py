@@ -31,13 +31,8 @@ class MapTools(Gestures):
         return self._appearance.tool != "pan"
 
     def gesture(self, press: QMouseEvent) -> Generator[None, QPointF | None, None]:
-        inputs, fitter, tool, origin, adding = (
-            self._inputs,
-            self._fitter,
-            self._appearance.tool,
-            press.position(),
-            extends(press),
-        )
+        inputs, fitter = self._inputs, self._fitter
+        tool, origin, adding = self._appearance.tool, press.position(), extends(press)
         if inputs.sheet is None or not self._box.sceneBoundingRect().contains(origin):
             return
         start = self._place(origin)

@@ -1,10 +1,11 @@
 """A kept fit's own 3D view, whose camera is that of the current fit's."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.space import SpaceView
 from surfacelab.gui.views.volume_layer import VolumeLayer
+from surfacelab.gui.widgets.layouts import FLUSH, vbox
 from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.jobs.workers import Crew
 
@@ -17,8 +18,7 @@ class SideBySideView(QWidget):
         self.volume_layer: VolumeLayer | None = None
         self.view: SpaceView | None = None
         """Made on first use, because an OpenGL window is costly."""
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column = vbox(on=self, margins=FLUSH)
         self.hide()
         beside.fit_changed.connect(self._refresh)
 

@@ -126,9 +126,8 @@ class Sketch(QObject):
 
     def _show_options(self) -> None:
         self._end()
-        described = self._inputs.setup.chosen_scheme.options.describe()
-        polygons = [
-            value for name, value in self._inputs.setup.options.items() if type(described[name].kind) is Polygon
-        ]
+        setup = self._inputs.setup
+        described = setup.chosen_scheme.options.describe()
+        polygons = [value for name, value in setup.options.items() if type(described[name].kind) is Polygon]
         lines = [corner for polygon in polygons for corner in (*polygon, polygon[0], (np.nan, np.nan))]
         self._kept.setData(*np.reshape(lines, (-1, 2)).T, connect="finite")

@@ -31,11 +31,8 @@ class SpaceTools(Gestures):
         origin, adding, sheet = press.position(), extends(press), self._inputs.sheet
         row = self._pick(origin)
         if (position := (yield from self.threshold(origin))) is None:
-            if (
-                self._volume_layer.cells is not None
-                and not self._volume_layer.shows_one
-                and (cell := self._volume_layer.cell_at(origin)) is not None
-            ):
+            layer = self._volume_layer
+            if layer.cells is not None and not layer.shows_one and (cell := layer.cell_at(origin)) is not None:
                 self._appearance.set_cuts(replace(self._appearance.cuts, cell=cell))
             else:
                 self.click(row, adding)

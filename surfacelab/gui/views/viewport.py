@@ -8,12 +8,13 @@ import numpy as np
 import pyvista as pv
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QMouseEvent
-from PySide6.QtWidgets import QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 from pyvistaqt import QtInteractor
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.gui.views.axes import AxisLabels
 from surfacelab.gui.widgets.controls import label
+from surfacelab.gui.widgets.layouts import FLUSH, vbox
 from surfacelab.model.drawing.picking import first_hit
 from surfacelab.model.drawing.scene import Scene
 
@@ -44,9 +45,7 @@ class Viewport(QWidget):
         self._title.setParent(self.plotter)
         self._title.move(10, 6)
         self.setMinimumSize(200, 160)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(self.plotter)
+        vbox(self.plotter, on=self, margins=FLUSH)
         self.plotter.installEventFilter(self)
 
     @property

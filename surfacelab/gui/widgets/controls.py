@@ -8,8 +8,8 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QIcon, QPalette, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import (
     QComboBox,
+    QDialog,
     QDialogButtonBox,
-    QFormLayout,
     QLabel,
     QLineEdit,
     QMenu,
@@ -17,10 +17,10 @@ from PySide6.QtWidgets import (
     QSizePolicy,
     QSpinBox,
     QToolButton,
-    QVBoxLayout,
     QWidget,
 )
 
+from surfacelab.gui.widgets.layouts import vbox
 from surfacelab.gui.widgets.numbers import as_typed, typed_number
 
 
@@ -49,26 +49,28 @@ def caption(text: str) -> QLabel:
     return widget
 
 
+def tool_button(text: str, about: str = "") -> QToolButton:
+    button = QToolButton()
+    button.setText(text)
+    if about:
+        tip(button, about)
+    return button
+
+
 def drop_down(button: QToolButton, menu: QMenu) -> None:
     """Open a menu under a button, without the arrow that Qt would squeeze into its corner."""
     button.clicked.connect(lambda: menu.popup(button.mapToGlobal(button.rect().bottomLeft())))
 
 
-def dialog_buttons(verb: str) -> tuple[QDialogButtonBox, QPushButton]:
+def dialog_buttons(dialog: QDialog, verb: str) -> tuple[QDialogButtonBox, QPushButton]:
     """Cancel and the button that confirms, without the style's dated icons."""
     box = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
     for button in box.buttons():
         button.setIcon(QIcon())
     (confirm := box.button(QDialogButtonBox.StandardButton.Ok)).setText(verb)
+    box.accepted.connect(dialog.accept)
+    box.rejected.connect(dialog.reject)
     return box, confirm
-
-
-def form() -> QFormLayout:
-    layout = QFormLayout()
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setVerticalSpacing(4)
-    layout.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-    return layout
 
 
 def tip(widget: QWidget, text: str) -> None:
@@ -188,12 +190,9 @@ class Section(QWidget):
 
     def __init__(self, title: str) -> None:
         super().__init__()
-        self.body = QVBoxLayout(self)
-        self.body.setContentsMargins(0, 0, 0, 8)
-        self.body.setSpacing(5)
         heading = label(title, bold=True)
         heading.setForegroundRole(QPalette.ColorRole.Link)
-        self.body.addWidget(heading)
+        self.body = vbox(heading, on=self, spacing=5, margins=(0, 0, 0, 8))
 
 
 class Fold(QToolButton):

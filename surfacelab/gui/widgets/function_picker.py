@@ -2,12 +2,13 @@
 
 from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine.analysis.functions import functions_for, known_function
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.formula.operations import CALLS
-from surfacelab.gui.widgets.controls import Combo, label, tip
+from surfacelab.gui.widgets.controls import Combo, TextField, label, tip
+from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.theme import CAUTION_INK, CAUTION_PAPER
 
 DIMENSIONS = {2: "Surface", 3: "Volume"}
@@ -28,7 +29,7 @@ class FunctionPicker(QWidget):
         """The last valid choice, as `known_function` takes it."""
         self.combo = Combo({})
         self.combo.setAccessibleName("Function")
-        self.field = QLineEdit()
+        self.field = TextField()
         self.field.setAccessibleName("Formula")
         self.field.hide()
         self._offer()
@@ -37,15 +38,11 @@ class FunctionPicker(QWidget):
         self.error.setAutoFillBackground(True)
         self.error.setMargin(3)
         self.error.hide()
-        layout = QHBoxLayout(self) if inline else QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        for widget in (self.combo, self.field, self.error):
-            layout.addWidget(widget)
+        (hbox if inline else vbox)(self.combo, self.field, self.error, on=self, spacing=4, margins=FLUSH)
 
         self.combo.activated.connect(self._pick)
         self.field.textEdited.connect(self._type)
-        self.field.editingFinished.connect(self._finish)
+        self.field.committed.connect(self._commit)
 
     @property
     def typed(self) -> str:
@@ -95,11 +92,6 @@ class FunctionPicker(QWidget):
         if not self.error.isHidden():
             self._show_problem()
         self.edited.emit()
-
-    def _finish(self) -> None:
-        if self.field.isModified():
-            self.field.setModified(False)
-            self._commit()
 
     def _commit(self) -> None:
         self._show_problem()

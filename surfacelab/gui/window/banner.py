@@ -3,9 +3,10 @@
 from functools import partial
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QPushButton, QToolButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
-from surfacelab.gui.widgets.controls import label
+from surfacelab.gui.widgets.controls import label, tool_button
+from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.theme import CAUTION_INK, CAUTION_PAPER
 from surfacelab.model.document.cautions import Caution
 from surfacelab.model.document.fitter import Fitter
@@ -21,13 +22,10 @@ class Strip(QFrame):
             f"QLabel, QToolButton {{ color: {CAUTION_INK}; }} QToolButton {{ border: none; padding: 4px; }}"
         )
         self.setObjectName("strip")
-        self.text, self.dismiss = label(), QToolButton()
+        self.text, self.dismiss = label(), tool_button("✕")
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.dismiss.setText("✕")
         self.dismiss.setAccessibleName("Dismiss")
-        self._row = QHBoxLayout(self)
-        self._row.addWidget(self.text, 1)
-        self._row.addWidget(self.dismiss)
+        self._row = hbox((self.text, 1), self.dismiss, on=self)
 
     def add_button(self, text: str = "") -> QPushButton:
         self._row.insertWidget(self._row.count() - 1, button := QPushButton(text))
@@ -66,9 +64,7 @@ class CautionStrips(QWidget):
         self._shown: list[Caution] = []
         self._dismissed: set[str] = set()
         self.strips: list[Strip] = []
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(0)
+        self._column = vbox(on=self, spacing=0, margins=FLUSH)
         self.hide()
 
         inputs.points_changed.connect(self._dismissed.clear)

@@ -8,12 +8,13 @@ from pathlib import Path
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QFileOpenEvent, QGuiApplication
 from PySide6.QtOpenGLWidgets import QOpenGLWidget
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
 from surfacelab.gui.system.failures import Failures
 from surfacelab.gui.system.gui_thread import GuiThread
 from surfacelab.gui.system.opengl import NO_OPENGL, has_opengl
 from surfacelab.gui.system.user_data import settings
+from surfacelab.gui.widgets.layouts import FLUSH, vbox
 from surfacelab.gui.widgets.theme import apply_theme, chosen_theme, icon
 from surfacelab.gui.window.status_bar import StatusBar
 from surfacelab.gui.window.welcome import Welcome
@@ -43,10 +44,7 @@ class MainWindow(QMainWindow):
         self._pages = QStackedWidget()
         self._pages.addWidget(self.welcome)
         self.setCentralWidget(centre := QWidget())
-        self._column = QVBoxLayout(centre)
-        self._column.setContentsMargins(0, 0, 0, 0)
-        self._column.setSpacing(0)
-        self._column.addWidget(self._pages, 1)
+        self._column = vbox((self._pages, 1), on=centre, spacing=0, margins=FLUSH)
         self.setStatusBar(self.status)
         for title in _MENUS:
             self.menuBar().addMenu(title).setEnabled(False)

@@ -4,9 +4,9 @@ import math
 from typing import TYPE_CHECKING
 
 import numpy as np
-from PySide6.QtWidgets import QStatusBar, QToolButton
+from PySide6.QtWidgets import QStatusBar
 
-from surfacelab.gui.widgets.controls import label, tip
+from surfacelab.gui.widgets.controls import label, tip, tool_button
 from surfacelab.gui.widgets.numbers import to_step
 from surfacelab.gui.widgets.progress_bar import ProgressBar
 from surfacelab.model.jobs.workers import Worker
@@ -24,8 +24,7 @@ class StatusBar(QStatusBar):
         self.readout, self.stage, self.warning = label(), label(wrap=False), label(wrap=False)
         self.readout.setWordWrap(False)
         self.readout.setIndent(8)
-        self.bar, self.cancel = ProgressBar(), QToolButton()
-        self.cancel.setText("Cancel")
+        self.bar, self.cancel = ProgressBar(), tool_button("Cancel")
         self.setSizeGripEnabled(False)
         self.setContentsMargins(0, 0, 8, 0)
         self.setFixedHeight(self.cancel.sizeHint().height() + 6)

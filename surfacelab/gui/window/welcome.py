@@ -2,9 +2,10 @@
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QPushButton, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QGridLayout, QLabel, QPushButton, QVBoxLayout, QWidget
 
 from surfacelab.gui.widgets.controls import label, tip
+from surfacelab.gui.widgets.layouts import FLUSH, hbox
 from surfacelab.gui.widgets.theme import icon
 from surfacelab.model.importing.samples import SAMPLES
 
@@ -38,9 +39,7 @@ class Welcome(QWidget):
             button.clicked.connect(lambda _=False, chosen=sample: self.sample_chosen.emit(chosen))
         self.empty, self.generate = QPushButton("Empty canvas"), QPushButton("Generate points…")
         self.equation = QPushButton("Solve an equation")
-        fresh = QWidget()
-        row = QHBoxLayout(fresh)
-        row.setContentsMargins(0, 0, 0, 0)
+        hbox(self.empty, self.generate, self.equation, on=(fresh := QWidget()), margins=FLUSH)
         for button, signal in (
             (self.empty, self.empty_requested),
             (self.generate, self.generate_requested),
@@ -48,7 +47,6 @@ class Welcome(QWidget):
         ):
             button.setMinimumSize(140, 30)
             button.clicked.connect(signal)
-            row.addWidget(button)
         self.open.clicked.connect(self.open_requested)
 
         column = QVBoxLayout(self)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QImage, QPainter
-from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QSplitter, QTabWidget, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
 from surfacelab.engine.arrays import Floats
 from surfacelab.gui.panels.colouring import ColouringPanel
@@ -34,6 +34,7 @@ from surfacelab.gui.views.sketch import Sketch
 from surfacelab.gui.views.space import SpaceView
 from surfacelab.gui.views.space_tools import SpaceTools
 from surfacelab.gui.views.volume_layer import VolumeLayer
+from surfacelab.gui.widgets.layouts import FLUSH, hbox, scrolling_column, vbox
 from surfacelab.gui.window.banner import CautionStrips
 from surfacelab.model.document.document import Document
 from surfacelab.model.document.side_by_side import SideBySide
@@ -70,11 +71,8 @@ class Workspace(QWidget):
         self.side_by_side = SideBySideView(self.beside, self.appearance, self.space, crew)
         self.colour_bar = ColourBar(fitter, self.appearance)
         self.cautions = CautionStrips(inputs, fitter)
-        self.report, self.table, self.suspects = (
-            Report(inputs, fitter, document.exporter),
-            Table(inputs, crew),
-            SuspectsPanel(inputs, fitter, crew),
-        )
+        self.report, self.table = Report(inputs, fitter, document.exporter), Table(inputs, crew)
+        self.suspects = SuspectsPanel(inputs, fitter, crew)
         self.compare, self.convergence = ComparePanel(inputs, studies), ConvergencePanel(studies)
         self.equation = EquationPanel(inputs, self._draw, crew)
         self.equation_study = ConvergencePanel(studies, EquationStudySettings(inputs))
@@ -159,9 +157,8 @@ class Workspace(QWidget):
             if is_equation != (tab is self.equation_study) and self.tabs.currentWidget() is tab:
                 self.tabs.setCurrentWidget(self.report)
             self.tabs.setTabVisible(self.tabs.indexOf(tab), is_equation == (tab is self.equation_study))
-        if (
-            not self.document.history.done and not self.document.history.undone
-        ):  # other work, whose notes are the first thing to read
+        history = self.document.history
+        if not history.done and not history.undone:  # other work, whose notes are the first thing to read
             self.tabs.setCurrentWidget(self.report)
         self.convergence.suggest(self.document.inputs.dim)
         # A tool that was left on would change the new points with the first drag or click.
@@ -205,8 +202,7 @@ class Workspace(QWidget):
             views.addWidget(self.space)
         views.addWidget(self.side_by_side)
         views.setSizes([5_000] * 3)
-        stage = QWidget()
-        _row(stage, views, self.colour_bar)
+        hbox(views, self.colour_bar, on=(stage := QWidget()), spacing=0, margins=FLUSH)
         middle = self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(stage)
         middle.addWidget(self.tabs)
@@ -219,33 +215,10 @@ class Workspace(QWidget):
         middle.setStretchFactor(0, 1)
         middle.setSizes([500, 9 * self.fontMetrics().height()])
         letter = self.fontMetrics().horizontalAdvance("n")
-        left = _column(38 * letter, self.points, self.partition, self.scheme, self.equation)
-        self._middle = QVBoxLayout(centre := QWidget())
-        self._middle.setContentsMargins(0, 0, 0, 0)
-        self._middle.setSpacing(0)
-        self._middle.addWidget(self.cautions)
-        self._middle.addWidget(middle, 1)
+        left = scrolling_column(self.points, self.partition, self.scheme, self.equation)
+        left.setFixedWidth(38 * letter)
+        self._middle = vbox(self.cautions, (middle, 1), on=(centre := QWidget()), spacing=0, margins=FLUSH)
         # The tetrahedra come after the box that shows them, which so stays under the cursor.
-        right = _column(28 * letter, self.colouring, self.volume, self.layers, self.volume.tetrahedra, self.fits)
-        _row(self, left, centre, right)
-
-
-def _row(parent: QWidget, *widgets: QWidget) -> None:
-    row = QHBoxLayout(parent)
-    row.setContentsMargins(0, 0, 0, 0)
-    row.setSpacing(0)
-    for widget in widgets:
-        row.addWidget(widget)
-
-
-def _column(width: int, *sections: QWidget) -> QScrollArea:
-    content = QWidget()
-    column = QVBoxLayout(content)
-    for section in sections:
-        column.addWidget(section)
-    column.addStretch()
-    area = QScrollArea(widgetResizable=True)
-    area.setWidget(content)
-    area.setFrameShape(QFrame.Shape.NoFrame)
-    area.setFixedWidth(width)
-    return area
+        right = scrolling_column(self.colouring, self.volume, self.layers, self.volume.tetrahedra, self.fits)
+        right.setFixedWidth(28 * letter)
+        hbox(left, centre, right, on=self, spacing=0, margins=FLUSH)

@@ -19,11 +19,11 @@ from surfacelab.model.jobs.workers import Crew
 
 class Store:
     def __init__(self, inputs: Inputs, fitter: Fitter, crew: Crew, alerts: Alerts) -> None:
-        self._inputs, self._history, self._fitter, self._alerts = inputs, inputs.history, fitter, alerts
+        self._inputs, self.history, self._fitter, self._alerts = inputs, inputs.history, fitter, alerts
         self.saving = crew.hire()
         self.path: Path | None = None
         """The project's file, once it has one."""
-        self._saved: object = self._history.revision
+        self._saved: object = self.history.revision
 
         self.saved, self.view_restored = Event(), Event()
         """The second passes the view of a project that has been opened."""
@@ -31,23 +31,23 @@ class Store:
 
     @property
     def is_modified(self) -> bool:
-        return self._inputs.sheet is not None and self._saved is not self._history.revision
+        return self._inputs.sheet is not None and self._saved is not self.history.revision
 
     def mark_unsaved(self) -> None:
         """For a change that is saved with the work, but is no step of the history."""
         self._saved = None
-        self._history.changed.emit()
+        self.history.changed.emit()
 
     def begin(self, project: Project, path: Path | None) -> None:
         """Replace the work in hand."""
         inputs, fitter = self._inputs, self._fitter
         inputs.start(project.sheet, project.setup)
-        self._history.clear()
+        self.history.clear()
         self.path, inputs.credit, fitter.colouring, fitter.heat_refusal = path, project.credit, project.colouring, ""
         if fitter.colouring.function == Colouring().function:
             fitter.colouring = replace(fitter.colouring, function=next(iter(functions_for(inputs.dim))))
         # Fits that were kept from other columns of the file exist nowhere else.
-        self._saved = None if path is None and project.setup.fits else self._history.revision
+        self._saved = None if path is None and project.setup.fits else self.history.revision
         inputs.announce()
         if project.view:
             self.view_restored.emit(project.view)
@@ -63,10 +63,10 @@ class Store:
     def save(self, path: Path, view: Mapping[str, Any], then: Callable[[], None] = lambda: None) -> None:
         if self.refuses_source(path):
             return
-        project, revision, origin = self.project(view), self._history.revision, self._history.origin
+        project, revision, origin = self.project(view), self.history.revision, self.history.origin
 
         def done(_: None) -> None:
-            if origin is self._history.origin:
+            if origin is self.history.origin:
                 self.path, self._saved = path, revision
                 self.saved.emit()
             then()
