@@ -132,7 +132,7 @@ class ExportDialog(QDialog):
         typed = [_number(field) for field in self.extent]
         edges = (whole if edge is None else edge for edge, whole in zip(typed, self._surface.extent, strict=True))
         extent = west, south, east, north = next(edges), next(edges), next(edges), next(edges)
-        if west >= east or south >= north:
+        if not (west < east and south < north):
             raise InputError("West must be less than east, and south less than north.")
         return None if typed == [None] * 4 else extent
 
