@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFont, QPalette
 from PySide6.QtWidgets import QAbstractItemView, QHeaderView, QTableView
 
 from surfacelab.gui.widgets.theme import colour
-from surfacelab.model.importing.column_roles import ROLES
+from surfacelab.model.importing.roles import ROLES
 from surfacelab.model.importing.table_preview import Line, Preview
 
 Index = QModelIndex | QPersistentModelIndex

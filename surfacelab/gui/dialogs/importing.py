@@ -7,14 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import (
-    QCheckBox,
-    QDialog,
-    QLineEdit,
-    QPlainTextEdit,
-    QPushButton,
-    QWidget,
-)
+from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
 from surfacelab.engine.errors import counted
 from surfacelab.engine.ground.systems import crs_title
@@ -29,18 +22,7 @@ from surfacelab.gui.widgets.progress_bar import ProgressBar
 from surfacelab.io.points import Points
 from surfacelab.io.table.censored import RULES, USUAL_RULE
 from surfacelab.model.fitting.notes import is_caution
-from surfacelab.model.importing.column_roles import (
-    ROLES,
-    SLOPE_X,
-    SLOPE_Z,
-    VALUE,
-    X,
-    Y,
-    Z,
-    assign,
-    roles_of,
-    spare_columns,
-)
+from surfacelab.model.importing.roles import ROLES, SLOPE_X, SLOPE_Z, VALUE, X, Y, Z, assign, roles_of, spare_columns
 from surfacelab.model.importing.table_preview import FORMAT, Importer, Preview, markers_in, markers_text, spans
 
 _TYPING_PAUSE_MS = 350

@@ -63,9 +63,8 @@ class Menus:
     def _file_menu(self, projects: Projects, dialogs: Dialogs) -> QMenu:
         file, work = QMenu("&File", self._window), self._work
         self.new = file.addMenu("&New")
-        self.empty = add_action(
-            self.new, "Empty &canvas", lambda: projects.guard(work.document.opener.start_empty), "Ctrl+N"
-        )
+        empty = partial(projects.guard, work.document.opener.start_empty)
+        self.empty = add_action(self.new, "Empty &canvas", empty, "Ctrl+N")
         self.generate = add_action(self.new, "&Generated points…", dialogs.generate, "Ctrl+G")
         self.equation = add_action(self.new, "&Equation", projects.start_equation, "Ctrl+Shift+N")
         self.open = add_action(file, "&Open…", dialogs.ask_to_open, "Ctrl+O")
@@ -98,9 +97,8 @@ class Menus:
         view.addSeparator()
         layouts, self._layouts = QActionGroup(view), {}
         for number, (shown, (_, title, brief)) in enumerate(_LAYOUTS.items(), 1):
-            action = self._layouts[shown] = add_action(
-                view, title, partial(self._choose_views, *shown), f"Ctrl+{number}"
-            )
+            action = add_action(view, title, partial(self._choose_views, *shown), f"Ctrl+{number}")
+            self._layouts[shown] = action
             action.setCheckable(True)
             action.setIconText(brief)
             action.setToolTip(f"{title} (Ctrl+{number})")

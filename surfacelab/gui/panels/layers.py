@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QWidget
 
 from surfacelab.engine.analysis.contours import round_interval
@@ -142,9 +142,8 @@ class LayersPanel(Section):
         factor = self._appearance.exaggeration_of(scene)
         self.factor.display(float(f"{factor / scene.rise:.12g}"))
         self.automatic.setEnabled(self._appearance.exaggeration is not None)
-        self.exaggeration.blockSignals(True)
-        self.exaggeration.setValue(round(_STEPS_PER_TENFOLD * math.log10(factor / fitting_exaggeration(scene))))
-        self.exaggeration.blockSignals(False)
+        with QSignalBlocker(self.exaggeration):
+            self.exaggeration.setValue(round(_STEPS_PER_TENFOLD * math.log10(factor / fitting_exaggeration(scene))))
         notices = [
             f"The {LAYERS[layer].lower()} is drawn only around the middle of the map. Pan the map to move it."
             for layer, wires in self._overlays.wires.items()

@@ -103,8 +103,10 @@ class FlagEditor(Editor):
 
 
 class NumberEditor(Editor):
+    unset = "automatic"
+
     def _build(self) -> None:
-        self.field = NumberField("automatic")
+        self.field = NumberField(self.unset)
         self._rows.addRow(self.field)
         self.field.committed.connect(lambda: self.edited.emit(self.field.value))
 
@@ -113,9 +115,7 @@ class NumberEditor(Editor):
 
 
 class LengthEditor(NumberEditor):
-    def _build(self) -> None:
-        super()._build()
-        self.field.setPlaceholderText("off")
+    unset = "off"
 
 
 class AnisotropyEditor(Editor):

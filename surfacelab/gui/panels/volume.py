@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QSlider
 
 from surfacelab.engine.volume import Volume
@@ -117,9 +117,8 @@ class VolumePanel(Section):
             box.setChecked(on)
         shares = (*cuts.places, cuts.level, cuts.clip, cuts.explode)
         for slider, share in zip((*self.sliders, self.clip, self.explode), shares, strict=True):
-            slider.blockSignals(True)
-            slider.setValue(round(share * _STEPS))
-            slider.blockSignals(False)
+            with QSignalBlocker(slider):
+                slider.setValue(round(share * _STEPS))
         values = [*(cuts.plane(scene, axis).position for axis in range(3)), cuts.value(scene)]
         for field, value, size in zip(self.fields, values, scene.high - scene.low, strict=True):
             if not field.isModified():

@@ -8,7 +8,7 @@ from surfacelab.gui.panels.option_editors import Editor
 from surfacelab.gui.system.gui_thread import worker_of
 from surfacelab.gui.widgets.controls import Combo
 from surfacelab.io.points import Points
-from surfacelab.model.importing.column_roles import site_columns
+from surfacelab.model.importing.roles import site_columns
 from surfacelab.model.importing.table_preview import Importer, Preview
 
 _EQUAL: dict[Any, str] = {None: "All equal"}

@@ -36,15 +36,10 @@ LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30"}
 
 
 class SpaceView(Viewport):
-    def __init__(
-        self,
-        source: Fitter | SideBySide,
-        appearance: Appearance,
-        inputs: Inputs | None = None,
-        overlays: Overlays | None = None,
-    ) -> None:
+    def __init__(self, source: Fitter | SideBySide, appearance: Appearance, overlays: Overlays | None = None) -> None:
         super().__init__()
-        self._source, self._appearance, self._inputs, self._overlays = source, appearance, inputs, overlays
+        self._source, self._appearance, self._overlays = source, appearance, overlays
+        self._inputs: Inputs | None = None
         self._has_wires = self._is_bare = self._is_new = False
         self._placing = np.zeros((3, 3))
         self._colours: object = None
@@ -56,15 +51,17 @@ class SpaceView(Viewport):
 
         source.scene_changed.connect(self._show_scene)
         source.heat_changed.connect(self._show_heat)
-        if inputs is not None:
-            inputs.edited.connect(self._show_selection)
-            inputs.selection_changed.connect(self._show_selection)
         if overlays is not None:
             overlays.wires_changed.connect(self._show_wires)
         appearance.layers_changed.connect(self.follow_theme)
         appearance.colours_changed.connect(self.follow_theme)
         appearance.exaggeration_changed.connect(self._rebuild)
         appearance.exaggeration_changed.connect(self._show_heat)
+
+    def show_selection_of(self, inputs: Inputs) -> None:
+        self._inputs = inputs
+        for event in (inputs.edited, inputs.selection_changed):
+            event.connect(self._show_selection)
 
     def set_bare(self, bare: bool) -> None:
         """Hide the points and the axes, for something that is not drawn to scale."""

@@ -116,7 +116,7 @@ class VolumeLayer(QObject):
             np.empty(0) if cells is None else (np.repeat(cells.kinds, 3) % len(CELL_COLOURS) + 0.5) / len(CELL_COLOURS)
         )
         palette = np.array([pv.Color(shade).int_rgba for shade in CELL_COLOURS], np.uint8)
-        faces = self._surface("cells", corners, np.arange(len(corners)).reshape(-1, 3), kinds, palette).prop
+        faces = self._surface("cells", corners, None, kinds, palette).prop
         faces.show_edges, faces.edge_color, faces.opacity = True, "#30343c", 0.3 if drawing.alone else 1
         faces.ambient, faces.diffuse = 0.5, 0.6
         edges = self._surface("edges", corners[: len(corners) * drawing.alone], None, kinds, palette).prop

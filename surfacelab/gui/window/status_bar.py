@@ -49,12 +49,8 @@ class StatusBar(QStatusBar):
     def show_place(self, place: tuple[float, ...] | None) -> None:
         """`place` is the coordinates and the value."""
         document = self._document
-        if (
-            place is None
-            or document is None
-            or (scene := document.fitter.scene) is None
-            or len(place) != len(scene.low)
-        ):
+        scene = None if document is None else document.fitter.scene
+        if place is None or document is None or scene is None or len(place) != len(scene.low):
             self.readout.clear()
             return
         steps, names = (scene.high - scene.low) / 20_000, scene.sheet.source.names

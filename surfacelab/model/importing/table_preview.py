@@ -21,7 +21,7 @@ from surfacelab.io.table.numbers import Nulls, is_numeric, shown
 from surfacelab.io.table.reading import read_table
 from surfacelab.io.table.splitting import SEPARATORS, Row
 from surfacelab.io.table.table import AmbiguousInput, SheetChoice, Table, brief
-from surfacelab.model.importing.column_roles import (
+from surfacelab.model.importing.roles import (
     ROLES,
     VALUE,
     Roles,

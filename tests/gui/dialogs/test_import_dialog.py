@@ -13,7 +13,7 @@ from surfacelab.engine.progress import advance
 from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.io.read import read_points
 from surfacelab.model.importing import table_preview
-from surfacelab.model.importing.column_roles import SLOPE_X, SLOPE_Y, SLOPE_Z, VALUE, X, Z
+from surfacelab.model.importing.roles import SLOPE_X, SLOPE_Y, SLOPE_Z, VALUE, X, Z
 
 METALS = "Soil\nx,y,lead,zinc\n0,10,1,5\n1,12,2,-999\n2,11,3,7\n3,15,4,NA\n"
 SLOPES = "x,y,z,dzdx,dzdy\n0,10,1,0.1,0.2\n1,12,2,0.1,0.2\n2,11,3,0.1,0.2\n"

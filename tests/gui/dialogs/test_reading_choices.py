@@ -10,7 +10,7 @@ from surfacelab.gui.dialogs.import_lines import LinesDialog
 from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.model.fitting.script import script_for
-from surfacelab.model.importing.column_roles import VALUE, X, Y, Z
+from surfacelab.model.importing.roles import VALUE, X, Y, Z
 from tests.gui.driving import choose, click, load, settle
 from tests.io.test_read_layers_and_heights import INNER, SQUARE, drawing, line_on, points_on, pyramid, shapes
 
