@@ -33,7 +33,7 @@ def located(points: Points, unit: str) -> Points:
         is_sure = points.crs is not None or _LONGITUDE.search(points.names[0])
         count = " (0 to 360)" * bool(points.sites[:, 0].max() > 180)
         if points.crs is None and is_sure:
-            notes.append("No datum is named, so WGS 84 (EPSG:4326) was taken. For another, give the crs.")
+            notes.append("No datum is named, so WGS 84 (EPSG:4326) is taken unless a crs is given.")
         notes += [
             *joining,
             f"The coordinates {'are' if is_sure else 'look like'} longitude{count} and latitude. The geographic scale "

@@ -30,7 +30,7 @@ class Measures:
     """Such as "m³", or "m²·ft" if the values are in another unit than the lengths."""
 
 
-_SAY_UNIT = "Set what the heights are in (value_unit)."
+_SAY_UNIT = 'Set "Heights in" (value_unit).'
 TITLES = {
     "area": "Plan area",
     "sloped_area": "Sloped area",
@@ -47,7 +47,7 @@ def with_units(found: Measures, ground: Ground, wanted: Unit | None) -> Measures
     """From the ground's lengths and the value's own unit into `wanted`, or else left in those."""
     across, up = ground.length_unit, ground.height_unit
     if across is None and up is None:
-        remedy = "Set the coordinate system (crs), or what the heights are in (value_unit)."
+        remedy = 'Set "CRS" (crs) or "Heights in" (value_unit).'
         if wanted:
             raise InputError(f"The figures cannot be given in {wanted}, since the data's unit is unknown. {remedy}")
         return replace(

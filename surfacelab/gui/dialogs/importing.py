@@ -124,7 +124,7 @@ class ImportDialog(QDialog):
     def _arrange(self) -> None:
         fields = self._fields
         # The value comes where a surveyor looks for the elevation, right after x and y.
-        for role, title in ((X, "X (east)"), (Y, "Y (north)"), (VALUE, "Height or value"), (Z, "Z (solids only)")):
+        for role, title in ((X, "X (east)"), (Y, "Y (north)"), (VALUE, "Height or value"), (Z, "Z (3D data only)")):
             if role == VALUE:
                 fields.addRow("", self.swap)
             fields.addRow(title, self.roles[role])

@@ -51,7 +51,7 @@ class MeasurePanel(QScrollArea):
     def _arrange(self) -> None:
         rows = {"Polygon": self.mark, "Base": self.base, "Level": self.level, "Units": self.unit, "": self.copy}
         self._rows = form(*rows.items(), on=(controls := QWidget()), spacing=6)
-        controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
+        controls.setFixedWidth(32 * self.fontMetrics().horizontalAdvance("n"))
         grid = QGridLayout()
         grid.setVerticalSpacing(2)
         for column, names in ((0, _VOLUMES), (4, _AREAS)):

@@ -189,7 +189,8 @@ class Workspace(QWidget):
 
     def _make_room(self) -> None:
         """The report needs a few lines, and the tables more."""
-        lines = {self.report: 9, self.convergence: 19, self.equation_study: 16}.get(self.tabs.currentWidget(), 14)
+        needs = {self.report: 9, self.convergence: 19, self.equation_study: 16, self.products.measure: 17}
+        lines = needs.get(self.tabs.currentWidget(), 14)
         total = sum(self._split.sizes())
         height = min(lines * self.fontMetrics().height(), total // 2)
         if self._split.sizes()[1] < height or self._split.sizes()[1] == self._room:

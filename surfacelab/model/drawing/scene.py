@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.analysis.grid import nodes
-from surfacelab.engine.analysis.hillshade import hillshade
+from surfacelab.engine.analysis.hillshade import sunlight
 from surfacelab.engine.analysis.tessellation import Tessellation, level_within, tessellate
 from surfacelab.engine.arrays import Floats, Ints
 from surfacelab.engine.fitting import Fitted
@@ -94,7 +94,7 @@ def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None,
     elif surface is not None:
         skin, stretch = _skin(surface, SKETCH_TRIANGLES if sketch else TRIANGLES), surface.frame.scale
         if surface.ground.in_degrees and (stretch == 1).all():
-            stretch = np.array([np.cos(np.radians(surface.ground.centre[1])), 1.0])
+            stretch = np.array([max(np.cos(np.radians(surface.ground.centre[1])), 0.01), 1.0])
         sites = surface.frame.to_user(thinned(surface.helpers))
         helpers = np.column_stack([sites, surface(sites)])
         span = span if sketch else _span(surface, skin)
@@ -128,7 +128,7 @@ def grid_triangles(side: int, count: int = 1) -> Ints:
 def relief(values: Floats, pixel: float) -> Floats:
     """From -1 to 1, how much more light from the north-west falls on each pixel than on level ground."""
     north, east = np.gradient(values, pixel)
-    light = (hillshade(np.stack([east, north], axis=-1)) - hillshade(np.zeros(2))) / 254
+    light = sunlight(np.stack([east, north], axis=-1)) - sunlight(np.zeros(2))
     return np.nan_to_num(light * np.where(light > 0, 2.5, 1.1)).astype(np.float32)
 
 
