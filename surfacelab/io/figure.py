@@ -21,6 +21,7 @@ from matplotlib.path import Path as Outline
 
 from surfacelab.engine.analysis.contours import Level, contour_levels, round_interval
 from surfacelab.engine.analysis.drawing import drawn_contours, is_dark
+from surfacelab.engine.analysis.flats import contoured_heights
 from surfacelab.engine.analysis.grid import nodes, round_step
 from surfacelab.engine.analysis.hillshade import hillshade
 from surfacelab.engine.arrays import Floats
@@ -95,8 +96,10 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     )
     levels = [] if design.interval == 0 else contour_levels(low, high, design.interval)
     if levels:
-        _draw_contours(axes, values, levels, design.window, lambda value: design.colours(scale(value)))
-        facts.append(f"Contour interval {design.interval or round_interval(low, high):.12g}")
+        interval = design.interval or round_interval(low, high)
+        heights = contoured_heights(surface, interval, pixels, values)
+        _draw_contours(axes, heights, levels, design.window, lambda value: design.colours(scale(value)))
+        facts.append(f"Contour interval {interval:.12g} {ground.height_unit or ''}".rstrip())
     if surface.extrapolated is not None:
         rings = [Outline(ring, closed=True) for ring in rings_of(shapely.orient_polygons(surface.extrapolated))]
         axes.add_patch(PathPatch(Outline.make_compound_path(*rings), fill=False, hatch="////", color="#ffffff70", lw=0))

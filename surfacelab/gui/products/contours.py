@@ -5,8 +5,9 @@ import pyqtgraph as pg
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
 
-from surfacelab.engine.analysis.contours import checked_interval, contour_levels
+from surfacelab.engine.analysis.contours import checked_interval, contour_levels, round_interval
 from surfacelab.engine.analysis.drawing import Drawing, drawn_contours, is_dark
+from surfacelab.engine.analysis.flats import contoured_heights
 from surfacelab.engine.errors import InputError
 from surfacelab.engine.surface import Surface
 from surfacelab.gui.views.appearance import BARE_COLOUR, Appearance
@@ -97,7 +98,8 @@ class ContourLayer(QObject):
             self._show(Drawing([], []), "")
             return
         try:
-            levels = contour_levels(*scene.span, checked_interval(self._inputs.setup.marks.get("interval")))
+            interval = checked_interval(self._inputs.setup.marks.get("interval")) or round_interval(*scene.span)
+            levels = contour_levels(*scene.span, interval)
         except InputError as error:
             self._show(Drawing([], []), str(error))
             return
@@ -105,7 +107,7 @@ class ContourLayer(QObject):
         columns, rows = (max(int(side / _CELL), 2) for side in (self._box.width(), self._box.height()))
 
         def work() -> tuple[Drawing, str]:
-            values = surface(map_nodes((west, south, east, north), columns, rows))
+            values = contoured_heights(surface, interval, map_nodes((west, south, east, north), columns, rows))
             drawing = drawn_contours(values, levels, self._letter / _CELL, 450 / _CELL)
             if sum(len(line) for _, line in drawing.lines) <= _MOST:
                 return drawing, ""
