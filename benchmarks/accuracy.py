@@ -14,8 +14,8 @@ from scipy.interpolate import CloughTocher2DInterpolator, LinearNDInterpolator
 
 import surfacelab as sl
 from benchmarks import gmt
-from surfacelab.engine.analysis.functions import franke
-from surfacelab.engine.analysis.grid import nodes
+from surfacelab.engine.formula.known_functions import franke
+from surfacelab.engine.products.grid import nodes
 
 METHODS: dict[str, Callable[..., Any]] = {
     "SciPy linear": LinearNDInterpolator,

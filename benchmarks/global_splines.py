@@ -15,7 +15,7 @@ from scipy.interpolate import CloughTocher2DInterpolator, RBFInterpolator
 import surfacelab as sl
 from benchmarks.costs import best, own_peak_memory, peak_memory
 from benchmarks.speed import GRID, data
-from surfacelab.engine.progress import watching
+from surfacelab.engine.base.progress import watching
 
 SMALL_GRID = np.stack(np.meshgrid(*[np.linspace(0, 1, 500)] * 2), axis=-1).reshape(-1, 2)
 SMOOTHING = partial(sl.fit, scheme="least-squares", penalty=0.05, cells=50)

@@ -11,7 +11,7 @@ import shapely
 
 import surfacelab as sl
 from benchmarks.costs import timed
-from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.formula.known_functions import franke
 
 AXIS = (np.arange(2000) + 0.5) / 2000
 GRID = np.stack(np.meshgrid(AXIS, AXIS), axis=-1).reshape(-1, 2)

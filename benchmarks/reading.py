@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 import surfacelab as sl
-from surfacelab.engine.progress import watching
+from surfacelab.engine.base.progress import watching
 
 REPEATS = 11
 SURVEY = np.dtype([("point", int), ("x", float), ("y", float), ("z", float), ("code", "U8")])

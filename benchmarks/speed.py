@@ -11,7 +11,7 @@ from scipy.interpolate import CloughTocher2DInterpolator
 import surfacelab as sl
 from benchmarks import gmt
 from benchmarks.costs import best, own_peak_memory, peak_memory
-from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.formula.known_functions import franke
 
 AXIS = np.linspace(0, 1, 1000)
 GRID = np.stack(np.meshgrid(AXIS, AXIS), axis=-1).reshape(-1, 2)

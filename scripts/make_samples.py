@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from matplotlib import cbook
 
-from surfacelab.engine.analysis.functions import franke, ramp_and_bump, valleys
+from surfacelab.engine.formula.known_functions import franke, ramp_and_bump, valleys
 
 FOLDER = Path(__file__).parents[1] / "sample_data"
 

@@ -4,12 +4,12 @@ import importlib
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from surfacelab.engine.analysis.compare import compare
-    from surfacelab.engine.errors import InputError
+    from surfacelab.engine.base.errors import InputError
     from surfacelab.engine.fitting import fit
-    from surfacelab.io.export import export
-    from surfacelab.io.lines import read_lines
-    from surfacelab.io.read import read_points
+    from surfacelab.engine.validation.compare import compare
+    from surfacelab.io.reading.lines.read import read_lines
+    from surfacelab.io.reading.read import read_points
+    from surfacelab.io.writing.export import export
     from surfacelab.model.document.project_file import load
     from surfacelab.model.fitting.equations import solve
     from surfacelab.model.fitting.measuring import measure
@@ -18,14 +18,14 @@ __all__ = ["InputError", "compare", "export", "fit", "load", "measure", "read_li
 
 # Each is loaded on first use, so that the window can appear before SciPy and numba have been.
 _HOMES = {
-    "InputError": "engine.errors",
-    "compare": "engine.analysis.compare",
-    "export": "io.export",
+    "InputError": "engine.base.errors",
+    "compare": "engine.validation.compare",
+    "export": "io.writing.export",
     "fit": "engine.fitting",
     "load": "model.document.project_file",
     "measure": "model.fitting.measuring",
-    "read_lines": "io.lines",
-    "read_points": "io.read",
+    "read_lines": "io.reading.lines.read",
+    "read_points": "io.reading.read",
     "solve": "model.fitting.equations",
 }
 

@@ -5,9 +5,9 @@ from math import factorial
 import numpy as np
 from scipy.spatial import cKDTree
 
-from surfacelab.engine.analysis import sampling
 from surfacelab.engine.bform.basis import multi_indices
 from surfacelab.engine.mesh import regular
+from surfacelab.engine.study import site_patterns
 
 SMOOTH = ["clough-tocher", "powell-sabin"]
 ALL = [*SMOOTH, "linear"]
@@ -15,7 +15,7 @@ UTM = np.array([620_986.0, 6_080_882.0])
 
 
 def lattice(count, low=(0, 0), high=(1, 1)):
-    return sampling.lattice((count, count), (*low, *high))
+    return site_patterns.lattice((count, count), (*low, *high))
 
 
 def type_one(cells, low=(0, 0), high=(1, 1)):

@@ -10,14 +10,14 @@ from surfacelab.cli.output import export_settings, with_points
 from surfacelab.cli.progress import Say, tell
 from surfacelab.cli.reading import read_file
 from surfacelab.cli.settings import check_early, parse_options
-from surfacelab.engine.analysis.folds import checked_folds
-from surfacelab.engine.analysis.ranking import table
-from surfacelab.engine.errors import counted
+from surfacelab.engine.base.errors import counted
+from surfacelab.engine.base.frame import box
 from surfacelab.engine.fitting import AUTO
-from surfacelab.engine.frame import box
 from surfacelab.engine.ground.systems import crs_title
-from surfacelab.io.atomic import check_destination
-from surfacelab.io.export import chosen_format, export
+from surfacelab.engine.validation.folds import checked_folds
+from surfacelab.engine.validation.ranking import table
+from surfacelab.io.disk.atomic import check_destination
+from surfacelab.io.writing.export import chosen_format, export
 
 
 def info(arguments: Namespace, say: Say) -> None:

@@ -13,15 +13,16 @@ from surfacelab.cli.output import check_not_input, named_inputs
 from surfacelab.cli.progress import Say, tell
 from surfacelab.cli.reading import line_choices, read_file
 from surfacelab.cli.settings import LINES, check_early, named_file, parse_options
-from surfacelab.engine.analysis.compare import Contest
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.fitting import AUTO, Fitted
-from surfacelab.engine.kinds import split_list
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.volume import Fitted
+from surfacelab.engine.data.option_types import split_list
+from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.schemes.registry import default_scheme
-from surfacelab.io.lines.source import LineSource
-from surfacelab.io.points import Points
-from surfacelab.io.read import read_points
+from surfacelab.engine.validation.compare import Contest
+from surfacelab.io.reading.lines.source import LineSource
+from surfacelab.io.reading.points import Points
+from surfacelab.io.reading.read import read_points
 from surfacelab.model.fitting.fit import fit_points, resolved
 from surfacelab.model.fitting.notes import before_fit
 from surfacelab.model.points.lines import lines_for

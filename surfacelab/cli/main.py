@@ -4,7 +4,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
 
 COMMANDS = "info", "fit", "compare", "measure", "solve", "install-launcher"
 

@@ -10,12 +10,12 @@ from surfacelab.cli.fitting import fitted
 from surfacelab.cli.output import typed_line
 from surfacelab.cli.progress import Say, tell
 from surfacelab.cli.reading import READING_FLAGS
-from surfacelab.engine.errors import InputError, listed
-from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.base.errors import InputError, listed
+from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.ground.units import UNITS
-from surfacelab.engine.measuring.measures import TITLES, figure_text, unit_text
-from surfacelab.io.archive import is_archive
-from surfacelab.io.lines.read import read_outlines
+from surfacelab.engine.products.measuring.measures import TITLES, figure_text, unit_text
+from surfacelab.io.container.archive import is_archive
+from surfacelab.io.reading.lines.read import read_outlines
 from surfacelab.model.document.project_file import load
 from surfacelab.model.fitting.measuring import measure as measure_surface
 

@@ -5,20 +5,20 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.kinds import split_list
-from surfacelab.io.files import no_such_file, same_file
-from surfacelab.io.formats import FORMATS
-from surfacelab.io.lines.read import read_outlines
-from surfacelab.io.points import Points
-from surfacelab.io.sites import Sites
-from surfacelab.io.volumes import VOLUME_FORMATS
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.data.option_types import split_list
+from surfacelab.io.disk.paths import no_such_file, same_file
+from surfacelab.io.reading.lines.read import read_outlines
+from surfacelab.io.reading.points import Points
+from surfacelab.io.reading.sites import Sites
+from surfacelab.io.writing.formats import FORMATS
+from surfacelab.io.writing.volumes import VOLUME_FORMATS
 
 
 def add_output_flags(parser: ArgumentParser) -> None:
     output = parser.add_argument_group("writing the result")
-    flat, solid = (" ".join(" ".join(format.extensions) for format in group) for group in (FORMATS, VOLUME_FORMATS))
-    output.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=f"{flat}; volumes: {solid}")
+    flat, volumes = (" ".join(" ".join(format.extensions) for format in group) for group in (FORMATS, VOLUME_FORMATS))
+    output.add_argument("-o", "--output", type=Path, required=True, metavar="OUT", help=f"{flat}; volumes: {volumes}")
     output.add_argument("--spacing", metavar="H", help="the cell size (or one per axis), or a mesh's edge length")
     output.add_argument("--extent", metavar="W,S,E,N", help="the window of a grid; of a volume, X0,Y0,Z0,X1,Y1,Z1")
     output.add_argument("--nodata", type=float, metavar="VALUE", help="a grid's value outside the surface")

@@ -10,9 +10,9 @@ from surfacelab.cli.output import add_output_flags
 from surfacelab.cli.progress import ProgressLine, Say
 from surfacelab.cli.reading import add_line_flags, add_reading_flags, check_line_flags
 from surfacelab.desktop import launcher
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.progress import watching
 from surfacelab.engine.fitting import AUTO
-from surfacelab.engine.progress import watching
 from surfacelab.engine.schemes.registry import default_scheme, schemes_for
 from surfacelab.version import version
 

@@ -8,15 +8,15 @@ from pathlib import Path
 from typing import Any
 
 from surfacelab.cli.settings import LINES
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.kinds import split_list
-from surfacelab.io.files import naming
-from surfacelab.io.points import Points
-from surfacelab.io.read import read_points
-from surfacelab.io.sources.layers import NoSuchLayer
-from surfacelab.io.sources.recognise import FileKind, recognise
-from surfacelab.io.sources.source import first_bytes
-from surfacelab.io.table.censored import RULES, USUAL_RULE
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.data.option_types import split_list
+from surfacelab.io.disk.paths import naming
+from surfacelab.io.reading.formats.layers import NoSuchLayer
+from surfacelab.io.reading.formats.recognise import FileKind, recognise
+from surfacelab.io.reading.formats.source import first_bytes
+from surfacelab.io.reading.points import Points
+from surfacelab.io.reading.read import read_points
+from surfacelab.io.reading.table.censored import RULES, USUAL_RULE
 
 READING_FLAGS = (
     *("columns", "gradients", "null", "sheet", "encoding", "separator", "decimal", "classes", "layers", "non_detects"),

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from surfacelab.engine.analysis.candidates import description_of, schemes_taking, stated
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.data.option_types import split_list
 from surfacelab.engine.fitting import AUTO
 from surfacelab.engine.ground.systems import checked_crs
-from surfacelab.engine.kinds import split_list
 from surfacelab.engine.schemes.registry import find_scheme, schemes_for
+from surfacelab.engine.validation.candidates import description_of, schemes_taking, stated
 
 LINES = "boundary", "breaklines"
 _SOME_LINES = [[(0, 0), (1, 0), (0, 1)]]

@@ -7,9 +7,9 @@ from typing import Any
 from surfacelab.cli.output import add_output_flags, check_not_input, export_settings, named_inputs
 from surfacelab.cli.progress import Say, tell
 from surfacelab.engine.pde.equation import dim_of
-from surfacelab.io.atomic import check_destination
-from surfacelab.io.export import chosen_format, export
-from surfacelab.io.problem import read_problem
+from surfacelab.io.disk.atomic import check_destination
+from surfacelab.io.reading.problem import read_problem
+from surfacelab.io.writing.export import chosen_format, export
 from surfacelab.model.fitting.equations import solve_file
 
 _EXAMPLE = """a problem file:

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from surfacelab.assets import asset
-from surfacelab.io.atomic import replacing
+from surfacelab.io.disk.atomic import replacing
 
 ABOUT = "Smooth surfaces from scattered measurements"
 

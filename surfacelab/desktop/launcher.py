@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
 
 
 def install() -> list[str]:

@@ -5,7 +5,7 @@ import signal
 import sys
 from pathlib import Path
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
 
 # qtpy and pyqtgraph would otherwise pick whichever Qt binding they find first.
 os.environ["QT_API"] = "pyside6"

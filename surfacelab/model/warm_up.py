@@ -10,11 +10,11 @@ import numba
 import numpy as np
 
 from surfacelab import engine
+from surfacelab.engine.base.kernels import COMPILING
+from surfacelab.engine.base.progress import advance, check_cancel, stage, watching
 from surfacelab.engine.fitting import fit
-from surfacelab.engine.kernels import COMPILING
-from surfacelab.engine.progress import advance, check_cancel, stage, watching
 from surfacelab.engine.schemes.registry import default_scheme, schemes_for
-from surfacelab.io.read import read_points
+from surfacelab.io.reading.read import read_points
 from surfacelab.model.drawing.scene import build_scene
 from surfacelab.model.fitting.equations import presets, solve
 from surfacelab.model.importing.samples import SAMPLES

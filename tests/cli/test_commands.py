@@ -8,7 +8,7 @@ import rasterio
 
 import surfacelab as sl
 from surfacelab.cli.main import main
-from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.formula.known_functions import franke
 from tests.meshes import scattered
 
 

@@ -5,7 +5,7 @@ import pytest
 
 import surfacelab as sl
 from surfacelab.cli.main import main
-from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.formula.known_functions import franke
 
 SITES = np.random.default_rng(0).random((60, 2))
 VALUES = franke(SITES)

@@ -8,7 +8,7 @@ import rasterio
 
 import surfacelab as sl
 from surfacelab.cli.main import main
-from surfacelab.io.problem import read_problem, write_problem
+from surfacelab.io.reading.problem import read_problem, write_problem
 from surfacelab.model.fitting.equations import presets
 
 PROBLEM = """equation = "poisson"

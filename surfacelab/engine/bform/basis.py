@@ -6,7 +6,7 @@ from math import factorial
 import numpy as np
 from scipy.special import factorial as factorials
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
 
 
 @cache

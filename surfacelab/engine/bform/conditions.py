@@ -8,10 +8,10 @@ import numpy as np
 from scipy import sparse
 from scipy.linalg import null_space
 
-from surfacelab.engine.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.bform.basis import bernstein, elevation, multi_indices, places
 from surfacelab.engine.bform.space import Space, distinct_orders
-from surfacelab.engine.progress import check_cancel
 
 _WANTED_CREASE = 0.01  # where the smoothness is lower than elsewhere, creases are the point
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Index, Ints
-from surfacelab.engine.kernels import bare_kernel, inlined, kernel, prefetch
+from surfacelab.engine.base.arrays import Floats, Index, Ints
+from surfacelab.engine.base.kernels import bare_kernel, inlined, kernel, prefetch
 
 _AHEAD = 16  # points
 

@@ -7,12 +7,12 @@ from typing import Protocol
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.kernels import reordering_kernel, run_chunks
+from surfacelab.engine.base.ordering import group_by
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.bform.basis import derivative, mass, multi_indices, multinomials
 from surfacelab.engine.bform.space import Space
-from surfacelab.engine.kernels import reordering_kernel, run_chunks
-from surfacelab.engine.mesh.ordering import group_by
-from surfacelab.engine.progress import check_cancel
 
 Cells = Ints | slice
 

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform import conditions
 from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.forms import energy
 from surfacelab.engine.bform.solver import Minimisation, Solution, solve
-from surfacelab.engine.progress import stage
 
 _CREASES = 1e-6  # just enough to hold still what the energy does not see
 _TOUCH = 1e-7

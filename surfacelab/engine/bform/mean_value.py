@@ -10,9 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.kernels import inlined, kernel
 from surfacelab.engine.bform.piecewise import Piecewise
-from surfacelab.engine.kernels import inlined, kernel
 
 _STEP = 1e-30
 _INSET = 1e-6

@@ -5,14 +5,14 @@ from functools import cached_property
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.frame import LOCAL, Frame
+from surfacelab.engine.base.kernels import THREADS, run_chunks
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.bform.basis import multi_indices
-from surfacelab.engine.frame import LOCAL, Frame
-from surfacelab.engine.kernels import THREADS, run_chunks
-from surfacelab.engine.mesh.locate import Locator
-from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.mesh.locate_triangle import Locator
 from surfacelab.engine.mesh.partition import Partition
-from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.mesh.triangles import Mesh
 
 _BATCH = 16_384  # points located and then evaluated while their triangles are still in the cache
 

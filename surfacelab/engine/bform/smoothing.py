@@ -10,13 +10,13 @@ from functools import cache
 
 import numpy as np
 
-from surfacelab.engine.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.basis import mass
 from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.forms import Form, energy, normal_equations
 from surfacelab.engine.bform.solver import Minimisation, Solution, Solver, solve
-from surfacelab.engine.frame import box
-from surfacelab.engine.progress import stage
 
 _CAUTION = 1.2  # counts each degree of freedom as more than one, since plain GCV now and then follows the noise
 _FAINT = 1e-11  # the energy's weight beside the data's, where it only has to make the solution unique

@@ -10,13 +10,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surfacelab.engine import memory
-from surfacelab.engine.arrays import Flags, Floats, Ints
+from surfacelab.engine.base import memory
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.progress import advance, check_cancel, stage
 from surfacelab.engine.bform.conditions import Rows, stack
 from surfacelab.engine.bform.forms import Form
 from surfacelab.engine.bform.space import Space
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.progress import advance, check_cancel, stage
 from surfacelab.engine.sparse.cholesky import Cholesky, Indefinite
 from surfacelab.engine.sparse.dissection import plan
 

@@ -11,9 +11,9 @@ from math import factorial
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.bform.basis import multi_indices, places
-from surfacelab.engine.progress import check_cancel
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError, as_floats, counted, listed
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError, as_floats, counted, listed
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.formula.operations import CALLS, CHAINED, CONSTANTS, NEGATE, OPERATORS, Operation
 from surfacelab.engine.formula.taylor import applied, line, terms_of
-from surfacelab.engine.progress import check_cancel
 
 MOST_CHARACTERS = 1_000
 MOST_DEPTH = 40

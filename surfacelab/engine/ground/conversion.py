@@ -8,8 +8,8 @@ from functools import cached_property
 import numpy as np
 from scipy.spatial import cKDTree
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.ground import systems
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.longitudes import turns_towards, wrapped_lines

@@ -6,9 +6,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import shapely
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.quadrature import simplex_rule
 from surfacelab.engine.ground import systems
 from surfacelab.engine.ground.units import HEIGHT_UNITS, METRE, UNKNOWN_UNIT, Unit
 
@@ -127,19 +129,15 @@ class Ground:
         return ends, distances, distances[::parts]
 
     def area(self, shape: Any, origin: Floats) -> float:
-        """Of a shapely geometry whose coordinates count from `origin`, by Gauss's rule on a fan of triangles."""
-        import shapely
-
+        """Of a shapely geometry whose coordinates count from `origin`, on a fan of triangles."""
         if self.keeps_grid or not shape.area:
             return float(shape.area)
-        nodes, weights = np.add(np.polynomial.legendre.leggauss(8), [[1], [0]]) / 2
         hub, total = shapely.get_coordinates(shape.centroid)[0], 0.0
         for ring in shapely.get_rings(shapely.get_parts(shapely.orient_polygons(shape))):
-            spokes = shapely.get_coordinates(ring) - hub
-            doubled = spokes[:-1, 0] * spokes[1:, 1] - spokes[:-1, 1] * spokes[1:, 0]
-            rim = spokes[:-1] + nodes[:, None, None] * np.diff(spokes, axis=0)
-            for reach, weight in zip(nodes, weights, strict=True):
-                total += reach * weight * weights @ self.unit_areas(origin + hub + reach * rim) @ doubled
+            tails, heads = (spokes := shapely.get_coordinates(ring) - hub)[:-1], spokes[1:]
+            areas = (tails[:, 0] * heads[:, 1] - tails[:, 1] * heads[:, 0]) / 2
+            for (_, b, c), weight in zip(*simplex_rule(2, 8), strict=True):
+                total += weight * self.unit_areas(origin + hub + b * tails + c * heads) @ areas
         return float(total)
 
     def require_on_globe(self) -> None:

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import counted
-from surfacelab.engine.frame import box
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import counted
+from surfacelab.engine.base.frame import box
 
 
 def could_be_degrees(low: Floats, high: Floats) -> bool:

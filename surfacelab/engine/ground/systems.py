@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.ground.units import Unit, unit_of
 
 if TYPE_CHECKING:

@@ -1,1 +1,1 @@
-"""Triangle meshes, their splits and point location."""
+"""Meshes of triangles and tetrahedra, their splits and point location."""

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 import pythoncdt as cdt
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.mesh.delaunay import SHEAR
-from surfacelab.engine.progress import check_cancel
 
 
 class Triangulator:

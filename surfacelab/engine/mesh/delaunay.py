@@ -3,12 +3,12 @@
 import numpy as np
 import pythoncdt as cdt
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.kernels import inlined, kernel
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.kernels import inlined, kernel
+from surfacelab.engine.base.ordering import group_by, sweep_order, walkable
 from surfacelab.engine.mesh.insertion import filled
-from surfacelab.engine.mesh.mesh import Mesh
-from surfacelab.engine.mesh.ordering import group_by, sweep_order, walkable
 from surfacelab.engine.mesh.polygon import near_edge
+from surfacelab.engine.mesh.triangles import Mesh
 
 # The four corners of a grid cell lie on one circle, and rounding would pick the diagonal. Triangulating very slightly
 # sheared points gives every cell the same one (lower left to upper right), wherever the grid lies.

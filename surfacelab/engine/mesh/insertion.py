@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.kernels import bare_kernel
-from surfacelab.engine.progress import advance
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.kernels import bare_kernel
+from surfacelab.engine.base.progress import advance
 
 _TURN_ERROR, _CIRCLE_ERROR = 4 * 2.0**-53, 12 * 2.0**-53
 _UNDERFLOW = 1e-290

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints, unsigned
-from surfacelab.engine.kernels import bare_kernel, kernel, run_chunks
-from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.base.arrays import Floats, Ints, unsigned
+from surfacelab.engine.base.kernels import bare_kernel, kernel, run_chunks
+from surfacelab.engine.mesh.triangles import Mesh
 
 _CLEARANCE = 1e-14  # keeps a cut that rounds onto a vertex from making a piece of no width
 

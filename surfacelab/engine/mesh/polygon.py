@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.progress import check_cancel
 
 _COMPASS, _LONG_EDGES = 48, 64
 _SHARPEST_TURN = np.radians(130)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.kernels import kernel, run_chunks
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.kernels import kernel, run_chunks
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 
 

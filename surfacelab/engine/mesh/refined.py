@@ -3,13 +3,13 @@
 import numpy as np
 from scipy.spatial import cKDTree
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.frame import box
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.base.ordering import morton_keys
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.mesh.constrained import Triangulator
 from surfacelab.engine.mesh.delaunay import in_vertex_order
-from surfacelab.engine.mesh.mesh import Mesh
-from surfacelab.engine.mesh.ordering import morton_keys
-from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.mesh.triangles import Mesh
 
 SMALLEST_ANGLE = 15  # degrees. A larger one adds vertices, a smaller one solver steps
 _SAMPLES_PER_CENTRE, _LLOYD_STEPS = 16, 6

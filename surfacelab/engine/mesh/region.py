@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import shapely
 from scipy.spatial import cKDTree
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import LARGEST, InputError, as_floats
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import LARGEST, InputError, as_floats
 
 _GAP = 3e-4  # of an outline's size
 
@@ -18,8 +19,6 @@ def checked_region(value: Any, name: str = "The polygon") -> Any:
     A ring inside another is a hole, and one inside a hole an island. Rings that overlap or share a side are joined,
     and so are open pieces that meet end to end.
     """
-    import shapely
-
     if isinstance(value, shapely.Polygon | shapely.MultiPolygon):
         if value.is_empty or not value.is_valid:
             fault = "it is empty" if value.is_empty else shapely.is_valid_reason(value)
@@ -62,15 +61,11 @@ def polylines(value: Any, name: str) -> list[Floats]:
 
 def rings_of(region: Any) -> list[Floats]:
     """The closed (k, 2) rings of a shapely geometry's polygons."""
-    import shapely
-
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(region))]
 
 
 def mapped(region: Any, change: Callable[[Floats], Floats]) -> Any:
     """A shapely geometry in other coordinates. Rounding can make sides cross that all but touched, which is mended."""
-    import shapely
-
     return shapely.make_valid(shapely.transform(region, change), method="structure", keep_collapsed=False)
 
 
@@ -88,10 +83,18 @@ def misplaced(fault: str, lines: Floats, points: Floats) -> str:
     return f"{fault}: the lines span {spans(lines)}, and the points {spans(points)}. {remedy}."
 
 
+def is_flat(ring: Floats, least: float = 0.0) -> bool:
+    """Whether its hull's area is at most `least` times the square of its size."""
+    return len(ring) < 3 or shapely.MultiPoint(ring).convex_hull.area <= least * np.ptp(ring, axis=0).max() ** 2
+
+
+def crossing_of(invalid: Any) -> str:
+    """The x and y at which a shapely polygon crosses itself."""
+    return str(shapely.is_valid_reason(invalid)).partition("[")[2].rstrip("]").replace(" ", ", ")
+
+
 def _joined(pieces: list[Floats]) -> list[Floats]:
     """CAD outlines often come in pieces. They are joined if every open end meets another."""
-    import shapely
-
     is_open = [len(piece) > 1 and (piece[0, :2] != piece[-1, :2]).any() for piece in pieces]
     loose = [piece[:, :2].copy() for piece, chosen in zip(pieces, is_open, strict=True) if chosen]
     if len(loose) < 2:
@@ -111,25 +114,22 @@ def _joined(pieces: list[Floats]) -> list[Floats]:
 
 
 def _area_in(ring: Floats, name: str) -> Any:
-    import shapely
-
-    if len(ring) < 3 or not shapely.MultiPoint(ring).convex_hull.area:
+    if is_flat(ring):
         raise InputError(f"{name} encloses no area. It needs three or more corners that are not on one line.")
     area = shapely.Polygon(ring)
     if not area.is_valid:
-        place = shapely.is_valid_reason(area).partition("[")[2].rstrip("]").replace(" ", ", ")
         # A traced outline may touch itself at a corner, which leaves no doubt about its inside.
         mended = shapely.make_valid(area)
         if mended.geom_type.endswith("Polygon") and abs(mended.area - area.area) <= 1e-9 * mended.area:
             return mended
-        raise InputError(f"{name} crosses itself at ({place}). Put its corners in order, so that no sides cross.")
+        raise InputError(
+            f"{name} crosses itself at ({crossing_of(area)}). Put its corners in order, so that no sides cross."
+        )
     return area
 
 
 def _depths(areas: Any) -> Any:
     """How many of the other areas each lies in. One that is mostly in a larger one counts, as a notch."""
-    import shapely
-
     inner, outer = shapely.STRtree(areas).query(areas, "intersects")
     sizes = shapely.area(areas)
     larger = sizes[outer] > sizes[inner] * (1 + 1e-9)

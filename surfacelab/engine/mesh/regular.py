@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
 
 
 def type_one(low: ArrayLike, high: ArrayLike, cells: int | Sequence[int]) -> tuple[Floats, Ints]:

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.quadrature import simplex_rule
 from surfacelab.engine.bform.basis import bernstein, multi_indices
 from surfacelab.engine.bform.forms import Form, energy, squared_laplacian
-from surfacelab.engine.errors import InputError
 from surfacelab.engine.pde.equation import Equation
 from surfacelab.engine.pde.forms import Diffusion, Products, Traces
-from surfacelab.engine.pde.quadrature import Patches, Rim, simplex_rule
+from surfacelab.engine.pde.rim import Patches, Rim
 
 # The weight of the boundary's squared misfit, as a multiple of what the flux can reach. Above 2 the form is sure to
 # be positive. A much larger one stiffens the spline as interpolation does.

@@ -6,14 +6,14 @@ behind it. A fine outline then cuts the surface off at the true boundary.
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.bform.basis import multi_indices, places
-from surfacelab.engine.bform.spline import Spline
-from surfacelab.engine.mesh.mesh import Mesh
+from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.mesh.partition import Partition, Split
+from surfacelab.engine.mesh.triangles import Mesh
 from surfacelab.engine.pde.domain import CHORDS
 from surfacelab.engine.pde.meshing import triangulated
-from surfacelab.engine.pde.quadrature import Rim
+from surfacelab.engine.pde.rim import Rim
 
 
 def as_spline(rim: Rim, local: Floats, slack: float) -> Spline:

@@ -1,16 +1,17 @@
 """Where an equation holds: the shapes, from the entries of [domain]."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.frame import box
-from surfacelab.engine.pde import keys
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.mesh.region import crossing_of, is_flat
+from surfacelab.engine.pde import entry_checks
 
 SHAPES = {
     "box": ("box",),
@@ -74,12 +75,12 @@ def shape_of(entries: Mapping[str, Any]) -> str:
     implied = next((key for key in ("box", "polygon") if key in entries), None)
     if "shape" not in entries and implied is None:
         raise InputError('[domain] needs box = [[0, 0], [1, 1]], a polygon, or a shape such as "disc".')
-    return keys.choice(entries.get("shape", implied), "domain.shape", SHAPES)
+    return entry_checks.choice(entries.get("shape", implied), "domain.shape", SHAPES)
 
 
 def checked_domain(entries: Any) -> Domain:
     own = dict.fromkeys(key for taken in SHAPES.values() for key in taken)
-    shape = shape_of(keys.table(entries, "domain", [*own, "shape", "cells"]))
+    shape = shape_of(entry_checks.table(entries, "domain", [*own, "shape", "cells"]))
     if shape == "box" and "holes" in entries:
         return _pierced_box(entries)
     if stray := [key for key in entries if key in own and key not in SHAPES[shape]]:
@@ -87,7 +88,7 @@ def checked_domain(entries: Any) -> Domain:
     cells = entries.get("cells", DEFAULT_CELLS)
     if shape == "box":
         return _box(entries.get("box", [[0, 0], [1, 1]]), cells)
-    count = (keys.whole(cells, "domain.cells", 1, MOST_CELLS),)
+    count = (entry_checks.whole(cells, "domain.cells", 1, MOST_CELLS),)
     outline: Ring
     if shape == "polygon":
         if "polygon" not in entries:
@@ -100,20 +101,20 @@ def checked_domain(entries: Any) -> Domain:
         if shape == "octahedron":
             return Domain(shape, low, high, count)
         outline = ball if shape == "disc" else ball.centre + ball.radius * np.array(_OUTLINES[shape])
-    grading = keys.whole(entries.get("grading", 0), "domain.grading", 0, MOST_GRADING)
+    grading = entry_checks.whole(entries.get("grading", 0), "domain.grading", 0, MOST_GRADING)
     return Domain(shape, low, high, count, (outline, *_holes(entries.get("holes", []), outline)), grading)
 
 
 def _box(corners: Any, cells: Any) -> Domain:
     form = "two opposite corners, such as [[0, 0], [1, 1]] or [[0, 0, 0], [1, 1, 1]]"
-    low, high = box(keys.numbers(corners, "domain.box", form, (2, 2), (2, 3)))
+    low, high = box(entry_checks.numbers(corners, "domain.box", form, (2, 2), (2, 3)))
     sides = high - low
     if (flat := sides <= np.maximum(1e-9 * np.maximum(np.abs(low), sides.max()), 1e-30)).any():
         raise InputError(f"domain.box has no extent along {'xyz'[flat.argmax()]}. It must be {form}.")
     if isinstance(cells, list | tuple) and len(cells) == len(low):
-        counts = [keys.whole(count, "domain.cells", 1, MOST_CELLS) for count in cells]
+        counts = [entry_checks.whole(count, "domain.cells", 1, MOST_CELLS) for count in cells]
     else:
-        longest = keys.whole(cells, "domain.cells", 1, MOST_CELLS)
+        longest = entry_checks.whole(cells, "domain.cells", 1, MOST_CELLS)
         counts = [max(round(longest * side / sides.max()), 1) for side in sides]
     return Domain("box", low, high, tuple(counts))
 
@@ -133,8 +134,8 @@ def _pierced_box(entries: Mapping[str, Any]) -> Domain:
 
 
 def _circle(entries: Mapping[str, Any], name: str, dim: int) -> Circle:
-    centre = keys.numbers(entries.get("centre", [0] * dim), f"{name}.centre", f"{dim} numbers", (dim,))
-    radius = keys.length(entries.get("radius", 1), f"{name}.radius")
+    centre = entry_checks.numbers(entries.get("centre", [0] * dim), f"{name}.centre", f"{dim} numbers", (dim,))
+    radius = entry_checks.length(entries.get("radius", 1), f"{name}.radius")
     if radius < 1e-9 * np.abs(centre).max():
         raise InputError(f"{name}.radius is too small to compute with, so far from the origin.")
     return Circle(centre, radius)
@@ -142,15 +143,12 @@ def _circle(entries: Mapping[str, Any], name: str, dim: int) -> Circle:
 
 def _polygon(value: Any, name: str) -> Floats:
     """Counter-clockwise, without repeated corners."""
-    import shapely
-
-    corners = keys.numbers(value, name, "a list of corners, such as [[0, 0], [1, 0], [0, 1]]", (None, 2))
+    corners = entry_checks.numbers(value, name, "a list of corners, such as [[0, 0], [1, 0], [0, 1]]", (None, 2))
     corners = corners[(corners != np.roll(corners, -1, axis=0)).any(axis=1)]
-    if len(corners) < 3 or shapely.MultiPoint(corners).convex_hull.area <= 1e-12 * np.ptp(corners, axis=0).max() ** 2:
+    if is_flat(corners, 1e-12):
         raise InputError(f"{name} covers no area. It needs three corners that are not on one line.")
     if not (polygon := shapely.Polygon(corners)).is_valid:
-        where = np.array(re.findall(r"-?\d[\d.e+-]*", shapely.is_valid_reason(polygon)), float)
-        raise InputError(f"{name} crosses itself near {keys.place(where)}. Put its corners in order around it.")
+        raise InputError(f"{name} crosses itself near ({crossing_of(polygon)}). Put its corners in order around it.")
     return corners if polygon.exterior.is_ccw else corners[::-1]
 
 
@@ -164,7 +162,7 @@ def _holes(values: Any, outline: Ring) -> list[Ring]:
     for number, value in enumerate(values, 1):
         name = f"hole {number}"
         if isinstance(value, Mapping):
-            holes.append(_circle(keys.table(value, name, ("centre", "radius")), name, 2))
+            holes.append(_circle(entry_checks.table(value, name, ("centre", "radius")), name, 2))
         else:
             holes.append(_polygon(value, name)[::-1])
         area = filled(holes[-1])
@@ -179,6 +177,4 @@ def _holes(values: Any, outline: Ring) -> list[Ring]:
 
 def filled(ring: Ring) -> Any:
     """As a shapely polygon."""
-    import shapely
-
     return shapely.Polygon(ring.corners(CHORDS) if isinstance(ring, Circle) else ring)

@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.data.option_types import is_number
 from surfacelab.engine.formula.formula import Formula
-from surfacelab.engine.kinds import is_number
-from surfacelab.engine.pde import keys
+from surfacelab.engine.pde import entry_checks
 from surfacelab.engine.pde.domain import Domain, checked_domain, shape_of
 
 EQUATIONS = {"poisson": "Poisson", "elliptic": "Elliptic", "biharmonic": "Biharmonic"}
@@ -45,7 +45,7 @@ class Datum:
             point = points[~usable][0, :dim]
             lacking = f"derivative of order {order}" if order else "value"
             raise InputError(
-                f"{self.name}: {self.formula.text} has no finite {lacking} at {keys.place(point)}. "
+                f"{self.name}: {self.formula.text} has no finite {lacking} at {entry_checks.place(point)}. "
                 "Change the formula or the domain."
             )
         return values
@@ -76,8 +76,9 @@ class Equation:
             matrix[..., i, j] = matrix[..., j, i] = entry(points)
         if self.coefficients and not all((np.linalg.det(matrix[..., :k, :k]) > 0).all() for k in range(1, dim + 1)):
             least = np.linalg.eigvalsh(matrix)[..., 0].ravel()
+            where = entry_checks.place(points.reshape(-1, dim)[least.argmin()])
             raise InputError(
-                f"The coefficients are not elliptic: at {keys.place(points.reshape(-1, dim)[least.argmin()])} the "
+                f"The coefficients are not elliptic: at {where} the "
                 f"matrix a has the eigenvalue {least.min():.3g}. It must be positive definite everywhere, "
                 "which in 2D means a11 > 0 and a11 a22 > a12²."
             )
@@ -137,15 +138,15 @@ def dim_of(entries: Mapping[str, Any]) -> int:
 
 
 def checked_equation(entries: Any) -> Equation:
-    keys.table(entries, "", _KEYS)
+    entry_checks.table(entries, "", _KEYS)
     for key, example in (("equation", 'equation = "poisson"'), ("domain", "[domain] with box = [[0, 0], [1, 1]]")):
         if key not in entries:
             raise InputError(f"The problem has no {key}. Add {example}, for example.")
-    kind, domain = keys.choice(entries["equation"], "equation", EQUATIONS), checked_domain(entries["domain"])
+    kind, domain = entry_checks.choice(entries["equation"], "equation", EQUATIONS), checked_domain(entries["domain"])
     degree, smoothness = default_space(kind, domain.dim)
-    degree = keys.whole(entries.get("degree", degree), "degree", 1, HIGHEST_DEGREE[domain.dim])
+    degree = entry_checks.whole(entries.get("degree", degree), "degree", 1, HIGHEST_DEGREE[domain.dim])
     smoothness = entries.get("smoothness", min(smoothness, degree - 1))
-    smoothness = keys.whole(smoothness, "smoothness", 0, HIGHEST_SMOOTHNESS)
+    smoothness = entry_checks.whole(smoothness, "smoothness", 0, HIGHEST_SMOOTHNESS)
     if kind == "biharmonic" and degree < 3:
         raise InputError(f"The biharmonic equation needs a degree of 3 or more, not {degree}. Try 6.")
     if kind == "biharmonic" and smoothness == 0:
@@ -156,7 +157,7 @@ def checked_equation(entries: Any) -> Equation:
     if smoothness >= degree:
         raise InputError(f"A smoothness of {smoothness} needs a degree above it, not {degree}.")
     axes = _AXES[: domain.dim]
-    boundary = keys.table(entries.get("boundary", {}), "boundary", ("value", "normal_derivative", "kind"))
+    boundary = entry_checks.table(entries.get("boundary", {}), "boundary", ("value", "normal_derivative", "kind"))
     exact, load = (Datum(entries[key], key, axes) if key in entries else None for key in ("exact", "load"))
     value, slope = (
         Datum(boundary[key], f"boundary.{key}", (*axes, *(f"n{axis}" for axis in axes))) if key in boundary else None
@@ -179,7 +180,7 @@ def _coefficients(entries: Any, axes: tuple[str, ...]) -> dict[tuple[int, int], 
     names = coefficient_names(len(axes))
     names |= {f"a{j + 1}{i + 1}": (i, j) for i, j in names.values()}
     found: dict[tuple[int, int], Datum] = {}
-    for name, value in keys.table(entries, "coefficients", names).items():
+    for name, value in entry_checks.table(entries, "coefficients", names).items():
         entry = Datum(value, f"coefficients.{name}", axes)
         first = found.setdefault(names[name], entry)
         if first.formula.text.replace(" ", "") != entry.formula.text.replace(" ", ""):
@@ -196,7 +197,9 @@ def boundary_kind(kind: str, boundary: Mapping[str, Any]) -> Any:
 
 
 def _is_neumann(kind: str, boundary: Mapping[str, Any]) -> bool:
-    is_neumann = keys.choice(boundary_kind(kind, boundary), "boundary.kind", ("dirichlet", "neumann")) == "neumann"
+    is_neumann = (
+        entry_checks.choice(boundary_kind(kind, boundary), "boundary.kind", ("dirichlet", "neumann")) == "neumann"
+    )
     if kind == "biharmonic" and is_neumann:
         raise InputError("The biharmonic equation takes the boundary's value and normal_derivative, not Neumann data.")
     if kind != "biharmonic" and ("value" if is_neumann else "normal_derivative") in boundary:

@@ -5,12 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.ordering import group_by
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.bform.basis import bernstein, derivative
 from surfacelab.engine.bform.forms import Cells
 from surfacelab.engine.bform.space import Space
-from surfacelab.engine.pde.quadrature import Patches
-from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.pde.rim import Patches
 
 _BLOCK = 1 << 21  # numbers made at once
 
@@ -73,15 +74,14 @@ class Products:
     def _among(self, cells: Cells) -> tuple[int, Ints, Ints]:
         """How many cells there are, and for each patch in one of them, that cell's place and the patch's number."""
         chosen = np.arange(*cells.indices(self.cell_count)) if isinstance(cells, slice) else cells
-        order, starts = self._by_cell
+        starts, order = self._by_cell
         counts = starts[chosen + 1] - starts[chosen]
         rows = np.repeat(np.arange(len(chosen)), counts)
         return len(chosen), rows, order[np.arange(len(rows)) + (starts[chosen + 1] - np.cumsum(counts))[rows]]
 
     @cached_property
     def _by_cell(self) -> tuple[Ints, Ints]:
-        order = np.argsort(self.owners, kind="stable")
-        return order, np.searchsorted(self.owners[order], np.arange(self.cell_count + 1))
+        return group_by(self.owners.astype(np.int32), self.cell_count)
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,15 +6,16 @@ from itertools import pairwise, product
 from typing import Any
 
 import numpy as np
+import shapely
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.mesh.constrained import Triangulator
 from surfacelab.engine.mesh.delaunay import in_vertex_order
-from surfacelab.engine.mesh.mesh import doubled_areas
 from surfacelab.engine.mesh.regular import type_one
+from surfacelab.engine.mesh.tetrahedra import freudenthal
+from surfacelab.engine.mesh.triangles import doubled_areas
 from surfacelab.engine.pde.domain import Circle, Domain, Ring, filled
-from surfacelab.engine.solid.mesh import freudenthal
 
 _SMALLEST_ANGLE = 24  # degrees
 _REENTRANT = np.radians(20)  # a gentler turn harms the solution too little to matter
@@ -116,15 +117,11 @@ def triangulated(chains: list[Floats], inner: Floats) -> tuple[Floats, Ints]:
 
 
 def _region(rings: Sequence[Ring]) -> Any:
-    import shapely
-
     return shapely.Polygon(filled(rings[0]).exterior, [filled(hole).exterior for hole in rings[1:]])
 
 
 def _gaps(rings: list[Ring]) -> list[float]:
     """From each circle to the nearest other ring. Polygons need none, and get infinity."""
-    import shapely
-
     lines, gaps = [filled(ring).exterior for ring in rings], [np.inf] * len(rings)
     for number, ring in enumerate(rings):
         if isinstance(ring, Circle):
@@ -156,8 +153,6 @@ def _around_polygon(ring: Floats, spacing: float, grading: int) -> Floats:
 
 def _inner_points(rings: list[Ring], spacing: float) -> Floats:
     """Concentric circles in a disc, and otherwise a lattice of equilateral triangles."""
-    import shapely
-
     region = _region(rings)
     if isinstance(disc := rings[0], Circle):
         count = round(disc.radius / spacing)
@@ -171,7 +166,5 @@ def _inner_points(rings: list[Ring], spacing: float) -> Floats:
 
 def _on_chain(vertices: Floats, chain: Floats, spacing: float) -> Ints:
     """The numbers of the vertices that lie on a closed chain."""
-    import shapely
-
     shapely.prepare(line := shapely.LinearRing(chain))
     return np.flatnonzero(shapely.dwithin(line, shapely.points(vertices), 1e-10 * spacing))

@@ -5,25 +5,24 @@ from math import comb
 
 import numpy as np
 
-from surfacelab.engine import memory
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base import memory
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.base.frame import Frame
+from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform import conditions, solver
 from surfacelab.engine.bform.basis import multi_indices
 from surfacelab.engine.bform.space import Space
-from surfacelab.engine.errors import InputError, counted
-from surfacelab.engine.fitting import Fitted
-from surfacelab.engine.frame import Frame
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.bform.volume import Fitted, Volume
+from surfacelab.engine.bform.volume_spline import VolumeSpline
+from surfacelab.engine.mesh.tetrahedra import TetMesh
 from surfacelab.engine.pde.assembly import System, assemble, domain_rule
 from surfacelab.engine.pde.curved import as_spline
 from surfacelab.engine.pde.equation import EQUATIONS, Equation
 from surfacelab.engine.pde.meshing import cell_count, mesh_of, reentrant
-from surfacelab.engine.pde.quadrature import Rim
-from surfacelab.engine.progress import stage
-from surfacelab.engine.solid.mesh import TetMesh
-from surfacelab.engine.solid.spline import Solid
+from surfacelab.engine.pde.rim import Rim
 from surfacelab.engine.sparse.blas import single_threaded
-from surfacelab.engine.surface import Surface
-from surfacelab.engine.volume import Volume
 
 _AIM = 1e-14  # an equation has no noise, so it is solved to rounding
 _REMEDY = "Lower cells or the degree."
@@ -148,8 +147,8 @@ def _fitted(equation: Equation, rim: Rim, local: Floats) -> Fitted:
     slack = 32 * float(np.finfo(float).eps * np.abs([domain.low, domain.high]).max())
     if space.dim == 2:
         return Surface(equation.kind, frame, as_spline(rim, local, slack), [], 0, np.empty((0, 2)), crs=equation.crs)
-    solid = Solid.unsplit(TetMesh(space.vertices, space.cells, slack), space.degree, local)
-    return Volume(equation.kind, frame, solid, [], 0, (*domain.low.tolist(), *domain.high.tolist()), equation.crs)
+    spline = VolumeSpline.unsplit(TetMesh(space.vertices, space.cells, slack), space.degree, local)
+    return Volume(equation.kind, frame, spline, [], 0, (*domain.low.tolist(), *domain.high.tolist()), equation.crs)
 
 
 def _account(equation: Equation, solution: Solution) -> list[str]:

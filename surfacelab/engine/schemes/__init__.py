@@ -1,1 +1,1 @@
-"""The fitting schemes, one to a file."""
+"""The fitting schemes: their registry, and one fit by any of them."""

@@ -1,7 +1,14 @@
 """Every scheme, by name."""
 
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.schemes import (
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.data.options import Options, VolumeOptions
+from surfacelab.engine.schemes.shared.macro_elements import MacroOptions
+from surfacelab.engine.schemes.surface import (
     boundary_ct,
     clough_tocher,
     least_squares,
@@ -10,9 +17,20 @@ from surfacelab.engine.schemes import (
     minimal_energy,
     powell_sabin,
 )
-from surfacelab.engine.schemes.macro import MacroOptions
-from surfacelab.engine.schemes.scheme import Scheme
-from surfacelab.engine.solid.registry import DEFAULT_VOLUME_SCHEME, VOLUME_SCHEMES
+from surfacelab.engine.schemes.volume import least_squares as volume_least_squares
+from surfacelab.engine.schemes.volume import linear as volume_linear
+from surfacelab.engine.schemes.volume import minimal_energy as volume_minimal_energy
+from surfacelab.engine.schemes.volume import worsey_farin, worsey_farin_hermite
+
+
+@dataclass(frozen=True)
+class Scheme:
+    title: str
+    summary: str
+    options: type[Options]
+    build: Callable[[Dataset, Any], Any]
+    """Gives a `Piecewise` for surfaces, and a `VolumeSpline` for volumes."""
+
 
 DEFAULT_SCHEME = "clough-tocher"
 SCHEMES = {
@@ -46,6 +64,36 @@ SCHEMES = {
         "A rational blend that passes near the points, with slight creases.",
         mean_value.MeanValueOptions,
         mean_value.build,
+    ),
+}
+DEFAULT_VOLUME_SCHEME = "worsey-farin"
+VOLUME_SCHEMES = {
+    "worsey-farin": Scheme(
+        "Worsey-Farin",
+        "Smooth cubic pieces on a grid, passing near the points, or on the points' own tetrahedra.",
+        worsey_farin.WorseyFarinOptions,
+        worsey_farin.build,
+    ),
+    "worsey-farin-hermite": Scheme(
+        "Worsey-Farin (Hermite)",
+        "Smooth cubic pieces through every point.",
+        worsey_farin_hermite.HermiteOptions,
+        worsey_farin_hermite.build,
+    ),
+    "linear": Scheme(
+        "Linear", "Linear in each tetrahedron of the data. Never overshoots.", VolumeOptions, volume_linear.build
+    ),
+    "least-squares": Scheme(
+        "Smoothing (least squares)",
+        "Passes near the points, not through them. For noisy or very many points.",
+        volume_least_squares.VolumeSmoothingOptions,
+        volume_least_squares.build,
+    ),
+    "minimal-energy": Scheme(
+        "Minimal energy",
+        "The least-bent field through every point.",
+        volume_minimal_energy.VolumeEnergyOptions,
+        volume_minimal_energy.build,
     ),
 }
 

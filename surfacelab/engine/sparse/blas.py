@@ -14,7 +14,7 @@ from typing import Any
 from scipy.linalg import cython_blas, cython_lapack
 from threadpoolctl import ThreadpoolController
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
 
 
 def _routine(module: Any, name: str, arguments: int) -> Any:

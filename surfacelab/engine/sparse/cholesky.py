@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from scipy import sparse
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.kernels import reordering_kernel
-from surfacelab.engine.progress import advance, check_cancel
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.kernels import reordering_kernel
+from surfacelab.engine.base.progress import advance, check_cancel
 from surfacelab.engine.sparse.blas import eliminate
 from surfacelab.engine.sparse.dissection import Plan
 

@@ -9,10 +9,10 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from surfacelab.engine.arrays import Flags, Floats, Ints
-from surfacelab.engine.kernels import kernel
-from surfacelab.engine.mesh.ordering import group_by
-from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.kernels import kernel
+from surfacelab.engine.base.ordering import group_by
+from surfacelab.engine.base.progress import check_cancel
 
 _LEAF_COEFFICIENTS = 200  # counted per cell. Smaller leaves cost calls, and larger ones are dense in vain
 _DIRECTIONS = {

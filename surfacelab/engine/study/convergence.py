@@ -7,16 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.analysis.functions import KnownFunction, functions_for
-from surfacelab.engine.analysis.sampling import PATTERNS, lattice, sample
-from surfacelab.engine.analysis.validation import holding_at
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.progress import stage
 from surfacelab.engine.fitting import fit
+from surfacelab.engine.formula.known_functions import KnownFunction, functions_for
 from surfacelab.engine.mesh.regular import type_one
-from surfacelab.engine.progress import stage
+from surfacelab.engine.mesh.tetrahedra import freudenthal
 from surfacelab.engine.schemes.registry import SCHEMES, schemes_for
-from surfacelab.engine.solid.mesh import freudenthal
+from surfacelab.engine.study.site_patterns import PATTERNS, lattice, sample
+from surfacelab.engine.validation.residuals import holding_at
 
 QUANTITIES = {"max": "Max error", "rms": "RMS error", "mean": "Mean error", "lowest": "Lowest", "highest": "Highest"}
 ERRORS = ("max", "rms", "mean")

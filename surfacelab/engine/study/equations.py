@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.pde.equation import EQUATIONS, HIGHEST_DEGREE, Equation
 from surfacelab.engine.pde.solving import richer, solve_equation
 from surfacelab.engine.study.convergence import Level, Study, figures

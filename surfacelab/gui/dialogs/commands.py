@@ -7,8 +7,8 @@ from pathlib import Path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QMessageBox, QWidget
 
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.surface import Surface
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.surface import Surface
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.dialogs.export import ExportDialog, Resolution
 from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
@@ -16,9 +16,9 @@ from surfacelab.gui.dialogs.generate import GenerateDialog
 from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.projects.commands import Projects
 from surfacelab.gui.window.workspace import Workspace
-from surfacelab.io.atomic import replacing
-from surfacelab.io.points import Points
-from surfacelab.io.problem import PROBLEM_EXTENSION, write_problem
+from surfacelab.io.disk.atomic import replacing
+from surfacelab.io.reading.points import Points
+from surfacelab.io.reading.problem import PROBLEM_EXTENSION, write_problem
 from surfacelab.model.jobs.workers import Crew
 
 

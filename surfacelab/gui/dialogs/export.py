@@ -6,17 +6,17 @@ import numpy as np
 from PySide6.QtCore import QSignalBlocker, QTimer
 from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QWidget
 
-from surfacelab.engine.analysis.grid import default_spacing, plan_grid
-from surfacelab.engine.analysis.tessellation import plan_mesh
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.surface import Surface
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.products.grid import default_spacing, plan_grid
+from surfacelab.engine.products.tessellation import plan_mesh
 from surfacelab.gui.dialogs.export_contents import CONTENTS, ContentFields
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label, tip
 from surfacelab.gui.widgets.layouts import form, hbox, vbox
-from surfacelab.io.export import EXACT, Format, must_shift
-from surfacelab.io.formats import SURFER
-from surfacelab.io.products import FIGURE_FORMATS, PRODUCTS
+from surfacelab.io.writing.export import EXACT, Format, must_shift
+from surfacelab.io.writing.formats import SURFER
+from surfacelab.io.writing.products import FIGURE_FORMATS, PRODUCTS
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 

@@ -6,14 +6,14 @@ from matplotlib.colors import ListedColormap
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit
 
-from surfacelab.engine.analysis.contours import checked_interval, contour_levels, round_interval
-from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.products.contours import checked_interval, contour_levels, round_interval
 from surfacelab.gui.dialogs.export_sites import SitesPicker
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.widgets.controls import NumberField, tip
 from surfacelab.gui.widgets.layouts import hbox
-from surfacelab.io.formats import FORMATS
-from surfacelab.io.products import CONTOUR_FORMATS, FIGURE_FORMATS, POINTS
+from surfacelab.io.writing.formats import FORMATS
+from surfacelab.io.writing.products import CONTOUR_FORMATS, FIGURE_FORMATS, POINTS
 from surfacelab.model.drawing.scene import Scene
 
 CONTENTS = {

@@ -7,14 +7,14 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.system.gui_thread import GuiThread
 from surfacelab.gui.widgets.controls import Combo, tip
 from surfacelab.gui.widgets.layouts import form
-from surfacelab.io.sites import Sites, guess_sites, table_in
-from surfacelab.io.table.numbers import shown
-from surfacelab.io.table.table import Table, brief
+from surfacelab.io.reading.sites import Sites, guess_sites, table_in
+from surfacelab.io.reading.table.numbers import shown
+from surfacelab.io.reading.table.table import Table, brief
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Worker
 

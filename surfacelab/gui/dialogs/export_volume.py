@@ -4,14 +4,14 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QWidget
 
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.volume import Volume
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.volume import Volume
 from surfacelab.gui.dialogs.export_sites import SitesPicker
 from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label
 from surfacelab.gui.widgets.layouts import form, vbox
-from surfacelab.io.formats import EXACT
-from surfacelab.io.products import POINTS
-from surfacelab.io.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS
+from surfacelab.io.writing.formats import EXACT
+from surfacelab.io.writing.products import POINTS
+from surfacelab.io.writing.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS
 from surfacelab.model.drawing.scene import Scene
 from surfacelab.model.drawing.volume_field import Cuts
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
 
 from surfacelab.gui.system.user_data import settings
-from surfacelab.io.lines import LINE_EXTENSIONS
+from surfacelab.io.reading.lines.read import LINE_EXTENSIONS
 
 _POINT_FILES = {
     "Tables": ".csv .txt .xyz .dat .asc .tsv .poi .pol .xlsx",

@@ -4,9 +4,9 @@ import re
 
 from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QLineEdit, QWidget
 
-from surfacelab.engine.analysis.functions import functions_for, unit_box
-from surfacelab.engine.analysis.sampling import PATTERNS
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.formula.known_functions import functions_for, unit_box
+from surfacelab.engine.study.site_patterns import PATTERNS
 from surfacelab.gui.widgets.controls import Combo, dialog_buttons, label, tip
 from surfacelab.gui.widgets.function_picker import DIMENSIONS, FunctionPicker
 from surfacelab.gui.widgets.layouts import form, vbox

@@ -6,14 +6,14 @@ from typing import Any
 
 from PySide6.QtWidgets import QDialog, QLineEdit, QPlainTextEdit, QWidget
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
 from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.dialogs.import_ticks import LayerList
 from surfacelab.gui.system.gui_thread import worker_of
 from surfacelab.gui.widgets.controls import Combo, dialog_buttons, label, tip
 from surfacelab.gui.widgets.layouts import form, scrolling_column, vbox
-from surfacelab.io.lines.heights import NO_HEIGHTS
-from surfacelab.io.table.table import brief
+from surfacelab.io.reading.lines.heights import NO_HEIGHTS
+from surfacelab.io.reading.table.table import brief
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines
 from surfacelab.model.jobs.alerts import explain

@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QWidget
 
 from surfacelab.gui.widgets.controls import label, tip, tool_button
 from surfacelab.gui.widgets.layouts import hbox
-from surfacelab.io.sources.las import class_title
-from surfacelab.io.sources.layers import Layer
-from surfacelab.io.table.table import brief
+from surfacelab.io.reading.formats.las import class_title
+from surfacelab.io.reading.formats.layers import Layer
+from surfacelab.io.reading.table.table import brief
 
 _FEW_LAYERS = 4
 

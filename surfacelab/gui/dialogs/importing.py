@@ -9,7 +9,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QCheckBox, QDialog, QLineEdit, QPlainTextEdit, QPushButton, QWidget
 
-from surfacelab.engine.errors import counted
+from surfacelab.engine.base.errors import counted
 from surfacelab.engine.ground.systems import crs_title
 from surfacelab.gui.dialogs.import_format import FormatForm
 from surfacelab.gui.dialogs.import_notice import Notice
@@ -19,8 +19,8 @@ from surfacelab.gui.system.gui_thread import worker_of
 from surfacelab.gui.widgets.controls import Combo, Fold, dialog_buttons, label, tip
 from surfacelab.gui.widgets.layouts import form, hbox, scrolling_column, vbox
 from surfacelab.gui.widgets.progress_bar import ProgressBar
-from surfacelab.io.points import Points
-from surfacelab.io.table.censored import RULES, USUAL_RULE
+from surfacelab.io.reading.points import Points
+from surfacelab.io.reading.table.censored import RULES, USUAL_RULE
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.importing.roles import ROLES, SLOPE_X, SLOPE_Z, VALUE, X, Y, Z, assign, roles_of, spare_columns
 from surfacelab.model.importing.table_preview import FORMAT, Importer, Preview, markers_in, markers_text, spans
@@ -74,7 +74,7 @@ class ImportDialog(QDialog):
         tip(self.roles[VALUE], "What the surface shows: the elevation of a survey, a depth, or any other measurement.")
         tip(
             self.roles[Z],
-            "Only for readings inside a solid, such as temperatures down boreholes. For terrain and earthworks leave "
+            "Only for readings in 3D, such as temperatures down boreholes. For terrain and earthworks leave "
             "it at none: the elevation is the Value.",
         )
         for combo in self.roles[SLOPE_X:]:
@@ -233,7 +233,7 @@ class ImportDialog(QDialog):
         if usable and not self.swap.isEnabled() and not self.nulls.isModified() and not self.fold.isChecked():
             self.roles[VALUE].setFocus()  # The choice that is changed most often.
         self.swap.setEnabled(usable)
-        self.confirm.setText("Import as a 3D solid" if is_volume and self._importer.dim is None else "Import")
+        self.confirm.setText("Import as 3D data" if is_volume and self._importer.dim is None else "Import")
 
     def _show_outcome(self) -> None:
         points, skipped = self._preview.points, self._preview.skipped_count

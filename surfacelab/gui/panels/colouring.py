@@ -11,7 +11,7 @@ from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.widgets.controls import Combo, Section, label, tip
 from surfacelab.gui.widgets.function_picker import FunctionPicker
 from surfacelab.gui.widgets.layouts import fill
-from surfacelab.io.read import read_grid
+from surfacelab.io.reading.read import read_grid
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.colouring import KINDS, NEED_POINTS

@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import QHeaderView, QPushButton, QTreeWidget, QTreeWidgetItem, QWidget
 
-from surfacelab.engine.analysis.compare import Contest
-from surfacelab.engine.analysis.ranking import Ranking, Score, figures, typed
 from surfacelab.engine.schemes.registry import schemes_for
+from surfacelab.engine.validation.compare import Contest
+from surfacelab.engine.validation.ranking import Ranking, Score, figures, typed
 from surfacelab.gui.widgets.controls import Combo, Note, tip
 from surfacelab.gui.widgets.layouts import STRETCH, hbox, vbox
 from surfacelab.gui.widgets.progress_bar import ProgressBar
-from surfacelab.io.points import Points
+from surfacelab.io.reading.points import Points
 from surfacelab.model.document.inputs import OF_THE_DATA, Inputs
 from surfacelab.model.fitting.fit import resolved
 from surfacelab.model.jobs.alerts import explain

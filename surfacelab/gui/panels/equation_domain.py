@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.pde.domain import DEFAULT_CELLS, MOST_CELLS, MOST_GRADING, SHAPES, shape_of
 from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.panels.equation_entries import EntrySection, typed_numbers
@@ -17,7 +17,7 @@ from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets.controls import Combo
 from surfacelab.gui.widgets.layouts import FLUSH, hbox
 from surfacelab.gui.widgets.numbers import typed_number
-from surfacelab.io.problem import read_polygon
+from surfacelab.io.reading.problem import read_polygon
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.equations import part
 from surfacelab.model.jobs.workers import Crew

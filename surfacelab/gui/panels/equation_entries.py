@@ -5,7 +5,7 @@ from typing import Any
 
 from PySide6.QtWidgets import QLineEdit, QSpinBox, QWidget
 
-from surfacelab.engine.kinds import is_number, split_list
+from surfacelab.engine.data.option_types import is_number, split_list
 from surfacelab.gui.widgets.controls import Count, Section, TextField, caption, tip
 from surfacelab.gui.widgets.layouts import form
 from surfacelab.gui.widgets.numbers import as_typed, typed_number

@@ -6,8 +6,8 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QWidget
 
-from surfacelab.engine.analysis.contours import round_interval
-from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.bform.surface_spline import Spline
+from surfacelab.engine.products.contours import round_interval
 from surfacelab.gui.views.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.widgets.controls import Combo, NumberField, Section, label, tip, tool_button

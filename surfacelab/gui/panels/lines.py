@@ -6,9 +6,9 @@ from typing import NamedTuple
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.options import Options
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.data.options import Options
 from surfacelab.gui.dialogs.files import ask_for_lines
 from surfacelab.gui.dialogs.import_lines import LinesDialog
 from surfacelab.gui.dialogs.import_notice import Notice

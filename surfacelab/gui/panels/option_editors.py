@@ -6,12 +6,12 @@ from typing import Any
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QFormLayout, QMenu, QWidget
 
-from surfacelab.engine import options
+from surfacelab.engine.data import options
 from surfacelab.gui.dialogs.files import ask_for_table
 from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.widgets.controls import Combo, NumberField, caption, drop_down, label, tool_button
 from surfacelab.gui.widgets.layouts import STRETCH, form, hbox
-from surfacelab.io.points import Points
+from surfacelab.io.reading.points import Points
 from surfacelab.model.document.inputs import Inputs
 
 

@@ -5,8 +5,8 @@ from functools import partial
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QWidget
 
-from surfacelab.engine import kinds
-from surfacelab.engine.solid.extra_values import ExtraValues
+from surfacelab.engine.data import option_types
+from surfacelab.engine.schemes.worsey_farin_splits.extra_values import ExtraValues
 from surfacelab.gui.panels import option_editors as editors
 from surfacelab.gui.panels.option_editors import Editor
 from surfacelab.gui.panels.weights import WeightsEditor
@@ -16,21 +16,21 @@ from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Fail
 
 
-def _editor_type(kind: kinds.Kind) -> type[Editor]:
-    if isinstance(kind, kinds.Whole) and kind.high - kind.low < 20:
+def _editor_type(kind: option_types.Kind) -> type[Editor]:
+    if isinstance(kind, option_types.Whole) and kind.high - kind.low < 20:
         return editors.WholeEditor
-    types: dict[type[kinds.Kind], type[Editor]] = {
-        kinds.Choice: editors.ChoiceEditor,
-        kinds.Gradients: editors.GradientsEditor,
-        kinds.Scale: editors.ScaleEditor,
-        kinds.Flag: editors.FlagEditor,
-        kinds.Bounds: editors.BoundsEditor,
-        kinds.Polygon: editors.PolygonEditor,
+    types: dict[type[option_types.Kind], type[Editor]] = {
+        option_types.Choice: editors.ChoiceEditor,
+        option_types.Gradients: editors.GradientsEditor,
+        option_types.Scale: editors.ScaleEditor,
+        option_types.Flag: editors.FlagEditor,
+        option_types.Bounds: editors.BoundsEditor,
+        option_types.Polygon: editors.PolygonEditor,
         ExtraValues: editors.ExtraValuesEditor,
-        kinds.Length: editors.LengthEditor,
-        kinds.Anisotropy: editors.AnisotropyEditor,
-        kinds.Crs: editors.CrsEditor,
-        kinds.Weights: WeightsEditor,
+        option_types.Length: editors.LengthEditor,
+        option_types.Anisotropy: editors.AnisotropyEditor,
+        option_types.Crs: editors.CrsEditor,
+        option_types.Weights: WeightsEditor,
     }
     return types.get(type(kind), editors.NumberEditor)
 

@@ -1,7 +1,7 @@
 """The mesh, its splits and their quality."""
 
+from surfacelab.engine.bform.volume import Volume
 from surfacelab.engine.mesh.partition import Split
-from surfacelab.engine.volume import Volume
 from surfacelab.gui.panels.lines import LinesPanel
 from surfacelab.gui.panels.options import OptionsForm
 from surfacelab.gui.views.appearance import VIEWS, Appearance
@@ -56,10 +56,10 @@ class PartitionPanel(Section):
         self.split.setEnabled(scene is not None and scene.surface is not None)
         self._rows.setRowVisible(self.split, self._inputs.dim == 2)
         if scene is not None and isinstance(scene.surface, Volume):
-            solid = scene.surface.spline
+            spline = scene.surface.spline
             self.summary.setText(
-                f"{len(solid.mesh.cells):,} tetrahedra, {len(solid.mesh.vertices):,} vertices\n"
-                f"{len(solid.pieces):,} pieces of degree {solid.degree}"
+                f"{len(spline.mesh.cells):,} tetrahedra, {len(spline.mesh.vertices):,} vertices\n"
+                f"{len(spline.pieces):,} pieces of degree {spline.degree}"
             )
         elif quality is None:
             self.summary.setText("Measuring…\n" if self.split.isEnabled() else "No mesh yet.\n")

@@ -4,12 +4,12 @@ from dataclasses import replace
 
 from PySide6.QtWidgets import QGridLayout, QPushButton
 
-from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.ground.systems import checked_crs, crs_title
 from surfacelab.gui.widgets.controls import Section, label, tip
 from surfacelab.gui.widgets.layouts import fill, hbox
 from surfacelab.gui.widgets.numbers import to_step
-from surfacelab.io.geographic import looks_geographic
+from surfacelab.io.reading.locating import looks_geographic
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.opener import Opener
 

@@ -6,10 +6,10 @@ import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 from PySide6.QtGui import QPalette
 
-from surfacelab.engine.arrays import Ints
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.arrays import Ints
+from surfacelab.engine.base.errors import InputError
 from surfacelab.gui.widgets.theme import colour
-from surfacelab.io.points import Texts
+from surfacelab.io.reading.points import Texts
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.clipboard import as_number

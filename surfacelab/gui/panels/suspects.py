@@ -15,8 +15,8 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from surfacelab.engine.analysis.validation import leave_one_out, suspects
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.validation.residuals import leave_one_out, suspects
 from surfacelab.gui.widgets.controls import label
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.model.document.fitter import Fitter

@@ -5,8 +5,8 @@ from PySide6.QtCore import QEvent, QItemSelectionModel, QModelIndex, Qt
 from PySide6.QtGui import QGuiApplication, QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QAbstractItemView, QFrame, QHeaderView, QTableView
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.errors import counted
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.errors import counted
 from surfacelab.gui.panels.sheet_model import FIRST_CELL, SheetModel
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Crew

@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtCore import QSignalBlocker, Qt
 from PySide6.QtWidgets import QCheckBox, QGridLayout, QPushButton, QSlider
 
-from surfacelab.engine.volume import Volume
+from surfacelab.engine.bform.volume import Volume
 from surfacelab.gui.views.appearance import CELL_COLOURS, Appearance
 from surfacelab.gui.views.volume_layer import VolumeLayer
 from surfacelab.gui.widgets.controls import Combo, NumberField, Section, label, tip

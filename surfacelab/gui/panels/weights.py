@@ -3,11 +3,11 @@
 from dataclasses import replace
 from typing import Any
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
 from surfacelab.gui.panels.option_editors import Editor
 from surfacelab.gui.system.gui_thread import worker_of
 from surfacelab.gui.widgets.controls import Combo
-from surfacelab.io.points import Points
+from surfacelab.io.reading.points import Points
 from surfacelab.model.importing.roles import site_columns
 from surfacelab.model.importing.table_preview import Importer, Preview
 

@@ -5,11 +5,11 @@ import pyqtgraph as pg
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
 
-from surfacelab.engine.analysis.contours import checked_interval, contour_levels, round_interval
-from surfacelab.engine.analysis.drawing import Drawing, drawn_contours, is_dark
-from surfacelab.engine.analysis.flats import contoured_heights
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.surface import Surface
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.products.contours import checked_interval, contour_levels, round_interval
+from surfacelab.engine.products.flats import contoured_heights
+from surfacelab.engine.products.pixel_contours import Drawing, drawn_contours, is_dark
 from surfacelab.gui.views.appearance import BARE_COLOUR, Appearance
 from surfacelab.gui.widgets.theme import colour
 from surfacelab.model.document.fitter import Fitter

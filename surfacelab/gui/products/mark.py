@@ -7,16 +7,16 @@ import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets.controls import tip
 from surfacelab.gui.widgets.layouts import FLUSH, hbox
-from surfacelab.io.lines.read import read_outlines
-from surfacelab.io.placing import placed_lines
+from surfacelab.io.reading.lines.read import read_outlines
+from surfacelab.io.reading.placing import placed_lines
 from surfacelab.model.document.document import Document
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.lines import as_tuples

@@ -6,8 +6,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QGuiApplication, QShowEvent
 from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QScrollArea, QWidget
 
-from surfacelab.engine.measuring.measures import TITLES, Measures, figure_text, unit_text
-from surfacelab.engine.surface import Surface
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.products.measuring.measures import TITLES, Measures, figure_text, unit_text
 from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.widgets.controls import Combo, NumberField, label, tip
 from surfacelab.gui.widgets.layouts import STRETCH, form, hbox, vbox

@@ -9,17 +9,17 @@ from PySide6.QtCore import QEvent, QPointF, Qt
 from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QPushButton, QWidget
 
-from surfacelab.engine.analysis.profile import Stations, checked_lines, stations
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.products.profile import Stations, checked_lines, stations
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
 from surfacelab.gui.widgets.controls import NumberField, label, tip
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.theme import SERIES_COLOURS, colour
-from surfacelab.io.values import write_profile
+from surfacelab.io.writing.value_tables import write_profile
 from surfacelab.model.document.exporter import Exporter
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs

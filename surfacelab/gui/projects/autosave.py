@@ -10,7 +10,7 @@ from typing import Any
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from surfacelab.gui.system.user_data import data_folder
-from surfacelab.io.archive import EXTENSION
+from surfacelab.io.container.archive import EXTENSION
 from surfacelab.model.document.project_file import write_project
 from surfacelab.model.document.store import Store
 from surfacelab.model.jobs.alerts import Alert, Alerts, explain

@@ -13,8 +13,8 @@ from surfacelab.gui.projects.autosave import Autosave, abandoned
 from surfacelab.gui.projects.view_state import capture, restore
 from surfacelab.gui.system.user_data import settings
 from surfacelab.gui.window.workspace import Workspace
-from surfacelab.io.archive import EXTENSION
-from surfacelab.io.problem import PROBLEM_EXTENSION
+from surfacelab.io.container.archive import EXTENSION
+from surfacelab.io.reading.problem import PROBLEM_EXTENSION
 from surfacelab.model.document.document import Document
 from surfacelab.model.fitting.equations import presets
 from surfacelab.model.importing.samples import SAMPLES, Sample

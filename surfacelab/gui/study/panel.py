@@ -5,7 +5,7 @@ from functools import partial
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QPushButton, QSplitter, QWidget
 
-from surfacelab.engine.errors import InputError, counted
+from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.study.convergence import ERRORS, Result, Study, run
 from surfacelab.engine.study.table import StudyTable
 from surfacelab.gui.dialogs.files import ask_for_destination
@@ -16,7 +16,7 @@ from surfacelab.gui.study.settings import StudySettings
 from surfacelab.gui.widgets.controls import Note, tip
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.progress_bar import ProgressBar
-from surfacelab.io.study_csv import write_study
+from surfacelab.io.writing.study_table import write_study
 from surfacelab.model.jobs.workers import Crew
 
 

@@ -4,11 +4,11 @@ from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QAction, QMouseEvent
 from PySide6.QtWidgets import QMenu, QPushButton, QWidget
 
-from surfacelab.engine.analysis.functions import known_function
-from surfacelab.engine.analysis.sampling import PATTERNS
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.formula.known_functions import known_function
 from surfacelab.engine.study.convergence import COUNTS, Study, entrants_for, plan
 from surfacelab.engine.study.published import PRESETS
+from surfacelab.engine.study.site_patterns import PATTERNS
 from surfacelab.gui.widgets.controls import Combo, Note, tip
 from surfacelab.gui.widgets.function_picker import DIMENSIONS, FunctionPicker
 from surfacelab.gui.widgets.layouts import FLUSH, STRETCH, hbox

@@ -12,7 +12,7 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
 from surfacelab.gui.views.ticks import ticks
 from surfacelab.model.drawing.scene import Scene
 

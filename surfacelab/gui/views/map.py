@@ -9,7 +9,7 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QWidget
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
 from surfacelab.gui.views.appearance import (
     BARE_COLOUR,
     EXCLUDED_COLOUR,

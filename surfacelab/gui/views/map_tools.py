@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.mesh.polygon import contains
 from surfacelab.gui.views.appearance import SELECTED_COLOUR, Appearance
 from surfacelab.gui.views.gestures import REACH, Gestures, extends

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QBrush, QColor, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from surfacelab.engine.surface import Surface
+from surfacelab.engine.bform.surface import Surface
 from surfacelab.gui.views.space import LINE_COLOURS, SpaceView
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs

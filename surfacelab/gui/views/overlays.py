@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.mesh.partition import Split
 from surfacelab.engine.mesh.quality import Quality, measure
-from surfacelab.engine.surface import Surface
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs

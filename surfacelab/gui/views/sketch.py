@@ -8,8 +8,8 @@ from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QKeyEvent, QMouseEvent
 from PySide6.QtWidgets import QVBoxLayout
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.kinds import Polygon
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.data.option_types import Polygon
 from surfacelab.gui.views.appearance import HELPER_COLOUR
 from surfacelab.gui.widgets.controls import label
 from surfacelab.model.document.inputs import Inputs

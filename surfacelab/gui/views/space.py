@@ -5,8 +5,8 @@ import pyvista as pv
 from numpy.typing import NDArray
 from PySide6.QtGui import QColor, QPalette
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.surface import Surface
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.bform.surface import Surface
 from surfacelab.gui.views.appearance import EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, SELECTED_COLOUR, Appearance
 from surfacelab.gui.views.axes import floor_lines
 from surfacelab.gui.views.overlays import Overlays

@@ -5,7 +5,7 @@ import math
 import pyqtgraph as pg
 from PySide6.QtGui import QPalette
 
-from surfacelab.engine.analysis.grid import round_step
+from surfacelab.engine.products.grid import round_step
 from surfacelab.gui.widgets.numbers import to_step
 from surfacelab.gui.widgets.theme import colour
 

@@ -11,7 +11,7 @@ from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QWidget
 from pyvistaqt import QtInteractor
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
 from surfacelab.gui.views.axes import AxisLabels
 from surfacelab.gui.widgets.controls import label
 from surfacelab.gui.widgets.layouts import FLUSH, vbox

@@ -7,8 +7,8 @@ import numpy as np
 import pyvista as pv
 from PySide6.QtCore import QObject, QPointF, Signal
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.volume import Volume
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.bform.volume import Volume
 from surfacelab.gui.views.appearance import CELL_COLOURS, HELPER_COLOUR, NET_COLOUR, Appearance
 from surfacelab.gui.views.space import SpaceView, lookup_table
 from surfacelab.model.document.fitter import Fitter

@@ -4,8 +4,8 @@ from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QWidget
 
-from surfacelab.engine.analysis.functions import functions_for, known_function
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.formula.known_functions import functions_for, known_function
 from surfacelab.engine.formula.operations import CALLS
 from surfacelab.gui.widgets.controls import Combo, TextField, label, tip
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox

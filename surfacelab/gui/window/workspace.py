@@ -6,7 +6,7 @@ from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
 from surfacelab.gui.panels.colouring import ColouringPanel
 from surfacelab.gui.panels.compare import ComparePanel
 from surfacelab.gui.panels.equation import EquationPanel

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.errors import counted, listed
-from surfacelab.engine.strays import is_stray_caution, stray_rows
+from surfacelab.engine.base.errors import counted, listed
+from surfacelab.engine.data.strays import is_stray_caution, stray_rows
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.fit import Fit, breakline_tuples
 from surfacelab.model.fitting.setting_labels import spelled

@@ -5,8 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from surfacelab.engine.pde.equation import EQUATIONS
-from surfacelab.io.export import export
-from surfacelab.io.files import same_file
+from surfacelab.io.disk.paths import same_file
+from surfacelab.io.writing.export import export
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.store import Store
 from surfacelab.model.fitting.equations import script_for_equation

@@ -6,8 +6,8 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.pde.equation import dim_of
 from surfacelab.model.document.cautions import Caution, dormant_notes, of_fit, of_settings
 from surfacelab.model.document.inputs import Inputs

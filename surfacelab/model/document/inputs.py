@@ -8,12 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Ints
-from surfacelab.engine.errors import counted
-from surfacelab.engine.options import Options
+from surfacelab.engine.base.arrays import Ints
+from surfacelab.engine.base.errors import counted
+from surfacelab.engine.data.options import Options
 from surfacelab.engine.pde.equation import EQUATIONS, dim_of
 from surfacelab.engine.schemes.registry import default_scheme
-from surfacelab.io.points import Points
+from surfacelab.io.reading.points import Points
 from surfacelab.model.document.history import History, Step
 from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.fitting.setting_labels import chosen, spelled

@@ -8,16 +8,16 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine import kinds
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.volume import Fitted
+from surfacelab.engine.data import option_types
 from surfacelab.engine.pde.equation import EQUATIONS, dim_of
-from surfacelab.engine.progress import stage
 from surfacelab.engine.schemes.registry import schemes_for
-from surfacelab.io.archive import checked, reading_archive, write_archive
-from surfacelab.io.points import Points, pack_points, unpack_points
-from surfacelab.io.sources.grid import pack_grid, unpack_grid
-from surfacelab.io.splines import pack_surface, unpack_surface
+from surfacelab.io.container.archive import checked, reading_archive, write_archive
+from surfacelab.io.container.splines import pack_surface, unpack_surface
+from surfacelab.io.reading.formats.grid import pack_grid, unpack_grid
+from surfacelab.io.reading.points import Points, pack_points, unpack_points
 from surfacelab.model.drawing.colouring import KINDS, Colouring
 from surfacelab.model.fitting.equations import solve
 from surfacelab.model.fitting.fit import Fit, fit_points
@@ -162,6 +162,11 @@ def _unpack_recipe(content: dict[str, Any]) -> tuple[str, dict[str, Any]]:
     described = {name: about for scheme in schemes.values() for name, about in scheme.options.describe().items()}
     for name, value in options.items():
         # What is typed may be saved while it is still refused. What is picked is always valid.
-        if type(kind := described[name].kind) in (kinds.Choice, kinds.Gradients, kinds.Flag, kinds.Polygon):
+        if type(kind := described[name].kind) in (
+            option_types.Choice,
+            option_types.Gradients,
+            option_types.Flag,
+            option_types.Polygon,
+        ):
             kind.check(value)
     return content["scheme"], options

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.colouring import HeatMap, heat_map

@@ -5,9 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from surfacelab.engine.analysis.functions import functions_for
-from surfacelab.io.files import same_file
-from surfacelab.io.problem import PROBLEM_EXTENSION
+from surfacelab.engine.formula.known_functions import functions_for
+from surfacelab.io.disk.paths import same_file
+from surfacelab.io.reading.problem import PROBLEM_EXTENSION
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.project_file import Project, write_project

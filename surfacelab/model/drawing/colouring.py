@@ -6,20 +6,20 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.analysis.functions import functions_for, known_function
-from surfacelab.engine.analysis.validation import held_out
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError, counted
-from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.fitting import fit as fit_arrays
+from surfacelab.engine.formula.known_functions import functions_for, known_function
 from surfacelab.engine.ground.conversion import Conversion
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.pde.equation import dim_of
-from surfacelab.engine.progress import stage
-from surfacelab.io.placing import converted_points
-from surfacelab.io.points import Points
-from surfacelab.io.sources.grid import Grid
+from surfacelab.engine.validation.residuals import held_out
+from surfacelab.io.reading.formats.grid import Grid
+from surfacelab.io.reading.placing import converted_points
+from surfacelab.io.reading.points import Points
 from surfacelab.model.drawing.scene import Scene, thinned
 from surfacelab.model.fitting.fit import Fit, fit_points, resolved
 from surfacelab.model.fitting.notes import is_caution

@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.mesh.region import rings_of
-from surfacelab.engine.surface import Surface
-from surfacelab.io.points import Points
+from surfacelab.io.reading.points import Points
 from surfacelab.model.points.lines import followed
 
 _STEPS = 1_500  # along the surface's longer side, for draping

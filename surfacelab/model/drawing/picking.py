@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
+from surfacelab.engine.base.arrays import Floats
 from surfacelab.model.drawing.scene import Scene
 
 

@@ -5,16 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.analysis.grid import nodes
-from surfacelab.engine.analysis.hillshade import sunlight
-from surfacelab.engine.analysis.tessellation import Tessellation, level_within, tessellate
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.fitting import Fitted
-from surfacelab.engine.frame import box
-from surfacelab.engine.progress import stage
-from surfacelab.engine.surface import Surface
-from surfacelab.engine.volume import Volume
-from surfacelab.io.points import Points
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.bform.volume import Fitted, Volume
+from surfacelab.engine.products.grid import nodes
+from surfacelab.engine.products.hillshade import sunlight
+from surfacelab.engine.products.tessellation import Tessellation, level_within, tessellate
+from surfacelab.io.reading.points import Points
 from surfacelab.model.points.map_plane import Plane
 from surfacelab.model.points.sheet import INCLUDED, Sheet
 

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.errors import counted
 from surfacelab.engine.bform.basis import multi_indices
-from surfacelab.engine.errors import counted
-from surfacelab.engine.solid.mesh import FACES, sixfold_volumes
-from surfacelab.engine.volume import Volume
+from surfacelab.engine.bform.volume import Volume
+from surfacelab.engine.mesh.tetrahedra import FACES, sixfold_volumes
 from surfacelab.model.drawing.scene import Scene
 from surfacelab.model.drawing.volume_field import Cuts
 
@@ -32,7 +32,7 @@ class Cells:
 
 def cells_of(scene: Scene, volume: Volume, cuts: Cuts) -> Cells:
     """The faces that can be seen. Over the budget, those nearest to the middle of the clipping plane."""
-    solid, mesh, axis = volume.spline, volume.spline.mesh, cuts.normal
+    spline, mesh, axis = volume.spline, volume.spline.mesh, cuts.normal
     vertices = volume.frame.to_user(mesh.vertices)
     centres = np.add.reduce([vertices[column] for column in mesh.cells.T]) / 4
     shares = (centres - scene.low[:3]) / (scene.high - scene.low)[:3]
@@ -48,7 +48,7 @@ def cells_of(scene: Scene, volume: Volume, cuts: Cuts) -> Cells:
         owners, sides, about = owners[nearest], sides[nearest], f"{about} Only those near the cut are drawn."
     faces = vertices[mesh.cells[owners[:, None], FACES[sides]]]
     faces += 0.7 * cuts.explode * (centres[owners, None] - faces)
-    if (labels := solid.labels.get(cuts.label)) is None:
+    if (labels := spline.labels.get(cuts.label)) is None:
         return Cells(faces, owners, np.zeros(len(owners), int), about)
     legend = dict(zip(*(found.tolist() for found in np.unique(labels, return_counts=True)), strict=True))
     return Cells(faces, owners, labels[owners], about, legend)
@@ -56,13 +56,13 @@ def cells_of(scene: Scene, volume: Volume, cuts: Cuts) -> Cells:
 
 def close_up(scene: Scene, volume: Volume, cuts: Cuts, cell: int, factors: Floats) -> Cells:
     """One cell's pieces, enlarged to the middle of the box, where a unit along each axis is drawn `factors` long."""
-    solid = volume.spline
-    corners = solid.mesh.vertices[solid.mesh.cells[cell]]
-    pieces = solid.nodes[solid.pieces[solid.starts[cell] : solid.starts[cell + 1]]]
-    near = solid.marks[(np.abs(solid.marks - corners.mean(axis=0)) <= np.ptp(corners, axis=0)).all(axis=1)]
+    spline = volume.spline
+    corners = spline.mesh.vertices[spline.mesh.cells[cell]]
+    pieces = spline.nodes[spline.pieces[spline.starts[cell] : spline.starts[cell + 1]]]
+    near = spline.marks[(np.abs(spline.marks - corners.mean(axis=0)) <= np.ptp(corners, axis=0)).all(axis=1)]
     inside = np.linalg.solve((corners[1:] - corners[0]).T, (near - corners[0]).T)
     marks = near[(inside.min(axis=0) > -1e-7) & (inside.sum(axis=0) < 1 + 1e-7)]
-    knots = multi_indices(solid.degree, 3) / solid.degree @ pieces
+    knots = multi_indices(spline.degree, 3) / spline.degree @ pieces
     distinct = len(np.unique(((knots - corners[0]) / np.ptp(corners)).reshape(-1, 3).round(7) + 0.0, axis=0))
     apart = 1.5 * cuts.explode * (pieces.mean(axis=1, keepdims=True) - corners.mean(axis=0))
     radius = np.linalg.norm((corners - corners.mean(axis=0)) / volume.frame.scale * factors, axis=1).max()
@@ -72,9 +72,9 @@ def close_up(scene: Scene, volume: Volume, cuts: Cuts, cell: int, factors: Float
         return (scene.low + scene.high)[:3] / 2 + offsets * 0.9 / (radius * (1 + cuts.explode / 2))
 
     share = abs(float(sixfold_volumes(corners))) / np.linalg.norm(corners - corners[:, None], axis=2).max() ** 3
-    facts = [f"{title} {labels[cell]}" for title, labels in solid.labels.items()]
+    facts = [f"{title} {labels[cell]}" for title, labels in spline.labels.items()]
     facts += [counted(len(pieces), "piece"), f"{distinct} control points (pink)"]
-    facts += [f"{counted(len(marks), 'point')} of P (orange)"] * bool(len(solid.marks))
+    facts += [f"{counted(len(marks), 'point')} of P (orange)"] * bool(len(spline.marks))
     about = f"Tetrahedron {cell:,}: {', '.join(facts)}. It has {share * 2**0.5:.0%} of a regular one's volume."
     faces, kinds = placed((pieces + apart)[:, FACES]).reshape(-1, 3, 3), np.repeat(np.arange(len(pieces)), 4)
     return Cells(

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.model.drawing.colouring import HeatMap
 from surfacelab.model.drawing.scene import Scene, grid_triangles, map_nodes
 from surfacelab.model.points.map_plane import Plane

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.bform.basis import lattice_triangles
-from surfacelab.engine.bform.spline import Spline
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
-from surfacelab.engine.surface import Surface
 
 LINES = 60_000
 _DRAPED_POINTS = 150_000

@@ -9,11 +9,11 @@ from pathlib import Path
 from typing import Any
 
 from surfacelab.assets import asset
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.fitting import Fitted
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.pde.equation import checked_equation
 from surfacelab.engine.pde.solving import solve_and_check
-from surfacelab.io.problem import ProblemFile, read_problem, with_polygon
+from surfacelab.io.reading.problem import ProblemFile, read_problem, with_polygon
 from surfacelab.model.fitting.fit import Fit
 
 _NAMES = {

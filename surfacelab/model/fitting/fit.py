@@ -7,15 +7,16 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.fitting import Fitted, fit_lines
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.volume import Fitted
+from surfacelab.engine.data.options import BREAKLINES
 from surfacelab.engine.ground.conversion import nearest_heights
 from surfacelab.engine.ground.systems import checked_crs
-from surfacelab.engine.options import BREAKLINES
+from surfacelab.engine.schemes.fitting import fit_scheme
 from surfacelab.engine.schemes.registry import schemes_for
-from surfacelab.io.placing import converted_points
-from surfacelab.io.points import Points
+from surfacelab.io.reading.placing import converted_points
+from surfacelab.io.reading.points import Points
 from surfacelab.model.points.lines import LineTuples, followed
 from surfacelab.model.points.sheet import Sheet
 
@@ -98,7 +99,7 @@ def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Fitte
     """Fit with the `resolved` options. Refusals name the file and its lines."""
     settings = resolved(points, scheme, options)
     try:
-        surface = fit_lines(points.sites, points.values, scheme, settings, points.lines)
+        surface = fit_scheme(points.sites, points.values, scheme, settings, points.lines)
     except InputError as error:
         raise InputError(f"{points.path.name}: {error}") from None
     if isinstance(lines := options.get("breaklines"), tuple):

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.data.option_types import is_number
 from surfacelab.engine.ground.units import UNITS
-from surfacelab.engine.kinds import is_number
-from surfacelab.engine.measuring.measures import Measures, with_units
 from surfacelab.engine.mesh.region import checked_region
-from surfacelab.engine.surface import Surface
-from surfacelab.io.placing import placed_lines, seems_in_degrees
+from surfacelab.engine.products.measuring.integration import measure_region
+from surfacelab.engine.products.measuring.measures import Measures, with_units
+from surfacelab.io.reading.placing import placed_lines, seems_in_degrees
 
 
 def measure(surface: Surface, polygon: Any = None, base: float | Surface = 0.0, *, unit: str | None = None) -> Measures:
@@ -25,8 +26,6 @@ def measure(surface: Surface, polygon: Any = None, base: float | Surface = 0.0, 
     The result has `area`, `sloped_area`, `missing_area`, `cut`, `fill`, `volume`, `cut_area`, `fill_area` and `notes`,
     and `area_unit` and `volume_unit`, which are None if they are unknown.
     """
-    from surfacelab.engine.measuring.integration import measure_region
-
     if not isinstance(surface, Surface):
         raise InputError(
             f"measure takes a surface that was fitted to x, y and a value, not a {type(surface).__name__}."

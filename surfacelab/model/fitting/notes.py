@@ -2,7 +2,7 @@
 
 import re
 
-from surfacelab.engine.strays import is_stray_caution
+from surfacelab.engine.data.strays import is_stray_caution
 
 _CAUTION = re.compile(
     r"(Bounding surface: )*(Caution\b|Skipped \d|Kept \d.* far from its other numbers|The breaklines pass over)"

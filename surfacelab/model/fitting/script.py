@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.options import BREAKLINES
-from surfacelab.engine.progress import check_cancel, stage
-from surfacelab.io.points import Points
-from surfacelab.io.read import read_points
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.progress import check_cancel, stage
+from surfacelab.engine.data.options import BREAKLINES
+from surfacelab.io.reading.points import Points
+from surfacelab.io.reading.read import read_points
 from surfacelab.model.fitting.fit import NOT_OF_A_BOUND, Fit, bounding_points, resolved, uses_gradients, weights_for
 from surfacelab.model.points.sheet import INCLUDED, Sheet
 

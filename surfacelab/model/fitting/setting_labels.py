@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Any
 
-from surfacelab.engine import kinds
-from surfacelab.engine.errors import counted
+from surfacelab.engine.base.errors import counted
+from surfacelab.engine.data import option_types
 from surfacelab.engine.schemes.registry import schemes_for
-from surfacelab.io.points import Points
+from surfacelab.io.reading.points import Points
 
 
 def chosen(settings: Mapping[str, Any], dim: int) -> dict[str, Any]:
@@ -26,14 +26,14 @@ def spelled(settings: Mapping[str, Any], dim: int) -> str:
 
 def _texts(name: str, value: Any, dim: int) -> list[str]:
     about = next(found for scheme in schemes_for(dim).values() if (found := scheme.options.describe().get(name)))
-    if isinstance(about.kind, kinds.Bounds) and isinstance(value, tuple):
+    if isinstance(about.kind, option_types.Bounds) and isinstance(value, tuple):
         sides = zip(("Not below", "Not above"), value, strict=False)
         return [f"{side} {_text(bound)}" for side, bound in sides if bound is not None]
-    if isinstance(about.kind, kinds.Polylines) and isinstance(value, tuple):
+    if isinstance(about.kind, option_types.Polylines) and isinstance(value, tuple):
         return [f"{about.label}: {counted(len(value), 'line')}"]
-    if isinstance(about.kind, kinds.Polygon) or value is True:
+    if isinstance(about.kind, option_types.Polygon) or value is True:
         return [about.label]
-    if isinstance(about.kind, kinds.Choice) and isinstance(value, str | int):
+    if isinstance(about.kind, option_types.Choice) and isinstance(value, str | int):
         value = about.kind.labels.get(value, value)
     return [f"{about.label}: {'off' if value is False else _text(value)}"]
 

@@ -5,8 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from surfacelab.engine.pde.equation import EQUATIONS
-from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, schemes_for
-from surfacelab.engine.schemes.scheme import Scheme
+from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, Scheme, schemes_for
 from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.fitting.setting_labels import chosen
 

@@ -6,11 +6,11 @@ from pathlib import Path
 
 import numpy as np
 
-from surfacelab.engine.analysis.functions import Box, known_function
-from surfacelab.engine.analysis.sampling import PATTERNS, grid_shape, sample
-from surfacelab.engine.errors import InputError, counted
-from surfacelab.engine.progress import stage
-from surfacelab.io.points import Points
+from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.base.progress import stage
+from surfacelab.engine.formula.known_functions import Box, known_function
+from surfacelab.engine.study.site_patterns import PATTERNS, grid_shape, sample
+from surfacelab.io.reading.points import Points
 
 FEWEST_POINTS = {2: 4, 3: 8}
 """By dimension: the corners of the box."""

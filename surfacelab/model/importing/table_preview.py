@@ -9,18 +9,18 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from surfacelab.engine.errors import InputError
-from surfacelab.io.points import Points
-from surfacelab.io.sources.layers import Layer, LayerChoice
-from surfacelab.io.sources.source import Source
-from surfacelab.io.table.columns import resolve
-from surfacelab.io.table.guess import ColumnChoice, guess_columns, guess_gradients, guess_texts, is_id
-from surfacelab.io.table.layout import filled_width
-from surfacelab.io.table.names import Role, role_of
-from surfacelab.io.table.numbers import Nulls, is_numeric, shown
-from surfacelab.io.table.reading import read_table
-from surfacelab.io.table.splitting import SEPARATORS, Row
-from surfacelab.io.table.table import AmbiguousInput, SheetChoice, Table, brief
+from surfacelab.engine.base.errors import InputError
+from surfacelab.io.reading.formats.layers import Layer, LayerChoice
+from surfacelab.io.reading.formats.source import Source
+from surfacelab.io.reading.points import Points
+from surfacelab.io.reading.table.columns import resolve
+from surfacelab.io.reading.table.guess import ColumnChoice, guess_columns, guess_gradients, guess_texts, is_id
+from surfacelab.io.reading.table.layout import filled_width
+from surfacelab.io.reading.table.names import Role, role_of
+from surfacelab.io.reading.table.numbers import Nulls, is_numeric, shown
+from surfacelab.io.reading.table.reading import read_table
+from surfacelab.io.reading.table.splitting import SEPARATORS, Row
+from surfacelab.io.reading.table.table import AmbiguousInput, SheetChoice, Table, brief
 from surfacelab.model.importing.roles import (
     ROLES,
     VALUE,
@@ -223,7 +223,7 @@ def _with_roles(preview: Preview, table: Table, dim: int | None) -> Preview:
     elif dim is None and len(columns) == 4:
         up, value = (f'"{preview.names[column]}"' for column in columns[Z:])
         questions["columns"] = (
-            f"This fits {value} inside a solid, with {up} as a third coordinate. For a surface of {up}, as for "
+            f"This fits {value} in 3D, with {up} as a third coordinate. For a surface of {up}, as for "
             "contours or cut and fill, make it the Value and set Z to none."
         )
     measured = _measured(preview, table, columns)
@@ -272,8 +272,8 @@ def _guessed(preview: Preview, table: Table, dim: int | None) -> tuple[list[int]
             "" if len(ups) == len(spare) == 1 and spare[0] in measured else "Check X, Y, Z and Value.",
             False,
         )
-    may_be_solid = dim is None and set(spare) & set(measured)
-    hint = " For a volume, choose Z too: that is for readings inside a solid, not for earthworks." * bool(may_be_solid)
+    may_be_3d = dim is None and set(spare) & set(measured)
+    hint = " For a volume, choose Z too: that is for readings in 3D, not for earthworks." * bool(may_be_3d)
     return columns, cause and f"{cause} Check X, Y and Value.{hint}", not cause
 
 

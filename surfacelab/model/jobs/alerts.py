@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
 from surfacelab.model.jobs.events import Event
 
 LOG = logging.getLogger("surfacelab")

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from surfacelab.engine.progress import Cancelled, watching
+from surfacelab.engine.base.progress import Cancelled, watching
 from surfacelab.model.jobs.events import Event
 
 T = TypeVar("T")

@@ -5,9 +5,9 @@ import re
 
 import numpy as np
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.engine.errors import InputError
-from surfacelab.engine.progress import check_cancel
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.progress import check_cancel
 from surfacelab.model.points.sheet import Patch, Sheet
 
 LARGEST = 1e50

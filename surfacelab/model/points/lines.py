@@ -10,18 +10,18 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import shapely
 
-from surfacelab.engine.arrays import Floats
-from surfacelab.engine.errors import InputError, counted, listed
-from surfacelab.engine.frame import box
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError, counted, listed
+from surfacelab.engine.base.frame import box
 from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.mesh.region import checked_region, misplaced, rings_of
-from surfacelab.io.lines import Lines
-from surfacelab.io.lines.heights import NO_HEIGHTS, Heights
-from surfacelab.io.lines.read import lines_of
-from surfacelab.io.lines.source import LineSource
-from surfacelab.io.points import Points
-from surfacelab.io.sources.layers import Layers
+from surfacelab.io.reading.formats.layers import Layers
+from surfacelab.io.reading.lines.heights import NO_HEIGHTS, Heights
+from surfacelab.io.reading.lines.read import Lines, lines_of
+from surfacelab.io.reading.lines.source import LineSource
+from surfacelab.io.reading.points import Points
 from surfacelab.model.points.sheet import Sheet
 
 LineTuples = tuple[tuple[tuple[float, ...], ...], ...]
@@ -86,8 +86,6 @@ def drawn_boundary(corners: Floats) -> LineTuples:
 
 def with_hole(boundary: Any, corners: Floats, sheet: Sheet) -> LineTuples:
     """The boundary, or else the points' hull, less a polygon."""
-    import shapely
-
     hole = checked_region(corners, "The hole")
     region = shapely.MultiPoint(sheet.points.sites).convex_hull if boundary is None else checked_region(boundary)
     rest = region.difference(hole)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surfacelab.engine.arrays import Flags, Floats
+from surfacelab.engine.base.arrays import Flags, Floats
 
 
 @dataclass(frozen=True)

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from surfacelab.engine.arrays import Floats, Ints
-from surfacelab.io.points import Points, Texts
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.io.reading.points import Points, Texts
 from surfacelab.model.points.map_plane import Plane
 
 INCLUDED, EXCLUDED, DELETED = range(3)

@@ -9,9 +9,9 @@ import shiboken6
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog, QWidget
 
-from surfacelab.engine.progress import advance
+from surfacelab.engine.base.progress import advance
 from surfacelab.gui.dialogs.importing import ImportDialog
-from surfacelab.io.read import read_points
+from surfacelab.io.reading.read import read_points
 from surfacelab.model.importing import table_preview
 from surfacelab.model.importing.roles import SLOPE_X, SLOPE_Y, SLOPE_Z, VALUE, X, Z
 

@@ -11,7 +11,7 @@ from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.gui.panels.table import Table
 from surfacelab.model.points.sheet import EXCLUDED
 from tests.gui.driving import choose, click, load, settle
-from tests.io.test_read_formats import las
+from tests.io.reading.test_formats import las
 
 
 def test_from_lidar_to_a_survey_in_degrees_with_a_reference_grid(qtbot, window, tmp_path, monkeypatch):

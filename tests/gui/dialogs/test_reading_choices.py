@@ -12,7 +12,7 @@ from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.model.fitting.script import script_for
 from surfacelab.model.importing.roles import VALUE, X, Y, Z
 from tests.gui.driving import choose, click, load, settle
-from tests.io.test_read_layers_and_heights import INNER, SQUARE, drawing, line_on, points_on, pyramid, shapes
+from tests.io.reading.test_layers_and_heights import INNER, SQUARE, drawing, line_on, points_on, pyramid, shapes
 
 
 def opened(qtbot, window, kind=ImportDialog):
@@ -126,4 +126,4 @@ def test_a_third_coordinate_is_spelled_out(qtbot, window, tmp_path):
     dialog = opened(qtbot, window)
     choose(dialog.roles[Z], "elev")
     qtbot.waitUntil(lambda: not dialog.busy)
-    assert 'fits "pdop" inside a solid' in dialog.notice.text() and dialog.confirm.text() == "Import as a 3D solid"
+    assert 'fits "pdop" in 3D' in dialog.notice.text() and dialog.confirm.text() == "Import as 3D data"

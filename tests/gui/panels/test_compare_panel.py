@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from PySide6.QtCore import QObject, Qt
 
-from surfacelab.engine.analysis import compare
-from surfacelab.engine.analysis.functions import franke
-from surfacelab.engine.solid.registry import VOLUME_SCHEMES
+from surfacelab.engine.formula.known_functions import franke
+from surfacelab.engine.schemes.registry import VOLUME_SCHEMES
+from surfacelab.engine.validation import compare
 from surfacelab.gui.panels.compare import ComparePanel
 from surfacelab.gui.system.gui_thread import GuiThread
-from surfacelab.io.points import Points
+from surfacelab.io.reading.points import Points
 from surfacelab.model.document.document import Document
 from surfacelab.model.jobs.workers import Crew
 

@@ -7,7 +7,7 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtTest import QTest
 
 import surfacelab as sl
-from surfacelab.engine.solid.mesh import freudenthal
+from surfacelab.engine.mesh.tetrahedra import freudenthal
 from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
 from surfacelab.gui.projects.view_state import capture
 from surfacelab.model.drawing.colouring import KINDS

@@ -12,8 +12,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QFileDialog
 
 import surfacelab as sl
-from surfacelab.engine.analysis import compare
-from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.formula.known_functions import franke
+from surfacelab.engine.validation import compare
 from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
 from surfacelab.gui.dialogs.importing import ImportDialog

@@ -59,7 +59,8 @@ def test_kernels_are_cached_elsewhere_or_not_at_all_if_the_installation_is_read_
     (tmp_path / "surfacelab" / "engine" / "mesh" / "__pycache__").touch()  # which stops even root from writing there
     (tmp_path / "blocked").touch()
     program = (
-        "import numpy as np; from surfacelab.engine.mesh.mesh import _match_sides as kernel; a = np.zeros((1, 3), int);"
+        "import numpy as np; from surfacelab.engine.mesh.triangles import _match_sides as kernel;"
+        "a = np.zeros((1, 3), int);"
         "kernel(0, 0, a, a[0], a[0], a); print(sum(kernel.stats.cache_hits.values()))"
     )
 

@@ -6,7 +6,7 @@ import rasterio
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 
-from surfacelab.engine.progress import advance, stage
+from surfacelab.engine.base.progress import advance, stage
 from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.model.document import fitter
 from surfacelab.model.importing.samples import SAMPLES

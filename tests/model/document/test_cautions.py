@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import surfacelab as sl
-from surfacelab.io.points import Points
+from surfacelab.io.reading.points import Points
 from surfacelab.model.document.project_file import read_project, write_project
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.points.lines import drawn_breakline

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_state_machine_as_test
 
 import surfacelab as sl
-from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.formula.known_functions import franke
 from surfacelab.model.document import fitter
 from surfacelab.model.fitting.script import script_for
 from surfacelab.model.importing.generated_points import PointRecipe

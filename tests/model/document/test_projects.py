@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import surfacelab as sl
-from surfacelab.engine.analysis.functions import franke
+from surfacelab.engine.formula.known_functions import franke
 from surfacelab.engine.schemes.registry import SCHEMES
-from surfacelab.io import archive
+from surfacelab.io.container import archive
 from surfacelab.model.document.project_file import read_project, write_project
 from surfacelab.model.points.sheet import DELETED, EXCLUDED
 from tests.meshes import UTM, lattice, scattered

@@ -5,8 +5,8 @@ import numpy as np
 import pytest
 
 import surfacelab as sl
-from surfacelab.io.points import Points
-from surfacelab.io.sources.grid import Grid
+from surfacelab.io.reading.formats.grid import Grid
+from surfacelab.io.reading.points import Points
 from surfacelab.model.drawing.colouring import Colouring, heat_map
 from surfacelab.model.fitting.fit import Fit, fit_points
 from surfacelab.model.points.sheet import Sheet

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.stats import qmc
 
-from surfacelab.engine.analysis.functions import FUNCTIONS, UNIT_SQUARE, functions_for, known_function, unit_box
-from surfacelab.engine.analysis.sampling import PATTERNS, halton, sample
-from surfacelab.engine.errors import InputError
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.formula.known_functions import FUNCTIONS, UNIT_SQUARE, functions_for, known_function, unit_box
+from surfacelab.engine.study.site_patterns import PATTERNS, halton, sample
 from surfacelab.model.importing.generated_points import MOST_POINTS, PointRecipe
 
 

@@ -3,7 +3,7 @@ import threading
 
 import pytest
 
-from surfacelab.engine.progress import Cancelled, advance
+from surfacelab.engine.base.progress import Cancelled, advance
 from surfacelab.model.jobs.workers import Crew, Worker
 
 

@@ -1,6 +1,6 @@
 """Feng and Song's mean errors on Franke's function: order 0 from Table 2, and exact slopes from Table 3."""
 
-from surfacelab.engine.analysis.functions import FUNCTIONS
+from surfacelab.engine.formula.known_functions import FUNCTIONS
 from surfacelab.engine.study.convergence import Case, Study
 from surfacelab.engine.study.published.figures import printed
 

@@ -1,6 +1,6 @@
 """Tables 1 to 3 of Schumaker and Speleers: Hermite and bounded macro-elements on type-1 meshes."""
 
-from surfacelab.engine.analysis.functions import FUNCTIONS
+from surfacelab.engine.formula.known_functions import FUNCTIONS
 from surfacelab.engine.schemes.registry import SCHEMES
 from surfacelab.engine.study.convergence import Case, Study
 from surfacelab.engine.study.published.figures import printed

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from surfacelab.engine.analysis.functions import FUNCTIONS
+from surfacelab.engine.formula.known_functions import FUNCTIONS
 from surfacelab.engine.study.convergence import Case, Study
 from surfacelab.engine.study.published.figures import printed
 

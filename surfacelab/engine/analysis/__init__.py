@@ -1,1 +1,0 @@
-"""Judging schemes by cross-validation, test functions, and a surface's grids, contours and profiles."""

@@ -1,0 +1,38 @@
+"""The one error that users are meant to see, and the wording that messages share."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Floats
+
+LARGEST = 1e50
+"""Larger numbers are refused: cubes of coordinates, and their products with values, must not overflow."""
+
+
+class InputError(ValueError):
+    """A refusal of data, a file or an option. The message names the cause and the remedy."""
+
+
+def as_floats(array: Any, name: str) -> Floats:
+    """`array` as float64, with masked entries as NaN."""
+    try:
+        if np.iscomplexobj(array):
+            raise TypeError("they are complex")
+        if isinstance(array, np.ma.MaskedArray):
+            return np.ma.filled(array.astype(float), np.nan)
+        return np.asarray(array, dtype=float)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"{name} must be an array of real numbers ({error}).") from None
+
+
+def counted(count: int | np.integer[Any], noun: str) -> str:
+    """'1 point', '1,200 points'."""
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def listed(first: Sequence[str], total: int) -> str:
+    """'a, b and 7 more', from the first few of `total` items."""
+    items = [*first, f"{total - len(first):,} more"] if total > len(first) else list(first)
+    return items[0] if len(items) == 1 else f"{', '.join(items[:-1])} and {items[-1]}"

@@ -1,0 +1,122 @@
+"""Orders of points that keep neighbours close in memory, and groups of things."""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.base.kernels import inlined, kernel
+from surfacelab.engine.base.progress import check_cancel
+
+# A direction that no survey grid follows, so that few points tie along it.
+_SWEEP = (float(np.cos(0.4142)), float(np.sin(0.4142)))
+
+LEAF = 8  # consecutive cells to a box of `box_tree`
+
+
+def sweep_order(points: Floats) -> tuple[Ints, Floats]:
+    """The order of (n, dim) points along a fixed slanted line, and their sorted positions on it."""
+    position = points[:, 0] * _SWEEP[0] + points[:, 1] * _SWEEP[1]
+    if points.shape[1] == 3:
+        position = position * np.cos(0.7321) + points[:, 2] * np.sin(0.7321)
+    order = np.argsort(position)
+    check_cancel()
+    return order, position[order]
+
+
+def walkable(points: Floats, rows: Ints) -> Ints:
+    """Some rows of (n, 2) points, put in Morton order unless each is near the one before already."""
+    sample = np.arange(0, len(rows) - 1, len(rows) // 199 + 1)
+    if len(sample) < 100:
+        return rows
+    here, following = points[rows[sample]], points[rows[sample + 1]]
+    if np.median(np.hypot(*(following - here).T)) < 8 * np.ptp(here, axis=0).min() / np.sqrt(len(rows)):
+        return rows
+    low, high = box(points)
+    return rows[np.argsort(morton_keys(points[rows], low, float((high - low).max()), 31))]
+
+
+@inlined
+def _spread_bits(bits: int) -> int:
+    bits = (bits | (bits << 16)) & 0x0000FFFF0000FFFF
+    bits = (bits | (bits << 8)) & 0x00FF00FF00FF00FF
+    bits = (bits | (bits << 4)) & 0x0F0F0F0F0F0F0F0F
+    bits = (bits | (bits << 2)) & 0x3333333333333333
+    return (bits | (bits << 1)) & 0x5555555555555555
+
+
+@kernel
+def morton_keys(points: Floats, low: Floats, size: float, bits: int) -> Ints:
+    """Positions on the Z curve through a square with 2**bits cells a side. Points outside it go to its edge."""
+    top = float((1 << bits) - 1)
+    factor = top / size
+    keys = np.empty(len(points), np.int64)
+    for i in range(len(points)):
+        x = (points[i, 0] - low[0]) * factor
+        y = (points[i, 1] - low[1]) * factor
+        column = int(min(x, top)) if x > 0 else 0
+        row = int(min(y, top)) if y > 0 else 0
+        keys[i] = _spread_bits(column) | (_spread_bits(row) << 1)
+    return keys
+
+
+@kernel
+def space_keys(points: Floats, low: Floats, size: float) -> Ints:
+    """As `morton_keys`, through a cube with 2**21 cells a side."""
+    top = float((1 << 21) - 1)
+    keys = np.zeros(len(points), np.int64)
+    for i in range(len(points)):
+        for axis in range(3):
+            place = (points[i, axis] - low[axis]) * (top / size)
+            bits = int(min(place, top)) if place > 0 else 0
+            bits = (bits | (bits << 32)) & 0x1F00000000FFFF
+            bits = (bits | (bits << 16)) & 0x1F0000FF0000FF
+            bits = (bits | (bits << 8)) & 0x100F00F00F00F00F
+            bits = (bits | (bits << 4)) & 0x10C30C30C30C30C3
+            keys[i] |= ((bits | (bits << 2)) & 0x1249249249249249) << axis
+    return keys
+
+
+@kernel
+def group_by(labels: Ints, count: int) -> tuple[Ints, Ints]:
+    """A counting sort: `members[starts[g]:starts[g + 1]]` are the places where `labels` is g, ascending."""
+    starts = np.zeros(count + 2, np.int32)
+    for label in labels:
+        starts[label + 2] += 1
+    for g in range(count):
+        starts[g + 2] += starts[g + 1]
+    members = np.empty(len(labels), np.int32)
+    for i, label in enumerate(labels):
+        members[starts[label + 1]] = i
+        starts[label + 1] += 1
+    return starts[:-1], members
+
+
+def linked_groups(count: int, tails: Ints, heads: Ints) -> Ints:
+    """For `count` things that are joined in pairs, the number of each one's group."""
+    return connected_components(coo_array((np.ones(len(tails), bool), (tails, heads)), (count, count)), False)[1]
+
+
+@kernel
+def box_tree(vertices: Floats, cells: Ints, slack: float) -> Floats:
+    """(2 leaves, 2 dim) the lowest and highest corners of boxes around runs of cells.
+
+    They form a heap: node i has the children 2 i and 2 i + 1.
+    """
+    leaves, dim = 1, vertices.shape[1]
+    while leaves * LEAF < len(cells):
+        leaves *= 2
+    boxes = np.empty((2 * leaves, 2 * dim))
+    for leaf in range(leaves):
+        for axis in range(dim):
+            low, high = np.inf, -np.inf
+            for t in range(leaf * LEAF, min((leaf + 1) * LEAF, len(cells))):
+                for k in range(dim + 1):
+                    low, high = min(low, vertices[cells[t, k], axis]), max(high, vertices[cells[t, k], axis])
+            boxes[leaves + leaf, axis], boxes[leaves + leaf, axis + dim] = low - slack, high + slack
+    for node in range(leaves - 1, 0, -1):
+        for axis in range(dim):
+            boxes[node, axis] = min(boxes[2 * node, axis], boxes[2 * node + 1, axis])
+            boxes[node, axis + dim] = max(boxes[2 * node, axis + dim], boxes[2 * node + 1, axis + dim])
+    return boxes

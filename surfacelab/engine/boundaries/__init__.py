@@ -1,1 +1,0 @@
-"""Fits inside a boundary and along breaklines."""

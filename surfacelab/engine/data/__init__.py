@@ -1,0 +1,1 @@
+"""The points and options of a fit, checked: placing, duplicates, strays and thinning."""

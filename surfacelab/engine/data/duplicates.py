@@ -1,0 +1,69 @@
+"""Finding and merging points that share a site."""
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.base.kernels import kernel
+from surfacelab.engine.base.ordering import sweep_order
+
+
+def default_tolerance(ordered: Floats) -> float:
+    """About 1/10,000 of the spacing of (n, dim) points in Morton order, rounded to one digit.
+
+    The spacing is a median, so that neither a stray point nor the gap between two clusters inflates it. It spans
+    several points, so that it is not that of the duplicates themselves.
+    """
+    distinct = np.flatnonzero(np.logical_or.reduce([axis[1:] != axis[:-1] for axis in ordered.T]))
+    span = min(8, len(distinct) // 3)
+    if span == 0:
+        return 0.0
+    sample = np.arange(0, len(distinct) - span, len(distinct) // 5_000 + 1)
+    spacing = np.median(np.hypot.reduce(ordered[distinct[sample + span]] - ordered[distinct[sample]], axis=1)) / 2
+    low, high = box(ordered)
+    return float(f"{1e-4 * min(spacing, (high - low).min() / 10):.0e}")
+
+
+def find_leaders(points: Floats, tolerance: float) -> Ints:
+    """For each of (n, dim) points, the point whose site it takes: itself, or one within `tolerance`.
+
+    A sweep lets each point not yet taken take all within reach. So groups never chain along a dense track, leaders
+    lie more than `tolerance` apart, and the order of the rows does not matter.
+    """
+    order, positions = sweep_order(points)
+    leaders = np.empty_like(order)
+    leaders[order] = order[_sweep(np.take(points, order, axis=0), positions, tolerance)]
+    return leaders
+
+
+@kernel
+def _sweep(points: Floats, positions: Floats, tolerance: float) -> Ints:
+    leaders = np.arange(len(points))
+    for i in range(len(points)):
+        if leaders[i] != i:
+            continue
+        for j in range(i + 1, len(points)):
+            if positions[j] - positions[i] > tolerance:
+                break
+            gap = np.hypot(points[j, 0] - points[i, 0], points[j, 1] - points[i, 1])
+            if points.shape[1] == 3:
+                gap = np.hypot(gap, points[j, 2] - points[i, 2])
+            if leaders[j] == j and gap <= tolerance:
+                leaders[j] = i
+    return leaders
+
+
+def merge(groups: Ints, values: Floats, rows: Ints, rule: str, weights: Floats | None = None) -> Floats:
+    """One value for each group 0, 1, ... of (n,) values. `rows` says which came first. Only a mean uses weights."""
+    sizes = np.bincount(groups)
+    starts = np.cumsum(sizes) - sizes
+    ranked = values[np.lexsort((rows if rule == "first" else values, groups))]
+    if rule == "mean":
+        # Summing from the lowest value keeps equal values exact, and so within a bound that they lie on.
+        means = ranked[starts] + np.add.reduceat(ranked - np.repeat(ranked[starts], sizes), starts) / sizes
+        if weights is not None:
+            means += np.bincount(groups, weights * (values - means[groups])) / np.bincount(groups, weights)
+        return means
+    if rule == "median":
+        return (ranked[starts + (sizes - 1) // 2] + ranked[starts + sizes // 2]) / 2
+    return ranked[starts + sizes - 1] if rule == "max" else ranked[starts]

@@ -1,0 +1,1 @@
+"""Local fits, which give values and slopes where none were measured."""

@@ -1,0 +1,1 @@
+"""From the data and their lines to the mesh of a fit."""

@@ -1,0 +1,213 @@
+"""Applying the boundary, the longest edge, the breaklines and thinning to the data, before any scheme sees them."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import shapely
+from scipy.spatial import cKDTree
+
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.errors import InputError, counted, listed
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.base.progress import check_cancel, stage
+from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.data.options import Options
+from surfacelab.engine.data.thinning import thinned
+from surfacelab.engine.layout.trends import Planes
+from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
+from surfacelab.engine.mesh.region import mapped, misplaced
+from surfacelab.engine.mesh.triangles import Mesh
+
+_CONTINUED = 0.5  # of the survey's size
+
+
+def confined(data: Dataset, options: Options) -> Dataset:
+    """With its `region`, `breaklines` and `extrapolated`, and only the sites that count."""
+    stage("Applying the boundary")
+    if options.breaklines is not None:
+        data.breaklines = _local_lines(data, options.breaklines)
+    if options.boundary is not None:
+        data.region = mapped(options.boundary, data.frame.to_local)
+        inside = covers(data.region, data.sites, data.tolerance)
+        inside[_moved_in(data, inside)] = True
+        if not inside.any():
+            raise InputError(misses("The boundary holds none of the points", options.boundary, data))
+        data = _only(data, inside, "outside the boundary", "Enlarge the boundary.")
+        _drop_empty_parts(data)
+    if options.thin is not None:
+        data = thinned(data, options.thin, options.thin_by)
+        _require_area(data, "Use smaller blocks (thin).")
+    if options.max_edge is not None:
+        outline = _outline(data, options.max_edge)
+        data.region = outline if data.region is None else polygons_of(data.region.intersection(outline))
+        kept = covers(data.region, data.sites, data.tolerance)
+        data = _only(data, kept, "that no triangle within max_edge reaches", "Raise max_edge.")
+        parts = shapely.get_parts(data.region)
+        data.notes.append(
+            f"The outline follows the data, with no edge longer than {options.max_edge:g}. It has "
+            f"{counted(len(parts), 'part')} and {counted(shapely.get_num_interior_rings(parts).sum(), 'hole')}."
+        )
+    elif data.region is not None:
+        _mark_extrapolated(data)
+    if data.breaklines:
+        _check_lines(data)
+    if data.extrapolated is not None:
+        _continue_plane(data)
+    return data
+
+
+def covers(region: Any, points: Floats, reach: float) -> Flags:
+    """Which of (n, 2) points lie in a shapely geometry, or within `reach` of it."""
+    shapely.prepare(region)
+    inside = shapely.intersects_xy(region, *points.T)
+    check_cancel()
+    inside[~inside] = shapely.dwithin(region, shapely.points(points[~inside]), reach)
+    return inside
+
+
+def measured_places(data: Dataset) -> Floats:
+    """The sites, then the breaklines' vertices that have heights."""
+    return np.concatenate([data.sites, *(line[~np.isnan(line[:, 2]), :2] for line in data.breaklines)])
+
+
+def hull_of(points: Floats, rounding: float) -> Any:
+    return shapely.Polygon(points[hull_chain(points, rounding)])
+
+
+def polygons_of(geometry: Any) -> Any:
+    """Without the lines and points that an intersection can leave."""
+    parts = shapely.get_parts(geometry)
+    return shapely.MultiPolygon(list(parts[shapely.area(parts) > 0]))
+
+
+def misses(fault: str, lines: Any, data: Dataset) -> str:
+    """The message for a shapely geometry, in the user's coordinates, that lies elsewhere than the data."""
+    return misplaced(fault, np.reshape(lines.bounds, (2, 2)), np.array(box(data.frame.to_user(data.sites))))
+
+
+def _local_lines(data: Dataset, lines: list[Floats]) -> list[Floats]:
+    heights = [line[:, 2] if line.shape[1] == 3 else np.full(len(line), np.nan) for line in lines]
+    return [np.column_stack([data.frame.to_local(line[:, :2]), z]) for line, z in zip(lines, heights, strict=True)]
+
+
+def _check_lines(data: Dataset) -> None:
+    lines = np.array([shapely.LineString(line[:, :2]) for line in data.breaklines])
+    given = data.source.sites[np.isfinite(data.source.sites).all(axis=1)]
+    extent, everything = np.array(box(given)), shapely.transform(shapely.multilinestrings(lines), data.frame.to_user)
+    # Lines with heights may lie around the data, as the toe of a stockpile does.
+    if not shapely.dwithin(shapely.box(*extent.ravel()), everything, np.ptp(extent, axis=0).max()):
+        raise InputError(misses("The breaklines miss the points altogether", everything, data))
+    domain = hull_of(measured_places(data), data.rounding) if data.region is None else data.region
+    if len(away := np.flatnonzero(~shapely.dwithin(domain, lines, data.tolerance))):
+        names = listed([str(number + 1) for number in away[:5]], len(away))
+        data.notes.append(f"Caution: left out {counted(len(away), 'breakline')} outside the surface: no. {names}.")
+    if bare := sum(bool(np.isnan(line[:, 2]).any()) for line in data.breaklines):
+        data.notes.append(f"Took the missing heights of {counted(bare, 'breakline')} from the data on both sides.")
+    (low, high), least, most = data.span, data.values.min(), data.values.max()
+    if max(least - low, high - most) > 2 * (most - least) > 0:
+        data.notes.append(
+            f"Caution: the breaklines' heights take the range from the points' {least:.6g} to {most:.6g} to "
+            f"{low:.6g} to {high:.6g}. Check their units, or give the lines without heights."
+        )
+
+
+def _moved_in(data: Dataset, inside: Flags) -> Ints:
+    """The sites that lie outside only by the rounding of the coordinates. They are put on the boundary."""
+    near = np.flatnonzero(~inside & (data.blur > data.tolerance))
+    near = near[covers(data.region, data.sites[near], data.blur)]
+    if not len(near):
+        return near
+    feet = shapely.get_coordinates(shapely.shortest_line(data.region, shapely.points(data.sites[near])))[::2]
+    sites = data.sites.copy()
+    sites[near] = feet
+    apart = cKDTree(sites, balanced_tree=False).query(feet, [2])[0][:, 0] > data.tolerance
+    if len(near := near[apart]):
+        data.moved = float(np.linalg.norm(sites[near] - data.sites[near], axis=1).max())
+        data.sites[near] = sites[near]
+        data.notes.append(
+            f"Moved {counted(len(near), 'point')} onto the boundary, from outside it by no more than the rounding of "
+            f"the coordinates ({data.moved:.2g}): {data.source.name(data.rows[near])}."
+        )
+    return near
+
+
+def _only(data: Dataset, kept: Flags, where: str, remedy: str) -> Dataset:
+    if kept.all():
+        return data
+    left = np.append(~kept, False)[data.site_of_row]
+    data.notes.append(f"Left out {counted(left.sum(), 'point')} {where}: {data.source.name(np.flatnonzero(left))}.")
+    data = replace(data.subset(kept), outside=left if data.outside is None else left | data.outside)
+    _require_area(data, remedy)
+    if data.weights is not None:
+        data.weights = data.weights / data.weights.mean()
+    return data
+
+
+def _require_area(data: Dataset, remedy: str) -> None:
+    sites = data.sites
+    if len(sites) < 3 or np.linalg.matrix_rank(sites - sites.mean(axis=0), rtol=1e-9) < 2:
+        raise InputError(f"That leaves {counted(len(sites), 'site')}, but three are needed, not on one line. {remedy}")
+
+
+def _drop_empty_parts(data: Dataset) -> None:
+    parts, places = shapely.get_parts(data.region), measured_places(data)
+    if len(parts) > 1:
+        used = np.unique(shapely.STRtree(shapely.points(places)).query(parts, "dwithin", data.tolerance)[0])
+        if empty := len(parts) - len(used):
+            data.notes.append(f"Left out {counted(empty, 'separate part')} of the boundary without any points.")
+            data.region = shapely.multipolygons(parts[used])
+
+
+def _mark_extrapolated(data: Dataset) -> None:
+    places, parts, beyond = measured_places(data), shapely.get_parts(data.region), []
+    places = places[covers(data.region, places, data.tolerance)] if data.breaklines else places
+    for part in parts:
+        own = places if len(parts) == 1 else places[covers(part, places, data.tolerance)]
+        corners = own[hull_chain(own, data.rounding)] if len(own) > 2 else own
+        beyond.extend(shapely.get_parts(part.difference(shapely.multipoints(corners).convex_hull)))
+    if beyond := [part for part in beyond if part.area > data.tolerance * part.length]:
+        area = shapely.MultiPolygon(beyond)
+        data.extrapolated = area
+        data.notes.append(
+            f"{100 * area.area / data.region.area:.3g}% of the area inside the boundary lies beyond the data's hull. "
+            "The values there are extrapolated."
+        )
+
+
+def _continue_plane(data: Dataset) -> None:
+    """An even slope is not levelled off until well outside the survey, of which the boundary may hold only a part."""
+    lines = [line[~np.isnan(line[:, 2])] for line in data.breaklines]
+    points = np.concatenate([np.column_stack([data.sites, data.values]), *lines])
+    low, high = box(data.frame.to_local(data.source.sites[np.isfinite(data.source.sites).all(axis=1)]))
+    around = shapely.box(*(low - _CONTINUED * (high - low)), *(high + _CONTINUED * (high - low)))
+    corners, centre = shapely.get_coordinates(data.region.intersection(around).convex_hull), points.mean(axis=0)
+    if len(points) > 4 and len(corners) > 3:
+        farthest = corners[np.linalg.norm(corners - centre[:2], axis=1).argmax()]
+        plane = Planes.through_all(points[:, :2] - farthest, points[:, 2])
+        if plane.is_certain:
+            data.continued = np.column_stack([corners, centre[2] + (corners - centre[:2]) @ plane.slopes[0]])
+
+
+def _outline(data: Dataset, longest: float) -> Any:
+    """The union of the Delaunay triangles that have no longer edge."""
+    points = data.sites
+    if data.breaklines:
+        points = np.unique(measured_places(data), axis=0)
+    mesh = delaunay(points, hull_chain(points, data.rounding), 0.0)
+    corners = data.frame.unwarped(points)[mesh.triangles]
+    lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    kept = lengths <= longest + 4 * data.rounding + data.blur
+    if not kept.any():
+        raise InputError(
+            f"No triangle has all its edges within max_edge, {longest:g}. Half of them have an edge longer than "
+            f"{np.median(lengths):.3g}: try three times that."
+        )
+    check_cancel()
+    part = Mesh(points, mesh.triangles[kept], 0.0)
+    ends = points[part.side_ends(part.twins < 0)]
+    faces = shapely.get_parts(shapely.polygonize(shapely.linestrings(ends)))
+    # Each face is a piece of the outline or a hole. Walking round a piece counter-clockwise follows the mesh's sides.
+    sides = {(*tail, *head) for tail, head in ends.tolist()}
+    firsts = [(*face.exterior.coords[0], *face.exterior.coords[1]) for face in shapely.orient_polygons(faces)]
+    return shapely.multipolygons(faces[[first in sides for first in firsts]])

@@ -1,0 +1,182 @@
+"""A mesh that conforms to the outline and the breaklines, and the same mesh slit along the creases."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import shapely
+
+from surfacelab.engine.base.arrays import Flags, Ints
+from surfacelab.engine.base.errors import counted
+from surfacelab.engine.base.ordering import linked_groups
+from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.piecewise import Piecewise
+from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.layout.confine import covers, hull_of, measured_places
+from surfacelab.engine.layout.line_helpers import collared, halved
+from surfacelab.engine.layout.plane_graph import BREAKLINE, FIRM, OUTLINE, Graph, plane_graph
+from surfacelab.engine.layout.triangles import reaching_merged_points
+from surfacelab.engine.layout.triangulate import triangulated, with_specks, without_slivers
+from surfacelab.engine.mesh.locate_triangle import Locator
+from surfacelab.engine.mesh.refined import SMALLEST_ANGLE, spread_like
+from surfacelab.engine.mesh.triangles import Mesh
+
+_MOST_SLACK = 8  # tolerances. It gives values to the points that were moved onto the boundary, but applies all round
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    graph: Graph
+    mesh: Mesh
+    """Its vertices are the graph's."""
+    first_collar: int
+    """The vertices from this one on lie too close to others to inform an estimate."""
+    creases: bool
+    slope: float
+    """A usual one, for judging others."""
+
+    @property
+    def informs(self) -> Flags:
+        """(n,) the vertices that estimates may rest on."""
+        return ~np.isnan(self.graph.heights) & (np.arange(len(self.graph.heights)) < self.first_collar)
+
+    @cached_property
+    def on_line(self) -> Flags:
+        """(n,) the breaklines' vertices."""
+        graph = self.graph
+        return np.bincount(graph.edges[graph.of_kind(BREAKLINE)].ravel(), minlength=len(graph.vertices)) > 0
+
+    @property
+    def collar_sides(self) -> Flags:
+        """(t, 3) the edges of the triangles that touch a collar, most of which are needles."""
+        touches = np.append((self.mesh.triangles >= self.first_collar).any(axis=1), False)
+        return touches[:-1, None] | touches[self.mesh.twins // 3]
+
+    @cached_property
+    def line_sides(self) -> tuple[Ints, Ints]:
+        """The mesh's sides that lie on breaklines, and the graph's edge along each."""
+        graph, triangles, on_line = self.graph, self.mesh.triangles, self.on_line
+        joins = on_line[triangles] & on_line[np.roll(triangles, -1, axis=1)]
+        edges = graph.edges_along(self.mesh.side_ends(joins))
+        along = (edges >= 0) & graph.of_kind(BREAKLINE)[edges]
+        return np.flatnonzero(joins)[along], edges[along]
+
+    @cached_property
+    def slit(self) -> tuple[Mesh, Ints]:
+        """The same triangles with a copy of each vertex for each side of a crease, and the original of each vertex.
+
+        Neighbours, and so stencils and smoothness, then end at a crease as they do at the outline.
+        """
+        mesh, (sides, _) = self.mesh, self.line_sides
+        origins = np.arange(len(mesh.vertices))
+        if not self.creases or not len(sides):
+            return mesh, origins
+        flat, twins = mesh.triangles.flatten(), mesh.twins.flatten()
+        corners = np.flatnonzero(np.isin(flat, np.r_[flat[sides], flat[following(sides)]]))
+        twins[sides] = -1
+        joined = np.flatnonzero(twins[corners] >= 0)
+        sectors = linked_groups(len(corners), joined, np.searchsorted(corners, following(twins[corners[joined]])))
+        numbers = np.empty(sectors.max() + 1, np.int32)
+        numbers[sectors] = flat[corners]
+        is_copy = np.ones(len(numbers), bool)
+        is_copy[np.unique(numbers, return_index=True)[1]] = False
+        origins = np.r_[origins, numbers[is_copy]]
+        numbers[is_copy] = np.arange(len(mesh.vertices), len(origins))
+        flat[corners] = numbers[sectors]
+        return Mesh(mesh.vertices[origins], flat.reshape(-1, 3), mesh.slack), origins
+
+    def note_departure(self, spline: Piecewise, data: Dataset) -> None:
+        """Say how far the surface leaves the straight lines between a breakline's vertices, if it had to."""
+        graph = self.graph
+        ends = np.column_stack([graph.vertices, graph.heights])[graph.edges[graph.of_kind(FIRM)]]
+        points = (ends[:, :1] + np.arange(1, 6)[:, None] / 6 * np.diff(ends, axis=1)).reshape(-1, 3)
+        misses = np.nan_to_num(np.abs(spline.evaluate(points[:, :2].copy()) - points[:, 2]))
+        if misses.max(initial=0) > 1e-8 * np.ptp(data.span) + 1e-13 * np.abs(data.span).max():
+            x, y = data.frame.to_user(points[misses.argmax(), :2])
+            data.notes.append(
+                "The surface rounds off a breakline where that changes its slope or meets a bound, to stay smooth. "
+                f"It leaves the line by at most {misses.max():.2g}, near ({x:.8g}, {y:.8g})."
+            )
+
+
+def following(corners: Ints) -> Ints:
+    """The next corner of each one's triangle, which is also the head of the side with that number."""
+    return corners - corners % 3 + (corners + 1) % 3
+
+
+def flat_layout(data: Dataset) -> Layout:
+    """For a TIN: every breakline with heights is made of whole edges."""
+    region, graph = _start(data)
+    return _finish(data, region, halved(graph, data.sites, sparing=True), None, False)
+
+
+def local_layout(data: Dataset, *, guards: bool, creases: bool) -> Layout:
+    """For the schemes that are built from values and slopes at the vertices."""
+    region, graph = _start(data)
+    graph = halved(graph, data.sites, sparing=not guards)
+    count = len(graph.vertices)
+    return _finish(data, region, collared(graph, 0.1, _usual_slope(data), all_round=True), count, creases)
+
+
+def global_layout(data: Dataset, *, guards: bool, creases: bool) -> Layout:
+    """For the splines of least energy: without slivers, if `guards`."""
+    region, graph = _start(data, gathers=guards)
+    graph = collared(halved(graph, data.sites, sparing=not guards), 0.2, _usual_slope(data), all_round=False)
+    if guards:
+        spacing, most = np.sqrt(region.area / len(data.sites)), 12 * len(graph.vertices) + 2_000
+        graph = without_slivers(graph, region, SMALLEST_ANGLE, 1e-6 * spacing, most)
+    return _finish(data, region, graph, None, creases)
+
+
+def coarse_mesh(data: Dataset, cells: int) -> Mesh:
+    """For least squares: about 2 cells² triangles over the sites, and as many more as the outline needs."""
+    stage("Triangulating")
+    region, spacing = data.region, np.sqrt(data.region.area) / cells
+    inner = spread_like(data.sites, max((cells - 1) ** 2, 1))
+    clear = ~covers(region.boundary, inner, 0.2 * min(spacing, region.area / region.length)) & covers(region, inner, 0)
+    # Vertices in a straight run would only add triangles.
+    graph = plane_graph(data, region.simplify(data.rounding), np.empty((0, 2)), np.empty(0))
+    graph = (halved(graph, inner, sparing=False) if cells > 2 else graph).plus(inner[clear])
+    graph = without_slivers(graph, region, SMALLEST_ANGLE, spacing / 200, 6 * len(graph.vertices) + 200)
+    strays = shapely.points(data.sites[~covers(region, data.sites, 0)])
+    slack = (
+        4 * data.rounding
+        + max(min(data.moved, _MOST_SLACK * data.tolerance), _drift(graph, region))
+        + shapely.distance(region, strays).max(initial=0)
+    )
+    mesh = triangulated(graph, region, slack, 0)[1]
+    return with_specks(mesh, data.sites[Locator(mesh).locate(data.sites)[0] < 0], data.tolerance / 4)
+
+
+def _usual_slope(data: Dataset) -> float:
+    return float(np.ptp(data.span) / np.ptp(data.sites, axis=0).max() / 4) or 1.0
+
+
+def _drift(graph: Graph, region: Any) -> float:
+    """How far the given outline lies from the graph's, which has moved onto any sites beside it."""
+    own = graph.segments[graph.of_kind(OUTLINE)]
+    given = shapely.points(shapely.get_coordinates(region))
+    moved = shapely.STRtree(own).query_nearest(given, return_distance=True)[1]
+    corners = graph.vertices[np.unique(graph.edges[graph.of_kind(OUTLINE)])]
+    shapely.prepare(outline := region.boundary)
+    return float(max(moved.max(), shapely.length(shapely.shortest_line(outline, shapely.points(corners))).max()))
+
+
+def _start(data: Dataset, *, gathers: bool = False) -> tuple[Any, Graph]:
+    stage("Triangulating")
+    region = hull_of(measured_places(data), data.rounding) if data.region is None else data.region
+    graph = plane_graph(data, region, data.sites, data.values, gathers=gathers)
+    data.values = graph.heights[: len(data.sites)].copy()
+    return region, graph
+
+
+def _finish(data: Dataset, region: Any, graph: Graph, first_collar: int | None, creases: bool) -> Layout:
+    slack = 4 * data.rounding + max(min(data.moved, _MOST_SLACK * data.tolerance), _drift(graph, region))
+    graph, mesh = triangulated(graph, region, slack, first_collar or len(data.sites), data.tolerance / 4)
+    mesh = reaching_merged_points(mesh, data)
+    layout = Layout(graph, mesh, first_collar or len(graph.vertices), creases, _usual_slope(data))
+    if added := len(graph.vertices) - len(data.sites):
+        name = " and ".join(["the outline"] * (data.region is not None) + ["the breaklines"] * bool(data.breaklines))
+        data.notes.append(f"Added {counted(added, 'helper point')}, so that the mesh follows {name}.")
+    return layout

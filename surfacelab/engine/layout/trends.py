@@ -1,0 +1,77 @@
+"""The slope that the data keep up around a vertex, where they are close to a plane.
+
+Closeness is a matter of degree: the doubt in a plane is the likely error of its slope, as a share of that slope. So
+data that were rounded, or are a little noisy, count as exact data do.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Flags, Floats
+
+# The least misfits. A line's helper points fit it exactly, so one point beside it would seem to fix the slope across.
+_LEAST_LOCAL, _LEAST_OVERALL = 1e-4, 1e-9
+_FOLLOWED, _CERTAIN = (0.3, 1.0), (0.05, 0.2)  # the doubts over which each fades
+
+
+@dataclass(frozen=True, eq=False)
+class Trends:
+    slopes: Floats
+    """(k, 2) already reduced by the weights."""
+    weights: Floats
+    """(k,) from 0 where the data are no plane to 1 where they are."""
+    certainties: Floats
+    """(k,) the same, but strict enough to leave the data's range on."""
+
+    @staticmethod
+    def of(slopes: Floats, doubts: Floats) -> "Trends":
+        weights = np.interp(doubts, _FOLLOWED, [1, 0])
+        return Trends(weights[:, None] * slopes, weights, np.interp(doubts, _CERTAIN, [1, 0]))
+
+
+@dataclass(frozen=True, eq=False)
+class Planes:
+    """Least-squares planes through k sets of up to s sites."""
+
+    runs: Floats
+    """(k, s, 2) from each set's centre, and 0 where it has no site."""
+    rises: Floats
+    slopes: Floats
+    widths: Floats
+    """(k,) each set's width as a share of its length."""
+    doubts: Floats
+    """(k,) for carrying the slope to the origin of the offsets."""
+
+    @staticmethod
+    def through(offsets: Floats, values: Floats, present: Flags, least: float = _LEAST_LOCAL) -> "Planes":
+        counts = present.sum(axis=1)
+        centres = np.einsum("ks,ksd->kd", present, offsets) / counts[:, None]
+        runs, rises = (offsets - centres[:, None]) * present[..., None], (values - values[:, :1]) * present
+        rises = (rises - (rises.sum(axis=1) / counts)[:, None]) * present
+        axes, sizes, turns = np.linalg.svd(runs, full_matrices=False)
+        sizes = np.maximum(sizes, 1e-12 * np.abs(offsets).max(axis=(1, 2))[:, None] + 1e-150)
+        parts = np.einsum("ksd,ks->kd", axes, rises)
+        rest = np.linalg.norm(rises - np.einsum("ksd,kd->ks", axes, parts), axis=1)
+        misfits = rest / (np.linalg.norm(rises, axis=1) + 1e-300) + least
+        leverages = (sizes[:, 0] + np.sqrt(counts) * np.hypot(*centres.T)) / sizes[:, 1]
+        slopes = np.einsum("kd,kde->ke", parts / sizes, turns)
+        return Planes(runs, rises, slopes, sizes[:, 1] / sizes[:, 0], misfits * leverages)
+
+    @staticmethod
+    def through_all(offsets: Floats, values: Floats) -> "Planes":
+        return Planes.through(offsets[None], values[None], np.ones((1, len(values)), bool), _LEAST_OVERALL)
+
+    @property
+    def is_certain(self) -> bool:
+        return bool(self.doubts.max() < _CERTAIN[1])
+
+    def trends(self, overall: "Planes") -> Trends:
+        """Each set takes its own slope or the `overall` one, whichever is less in doubt there."""
+        spare = self.runs.any(axis=2).sum(axis=1) - 3  # any three sites lie on a plane, and four may by chance
+        own = np.where(spare > 0, self.doubts * (1 + 10 / np.maximum(spare, 1) ** 2), np.inf)
+        slope = overall.slopes[0]
+        misses = np.linalg.norm(self.rises - self.runs @ slope, axis=1)
+        misfits = misses / (np.hypot(*slope) * np.linalg.norm(self.runs, axis=(1, 2)) + 1e-300)
+        borrowed = 3 * np.maximum(overall.doubts[0], misfits)
+        return Trends.of(np.where((own < borrowed)[:, None], self.slopes, slope), np.minimum(own, borrowed))

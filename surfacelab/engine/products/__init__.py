@@ -1,0 +1,1 @@
+"""What is made from a fit: grids, contours, profiles, slices, areas and volumes."""

@@ -1,0 +1,64 @@
+"""One scheme's fit: placing and checking the data, building the spline, and wrapping it for the user."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from surfacelab.engine.base.arrays import Ints
+from surfacelab.engine.base.errors import as_floats
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.bform.volume import Fitted, Volume
+from surfacelab.engine.data.dataset import Dataset, prepare
+from surfacelab.engine.data.options import MESHING, Options
+from surfacelab.engine.data.placing import placed
+from surfacelab.engine.data.strays import stray_cautions, stray_rows
+from surfacelab.engine.layout.confine import confined
+from surfacelab.engine.mesh.region import mapped
+from surfacelab.engine.schemes.registry import default_scheme, find_scheme
+from surfacelab.engine.schemes.shared.bounds import numeric_bounds
+from surfacelab.engine.sparse.blas import single_threaded
+
+
+def fit_scheme(
+    sites: ArrayLike, values: ArrayLike, scheme: str | None, options: Mapping[str, Any], lines: Ints | None = None
+) -> Fitted:
+    """With `lines`, messages name each point by its line in a file."""
+    sites, options, ground, notes = placed(as_floats(sites, "sites"), values, options)
+    dim = 3 if sites.shape[1:] == (3,) else 2
+    name = default_scheme(dim) if scheme is None else scheme
+    chosen = find_scheme(name, dim)
+    checked = chosen.options.checked(options, name)
+    stage("Checking the points")
+    data = prepared(sites, values, checked, lines)
+    used = np.flatnonzero(data.site_of_row >= 0)
+    strays = used[stray_rows(sites if len(used) == len(sites) else sites[used])]
+    data.notes[:0] = [*stray_cautions(strays, partial(data.source.name, in_full=True)), *notes]
+    bounds = numeric_bounds(*getattr(checked, "bounds", (None, None)))
+    with single_threaded():
+        spline = chosen.build(data, checked)
+    if dim == 3:
+        extent = np.ravel(box(sites[used])).tolist()
+        return Volume(name, data.frame, spline, data.notes, len(data.sites), tuple(extent), checked.crs)
+    vertices = spline.partition.mesh.vertices
+    helpers = vertices[len(data.sites) :] if np.array_equal(vertices[: len(data.sites)], data.sites) else vertices[:0]
+    helpers = helpers[~np.isnan(spline.evaluate(helpers))] if spline.outline else helpers
+    beyond = None if data.extrapolated is None else mapped(data.extrapolated, data.frame.to_user)
+    creases = tuple(data.frame.to_user(line[:, :2]) for line in data.breaklines)
+    frame, count = replace(data.frame, geographic=ground.in_degrees), len(data.sites)
+    return Surface(
+        name, frame, spline, data.notes, count, helpers, bounds, checked.crs, beyond, creases, checked.value_unit
+    )
+
+
+def prepared(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None) -> Dataset:
+    """The data as a scheme gets them."""
+    data = prepare(sites, values, options, lines)
+    if all(getattr(options, name) is None for name in MESHING):
+        return data
+    return confined(data, options)

@@ -1,0 +1,152 @@
+"""The guarded solve that `minimal_energy` and `boundary_ct` share."""
+
+from typing import Any
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.bform.conditions import Subspace
+from surfacelab.engine.bform.interpolation import Interpolant, interpolate
+from surfacelab.engine.bform.surface_spline import Spline
+from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.data.options import guards_that
+from surfacelab.engine.layout.conforming import global_layout
+from surfacelab.engine.layout.covering_triangles import Covering, padded
+from surfacelab.engine.layout.triangles import build_mesh
+from surfacelab.engine.mesh.partition import PIECES, Partition, Split
+from surfacelab.engine.mesh.triangles import doubled_areas
+from surfacelab.engine.schemes.shared import surface_spaces
+from surfacelab.engine.schemes.shared.breakline_conditions import along_breaklines
+from surfacelab.engine.schemes.shared.overshoot import TOLERATED, anchors, note_overshoot, overshoot
+
+TOO_LARGE = "Use clough-tocher, which also passes through every point, or least-squares with the default cells."
+_WORST_ASPECT = 50
+_CLOSE = 0.05  # of the sites' spacing
+
+
+def guards_option() -> Any:
+    return guards_that(
+        "Add vertices without data around the hull and wherever triangles would be thin, stiffen the large "
+        "triangles if the surface swings far past the data, and limit estimated slopes. Off gives the method "
+        "exactly as published."
+    )
+
+
+def cover(data: Dataset, options: Any) -> Covering:
+    if data.is_confined:
+        layout = global_layout(data, guards=options.guards, creases=not options.breaklines_smooth)
+        return Covering(layout.mesh, layout=layout)
+    if options.simplices is not None or not options.guards:
+        return Covering(build_mesh(data, options.simplices, helpers=False)[0])
+    covering = padded(data)
+    added = counted(len(covering.mesh.vertices) - len(data.sites), "helper point")
+    data.notes.append(f"Added {added} without data, around the hull and between the sites, to avoid thin triangles.")
+    return covering
+
+
+def least_energy(
+    data: Dataset,
+    covering: Covering,
+    partition: Partition,
+    subspace: Subspace,
+    order: int,
+    values: Floats,
+    gradients: Floats,
+    guards: bool,
+) -> Spline:
+    """Through the sites' values and gradients, where they are not NaN."""
+    space = subspace.space
+    if order == 3:
+        require_no_conic(data, values, gradients)
+    if np.isnan(values).any():
+        data = data.subset(~np.isnan(values))  # what is ignored must not widen the range that the guard allows
+    others = len(space.vertices) - len(values)
+    values = np.pad(values, (0, others), constant_values=np.nan)
+    if covering.layout is not None:
+        heights = covering.layout.graph.heights
+        values[len(gradients) : len(heights)] = heights[len(gradients) :]
+    gradients = np.pad(gradients, ((0, others), (0, 0)), constant_values=np.nan)
+    if covering.layout is not None and data.breaklines:
+        subspace, values = along_breaklines(covering.layout, partition, subspace, values, gradients)
+    corners = partition.mesh.vertices[partition.mesh.triangles]
+    lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
+    weights = np.ones(len(corners))
+    if guards and (order == 3 or covering.layout is not None):
+        # Derivatives across a sliver are so large that it would otherwise bend all its neighbours, or stall the solver.
+        weights = np.minimum(1, _WORST_ASPECT * doubled_areas(corners) / lengths**2) ** (3 * order - 4)
+    if guards:
+        # Between a point and its repeat, or a line beside it, the rounding of the values makes a steep slope. With
+        # these weights it turns where it arose, while the points still hold the surface around them.
+        weights *= np.minimum(1, lengths / (_CLOSE * _spacing(data.sites))) ** (2 * order - 3)
+
+    def fitted(weights: Floats) -> tuple[Interpolant, Spline]:
+        by_piece = np.repeat(weights, len(PIECES[partition.split]))
+        result = interpolate(subspace, order, values, gradients, by_piece, TOO_LARGE)
+        return result, surface_spaces.as_spline(partition, covering, space, result.coefficients)
+
+    result, spline = fitted(weights)
+    from_values = len(data.values) > 1
+    excess = overshoot(*spline.sampled_range, data) if result.solution.converged else np.inf
+    if guards and from_values and excess > TOLERATED:
+        # A thin plate carries the steep slope between two close sites far into the gap beside them. With these
+        # weights a bump costs the same at any size, so the slope turns where it arose.
+        sized = weights * (lengths / np.median(lengths)) ** (2 * order - 2)
+        other, calmer = fitted(sized)
+        if other.solution.converged and overshoot(*calmer.sampled_range, data) < 0.7 * excess:
+            swing = "swung from {:.6g} to {:.6g}".format(*spline.sampled_range) if excess < np.inf else "was unstable"
+            data.notes.append(f"Weighted the energy by the triangles' sizes, because the plain surface {swing}.")
+            result, spline, weights = other, calmer, sized
+    if guards and from_values and result.solution.converged and (held := anchors(spline, data)):
+        vertices, tame = held
+        values[vertices] = np.where(np.isnan(values[vertices]), tame, values[vertices])
+        other, levelled = fitted(weights)
+        if other.solution.converged:
+            result, spline = other, levelled
+    _require_solved(result, subspace, partition.split, guards)
+    if covering.layout is not None:
+        covering.layout.note_departure(spline, data)
+    data.notes.append(
+        f"Solved for {space.size:,} coefficients of {surface_spaces.named(subspace)} in "
+        f"{counted(result.solution.steps, 'step')}. Smoothness residual {result.smoothness_misfit:.1e}, "
+        f"interpolation residual {result.data_misfit:.1e}."
+    )
+    if from_values:
+        note_overshoot(spline, data, "If the data are noisy, use least-squares; if not, clough-tocher.")
+    return spline
+
+
+def _spacing(sites: Floats) -> float:
+    return float(np.median(cKDTree(sites).query(sites, [min(5, len(sites))])[0])) or 1e-300
+
+
+def _require_solved(result: Interpolant, subspace: Subspace, split: Split, guards: bool) -> None:
+    if result.solution.contradictory and not surface_spaces.can_interpolate(subspace, split):
+        raise InputError(
+            f"No spline of {surface_spaces.named(subspace)} on this mesh passes through these data: the best one "
+            f"breaks its conditions by {max(result.smoothness_misfit, result.data_misfit):.2g}. Raise the degree, "
+            "lower the smoothness, build on a split, or use least-squares."
+        )
+    remedy = "Merge close points (tolerance), raise the degree, or use energy 2." if guards else "Turn the guards on."
+    surface_spaces.require_settled(result.solution, remedy)
+
+
+def require_no_conic(data: Dataset, values: Floats, gradients: Floats) -> None:
+    """E3 does not see quadratics, so the data alone must determine one."""
+    sites = data.sites
+    dim, sloped = sites.shape[1], ~np.isnan(gradients).any(axis=1)
+    terms = np.column_stack([np.ones(len(sites)), (sites - sites.mean(axis=0)) / np.ptp(sites, axis=0)])
+    i, j = np.triu_indices(dim + 1)
+    rows = [(terms[:, i] * terms[:, j])[~np.isnan(values)]]
+    rows += [terms[sloped][:, i] * (j == axis) + terms[sloped][:, j] * (i == axis) for axis in range(1, dim + 1)]
+    if np.linalg.matrix_rank(np.concatenate(rows), rtol=1e-10 + data.blur / np.ptp(sites, axis=0).min() / 4) < len(i):
+        count, shape = (
+            ("six", "conic, such as a circle or two lines")
+            if dim == 2
+            else ("ten", "quadric, such as a sphere or two planes")
+        )
+        raise InputError(
+            f"Energy 3 needs at least {count} points that do not all lie on one {shape}. "
+            "Use minimal-energy with energy 2."
+        )

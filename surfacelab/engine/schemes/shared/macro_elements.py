@@ -1,0 +1,136 @@
+"""What the Clough-Tocher and Powell-Sabin schemes share: their options and their Hermite data."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.bform.surface_spline import Spline
+from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.data.option_types import Bounds, Choice, Gradients
+from surfacelab.engine.data.options import Options, option
+from surfacelab.engine.estimate.surface.polynomial import ESTIMATORS, ESTIMATORS_HELP
+from surfacelab.engine.estimate.surface.vertex_data import VertexData, neighbour_range, vertex_data
+from surfacelab.engine.layout.conforming import Layout, local_layout
+from surfacelab.engine.layout.triangles import build_mesh
+from surfacelab.engine.mesh.partition import Partition, SlitPartition, Split
+from surfacelab.engine.mesh.triangles import Mesh
+from surfacelab.engine.schemes.shared.bounds import Corridor, check_breaklines, check_data, corridor, note_crossing
+from surfacelab.engine.schemes.shared.breakline_gradients import Creases
+from surfacelab.engine.schemes.shared.layout_values import layout_data
+
+
+def split_option() -> Any:
+    return option(
+        "incenter",
+        Choice({"incenter": "Incenter", "barycenter": "Barycenter"}),
+        "Split point",
+        "Where each triangle is split. Incenters work on every mesh. With barycenters, Powell-Sabin and bounds need "
+        "the line between neighbouring split points to cross their common edge.",
+        "partition",
+    )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MacroOptions(Options):
+    bounds: tuple[Any, Any] = option(
+        (None, None),
+        Bounds(),
+        "Bounds",
+        "Keep the whole surface above or below a number or another surface, or between two numbers. Slopes are "
+        "reduced only where needed, and the surface stays C¹ (Schumaker and Speleers).",
+    )
+    gradients: Any = option("polyharmonic", Gradients(ESTIMATORS), "Slopes", ESTIMATORS_HELP)
+    split: str = split_option()
+
+
+@dataclass(frozen=True, eq=False)
+class HermiteData:
+    partition: Partition
+    values: Floats
+    """(n,) at the sites, then at the helper points."""
+    gradients: Floats
+    limits: tuple[Floats, Floats] | None
+    """The limiter's range at each vertex. None without guards, and for the user's own gradients."""
+    corridor: Corridor | None
+    layout: Layout | None = None
+    creases: Creases | None = None
+
+    def along_lines(self, gradients: Floats) -> Floats:
+        """The nearest gradients that follow the breaklines."""
+        return gradients if self.creases is None else self.creases.met(gradients)
+
+    def bounded(self, data: Dataset, gradients: Floats, factors_for: Callable[[Floats], Floats]) -> Floats:
+        """The gradients less the corridor's base, reduced by the factors that keep the spline within it."""
+        assert self.corridor is not None
+        base = self.corridor.base_gradients
+        if self.creases is None:
+            factors = factors_for(gradients - base)
+        else:
+            gradients, factors = self.creases.eased(gradients, base, factors_for)
+        note_reduced(data, factors, "to stay within the bounds")
+        return (gradients - base) * factors[:, None]
+
+    def finished(self, spline: Spline, data: Dataset, options: MacroOptions) -> Spline:
+        """On the whole mesh again, with notes of what it could not keep."""
+        if isinstance(self.partition, SlitPartition):
+            spline = replace(spline, partition=self.partition.whole)
+        if self.layout is not None:
+            self.layout.note_departure(spline, data)
+        note_crossing(spline, data, *options.bounds)
+        return spline
+
+
+def hermite_data(data: Dataset, options: MacroOptions, split: Split) -> HermiteData:
+    check_data(data, *options.bounds)
+    layout, creases, incenters = None, None, options.split == "incenter"
+    if data.is_confined:
+        check_breaklines(data, *options.bounds)
+        layout = local_layout(data, guards=options.guards, creases=not options.breaklines_smooth)
+        mesh, whole = layout.slit[0], Partition(layout.mesh, split, incenters)
+        partition: Partition = SlitPartition(mesh, split, incenters, whole=whole)
+        creases = Creases(layout) if len(layout.line_sides[0]) else None
+    else:
+        mesh, straight = build_mesh(data, options.simplices, helpers=options.guards)
+        partition = whole = Partition(mesh, split, incenters)
+    bounds = corridor(mesh, data, *options.bounds)
+    if split is Split.POWELL_SABIN or bounds:
+        require_crossings(whole, data)
+    at = (
+        layout_data(layout, data, options.gradients) if layout else vertex_data(mesh, data, options.gradients, straight)
+    )
+    if bounds:
+        helpers = slice(len(data.sites), None)
+        at.values[helpers] = (bounds.base + bounds.heights(at.values))[helpers]
+    guarded = options.guards and isinstance(options.gradients, str)
+    limits = neighbour_range(mesh, at, data) if guarded else None
+    return HermiteData(partition, at.values, at.gradients, limits, bounds, layout, creases)
+
+
+def mesh_with_slopes(data: Dataset, simplices: Any, gradients: Any, *, helpers: bool) -> tuple[Mesh, VertexData]:
+    """For the other schemes that use slopes. The mesh is slit along any breaklines."""
+    if not data.is_confined:
+        mesh, straight = build_mesh(data, simplices, helpers=helpers)
+        return mesh, vertex_data(mesh, data, gradients, straight)
+    layout = local_layout(data, guards=helpers, creases=True)
+    return layout.slit[0], layout_data(layout, data, gradients)
+
+
+def note_reduced(data: Dataset, factors: Floats, cause: str) -> None:
+    if count := int(np.count_nonzero(factors[: len(data.sites)] < 1 - 1e-9)):
+        data.notes.append(f"Reduced the slope at {counted(count, 'site')} {cause}.")
+
+
+def require_crossings(partition: Partition, data: Dataset) -> None:
+    """The condition of Schumaker and Speleers' Theorem 3.6, which also defines a Powell-Sabin split."""
+    if len(missed := partition.missed_edges()):
+        x, y = data.frame.to_user(partition.mesh.vertices[missed[0]].mean(axis=0))
+        purpose = "a Powell-Sabin split" if partition.split is Split.POWELL_SABIN else "bounds"
+        raise InputError(
+            f"This mesh is too irregular for {purpose} with barycenters: at {counted(len(missed), 'edge')}, such as "
+            f"the one at ({x:.10g}, {y:.10g}), the line between the two barycenters misses the edge. "
+            "Set split to incenter."
+        )

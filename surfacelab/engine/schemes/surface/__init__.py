@@ -1,0 +1,1 @@
+"""The schemes for x, y and a value, one to a file."""

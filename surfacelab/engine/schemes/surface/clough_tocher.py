@@ -1,0 +1,239 @@
+"""C¹ cubics on the Clough-Tocher split, with bounds (Schumaker and Speleers, §3 and §5).
+
+A triangle's 19 coefficients are those of the paper's Fig. 2, counted from 0. For k = 0, 1, 2: k at vertex k;
+3 + 2k and 4 + 2k at the thirds of side k; 9 + k in the middle of the piece on that side; 12 + k and 15 + k at the
+thirds from vertex k to the split point; 18 at the split point.
+"""
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Floats, Ints, unsigned
+from surfacelab.engine.base.kernels import bare_kernel, run_chunks
+from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.surface_spline import Spline
+from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.estimate.surface.edge_slopes import estimate_across, sample_across
+from surfacelab.engine.estimate.surface.vertex_data import local_gradient
+from surfacelab.engine.mesh.partition import Partition, Split
+from surfacelab.engine.schemes.shared.macro_elements import MacroOptions, hermite_data, note_reduced
+
+_LAYOUT = np.array(
+    [[k, 3 + 2 * k, 12 + k, 4 + 2 * k, 9 + k, 15 + k, n, 12 + n, 15 + n, 18] for k, n in ((0, 1), (1, 2), (2, 0))]
+)
+# The reach of `estimate_across`, in edge lengths. Errors in the user's own gradients are taken to be rounding.
+_REACH_ESTIMATED, _REACH_GIVEN = 2.0, 300.0
+_ROUNDING = 1e-13
+
+
+def build(data: Dataset, options: MacroOptions) -> Spline:
+    given = hermite_data(data, options, Split.CLOUGH_TOCHER)
+    partition, values, gradients = given.partition, given.values, given.gradients
+    mesh = partition.mesh
+    stage("Building the spline")
+    if given.limits:
+        factors = gradient_factors(partition, values, gradients, *given.limits, relaxed=False)
+        note_reduced(data, factors, "to prevent overshoot")
+        gradients = gradients * factors[:, None]
+    gradients = given.along_lines(gradients)
+    if callable(options.gradients) and not data.breaklines:
+        across = sample_across(mesh, local_gradient(options.gradients, data.frame))
+    else:
+        across = estimate_across(mesh, values, gradients, _REACH_ESTIMATED if data.gradients is None else _REACH_GIVEN)
+    if given.layout is not None and data.breaklines:
+        # A cubic through a collar's close vertices would magnify the gradient that is forced at its centre.
+        across = np.where(given.layout.collar_sides, estimate_across(mesh, values, gradients, 0.0), across)
+    if given.limits:
+        limit_across(partition, values, gradients, across, *given.limits, relaxed=False)
+    if bounds := given.corridor:
+        base_across = sample_across(mesh, bounds.base_gradient) if bounds.base_gradient else 0.0
+        heights, across, ranges = bounds.heights(values), across - base_across, bounds.at_vertices()
+        gradients = given.bounded(
+            data, gradients, lambda slopes: gradient_factors(partition, heights, slopes, *ranges, relaxed=True)
+        )
+        limit_across(partition, heights, gradients, across, *ranges, relaxed=True)
+        gradients, across = gradients + bounds.base_gradients, across + base_across
+    coefficients = np.empty((len(mesh.triangles), 19))
+    run_chunks(_coefficients, len(coefficients), *_geometry(partition), values, gradients, across, coefficients)
+    return given.finished(Spline(partition, 3, coefficients, _LAYOUT), data, options)
+
+
+def gradient_factors(
+    partition: Partition, values: Floats, gradients: Floats, low: Floats, high: Floats, *, relaxed: bool
+) -> Floats:
+    """(n,) the largest factors up to 1 that keep the coefficients beside each vertex within its range.
+
+    With `relaxed` they may pass it as far as Lemma 3.1 allows: this is Algorithm 3.2, two-sided as in §5.2.
+    """
+    mesh = partition.mesh
+    factors = np.empty(len(values))
+    geometry = mesh.vertices, *map(unsigned, (mesh.triangles, *mesh.stars)), partition.centres
+    run_chunks(_factors, len(values), *geometry, values, gradients, low, high, relaxed, factors)
+    return factors
+
+
+def limit_across(
+    partition: Partition, values: Floats, gradients: Floats, across: Floats, low: Floats, high: Floats, *, relaxed: bool
+) -> None:
+    """Change `across` just enough to keep the coefficients on both sides of each edge within its ends' ranges.
+
+    With `relaxed` they may pass them as far as (3.7) allows: this is Algorithm 3.4, two-sided as in §5.2. Working on
+    the derivative, which the two triangles share, keeps the spline C¹ by construction.
+    """
+    arrays = *_geometry(partition), values, gradients, low, high, relaxed
+    flat, twins, heights = across.reshape(-1), partition.mesh.twins.ravel(), partition.heights.ravel()
+    beyond = np.empty(len(flat), bool)
+
+    def allowed(sides: Ints) -> Floats:
+        ranges = np.empty((2, len(sides)))
+        _across_ranges(unsigned(sides), *arrays, *ranges)
+        return ranges
+
+    def check(start: int, stop: int) -> None:
+        lowest, highest = allowed(np.arange(start, stop, dtype=np.int32))
+        beyond[start:stop] = (flat[start:stop] < lowest) | (flat[start:stop] > highest)
+
+    def mend(start: int, stop: int) -> None:
+        side = faulty[start:stop]
+        twin = np.where(twins[side] < 0, side, twins[side])
+        # The thicker triangle has the last word: rounding in a sliver's limits would be magnified in it.
+        thin = np.where(heights[twin] > heights[side], side, twin)
+        for current in (thin, side + twin - thin):
+            derivative = np.clip(flat[current], *allowed(current))
+            flat[side + twin - current] = -derivative
+            flat[current] = derivative
+
+    run_chunks(check, len(flat))
+    faulty = np.flatnonzero(beyond)
+    faulty = faulty[(twins[faulty] < faulty) | ~beyond[twins[faulty]]]  # one side of each edge
+    faulty = np.maximum(faulty, twins[faulty])
+    run_chunks(mend, len(faulty))
+
+
+def _geometry(partition: Partition) -> tuple[Floats, Ints, Floats, Floats, Floats]:
+    mesh = partition.mesh
+    return mesh.vertices, unsigned(mesh.triangles), partition.centres, partition.feet, partition.heights
+
+
+@bare_kernel
+def _rise(vertices: Floats, gradients: Floats, v: int, towards: int) -> float:
+    """How far the coefficient a third of the way to another vertex lies above the value at v."""
+    dx, dy = vertices[towards, 0] - vertices[v, 0], vertices[towards, 1] - vertices[v, 1]
+    return (gradients[v, 0] * dx + gradients[v, 1] * dy) * (1 / 3)
+
+
+@bare_kernel
+def _relaxation(centres: Floats, t: int) -> float:
+    """1 / (3 a), with the least a that meets (3.5), and (3.17) on all three sides. Barycenters give a = 8/3."""
+    least = min(centres[t, 0], centres[t, 1], centres[t, 2])
+    ratio = least / max(centres[t, 0], centres[t, 1], centres[t, 2])
+    return ratio * least / (2 + ratio * (1 - least))
+
+
+@bare_kernel
+def _mean_across(vertices: Floats, gradients: Floats, tail: int, head: int) -> float:
+    dx, dy = vertices[head, 0] - vertices[tail, 0], vertices[head, 1] - vertices[tail, 1]
+    gx, gy = gradients[tail, 0] + gradients[head, 0], gradients[tail, 1] + gradients[head, 1]
+    return (gy * dx - gx * dy) / (2 * np.sqrt(dx * dx + dy * dy))
+
+
+@bare_kernel
+def _factors(
+    start: int,
+    stop: int,
+    vertices: Floats,
+    triangles: Ints,
+    starts: Ints,
+    corners: Ints,
+    centres: Floats,
+    values: Floats,
+    gradients: Floats,
+    low: Floats,
+    high: Floats,
+    relaxed: bool,
+    factors: Floats,
+) -> None:
+    for v in range(start, stop):
+        factor = 1.0
+        for place in range(starts[v], starts[v + 1]):
+            t, k = divmod(corners[place], np.uint32(3))
+            a, b = triangles[t, (k + 1) % 3], triangles[t, (k + 2) % 3]
+            below, above = low[v] - values[v], high[v] - values[v]
+            if relaxed:
+                below -= _relaxation(centres, t) * (min(values[v], values[a], values[b]) - low[v])
+                above += _relaxation(centres, t) * (high[v] - max(values[v], values[a], values[b]))
+            rises = _rise(vertices, gradients, v, a), _rise(vertices, gradients, v, b)
+            # On a bound, a rise of rounding error along a level edge must not flatten the whole gradient.
+            noise = _ROUNDING * (abs(rises[0]) + abs(rises[1]))
+            for rise in rises:
+                if rise < min(below, -noise):
+                    factor = min(factor, below / rise)
+                elif rise > max(above, noise):
+                    factor = min(factor, above / rise)
+        factors[v] = max(factor, 0.0)
+
+
+@bare_kernel
+def _across_ranges(
+    sides: Ints,
+    vertices: Floats,
+    triangles: Ints,
+    centres: Floats,
+    feet: Floats,
+    heights: Floats,
+    values: Floats,
+    gradients: Floats,
+    low: Floats,
+    high: Floats,
+    relaxed: bool,
+    lowest: Floats,
+    highest: Floats,
+) -> None:
+    """The derivatives across some sides that their own triangles allow."""
+    for i, side in enumerate(sides):
+        t, k = divmod(side, np.uint32(3))
+        after, before = (k + 1) % 3, (k + 2) % 3
+        tail, head, apex = triangles[t, k], triangles[t, after], triangles[t, before]
+        ahead, back = _rise(vertices, gradients, tail, head), _rise(vertices, gradients, head, tail)
+        least, most = min(low[tail], low[head]), max(high[tail], high[head])
+        if relaxed:
+            a, b, c = centres[t, k], centres[t, after], centres[t, before]
+            c13 = values[tail] + b * ahead + c * _rise(vertices, gradients, tail, apex)
+            c14 = values[head] + a * back + c * _rise(vertices, gradients, head, apex)
+            share = min(a / b, b / a) / 2
+            least, most = least - share * (min(c13, c14) - least), most + share * (most - max(c13, c14))
+        at_foot = (1 - feet[t, k]) * (values[tail] + ahead) + feet[t, k] * (values[head] + back)
+        half_mean, rate = _mean_across(vertices, gradients, tail, head) / 2, 1.5 / heights[t, k]
+        lowest[i], highest[i] = half_mean + (least - at_foot) * rate, half_mean + (most - at_foot) * rate
+
+
+@bare_kernel
+def _coefficients(
+    start: int,
+    stop: int,
+    vertices: Floats,
+    triangles: Ints,
+    centres: Floats,
+    feet: Floats,
+    heights: Floats,
+    values: Floats,
+    gradients: Floats,
+    across: Floats,
+    c: Floats,
+) -> None:
+    """The outer twelve from the Hermite data, and the rest by (3.3)."""
+    for t in range(start, stop):
+        for k in range(3):
+            tail, head = triangles[t, k], triangles[t, (k + 1) % 3]
+            c[t, k] = values[tail]
+            c[t, 3 + 2 * k] = values[tail] + _rise(vertices, gradients, tail, head)
+            c[t, 4 + 2 * k] = values[head] + _rise(vertices, gradients, head, tail)
+            # The derivative across the side is quadratic along it. This is its middle Bernstein coefficient.
+            middle = 2 * across[t, k] - _mean_across(vertices, gradients, tail, head)
+            at_foot = (1 - feet[t, k]) * c[t, 3 + 2 * k] + feet[t, k] * c[t, 4 + 2 * k]
+            c[t, 9 + k] = at_foot + heights[t, k] * middle / 3
+        for k in range(3):
+            after, before = (k + 1) % 3, (k + 2) % 3
+            own, ahead, behind = centres[t, k], centres[t, after], centres[t, before]
+            c[t, 12 + k] = own * c[t, k] + ahead * c[t, 3 + 2 * k] + behind * c[t, 4 + 2 * before]
+            c[t, 15 + k] = own * c[t, 12 + k] + ahead * c[t, 9 + k] + behind * c[t, 9 + before]
+        c[t, 18] = centres[t, 0] * c[t, 15] + centres[t, 1] * c[t, 16] + centres[t, 2] * c[t, 17]

@@ -1,0 +1,87 @@
+"""Rational quasi-interpolation by mean value coordinates (Feng and Song, Algorithm 3.1)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.mean_value import MeanValue
+from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.data.option_types import Gradients, Whole
+from surfacelab.engine.data.options import BREAKLINES, Options, option
+from surfacelab.engine.estimate.surface.polynomial import ESTIMATORS, ESTIMATORS_HELP, WEIGHTED, local_polynomials
+from surfacelab.engine.estimate.surface.vertex_data import VertexData, neighbour_range, note_lowered
+from surfacelab.engine.mesh.partition import Partition, Split
+from surfacelab.engine.mesh.triangles import Mesh
+from surfacelab.engine.schemes.shared.macro_elements import mesh_with_slopes
+from surfacelab.engine.schemes.shared.overshoot import note_overshoot
+from surfacelab.engine.schemes.surface.clough_tocher import gradient_factors
+
+
+@dataclass(frozen=True, kw_only=True)
+class MeanValueOptions(Options):
+    refuses: ClassVar[tuple[str, ...]] = BREAKLINES
+
+    order: int | None = option(
+        None,
+        Whole(0, 3),
+        "Order",
+        "The highest derivatives n that are blended. Order n reproduces polynomials of degree n + 1. Automatic: 1.",
+    )
+    gradients: Any = option(
+        None,
+        Gradients(ESTIMATORS),
+        "Slopes",
+        f"{ESTIMATORS_HELP} Higher derivatives come from a local polynomial of degree n + 1.",
+    )
+
+    @classmethod
+    def uses_gradients(cls, given: Mapping[str, Any]) -> bool:
+        return bool(given.get("order") != 0)
+
+
+def build(data: Dataset, options: MeanValueOptions) -> MeanValue:
+    order = 1 if options.order is None else options.order
+    if order == 0 and options.gradients is not None:
+        raise InputError("Order 0 uses no slopes. Leave gradients automatic, or raise the order.")
+    slopes = "polyharmonic" if options.gradients is None else options.gradients
+    mesh, at = mesh_with_slopes(data, options.simplices, slopes, helpers=options.guards)
+    terms = _taylor_terms(mesh, at, data, order, options)
+    powers = np.repeat(np.arange(order + 1), np.arange(order + 1) + 1)
+    result = MeanValue(Partition(mesh), terms * (1 - powers / (order + 1)), approximated=(data.sites, data.values))
+    misses = np.abs(result.evaluate(data.sites) - data.values)
+    data.notes.append(
+        "The mean-value surface is continuous, but creased along the mesh's edges (C⁰), and does not pass through "
+        f"interior points. It misses the data by {np.sqrt(np.mean(misses**2)):.3g} RMS, and at most by "
+        f"{misses.max():.3g}, at {data.source.name(data.rows[[misses.argmax()]])}."
+    )
+    note_overshoot(result, data, "Lower the order." if options.guards else "Turn the guards on.")
+    return result
+
+
+def _taylor_terms(mesh: Mesh, at: VertexData, data: Dataset, order: int, options: MeanValueOptions) -> Floats:
+    """(n, p) the factors of 1, x, y, x², ... about each vertex."""
+    count = len(data.sites)
+    stage("Estimating derivatives")
+    terms, reached, misfits = local_polynomials(mesh, data.values, order + 1, WEIGHTED, data.blur)
+    if order > 1:
+        note_lowered(data, reached[:count], order + 1)
+    # Where the sites lie on a polynomial that this order reproduces, that polynomial stands, unguarded.
+    doubt = np.interp(misfits, [1e-9, 1e-7], [0, 1])
+    own = np.column_stack([at.values, at.gradients])
+    terms[:, :3] += doubt[:, None] * (own - terms[:, :3])
+    given = 1 if options.gradients is None else 3
+    terms[:count, :given] = own[:count, :given]
+    if order and options.guards and isinstance(options.gradients, str | None):
+        partition, limits = Partition(mesh, Split.CLOUGH_TOCHER), neighbour_range(mesh, at, data)
+        first = gradient_factors(partition, at.values, terms[:, 1:3].copy(), *limits, relaxed=False)
+        first, higher = 1 - doubt * (1 - first), 1 - doubt * (1 - first * at.smoothness)
+        terms[:, 1:3] *= first[:, None]
+        terms[:, 3:] *= higher[:, None]
+        if reduced := np.count_nonzero((higher if order > 1 else first)[:count] < 1 - 1e-9):
+            data.notes.append(f"Reduced the derivatives at {counted(reduced, 'site')} to prevent overshoot.")
+    return terms[:, : (order + 1) * (order + 2) // 2]

@@ -1,0 +1,1 @@
+"""The schemes for x, y, z and a value, one to a file."""

@@ -1,1 +1,0 @@
-"""Splines on tetrahedra, and the schemes for volume data."""

@@ -1,0 +1,1 @@
+"""How well a scheme predicts: folds, residuals, suspects and the comparison."""

@@ -1,0 +1,1 @@
+"""Coordinate systems as files state them."""

@@ -1,0 +1,1 @@
+"""Paths, and writing a file so that it is whole or untouched."""

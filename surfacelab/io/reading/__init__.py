@@ -1,0 +1,1 @@
+"""From files to points, lines, grids and problems."""

@@ -1,0 +1,1 @@
+"""Reading boundaries and breaklines."""

@@ -1,0 +1,97 @@
+"""Points as they were read from a file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.data.placing import ground_of
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import checked_crs
+from surfacelab.io.container.archive import checked
+
+Texts = np.ndarray[Any, Any]
+"""Of NumPy's StringDType, so that one long remark does not widen a million others."""
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    """Measurements in file order, duplicates included."""
+
+    sites: Floats
+    """(n, 2), or (n, 3) for volume data."""
+    values: Floats
+    """(n,)"""
+    gradients: Floats | None
+    """(n, dim), if the file has gradient columns."""
+    lines: Ints
+    """(n,) the line, sheet row or place in the file of each point, counted from 1."""
+    names: tuple[str, ...]
+    """The names of the site columns, then of the value column."""
+    notes: list[str]
+    """What was guessed or skipped."""
+    path: Path
+    headings: tuple[str, ...] = ()
+    """As `names`, but "column 2" where the file gives none. Empty for points that came from no table."""
+    choices: Mapping[str, Any] | None = None
+    """The arguments of `read_points` that give these points again, where the window knows them."""
+    crs: str | None = None
+    """The coordinate system that the file names, as "EPSG:28992" or WKT."""
+    ids: Texts | None = None
+    """(n,) each point's name or number as text, if the file has such a column."""
+    labels: Texts | None = None
+    """(n,) each point's description, likewise."""
+
+    def ground(self, options: Mapping[str, Any]) -> Ground:
+        """That of a fit to them with these options."""
+        ground = ground_of({**options, "crs": checked_crs(options["crs"]) if options.get("crs") else self.crs})[0]
+        return replace(ground, extent=tuple(np.ravel(box(self.sites[:, :2])).tolist())) if len(self.sites) else ground
+
+
+def as_texts(items: Any) -> Texts:
+    return np.asarray(items, np.dtypes.StringDType())
+
+
+def pack_points(points: Points) -> dict[str, Any]:
+    texts = {"ids": _pack_texts(points.ids), "labels": _pack_texts(points.labels)}
+    return {**vars(points), "path": str(points.path), **texts}
+
+
+def unpack_points(content: dict[str, Any]) -> Points:
+    sites = checked(content["sites"], float, None, None)
+    if sites.shape[1] not in (2, 3) or len(content["names"]) != sites.shape[1] + 1:
+        raise ValueError("the points have the wrong number of columns")
+    return Points(
+        sites,
+        checked(content["values"], float, len(sites)),
+        None if content["gradients"] is None else checked(content["gradients"], float, *sites.shape),
+        checked(content["lines"], np.int64, len(sites)),
+        tuple(map(str, content["names"])),
+        [str(note) for note in content["notes"]],
+        Path(content["path"]),
+        tuple(map(str, content["headings"])),
+        None if content["choices"] is None else dict(content["choices"]),
+        None if content.get("crs") is None else checked_crs(content["crs"]),
+        _unpack_texts(content.get("ids"), len(sites)),
+        _unpack_texts(content.get("labels"), len(sites)),
+    )
+
+
+def _pack_texts(texts: Texts | None) -> np.ndarray | None:
+    """As bytes of UTF-8 with a zero after each text, since an archive's arrays hold only numbers."""
+    if texts is None:
+        return None
+    return np.frombuffer("".join([text.replace("\0", " ") + "\0" for text in texts.tolist()]).encode(), np.uint8)
+
+
+def _unpack_texts(packed: Any, count: int) -> Texts | None:
+    if packed is None:
+        return None
+    texts = checked(packed, np.uint8, None).tobytes().decode().split("\0")[:-1]
+    if len(texts) != count:
+        raise ValueError("the points have the wrong number of names")
+    return as_texts(texts)

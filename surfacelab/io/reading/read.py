@@ -1,0 +1,66 @@
+"""Reading points, or a grid, from a file."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.progress import stage
+from surfacelab.io.disk.paths import naming
+from surfacelab.io.reading.formats.grid import Grid
+from surfacelab.io.reading.formats.opening import open_grid
+from surfacelab.io.reading.formats.recognise import GRIDS, recognise
+from surfacelab.io.reading.formats.source import Source, first_bytes
+from surfacelab.io.reading.points import Points
+from surfacelab.io.reading.table.numbers import Nulls
+from surfacelab.io.reading.table.reading import read_table
+from surfacelab.io.reading.table.table import AmbiguousInput
+
+__all__ = ["AmbiguousInput", "read_grid", "read_points"]
+
+
+def read_points(
+    path: str | os.PathLike[str],
+    columns: Iterable[str | int] | None = None,
+    *,
+    gradients: Iterable[str | int] | None = None,
+    nulls: Iterable[str | float] = (),
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    classes: Iterable[int | str] | int | str | None = None,
+    layers: Iterable[str] | str | None = None,
+    non_detects: str | None = None,
+) -> Points:
+    """Read points from text, .xlsx, LAS, LAZ, VTK, PLY, DXF, GeoJSON, a shapefile or a grid, by the file's content.
+
+    Whatever is left as None is detected. The result's `notes` say what was guessed and which rows were skipped.
+
+    columns: x, y and the value, or x, y, z and the value, by name or by number from 0.
+    gradients: a column of derivatives for each axis, or `()` for none.
+    nulls: numbers or text that mean "no data", besides empty cells, NA, 1e30 and the like.
+    sheet: a workbook's sheet, by name or by number from 0.
+    encoding: of a text file, such as "cp1251".
+    separator: a character, or "comma", "semicolon", "tab", "pipe", "space" or "aligned".
+    decimal: "." or ",".
+    classes: the lidar classes to keep, by number or name: 2 or "ground". None keeps all.
+    layers: the layers of a DXF drawing to read. None reads all but frozen ones, those that are off, and Defpoints.
+    non_detects: what a value such as <0.5 becomes: "half" of its limit (the default), "sqrt2" for the limit over √2,
+        "limit", "zero", or "skip".
+
+    Raises `AmbiguousInput` if one of these must be chosen, and `InputError`, its base, for every other refusal.
+    """
+    path = Path(path)
+    with naming(path):
+        markers = Nulls.of(nulls)
+    table = Source(path).table(markers, sheet, encoding, separator, decimal, classes, layers)
+    return read_table(table, columns, gradients, markers, non_detects).points
+
+
+def read_grid(path: Path) -> Grid:
+    stage("Reading the grid")
+    with naming(path):
+        if (format := recognise(head := first_bytes(path))) not in GRIDS:
+            raise InputError("this is no Surfer, ESRI ASCII or GeoTIFF grid. Compare with it as check points instead.")
+        return open_grid(path, head, format)

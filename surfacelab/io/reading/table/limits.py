@@ -1,0 +1,40 @@
+"""How large a table may be. Each limit is checked before the memory is asked for."""
+
+from surfacelab.engine.base.errors import InputError
+
+MAX_BYTES = 2**30
+"""Of a file, and of a workbook once it is unpacked."""
+MAX_LINES = 10_000_000
+MAX_COLUMNS = 1_000
+MAX_LINE_LENGTH = 1_000_000
+MAX_SHEET_CELLS = 30_000_000
+"""In the rectangle from A1 to the last used row and column, which is loaded whole."""
+MAX_NODES = 100_000_000
+"""Of a grid, with or without data."""
+_THIN = "Thin the points or split the file."
+
+
+def too_large(found: str, limit: str, remedy: str = _THIN) -> InputError:
+    return InputError(f"{found}, over the limit of {limit}. {remedy}")
+
+
+def check_bytes(size: int, what: str) -> None:
+    if size > MAX_BYTES:
+        raise too_large(f"{what} {size / 2**30:.2f} GiB", f"{MAX_BYTES / 2**30:g} GiB")
+
+
+def check_points(count: int, remedy: str = _THIN) -> None:
+    if count > MAX_LINES:
+        raise too_large(f"there are {count:,} points", f"{MAX_LINES:,}", remedy)
+
+
+def check_nodes(count: int) -> None:
+    if count > MAX_NODES:
+        remedy = "Resample it to larger cells, or cut out the part that you need."
+        raise too_large(f"the grid has {count:,} nodes", f"{MAX_NODES:,}", remedy)
+
+
+def check_columns(count: int) -> None:
+    if count > MAX_COLUMNS:
+        remedy = "Save the points one to a row, with only the columns that you need."
+        raise too_large(f"the table has {count:,} columns", f"{MAX_COLUMNS:,}", remedy)

@@ -1,0 +1,303 @@
+"""Writing a surface or a volume as a grid, a mesh or another product."""
+
+import math
+import os
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import Any, cast
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.frame import box
+from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.bform.volume import Volume
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import checked_crs, crs_title, height_system, plan_crs
+from surfacelab.engine.products.grid import Grid, checked_spacing, plan_grid, round_step
+from surfacelab.engine.products.hillshade import hillshade as light_on
+from surfacelab.engine.products.slices import Slice
+from surfacelab.engine.products.tessellation import plan_mesh, tessellate
+from surfacelab.engine.products.volume_sampling import checked_steps
+from surfacelab.io.container.archive import write_archive
+from surfacelab.io.container.splines import pack_surface
+from surfacelab.io.coordinates.sidecars import check_prj, write_auxiliary, write_prj
+from surfacelab.io.disk.atomic import check_destination, replacing, together
+from surfacelab.io.reading.placing import seems_in_degrees
+from surfacelab.io.writing import cad, meshes, rasters, text_grids, volumes
+from surfacelab.io.writing.formats import EXACT, FORMATS, LANDXML, SURFER, Format, format_of
+from surfacelab.io.writing.products import PRODUCTS, product_format
+from surfacelab.io.writing.volumes import VOLUME_FORMATS
+
+__all__ = ["EXACT", "FORMATS", "VOLUME_FORMATS", "Format", "chosen_format", "export", "must_shift"]
+
+_OTHERS = " Contours go in .geojson, and a map figure in .png or .pdf."
+
+
+@together()
+def export(
+    surface: Surface | Volume,
+    path: str | os.PathLike[str],
+    *,
+    spacing: float | tuple[float, ...] | None = None,
+    extent: tuple[float, ...] | None = None,
+    nodata: float | None = None,
+    local_origin: bool = False,
+    slice: tuple[str, float] | None = None,
+    level: float | None = None,
+    extra_points: bool = False,
+    crs: str | None = None,
+    contours: float | bool | None = None,
+    hillshade: float | bool | None = None,
+    profile: Any = None,
+    points: Any = None,
+    title: str | None = None,
+    names: tuple[str, str, str] | None = None,
+    colours: Any = None,
+) -> list[str]:
+    """Write a grid, a mesh, a product or the exact spline, as the extension says, and return notes on what was written.
+
+    `spacing` is a grid's cell size, or about the length of a mesh's edges. Grids take `extent` (west, south, east,
+    north; for a volume the lowest x, y and z, then the highest) and `nodata`. Triangle meshes take `local_origin`,
+    which subtracts a round origin from the coordinates. `crs` names the coordinate system, in place of the fit's own.
+
+    `contours` (an interval, or True) writes lines as .geojson or .dxf. `hillshade` (a vertical exaggeration, or True)
+    writes a grid of the light on the surface. `profile` (a line) and `points` (an array, a file, or what `read_points`
+    gives) write the values there as .csv. A .png or .pdf is a map figure, which takes `extent`, `contours`,
+    `hillshade`, `points`, `title`, `names` (of x, y and the value) and `colours`.
+
+    Of a volume, `slice=("z", 120.0)` writes that plane as a grid, `level=150.0` that isosurface as a mesh, and
+    `extra_points=True` the points whose values determine a Worsey-Farin spline, as CSV.
+    docs/export.md has the formats and their limits, and docs/products.md the products.
+    """
+    path = Path(path)
+    if not isinstance(surface, Surface | Volume):
+        raise InputError(f"export takes the surface that fit returns, not a {type(surface).__name__}.")
+    dim = 3 if isinstance(surface, Volume) else 2
+    basics = {"spacing": spacing, "extent": extent, "nodata": nodata, "local_origin": local_origin}
+    parts = {"slice": slice, "level": level, "extra_points": extra_points}
+    products = {"contours": contours, "hillshade": hillshade, "profile": profile, "points": points}
+    settings = _given({**basics, **parts, **products, "title": title, "names": names, "colours": colours})
+    format = chosen_format(path, dim, crs=crs, **settings)
+    check_destination(path)
+    if (crs := surface.crs if crs is None else crs) is not None:
+        surface = replace(surface, crs=checked_crs(crs))
+    stage(f"Writing {path.name}")
+    if format is EXACT:
+        write_archive(path, {"kind": "spline", "surface": pack_surface(surface)})
+        return [f"Wrote {path.name}: the exact spline, for surfacelab.load."]
+    if crs is not None and height_system(crs) is not None:
+        surface = replace(surface, crs=surface.ground.full_crs)
+    if format in PRODUCTS:
+        return format.write(path, surface, settings) + _degree_cautions(surface)
+    check_prj(path, surface.crs if format.has_prj else None)
+    if isinstance(surface, Surface):
+        if not format.is_grid:
+            mesh = tessellate(surface, plan_mesh(surface, spacing, format.limit, format.usual))
+            notes = _export_mesh(mesh.points, mesh.triangles, path, format, local_origin, surface.ground)
+        elif hillshade:
+            grid = plan_grid(surface, spacing, extent, format.limit)
+            notes = _export_hillshade(surface, float(hillshade), path, format, grid, nodata)
+        else:
+            grid, span = plan_grid(surface, spacing, extent, format.limit), surface.spline.value_range
+            notes = _export_grid(surface, np.clip(span, *surface.bounds), path, format, grid, nodata, surface.ground)
+        return notes + _degree_cautions(surface)
+    if slice is not None:
+        return _export_slice(volumes.slice_of(surface, slice), path, format, spacing, extent, nodata)
+    if level is not None:
+        vertices, triangles, note = volumes.isosurface(surface, level, spacing)
+        if format.write is meshes.write_vtk:
+            format = replace(format, write=partial(meshes.write_vtk, value=level))
+        return [*_export_mesh(vertices, triangles, path, format, local_origin, surface.ground), note]
+    if extra_points:
+        return volumes.export_marks(surface, path)
+    if format.is_grid:
+        return volumes.export_lattice(surface, path, format, spacing, extent, nodata)
+    return volumes.export_tetrahedra(surface, path, format, spacing)
+
+
+def _degree_cautions(surface: Surface | Volume) -> list[str]:
+    if surface.crs is not None or not (surface.frame.geographic or seems_in_degrees(surface)):
+        return []
+    return [
+        f"Caution: x and y {'are' if surface.frame.geographic else 'look like'} degrees, but the file has no "
+        "coordinate system, so other programs cannot place it. Give a crs, such as EPSG:4326."
+    ]
+
+
+def chosen_format(path: Path, dim: int, crs: Any = None, **settings: Any) -> Format:
+    """For `export`'s arguments and a fit to sites of that dimension. Refuses what can be refused without the fit."""
+    if crs is not None:
+        checked_crs(crs)
+    if product := product_format(path, dim, settings := _given(settings)):
+        return product
+    shaded = settings.pop("hillshade", False)
+    settings.pop("contours", None)
+    format = _plain_format(path, dim, **settings)
+    if shaded and (dim == 3 or not format.is_grid):
+        raise InputError("A hillshade is a grid of a surface, or part of a map figure. Write a .tif or a .png file.")
+    if format is SURFER and settings.get("nodata", rasters.SURFER_BLANK) != rasters.SURFER_BLANK:
+        raise InputError(f"A Surfer grid always has {rasters.SURFER_BLANK:g} for NoData. Leave out nodata.")
+    return format
+
+
+def _given(settings: dict[str, Any]) -> dict[str, Any]:
+    return {name: bool(x) if isinstance(x, np.bool_) else x for name, x in settings.items() if x is not None}
+
+
+def _plain_format(
+    path: Path,
+    dim: int,
+    spacing: Any = None,
+    extent: Any = None,
+    nodata: Any = None,
+    local_origin: bool = False,
+    slice: Any = None,
+    level: Any = None,
+    extra_points: Any = False,
+) -> Format:
+    if dim == 3:
+        format = volumes.volume_format(path, slice, level, extra_points)
+    elif slice is not None or level is not None or extra_points:
+        raise InputError("slice, level and extra_points are for volumes, which are fitted to x, y, z and a value.")
+    else:
+        format = format_of(path, hint=" A .vti file holds a volume." if path.suffix.lower() == ".vti" else _OTHERS)
+    if (format is EXACT or extra_points) and (local_origin or any(x is not None for x in (spacing, extent, nodata))):
+        content = "the points of P" if extra_points else "the spline itself"
+        raise InputError(f"{path.name} holds {content}, and takes no spacing, extent, nodata or origin.")
+    if format.is_grid and local_origin:
+        raise InputError(f"local_origin is for meshes, and {path.name} is a grid.")
+    if not format.is_grid and (extent is not None or nodata is not None):
+        raise InputError(f"extent and nodata are for grids, and {path.name} is a mesh.")
+    if local_origin and format in VOLUME_FORMATS:
+        raise InputError(f"local_origin is for triangle meshes, and {path.name} holds tetrahedra in full precision.")
+    if spacing is not None:
+        (checked_steps if dim == 3 and slice is None else checked_spacing)(spacing)
+    return format
+
+
+def must_shift(format: Format, low: Floats, high: Floats) -> bool:
+    """Whether a mesh in the box between these (3,) corners gets a local origin even if none is asked for."""
+    return format.write is meshes.write_stl and any(_single_precision(np.array([low, high]), False)[0])
+
+
+def _export_slice(plane: Slice, path: Path, format: Format, spacing: Any, extent: Any, nodata: Any) -> list[str]:
+    across, up = ("xyz"[axis] for axis in plane.axes)
+    if format.write is text_grids.write_csv:
+        format = replace(format, write=partial(text_grids.write_csv, header=f"{across},{up},value"))
+    grid = plan_grid(cast(Surface, plane), spacing, extent, format.limit)
+    crs = plane.volume.crs if plane.axis == 2 else None  # an upright slice is no map
+    notes = _export_grid(plane, plane.volume.spline.sampled_range, path, format, grid, nodata, _plan_of(crs))
+    where = f"{'xyz'[plane.axis]} = {plane.position:.15g}"
+    return [*notes, f"It is the slice at {where}, with {across} across and {up} up."]
+
+
+def _export_hillshade(
+    surface: Surface, factor: float, path: Path, format: Format, grid: Grid, nodata: Any
+) -> list[str]:
+    def light(at: Floats) -> Floats:
+        return light_on(factor * surface.ground.slopes(surface.gradient(at), at))
+
+    about = f"It is a hillshade from 1 to 255, lit from the north-west, with a vertical exaggeration of {factor:g}."
+    return [*_export_grid(light, (1, 255), path, format, grid, nodata, _plan_of(surface.crs)), about]
+
+
+def _plan_of(crs: str | None) -> Ground:
+    """For a grid whose values are no heights."""
+    return Ground(crs and plan_crs(crs))
+
+
+def _export_grid(
+    surface: Any, span: Any, path: Path, format: Format, grid: Grid, nodata: Any, ground: Ground
+) -> list[str]:
+    """Of a function of (rows, columns, 2) nodes, whose values lie within `span`."""
+    suffix, crs = path.suffix.lower(), ground.crs
+    nodata = rasters.SURFER_BLANK if format is SURFER else nodata
+    nodata = rasters.checked_nodata(nodata, span[0], span[1], np.nan if suffix == ".csv" else -9999.0)
+    write = format.write if format.has_prj else partial(format.write, crs=crs, unit=ground.height_unit)
+    empty = 0
+
+    def strips() -> rasters.Strips:
+        nonlocal empty
+        for row, values in grid.strips(surface):
+            empty += int(np.isnan(values).sum())
+            yield row, values
+
+    with replacing(path) as scratch:
+        write(scratch, grid, strips(), nodata)
+    # GDAL reads the .prj file of an ESRI grid alone.
+    is_bare = suffix in (".xyz", ".csv")
+    is_beside = crs is not None and not format.has_prj and rasters.geotiff_crs(crs) is None
+    write_auxiliary(
+        path, crs if is_bare or is_beside or format is SURFER else None, nodata if is_bare and empty else None
+    )
+    dx, dy = grid.spacing
+    written = f"Wrote {path.name}: {grid.columns:,} x {grid.rows:,} cells of {dx:g} x {dy:g}."
+    notes = [written, *rasters.nodata_notes(empty, grid.columns * grid.rows, nodata, "surface")]
+    if format.has_prj:
+        return notes + write_prj(path, crs)
+    if is_beside:
+        notes.append(f"Caution: a GeoTIFF cannot hold all of its coordinate system. Keep {path.name}.aux.xml with it.")
+    return notes if crs is None else [*notes, f"Its coordinate system is {crs_title(crs)}."]
+
+
+def _export_mesh(
+    points: Floats, triangles: Ints, path: Path, format: Format, local_origin: bool, ground: Ground
+) -> list[str]:
+    notes = [f"Wrote {path.name}: {len(triangles):,} triangles on {len(points):,} points."]
+    write, crs, drawing = format.write, ground.crs, cad.Drawing.on(ground)
+    if format is LANDXML or write is cad.write_faces:
+        points, crs, notes = points * [1, 1, drawing.rise], drawing.crs, notes + drawing.notes
+        if format is LANDXML:
+            write = partial(write, name=path.stem, units=cad.landxml_units(ground))
+        else:
+            write = partial(write, unit=drawing.dxf_unit)
+    elif ground.rise != 1 and not ground.in_degrees:
+        notes.append(f"Caution: its heights are in {ground.height_unit}, but x and y in {ground.length_unit}.")
+    origin, error, harmed = _single_precision(points, local_origin)
+    is_stl = format.write is meshes.write_stl
+    if any(origin) and (local_origin or is_stl):
+        cause = (
+            f"STL holds single precision, which would move points by up to {error:.2g}. " if is_stl and harmed else ""
+        )
+        shift = ", ".join(f"{value:.15g}" for value in origin)
+        notes.append(
+            f"{cause}Coordinates are shifted to a local origin: add ({shift}) to restore them. The file says so too."
+        )
+    else:
+        origin = (0.0, 0.0, 0.0)
+        if harmed and path.suffix.lower() in (".ply", ".obj"):
+            notes.append(
+                f"The file holds full precision, but a program that reads it in single precision will move points by "
+                f"up to {error:.2g}. For such a program, export with a local origin."
+            )
+    if crs is not None and (any(origin) or is_stl):
+        cause, crs = "shifted coordinates are not in it" if any(origin) else "STL has no place for it", None
+        notes.append(f"The coordinate system is left out, because {cause}.")
+    elif crs is not None and write is meshes.write_ply and not crs.startswith("EPSG:"):
+        # Some readers have a short buffer for a line of the header.
+        crs = code if (code := plan_crs(crs)).startswith("EPSG:") else None
+        notes.append(f"PLY has room only for a code, so it names {crs or 'no coordinate system'}.")
+    if format is LANDXML and drawing.unit is None:
+        notes.append("Caution: LandXML must name a unit, and with none known it says metres. Give a crs or value_unit.")
+    with replacing(path) as scratch:
+        write(scratch, points - origin, triangles, origin, crs)
+    return notes + (write_prj(path, crs) if format.has_prj else [])
+
+
+def _single_precision(points: Floats, always: bool) -> tuple[meshes.Origin, float, bool]:
+    """A round origin, the largest error of single precision without it, and whether that error is worth a shift.
+
+    It is for an axis on which the error is more than a millionth of the data's size.
+    """
+    low, high = box(points)
+    errors = np.maximum(np.abs(low), np.abs(high)) * 2.0**-24
+    harmed = (errors > 1e-6 * (high - low)) & (high - low > 1e-9 * errors * 2.0**24)
+    origin = [0.0, 0.0, 0.0]
+    for axis in np.flatnonzero(harmed | [always, always, False]):
+        step = 10.0 ** math.floor(math.log10(round_step(high[axis] - low[axis] or 1.0)))
+        origin[axis] = float(f"{math.floor(low[axis] / step) * step:.15g}")
+    return (origin[0], origin[1], origin[2]), float(errors.max()), bool(harmed.any())

@@ -1,0 +1,134 @@
+"""What is made from a fit besides grids and meshes: contours, a profile, values at points, and a map figure."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.base.errors import InputError, counted, listed
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.bform.volume import Fitted
+from surfacelab.engine.data.option_types import is_number
+from surfacelab.engine.products.contours import checked_interval, round_interval, trace
+from surfacelab.engine.products.grid import checked_extent, checked_spacing
+from surfacelab.engine.products.tessellation import plan_mesh
+from surfacelab.io.coordinates.sidecars import check_prj, write_prj
+from surfacelab.io.disk.atomic import replacing
+from surfacelab.io.disk.paths import same_file
+from surfacelab.io.reading.placing import placed_points
+from surfacelab.io.writing import contour_files, value_tables
+from surfacelab.io.writing.cad import Drawing
+from surfacelab.io.writing.formats import Format, format_of
+
+Settings = Mapping[str, Any]
+"""The arguments of `export` that were given."""
+
+_MOST_TRIANGLES = 20_000_000
+
+
+def _write_contours(path: Path, surface: Surface, settings: Settings) -> list[str]:
+    interval, is_dxf = checked_interval(settings.get("contours")), path.suffix.lower() == ".dxf"
+    low, high = np.clip(surface.spline.sampled_range, *surface.bounds)
+    interval = interval or round_interval(low, high)
+    parts = plan_mesh(surface, settings["spacing"], _MOST_TRIANGLES) if "spacing" in settings else None
+    crs, drawing = surface.crs, Drawing.on(surface.ground)
+    check_prj(path, crs if is_dxf else None)
+    contours = trace(surface, interval, parts)
+    if not contours:
+        remedy = "Use a smaller interval." if high - low > 1e-9 * abs(high) else "A level surface has no contours."
+        raise InputError(f"No multiple of {interval:g} lies among the values, {low:g} to {high:g}. {remedy}")
+    with replacing(path) as scratch:
+        if is_dxf:
+            contour_files.write_polylines(scratch, contours, drawing)
+        else:
+            contour_files.write_geojson(scratch, contours, crs)
+    span = f"from {contours[0][0].text} to {contours[-1][0].text} {surface.ground.height_unit or ''}".rstrip()
+    notes = [f"Wrote {path.name}: {counted(len(contours), 'contour line')}, every {interval:.12g} {span}."]
+    if not is_dxf and crs is None:
+        notes.append("It has no coordinate system, and a GIS will take that for longitude and latitude. Give a crs.")
+    if is_dxf and drawing.notes:
+        notes += [*drawing.notes, "The labels give the values as they were."]
+    return notes + (write_prj(path, drawing.crs) if is_dxf else [])
+
+
+def _write_profile(path: Path, surface: Surface, settings: Settings) -> list[str]:
+    return value_tables.write_profile(path, {"value": surface}, settings["profile"], settings.get("spacing"))
+
+
+def _write_points(path: Path, surface: Fitted, settings: Settings) -> list[str]:
+    points, notes = placed_points(settings["points"], surface)
+    if points.path.is_file() and same_file(path, points.path):
+        raise InputError(f"{path.name} is the file that the points came from. Choose another name.")
+    check_prj(path, surface.crs)
+    return [*value_tables.write_at_points(path, surface, points), *notes, *write_prj(path, surface.crs)]
+
+
+def _write_figure(path: Path, surface: Surface, settings: Settings) -> list[str]:
+    from surfacelab.io.writing import figure
+
+    low, high = np.reshape(surface.extent, (2, 2))
+    window = checked_extent(settings.get("extent", np.r_[low - (high - low) / 50, high + (high - low) / 50]))
+    points, notes = placed_points(settings["points"], surface) if "points" in settings else (None, [])
+    contours, shade = settings.get("contours"), settings.get("hillshade", True)
+    design = figure.Design(
+        tuple(window.tolist()),
+        0 if contours is False else checked_interval(contours),
+        None if shade is True else float(shade),
+        points,
+        settings.get("title", ""),
+        tuple(settings.get("names", ("x", "y", "value") if points is None else points.names)),
+        figure.checked_colours(settings.get("colours")),
+    )
+    with replacing(path) as scratch:
+        notes += figure.write_figure(scratch, surface, design)
+    return [f"Wrote {path.name}: a map figure.", *notes]
+
+
+CONTOUR_FORMATS = (
+    Format("GeoJSON contours", (".geojson", ".json"), False, 0, _write_contours),
+    Format("DXF contours", (".dxf",), False, 0, _write_contours),
+)
+FIGURE_FORMATS = (
+    Format("PNG figure", (".png",), False, 0, _write_figure),
+    Format("PDF figure", (".pdf",), False, 0, _write_figure),
+)
+PROFILE = Format("CSV profile", (".csv",), False, 0, _write_profile)
+POINTS = Format("CSV table", (".csv",), False, 0, _write_points)
+PRODUCTS = (*CONTOUR_FORMATS, *FIGURE_FORMATS, PROFILE, POINTS)
+
+
+def product_format(path: Path, dim: int, settings: Settings) -> Format | None:
+    """None for a grid, a mesh or the spline. Refuses the settings that do not go with what is written."""
+    suffix, shade = path.suffix.lower(), settings.get("hillshade", False)
+    if not isinstance(shade, bool) and not (is_number(shade) and 0 < shade < np.inf):
+        raise InputError(f"hillshade must be True, False or a vertical exaggeration above 0, not {shade!r}.")
+    if not isinstance(settings.get("title", ""), str):
+        raise InputError(f"title must be text, not {settings['title']!r}.")
+    names = settings.get("names", ("",) * 3)
+    if not (isinstance(names, tuple | list) and len(names) == 3 and all(isinstance(name, str) for name in names)):
+        raise InputError(f"names must be three texts, for x, y and the value, not {names!r}.")
+    if (has_contours := settings.get("contours", False) is not False) and dim == 2:
+        checked_interval(settings["contours"])
+    formats: tuple[Format, ...]
+    if suffix in (".png", ".pdf"):
+        what, formats = "a map figure", FIGURE_FORMATS
+        takes = {"extent", "contours", "hillshade", "points", "title", "names", "colours"}
+    elif "profile" in settings:
+        what, formats, takes = "a profile", (PROFILE,), {"profile", "spacing"}
+    elif "points" in settings:
+        what, formats, takes = "a table of values at points", (POINTS,), {"points"}
+    elif has_contours or suffix in CONTOUR_FORMATS[0].extensions:
+        what, formats, takes = "a set of contours", CONTOUR_FORMATS, {"contours", "spacing"}
+    elif spare := sorted(settings.keys() & {"title", "names", "colours"}):
+        raise InputError(f"{spare[0]} is for a map figure. Write a .png or a .pdf file.")
+    else:
+        return None
+    if dim == 3 and POINTS not in formats:
+        raise InputError(f"{what.capitalize()} is made from a surface, and this is a volume. Export a slice of it.")
+    format = format_of(path, formats, f" Those hold {what}.")
+    if spare := [name for name, value in settings.items() if name not in takes and value is not False]:
+        raise InputError(f"{path.name} is {what}, which takes no {listed(spare, len(spare))}.")
+    if "spacing" in settings:
+        checked_spacing(settings["spacing"])
+    return format

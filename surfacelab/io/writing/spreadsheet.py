@@ -1,0 +1,44 @@
+"""Columns of numbers and text as CSV for a spreadsheet."""
+
+import csv
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from surfacelab.engine.base.progress import advance
+from surfacelab.io.disk.atomic import replacing
+
+Columns = Sequence[tuple[str, Any]]
+"""Each heading with an (n,) array."""
+
+_FORMULA = re.compile(r"[\t\r\n]|\s*[=+\-@＝＋－＠]")
+_BLOCK = 20_000
+
+
+def write_columns(path: Path, columns: Columns) -> None:
+    """NaN leaves its cell empty. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
+    headings, count = [_as_text(heading) for heading, _ in columns], len(columns[0][1])
+    texts = [headings, *(cells.tolist() for _, cells in columns if cells.dtype.kind not in "fi")]
+    # Excel reads UTF-8 only after a byte-order mark, which trips up other programs.
+    encoding = "ascii" if all("".join(cells).isascii() for cells in texts) else "utf-8-sig"
+    with replacing(path) as scratch, scratch.open("w", encoding=encoding, newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(headings)
+        for start in range(0, count, _BLOCK):
+            advance(start / count)
+            writer.writerows(zip(*(_cells(cells[start : start + _BLOCK]) for _, cells in columns), strict=True))
+
+
+def _cells(column: Any) -> list[str]:
+    if column.dtype.kind in "fi":
+        # Adding zero turns -0.0 into 0.0.
+        return ["" if math.isnan(cell) else f"{cell:.15g}" for cell in (column + 0).tolist()]
+    return [_as_text(cell) for cell in column.tolist()]
+
+
+def _as_text(text: str) -> str:
+    # Where the list separator is a semicolon or a tab, a cell also begins after one.
+    text = re.sub(r"(?<=[;\t\r\n])(?=[ \"]*[=+@-])", "'", text) if not text.isalnum() else text
+    return f"'{text}" if _FORMULA.match(text) else text

@@ -1,0 +1,67 @@
+"""Tables of a fit's values: at points, and along a line."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.bform.volume import Fitted
+from surfacelab.engine.ground.systems import checked_crs
+from surfacelab.engine.products.profile import checked_lines, stations
+from surfacelab.io.coordinates.sidecars import check_prj, write_prj
+from surfacelab.io.disk.atomic import together
+from surfacelab.io.reading.placing import placed_lines
+from surfacelab.io.reading.points import Points
+from surfacelab.io.writing.spreadsheet import write_columns
+
+
+def write_at_points(path: Path, surface: Fitted, points: Points) -> list[str]:
+    """With residuals, unless the points' values are all NaN."""
+    fitted, axes = surface(points.sites), "xyz"[: points.sites.shape[1]]
+    residuals, measured = fitted - points.values, not np.isnan(points.values).all()
+    columns = [
+        ("id", points.ids),
+        *zip(points.names, points.sites.T, strict=False),
+        (points.names[-1], points.values if measured else None),
+        ("fitted", fitted),
+        ("residual", residuals if measured else None),
+        *zip((f"gradient_{axis}" for axis in axes), surface.gradient(points.sites).T, strict=True),
+        ("label", points.labels),
+    ]
+    write_columns(path, [column for column in columns if column[1] is not None])
+    notes = [f"Wrote {path.name}: values and gradients at {counted(len(fitted), 'point')}."]
+    if len(known := residuals[np.isfinite(residuals)]):
+        notes.append(
+            f"A residual is the fitted value less the measured one. Their RMS is {np.sqrt(np.mean(known**2)):.4g}, "
+            f"their mean {known.mean():+.4g} and the largest {known[np.abs(known).argmax()]:+.4g}."
+        )
+    return notes + _outside(fitted, "point")
+
+
+@together()
+def write_profile(path: Path, surfaces: Mapping[str, Fitted], profile: Any, spacing: Any) -> list[str]:
+    """A column for each surface, under its name. The first one's coordinates count."""
+    ground = next(iter(surfaces.values())).ground
+    check_prj(path, crs := ground.crs and checked_crs(ground.crs))
+    profile, notes = placed_lines(profile, ground)
+    lines = [stations(line, spacing, ground) for line in checked_lines(profile)]
+    if not lines:
+        raise InputError("There is no line for the profile.")
+    sites = np.vstack([line.sites for line in lines])
+    numbers = np.concatenate([np.full(len(line.sites), number) for number, line in enumerate(lines, 1)])
+    values = [(name, surface(sites)) for name, surface in surfaces.items()]
+    distances = "distance_m" if ground.in_degrees else "distance", np.concatenate([line.distances for line in lines])
+    columns = [distances, *zip("xy", sites.T, strict=True), *values]
+    write_columns(path, [("line", numbers), *columns] if len(lines) > 1 else columns)
+    length = f"{sum(line.corners[-1] for line in lines):,.6g} {ground.length_label}"
+    written = f"Wrote {path.name}: {len(sites):,} stations on {counted(len(lines), 'line')} of length {length}."
+    return [written, *notes, *_outside(values[0][1], "station"), *ground.scale_notes(), *write_prj(path, crs)]
+
+
+def _outside(values: Any, noun: str) -> list[str]:
+    count = int(np.isnan(values).sum())
+    if count == len(values):
+        return [f"Caution: every {noun} lies outside the fit. Check the coordinates, and which of them is x."]
+    return [f"The cells of {counted(count, noun)} outside the fit are empty."] if count else []
