@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pyqtgraph as pg
@@ -9,15 +11,14 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted
-from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
 from surfacelab.gui.dialogs import files
+from surfacelab.gui.dialogs.import_lines import LinesDialog
 from surfacelab.gui.views.sketch import Draw
 from surfacelab.gui.widgets.controls import tip
 from surfacelab.gui.widgets.layouts import FLUSH, hbox
-from surfacelab.io.reading.lines.read import read_outlines
-from surfacelab.io.reading.placing import placed_lines
 from surfacelab.model.document.document import Document
+from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.lines import as_tuples
 
@@ -67,24 +68,29 @@ class Mark(QWidget):
             self._worker.fail(error)
 
     def _load(self) -> None:
-        if (path := files.ask_for_lines(self)) is None:
+        sheet, fit = self._inputs.sheet, self._fitter.fit
+        if sheet is None or (path := files.ask_for_lines(self)) is None:
             return
-        points, surface = self._inputs.source, self._fitter.fit.surface if self._fitter.fit else None
+        options = {**self._inputs.setup.settings, "crs": fit.surface.crs} if fit else self._inputs.setup.settings
+        importer = LineImporter(path, self._name, sheet, options)
 
-        options = self._inputs.setup.settings
+        def offer(found: LoadedLines) -> None:
+            if found.needs_choice:
+                LinesDialog(importer, found, self.window()).ask(partial(self._take, path))
+            elif found.refusal:
+                self._worker.fail(InputError(f"{path.name}: {found.refusal}"))
+            else:
+                self._take(path, found)
 
-        def work() -> tuple[list[Floats], list[str]]:
-            lines, notes = placed_lines(read_outlines(path, points, options), surface.ground if surface else Ground())
-            if self._closed:
-                return rings_of(checked_region(lines)), notes
-            longest = max(lines, key=lambda line: np.hypot(*np.diff(line[:, :2], axis=0).T).sum())
-            return [longest], [f"Took the longest of its {counted(len(lines), 'line')}."] * (len(lines) > 1) + notes
+        self._worker.start(lambda: importer.read({}), offer)
 
-        def done(result: tuple[list[Floats], list[str]]) -> None:
-            self._set("Load", result[0])
-            self._exporter.note_export([f"Loaded the {self._title} from {path.name}.", *result[1]])
-
-        self._worker.start(work, done)
+    def _take(self, path: Path, found: LoadedLines) -> None:
+        lines, notes = [np.array(line) for line in found.lines], found.notes
+        if not self._closed and len(lines) > 1:
+            notes = [f"Took the longest of its {counted(len(lines), 'line')}.", *notes]
+            lines = [max(lines, key=lambda line: np.hypot(*np.diff(line, axis=0).T).sum())]
+        self._set("Load", lines)
+        self._exporter.note_export([f"Loaded the {self._title} from {path.name}.", *notes])
 
     def _set(self, verb: str, lines: Sequence[Floats]) -> None:
         value = as_tuples(line[:, :2] for line in lines)

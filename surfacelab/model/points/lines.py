@@ -26,6 +26,7 @@ from surfacelab.model.points.sheet import Sheet
 
 LineTuples = tuple[tuple[tuple[float, ...], ...], ...]
 
+AREAS = "boundary", "polygon"
 _MOST_VERTICES = 100_000  # a project lists them in its index
 
 
@@ -39,10 +40,10 @@ def lines_for(
 ) -> Lines:
     """The lines of a file, for a fit to the points with these options. Refused if they cannot be that option."""
     path = file.path
-    lines = lines_of(file, points, options, NO_HEIGHTS if option == "boundary" else heights, layers)
+    lines = lines_of(file, points, options, heights if option == "breaklines" else NO_HEIGHTS, layers)
     try:
-        if option == "boundary":
-            checked_region(lines, "The boundary")
+        if option in AREAS:
+            checked_region(lines, f"The {option}")
         if len(points.sites):
             _require_near(lines, points, options.get("crs") or points.crs, 0.0 if option == "boundary" else 1.0)
     except InputError as error:
@@ -64,7 +65,7 @@ def loaded(
     heights: Heights = None,
     layers: Layers | None = None,
 ) -> tuple[LineTuples, list[str]]:
-    """The value of `boundary` or `breaklines` from a file, and notes."""
+    """The value of `boundary` or `breaklines`, or of the mark `polygon` or `profile`, from a file, and notes."""
     source = sheet.source
     lines = lines_for(file, option, source, options, heights, layers)
     if (count := sum(map(len, lines))) > _MOST_VERTICES:
@@ -72,7 +73,7 @@ def loaded(
             f"{file.path.name} has {count:,} vertices, and a project holds up to {_MOST_VERTICES:,}. Simplify the "
             "lines, or use the command line."
         )
-    if option == "boundary":
+    if option in AREAS:
         return as_tuples(rings_of(checked_region(lines))), lines.notes
     rows = np.flatnonzero(np.isin(source.sites[:, 0], np.concatenate([line[:, 0] for line in lines])))[::-1]
     shots = np.column_stack([source.sites[rows], source.values[rows]]).tolist()

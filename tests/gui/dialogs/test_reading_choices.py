@@ -11,7 +11,7 @@ from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.model.fitting.script import script_for
 from surfacelab.model.importing.roles import VALUE, X, Y, Z
-from tests.gui.driving import choose, click, load, settle
+from tests.gui.driving import choose, click, load, open_tab, settle
 from tests.io.reading.test_layers_and_heights import INNER, SQUARE, drawing, line_on, points_on, pyramid, shapes
 
 
@@ -103,6 +103,18 @@ def test_the_layers_and_heights_of_lines(qtbot, window, tmp_path, monkeypatch):
     assert len(document.inputs.setup.settings["boundary"]) == 1 and document.fitter.fit.surface(
         [50, 25]
     ) == pytest.approx(106)
+
+
+def test_the_polygon_to_measure_in_comes_from_chosen_layers(qtbot, window, tmp_path, monkeypatch):
+    lot, pad = ([(x * share, y * share) for x, y in SQUARE] for share in (1, 0.5))
+    rings = line_on("LOT", 0, [*lot, lot[0]]), line_on("PAD", 0, [*pad, pad[0]])
+    load(qtbot, window, plan := drawing(tmp_path / "plan.dxf", points_on("SPOT", 100), *rings))
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(plan), ""))
+    measure = open_tab(qtbot, window, window.workspace.products.measure)
+    click(measure.mark.load)
+    click((dialog := opened(qtbot, window, LinesDialog)).layers.boxes["LOT"])
+    confirm(qtbot, window, dialog)
+    assert measure.measures.area == pytest.approx(2_500)
 
 
 @pytest.mark.parametrize("header", ["", "Point,Local Northing,Local Easting,Elevation,Code\n"])
