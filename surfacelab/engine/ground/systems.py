@@ -3,15 +3,15 @@
 import re
 from contextlib import suppress
 from functools import lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
+from pyproj import CRS, Transformer
+from pyproj.crs import CompoundCRS
+from pyproj.exceptions import CRSError, ProjError
 
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.ground.units import Unit, unit_of
-
-if TYPE_CHECKING:
-    from pyproj import CRS, Transformer
 
 WGS84 = "EPSG:4326"
 _CODE = re.compile(r"(?:(EPSG|ESRI)[:\s]*)?(\d{1,7}(?:\+\d{1,7})?)", re.IGNORECASE)
@@ -28,7 +28,7 @@ def checked_crs(text: str) -> str:
     return _canonical(str(text).strip())
 
 
-def system_of(crs: str) -> "CRS":
+def system_of(crs: str) -> CRS:
     return _parsed(checked_crs(crs))
 
 
@@ -51,17 +51,17 @@ def plan_crs(crs: str) -> str:
     return _text_of(_parts(system)[0]) if len(system.axis_info) > 2 else checked_crs(crs)
 
 
-def plan_system(crs: str) -> "CRS":
+def plan_system(crs: str) -> CRS:
     """Likewise, and without any shift to WGS 84."""
     return _unbound(_parts(system_of(crs))[0])
 
 
-def height_system(crs: str) -> "CRS | None":
+def height_system(crs: str) -> CRS | None:
     heights = _parts(system_of(crs))[1]
     return heights and _unbound(heights)
 
 
-def axis_unit(system: "CRS") -> Unit:
+def axis_unit(system: CRS) -> Unit:
     """Of the last axis."""
     axis = system.axis_info[-1]
     return unit_of(axis.unit_conversion_factor, axis.unit_name)
@@ -84,11 +84,8 @@ def same_crs(a: str | None, b: str | None) -> bool:
 
 
 @lru_cache(maxsize=16)
-def transformer(source: str, target: str | None) -> "Transformer":
+def transformer(source: str, target: str | None) -> Transformer:
     """Of x and y, east first. With no target, to the longitude and latitude that the source is projected from."""
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-
     try:
         if target is None:
             return Transformer.from_crs(own := plan_system(source), own.geodetic_crs, always_xy=True)
@@ -134,9 +131,7 @@ def wkt_of(crs: str, *, esri: bool = False) -> str:
     return _wkt(system_of(crs), esri)
 
 
-def _wkt(system: "CRS", esri: bool = False) -> str:
-    from pyproj.exceptions import CRSError
-
+def _wkt(system: CRS, esri: bool = False) -> str:
     for dialect in ("WKT1_ESRI", "WKT1_GDAL")[not esri :]:
         with suppress(CRSError, InputError):
             if (text := system.to_wkt(dialect)) and _equivalent(_parsed(text), system):
@@ -153,15 +148,13 @@ def _canonical(text: str) -> str:
     return _text_of(system)
 
 
-def _text_of(system: "CRS") -> str:
+def _text_of(system: CRS) -> str:
     return _code_or_wkt(system.to_wkt())
 
 
 @lru_cache(maxsize=64)
 def _code_or_wkt(wkt: str) -> str:
     """A code stands for a system only if it means the same. PROJ's matches, and a file's own label, may not."""
-    from pyproj import CRS
-
     system = _parsed(wkt)
     content, plain = system.to_json_dict(), _unbound(system)
     label = (about := content.get("source_crs", content)).get("id", {})
@@ -177,7 +170,7 @@ def _code_or_wkt(wkt: str) -> str:
     )
 
 
-def _equivalent(a: "CRS", b: "CRS") -> bool:
+def _equivalent(a: CRS, b: CRS) -> bool:
     """Apart from names and the order of the axes: x is always east here."""
     (plan_a, heights_a), (plan_b, heights_b) = _parts(a), _parts(b)
     if heights_a is None or heights_b is None:
@@ -189,11 +182,11 @@ def _equivalent(a: "CRS", b: "CRS") -> bool:
     return not (plan_a.is_bound or plan_b.is_bound) or _same_shift(plan_a, plan_b)
 
 
-def _same_definition(a: "CRS", b: "CRS") -> bool:
-    def axes(system: "CRS") -> list[tuple[str, str]]:
+def _same_definition(a: CRS, b: CRS) -> bool:
+    def axes(system: CRS) -> list[tuple[str, str]]:
         return sorted((axis.direction, f"{axis.unit_conversion_factor:.7g}") for axis in system.axis_info)
 
-    def is_nameless(system: "CRS") -> bool:  # PROJ takes such a datum to equal any other on its ellipsoid
+    def is_nameless(system: CRS) -> bool:  # PROJ takes such a datum to equal any other on its ellipsoid
         return system.datum is not None and system.datum.name.lower().startswith((_UNKNOWN, "d_unknown"))
 
     if axes(a) != axes(b) or is_nameless(a) != is_nameless(b) or a.is_projected != b.is_projected:
@@ -205,11 +198,8 @@ def _same_definition(a: "CRS", b: "CRS") -> bool:
     return a.equals(b, ignore_axis_order=True)
 
 
-def _same_shift(a: "CRS", b: "CRS") -> bool:
+def _same_shift(a: CRS, b: CRS) -> bool:
     """Whether both put the places of their area at the same longitudes and latitudes of WGS 84."""
-    from pyproj import Transformer
-    from pyproj.exceptions import ProjError
-
     area = _unbound(a).area_of_use or _unbound(b).area_of_use
     if area is None or (a.is_bound and b.is_bound):
         return a.coordinate_operation == b.coordinate_operation
@@ -224,7 +214,7 @@ def _same_shift(a: "CRS", b: "CRS") -> bool:
         return bool((np.abs(first - second) * metres < _SAME_PLACE).all())
 
 
-def _parts(system: "CRS") -> tuple["CRS", "CRS | None"]:
+def _parts(system: CRS) -> tuple[CRS, CRS | None]:
     """The system of x and y, and that of the heights. One with heights above its ellipsoid is its own second part."""
     if len(system.axis_info) < 3 or system.is_geocentric:
         return system, None
@@ -232,21 +222,17 @@ def _parts(system: "CRS") -> tuple["CRS", "CRS | None"]:
     return (parts[0], parts[1]) if parts else (system.to_2d(), system)
 
 
-def _unbound(system: "CRS") -> "CRS":
+def _unbound(system: CRS) -> CRS:
     return (system.source_crs or system) if system.is_bound else system
 
 
-def _joined(plan: "CRS", heights: "CRS | None") -> str:
-    from pyproj.crs import CompoundCRS
-
+def _joined(plan: CRS, heights: CRS | None) -> str:
     if heights is None or not _unbound(heights).is_vertical:
         return _text_of(plan)
     return _text_of(CompoundCRS(f"{plan.name} + {heights.name}", [plan, heights]))
 
 
-def _in_unit(system: "CRS", unit: Unit) -> "CRS":
-    from pyproj import CRS
-
+def _in_unit(system: CRS, unit: Unit) -> CRS:
     content: dict[str, Any] = system.to_json_dict()
     about = content.get("source_crs", content)
     about.pop("id", None)
@@ -257,10 +243,9 @@ def _in_unit(system: "CRS", unit: Unit) -> "CRS":
     return _parsed(_text_of(CRS.from_json_dict(content)))
 
 
-def _from_gdal(code: str) -> "CRS":
+def _from_gdal(code: str) -> CRS:
     """GDAL's copy of the register may be newer than pyproj's, with more codes and other names for datums."""
     import rasterio
-    from pyproj import CRS
 
     authority, _, numbers = code.partition(":")
     parts = [f"crs:{authority}::{number}" for number in numbers.split("+")]
@@ -270,10 +255,7 @@ def _from_gdal(code: str) -> "CRS":
 
 
 @lru_cache(maxsize=64)
-def _parsed(text: str) -> "CRS":
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
-
+def _parsed(text: str) -> CRS:
     # Each form is told apart here, because PROJ would also take the text for part of some system's name.
     try:
         if code := _CODE.fullmatch(text) or _LINK.fullmatch(text):

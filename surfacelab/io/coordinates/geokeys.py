@@ -5,6 +5,9 @@ import warnings
 from typing import Any
 
 import numpy as np
+from pyproj import CRS
+from pyproj.database import get_units_map
+from pyproj.exceptions import CRSError
 
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.systems import (
@@ -104,16 +107,11 @@ def _spelled_out(records: dict[str, Any]) -> str:
 
 
 def _unit(code: int | None) -> Unit | None:
-    from pyproj.database import get_units_map
-
     known = (unit for unit in get_units_map("EPSG", "linear").values() if unit.code == str(code))
     return next((unit_of(unit.conv_factor, unit.name) for unit in known), None)
 
 
 def _height_unit(datum: str | None) -> Unit | None:
-    from pyproj import CRS
-    from pyproj.exceptions import CRSError
-
     try:
         return axis_unit(heights) if datum and (heights := CRS.from_user_input(datum)).is_vertical else None
     except CRSError:

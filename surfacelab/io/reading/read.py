@@ -14,9 +14,6 @@ from surfacelab.io.reading.formats.source import Source, first_bytes
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.table.numbers import Nulls
 from surfacelab.io.reading.table.reading import read_table
-from surfacelab.io.reading.table.table import AmbiguousInput
-
-__all__ = ["AmbiguousInput", "read_grid", "read_points"]
 
 
 def read_points(

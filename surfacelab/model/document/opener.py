@@ -11,7 +11,8 @@ from surfacelab.io.container.archive import is_archive
 from surfacelab.io.reading.lines.source import LineSource
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.problem import PROBLEM_EXTENSION, read_problem
-from surfacelab.io.reading.read import AmbiguousInput, read_points
+from surfacelab.io.reading.read import read_points
+from surfacelab.io.reading.table.table import AmbiguousInput
 from surfacelab.model.document.inputs import Inputs, blank_sheet, sheet_of
 from surfacelab.model.document.project_file import Project, read_project
 from surfacelab.model.document.store import Store

@@ -16,8 +16,9 @@ from rasterio.crs import CRS
 
 from surfacelab.cli.main import main
 from surfacelab.engine.base.errors import InputError
+from surfacelab.io.read import AmbiguousInput
 from surfacelab.io.reading.locating import looks_geographic
-from surfacelab.io.reading.read import AmbiguousInput, read_grid, read_points
+from surfacelab.io.reading.read import read_grid, read_points
 from surfacelab.io.reading.table import limits
 
 RANDOM = np.random.default_rng(3)

@@ -9,8 +9,9 @@ import pytest
 import shapely
 
 from surfacelab.engine.base.errors import InputError
+from surfacelab.io.read import AmbiguousInput
 from surfacelab.io.reading.lines.read import read_lines
-from surfacelab.io.reading.read import AmbiguousInput, read_grid, read_points
+from surfacelab.io.reading.read import read_grid, read_points
 from surfacelab.io.reading.sites import read_sites
 from surfacelab.model.fitting.notes import is_caution
 from tests.io.reading.tables import rows

@@ -5,9 +5,10 @@ import pytest
 import rasterio
 
 from surfacelab.engine.base.errors import InputError
+from surfacelab.io.read import AmbiguousInput
 from surfacelab.io.reading.lines.read import read_lines
 from surfacelab.io.reading.locating import looks_geographic
-from surfacelab.io.reading.read import AmbiguousInput, read_points
+from surfacelab.io.reading.read import read_points
 
 HORIZON = "horizon/Segment_XY_No-header_NULLs.dat"
 TERRAINS = ("sic97/surfdem.grd", "sic97/demstd.grd")

@@ -5,7 +5,8 @@ from itertools import cycle
 import numpy as np
 import pytest
 
-from surfacelab.io.reading.read import AmbiguousInput, read_points
+from surfacelab.io.read import AmbiguousInput
+from surfacelab.io.reading.read import read_points
 from tests.io.reading.tables import rows
 
 UTM = (5_400_000, 500_000)

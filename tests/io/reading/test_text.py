@@ -7,7 +7,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from surfacelab.engine.base.errors import InputError
-from surfacelab.io.reading.read import AmbiguousInput, read_points
+from surfacelab.io.read import AmbiguousInput
+from surfacelab.io.reading.read import read_points
 from tests.io.reading.tables import rows
 
 ROWS = [[1.5, 20.25, -3.5], [4.0, 50.5, 6.75], [7.25, 8.5, 900.0], [2.5, 3.5, 0.0]]

@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from surfacelab.engine.base.errors import InputError
-from surfacelab.io.reading.read import AmbiguousInput, read_points
+from surfacelab.io.read import AmbiguousInput
+from surfacelab.io.reading.read import read_points
 from surfacelab.io.reading.table import limits
 
 TABLE = [["x", "y", "z"], [1.5, 2, 3], [4, 5.5, 6], [7, 8, 9.5]]
