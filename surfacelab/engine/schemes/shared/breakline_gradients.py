@@ -72,9 +72,17 @@ class Creases:
             steep = self._on_line & (factors_for(gradients - base) < 1)
             if steep.any():
                 gradients = self.met(np.where(steep[:, None], base + share * (gradients - base), gradients))
+        return gradients, self._shared(factors_for(gradients - base))
+
+    def reduced(self, gradients: Floats, factors: Floats) -> Floats:
+        """With as much of each gradient on a line scaled down as the line leaves free."""
+        return self.met(gradients * np.where(self._on_line, self._shared(factors), 1)[:, None])
+
+    def _shared(self, factors: Floats) -> Floats:
+        """The least among each vertex's copies, since unequal ones would tear the surface."""
         least = np.ones(len(self.rounded))
-        np.minimum.at(least, self._origins, factors_for(gradients - base))
-        return gradients, least[self._origins]
+        np.minimum.at(least, self._origins, factors)
+        return least[self._origins]
 
 
 def _longest_edges(layout: Layout) -> Floats:

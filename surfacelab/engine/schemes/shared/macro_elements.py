@@ -59,9 +59,22 @@ class HermiteData:
     layout: Layout | None = None
     creases: Creases | None = None
 
-    def along_lines(self, gradients: Floats) -> Floats:
-        """The nearest gradients that follow the breaklines."""
-        return gradients if self.creases is None else self.creases.met(gradients)
+    def limited(self, data: Dataset, factors_for: Callable[[Floats, Floats, Floats], Floats]) -> Floats:
+        """The gradients, reduced by the factors that keep the spline within the limits, and following the lines."""
+        gradients = self.gradients
+        if self.limits:
+            factors = factors_for(gradients, *self.limits)
+            note_reduced(data, factors, "to prevent overshoot")
+            gradients = gradients * factors[:, None]
+        if self.creases is None:
+            return gradients
+        gradients = self.creases.met(gradients)
+        if self.limits:
+            # The limits allow any slope across a sliver, and a line can turn that slope along it or pass it on.
+            # Limits three times as wide stop that, and leave alone the slopes that an ordinary line asks for.
+            low, high = self.limits
+            gradients = self.creases.reduced(gradients, factors_for(gradients, 2 * low - high, 2 * high - low))
+        return gradients
 
     def bounded(self, data: Dataset, gradients: Floats, factors_for: Callable[[Floats], Floats]) -> Floats:
         """The gradients less the corridor's base, reduced by the factors that keep the spline within it."""

@@ -5,6 +5,8 @@ A triangle's 19 coefficients are those of the paper's Fig. 2, counted from 0. Fo
 thirds from vertex k to the split point; 18 at the split point.
 """
 
+from functools import partial
+
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints, unsigned
@@ -15,7 +17,7 @@ from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.estimate.surface.edge_slopes import estimate_across, sample_across
 from surfacelab.engine.estimate.surface.vertex_data import local_gradient
 from surfacelab.engine.mesh.partition import Partition, Split
-from surfacelab.engine.schemes.shared.macro_elements import MacroOptions, hermite_data, note_reduced
+from surfacelab.engine.schemes.shared.macro_elements import MacroOptions, hermite_data
 
 _LAYOUT = np.array(
     [[k, 3 + 2 * k, 12 + k, 4 + 2 * k, 9 + k, 15 + k, n, 12 + n, 15 + n, 18] for k, n in ((0, 1), (1, 2), (2, 0))]
@@ -27,14 +29,10 @@ _ROUNDING = 1e-13
 
 def build(data: Dataset, options: MacroOptions) -> Spline:
     given = hermite_data(data, options, Split.CLOUGH_TOCHER)
-    partition, values, gradients = given.partition, given.values, given.gradients
+    partition, values = given.partition, given.values
     mesh = partition.mesh
     stage("Building the spline")
-    if given.limits:
-        factors = gradient_factors(partition, values, gradients, *given.limits, relaxed=False)
-        note_reduced(data, factors, "to prevent overshoot")
-        gradients = gradients * factors[:, None]
-    gradients = given.along_lines(gradients)
+    gradients = given.limited(data, partial(gradient_factors, partition, values, relaxed=False))
     if callable(options.gradients) and not data.breaklines:
         across = sample_across(mesh, local_gradient(options.gradients, data.frame))
     else:

@@ -5,6 +5,8 @@ A triangle's 19 coefficients are those of the paper's Fig. 1, counted from 0. Fo
 12 + k at the cut of side k; 15 + k halfway from there to the split point; 18 at the split point.
 """
 
+from functools import partial
+
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
@@ -13,7 +15,7 @@ from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.mesh.partition import Partition, Split
-from surfacelab.engine.schemes.shared.macro_elements import MacroOptions, hermite_data, note_reduced
+from surfacelab.engine.schemes.shared.macro_elements import MacroOptions, hermite_data
 
 _LAYOUT = np.array(
     [
@@ -26,13 +28,9 @@ _LAYOUT = np.array(
 
 def build(data: Dataset, options: MacroOptions) -> Spline:
     given = hermite_data(data, options, Split.POWELL_SABIN)
-    partition, values, gradients = given.partition, given.values, given.gradients
+    partition, values = given.partition, given.values
     stage("Building the spline")
-    if given.limits:
-        factors = gradient_factors(partition, values, gradients, *given.limits)
-        note_reduced(data, factors, "to prevent overshoot")
-        gradients = gradients * factors[:, None]
-    gradients = given.along_lines(gradients)
+    gradients = given.limited(data, partial(gradient_factors, partition, values))
     if bounds := given.corridor:
         heights, ranges = bounds.heights(values), bounds.at_vertices()
         relative = given.bounded(data, gradients, lambda slopes: gradient_factors(partition, heights, slopes, *ranges))
