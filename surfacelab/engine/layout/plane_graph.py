@@ -92,11 +92,12 @@ def plane_graph(data: Dataset, region: Any, sites: Floats, values: Floats, *, ga
     ends, z = numbers[spans], given[spans, 2]
     segment_kinds = np.where(owners[tails] < len(data.breaklines), BREAKLINE + FIRM * ~np.isnan(z).any(axis=1), OUTLINE)
 
-    segment, vertex = _touching(vertices, ends, segment_kinds, len(sites), data)
+    tree = shapely.STRtree(shapely.points(vertices))
+    segment, vertex = _touching(vertices, tree, ends, segment_kinds, len(sites), data)
     pairs = np.column_stack([np.r_[segment, crossers.ravel()], np.r_[vertex, np.repeat(numbers[len(given) :], 2)]])
     if gathers and data.blur and data.breaklines:
         pairs = np.r_[pairs, _missed_by_rounding(given[spans], np.column_stack([sites, values]), data)]
-    segment, vertex, shares = _untangled(vertices, ends, pairs)
+    segment, vertex, shares = _untangled(vertices, tree, ends, pairs, _exactly_on(data))
 
     inside = np.r_[np.ones(len(sites), bool), covers(region, vertices[len(sites) :], 2 * data.tolerance)]
     stated = np.r_[given[:, 2], z[segment, 0] + shares * (z[segment, 1] - z[segment, 0])]
@@ -141,8 +142,11 @@ def _stops(vertices: Floats, ends: Ints, pairs: Ints) -> tuple[Ints, Ints, Float
     return segment[between], vertex[between], shares[between]
 
 
-def _untangled(vertices: Floats, ends: Ints, pairs: Ints) -> tuple[Ints, Ints, Floats]:
-    """As `_stops`. A segment that bends through its stops may cross one beside it, and then shares a vertex with it."""
+def _untangled(vertices: Floats, tree: Any, ends: Ints, pairs: Ints, reach: float) -> tuple[Ints, Ints, Floats]:
+    """As `_stops`, with those that bending through them adds.
+
+    A bent segment may come within `reach` of another vertex, or cross a segment beside it and share a vertex with it.
+    """
     for _ in range(_UNTANGLINGS):
         check_cancel()
         stops = _stops(vertices, ends, pairs)
@@ -150,11 +154,14 @@ def _untangled(vertices: Floats, ends: Ints, pairs: Ints) -> tuple[Ints, Ints, F
         shapes = shapely.linestrings(vertices[pieces])
         crossing = shapely.STRtree(shapes).query(shapes, "crosses").T
         crossing = crossing[crossing[:, 0] < crossing[:, 1]]
-        if not len(crossing):
+        fresh = np.flatnonzero(np.isin(parents, stops[0]))
+        piece, vertex = tree.query(shapes[fresh], "dwithin", reach)
+        touched = np.column_stack([parents[fresh[piece]], vertex])
+        if not len(crossing) and len(_stops(vertices, ends, np.r_[pairs, touched])[0]) == len(stops[0]):
             break
         bent, through = crossing[:, [0, 0, 1, 1]], pieces[crossing[:, ::-1]].reshape(-1, 4)
-        nearest = np.arange(len(bent)), shapely.distance(shapes[bent], shapely.points(vertices[through])).argmin(axis=1)
-        pairs = np.r_[pairs, np.column_stack([parents[bent[nearest]], through[nearest]])]
+        nearest = np.arange(len(bent)), shapely.distance(shapes[bent], tree.geometries[through]).argmin(axis=1)
+        pairs = np.r_[pairs, touched, np.column_stack([parents[bent[nearest]], through[nearest]])]
     return stops
 
 
@@ -178,15 +185,22 @@ def _snapped(sites: Floats, points: Floats, tolerance: float) -> tuple[Floats, I
     return np.concatenate([sites, points[new[heads]]]), numbers
 
 
-def _touching(vertices: Floats, ends: Ints, kinds: Ints, site_count: int, data: Dataset) -> tuple[Ints, Ints]:
-    """Pairs of a segment and a vertex that lies on it."""
-    shapes, points = shapely.linestrings(vertices[ends]), shapely.points(vertices)
+def _exactly_on(data: Dataset) -> float:
+    """The distance within which a line of any kind passes through a vertex."""
+    return max(_ON_A_LINE * data.tolerance, 16 * data.rounding)
+
+
+def _touching(
+    vertices: Floats, tree: Any, ends: Ints, kinds: Ints, site_count: int, data: Dataset
+) -> tuple[Ints, Ints]:
+    """Pairs of a segment and a vertex that lies on it. The `tree` holds the vertices."""
+    shapes, points = shapely.linestrings(vertices[ends]), tree.geometries
     check_cancel()
-    segment, vertex = shapely.STRtree(points).query(shapes, "dwithin", max(data.tolerance, data.blur))
+    segment, vertex = tree.query(shapes, "dwithin", max(data.tolerance, data.blur))
     gaps, kind = shapely.distance(shapes[segment], points[vertex]), kinds[segment]
     close = gaps <= data.tolerance
     on = close & ((kind != BREAKLINE + FIRM) | (vertex >= site_count))
-    on |= gaps <= max(_ON_A_LINE * data.tolerance, 16 * data.rounding)
+    on |= gaps <= _exactly_on(data)
     on |= close & np.isin(vertex, vertex[on & (kind == OUTLINE)])  # or the line would run outside the outline
     # A line without heights takes those of the shots that it was drawn over, but not those of a wall's other edge.
     on |= (kind == BREAKLINE) & (vertex < site_count) & ~np.isin(vertex, ends[kinds != OUTLINE])
