@@ -16,14 +16,17 @@ from surfacelab.engine.data.options import Options
 from surfacelab.engine.data.thinning import thinned
 from surfacelab.engine.layout.trends import Planes
 from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
-from surfacelab.engine.mesh.region import mapped, misplaced
+from surfacelab.engine.mesh.region import drawn_rings, mapped, misplaced, on_rings
 from surfacelab.engine.mesh.triangles import Mesh
 
 _CONTINUED = 0.5  # of the survey's size
 
 
-def confined(data: Dataset, options: Options) -> Dataset:
-    """With its `region`, `breaklines` and `extrapolated`, and only the sites that count."""
+def confined(data: Dataset, options: Options, drawn: Any = None) -> Dataset:
+    """With its `region`, `breaklines` and `extrapolated`, and only the sites that count.
+
+    `drawn` is the boundary as it was given, before its rings were combined.
+    """
     stage("Applying the boundary")
     if options.breaklines is not None:
         data.breaklines = _local_lines(data, options.breaklines)
@@ -31,6 +34,7 @@ def confined(data: Dataset, options: Options) -> Dataset:
         data.region = mapped(options.boundary, data.frame.to_local)
         inside = covers(data.region, data.sites, data.tolerance)
         inside[_moved_in(data, inside)] = True
+        inside[_given_specks(data, inside, options.boundary if drawn is None else drawn)] = True
         if not inside.any():
             raise InputError(misses("The boundary holds none of the points", options.boundary, data))
         data = _only(data, inside, "outside the boundary", "Enlarge the boundary.")
@@ -130,6 +134,17 @@ def _moved_in(data: Dataset, inside: Flags) -> Ints:
             f"the coordinates ({data.moved:.2g}): {data.source.name(data.rows[near])}."
         )
     return near
+
+
+def _given_specks(data: Dataset, inside: Flags, drawn: Any) -> Ints:
+    """The sites where the boundary has no width, which a polygon cannot hold. Each gets a part of its own."""
+    rings, lost = [data.frame.to_local(ring) for ring in drawn_rings(drawn)], np.flatnonzero(~inside)
+    if sum(np.hypot(*np.diff(ring, axis=0).T).sum() for ring in rings) < data.region.length + data.tolerance:
+        return lost[:0]
+    if len(lost := lost[on_rings(rings, data.sites[lost], data.tolerance)]):
+        specks = shapely.buffer(shapely.points(data.sites[lost]), data.tolerance / 4, quad_segs=1)
+        data.region = shapely.multipolygons([*shapely.get_parts(data.region), *specks])
+    return lost
 
 
 def _only(data: Dataset, kept: Flags, where: str, remedy: str) -> Dataset:

@@ -142,7 +142,7 @@ def coarse_mesh(data: Dataset, cells: int) -> Mesh:
     strays = shapely.points(data.sites[~covers(region, data.sites, 0)])
     slack = (
         4 * data.rounding
-        + max(min(data.moved, _MOST_SLACK * data.tolerance), _drift(graph, region))
+        + max(min(data.moved, _MOST_SLACK * data.tolerance), _drift(graph, region, data.tolerance))
         + shapely.distance(region, strays).max(initial=0)
     )
     mesh = triangulated(graph, region, slack, 0)[1]
@@ -153,14 +153,16 @@ def _usual_slope(data: Dataset) -> float:
     return float(np.ptp(data.span) / np.ptp(data.sites, axis=0).max() / 4) or 1.0
 
 
-def _drift(graph: Graph, region: Any) -> float:
+def _drift(graph: Graph, region: Any, tolerance: float) -> float:
     """How far the given outline lies from the graph's, which has moved onto any sites beside it."""
-    own = graph.segments[graph.of_kind(OUTLINE)]
-    given = shapely.points(shapely.get_coordinates(region))
-    moved = shapely.STRtree(own).query_nearest(given, return_distance=True)[1]
+    own, given = graph.segments[graph.of_kind(OUTLINE)], shapely.get_coordinates(region)
+    moved = shapely.STRtree(own).query_nearest(shapely.points(given), return_distance=True, all_matches=False)[1]
+    moved = moved[moved <= 2 * tolerance]  # the rest are of parts that have shrunk to a point
     corners = graph.vertices[np.unique(graph.edges[graph.of_kind(OUTLINE)])]
     shapely.prepare(outline := region.boundary)
-    return float(max(moved.max(), shapely.length(shapely.shortest_line(outline, shapely.points(corners))).max()))
+    return float(
+        max(moved.max(initial=0), shapely.length(shapely.shortest_line(outline, shapely.points(corners))).max())
+    )
 
 
 def _start(data: Dataset, *, gathers: bool = False) -> tuple[Any, Graph]:
@@ -172,7 +174,9 @@ def _start(data: Dataset, *, gathers: bool = False) -> tuple[Any, Graph]:
 
 
 def _finish(data: Dataset, region: Any, graph: Graph, first_collar: int | None, creases: bool) -> Layout:
-    slack = 4 * data.rounding + max(min(data.moved, _MOST_SLACK * data.tolerance), _drift(graph, region))
+    slack = 4 * data.rounding + max(
+        min(data.moved, _MOST_SLACK * data.tolerance), _drift(graph, region, data.tolerance)
+    )
     graph, mesh = triangulated(graph, region, slack, first_collar or len(data.sites), data.tolerance / 4)
     mesh = reaching_merged_points(mesh, data)
     layout = Layout(graph, mesh, first_collar or len(graph.vertices), creases, _usual_slope(data))

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from scipy.spatial import cKDTree
 
-from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.arrays import Flags, Floats
 from surfacelab.engine.base.errors import LARGEST, InputError, as_floats
 
 _GAP = 3e-4  # of an outline's size
@@ -62,6 +62,30 @@ def polylines(value: Any, name: str) -> list[Floats]:
 def rings_of(region: Any) -> list[Floats]:
     """The closed (k, 2) rings of a shapely geometry's polygons."""
     return [shapely.get_coordinates(ring) for ring in shapely.get_rings(shapely.get_parts(region))]
+
+
+def drawn_rings(value: Any) -> list[Floats]:
+    """The closed (k, 2) rings that `checked_region` makes its region of."""
+    if isinstance(value, shapely.Polygon | shapely.MultiPolygon):
+        return rings_of(value)
+    return [np.r_[ring[:, :2], ring[:1, :2]] for ring in _joined(polylines(value, ""))]
+
+
+def on_rings(rings: list[Floats], points: Floats, reach: float) -> Flags:
+    """Which of (n, 2) points lie within `reach` of a ring and belong to the region, however thin that is there."""
+    sides, found = np.array([shapely.LineString(ring) for ring in rings]), np.zeros(len(points), bool)
+    ring, point = shapely.STRtree(shapely.points(points)).query(sides, "dwithin", reach)
+    if len(point):
+        areas = shapely.make_valid([shapely.Polygon(ring) for ring in rings], method="structure")
+        depths, rows = _depths(areas), np.unique(point)
+        row, around = shapely.STRtree(areas).query(shapely.points(points[rows]), "intersects")
+        clear = ~shapely.dwithin(sides[around], shapely.points(points[rows[row]]), reach)
+        depth = np.full(len(points), -1)
+        np.maximum.at(depth, rows[row[clear]], depths[around[clear]])
+        # Even depths are inside. On a shell's side a point is in that shell, but on a hole's it is not in the hole.
+        found[point[(depths[ring] % 2 == 0) & (depths[ring] > depth[point])]] = True
+        found[rows] |= depth[rows] % 2 == 0
+    return found
 
 
 def mapped(region: Any, change: Callable[[Floats], Floats]) -> Any:

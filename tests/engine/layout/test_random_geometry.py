@@ -81,6 +81,45 @@ FOUND = {
         [[(72.6455, 11.0521), (6.85934, 70.77897)]],
         None,
     ),
+    "a line bends onto a site where it crosses its retracing": (
+        [
+            (511999.99999544217, 5402999.999991838),
+            (511999.99999775947, 5403999.999993979),
+            (511999.9999980229, 5403499.999980601),
+            (512333.33332757594, 5402999.999991118),
+            (512333.3333344159, 5403999.999977167),
+            (512666.6666687691, 5404000.000016092),
+            (513000.0000019443, 5403999.999985957),
+            (513000.00000464974, 5402999.999976012),
+            (513000.0000171936, 5403500.000016592),
+        ],
+        [
+            [(511987.7564199014, 5402949.208480156), (512012.24357098294, 5403050.79150352)],
+            [(512012.244, 5403050.792), (511987.756, 5402949.208)],
+        ],
+        None,
+    ),
+    "a line and its retracing graze a corner of the hull": (
+        [
+            (2.5582788193710355, 43.55629932967819),
+            (2.578760709631569, 47.833712158722136),
+            (44.60796311235194, 18.43736244627412),
+            (44.94520669635842, 87.70246998541067),
+        ],
+        [
+            [(12.1405004251794, 37.12743597568978), (-6.982979005916262, 58.53998834175449)],
+            [(-6.9830000000000005, 58.540000000000006), (12.141, 37.126999999999995)],
+        ],
+        None,
+    ),
+    "a line starts beside a site that another runs through": (
+        [(51.459999999999994, 29.220000000000002), (60.91, 37.4), (70.36, 45.58), (73.28, 4.02)],
+        [
+            [(60.91007053328323, 37.40016194794404), (111.08000019582205, 36.750000660661726)],
+            [(79.81, 53.769999999999996), (51.459999999999994, 29.220000000000002)],
+        ],
+        None,
+    ),
     "the boundary narrows to a spike": (
         [(366.12, 680.9), (396.73, 25.37), (380, 300), (988.126134, 417.557092), (988.13333, 417.560102)],
         [],
@@ -104,6 +143,88 @@ def test_cases_that_were_found(name, scheme):
 def test_least_squares_reaches_sites_in_a_spike():
     sites, _, boundary = FOUND["a site ends a spike that is thinner than the tolerance"]
     check_plane(sites, "least-squares", boundary=boundary)
+
+
+def test_lines_without_heights_may_meet_beside_a_site():
+    sites, lines, _ = FOUND["a line starts beside a site that another runs through"]
+    values = [0.52, 0.36, 0.23, -0.04]
+    assert sl.fit(sites, values, breaklines=lines)(sites) == pytest.approx(values)
+
+
+def test_a_site_that_a_line_bends_onto_is_named():
+    sites, lines, _ = FOUND["a line bends onto a site where it crosses its retracing"]
+    values = np.r_[0.92, np.linspace(-0.7, 1.2, 8)]
+    lines = [np.column_stack([line, z]) for line, z in zip(lines, [(0.82, 0.86), (0.86, 0.82)], strict=True)]
+    surface = sl.fit(sites, values, "linear", breaklines=lines)
+    assert surface(sites) == pytest.approx([0.84, *values[1:]], abs=1e-5)
+    assert any(note.startswith("Caution") and note.endswith("index 0.") for note in surface.notes)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES[1:])
+def test_a_line_does_not_pass_on_the_slope_across_a_sliver(scheme):
+    sites = [
+        (512309.76863369776, 5403613.339636585),
+        (512339.99692553806, 5403560.388927949),
+        (512354.8081699278, 5403533.743287797),
+        (512370.0370193971, 5403507.566502986),
+    ]
+    rings = [
+        [
+            (512562.04549662204, 5403351.801278041),
+            (512354.8081699278, 5403533.743287797),
+            (512219.5496475005, 5403772.50040872),
+        ],
+        [
+            (512324.81225636636, 5403586.852101217),
+            (512488.72953354084, 5403422.138066018),
+            (512219.5496475005, 5403772.50040872),
+        ],
+    ]
+    line = [(512587.8273874324, 5403365.079780893), (512061.7975172417, 5403808.624973419)]
+    surface = sl.fit(sites, [0.5848, 0.7331, 0.8062, 0.5855], scheme, boundary=rings, breaklines=[line])
+    mesh = surface.spline.partition.mesh
+    probes = np.random.default_rng(0).dirichlet([1] * 3, 200) @ mesh.vertices[mesh.triangles]
+    values = surface.spline.evaluate(probes.reshape(-1, 2))
+    assert 0.4 < values.min() < values.max() < 1
+
+
+def test_a_site_keeps_its_value_where_a_hole_crosses_the_outline_by_rounding():
+    sites = [(-12.922, 17.738), (50, 50), (82.262, -12.922), (81.194, 92.482), (97.05799999999999, 87.372)]
+    rings = [
+        [
+            (82.262, -12.922),
+            (18.806, 7.518),
+            (-12.922, 17.738),
+            (2.408, 65.33),
+            (17.738, 112.92199999999998),
+            (49.466, 102.702),
+            (97.05799999999999, 87.372),
+            (112.92199999999998, 82.262),
+            (97.592, 34.67),
+        ],
+        [(112.92199999999998, 82.262), (81.194, 92.482), (81.728, 39.78)],
+    ]
+    assert sl.fit(sites, np.arange(5), boundary=rings)(sites) == pytest.approx(np.arange(5))
+
+
+@pytest.mark.parametrize("scheme", [*SCHEMES, "minimal-energy", "least-squares"])
+@pytest.mark.parametrize("gap", [-1e-12, 0, 1e-12, 1e-6])
+def test_sites_on_a_wall_of_no_width_keep_their_values(scheme, gap):
+    sites = 20.0 * np.indices((6, 6)).reshape(2, -1).T
+    notch, west = [(10, gap), (70, gap), (50, 30)], shapely.box(30, 50, 60, 90).exterior.coords
+    rings = [[(0, 0), (100, 0), (100, 100), (0, 100)], notch, west, shapely.box(60 + gap, 50, 90, 90).exterior.coords]
+    surface = sl.fit(sites, sites @ SLOPE, scheme, boundary=iter(rings))
+    lost = np.isnan(surface(sites))
+    assert sites[lost].tolist() == [[40, 20], [40, 60], [40, 80], [80, 60], [80, 80]]
+    assert surface(sites[~lost]) == pytest.approx(sites[~lost] @ SLOPE, abs=0.01)
+    assert np.isnan(surface([(40, 0.1), (40, -0.1), (60.1, 60), (101, 50)])).all()
+
+
+def test_an_island_smaller_than_the_tolerance_does_not_widen_the_surface():
+    sites = np.r_[100 * np.random.default_rng(0).random((30, 2)), [(150, 50)]]
+    boundary = shapely.box(0, 0, 100, 100).union(shapely.Point(150, 50).buffer(1e-5))
+    surface = sl.fit(sites, sites @ SLOPE, boundary=boundary)
+    assert surface([(150, 50), (101, 50)]) == pytest.approx([85, np.nan], nan_ok=True)
 
 
 def test_the_slope_of_a_tight_cluster_is_not_carried_far():
