@@ -130,6 +130,11 @@ def _joined(pieces: list[Floats]) -> list[Floats]:
         return pieces
     if (nearest // 2 == np.arange(len(ends))[:, None] // 2).all():  # rings that each lack only their last side
         return pieces
+    # Joining a shell to its hole would only take away the wall between their last sides, with any points in it.
+    if len(loose) == 2 and min(map(len, loose)) > 2:
+        hole, shell = sorted(loose, key=lambda ring: shapely.Polygon(ring).area)
+        if shapely.Polygon(shell, [hole]).is_valid:
+            return pieces
     for piece, own in zip(loose, ends[nearest.min(axis=1)].reshape(-1, 2, 2), strict=True):
         piece[[0, -1]] = own
     rings = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(loose)))
