@@ -55,14 +55,21 @@ class Graph:
         return replace(self, vertices=np.concatenate([self.vertices, points]), heights=np.r_[self.heights, more])
 
     def cut(self, edges: Ints, shares: Floats) -> "Graph":
-        """With a vertex at each of these shares of the way along these edges."""
+        """With a vertex at each of these shares of the way along these edges.
+
+        Edges that part so slowly that rounding could confuse their new vertices share them.
+        """
         tails, heads = self.edges[edges].T
         points = self.vertices[tails] + shares[:, None] * (self.vertices[heads] - self.vertices[tails])
         heights = self.heights[tails] + shares * (self.heights[heads] - self.heights[tails])
         heights[~self.of_kind(FIRM)[edges]] = np.nan
-        pieces, parents = _chains(self.edges, edges, len(self.vertices) + np.arange(len(edges)), shares)
-        vertices, heights = np.concatenate([self.vertices, points]), np.concatenate([self.heights, heights])
-        return Graph(vertices, heights, pieces, self.kinds[parents], self.courses[parents], self.baselines[parents])
+        rounding = 16 * np.spacing(np.abs(self.vertices).max())
+        leaders, numbers = np.unique(duplicates.find_leaders(points, rounding), return_inverse=True)
+        np.fmax.at(heights, leaders[numbers], heights.copy())
+        pieces, parents = _chains(self.edges, edges, len(self.vertices) + numbers, shares)
+        pieces, kinds, firsts = _distinct(pieces, self.kinds[parents])
+        vertices, heights = np.r_[self.vertices, points[leaders]], np.r_[self.heights, heights[leaders]]
+        return Graph(vertices, heights, pieces, kinds, self.courses[parents[firsts]], self.baselines[parents[firsts]])
 
     def only(self, vertices: Flags, edges: Flags) -> "Graph":
         numbers = (np.cumsum(vertices) - 1)[self.edges[edges]]
@@ -106,21 +113,26 @@ def plane_graph(data: Dataset, region: Any, sites: Floats, values: Floats, *, ga
     heights = _reconciled(data, vertices, values, where[counts], stated[counts], by[counts])
 
     pieces, parents = _chains(ends, segment, vertex, shares)
-    _, firsts, same = np.unique(_keys(pieces), return_index=True, return_inverse=True)
-    edges, kinds = pieces[firsts], np.zeros(len(firsts), int)
-    np.bitwise_or.at(kinds, same, segment_kinds[parents])
+    edges, kinds, _ = _distinct(pieces, segment_kinds[parents])
     steps = np.diff(np.column_stack([vertices, heights])[edges], axis=1)[:, 0]
     baselines = np.hypot(*steps.T[:2])
     courses = steps / np.maximum(baselines, 1e-300)[:, None]
     courses[kinds & FIRM == 0, 2] = np.nan
-    kept = (edges[:, 0] != edges[:, 1]) & inside[edges].all(axis=1)
-    kept &= covers(region, vertices[edges].mean(axis=1), 2 * data.tolerance)
+    kept = inside[edges].all(axis=1) & covers(region, vertices[edges].mean(axis=1), 2 * data.tolerance)
     return Graph(vertices, heights, edges, kinds, courses, baselines).only(inside, kept)
 
 
 def _keys(edges: Ints) -> Ints:
     tails, heads = edges.astype(np.int64).T
     return np.minimum(tails, heads) << 32 | np.maximum(tails, heads)
+
+
+def _distinct(pieces: Ints, kinds: Ints) -> tuple[Ints, Ints, Ints]:
+    """The edges among (p, 2) pieces, each with the kinds of all that lie along it, and the first of those."""
+    _, firsts, same = np.unique(_keys(pieces), return_index=True, return_inverse=True)
+    joint, kept = np.zeros(len(firsts), int), pieces[firsts, 0] != pieces[firsts, 1]
+    np.bitwise_or.at(joint, same, kinds)
+    return pieces[firsts[kept]], joint[kept], firsts[kept]
 
 
 def _chains(ends: Ints, segments: Ints, vertices: Ints, shares: Floats) -> tuple[Ints, Ints]:
