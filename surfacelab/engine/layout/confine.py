@@ -20,6 +20,7 @@ from surfacelab.engine.mesh.region import drawn_rings, mapped, misplaced, on_rin
 from surfacelab.engine.mesh.triangles import Mesh
 
 _CONTINUED = 0.5  # of the survey's size
+_BORNE_OUT = 0.2  # of the rise that a plane predicts
 
 
 def confined(data: Dataset, options: Options, drawn: Any = None) -> Dataset:
@@ -194,14 +195,27 @@ def _continue_plane(data: Dataset) -> None:
     """An even slope is not levelled off until well outside the survey, of which the boundary may hold only a part."""
     lines = [line[~np.isnan(line[:, 2])] for line in data.breaklines]
     points = np.concatenate([np.column_stack([data.sites, data.values]), *lines])
-    low, high = box(data.frame.to_local(data.source.sites[np.isfinite(data.source.sites).all(axis=1)]))
+    low, high = box(_survey_of(points, data))
     around = shapely.box(*(low - _CONTINUED * (high - low)), *(high + _CONTINUED * (high - low)))
     corners, centre = shapely.get_coordinates(data.region.intersection(around).convex_hull), points.mean(axis=0)
     if len(points) > 4 and len(corners) > 3:
         farthest = corners[np.linalg.norm(corners - centre[:2], axis=1).argmax()]
         plane = Planes.through_all(points[:, :2] - farthest, points[:, 2])
-        if plane.is_certain:
+        if plane.is_certain and plane.is_tested:
             data.continued = np.column_stack([corners, centre[2] + (corners - centre[:2]) @ plane.slopes[0]])
+
+
+def _survey_of(points: Floats, data: Dataset) -> Floats:
+    """The sites as given. Those outside the boundary count only if they bear out the slope of the (n, 3) `points`."""
+    placed = np.isfinite(data.source.sites).all(axis=1)
+    if data.outside is not None:
+        centre = points.mean(axis=0)
+        slope = np.linalg.lstsq(points[:, :2] - centre[:2], points[:, 2] - centre[2])[0]
+        rises = (data.frame.to_local(data.source.sites[data.outside]) - centre[:2]) @ slope
+        misses = data.source.values[data.outside] - centre[2] - rises
+        if np.linalg.norm(misses) > _BORNE_OUT * np.linalg.norm(rises):
+            placed &= ~data.outside
+    return data.frame.to_local(data.source.sites[placed])
 
 
 def _outline(data: Dataset, longest: float) -> Any:

@@ -66,6 +66,16 @@ class Planes:
     def is_certain(self) -> bool:
         return bool(self.doubts.max() < _CERTAIN[1])
 
+    @property
+    def is_tested(self) -> bool:
+        """Three clusters lie on a plane as any three sites do. Whether the first set follows it beyond three places."""
+        runs, slope = self.runs[0], self.slopes[0]
+        gaps, farthest = np.full(len(runs), np.inf), np.hypot(*runs.T).argmax()
+        for _ in range(3):
+            gaps = np.minimum(gaps, np.hypot(*(runs - runs[farthest]).T))
+            farthest = gaps.argmax()
+        return bool(np.std(self.rises[0] - runs @ slope) <= _CERTAIN[0] * np.hypot(*slope) * gaps.max())
+
     def trends(self, overall: "Planes") -> Trends:
         """Each set takes its own slope or the `overall` one, whichever is less in doubt there."""
         spare = self.runs.any(axis=2).sum(axis=1) - 3  # any three sites lie on a plane, and four may by chance

@@ -120,6 +120,20 @@ FOUND = {
         ],
         None,
     ),
+    "two lines part by less than rounding near a junction": (
+        [
+            (0.24311901513074122, 0.3323605662631202),
+            (0.24312379893441116, 0.3323433212669197),
+            (0.24312454466998046, 0.3323360183437669),
+            (0.9382351219482497, 0.4838316492541321),
+        ],
+        [
+            [(0.6719970406401714, 0.7532112593218386), (0.3741595408150715, 0.5454498801831346)],
+            [(0.6719970406401714, 0.7532112593218386), (0.5744299784336939, 0.6851517773256589)],
+            [(0.6690805750331483, 0.7511777322445407), (0.9327049251888834, 0.9043322295691149)],
+        ],
+        None,
+    ),
     "the boundary narrows to a spike": (
         [(366.12, 680.9), (396.73, 25.37), (380, 300), (988.126134, 417.557092), (988.13333, 417.560102)],
         [],
@@ -220,6 +234,13 @@ def test_sites_on_a_wall_of_no_width_keep_their_values(scheme, gap):
     assert np.isnan(surface([(40, 0.1), (40, -0.1), (60.1, 60), (101, 50)])).all()
 
 
+def test_a_hole_that_starts_and_ends_beside_the_ends_of_its_shell_is_no_piece_of_it():
+    sites = [(0, 1000), (0, 500), (0, 0), (170, 0), (1000, 1000)]
+    shell = [(-0.01, -0.01), (1000.01, -0.01), (1000.01, 1000.01), (-0.01, 1000.01)]
+    surface = sl.fit(sites, np.arange(5), "linear", boundary=[shell, [(0, 1000), (1000, 1000), (0, 0)]])
+    assert surface(sites) == pytest.approx(np.arange(5))
+
+
 def test_an_island_smaller_than_the_tolerance_does_not_widen_the_surface():
     sites = np.r_[100 * np.random.default_rng(0).random((30, 2)), [(150, 50)]]
     boundary = shapely.box(0, 0, 100, 100).union(shapely.Point(150, 50).buffer(1e-5))
@@ -232,6 +253,23 @@ def test_the_slope_of_a_tight_cluster_is_not_carried_far():
     values = np.sin(sites[:, 0] / 30) * np.cos(sites[:, 1] / 50)
     surface = sl.fit(sites, values, boundary=[(0, 0), (90, 0), (90, 90), (0, 90)])
     assert surface([(1, 1), (89, 1), (89, 89), (1, 89)]) == pytest.approx(values[0], abs=0.01)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_a_plane_is_not_continued_over_a_survey_that_contradicts_it(scheme):
+    cluster = [(595.355, 109.471), (595.361, 109.483), (595.373, 109.478), (595.375, 109.468), (595.375, 109.472)]
+    sites, boundary = np.array([*cluster, (86.7, 684.2)]), [(-13, 9), (695, 9), (-13, 784)]
+    values = np.r_[0.35 + (sites[:5] - sites[0]) @ [-0.0026, 0.0001], 0.66]
+    surface = sl.fit(sites, values, scheme, boundary=boundary)
+    assert surface([(0, 20), (0, 700), (650, 20)]) == pytest.approx(0.35, abs=0.01)
+
+
+@pytest.mark.parametrize("scheme", SCHEMES)
+def test_three_clusters_are_not_taken_for_a_plane(scheme):
+    sites = [(86.7, 684.2), (283.9, 554.5), (595.3614, 109.4831), (595.3726, 109.4775), (595.3746, 109.4676)]
+    values, boundary = [0.6595, 0.73555, 0.351743, 0.351712, 0.351705], shapely.box(-13, 9, 695, 784)
+    corners = sl.fit(sites, values, scheme, boundary=boundary)(shapely.get_coordinates(boundary))
+    assert 0.2 < corners.min() < corners.max() < 0.9
 
 
 def test_three_boreholes_keep_a_linear_field():
