@@ -68,13 +68,22 @@ def _left_of(points: Floats, a: int, b: int, p: int) -> float:
     return (points[b, 0] - ax) * (points[p, 1] - ay) - (points[b, 1] - ay) * (points[p, 0] - ax)
 
 
+@inlined
+def _turns_left(points: Floats, a: int, b: int, p: int, rounding: float) -> bool:
+    """Measured from an end of the shortest side, whose direction would otherwise be lost in rounding."""
+    to_a = abs(points[p, 0] - points[a, 0]) + abs(points[p, 1] - points[a, 1])
+    to_b = abs(points[p, 0] - points[b, 0]) + abs(points[p, 1] - points[b, 1])
+    turn = _left_of(points, b, p, a) if to_b < to_a else _left_of(points, a, b, p)
+    return bool(to_b > rounding and turn > 0)
+
+
 @kernel
 def _half_hull(points: Floats, rounding: float) -> Ints:
     """Andrew's monotone chain from the first sorted point to the last, with the points that graze it."""
     corners = np.empty(len(points), np.int64)
     count = 0
     for p in range(len(points)):
-        while count >= 2 and _left_of(points, corners[count - 2], corners[count - 1], p) <= 0:
+        while count >= 2 and not _turns_left(points, corners[count - 2], corners[count - 1], p, rounding):
             count -= 1
         corners[count] = p
         count += 1

@@ -76,6 +76,8 @@ class Creases:
 
     def reduced(self, gradients: Floats, factors: Floats) -> Floats:
         """With as much of each gradient on a line scaled down as the line leaves free."""
+        if (factors[self._on_line] == 1).all():
+            return gradients
         return self.met(gradients * np.where(self._on_line, self._shared(factors), 1)[:, None])
 
     def _shared(self, factors: Floats) -> Floats:
