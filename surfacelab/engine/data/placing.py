@@ -1,6 +1,6 @@
 """Bringing the inputs of a fit onto one ground."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -33,7 +33,8 @@ def ground_of(options: Mapping[str, Any]) -> tuple[Ground, list[str]]:
 
 def placed(sites: Floats, values: Any, options: Mapping[str, Any]) -> tuple[Floats, dict[str, Any], Ground, list[str]]:
     """The sites in one piece, the options with their lines in the same coordinates, their ground, and notes."""
-    (ground, notes), options = ground_of(options), dict(options)
+    ground, notes = ground_of(options)
+    options = {name: _rereadable(value) if name in _LINES else value for name, value in options.items()}
     for bound in bounds if isinstance(bounds := options.get("bounds"), tuple | list) else ():
         if isinstance(bound, Surface):
             _require_alike(ground_of(vars(bound))[0], ground)
@@ -61,10 +62,14 @@ def placed(sites: Floats, values: Any, options: Mapping[str, Any]) -> tuple[Floa
 
 def placed_outline(given: Any, ground: Ground, subject: str) -> tuple[Any, list[str]]:
     """Arrays or a shapely geometry, with their longitudes counted like the ground's."""
-    if not ground.in_degrees or not (lines := _arrays(given)):
+    if not ground.in_degrees or not (lines := _arrays(given := _rereadable(given))):
         return given, []
     lines, notes = Conversion(Ground(), ground, subject).lines(lines, None)
     return lines if notes else given, notes
+
+
+def _rereadable(lines: Any) -> Any:
+    return list(lines) if isinstance(lines, Iterator) else lines
 
 
 def _arrays(given: Any) -> list[Floats]:

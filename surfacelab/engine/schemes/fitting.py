@@ -1,6 +1,6 @@
 """One scheme's fit: placing and checking the data, building the spline, and wrapping it for the user."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -33,8 +33,6 @@ def fit_scheme(
     dim = 3 if sites.shape[1:] == (3,) else 2
     name = default_scheme(dim) if scheme is None else scheme
     chosen = find_scheme(name, dim)
-    if isinstance(options.get("boundary"), Iterator):  # it is read twice
-        options["boundary"] = list(options["boundary"])
     checked = chosen.options.checked(options, name)
     stage("Checking the points")
     data = prepared(sites, values, checked, lines, options.get("boundary"))
@@ -58,7 +56,7 @@ def fit_scheme(
     )
 
 
-def prepared(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None, drawn: Any = None) -> Dataset:
+def prepared(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None, drawn: Any) -> Dataset:
     """The data as a scheme gets them. `drawn` is the boundary before it was checked."""
     data = prepare(sites, values, options, lines)
     if all(getattr(options, name) is None for name in MESHING):

@@ -108,7 +108,8 @@ def checked_data(
 ) -> Dataset:
     refuse_own_mesh(options)
     sites, options, _, _ = placed(as_floats(sites, "sites"), values, options)
-    return prepared(sites, values, find_scheme(scheme, dimension(sites)).options.checked(options, scheme), lines)
+    checked = find_scheme(scheme, dimension(sites)).options.checked(options, scheme)
+    return prepared(sites, values, checked, lines, options.get("boundary"))
 
 
 def fold_residuals(source: RawPoints, scheme: str, options: Mapping[str, Any], out: Flags) -> Floats:

@@ -249,3 +249,11 @@ def test_degrees_in_the_wrong_system():
     with pytest.raises(sl.InputError, match="y is a latitude"):
         sl.measure(sl.fit(UNIT + np.array([35, 139]), UNIT[:, 0], crs=4326))
     assert "look like degrees" in cautions(sl.fit(UNIT / 100 + [13, 52.3], UNIT[:, 0], crs=32633).notes)[0]
+
+
+def test_lines_in_degrees_may_come_from_a_generator():
+    sites = UNIT + np.array([13, 52])
+    ring, ridge = UNIT[:4] / 2 + [13.25, 52.25], [[13.3, 52.5, 1], [13.7, 52.5, 1]]
+    surface = sl.fit(sites, UNIT[:, 0], crs=4326, boundary=iter([ring]), breaklines=iter([ridge]))
+    assert surface([13.4, 52.5]) == pytest.approx(1)
+    assert sl.measure(surface, iter([ring])).area == pytest.approx(true_area(ring, 4326), rel=1e-6)

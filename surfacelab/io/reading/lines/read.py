@@ -102,7 +102,8 @@ def lines_of(
         if points is None:
             return Lines(tuple(lines), notes, conversion.source.crs)
         # A height that was typed is in the points' unit.
-        near = None if isinstance(heights, float) else nearest_heights(points.sites, points.values)
+        are_the_files = heights != NO_HEIGHTS and not isinstance(heights, float)
+        near = nearest_heights(points.sites, points.values) if are_the_files else None
         lines, more = conversion.lines(lines, near)
     crs = found.crs and (ground.full_crs or (systems.plan_crs(found.crs) if ground.value_unit else found.crs))
     return Lines(tuple(lines), notes + more, crs)
