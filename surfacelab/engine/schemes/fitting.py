@@ -22,7 +22,11 @@ from surfacelab.engine.layout.confine import confined
 from surfacelab.engine.mesh.region import mapped
 from surfacelab.engine.schemes.registry import default_scheme, find_scheme
 from surfacelab.engine.schemes.shared.bounds import numeric_bounds
+from surfacelab.engine.schemes.shared.voids import note_swing
 from surfacelab.engine.sparse.blas import single_threaded
+
+_FAR_REACHING = "least-squares", "minimal-energy", "boundary-ct", "kriging"
+"""The schemes that carry a slope far into a void."""
 
 
 def fit_scheme(
@@ -51,9 +55,12 @@ def fit_scheme(
     beyond = None if data.extrapolated is None else mapped(data.extrapolated, data.frame.to_user)
     creases = tuple(data.frame.to_user(line[:, :2]) for line in data.breaklines)
     frame, count = replace(data.frame, geographic=ground.in_degrees), len(data.sites)
-    return Surface(
+    surface = Surface(
         name, frame, spline, data.notes, count, helpers, bounds, checked.crs, beyond, creases, checked.value_unit
     )
+    if name in _FAR_REACHING:
+        note_swing(surface, data)
+    return surface
 
 
 def prepared(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None, drawn: Any) -> Dataset:

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.spatial import KDTree
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
-from surfacelab.engine.base.ordering import linked_groups
 from surfacelab.engine.base.progress import advance, quietly, stage
+from surfacelab.engine.data.coverage import clumps_within
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.estimate.volume.field import Field, Model
 
@@ -78,10 +78,7 @@ def _clumps(unit: Floats) -> Ints:
     """
     places = unit[np.random.default_rng(0).integers(len(unit), size=(500, 4))].mean(axis=1)
     gap = max(float(np.median(KDTree(unit, balanced_tree=False).query(places)[0])), 0.3 / np.cbrt(len(unit)))
-    boxes = ((unit - unit.min(axis=0)) * (2 / gap)).astype(np.int64)
-    _, firsts, which = np.unique(boxes @ [1 << 40, 1 << 20, 1], return_index=True, return_inverse=True)
-    pairs = KDTree(unit[firsts], balanced_tree=False).query_pairs(gap, output_type="ndarray")
-    clumps = linked_groups(len(firsts), *pairs.T)[which]
+    clumps, which = clumps_within(unit, gap)
     return clumps if np.bincount(clumps).max() < 0.45 * len(unit) else which
 
 

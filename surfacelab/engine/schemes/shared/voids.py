@@ -1,0 +1,99 @@
+"""Noticing where a surface swings in a void of its data, far beyond the values on the void's rim.
+
+No held-out point can show that. The banks of a lake look like those of a pit, and a scheme that carries slopes onwards
+predicts the banks best.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.data.coverage import Coverage
+from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
+
+_FEWEST_SITES, _MOST_SITES, _MOST_PLACES = 30, 50_000, 200
+_RELIEF, _ROUGHNESS = 0.5, 2.0
+"""A swing counts once it passes both these multiples: of the rim's range, and of the step between nearest sites."""
+
+
+@dataclass(frozen=True, eq=False)
+class Voids:
+    places: Floats
+    """(m, 2) in the user's coordinates."""
+    low: Floats
+    high: Floats
+    """(m,) the range of the values at each place's natural neighbours."""
+    allowance: Floats
+
+    def swing(self, surface: Surface) -> str:
+        """The worst one in words, or nothing."""
+        values = surface(self.places)
+        excess = np.maximum(self.low - values, values - self.high)
+        if not len(swinging := np.flatnonzero(excess > self.allowance)):
+            return ""
+        worst = swinging[excess[swinging].argmax()]
+        value, low, high = values[worst], self.low[worst], self.high[worst]
+        digits = int(np.clip(np.log10(max(abs(value), abs(low)) / excess[worst] + 1), 1, 9)) + 3
+        return (
+            f"{'sinks' if value < low else 'rises'} to {value:.{digits}g} in a void near "
+            f"({self.places[worst, 0]:.7g}, {self.places[worst, 1]:.7g}), whose rim lies at "
+            f"{low:.{digits}g} to {high:.{digits}g}"
+        )
+
+
+def find_voids(data: Dataset) -> Voids | None:
+    """None also for volumes, and where measured slopes vouch for a swing."""
+    if data.sites.shape[1] != 2 or data.gradients is not None or len(data.sites) < _FEWEST_SITES:
+        return None
+    sites, values = _with_breaklines(data)
+    cover = Coverage(sites, data.region)
+    if not len(rows := np.flatnonzero(cover.in_void)):
+        return None
+    rows = rows[np.argsort(-cover.depths[rows], kind="stable")][:: len(rows) // _MOST_PLACES + 1]
+    places = cover.places[rows]
+    triangles = delaunay(sites, hull_chain(sites, data.rounding), 4 * data.rounding).triangles
+    corners = sites[triangles]
+    centres = _circumcentres(corners)
+    radii = np.linalg.norm(centres - corners[:, 0], axis=1)
+    large = np.isfinite(radii) & (radii >= cover.depths[rows].min() / 2)
+    around = np.linalg.norm(places[:, None] - centres[large], axis=2) < radii[large]
+    low = np.where(around, values[triangles[large]].min(axis=1), np.inf).min(axis=1, initial=np.inf)
+    high = np.where(around, values[triangles[large]].max(axis=1), -np.inf).max(axis=1, initial=-np.inf)
+    # Beyond the hull a place has no rim, and the note on extrapolation speaks for it.
+    inside = around.any(axis=1) & shapely.contains_xy(shapely.convex_hull(shapely.linestrings(sites)), *places.T)
+    step = np.sqrt(np.mean(np.diff(values[cover.neighbourhoods[:, :2]]) ** 2))
+    allowance = np.maximum(_RELIEF * (high - low), _ROUGHNESS * step) + 1e-6 * np.abs(values).max()
+    return Voids(data.frame.to_user(places[inside]), low[inside], high[inside], allowance[inside])
+
+
+def note_swing(surface: Surface, data: Dataset) -> None:
+    if (voids := find_voids(data)) and (swing := voids.swing(surface)):
+        surface.notes.append(
+            f"Caution: the surface {swing}. Nothing was measured there. If it is a lake or the like, use "
+            "clough-tocher or linear, or cut it out with a boundary."
+        )
+
+
+def _with_breaklines(data: Dataset) -> tuple[Floats, Floats]:
+    """Some of the sites and their values, and points along the breaklines that have heights."""
+    stride = len(data.sites) // _MOST_SITES + 1
+    sites, values = np.ascontiguousarray(data.sites[::stride]), data.values[::stride]
+    if not data.breaklines:
+        return sites, values
+    along = np.concatenate([np.linspace(line[:-1], line[1:], 5).reshape(-1, 3) for line in data.breaklines])
+    points = np.concatenate([np.column_stack([sites, values]), along[np.isfinite(along[:, 2])]])
+    points = points[np.unique(np.round(points[:, :2] / data.tolerance), axis=0, return_index=True)[1]]
+    return points[:, :2].copy(), points[:, 2]
+
+
+def _circumcentres(corners: Floats) -> Floats:
+    """(t, 3, 2) -> (t, 2). Not finite for a flat triangle."""
+    first, second = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
+    turned = second * (first**2).sum(axis=1, keepdims=True) - first * (second**2).sum(axis=1, keepdims=True)
+    areas = first[:, :1] * second[:, 1:] - first[:, 1:] * second[:, :1]
+    with np.errstate(all="ignore"):
+        return corners[:, 0] + turned[:, ::-1] * [1, -1] / (2 * areas)
