@@ -79,7 +79,7 @@ def test_a_stencil_is_the_joined_sites_and_then_the_nearest(name):
     sites = SITES[name]
     mesh = module.delaunay(sites, module.hull_chain(sites, 1e-15), 0.0)
     starts, others = mesh.rings
-    near = stencils(0, len(sites), sites, starts, others, len(sites), 20)
+    near = stencils(np.arange(len(sites)), sites, starts, others, len(sites), 20)
     tree = cKDTree(sites)
     for v in range(0, len(sites), 7):
         ring = others[starts[v] : starts[v + 1]]

@@ -3,6 +3,8 @@
 The fit also measures how rough the data are: the share of the interpolant's bending energy that polynomial terms
 cannot take over. It is near 0 where the sites resolve a smooth surface, and near 1 for noise. Where it is small the
 cubic terms join in, which gains an order of accuracy.
+
+For rough data the power of r may be 1.5 or 1. Then only a plane is added, and the quadratic terms wait with the cubic.
 """
 
 from typing import Any
@@ -16,6 +18,8 @@ from surfacelab.engine.estimate.surface.stencils import stencils
 from surfacelab.engine.mesh.triangles import Mesh
 
 SITES = 20
+CUBE = 3.0
+POWERS = {"polyharmonic": CUBE, "polyharmonic-1.5": 1.5, "polyharmonic-1": 1.0}
 SMOOTH, ROUGH = 0.1, 0.3  # between these the cubic terms fade out, so that the fit is continuous in the values
 
 # The unknowns: a weight per site, then the coefficients of 1, x, y, the quadratic and the cubic monomials.
@@ -25,16 +29,19 @@ _SITES_FOR_QUADRATIC, _SITES_FOR_CUBIC = 8, 16
 _BLOCK = 4  # rows of the matrix that are eliminated together
 # Sites closer than about a hundredth of the stencil's radius count as one. Between a point and its repeat, the
 # rounding of the values would otherwise pass for a slope.
-_NUGGET = 1e-5
+_NUGGET, _ROUGH_NUGGET = 1e-5, 3e-3
 _REPEAT = 4 * _NUGGET  # a site with a smaller pivot is left out, unless the others cannot determine a plane
 
 # A smaller pivot marks a term that the stencil cannot determine (a quadratic across two tracks, say). It is left out.
 _LEAST_PIVOTS = np.repeat([0, 1e-18, 1e-3, 1e-4], [SITES, 3, 3, 4])
 _SOFTEST = 10.0  # times the softness of a term with the least pivot
 _SOFTEST_PLANE = 1e4
+# A low power has a cusp at every site, which no smooth element can follow. Its slope is that of a kernel which is
+# rounded off over this share of the stencil's radius.
+_ROUNDED_1, _ROUNDED_1_5 = 0.25, 0.1
 
 
-def estimate(mesh: Mesh, values: Floats) -> tuple[Floats, Floats, Floats]:
+def estimate(mesh: Mesh, values: Floats, power: float) -> tuple[Floats, Floats, Floats]:
     """At every vertex: (n, 3) value and gradient, roughness, and the range of the values in its stencil.
 
     The sites are the first vertices, those that have `values`.
@@ -44,15 +51,17 @@ def estimate(mesh: Mesh, values: Floats) -> tuple[Floats, Floats, Floats]:
     rings = mesh.rings
 
     def work(start: int, stop: int) -> None:
-        near = stencils(start, stop, mesh.vertices, *rings, len(values), SITES)
+        near = stencils(np.arange(start, stop), mesh.vertices, *rings, len(values), SITES)
         part = slice(start, stop)
-        jets[part], roughness[part], spread[part] = estimate_at(mesh.vertices[part], near, mesh.vertices, values)
+        jets[part], roughness[part], spread[part] = estimate_at(mesh.vertices[part], near, mesh.vertices, values, power)
 
     run_chunks(work, count, chunk=min(max(-(-count // THREADS), 1_024), 8_192))
     return jets, roughness, spread
 
 
-def estimate_at(centres: Floats, near: Ints, sites: Floats, values: Floats) -> tuple[Floats, Floats, Floats]:
+def estimate_at(
+    centres: Floats, near: Ints, sites: Floats, values: Floats, power: float = CUBE
+) -> tuple[Floats, Floats, Floats]:
     """As `estimate`, at (m, 2) places with their own (m, SITES) stencils, each of at least one site."""
     if near.shape != (len(centres), SITES) or near[:, 0].min(initial=0) < 0:  # the kernel would read out of bounds
         raise ValueError("Each centre needs a stencil that starts with a site.")
@@ -60,7 +69,7 @@ def estimate_at(centres: Floats, near: Ints, sites: Floats, values: Floats) -> t
     def fits(rows: Ints | slice, repeat: float) -> Floats:
         results = np.empty((len(near[rows]), 6))
         scratch = map(rows_of_lanes, ((_END + _BLOCK) * _END, SITES, SITES, _END, _END, 6))
-        _interpolate(centres[rows], near[rows], sites, values, repeat, results, *scratch)
+        _interpolate(centres[rows], near[rows], sites, values, power, repeat, results, *scratch)
         return results
 
     results = fits(slice(None), _REPEAT)
@@ -75,6 +84,7 @@ def _interpolate(
     near: Ints,
     sites: Floats,
     values: Floats,
+    power: float,
     repeat: float,
     results: Floats,
     a: Floats,
@@ -109,21 +119,22 @@ def _interpolate(
         for i in range(SITES):
             store(x, i, load(x, i) * shrink)
             store(y, i, load(y, i) * shrink)
-        _assemble(x, y, a)
+        _assemble(x, y, power, a)
         for i in range(1, SITES):  # a short stencil is padded with its first site, which must not count again
             store(a, i * _END + i, if_above(load(found, 5), i, load(a, i * _END + i), 0))
         _factor(a, inverse, solution, repeat)
-        _choose_terms(a, inverse, solution, found)
+        _choose_terms(a, inverse, power, solution, found)
         softness = _softness(a, inverse, SITES + 1, _QUADRATIC, solution)
         store(found, 5, if_above(load(inverse, SITES + 1) * load(inverse, SITES + 2), 0, softness, np.inf))
         _substitute(a, inverse, solution)
         value, by_x, by_y = load(solution, SITES), load(solution, SITES + 1), load(solution, SITES + 2)
         for i in range(SITES):
             square = load(x, i) * load(x, i) + load(y, i) * load(y, i)
-            distance, weight = root(square), load(solution, i)
-            value += weight * (square * (distance - 6) + 32)
-            by_x += weight * (12 - 3 * distance) * load(x, i)
-            by_y += weight * (12 - 3 * distance) * load(y, i)
+            weight = load(solution, i)
+            value += weight * _radial(square, power)
+            pull = weight * _fall(square, power)
+            by_x += pull * load(x, i)
+            by_y += pull * load(y, i)
         store(found, 0, load(found, 0) + value)
         store(found, 1, by_x * shrink)
         store(found, 2, by_y * shrink)
@@ -134,12 +145,29 @@ def _interpolate(
 
 
 @fused_kernel
-def _assemble(x: Floats, y: Floats, a: Floats) -> None:
-    """Fill the lower triangle of the matrix, for stencils in the unit disc.
+def _radial(square: Any, power: float) -> Any:
+    """It gives the same interpolant as the plain power, but is positive definite on the unit disc.
 
-    The kernel is r³ - 6 r² + 32. It gives the same interpolant as r³ but is positive definite on the disc, so the
-    factorisation needs no pivoting.
+    So the factorisation needs no pivoting.
     """
+    distance = root(square)
+    if power == CUBE:
+        return square * (distance - 6) + 32
+    return 4 - (distance if power == 1 else distance * root(distance))
+
+
+@fused_kernel
+def _fall(square: Any, power: float) -> Any:
+    """How steeply `_radial` falls, over the distance."""
+    if power == CUBE:
+        return 12 - 3 * root(square)
+    return power / (root(square + _ROUNDED_1**2) if power == 1 else root(root(square + _ROUNDED_1_5**2)))
+
+
+@fused_kernel
+def _assemble(x: Floats, y: Floats, power: float, a: Floats) -> None:
+    """Fill the lower triangle of the matrix, for stencils in the unit disc."""
+    diagonal = _radial(each(0), power) + (_NUGGET if power == CUBE else _ROUGH_NUGGET)
     for i in range(SITES, _END + 1):
         for j in range(SITES, _END):
             store(a, i * _END + j, 0)
@@ -150,9 +178,8 @@ def _assemble(x: Floats, y: Floats, a: Floats) -> None:
             store(a, (SITES + k) * _END + i, monomials[k])
         for j in range(i):
             dx, dy = u - load(x, j), v - load(y, j)
-            square = dx * dx + dy * dy
-            store(a, i * _END + j, square * (root(square) - 6) + 32)
-        store(a, i * _END + i, 32 + _NUGGET)
+            store(a, i * _END + j, _radial(dx * dx + dy * dy, power))
+        store(a, i * _END + i, diagonal)
 
 
 @fused_kernel
@@ -200,7 +227,7 @@ def _softness(a: Floats, inverse: Floats, start: int, stop: int, row: Floats) ->
 
 
 @fused_kernel
-def _choose_terms(a: Floats, inverse: Floats, scratch: Floats, found: Floats) -> None:
+def _choose_terms(a: Floats, inverse: Floats, power: float, scratch: Floats, found: Floats) -> None:
     """Measure the roughness, and weight the quadratic and the cubic terms. Each group goes in whole or not at all.
 
     Row 5 of `found` gives the stencils' sizes, and row 4 takes the roughness.
@@ -218,8 +245,10 @@ def _choose_terms(a: Floats, inverse: Floats, scratch: Floats, found: Floats) ->
             store(inverse, j, load(inverse, j) * whole)
             left += load(a, _RISES + j) * load(a, _RISES + j) * load(inverse, j)
     roughness = if_above(plane, 0, left / plane, 1)
+    if power != CUBE:  # it weighs fine detail less, and by a void a few far sites would make noise look smooth
+        roughness = root(root(larger(roughness, 0)))
     store(found, 4, roughness)
-    for j in range(_CUBIC, _END):
+    for j in range(_CUBIC if power == CUBE else _QUADRATIC, _END):
         store(inverse, j, load(inverse, j) * smaller(larger((ROUGH - roughness) / (ROUGH - SMOOTH), 0), 1))
 
 

@@ -12,7 +12,10 @@ from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.kernels import reordering_kernel, run_chunks
 
 ESTIMATORS = {
+    "auto": "Chosen from the data",
     "polyharmonic": "Local polyharmonic",
+    "polyharmonic-1.5": "Polyharmonic, rough data",
+    "polyharmonic-1": "Polyharmonic, very rough",
     "least-squares-1": "Least squares, plane",
     "least-squares-2": "Least squares, degree 2",
     "least-squares-3": "Least squares, degree 3",
@@ -22,9 +25,10 @@ ESTIMATORS = {
     "fourteen-point": "Fourteen points",
 }
 ESTIMATORS_HELP = (
-    "The gradient at each site: your own, or an estimate. Polyharmonic (r³ plus a polynomial, through 20 sites) suits "
-    "most data. Least squares damps noise. Five, nine and fourteen points pass a polynomial of degree 2, 3 or 4 "
-    "through the neighbours, and suit exact data on a grid."
+    "The gradient at each site: your own, or an estimate. Polyharmonic fits pass a power of the distance plus a "
+    "polynomial through 20 sites: r³ for smooth data, r^1.5 or r for rough. Chosen from the data takes the one that "
+    "best predicts sites left out. Least squares damps noise. Five, nine and fourteen points pass a polynomial of "
+    "degree 2, 3 or 4 through the neighbours, and suit exact data on a grid."
 )
 PLAIN, INTERPOLATING, WEIGHTED = range(3)
 """WEIGHTED least squares favours the near sites, and always has some to spare, so that its misfit means something."""

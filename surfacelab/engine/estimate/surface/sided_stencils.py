@@ -54,7 +54,7 @@ def visible_stencils(mesh: Mesh, neighbours: Neighbours) -> Ints:
     near = np.empty((count, SITES), np.int32)
 
     def find(start: int, stop: int) -> None:
-        near[start:stop] = stencils(start, stop, mesh.vertices, *neighbours.rings, count, SITES)
+        near[start:stop] = stencils(np.arange(start, stop), mesh.vertices, *neighbours.rings, count, SITES)
 
     run_chunks(find, count)
     sides = mesh.side_ends(mesh.twins < 0)

@@ -12,24 +12,24 @@ _MOST_MET = 2_048  # in one ring
 _STRIDE = 8  # neighbours looked at in one step
 
 
-def stencils(start: int, stop: int, vertices: Floats, starts: Ints, others: Ints, site_count: int, size: int) -> Ints:
-    """(stop - start, size) the nearest sites to each vertex, itself first, padded with -1. `size` is 10 to 24.
+def stencils(centres: Ints, vertices: Floats, starts: Ints, others: Ints, site_count: int, size: int) -> Ints:
+    """(m, size) the nearest sites to each of m vertices, itself first, padded with -1. `size` is 10 to 24.
 
     The search spreads over the mesh, ring by ring, from the vertices that are among the nearest so far. The nearest
     few sites joined to the vertex are always taken, and come first: on a ship's track they are the ones on the next
     track. Vertices from `site_count` on are passed through but not taken.
     """
-    result = np.full((stop - start, size), -1, np.int32)
+    result = np.full((len(centres), size), -1, np.int32)
     seen_by, (met, front) = np.zeros(len(vertices), np.uint32), np.empty((2, _MOST_MET + _STRIDE), np.uint32)
     mask = (1 << len(vertices).bit_length()) - 1
     scratch = seen_by, met, front, np.empty(len(met)), rows_of_lanes(3).ravel()
-    _search(start, vertices, unsigned(starts), unsigned(others), site_count, mask, *scratch, result)
+    _search(centres, vertices, unsigned(starts), unsigned(others), site_count, mask, *scratch, result)
     return result
 
 
 @bare_kernel
 def _search(
-    start: int,
+    centres: Ints,
     vertices: Floats,
     starts: Ints,
     others: Ints,
@@ -49,7 +49,7 @@ def _search(
     """
     size = result.shape[1]
     for row in range(len(result)):
-        v = np.uint32(start + row)
+        v = np.uint32(centres[row])
         # Measuring from just beside the vertex breaks a grid's ties the same way wherever the grid lies.
         nudge = np.inf
         for place in range(starts[v], starts[v + 1]):

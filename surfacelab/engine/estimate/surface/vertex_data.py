@@ -13,6 +13,7 @@ from surfacelab.engine.base.kernels import kernel, run_chunks
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.estimate.surface import polyharmonic
+from surfacelab.engine.estimate.surface.choice import power_for
 from surfacelab.engine.estimate.surface.polynomial import POLYNOMIALS, local_polynomials
 from surfacelab.engine.estimate.surface.stencils import stencils
 from surfacelab.engine.mesh.triangles import Mesh
@@ -21,6 +22,7 @@ from surfacelab.engine.mesh.triangles import Mesh
 # accurate on sparse smooth data, and the narrower in cross-validation on rough real data.
 MARGIN, _ROUGH_MARGIN = 0.25, 0.05
 _FARTHEST = 0.45  # past the range of all the data, likewise
+_FARTHEST_IF_ROUGH = 0.04
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +36,12 @@ class VertexData:
     """(n,) a further allowance, in the units of the values."""
     smoothness: Floats
     """(n,) from 0 where the data are rough to 1 where they resolve a smooth surface."""
+    power: float
+    """Of the distance, in the local fits."""
+
+    @property
+    def is_rough(self) -> bool:
+        return self.power != polyharmonic.CUBE
 
 
 def local_gradient(function: Callable[[Floats], Any], frame: Frame) -> Callable[[Floats], Floats]:
@@ -52,12 +60,17 @@ def local_gradient(function: Callable[[Floats], Any], frame: Frame) -> Callable[
 def vertex_data(mesh: Mesh, data: Dataset, gradients: Any, straight: Floats) -> VertexData:
     """`gradients` is the option of that name. `straight` holds the helper points' values along their hull edges."""
     stage("Estimating slopes")
-    count = len(data.sites)
-    near = stencils(count, len(mesh.vertices), mesh.vertices, *mesh.rings, count, polyharmonic.SITES)
+    count, power = len(data.sites), polyharmonic.CUBE
+
+    def stencils_of(centres: Ints) -> Ints:
+        return stencils(centres, mesh.vertices, *mesh.rings, count, polyharmonic.SITES)
+
+    near = stencils_of(np.arange(count, len(mesh.vertices)))
     near = np.where(near < 0, near[:, :1], near)
     if isinstance(gradients, str):
-        jets, roughness, spread = polyharmonic.estimate(mesh, data.values)
-        margin, room, smoothness = allowances(roughness, spread)
+        power = power_for(gradients, mesh.vertices, data.values, stencils_of, count)
+        jets, roughness, spread = polyharmonic.estimate(mesh, data.values, power)
+        margin, room, smoothness = allowances(roughness, spread, power)
         if gradients in POLYNOMIALS:
             terms, reached, _ = local_polynomials(mesh, data.values, *POLYNOMIALS[gradients], data.blur)
             jets[:count] = terms[:count, :3]
@@ -70,16 +83,23 @@ def vertex_data(mesh: Mesh, data: Dataset, gradients: Any, straight: Floats) -> 
     # A helper point is an extrapolation, so it is held near the values around it. Counting the straight value among
     # them keeps planes exact.
     around = np.column_stack([data.values[near], straight])
-    low, high = _widened(around.min(axis=1), around.max(axis=1), margin[count:], room[count:], data.span, MARGIN)
+    most = helpers_reach(power)
+    low, high = _widened(around.min(axis=1), around.max(axis=1), margin[count:], room[count:], data.span, most)
     values = np.concatenate([data.values, jets[count:, 0].clip(low, high)])
-    return VertexData(values, np.ascontiguousarray(jets[:, 1:]), margin, room, smoothness)
+    return VertexData(values, np.ascontiguousarray(jets[:, 1:]), margin, room, smoothness, power)
 
 
-def allowances(roughness: Floats, spread: Floats) -> tuple[Floats, Floats, Floats]:
+def helpers_reach(power: float) -> float:
+    """How far past the range of all the data a helper point's value may lie, as a share of it."""
+    return MARGIN if power == polyharmonic.CUBE else _FARTHEST_IF_ROUGH
+
+
+def allowances(roughness: Floats, spread: Floats, power: float) -> tuple[Floats, Floats, Floats]:
     """The `margin`, `room` and `smoothness` of `VertexData`."""
     # Where the data are smooth a peak between the sites is real, and the limiter makes room for it.
     smoothness = np.interp(roughness, [polyharmonic.SMOOTH, polyharmonic.ROUGH], [1, 0])
-    return np.interp(roughness, [0.4, 0.8], [MARGIN, _ROUGH_MARGIN]), spread * smoothness, smoothness
+    widest = MARGIN if power == polyharmonic.CUBE else _ROUGH_MARGIN
+    return np.interp(roughness, [0.4, 0.8], [widest, _ROUGH_MARGIN]), spread * smoothness, smoothness
 
 
 def note_lowered(data: Dataset, reached: Ints, degree: int) -> None:
@@ -94,7 +114,7 @@ def neighbour_range(mesh: Mesh, at: VertexData, data: Dataset) -> tuple[Floats, 
     """(n,) the lowest and highest coefficient that the limiter allows beside each vertex."""
     low, high = np.empty_like(at.values), np.empty_like(at.values)
     run_chunks(_ring_range, len(low), *map(unsigned, mesh.rings), at.values, low, high)
-    return _widened(low, high, at.margin, at.room, data.span, _FARTHEST)
+    return _widened(low, high, at.margin, at.room, data.span, _FARTHEST_IF_ROUGH if at.is_rough else _FARTHEST)
 
 
 def _widened(
@@ -102,7 +122,8 @@ def _widened(
 ) -> tuple[Floats, Floats]:
     """Ranges with their allowance, but no further outside the data's range than the share `most` of it."""
     allowance, limit = margin * (high - low) + room, most * (span[1] - span[0])
-    return np.maximum(low - allowance, span[0] - limit), np.minimum(high + allowance, span[1] + limit)
+    lowest, highest = np.maximum(low - allowance, span[0] - limit), np.minimum(high + allowance, span[1] + limit)
+    return np.minimum(lowest, low, out=lowest), np.maximum(highest, high, out=highest)
 
 
 @kernel

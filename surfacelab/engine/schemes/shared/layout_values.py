@@ -14,9 +14,17 @@ from surfacelab.engine.base.kernels import run_chunks
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.estimate.surface import polyharmonic
+from surfacelab.engine.estimate.surface.choice import power_for
 from surfacelab.engine.estimate.surface.polynomial import POLYNOMIALS, local_polynomials
 from surfacelab.engine.estimate.surface.sided_stencils import Neighbours, neighbours_in, visible_stencils
-from surfacelab.engine.estimate.surface.vertex_data import MARGIN, VertexData, allowances, local_gradient, note_lowered
+from surfacelab.engine.estimate.surface.vertex_data import (
+    MARGIN,
+    VertexData,
+    allowances,
+    helpers_reach,
+    local_gradient,
+    note_lowered,
+)
 from surfacelab.engine.layout.confine import covers
 from surfacelab.engine.layout.conforming import Layout, following
 from surfacelab.engine.layout.trends import Planes
@@ -27,20 +35,21 @@ _STEEPER = 1.5  # than the stencil is anywhere, on the way from the nearest site
 
 def flat_values(layout: Layout, data: Dataset) -> Floats:
     """(n,) for a TIN. They leave the data's range only to continue a plane."""
-    return _values(layout, data, 0.0) if np.isnan(layout.graph.heights).any() else layout.graph.heights
+    return _values(layout, data, None) if np.isnan(layout.graph.heights).any() else layout.graph.heights
 
 
 def layout_data(layout: Layout, data: Dataset, gradients: Any) -> VertexData:
     """At the vertices of the slit mesh. `gradients` is the option of that name."""
     graph, origins = layout.graph, layout.slit[1]
+    estimator = gradients if isinstance(gradients, str) else "polyharmonic"
     drawn = np.flatnonzero(layout.on_line)
     drawn = drawn[np.isnan(graph.heights[drawn]) & (drawn < layout.first_collar)]
     if len(drawn):
         # The lines' heights come first, so that the slopes beside them lead there.
         heights = graph.heights.copy()
-        heights[drawn] = _values(layout, data, MARGIN)[drawn]
+        heights[drawn] = _values(layout, data, estimator)[drawn]
         layout = replace(layout, graph=replace(graph, heights=heights))
-    at, neighbours = _estimate(layout, data, np.ones(len(origins), bool), MARGIN)
+    at, neighbours = _estimate(layout, data, np.ones(len(origins), bool), estimator)
     sites = np.flatnonzero(origins < len(data.sites))
     if not isinstance(gradients, str):
         given = local_gradient(gradients, data.frame)(data.sites) if data.gradients is None else data.gradients
@@ -55,16 +64,16 @@ def layout_data(layout: Layout, data: Dataset, gradients: Any) -> VertexData:
     return at
 
 
-def _values(layout: Layout, data: Dataset, beyond: float) -> Floats:
+def _values(layout: Layout, data: Dataset, estimator: str | None) -> Floats:
     missing, slit = np.isnan(layout.graph.heights), replace(layout, creases=True)
-    return _estimate(slit, data, missing[slit.slit[1]], beyond)[0].values[: len(missing)]
+    return _estimate(slit, data, missing[slit.slit[1]], estimator)[0].values[: len(missing)]
 
 
-def _estimate(layout: Layout, data: Dataset, wanted: Flags, beyond: float) -> tuple[VertexData, Neighbours]:
+def _estimate(layout: Layout, data: Dataset, wanted: Flags, estimator: str | None) -> tuple[VertexData, Neighbours]:
     """A helper point takes the local fit as far as that can be trusted, and otherwise the mean of its neighbours.
 
     Their values are carried to it along the data's trend. Far beyond the data there is none, so the values are
-    harmonic, and level off. `beyond` is the share of the data's range by which they may leave it.
+    harmonic, and level off. Without an `estimator` they are for a TIN, and keep to the data's range.
     """
     stage("Estimating slopes")
     mesh, origins = layout.slit
@@ -76,13 +85,15 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, beyond: float) -> tu
     low, high = (np.full(count, level) for level in data.span)
     near, on_line = visible_stencils(mesh, neighbours), layout.on_line[origins]
     overall = Planes.through_all(mesh.vertices[informs] - mesh.vertices[informs].mean(axis=0), heights[informs])
+    power = power_for(estimator or "polyharmonic", mesh.vertices, heights, near.__getitem__, len(data.sites))
+    beyond = 0.0 if estimator is None else helpers_reach(power)
     is_beyond = _are_beyond(mesh, ~informs, data)
 
     def work(start: int, stop: int) -> None:
         rows = chosen[start:stop]
         own = near[neighbours.owners[rows]]
         jets[rows], roughness[rows], spread[rows] = polyharmonic.estimate_at(
-            mesh.vertices[rows], own, mesh.vertices, heights
+            mesh.vertices[rows], own, mesh.vertices, heights, power
         )
         trust[rows] = 1
         doubtful = ~informs[rows] | (own[:, -1] < 0) | on_line[rows]
@@ -107,7 +118,7 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, beyond: float) -> tu
     jets[failed], trust[failed] = 0, 0
     roughness = np.nan_to_num(roughness, nan=1)
     # On a plane the roughness is that of the rounding errors, and says nothing against the slope.
-    margin, room, smoothness = allowances(roughness * (1 - certainty), spread)
+    margin, room, smoothness = allowances(roughness * (1 - certainty), spread, power)
     doubted = trust * np.where(informs, 1, np.interp(roughness, [0.05, 0.2], [1, 0]))
     allowance = margin * (high - low) + room * doubted
     limit = (beyond + certainty * (MARGIN - beyond)) * np.ptp(data.span)
@@ -121,7 +132,7 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, beyond: float) -> tu
     if len(rows := np.flatnonzero(wanted & (trust < 1))):
         fallback = slopes[rows] + (1 - planarity[rows, None]) * _mean_gradients(mesh, values, rows)
         gradients[rows] += (1 - trust[rows, None]) * fallback
-    return VertexData(values, gradients, margin, room * np.maximum(doubted, certainty), smoothness), neighbours
+    return VertexData(values, gradients, margin, room * np.maximum(doubted, certainty), smoothness, power), neighbours
 
 
 def _are_beyond(mesh: Mesh, helpers: Flags, data: Dataset) -> Flags:

@@ -12,6 +12,7 @@ from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.option_types import Bounds, Choice, Gradients
 from surfacelab.engine.data.options import Options, option
+from surfacelab.engine.estimate.surface.choice import AUTO, choice_note
 from surfacelab.engine.estimate.surface.polynomial import ESTIMATORS, ESTIMATORS_HELP
 from surfacelab.engine.estimate.surface.vertex_data import VertexData, neighbour_range, vertex_data
 from surfacelab.engine.layout.conforming import Layout, local_layout
@@ -43,7 +44,7 @@ class MacroOptions(Options):
         "Keep the whole surface above or below a number or another surface, or between two numbers. Slopes are "
         "reduced only where needed, and the surface stays C¹ (Schumaker and Speleers).",
     )
-    gradients: Any = option("polyharmonic", Gradients(ESTIMATORS), "Slopes", ESTIMATORS_HELP)
+    gradients: Any = option(AUTO, Gradients(ESTIMATORS), "Slopes", ESTIMATORS_HELP)
     split: str = split_option()
 
 
@@ -58,6 +59,7 @@ class HermiteData:
     corridor: Corridor | None
     layout: Layout | None = None
     creases: Creases | None = None
+    is_rough: bool = False
 
     def limited(self, data: Dataset, factors_for: Callable[[Floats, Floats, Floats], Floats]) -> Floats:
         """The gradients, reduced by the factors that keep the spline within the limits, and following the lines."""
@@ -115,21 +117,30 @@ def hermite_data(data: Dataset, options: MacroOptions, split: Split) -> HermiteD
     at = (
         layout_data(layout, data, options.gradients) if layout else vertex_data(mesh, data, options.gradients, straight)
     )
+    _note_choice(data, options.gradients, at)
     if bounds:
         helpers = slice(len(data.sites), None)
         at.values[helpers] = (bounds.base + bounds.heights(at.values))[helpers]
     guarded = options.guards and isinstance(options.gradients, str)
     limits = neighbour_range(mesh, at, data) if guarded else None
-    return HermiteData(partition, at.values, at.gradients, limits, bounds, layout, creases)
+    return HermiteData(partition, at.values, at.gradients, limits, bounds, layout, creases, at.is_rough)
 
 
 def mesh_with_slopes(data: Dataset, simplices: Any, gradients: Any, *, helpers: bool) -> tuple[Mesh, VertexData]:
     """For the other schemes that use slopes. The mesh is slit along any breaklines."""
-    if not data.is_confined:
+    if data.is_confined:
+        layout = local_layout(data, guards=helpers, creases=True)
+        mesh, at = layout.slit[0], layout_data(layout, data, gradients)
+    else:
         mesh, straight = build_mesh(data, simplices, helpers=helpers)
-        return mesh, vertex_data(mesh, data, gradients, straight)
-    layout = local_layout(data, guards=helpers, creases=True)
-    return layout.slit[0], layout_data(layout, data, gradients)
+        at = vertex_data(mesh, data, gradients, straight)
+    _note_choice(data, gradients, at)
+    return mesh, at
+
+
+def _note_choice(data: Dataset, gradients: Any, at: VertexData) -> None:
+    if isinstance(gradients, str) and gradients == AUTO:
+        data.notes.append(choice_note(at.power))
 
 
 def note_reduced(data: Dataset, factors: Floats, cause: str) -> None:

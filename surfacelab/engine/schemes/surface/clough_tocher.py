@@ -17,6 +17,7 @@ from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.estimate.surface.edge_slopes import estimate_across, sample_across
 from surfacelab.engine.estimate.surface.vertex_data import local_gradient
 from surfacelab.engine.mesh.partition import Partition, Split
+from surfacelab.engine.mesh.triangles import Mesh
 from surfacelab.engine.schemes.shared.macro_elements import MacroOptions, hermite_data
 
 _LAYOUT = np.array(
@@ -35,11 +36,13 @@ def build(data: Dataset, options: MacroOptions) -> Spline:
     gradients = given.limited(data, partial(gradient_factors, partition, values, relaxed=False))
     if callable(options.gradients) and not data.breaklines:
         across = sample_across(mesh, local_gradient(options.gradients, data.frame))
+    elif given.is_rough:
+        across = mean_across(mesh, gradients)
     else:
         across = estimate_across(mesh, values, gradients, _REACH_ESTIMATED if data.gradients is None else _REACH_GIVEN)
     if given.layout is not None and data.breaklines:
         # A cubic through a collar's close vertices would magnify the gradient that is forced at its centre.
-        across = np.where(given.layout.collar_sides, estimate_across(mesh, values, gradients, 0.0), across)
+        across = np.where(given.layout.collar_sides, mean_across(mesh, gradients), across)
     if given.limits:
         limit_across(partition, values, gradients, across, *given.limits, relaxed=False)
     if bounds := given.corridor:
@@ -53,6 +56,13 @@ def build(data: Dataset, options: MacroOptions) -> Spline:
     coefficients = np.empty((len(mesh.triangles), 19))
     run_chunks(_coefficients, len(coefficients), *_geometry(partition), values, gradients, across, coefficients)
     return given.finished(Spline(partition, 3, coefficients, _LAYOUT), data, options)
+
+
+def mean_across(mesh: Mesh, gradients: Floats) -> Floats:
+    """(t, 3) from the mean of the gradients at each side's ends. It magnifies no error, and costs an order."""
+    across = np.empty(mesh.triangles.shape)
+    run_chunks(_means_across, len(across), mesh.vertices, unsigned(mesh.triangles), gradients, across)
+    return across
 
 
 def gradient_factors(
@@ -132,6 +142,13 @@ def _mean_across(vertices: Floats, gradients: Floats, tail: int, head: int) -> f
     dx, dy = vertices[head, 0] - vertices[tail, 0], vertices[head, 1] - vertices[tail, 1]
     gx, gy = gradients[tail, 0] + gradients[head, 0], gradients[tail, 1] + gradients[head, 1]
     return (gy * dx - gx * dy) / (2 * np.sqrt(dx * dx + dy * dy))
+
+
+@bare_kernel
+def _means_across(start: int, stop: int, vertices: Floats, triangles: Ints, gradients: Floats, across: Floats) -> None:
+    for t in range(start, stop):
+        for k in range(3):
+            across[t, k] = _mean_across(vertices, gradients, triangles[t, k], triangles[t, (k + 1) % 3])
 
 
 @bare_kernel
