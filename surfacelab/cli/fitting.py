@@ -54,7 +54,7 @@ def fitted(
     tell(file_notes(points, options), say)
     if scheme == AUTO:
         with naming_file_of(points):
-            contest = contest_of(points, options)
+            contest = contest_of(points, options, quick=True)
         surface = contest.adopt(partial(fit_points, points))
     else:
         surface = fit_points(points, scheme, options)

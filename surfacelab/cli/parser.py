@@ -95,7 +95,7 @@ def _parser() -> _Parser:
         "--set", action="append", default=[], metavar="KEY=VALUE", help="an option that every scheme must take"
     )
     compare.add_argument("--folds", type=int, default=5, metavar="K", help="how many folds (default: %(default)s)")
-    compare.add_argument("--blocks", action="store_true", help="hold out spatial blocks, not random points")
+    compare.add_argument("--blocks", action="store_true", help="hold out spatial blocks, whatever gaps the data have")
     compare.add_argument("--json", action="store_true", help="print JSON")
     solve.add_command(subparsers)
     adding = subparsers.add_parser("install-launcher", help="add SurfaceLab to the desktop, to start by double click")

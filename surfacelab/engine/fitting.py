@@ -31,6 +31,6 @@ def fit(sites: ArrayLike, values: ArrayLike | None, scheme: str | None = None, *
     if not (isinstance(scheme, str) and scheme == AUTO):
         return fit_scheme(sites, values, scheme, options)
     sites, options, _, notes = placed(as_floats(sites, "sites"), values, options)
-    best = Contest(sites, values, options).adopt(partial(fit_scheme, sites, values))
+    best = Contest(sites, values, options, quick=True).adopt(partial(fit_scheme, sites, values))
     best.notes.extend(note for note in notes if note not in best.notes)
     return best

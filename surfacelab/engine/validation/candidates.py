@@ -14,6 +14,8 @@ from surfacelab.engine.schemes.registry import default_scheme, schemes_for
 from surfacelab.engine.validation.fit_cost import effort
 from surfacelab.engine.validation.residuals import held_out, holding_at, refuse_own_mesh
 
+STANDING = "kriging"
+"""It is chosen unless another scheme is clearly better."""
 _GROWING = {2: ("minimal-energy", "boundary-ct"), 3: ("minimal-energy", "worsey-farin-hermite", "linear")}
 """By dimension, the schemes that large data make too slow. In 3D, all that need the data's own tetrahedra."""
 _MOST_EFFORT = {2: 6.0, 3: 30.0}  # for all the folds of one of those

@@ -71,7 +71,14 @@ def divide(sites: Floats, folds: int, *, blocks: bool, seed: int = 0) -> Ints:
     random = np.random.default_rng(seed)
     if not blocks or folds == count:
         return random.permutation(count) % folds
-    block_of, total = np.empty(count, int), min(_BLOCKS_PER_FOLD * folds, count)
+    block_of = spatial_blocks(sites, folds)
+    # Blocks with consecutive numbers are neighbours, so each run of them is dealt to different folds.
+    return np.concatenate([random.permutation(folds) for _ in range(0, block_of.max() + 1, folds)])[block_of]
+
+
+def spatial_blocks(sites: Floats, folds: int) -> Ints:
+    """The block of each of (g, dim) sites. The blocks hold equally many."""
+    block_of = np.empty(len(sites), int)
 
     def halve(members: Ints, first: int, parts: int) -> None:
         if parts == 1:
@@ -83,9 +90,8 @@ def divide(sites: Floats, folds: int, *, blocks: bool, seed: int = 0) -> Ints:
         halve(members[:cut], first, half)
         halve(members[cut:], first + half, parts - half)
 
-    halve(np.arange(count), 0, total)
-    # Blocks with consecutive numbers are neighbours, so each run of them is dealt to different folds.
-    return np.concatenate([random.permutation(folds) for _ in range(0, total, folds)])[block_of]
+    halve(np.arange(len(sites)), 0, min(_BLOCKS_PER_FOLD * folds, len(sites)))
+    return block_of
 
 
 def far_apart(sites: Floats, folds: int) -> Ints:

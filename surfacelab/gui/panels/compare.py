@@ -39,7 +39,7 @@ class ComparePanel(QWidget):
         """The points, options and kind of folds that the ranking is of."""
         self._notice = ""
         self.button, self.bar, self.message = QPushButton("Compare"), ProgressBar(), Note()
-        self.folds = Combo({False: "Random points", True: "Spatial blocks"})
+        self.folds = Combo({False: "Like the data's gaps", True: "Spatial blocks"})
         self.table = QTreeWidget()
         self._arrange()
 
@@ -70,7 +70,11 @@ class ComparePanel(QWidget):
 
     def _arrange(self) -> None:
         tip(self.button, "Fit each scheme to four fifths of the points, and measure its errors at the rest, in turn.")
-        tip(self.folds, "What is held out. Random points test the fit close to the data, and blocks across gaps.")
+        tip(
+            self.folds,
+            "What is held out: whole boreholes, pieces of track or holes if the data have such gaps, and otherwise "
+            "random points. Spatial blocks test wide gaps, whatever the data have.",
+        )
         self.folds.setAccessibleName("Hold out")
         self.table.setAccessibleName("Ranking")
         self.table.setHeaderLabels(list(_COLUMNS))
@@ -161,7 +165,7 @@ class ComparePanel(QWidget):
         elif self.is_outdated:
             text = "⚠ Out of date: the points or the settings have changed. Press Compare again."
         elif self.ranking:
-            text = " ".join(["Click a scheme to use it.", *self.ranking.notes[1:], self.ranking.notes[0]])
+            text = " ".join(["Click a scheme to use it.", *self.ranking.notes])
         else:
             text = "Ranks the schemes by how well they predict points that they have not seen."
             text += "" if has_points else " Open or add some points first."

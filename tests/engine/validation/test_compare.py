@@ -5,7 +5,7 @@ from scipy.interpolate import LinearNDInterpolator
 import surfacelab as sl
 from surfacelab.engine.base.progress import Cancelled, watching
 from surfacelab.engine.formula.known_functions import franke
-from surfacelab.engine.validation import compare as module
+from surfacelab.engine.validation import race as module
 
 SITES = np.random.default_rng(0).random((120, 2))
 SMOOTH = np.sin(2 * SITES[:, 0]) * np.cos(SITES[:, 1])

@@ -8,7 +8,7 @@ import surfacelab as sl
 from surfacelab.engine.formula.known_functions import known_function
 from surfacelab.engine.study.convergence import entrants_for, plan, run
 from surfacelab.engine.study.table import StudyTable
-from surfacelab.engine.validation import compare
+from surfacelab.engine.validation import race
 from surfacelab.engine.validation.candidates import candidates, schemes_taking
 from surfacelab.engine.validation.residuals import checked_data, held_out, leave_one_out, suspects
 
@@ -18,7 +18,7 @@ SITES = np.random.default_rng(0).random((200, 3))
 
 @pytest.fixture(autouse=True)
 def one_round(monkeypatch):
-    monkeypatch.setattr(compare, "_MOST_ROUNDS", 1)
+    monkeypatch.setattr(race, "_MOST_ROUNDS", 1)
 
 
 def test_as_many_folds_as_points_agree_with_scipy():

@@ -6,7 +6,7 @@ from PySide6.QtCore import QObject, Qt
 
 from surfacelab.engine.formula.known_functions import franke
 from surfacelab.engine.schemes.registry import VOLUME_SCHEMES
-from surfacelab.engine.validation import compare
+from surfacelab.engine.validation import race
 from surfacelab.gui.panels.compare import ComparePanel
 from surfacelab.gui.system.gui_thread import GuiThread
 from surfacelab.io.reading.points import Points
@@ -16,7 +16,7 @@ from surfacelab.model.jobs.workers import Crew
 
 @pytest.fixture
 def parts(qtbot, monkeypatch):
-    monkeypatch.setattr(compare, "_MOST_ROUNDS", 1)
+    monkeypatch.setattr(race, "_MOST_ROUNDS", 1)
     owner = QObject()
     post = GuiThread(owner).post
     document, crew = Document(post), Crew(post)

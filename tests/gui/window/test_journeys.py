@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QFileDialog
 
 import surfacelab as sl
 from surfacelab.engine.formula.known_functions import franke
-from surfacelab.engine.validation import compare
+from surfacelab.engine.validation import race
 from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
 from surfacelab.gui.dialogs.importing import ImportDialog
@@ -146,7 +146,7 @@ def test_a_survey_loses_its_blunder_gains_breaklines_and_is_exported(user, real)
 
 
 def test_zinc_is_clipped_bounded_compared_saved_and_reopened(user, real, monkeypatch):
-    monkeypatch.setattr(compare, "_MOST_ROUNDS", 1)
+    monkeypatch.setattr(race, "_MOST_ROUNDS", 1)
     files = ("meuse.txt", "meuse_area.csv") if real else ("soil.csv", "soil_outline.csv")
     file, outline = ((real / "meuse" if real else OURS) / name for name in files)
     document, work = user.document, user.work

@@ -4,6 +4,7 @@ No held-out point can show that. The banks of a lake look like those of a pit, a
 predicts the banks best.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +30,7 @@ class Voids:
     """(m,) the range of the values at each place's natural neighbours."""
     allowance: Floats
 
-    def swing(self, surface: Surface) -> str:
+    def swing(self, surface: Callable[[Floats], Floats]) -> str:
         """The worst one in words, or nothing."""
         values = surface(self.places)
         excess = np.maximum(self.low - values, values - self.high)
