@@ -31,6 +31,16 @@ def answers(monkeypatch):
 
 
 @pytest.fixture
+def advised():
+    """Ask for this to have the window look for a better scheme. Its strip moves the views at a time of its own."""
+
+
+@pytest.fixture(autouse=True)
+def no_advice(request, monkeypatch):
+    monkeypatch.setattr("surfacelab.gui.window.banner._REST", 50 if "advised" in request.fixturenames else 10**9)
+
+
+@pytest.fixture
 def antialiased():
     """Ask for this to have the 3D view smoothed as users see it. In software that triples the cost of each frame."""
 

@@ -33,10 +33,9 @@ def _of_surface(scheme: str, checked: Any, count: int) -> float:
         triangles = 2 * checked.cells**2 if checked.cells else min(max(count / 4, 72), 5_000)
         solves = 2.5 if checked.penalty == "auto" else 1
         return solves * (0.01 + 1.5e-4 * triangles * (degree / 5) ** 3) + 1e-6 * count
-    if scheme in ("minimal-energy", "boundary-ct"):
-        # The mesh is refined around each vertex of a breakline.
-        count += 40 * sum(map(len, checked.breaklines or ()))
-        count += 0 if checked.boundary is None else sum(map(len, rings_of(checked.boundary)))
+    # The global schemes refine the mesh around each vertex of a breakline.
+    count += (40 if scheme in ("minimal-energy", "boundary-ct") else 4) * sum(map(len, checked.breaklines or ()))
+    count += 0 if checked.boundary is None else sum(map(len, rings_of(checked.boundary)))
     if scheme == "minimal-energy":
         pieces = {"clough-tocher": 3, "powell-sabin": 6}.get(checked.partition, 1)
         return 0.005 + 4e-4 * count * pieces * (degree / 5) ** 3

@@ -61,8 +61,9 @@ class Lead:
 
 
 class Race:
-    """It is run on construction. With `drops`, an entry stops once it cannot win. `standing` wins unless it is clearly
-    beaten.
+    """It is run on construction. `standing` wins unless it is clearly beaten.
+
+    With `drops`, an entry stops once it cannot win, unless it is `spared`.
     """
 
     def __init__(
@@ -74,8 +75,10 @@ class Race:
         folds: int = 5,
         blocks: bool = False,
         drops: bool = True,
+        spared: Entry | None = None,
     ) -> None:
         self._data, self._groups, self.standing, self._drops = data, near_duplicates(data), standing, drops
+        self._spared = spared
         values, sites = data.source.values, self._groups.sites
         self._rounding = _ROUNDING * np.abs(values[np.isfinite(values)]).max()
         self._run(
@@ -205,7 +208,7 @@ class Race:
             hope = ahead.size + ahead.doubt * np.sqrt(1 - seen)
             return bool(np.isfinite(hope)) and not Lead(hope, ahead.doubt * np.sqrt(seen)).is_clear
 
-        if len(losers := list(filter(has_lost, order))) == len(order):
+        if len(losers := [entry for entry in order if entry is not self._spared and has_lost(entry)]) == len(order):
             losers = losers[1:]
         self.dropped[:0] = losers
         self._running = [entry for entry in self._running if entry not in losers]

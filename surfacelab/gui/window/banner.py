@@ -1,26 +1,32 @@
-"""The current problem and the cautions, shown above the views with their remedies."""
+"""The current problem, the cautions and any advice, shown above the views with their remedies."""
 
+from collections.abc import Callable
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QPalette
 from PySide6.QtWidgets import QFrame, QPushButton, QWidget
 
 from surfacelab.gui.widgets.controls import label, tool_button
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.theme import CAUTION_INK, CAUTION_PAPER
+from surfacelab.model.document.advisor import Advisor
 from surfacelab.model.document.cautions import Caution
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.alerts import Alerts
 
+_REST = 1_000  # milliseconds without a change, before a better scheme is looked for
+
 
 class Strip(QFrame):
-    def __init__(self) -> None:
+    def __init__(self, *, warns: bool = True) -> None:
         super().__init__()
-        self.setStyleSheet(
-            f"QFrame#strip {{ background: {CAUTION_PAPER}; border-bottom: 1px solid #e0b252; }}"
-            f"QLabel, QToolButton {{ color: {CAUTION_INK}; }} QToolButton {{ border: none; padding: 4px; }}"
-        )
+        if warns:
+            self.setStyleSheet(
+                f"QFrame#strip {{ background: {CAUTION_PAPER}; border-bottom: 1px solid #e0b252; }}"
+                f"QLabel, QToolButton {{ color: {CAUTION_INK}; }} QToolButton {{ border: none; padding: 4px; }}"
+            )
         self.setObjectName("strip")
         self.text, self.dismiss = label(), tool_button("✕")
         self.text.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
@@ -100,6 +106,40 @@ class CautionStrips(QWidget):
     def _dismiss(self, text: str) -> None:
         self._dismissed.add(text)
         self._refresh()
+
+
+class AdviceStrip(Strip):
+    """It is no warning, and has the window's own colours."""
+
+    def __init__(self, advisor: Advisor) -> None:
+        super().__init__(warns=False)
+        self._advisor = advisor
+        self.must_wait: Callable[[], bool] = lambda: False
+        """Whether other work is going on, which the check must not slow."""
+        self.adopt = self.add_button()
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setAutoFillBackground(True)
+        self.setFrameShape(QFrame.Shape.StyledPanel)
+        self.dismiss.setToolTip("Keep the scheme. This will not be suggested again for these points.")
+        self._timer = QTimer(self, singleShot=True, interval=_REST)
+        self.hide()
+
+        advisor.outdated.connect(self._timer.start)
+        advisor.changed.connect(self._refresh)
+        self._timer.timeout.connect(self._check)
+        self.adopt.clicked.connect(advisor.adopt)
+        self.dismiss.clicked.connect(advisor.dismiss)
+
+    def _check(self) -> None:
+        if self.must_wait():
+            self._timer.start()
+        else:
+            self._advisor.check()
+
+    def _refresh(self) -> None:
+        self.text.setText(self._advisor.text)
+        self.adopt.setText(f"Use {self._advisor.title}")
+        self.setVisible(self._advisor.advice is not None)
 
 
 def _wording(caution: Caution) -> list[str]:

@@ -89,6 +89,7 @@ class MainWindow(QMainWindow):
         self.status.follow(document)
         self.is_furnished = True
 
+        self.workspace.advice.must_wait = self._is_at_work
         self.menus.themes.triggered.connect(lambda action: self.set_theme(action.data()))
         self.failures.happened.connect(lambda: self.projects.autosave.write(), Qt.ConnectionType.QueuedConnection)
         self.workspace.map.hovered.connect(self.status.show_place)
@@ -166,6 +167,9 @@ class MainWindow(QMainWindow):
         fail = self.document.alerts.fail
         # A QSettings held by the job would be destroyed on its thread, which can crash Qt.
         self.preparer.start(work, lambda stamp: settings().setValue("compiled", stamp), fail, stage="")
+
+    def _is_at_work(self) -> bool:
+        return self.preparer.busy or self.document.running is not None or self.workspace.busy
 
     def _follow_theme(self) -> None:
         apply_theme(chosen_theme())

@@ -35,7 +35,8 @@ from surfacelab.gui.views.space import SpaceView
 from surfacelab.gui.views.space_tools import SpaceTools
 from surfacelab.gui.views.volume_layer import VolumeLayer
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, scrolling_column, vbox
-from surfacelab.gui.window.banner import CautionStrips
+from surfacelab.gui.window.banner import AdviceStrip, CautionStrips
+from surfacelab.model.document.advisor import Advisor
 from surfacelab.model.document.document import Document
 from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.volume_field import Cuts
@@ -72,6 +73,8 @@ class Workspace(QWidget):
         self.side_by_side = SideBySideView(self.beside, self.appearance, self.space, crew)
         self.colour_bar = ColourBar(fitter, self.appearance)
         self.cautions = CautionStrips(inputs, fitter)
+        self.advisor = Advisor(inputs, fitter, document.store, studies)
+        self.advice = AdviceStrip(self.advisor)
         self.report, self.table = Report(inputs, fitter, document.exporter), Table(inputs, crew)
         self.suspects = SuspectsPanel(inputs, fitter, crew)
         self.compare, self.convergence = ComparePanel(inputs, studies), ConvergencePanel(studies)
@@ -219,7 +222,7 @@ class Workspace(QWidget):
         letter = self.fontMetrics().horizontalAdvance("n")
         left = scrolling_column(self.points, self.partition, self.scheme, self.equation)
         left.setFixedWidth(38 * letter)
-        self._middle = vbox(self.cautions, (middle, 1), on=(centre := QWidget()), spacing=0, margins=FLUSH)
+        self._middle = vbox(self.cautions, self.advice, (middle, 1), on=(centre := QWidget()), spacing=0, margins=FLUSH)
         # The tetrahedra come after the box that shows them, which so stays under the cursor.
         right = scrolling_column(self.colouring, self.volume, self.layers, self.volume.tetrahedra, self.fits)
         right.setFixedWidth(28 * letter)
