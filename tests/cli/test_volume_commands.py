@@ -67,7 +67,7 @@ def test_measuring_at_the_extra_points(capsys):
         ("--slice w=1 -o a.tif", "--slice takes"),
         ("--level high -o a.ply", "--level"),
         ("--scheme clough-tocher -o a.vti", "takes no 3D points"),
-        ("--set bounds=0,1 -o a.vti", "no option 'bounds'"),
+        ("--set bounds=5,none --scheme linear -o a.vti", "below the lower bound 5"),
         ("--set mesh=data --set extra_values=file:none.csv -o a.vti", "none.csv"),
     ],
 )

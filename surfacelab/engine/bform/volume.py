@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.base.arrays import Floats
@@ -24,11 +25,13 @@ class Volume:
     extent: tuple[float, ...]
     """The lowest x, y and z of the sites, then the highest."""
     crs: str | None = None
+    bounds: tuple[float, float] = (-np.inf, np.inf)
+    """As in `Surface`."""
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 3) points -> (...) values; NaN outside the domain, whose boundary is inside."""
         points, shape = checked_query(query, 3)
-        return self.spline.evaluate(self.frame.to_local(points)).reshape(shape)
+        return self.spline.evaluate(self.frame.to_local(points)).clip(*self.bounds).reshape(shape)
 
     def gradient(self, query: ArrayLike) -> Floats:
         """(..., 3) points -> (..., 3) derivatives by x, y and z; NaN outside the domain."""

@@ -131,6 +131,17 @@ class Bounds(Kind):
         return low, high
 
 
+class NumericBounds(Bounds):
+    """For volumes, which no surface can bound."""
+
+    form = "LOW,HIGH   each a number or none"
+
+    def check(self, value: Any) -> tuple[Any, Any]:
+        if value is not None and not (_is_pair(value) and all(b is None or is_number(b) for b in value)):
+            raise ValueError("a pair low, high, each a number or none, in a volume")
+        return super().check(value)
+
+
 class Simplices(Kind):
     """Rows of point numbers."""
 

@@ -48,7 +48,7 @@ def fit_scheme(
         spline = chosen.build(data, checked)
     if dim == 3:
         extent = np.ravel(box(sites[used])).tolist()
-        return Volume(name, data.frame, spline, data.notes, len(data.sites), tuple(extent), checked.crs)
+        return Volume(name, data.frame, spline, data.notes, len(data.sites), tuple(extent), checked.crs, bounds)
     vertices = spline.partition.mesh.vertices
     helpers = vertices[len(data.sites) :] if np.array_equal(vertices[: len(data.sites)], data.sites) else vertices[:0]
     helpers = helpers[~np.isnan(spline.evaluate(helpers))] if spline.outline else helpers

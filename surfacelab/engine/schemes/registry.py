@@ -6,8 +6,9 @@ from typing import Any
 
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.data.dataset import Dataset
-from surfacelab.engine.data.options import Options, VolumeOptions
+from surfacelab.engine.data.options import Options
 from surfacelab.engine.schemes.shared.macro_elements import MacroOptions
+from surfacelab.engine.schemes.shared.volume_spaces import BoundedVolumeOptions
 from surfacelab.engine.schemes.surface import (
     boundary_ct,
     clough_tocher,
@@ -81,7 +82,7 @@ VOLUME_SCHEMES = {
         worsey_farin_hermite.build,
     ),
     "linear": Scheme(
-        "Linear", "Linear in each tetrahedron of the data. Never overshoots.", VolumeOptions, volume_linear.build
+        "Linear", "Linear in each tetrahedron of the data. Never overshoots.", BoundedVolumeOptions, volume_linear.build
     ),
     "least-squares": Scheme(
         "Smoothing (least squares)",

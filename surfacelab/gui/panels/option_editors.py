@@ -193,6 +193,13 @@ class BoundsEditor(Editor):
         dialog.ask(lambda bound: self._set(side, bound))
 
 
+class NumericBoundsEditor(BoundsEditor):
+    def _add_row(self, side: int, title: str) -> None:
+        field = self.fields[side]
+        self._rows.addRow(caption(title), field)
+        field.committed.connect(lambda: self._set(side, field.value))
+
+
 class WholeEditor(ChoiceEditor):
     def _choices(self, kind: Any) -> dict[Any, str]:
         return {number: str(number) for number in range(kind.low, kind.high + 1)}

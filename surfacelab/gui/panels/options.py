@@ -25,6 +25,7 @@ def _editor_type(kind: option_types.Kind) -> type[Editor]:
         option_types.Scale: editors.ScaleEditor,
         option_types.Flag: editors.FlagEditor,
         option_types.Bounds: editors.BoundsEditor,
+        option_types.NumericBounds: editors.NumericBoundsEditor,
         option_types.Polygon: editors.PolygonEditor,
         ExtraValues: editors.ExtraValuesEditor,
         option_types.Length: editors.LengthEditor,

@@ -134,6 +134,7 @@ def _pack_volume(volume: Volume) -> dict[str, Any]:
         "sites": volume.site_count,
         "crs": volume.crs,
         "extent": list(volume.extent),
+        "bounds": list(volume.bounds),
         "mesh": {"vertices": mesh.vertices, "tetrahedra": mesh.cells, "slack": mesh.slack},
         "nodes": spline.nodes,
         "pieces": spline.pieces,
@@ -156,7 +157,8 @@ def _unpack_volume(content: dict[str, Any]) -> Volume:
         raise ValueError("the extent is empty")
     notes = [str(note) for note in content["notes"]]
     spline, sites = _unpack_volume_spline(content), int(content["sites"])
-    return Volume(content["scheme"], frame, spline, notes, sites, (*extent.tolist(),), _crs(content))
+    low, high = map(float, content.get("bounds", (-np.inf, np.inf)))
+    return Volume(content["scheme"], frame, spline, notes, sites, (*extent.tolist(),), _crs(content), (low, high))
 
 
 def _unpack_volume_spline(content: dict[str, Any]) -> VolumeSpline:

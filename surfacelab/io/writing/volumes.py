@@ -121,8 +121,9 @@ def export_tetrahedra(volume: Volume, path: Path, format: Format, spacing: Any) 
     points, cells = tetrahedra_in_domain(spline, *_subdivided(volume, spacing, _DEFAULT_TETRAHEDRA))
     if not len(cells):
         raise InputError("The tetrahedra are too coarse for a volume as thin as this. Use a finer spacing.")
+    values = spline.evaluate(points, masked=False).clip(*volume.bounds)
     with replacing(path) as scratch:
-        format.write(scratch, volume.frame.to_user(points), cells, spline.evaluate(points, masked=False), volume.crs)
+        format.write(scratch, volume.frame.to_user(points), cells, values, volume.crs)
     return [f"Wrote {path.name}: {len(cells):,} tetrahedra on {len(points):,} points."]
 
 

@@ -55,7 +55,7 @@ def test_large_data_leave_out_the_schemes_on_their_own_tetrahedra():
 
 
 @pytest.mark.parametrize(
-    ("options", "message"), [({"bounds": (0, 1)}, "No scheme for volumes"), ({"extra_values": "x*z"}, "values at P")]
+    ("options", "message"), [({"split": "incenter"}, "No scheme for volumes"), ({"extra_values": "x*z"}, "values at P")]
 )
 def test_refusals(options, message):
     with pytest.raises(sl.InputError, match=message):

@@ -1,6 +1,6 @@
-"""Bounds on a surface: numbers (Schumaker and Speleers, §5.2) or another surface (§5.1)."""
+"""Bounds on a fit: numbers (Schumaker and Speleers, §5.2) or another surface (§5.1)."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,12 +8,15 @@ import numpy as np
 from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.base.frame import Frame
+from surfacelab.engine.bform.enclosure import is_enclosed
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.surface_spline import Spline
+from surfacelab.engine.bform.volume_spline import VolumeSpline
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.estimate.surface.vertex_data import local_gradient
 from surfacelab.engine.mesh.partition import Split
 from surfacelab.engine.mesh.triangles import Mesh
+from surfacelab.engine.schemes.shared.overshoot import Ranged, subject
 
 Bound = float | Surface | None
 
@@ -22,6 +25,7 @@ _CROSSES, _MAY_CROSS = (
     "Caution: between the sites the bound is not guaranteed",
 )
 _CHECKED_TRIANGLES = 20_000
+_ROUNDING = 1e-11  # of the values' range
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +50,22 @@ class Corridor:
 
 def check_data(data: Dataset, low: Bound, high: Bound) -> None:
     """Refuse bounds that the (merged) data break, naming the points."""
+    for breach in _breaches(data, low, high):
+        raise InputError(
+            f"{breach}. The {subject(data)} passes through every point, so change the bound or remove them."
+        )
+
+
+def note_data_beyond(data: Dataset, low: Bound, high: Bound) -> None:
+    """For a fit that only passes near the points. It refuses only bounds that leave it nothing to follow."""
+    least, most = numeric_bounds(low, high)
+    for breach in _breaches(data, low, high):
+        if data.values.max() < least or data.values.min() > most:
+            raise InputError(f"{breach}. That is all of them, so check the bound and its unit.")
+        data.notes.append(f"{breach}. The {subject(data)} keeps to the bound there.")
+
+
+def _breaches(data: Dataset, low: Bound, high: Bound) -> Iterator[str]:
     for bound, sign, side, name in ((low, 1, "below", "lower"), (high, -1, "above", "upper")):
         if bound is None:
             continue
@@ -62,11 +82,8 @@ def check_data(data: Dataset, low: Bound, high: Bound) -> None:
             breaks, what = sign * (bound - data.values) > 0, f"the {name} bound {bound:.10g}"
         if breaks.any():
             rows = np.flatnonzero(np.isin(data.site_of_row, np.flatnonzero(breaks)))
-            raise InputError(
-                f"The data lie {side} {what} at {counted(len(rows), 'point')}: "
-                f"{data.source.name(rows, in_full=True)}. The surface passes through every point, so change the "
-                "bound or remove them."
-            )
+            names = data.source.name(rows, in_full=True)
+            yield f"The data lie {side} {what} at {counted(len(rows), 'point')}: {names}"
 
 
 def check_breaklines(data: Dataset, low: Bound, high: Bound) -> None:
@@ -93,6 +110,32 @@ def corridor(mesh: Mesh, data: Dataset, low: Bound, high: Bound) -> Corridor | N
 
 def numeric_bounds(low: Bound, high: Bound) -> tuple[float, float]:
     return low if isinstance(low, float) else -np.inf, high if isinstance(high, float) else np.inf
+
+
+def keeps(spline: VolumeSpline, low: Bound, high: Bound) -> bool:
+    """Whether it is sure to stay within numeric bounds all over its domain, but for rounding."""
+    if low is None and high is None:
+        return True
+    (low, high), least, most = numeric_bounds(low, high), spline.coefficients.min(), spline.coefficients.max()
+    if low <= least and most <= high:
+        return True
+    least, most = spline.sampled_range
+    room = _ROUNDING * (most - least) + 1e-14 * max(-least, most)
+    if least < low - room or most > high + room:
+        return False
+    parts = spline.nodes, spline.pieces, spline.degree, spline.coefficients
+    return is_enclosed(*parts, low - room, high + room, spline.planes)
+
+
+def note_bounded(data: Dataset, free: Ranged, share: float) -> None:
+    """`share` of the cells differ from those of the `free` spline."""
+    least, most = free.sampled_range
+    cells = "tetrahedra" if data.sites.shape[1] == 3 else "triangles"
+    part = f"{share:.0%}" if share >= 0.01 else "under 1%"
+    data.notes.append(
+        f"Changed the {subject(data)} in {part} of the {cells} to stay within the bounds. Without them it runs from "
+        f"about {least:.4g} to {most:.4g}."
+    )
 
 
 def _beside(other: Surface, mesh: Mesh, data: Dataset, low: float, high: float) -> Corridor:

@@ -1,13 +1,25 @@
-"""What the global schemes for volumes share: the options of a spline space, and its size."""
+"""What the schemes for volumes share: their bounds, the options of a spline space, and its size."""
 
 from dataclasses import dataclass
 from math import comb
+from typing import Any
 
 from surfacelab.engine.base import memory
-from surfacelab.engine.data.option_types import Choice, Whole
+from surfacelab.engine.data.option_types import Choice, NumericBounds, Whole
 from surfacelab.engine.data.options import VolumeOptions, option
 
 HIGHEST_DEGREE = 10
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoundedVolumeOptions(VolumeOptions):
+    bounds: tuple[Any, Any] = option(
+        (None, None),
+        NumericBounds(),
+        "Bounds",
+        "Keep the whole field above or below a number, or between two. It changes only where needed, and stays as "
+        "smooth as it was.",
+    )
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -114,7 +114,7 @@ def _on_split(mesh: TetMesh, planes: Floats, given: Floats) -> Callable[[Floats]
     bending = Bending(mesh, given, _TOO_LARGE)
 
     def fitted(weights: Floats) -> _Trial:
-        solution, spline = bending.minimise(weights, planes)
+        solution, spline, _ = bending.minimise(weights, planes)
         account = (
             f"Solved for {np.isnan(given).sum():,} values and slopes of a cubic on the Worsey-Farin split, which is C¹ "
             f"by construction. Solver residual {solution.moved:.1e} of the values' range"

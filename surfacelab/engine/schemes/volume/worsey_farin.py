@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Self
 
 import numpy as np
@@ -13,14 +14,17 @@ from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.volume_spline import VolumeSpline
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.option_types import Choice, Whole
-from surfacelab.engine.data.options import VolumeOptions, guards_that, option
+from surfacelab.engine.data.options import guards_that, option
 from surfacelab.engine.estimate.volume.choice import choose_model, describe
 from surfacelab.engine.estimate.volume.field import Field
 from surfacelab.engine.estimate.volume.linear import linear_values
 from surfacelab.engine.layout.freudenthal import grid_around
 from surfacelab.engine.layout.tetrahedra import data_mesh, hull_planes, slack_of
 from surfacelab.engine.mesh.tetrahedra import TetMesh
+from surfacelab.engine.schemes.shared.bounds import check_data, note_data_beyond
 from surfacelab.engine.schemes.shared.overshoot import TOLERATED
+from surfacelab.engine.schemes.shared.volume_spaces import BoundedVolumeOptions
+from surfacelab.engine.schemes.worsey_farin_splits.bounded_cubic import within_bounds
 from surfacelab.engine.schemes.worsey_farin_splits.decomposition import roundest_first
 from surfacelab.engine.schemes.worsey_farin_splits.extra_values import ExtraValues, values_at
 from surfacelab.engine.schemes.worsey_farin_splits.lagrange import Pair, lagrange_pair
@@ -32,7 +36,7 @@ _GAP = 0.25  # in boxes: the grid cannot follow the difference between sites clo
 
 
 @dataclass(frozen=True, kw_only=True)
-class WorseyFarinOptions(VolumeOptions):
+class WorseyFarinOptions(BoundedVolumeOptions):
     mesh: str = option(
         "grid",
         Choice({"grid": "Regular grid", "data": "The points' own"}),
@@ -94,6 +98,7 @@ def build(data: Dataset, options: WorseyFarinOptions) -> VolumeSpline:
 
 
 def _on_grid(data: Dataset, options: WorseyFarinOptions) -> VolumeSpline:
+    note_data_beyond(data, *options.bounds)
     model, planes = choose_model(data, options.guards), hull_planes(data)
     grid = grid_around(data.sites, model.metric, options.cells)
     size = 6 * _BYTES_PER_CELL * float(grid.counts.prod()) + _BYTES_PER_SITE * len(data.sites)
@@ -113,16 +118,19 @@ def _on_grid(data: Dataset, options: WorseyFarinOptions) -> VolumeSpline:
         values, source, margins = fits.blend(*pair.mixtures)[:, 0], describe(model), fits.margins
         del fits
     stage("Building the spline")
-    spline = grid.placed(pair.interpolate(values), planes, slack_of(data))
+    placed, jets = partial(grid.placed, planes=planes, slack=slack_of(data)), pair.jets(values)
+    free = pair.spline(jets)
     shape = " × ".join(map(str, grid.counts))
     data.notes.append(f"The grid has {shape} boxes. The values at its {len(values):,} points P come from {source}.")
-    if options.guards and options.extra_values is None and swings(spline, data, TOLERATED):
+    if options.guards and options.extra_values is None and swings(placed(free), data, TOLERATED):
         stage("Limiting overshoot")
-        del spline
+        del free
         outer, at_vertices = outer_range(data, margins), values[: len(margins)]
         limits = allowed_ranges(at_vertices.clip(*outer, out=at_vertices), pair.edges, margins, outer)
-        spline = grid.placed(pair.interpolate(values, limits), planes, slack_of(data))
+        jets = pair.jets(values, limits)
+        free = pair.spline(jets)
         data.notes.append("Where the data are rough, the values at P were limited to prevent overshoot.")
+    spline = within_bounds(free, pair.edges, jets, data, options.bounds, 0, placed)
     own = options.extra_values is not None
     remedy = "On the grid, extra_values alone decide the field." if own else "Use more cells, or worsey-farin-hermite."
     note_residuals(spline, data, f" {remedy}")
@@ -131,6 +139,7 @@ def _on_grid(data: Dataset, options: WorseyFarinOptions) -> VolumeSpline:
 
 
 def _on_data(data: Dataset, options: WorseyFarinOptions) -> VolumeSpline:
+    check_data(data, *options.bounds)
     mesh, count = data_mesh(data, options.simplices), len(data.sites)
     memory.require(_BYTES_PER_CELL * len(mesh.cells), "Set mesh to grid, or thin the points.")
     pair = _pair(mesh, options.decomposition)
@@ -147,9 +156,10 @@ def _on_data(data: Dataset, options: WorseyFarinOptions) -> VolumeSpline:
     stage("Estimating the error amplification")
     typical, worst = pair.amplification()
     stage("Building the spline")
-    spline = pair.interpolate(np.concatenate([data.values, extra]))
+    jets = pair.jets(np.concatenate([data.values, extra]))
     data.notes.append(f"P holds the sites and {len(extra):,} extra points, whose values come from {source}.")
     note_amplification(data, typical, worst)
+    spline = within_bounds(pair.spline(jets), pair.edges, jets, data, options.bounds, count)
     note_residuals(spline, data, "")
     note_swing(spline, data, "Thin tetrahedra cause this. Set mesh to grid, or use worsey-farin-hermite.")
     return spline

@@ -12,13 +12,16 @@ from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.volume_spline import VolumeSpline
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.option_types import Gradients
-from surfacelab.engine.data.options import VolumeOptions, guards_that, option
+from surfacelab.engine.data.options import guards_that, option
 from surfacelab.engine.estimate.surface.vertex_data import local_gradient
 from surfacelab.engine.estimate.volume.choice import choose_model, describe
 from surfacelab.engine.estimate.volume.field import Field
 from surfacelab.engine.layout.tetrahedra import data_mesh
+from surfacelab.engine.schemes.shared.bounds import check_data
+from surfacelab.engine.schemes.shared.volume_spaces import BoundedVolumeOptions
+from surfacelab.engine.schemes.worsey_farin_splits.bounded_cubic import within_bounds
 from surfacelab.engine.schemes.worsey_farin_splits.decomposition import Edges, decompose, number_edges
-from surfacelab.engine.schemes.worsey_farin_splits.element import Jets, coefficients_of, dots
+from surfacelab.engine.schemes.worsey_farin_splits.element import Jets, coefficients_of, middles_along
 from surfacelab.engine.schemes.worsey_farin_splits.limiter import (
     allowed_ranges,
     gradient_factors,
@@ -39,7 +42,7 @@ _ESTIMATORS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class HermiteOptions(VolumeOptions):
+class HermiteOptions(BoundedVolumeOptions):
     gradients: Any = option(
         "polyharmonic",
         Gradients(_ESTIMATORS),
@@ -53,6 +56,7 @@ class HermiteOptions(VolumeOptions):
 
 
 def build(data: Dataset, options: HermiteOptions) -> VolumeSpline:
+    check_data(data, *options.bounds)
     mesh = data_mesh(data, options.simplices)
     memory.require(_BYTES_PER_CELL * len(mesh.cells), "Use worsey-farin, or thin the points.")
     stage("Splitting the tetrahedra")
@@ -74,6 +78,7 @@ def build(data: Dataset, options: HermiteOptions) -> VolumeSpline:
     spline = VolumeSpline(
         mesh, split.nodes, split.pieces, split.starts, 3, coefficients_of(split, edges, jets), labels=labels
     )
+    spline = within_bounds(spline, edges, jets, data, options.bounds, len(data.sites))
     note_swing(spline, data, "Check the slopes, or use worsey-farin or linear.")
     return spline
 
@@ -111,13 +116,4 @@ def _estimated(data: Dataset, options: HermiteOptions, edges: Edges, split: TetS
 
 
 def _jets(data: Dataset, edges: Edges, gradients: Floats, halfway: Floats | None, metric: Floats) -> Jets:
-    """`halfway` are the (e, 3) gradients at the edges' midpoints, of which only the part across the edge is free.
-
-    Without them that part is linear along the edge, which reproduces quadratics but not cubics.
-    """
-    u, v = edges.ends.T
-    steps, mean = data.sites[v] - data.sites[u], (gradients[u] + gradients[v]) / 2
-    middles = mean if halfway is None else 2 * halfway - mean
-    lacking = 3 * (data.values[v] - data.values[u]) - dots(2 * mean + middles, steps)
-    along = steps @ metric @ metric.T
-    return Jets(data.values, gradients, middles + (lacking / dots(along, steps))[:, None] * along)
+    return Jets(data.values, gradients, middles_along(data.sites, edges.ends, data.values, gradients, halfway, metric))

@@ -16,7 +16,7 @@ from surfacelab.engine.bform.space import Space
 from surfacelab.engine.bform.volume_spline import VolumeSpline
 from surfacelab.engine.mesh.tetrahedra import TetMesh
 from surfacelab.engine.schemes.worsey_farin_splits.decomposition import Edges, number_edges
-from surfacelab.engine.schemes.worsey_farin_splits.element import Jets, coefficients_of, dots
+from surfacelab.engine.schemes.worsey_farin_splits.element import Jets, coefficients_of, middles_along
 from surfacelab.engine.schemes.worsey_farin_splits.split import PATTERNS, TetSplit, split_cells
 from surfacelab.engine.sparse.cholesky import Cholesky, Indefinite
 from surfacelab.engine.sparse.dissection import plan
@@ -43,8 +43,8 @@ class Bending:
             with quietly():
                 self._matrices[first : first + _BLOCK] = _cell_matrices(self._split, slice(first, first + _BLOCK))
 
-    def minimise(self, weights: Floats, planes: Floats) -> tuple[Solution, VolumeSpline]:
-        """With a weight for each cell. The solution's coefficients are the values and gradients."""
+    def minimise(self, weights: Floats, planes: Floats) -> tuple[Solution, VolumeSpline, Jets]:
+        """With a weight for each cell."""
         mesh, known = self._mesh, ~np.isnan(self._given[:, 0])
         values, reach = self._given[known, 0], np.ptp(mesh.vertices, axis=0).max() / np.cbrt(len(known))
         # A plane has no energy. Taking one out first keeps the digits of small bumps on a high or steep field.
@@ -55,11 +55,10 @@ class Bending:
         units = np.array([1, reach, reach, reach])
         size = max(np.ptp(values), np.abs(rest * units).max(), 1e-6 * abs(level)) or 1.0
         solution = self._solve(weights, rest, units / size)
-        jets = np.where(np.isnan(self._given), solution.coefficients + plane, self._given)
-        split = self._split
-        table = _coefficients(split, number_edges(mesh), jets)
-        labels = {"Split order": split.orders}
-        return solution, VolumeSpline(mesh, split.nodes, split.pieces, split.starts, 3, table, planes, labels)
+        split, edges = self._split, number_edges(mesh)
+        jets = _jets(split, edges, np.where(np.isnan(self._given), solution.coefficients + plane, self._given))
+        table, labels = coefficients_of(split, edges, jets), {"Split order": split.orders}
+        return solution, VolumeSpline(mesh, split.nodes, split.pieces, split.starts, 3, table, planes, labels), jets
 
     def _solve(self, weights: Floats, jets: Floats, units: Floats) -> Solution:
         """By iterative refinement, whose last step measures the error."""
@@ -86,12 +85,10 @@ class Bending:
         return Solution(jets, steps, moved, 0.0)
 
 
-def _coefficients(split: TetSplit, edges: Edges, jets: Floats) -> Floats:
-    """(p, 20) from (n, 4) values and gradients."""
-    (u, v), values, gradients = edges.ends.T, jets[:, 0].copy(), jets[:, 1:].copy()
-    steps, mean = split.nodes[v] - split.nodes[u], (gradients[u] + gradients[v]) / 2
-    lacking = 3 * (values[v] - values[u] - dots(mean, steps)) / dots(steps, steps)
-    return coefficients_of(split, edges, Jets(values, gradients, mean + lacking[:, None] * steps))
+def _jets(split: TetSplit, edges: Edges, unknowns: Floats) -> Jets:
+    """From (n, 4) values and gradients."""
+    values, gradients = unknowns[:, 0].copy(), unknowns[:, 1:].copy()
+    return Jets(values, gradients, middles_along(split.nodes, edges.ends, values, gradients))
 
 
 def _cell_matrices(split: TetSplit, cells: slice) -> Floats:
@@ -104,7 +101,8 @@ def _cell_matrices(split: TetSplit, cells: slice) -> Floats:
     )
     edges = number_edges(TetMesh(nodes, own[:, :4], 0.0))
     units = np.eye(16, 36).reshape(16, 9, 4)
-    basis = np.stack([_coefficients(loose, edges, np.tile(unit, (len(own), 1))) for unit in units], axis=2)
+    jets = (_jets(loose, edges, np.tile(unit, (len(own), 1))) for unit in units)
+    basis = np.stack([coefficients_of(loose, edges, unit) for unit in jets], axis=2)
     form = energy(Space(nodes, pieces, 3), 2)
     along_edges = form.along_edges.reshape(-1, 20) @ basis
     roots = (form.to_axes @ along_edges.reshape(len(pieces), 6, -1)).reshape(len(own), -1, 16)

@@ -39,6 +39,26 @@ def dots(a: Floats, b: Floats) -> Floats:
     return np.einsum("...x,...x->...", a, b)
 
 
+def middles_along(
+    nodes: Floats,
+    ends: Ints,
+    values: Floats,
+    gradients: Floats,
+    halfway: Floats | None = None,
+    metric: Floats | None = None,
+) -> Floats:
+    """For (e, 2) edges. `halfway` are the gradients at their midpoints, of which only the part across is free.
+
+    Without them that part is linear along the edge, which reproduces quadratics but not cubics.
+    """
+    u, v = ends.T
+    steps, mean = nodes[v] - nodes[u], (gradients[u] + gradients[v]) / 2
+    middles = mean if halfway is None else 2 * halfway - mean
+    lacking = 3 * (values[v] - values[u]) - dots(2 * mean + middles, steps)
+    along = steps if metric is None else steps @ metric @ metric.T
+    return middles + (lacking / dots(along, steps))[:, None] * along
+
+
 def coefficients_of(split: TetSplit, edges: Edges, jets: Jets) -> Floats:
     """(p, 20) as in `VolumeSpline`."""
     result = np.empty((len(split.pieces), 20))

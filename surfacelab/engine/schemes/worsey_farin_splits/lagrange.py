@@ -74,8 +74,12 @@ class Pair:
         vertices, weights = self.mixtures
         return np.einsum("qk,qkx->qx", weights, self.mesh.vertices[vertices])
 
-    def interpolate(self, values: Floats, limits: Limits | None = None) -> VolumeSpline:
-        """The spline with these (q,) values at P (Theorem 7.2).
+    def interpolate(self, values: Floats) -> VolumeSpline:
+        """The spline with these (q,) values at P (Theorem 7.2)."""
+        return self.spline(self.jets(values))
+
+    def jets(self, values: Floats, limits: Limits | None = None) -> Jets:
+        """Those of that spline.
 
         With `limits`, a value off the vertices gives way where the coefficients that it fixes would pass them.
         """
@@ -86,6 +90,10 @@ class Pair:
             factors = gradient_factors(split.nodes, self.edges, jets.values, jets.gradients, *limits)
             jets.gradients[:] *= factors[:, None]
         _find_tubes(self, values[4 * count :], jets, limits)
+        return jets
+
+    def spline(self, jets: Jets) -> VolumeSpline:
+        split = self.split
         labels = {"Class A": self.by_vertices.classes, "Class B": self.by_edges.classes, "Split order": split.orders}
         coefficients = coefficients_of(split, self.edges, jets)
         return VolumeSpline(
