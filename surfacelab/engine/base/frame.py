@@ -1,6 +1,7 @@
 """The local coordinates in which every fit is computed."""
 
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 
@@ -19,7 +20,7 @@ class Frame:
     origin: Floats
     scale: Floats
     warp: Floats | None = None
-    """(2, 2) a symmetric matrix that is applied after that, for anisotropy."""
+    """A matrix that is applied after that, for anisotropy or layers."""
     geographic: bool = False
     """Whether the user's coordinates are longitude and latitude."""
 
@@ -37,10 +38,11 @@ class Frame:
         return vectors if self.warp is None else _times(vectors, np.linalg.inv(self.warp))
 
     def gradients_to_user(self, gradients: Floats) -> Floats:
-        return (gradients if self.warp is None else _times(gradients, self.warp)) * self.scale
+        return (gradients if self.warp is None else _times(gradients, self.warp.T)) * self.scale
 
     def gradients_to_local(self, gradients: Floats) -> Floats:
-        return self.unwarped(gradients / self.scale)
+        scaled = gradients / self.scale
+        return scaled if self.warp is None else _times(scaled, np.linalg.inv(self.warp.T))
 
 
 def warp_for(ratio: float, angle: float) -> Floats:
@@ -52,7 +54,7 @@ def warp_for(ratio: float, angle: float) -> Floats:
 def _times(vectors: Floats, matrix: Floats) -> Floats:
     # Not by BLAS, whose rounding depends on a row's place in the array.
     with np.errstate(invalid="ignore"):
-        return vectors[..., :1] * matrix[0] + vectors[..., 1:] * matrix[1]
+        return reduce(np.add, (vectors[..., k, None] * row for k, row in enumerate(matrix)))
 
 
 LOCAL = Frame(np.zeros(2), np.ones(2))

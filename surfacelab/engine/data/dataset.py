@@ -14,6 +14,7 @@ from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.data import duplicates
 from surfacelab.engine.data.options import Options
 from surfacelab.engine.data.resolution import last_decimal
+from surfacelab.engine.data.spread import check_depth, check_spread
 
 MAX_POINTS = 10_000_000
 _NAMED = 5  # points named in a message
@@ -76,6 +77,8 @@ class Dataset:
     outside: Flags | None = None
     """The input rows that lie outside the region."""
     is_thinned: bool = False
+    learns_scale: bool = False
+    """Whether the user has left it to the scheme how distances along the axes compare."""
 
     @property
     def is_confined(self) -> bool:
@@ -137,6 +140,7 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     site_of_row[rows] = np.arange(len(rows))
     gradients = None if gradients is None else frame.gradients_to_local(gradients[rows])
     data = Dataset(source, frame, local, values[rows], gradients, rows, site_of_row, rounding, notes)
+    data.learns_scale = options.scale == "auto"
     if weights is not None:
         data.weights = weights[rows] / weights[rows].mean()
     check_cancel()
@@ -147,9 +151,9 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     _merge_duplicates(data, options.duplicates, data.tolerance)
     check_cancel()
     if len(low) == 2:
-        _check_spread(data, (high - low) * frame.scale)
+        check_spread(data.sites, (high - low) * frame.scale, rounding, data.blur, notes)
     else:
-        _check_depth(data)
+        check_depth(data.sites, rounding, notes)
     return data
 
 
@@ -198,7 +202,7 @@ def _usable_rows(source: RawPoints, more: list[Floats], weights: Floats | None, 
 
 def _choose_frame(low: Floats, high: Floats, options: Options) -> Frame:
     middle = (low + high) / 2
-    if options.scale == "none":
+    if options.scale in ("none", "auto"):
         return Frame(middle, np.ones(len(low)))
     if options.scale == "unit":
         return Frame(middle, 1 / np.where(high > low, high - low, 1.0))
@@ -252,48 +256,3 @@ def _merge_duplicates(data: Dataset, rule: str, tolerance: float) -> None:
         data.gradients = data.gradients[leads]
     data.site_of_row[data.rows] = (np.cumsum(leads) - 1)[leaders]
     data.sites, data.values, data.rows = data.sites[leads], data.values[leads], data.rows[leads]
-
-
-def _check_spread(data: Dataset, size: Floats) -> None:
-    """Refuse sites that cover no area, and caution against ones that cover very little."""
-    if len(data.sites) < 3:
-        raise InputError(f"A surface needs at least three distinct sites, not {len(data.sites)}. {data.notes[-1]}")
-    along = data.sites[:, size.argmax()]
-    first = data.sites[along.argmin()]
-    dx, dy = data.sites[along.argmax()] - first
-    length = np.hypot(dx, dy)
-    width = np.ptp((data.sites[:, 1] - first[1]) * (dx / length) - (data.sites[:, 0] - first[0]) * (dy / length))
-    unequal = size.max() > 1_000 * size.min() > 0 and width > size.min() / 100
-    if width <= max(64 * data.rounding, 1e-12 * length):
-        remedy = "set scale to unit" if unequal else "add points off the line, or check which columns are x and y"
-        raise InputError(f"All {len(data.sites):,} sites are collinear (on one line), so they cover no area: {remedy}.")
-    if length < 1 / LARGEST:
-        raise InputError(f"The sites span only {length:g}, too little to compute with. Set scale to unit.")
-    if unequal:
-        data.notes.append(
-            f"The data are {size.max() / size.min():,.0f} times as wide in {'xy'[size.argmax()]} as in "
-            f"{'xy'[size.argmin()]}. If the axes have different units, set scale to unit (Axes: Equal extents)."
-        )
-    elif length > 1_000 * width or width <= 2 * data.blur:
-        data.notes.append(
-            f"The sites are nearly collinear: they cover a strip {length / width:,.0f} times as long as wide. "
-            "Check for a stray point, or for a single profile."
-        )
-
-
-def _check_depth(data: Dataset) -> None:
-    """Refuse 3D sites that fill no volume, and caution against ones that fill very little."""
-    centred = data.sites - data.sites.mean(axis=0)
-    spans = np.ptp(centred @ np.linalg.svd(centred, full_matrices=False)[2].T, axis=0)
-    if len(data.sites) < 4 or spans[-1] <= max(64 * data.rounding, 1e-11 * spans[0]):
-        raise InputError(
-            "The sites are coplanar (in one plane), so they fill no volume. Fit a surface "
-            "instead: choose two coordinate columns and the value."
-        )
-    if spans[0] < 1 / LARGEST:
-        raise InputError(f"The sites span only {spans[0]:g}, too little to compute with. Set scale to unit.")
-    if spans[0] > 1_000 * spans[-1]:
-        data.notes.append(
-            f"The sites fill a slab {spans[0] / spans[-1]:,.0f} times as wide as thick. If the axes have different "
-            "units, set scale to unit (Axes: Equal extents)."
-        )

@@ -213,6 +213,16 @@ class Options:
 class VolumeOptions(Options):
     refuses: ClassVar[tuple[str, ...]] = (*MESHING, "breaklines_smooth", "thin_by", "anisotropy", "value_unit")
 
+    scale: str | tuple[float, ...] = option(
+        "auto",
+        Scale({"auto": "Chosen from the data", "none": "Same units", "unit": "Equal extents"}),
+        "Axes",
+        "How distances along x, y and z compare. Chosen from the data lets the smooth schemes count vertical "
+        "distances more, as across layers, if that predicts clearly better. Equal extents fits the data into a cube. "
+        "Results stay in your own coordinates.",
+        "partition",
+    )
+
 
 def _takers(name: str, options: type[Options]) -> str:
     if issubclass(options, VolumeOptions):

@@ -7,6 +7,7 @@ from typing import Any
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.options import Options
+from surfacelab.engine.schemes.shared.layered import following_layers
 from surfacelab.engine.schemes.shared.macro_elements import MacroOptions
 from surfacelab.engine.schemes.shared.volume_spaces import BoundedVolumeOptions
 from surfacelab.engine.schemes.surface import (
@@ -79,7 +80,7 @@ VOLUME_SCHEMES = {
         "Worsey-Farin (Hermite)",
         "Smooth cubic pieces through every point.",
         worsey_farin_hermite.HermiteOptions,
-        worsey_farin_hermite.build,
+        following_layers(worsey_farin_hermite.build),
     ),
     "linear": Scheme(
         "Linear", "Linear in each tetrahedron of the data. Never overshoots.", BoundedVolumeOptions, volume_linear.build
@@ -88,13 +89,13 @@ VOLUME_SCHEMES = {
         "Smoothing (least squares)",
         "Passes near the points, not through them. For noisy or very many points.",
         volume_least_squares.VolumeSmoothingOptions,
-        volume_least_squares.build,
+        following_layers(volume_least_squares.build),
     ),
     "minimal-energy": Scheme(
         "Minimal energy",
         "The least-bent field through every point.",
         volume_minimal_energy.VolumeEnergyOptions,
-        volume_minimal_energy.build,
+        following_layers(volume_minimal_energy.build),
     ),
 }
 
