@@ -18,6 +18,7 @@ from surfacelab.engine.data.dataset import Dataset, prepare
 from surfacelab.engine.data.options import MESHING, Options
 from surfacelab.engine.data.placing import placed
 from surfacelab.engine.data.strays import stray_cautions, stray_rows
+from surfacelab.engine.estimate.surface.unlike_axes import caution_unlike_axes
 from surfacelab.engine.layout.confine import confined
 from surfacelab.engine.mesh.region import mapped
 from surfacelab.engine.schemes.registry import default_scheme, find_scheme
@@ -43,6 +44,8 @@ def fit_scheme(
     used = np.flatnonzero(data.site_of_row >= 0)
     strays = used[stray_rows(sites if len(used) == len(sites) else sites[used])]
     data.notes[:0] = [*stray_cautions(strays, partial(data.source.name, in_full=True)), *notes]
+    if dim == 2:
+        caution_unlike_axes(data, checked)
     bounds = numeric_bounds(*getattr(checked, "bounds", (None, None)))
     with single_threaded():
         spline = chosen.build(data, checked)

@@ -9,6 +9,7 @@ import numpy as np
 
 from surfacelab.engine.base.errors import counted, listed
 from surfacelab.engine.data.strays import is_stray_caution, stray_rows
+from surfacelab.engine.estimate.surface.unlike_axes import is_axes_caution
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.fit import Fit, breakline_tuples
 from surfacelab.model.fitting.setting_labels import spelled
@@ -101,10 +102,17 @@ def _strays(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
         yield Caution(_sentence(note), (exclude,) if len(rows) else ())
 
 
+def _unlike_axes(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
+    for note in filter(is_axes_caution, fit.surface.notes):
+        scale = "Scale the axes", partial(inputs.set_option, "scale", "unit")
+        yield Caution(_sentence(note).rpartition(" If ")[0], (scale,))
+
+
 def _in_notes(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
     """Those that no other part here words better."""
     for note in fit.surface.notes:
-        is_told = is_stray_caution(note) or note.endswith(_AS_IF_UNSET) or "leaves nothing of" in note
+        is_told = is_stray_caution(note) or is_axes_caution(note)
+        is_told = is_told or note.endswith(_AS_IF_UNSET) or "leaves nothing of" in note
         if note.startswith(_CAUTION) and not is_told:
             yield Caution(_sentence(note))
 
@@ -114,4 +122,4 @@ def _sentence(note: str) -> str:
     return text if text.startswith("x ") else text[0].upper() + text[1:]
 
 
-_OF_A_FIT: tuple[Callable[[Inputs, Fit], Iterator[Caution]], ...] = (_strays, _lost_points, _in_notes)
+_OF_A_FIT: tuple[Callable[[Inputs, Fit], Iterator[Caution]], ...] = (_strays, _lost_points, _unlike_axes, _in_notes)

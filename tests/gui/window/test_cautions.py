@@ -1,9 +1,11 @@
 """Cautions stand above the views, whichever tab is open."""
 
+import numpy as np
 from PySide6.QtWidgets import QPushButton
 
 from surfacelab.model.points.lines import drawn_breakline
 from surfacelab.model.points.sheet import EXCLUDED
+from tests.engine.estimate.test_unlike_axes import engine_map
 from tests.gui.driving import choose, click, enter, open_tab, settle, thread_stacks
 
 
@@ -45,3 +47,15 @@ def test_a_dismissed_caution_returns_only_when_it_changes(qtbot, plot):
 
 def test_stacks_name_each_thread():
     assert "Thread MainThread" in thread_stacks() and "test_stacks_name_each_thread" in thread_stacks()
+
+
+def test_unlike_axes_are_scaled_with_one_click(qtbot, window, tmp_path):
+    path = tmp_path / "engine.csv"
+    np.savetxt(path, engine_map(), "%.2f", ",", header="x,y,z", comments="")
+    window.document.opener.open(path)
+    settle(qtbot, window)
+    (strip,) = window.workspace.cautions.strips
+    assert "x and y look like different quantities" in strip.text.text()
+    click(button(strip, "Scale the axes"))
+    settle(qtbot, window)
+    assert window.document.inputs.setup.options == {"scale": "unit"} and not window.workspace.cautions.isVisible()
