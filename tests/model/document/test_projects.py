@@ -9,8 +9,9 @@ import surfacelab as sl
 from surfacelab.engine.formula.known_functions import franke
 from surfacelab.engine.schemes.registry import SCHEMES
 from surfacelab.io.container import archive
-from surfacelab.model.document.project_file import read_project, write_project
-from surfacelab.model.points.sheet import DELETED, EXCLUDED
+from surfacelab.model.document.project_file import Project, read_project, write_project
+from surfacelab.model.fitting.setup import Setup
+from surfacelab.model.points.sheet import DELETED, EXCLUDED, Sheet
 from tests.meshes import UTM, lattice, scattered
 
 SAVED = Path(__file__).parents[1] / "saved"
@@ -161,3 +162,17 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(sl.InputError, match="No space"):
         write_project(path, project)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+def test_a_project_that_names_no_slopes_opens_with_the_surface_it_saved(desk, tmp_path):
+    """As from a release with another default."""
+    sites, path = scattered(200), tmp_path / "old.surfacelab"
+    values = np.random.default_rng(0).normal(size=len(sites))
+    np.savetxt(tmp_path / "rough.csv", np.column_stack([sites, values]), delimiter=",")
+    old = sl.fit(sites, values, gradients="polyharmonic")
+    write_project(path, Project(Sheet.of(sl.read_points(tmp_path / "rough.csv")), Setup(), old))
+    desk.document.opener.open(path)
+    for surface in (desk.settle().fitter.fit.surface, sl.load(path)):
+        np.testing.assert_array_equal(surface(lattice(20)), old(lattice(20)))
+    desk.document.fitter.refit()
+    assert any("polyharmonic-1" in note for note in desk.settle().fitter.fit.surface.notes)
