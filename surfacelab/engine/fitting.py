@@ -18,7 +18,7 @@ AUTO = "auto"
 def fit(sites: ArrayLike, values: ArrayLike | None, scheme: str | None = None, **options: Any) -> Fitted:
     """Fit a surface to (n,) values at (n, 2) sites, or a volume at (n, 3) sites (see docs/volumes.md).
 
-    `scheme` is "clough-tocher" (the default), "powell-sabin", "linear", "least-squares", "minimal-energy",
+    `scheme` is "clough-tocher" (the default), "kriging", "powell-sabin", "linear", "least-squares", "minimal-energy",
     "boundary-ct" or "mean-value"; docs/schemes.md lists their options. "auto" takes the winner of `compare`. Raises
     `InputError` for data or options that cannot be honoured. See the result's `notes` for what was skipped or merged.
 

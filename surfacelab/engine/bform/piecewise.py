@@ -10,6 +10,7 @@ from surfacelab.engine.base.frame import LOCAL, Frame
 from surfacelab.engine.base.kernels import THREADS, run_chunks
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.bform.basis import multi_indices
+from surfacelab.engine.kriging.kriged import Kriged
 from surfacelab.engine.mesh.locate_triangle import Locator
 from surfacelab.engine.mesh.partition import Partition
 from surfacelab.engine.mesh.triangles import Mesh
@@ -24,6 +25,8 @@ class Piecewise:
     """A mesh of the domain, if the partition reaches beyond it."""
     approximated: tuple[Floats, Floats] | None = field(default=None, kw_only=True)
     """The sites and their values, if it does not pass through them. They are not saved with it."""
+    kriged: Kriged | None = field(default=None, kw_only=True)
+    """The model that gave its values, if it has one."""
 
     @property
     def domain(self) -> Mesh:

@@ -14,11 +14,13 @@ from surfacelab.engine.base.frame import Frame, box
 from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.longitudes import wrapped_points
+from surfacelab.engine.kriging.forecast import Forecast
+from surfacelab.engine.kriging.kriged import require_model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Surface:
-    """What `fit` returns. Calling it, `gradient` and `notes` are public; the rest may change."""
+    """What `fit` returns. Calling it, `gradient`, `uncertainty` and `notes` are public; the rest may change."""
 
     scheme: str
     frame: Frame
@@ -53,6 +55,18 @@ class Surface:
         points, shape = checked_query(query, 2)
         local = self.spline.evaluate(self._wrapped(points), self.frame, gradient=True)
         return self.frame.gradients_to_user(local).reshape(*shape, 2)
+
+    def uncertainty(self, query: ArrayLike, *, noise: bool = True) -> Floats:
+        """(..., 2) points -> (...) standard errors of a new measurement, or without `noise` of the surface itself.
+
+        NaN outside the domain. Only kriging has them: another scheme raises `InputError`.
+        """
+        return self.forecast(query, noise=noise).standard_errors
+
+    def forecast(self, query: ArrayLike, *, noise: bool = True) -> Forecast:
+        kriged, (points, shape) = require_model(self.spline.kriged, self.scheme), checked_query(query, 2)
+        local = self.frame.to_local(self._wrapped(points))
+        return kriged.forecast(local, self(points).reshape(shape), self.bounds, noise=noise)
 
     @cached_property
     def extent(self) -> tuple[float, float, float, float]:

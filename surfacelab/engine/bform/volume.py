@@ -11,11 +11,13 @@ from surfacelab.engine.base.frame import Frame
 from surfacelab.engine.bform.surface import Surface, checked_query
 from surfacelab.engine.bform.volume_spline import VolumeSpline
 from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.kriging.forecast import Forecast
+from surfacelab.engine.kriging.kriged import require_model
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Volume:
-    """What `fit` returns for (n, 3) sites. Calling it, `gradient` and `notes` are public; the rest may change."""
+    """What `fit` returns for (n, 3) sites. Calling it, `gradient`, `uncertainty` and `notes` are public."""
 
     scheme: str
     frame: Frame
@@ -37,6 +39,14 @@ class Volume:
         """(..., 3) points -> (..., 3) derivatives by x, y and z; NaN outside the domain."""
         points, shape = checked_query(query, 3)
         return (self.spline.evaluate(self.frame.to_local(points), gradient=True) * self.frame.scale).reshape(*shape, 3)
+
+    def uncertainty(self, query: ArrayLike, *, noise: bool = True) -> Floats:
+        """(..., 3) points -> (...) standard errors, as for a `Surface`."""
+        return self.forecast(query, noise=noise).standard_errors
+
+    def forecast(self, query: ArrayLike, *, noise: bool = True) -> Forecast:
+        kriged, (points, shape) = require_model(self.spline.kriged, self.scheme), checked_query(query, 3)
+        return kriged.forecast(self.frame.to_local(points), self(points).reshape(shape), self.bounds, noise=noise)
 
     @cached_property
     def ground(self) -> Ground:

@@ -9,6 +9,7 @@ from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.frame import box
 from surfacelab.engine.base.kernels import run_chunks
 from surfacelab.engine.base.ordering import box_tree, space_keys
+from surfacelab.engine.kriging.kriged import Kriged
 from surfacelab.engine.mesh import locate_tetrahedron
 from surfacelab.engine.mesh.tetrahedra import TetMesh
 
@@ -31,6 +32,8 @@ class VolumeSpline:
     """(t,) ways to colour the cells, by their titles: their classes or split orders, say."""
     marks: Floats = field(default_factory=lambda: np.empty((0, 3)))
     """(q, 3) the points whose values determine the spline, where those are not the sites: the set P."""
+    kriged: Kriged | None = None
+    """The model that gave its values, if it has one."""
 
     @staticmethod
     def unsplit(mesh: TetMesh, degree: int, coefficients: Floats, planes: Floats | None = None) -> "VolumeSpline":

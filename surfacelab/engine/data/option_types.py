@@ -245,6 +245,21 @@ class Length(Kind):
         return float(value)
 
 
+@dataclass(frozen=True)
+class Between(Kind):
+    """A number in a range, or None for an automatic one."""
+
+    low: float
+    high: float
+
+    def check(self, value: Any) -> float | None:
+        if value is None or (isinstance(value, str) and value == "auto"):
+            return None
+        if not (is_number(value) and self.low <= value <= self.high):
+            raise ValueError(f"a number from {self.low:g} to {self.high:g}")
+        return float(value)
+
+
 class Anisotropy(Kind):
     form = "RATIO,ANGLE"
 

@@ -13,12 +13,14 @@ from surfacelab.engine.schemes.shared.volume_spaces import BoundedVolumeOptions
 from surfacelab.engine.schemes.surface import (
     boundary_ct,
     clough_tocher,
+    kriging,
     least_squares,
     linear,
     mean_value,
     minimal_energy,
     powell_sabin,
 )
+from surfacelab.engine.schemes.volume import kriging as volume_kriging
 from surfacelab.engine.schemes.volume import least_squares as volume_least_squares
 from surfacelab.engine.schemes.volume import linear as volume_linear
 from surfacelab.engine.schemes.volume import minimal_energy as volume_minimal_energy
@@ -34,6 +36,7 @@ class Scheme:
     """Gives a `Piecewise` for surfaces, and a `VolumeSpline` for volumes."""
 
 
+_KRIGING = "Learns how the values vary and how noisy they are, and says how far the map can be trusted."
 DEFAULT_SCHEME = "clough-tocher"
 SCHEMES = {
     "clough-tocher": Scheme(
@@ -43,6 +46,7 @@ SCHEMES = {
         "Powell-Sabin", "Smooth quadratic patches through every point.", MacroOptions, powell_sabin.build
     ),
     "linear": Scheme("Linear (TIN)", "Flat triangles, which never overshoot.", linear.LinearOptions, linear.build),
+    "kriging": Scheme("Kriging", _KRIGING, kriging.SurfaceKrigingOptions, kriging.build),
     "least-squares": Scheme(
         "Smoothing (least squares)",
         "Passes near the points, not through them. For noisy or very many points.",
@@ -85,6 +89,7 @@ VOLUME_SCHEMES = {
     "linear": Scheme(
         "Linear", "Linear in each tetrahedron of the data. Never overshoots.", BoundedVolumeOptions, volume_linear.build
     ),
+    "kriging": Scheme("Kriging", _KRIGING, volume_kriging.VolumeKrigingOptions, volume_kriging.build),
     "least-squares": Scheme(
         "Smoothing (least squares)",
         "Passes near the points, not through them. For noisy or very many points.",

@@ -18,6 +18,7 @@ from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 from surfacelab.engine.mesh.tetrahedra import TetMesh
 from surfacelab.engine.mesh.triangles import Mesh
 from surfacelab.io.container.archive import checked
+from surfacelab.io.container.kriged import pack_kriged, unpack_kriged
 
 _SPLITS = {"none": Split.NONE, "clough-tocher": Split.CLOUGH_TOCHER, "powell-sabin": Split.POWELL_SABIN}
 
@@ -45,6 +46,7 @@ def pack_surface(surface: Surface | Volume) -> dict[str, Any]:
         "outline": None if spline.outline is None else _pack_mesh(spline.outline),
         "split": list(_SPLITS)[partition.split],
         "incenters": partition.incenters,
+        "kriging": pack_kriged(spline.kriged),
     }
     if isinstance(spline, Spline):
         return content | {"degree": spline.degree, "coefficients": spline.coefficients, "layout": spline.layout}
@@ -70,9 +72,10 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
         coefficients = checked(content["coefficients"], float, len(mesh.triangles), None)
         if degree < 1:
             raise ValueError("the degree is below 1")
+        kriged = unpack_kriged(content.get("kriging"), 2)
         shape = len(PIECES[partition.split]), (degree + 1) * (degree + 2) // 2
         layout = checked(content["layout"], np.int64, *shape, below=coefficients.shape[1])
-        spline = Spline(partition, degree, coefficients, layout, outline=outline)
+        spline = Spline(partition, degree, coefficients, layout, outline=outline, kriged=kriged)
     warp = None if content.get("warp") is None else checked(content["warp"], float, 2, 2)
     if warp is not None and not np.linalg.det(warp) > 0:
         raise ValueError("the anisotropy is unknown")
@@ -145,6 +148,7 @@ def _pack_volume(volume: Volume) -> dict[str, Any]:
         # Labels of any whole type, or flags, are read back as whole numbers.
         "labels": [{"title": title, "cells": np.asarray(cells, np.int32)} for title, cells in spline.labels.items()],
         "marks": spline.marks,
+        "kriging": pack_kriged(spline.kriged),
     }
 
 
@@ -181,4 +185,5 @@ def _unpack_volume_spline(content: dict[str, Any]) -> VolumeSpline:
         checked(content["planes"], float, None, 4),
         {str(label["title"]): checked(label["cells"], np.int32, len(cells)) for label in content["labels"]},
         checked(content["marks"], float, None, 3),
+        unpack_kriged(content.get("kriging"), 3),
     )

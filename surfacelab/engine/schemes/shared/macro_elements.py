@@ -35,15 +35,19 @@ def split_option() -> Any:
     )
 
 
-@dataclass(frozen=True, kw_only=True)
-class MacroOptions(Options):
-    bounds: tuple[Any, Any] = option(
+def bounds_option() -> Any:
+    return option(
         (None, None),
         Bounds(),
         "Bounds",
         "Keep the whole surface above or below a number or another surface, or between two numbers. Slopes are "
         "reduced only where needed, and the surface stays C¹ (Schumaker and Speleers).",
     )
+
+
+@dataclass(frozen=True, kw_only=True)
+class MacroOptions(Options):
+    bounds: tuple[Any, Any] = bounds_option()
     gradients: Any = option(AUTO, Gradients(ESTIMATORS), "Slopes", ESTIMATORS_HELP)
     split: str = split_option()
 

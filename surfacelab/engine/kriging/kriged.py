@@ -1,0 +1,73 @@
+"""A variogram with its data: the values that they give anywhere, and the errors of those."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.kriging.calibration import Calibration
+from surfacelab.engine.kriging.forecast import Forecast
+from surfacelab.engine.kriging.matern import Variogram
+from surfacelab.engine.kriging.neighbours import Neighbours
+from surfacelab.engine.kriging.patches import kriged_values
+from surfacelab.engine.kriging.walls import Walls
+
+
+@dataclass(frozen=True, eq=False)
+class Kriged:
+    """All in the local frame, in which the variogram is the same in every direction."""
+
+    variogram: Variogram
+    sites: Floats
+    values: Floats
+    """(n,) after any logarithm, and less the trend."""
+    trend: Floats
+    """(dim,) the slope of a plane through the origin."""
+    logarithmic: bool
+    walls: Walls
+    measured: int
+    """The sites from this one on are not measurements, but lie along breaklines."""
+
+    @property
+    def is_planar(self) -> bool:
+        return bool(np.std(self.values) <= 0.02 * np.std(self.sites @ self.trend))
+
+    def predict(self, places: Floats) -> Floats:
+        """(m,) the expected values; NaN where walls hide every site."""
+        found = kriged_values(self.variogram, self._neighbours, self.values, places) + places @ self.trend
+        if not self.logarithmic:
+            return found
+        return np.exp(found + (self._calibration.modelled(places).variances + self.variogram.nugget) / 2)
+
+    def forecast(self, places: Floats, mapped: Floats, bounds: tuple[float, float], *, noise: bool) -> Forecast:
+        """At (m, dim) places, where the spline has the values `mapped`, m in any shape, or NaN.
+
+        Those may differ from the kriged values, for the spline's bounds or its mesh. That counts as error too.
+        """
+        inside = ~np.isnan(mapped)
+        places, centres, deviations = places[inside.ravel()], mapped.copy(), mapped.copy()
+        (values, variances), scales = self._calibration.at(places)
+        nugget = self.variogram.nugget
+        if self.logarithmic:
+            centres[inside] = np.log(np.maximum(mapped[inside], 1e-300)) - (variances + nugget) / 2
+        departures = centres[inside] - values - places @ self.trend
+        deviations[inside] = np.sqrt(scales * (variances + noise * nugget) + departures**2)
+        if self.logarithmic and not noise:  # the surface is the mean of the measurements, which lies above their median
+            centres += nugget / 2
+        return Forecast(mapped, centres, deviations, self.logarithmic, bounds)
+
+    @cached_property
+    def _neighbours(self) -> Neighbours:
+        return Neighbours(self.sites, self.walls)
+
+    @cached_property
+    def _calibration(self) -> Calibration:
+        return Calibration(self.variogram, self._neighbours, self.values, self.measured)
+
+
+def require_model(kriged: Kriged | None, scheme: str) -> Kriged:
+    if kriged is None:
+        raise InputError(f"A {scheme} fit has no uncertainty, because it has no model of its errors. Use kriging.")
+    return kriged

@@ -1,0 +1,79 @@
+"""Lines that no estimate looks across: breaklines, and the outline."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import shapely
+
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.kernels import bare_kernel, run_chunks
+from surfacelab.engine.base.ordering import LEAF, box_tree
+
+
+@dataclass(frozen=True, eq=False)
+class Walls:
+    segments: Floats = field(default_factory=lambda: np.empty((0, 2, 2)))
+    """(w, 2, 2) each near the one before."""
+    thickness: float = 0.0
+    """A point this close to a wall is on it, and is seen from both sides."""
+
+    def __bool__(self) -> bool:
+        return len(self.segments) > 0
+
+    def hide(self, places: Floats, sites: Floats, near: Ints) -> None:
+        """Drop from each row of (m, k) `near` the sites that its place cannot see, and pad it with -1."""
+        if self:
+            run_chunks(_hide, len(near), self.segments, self._boxes, self.thickness, places, sites, near, chunk=2_048)
+
+    def touch(self, low: Floats, high: Floats) -> Flags:
+        """Which of the boxes with these (m, dim) corners."""
+        touched = np.zeros(len(low), bool)
+        if self:
+            touched[self._tree.query(shapely.box(*low.T, *high.T), "intersects")[0]] = True
+        return touched
+
+    @cached_property
+    def _tree(self) -> shapely.STRtree:
+        return shapely.STRtree(shapely.linestrings(self.segments))
+
+    @cached_property
+    def _boxes(self) -> Floats:
+        ends = (2 * np.arange(len(self.segments))[:, None] + [0, 1, 1]).astype(np.int32)
+        return box_tree(self.segments.reshape(-1, 2), ends, 0.0)
+
+
+@bare_kernel
+def _hide(
+    start: int, stop: int, segments: Floats, boxes: Floats, thickness: float, places: Floats, sites: Floats, near: Ints
+) -> None:
+    for row in range(start, stop):
+        x, y, kept = places[row, 0], places[row, 1], 0
+        for i in range(near.shape[1]):
+            site, near[row, i] = near[row, i], -1
+            if site >= 0 and not _is_hidden(segments, boxes, thickness, x, y, sites[site, 0] - x, sites[site, 1] - y):
+                near[row, kept] = site
+                kept += 1
+
+
+@bare_kernel
+def _is_hidden(segments: Floats, boxes: Floats, thickness: float, x: float, y: float, dx: float, dy: float) -> bool:
+    leaves, node = len(boxes) // 2, 1
+    while node:
+        meets = boxes[node, 0] <= max(x, x + dx) and boxes[node, 2] >= min(x, x + dx)
+        meets = meets and boxes[node, 1] <= max(y, y + dy) and boxes[node, 3] >= min(y, y + dy)
+        if meets and node < leaves:
+            node *= 2
+            continue
+        if meets:
+            for wall in range((node - leaves) * LEAF, min((node - leaves + 1) * LEAF, len(segments))):
+                ax, ay = segments[wall, 0, 0] - x, segments[wall, 0, 1] - y
+                bx, by = segments[wall, 1, 0] - x, segments[wall, 1, 1] - y
+                if (dx * ay - dy * ax) * (dx * by - dy * bx) <= 0:
+                    here, there = ax * by - ay * bx, (ax - dx) * (by - dy) - (ay - dy) * (bx - dx)
+                    if here * there < 0 and min(abs(here), abs(there)) > thickness * np.hypot(bx - ax, by - ay):
+                        return True
+        while node & 1:
+            node >>= 1
+        node += node > 0
+    return False

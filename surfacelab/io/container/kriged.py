@@ -1,0 +1,42 @@
+"""A kriging model and its data as the content of an archive. The uncertainty follows from them."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.kriging.kriged import Kriged
+from surfacelab.engine.kriging.matern import LEAST_SMOOTHNESS, MOST_SMOOTHNESS, Variogram
+from surfacelab.engine.kriging.walls import Walls
+from surfacelab.io.container.archive import checked
+
+
+def pack_kriged(kriged: Kriged | None) -> dict[str, Any] | None:
+    if kriged is None:
+        return None
+    return {
+        **asdict(kriged.variogram),
+        "sites": kriged.sites,
+        "values": kriged.values,
+        "measured": kriged.measured,
+        "trend": kriged.trend,
+        "logarithmic": kriged.logarithmic,
+        "walls": kriged.walls.segments,
+        "thickness": kriged.walls.thickness,
+    }
+
+
+def unpack_kriged(content: dict[str, Any] | None, dim: int) -> Kriged | None:
+    if content is None:
+        return None
+    numbers = [content[name] for name in ("sill", "range", "smoothness", "nugget", "thickness")]
+    sill, reach, smoothness, nugget, thickness = checked(np.array(numbers, float), float, 5).tolist()
+    if min(sill, reach) <= 0 or nugget < 0 or not LEAST_SMOOTHNESS <= round(smoothness, 9) <= MOST_SMOOTHNESS:
+        raise ValueError("the variogram is unknown")
+    sites, measured = checked(content["sites"], float, None, dim), int(content["measured"])
+    walls = Walls(checked(content["walls"], float, None if dim == 2 else 0, 2, 2), thickness)
+    if not 3 <= measured <= len(sites):
+        raise ValueError("the kriging has too few sites")
+    values, trend = checked(content["values"], float, len(sites)), checked(content["trend"], float, dim)
+    variogram = Variogram(sill, reach, smoothness, nugget)
+    return Kriged(variogram, sites, values, trend, bool(content["logarithmic"]), walls, measured)
