@@ -122,7 +122,7 @@ def rewritten(path, change):
     ("change", "message"),
     [
         (lambda index: index.update(version=99), "newer SurfaceLab, in format 99"),
-        (lambda index: index.update(scheme="kriging"), "damaged.*scheme"),
+        (lambda index: index.update(scheme="dowsing"), "damaged.*scheme"),
         (lambda index: index.pop("edits"), "damaged.*'edits' is missing"),
         (lambda index: index["edits"].update(length=10**12), "damaged"),
         (lambda index: index["surface"].update(degree=9), "damaged.*shape"),
