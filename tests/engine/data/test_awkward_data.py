@@ -161,7 +161,7 @@ def test_an_own_mesh_may_have_a_hole_and_either_orientation(scheme):
 @pytest.mark.parametrize(
     ("options", "cause"),
     [
-        ({"scheme": "kriging"}, "no scheme 'kriging'"),
+        ({"scheme": "dowsing"}, "no scheme 'dowsing'"),
         ({"bound": (0, 1)}, "Did you mean bounds"),
         ({"scheme": "linear", "bounds": (0, 1)}, "linear scheme has no option 'bounds'"),
         ({"bounds": 0}, "a pair"),
