@@ -154,7 +154,7 @@ def _learnt(data: Dataset, options: KrigingOptions, values: Floats) -> tuple[Lea
     sites, walls = data.sites, _walls(data, options)
     ratio = 1.0 if options.anisotropy is None else options.anisotropy[0]
     fixed = Fixed(options.sill, options.range and options.range / ratio, options.nu, options.nugget)
-    anisotropic = options.anisotropy is None and (sites.shape[1] == 2 or isinstance(options.scale, str))
+    anisotropic = options.anisotropy is None if sites.shape[1] == 2 else data.learns_scale
 
     def learnt_from(rows: Ints) -> Learnt:
         return learn(sites[rows], values[rows], walls, fixed, anisotropic=anisotropic)
