@@ -59,3 +59,10 @@ def test_a_given_scale_stands(scale):
 def test_isotropic_data_are_not_stretched():
     sites = np.random.default_rng(0).random((300, 3))
     assert not learnt(sl.fit(sites, np.exp(-4 * ((sites - 0.4) ** 2).sum(axis=1)), "worsey-farin-hermite"))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_no_layers_are_found_in_noise(seed):
+    sites = boreholes(5 + seed)[::6] * [1, 1, 8]
+    values = np.random.default_rng(seed).normal(size=len(sites))
+    assert not learnt(sl.fit(sites, values, "worsey-farin-hermite"))

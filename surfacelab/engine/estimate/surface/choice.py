@@ -10,8 +10,8 @@ from surfacelab.engine.estimate.surface.polyharmonic import CUBE, POWERS, estima
 
 AUTO = "auto"
 _TRIALS, _LEAST_SITES = 1_000, 12
-# On smooth data r³ wins by far. Where it only just wins, it is the one to swing in the gaps, which no trial sees.
-_HANDICAPS = np.array([1.1, 1.0, 1.0])
+# A close result goes to the lower power, which swings less in the gaps. On smooth data r³ wins by far.
+_HANDICAPS = np.array([1.12, 1.02, 1.0])
 # Neighbours within this share of the radius, as along a track, would give a site away. Some are left out with it.
 _CLOSE, _MOST_CLOSE = 0.247, 8
 _ROUNDING = 1e-12

@@ -22,6 +22,7 @@ _TRIALS, _FOLDS, _LEAST_SITES = 240, 8, 10
 _THIN = 2.5  # from this ratio of width to thickness, stretching is tried
 _HEIGHTS = np.array([3, 9, 27, 81])  # of the data once stretched across layers, over their width
 _CLEARLY_BETTER, _BETTER, _WORSE = 0.8, 0.9, 1.2
+_DIP_BETTER = 0.5  # the dip was fitted to the sites that are left out too, which flatters it
 _LINEAR = 0.01  # the share of the values' variation that a plane may leave
 _HANDICAPS = np.array([1.0, 1.05, 1.15, 1.15])  # a close result is chance, and should not cost an order of accuracy
 _LEARNT = "Learnt the scale from the data: {}. To decide that yourself, set scale (Axes)."
@@ -94,13 +95,16 @@ class _Trial:
             ladder, previous = [Layers(stretch, each) for stretch in stretches], plain
             for rung, layers in enumerate(ladder):
                 error = self._usual_miss(layers.metric)
-                if error < _BETTER * least:
+                if error < _BETTER * least and (error < _DIP_BETTER * plain or not each.any()):
                     shortlist, least = ladder[max(rung - 1, 0) :], error
                 if error > _WORSE * previous:
                     break
                 previous = error
-        found = [(*self.best_in(layers.metric), layers) for layers in shortlist if least < _CLEARLY_BETTER * plain]
-        return min(found, key=lambda each: each[0], default=None)
+        # In mere noise, some dip and stretch would win by chance. But they would hardly beat one value for all.
+        constant = np.sqrt(np.abs(self.tamed - self.tamed.mean())).mean() ** 2
+        if least >= _CLEARLY_BETTER * min(plain, constant):
+            return None
+        return min(((*self.best_in(layers.metric), layers) for layers in shortlist), key=lambda each: each[0])
 
     def _usual_miss(self, metric: Floats) -> float:
         """Tamed, and by the mean of the roots: a few blunders would favour any metric that happens to shun them."""
