@@ -21,7 +21,7 @@ def jumps(spline):
     for pieces in (own, twins[own, side] >> 2):
         ends = spline.nodes[spline.pieces[pieces]]
         weights = (probes - ends[:, :1]) @ np.linalg.inv(ends[:, 1:] - ends[:, :1])
-        basis = bernstein(np.concatenate([1 - weights.sum(axis=2, keepdims=True), weights], axis=2), 3)
+        basis = bernstein(np.concatenate([1 - weights.sum(axis=2, keepdims=True), weights], axis=2), spline.degree)
         found.append(np.einsum("fpm,fm->fp", basis, spline.coefficients[pieces]))
         sizes.append(abs(basis.imag).sum(axis=2))
     difference = (found[0] - found[1]) / abs(spline.coefficients).max()

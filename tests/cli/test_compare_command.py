@@ -30,7 +30,7 @@ def test_json_is_what_python_gives(run):
 
 def test_a_bound_from_a_column_reaches_the_table_and_auto(run):
     code, out, err = run("compare --set bounds=column:base,none")
-    assert (code, "bounds=column:base,none" in out, "Left out Linear" in err) == (0, True, True)
+    assert (code, "bounds=column:base,none" in out, "Linear" in out) == (0, True, True)
     winner = out.splitlines()[1].split("  ")[1]
     code, _, err = run("fit --scheme auto --set bounds=column:base,none -o out.xyz --spacing 0.1")
     assert (code, f"Chose {winner} (" in err) == (0, True)

@@ -8,9 +8,6 @@ from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.bform.basis import multi_indices, places
 
-Level = float | Floats
-"""A bound: one for all coefficients, or one for each."""
-
 _BATCH = 2_000
 _MOST_PARTS, _MOST_CUTS = 200_000, 60
 _ON_PLANE = 1e-13  # of the coordinates' size

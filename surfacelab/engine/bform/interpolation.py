@@ -7,12 +7,16 @@ import numpy as np
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform import conditions
+from surfacelab.engine.bform.basis import multi_indices
+from surfacelab.engine.bform.bounding import Levels, Quadratic, nearest_within
 from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.forms import energy
 from surfacelab.engine.bform.solver import Minimisation, Solution, solve
 
+_ROUNDING, _TRIES = 1e-11, 4
 _CREASES = 1e-6  # just enough to hold still what the energy does not see
 _TOUCH = 1e-7
+_RINGS = 3  # of cells around a breach of the bounds. Within them the data have all but stopped a change
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,3 +60,46 @@ def interpolate(
     missed = max(np.abs(coefficients[known] - values[known]).max(), slopes.misfit(solution.coefficients))
     coefficients[known] = values[known]
     return Interpolant(solution, coefficients, smooth.misfit(coefficients), missed)
+
+
+@dataclass(frozen=True, eq=False)
+class Interpolation:
+    """The arguments of `interpolate`, with a weight for each cell."""
+
+    subspace: Subspace
+    order: int
+    values: Floats
+    gradients: Floats
+    weights: Floats
+
+    @property
+    def held(self) -> Floats:
+        """A value or NaN for each coefficient."""
+        return np.pad(self.values, (0, self.subspace.space.size - len(self.values)), constant_values=np.nan)
+
+    def bounded(self, free: Interpolant, levels: Levels) -> tuple[Interpolant, int]:
+        """The spline nearest to the free one whose coefficients keep the bounds, and how many gradients gave way.
+
+        So does any value beyond them and, where nothing else will do, those that are held between the vertices.
+        """
+        subspace, space, start = self.subspace, self.subspace.space, free.coefficients
+        size = max(np.ptp(start), 1e-6 * abs(start[0])) or 1.0
+        is_beyond = np.abs(start - start.clip(*levels)) > _ROUNDING * size
+        beside_corners = multi_indices(space.degree, space.dim) == space.degree - 1
+        steep = np.unique(space.cells[is_beyond[space.numbers] @ beside_corners])
+        steep, gradients = steep[~np.isnan(self.gradients[steep]).any(axis=1)], self.gradients.copy()
+        gradients[steep] = np.nan
+        smooth, movable = subspace.conditions(), is_beyond | np.isnan(self.held)
+        rows = conditions.stack(space, [smooth, conditions.gradients(space, gradients)])
+        forms = [energy(space, self.order).weighted(self.weights)]
+        springs = subspace.creases(self.order).scaled(np.sqrt(_CREASES))
+        for _ in range(_TRIES):
+            solution = nearest_within(Quadratic(space, forms, springs, rows, movable), start, levels, size, _RINGS)
+            misfits = np.abs(rows.matrix @ (solution.coefficients - start))
+            strained = np.isin(space.cells, space.cells[rows.cells[misfits > misfits.max(initial=0) / 30]]).any(axis=1)
+            between = np.setdiff1d(space.numbers[strained], space.cells)
+            if solution.converged or movable[between].all():
+                break
+            movable[between] = True
+        misfit = smooth.misfit(solution.coefficients)
+        return Interpolant(solution, solution.coefficients, misfit, free.data_misfit), len(steep)

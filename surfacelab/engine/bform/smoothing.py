@@ -5,7 +5,7 @@ is that of the data scaled to a longest side of 1, so λ means the same in any u
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -14,12 +14,14 @@ from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.frame import box
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.basis import mass
+from surfacelab.engine.bform.bounding import Levels, Quadratic, nearest_within
 from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.forms import Form, energy, normal_equations
 from surfacelab.engine.bform.solver import Minimisation, Solution, Solver, solve
 
 _CAUTION = 1.2  # counts each degree of freedom as more than one, since plain GCV now and then follows the noise
 _FAINT = 1e-11  # the energy's weight beside the data's, where it only has to make the solution unique
+_LEAST_BOUNDED = 1e-7  # likewise, in the change that bounds make. A fainter one stalls their solver
 _LEAST_COVER = 1e-3
 
 
@@ -33,6 +35,10 @@ class Smoothed:
     """The effective number of parameters, if the penalty was chosen."""
     bare_cells: int
     """Without a penalty: how many cells have too few sites to determine their polynomial."""
+    weights: Floats | float
+    """Of the energy in each cell."""
+    stiffness: float
+    """Of the creases."""
 
 
 class Smoother:
@@ -83,15 +89,26 @@ class Smoother:
         """
         bare = self._bare_cells()
         share = _FAINT * self._per_cell
-        solution = self._solve(self._bending * bare * share, float(np.median(self._bending)) * share)
-        noise = self._misfit(solution.coefficients) / (self._total or 1.0) / 100
+        result = self._solve(self._bending * bare * share, float(np.median(self._bending)) * share)
+        noise = self._misfit(result.solution.coefficients) / (self._total or 1.0) / 100
         if guarded and bare.any() and noise > share:
-            solution = self._solve(self._bending * bare * noise, float(np.median(self._bending)) * noise)
-        return self._result(solution, 0.0, None, int(bare.sum()))
+            result = self._solve(self._bending * bare * noise, float(np.median(self._bending)) * noise)
+        return replace(result, bare_cells=int(bare.sum()))
 
     def penalized(self, penalty: float, freedom: float | None = None, factors: Floats | float = 1.0) -> Smoothed:
         """`factors` multiply the penalty cell by cell."""
-        return self._result(self._solve(penalty * self._unit * factors, penalty * self._unit), penalty, freedom, 0)
+        result = self._solve(penalty * self._unit * factors, penalty * self._unit)
+        return replace(result, penalty=penalty, freedom=freedom)
+
+    def bounded(self, free: Smoothed, levels: Levels) -> Smoothed:
+        """The best spline by the same measure, of those whose coefficients keep these bounds."""
+        least = _LEAST_BOUNDED * self._per_cell * self._bending
+        forms: list[Form] = [self._gram, self._energy.weighted(np.maximum(free.weights, least))]
+        springs = self._problem.springs.scaled(np.sqrt(free.stiffness))
+        problem = Quadratic(self._space, forms, springs, self._smooth, self._problem.free)
+        solution = nearest_within(problem, free.coefficients, levels, self._size, None)
+        misfit = self._smooth.misfit(solution.coefficients)
+        return replace(free, solution=solution, coefficients=solution.coefficients, smoothness_misfit=misfit)
 
     def cross_validated(self) -> Smoothed:
         """With the penalty that minimises the generalised cross-validation score."""
@@ -112,9 +129,11 @@ class Smoother:
         best = _descend(lambda exponent: trial(exponent)[0], start, start - 5, np.log10(self._count) + 1)
         return self.penalized(float(f"{10**best:.1e}"), trial(start + round(best - start))[1])
 
-    def _solve(self, weights: Floats | float, stiffness: float) -> Solution:
+    def _solve(self, weights: Floats | float, stiffness: float) -> Smoothed:
         forms: list[Form] = [self._gram, self._energy.weighted(weights)]
-        return solve(self._problem, forms, stiffness, np.zeros(self._space.size), self._loads[0], self._size)
+        solution = solve(self._problem, forms, stiffness, np.zeros(self._space.size), self._loads[0], self._size)
+        coefficients = solution.coefficients + self._plane
+        return Smoothed(solution, coefficients, self._smooth.misfit(coefficients), 0.0, None, 0, weights, stiffness)
 
     def _misfit(self, coefficients: Floats) -> float:
         """The weighted sum of squares, to the precision that the normal equations allow."""
@@ -127,10 +146,6 @@ class Smoother:
         whiten = np.linalg.inv(np.linalg.cholesky(mass(self._space.degree, self._space.dim)))
         extremes = np.linalg.eigvalsh(whiten @ self._gram.blocks @ whiten.T)
         return extremes[:, 0] <= _LEAST_COVER * extremes.mean(axis=1)
-
-    def _result(self, solution: Solution, penalty: float, freedom: float | None, bare: int) -> Smoothed:
-        coefficients = solution.coefficients + self._plane
-        return Smoothed(solution, coefficients, self._smooth.misfit(coefficients), penalty, freedom, bare)
 
 
 def _descend(score: Callable[[float], float], start: float, low: float, high: float) -> float:

@@ -5,10 +5,12 @@ coefficients, each step corrects a residual computed afresh, and Anderson mixing
 dependent conditions leave.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 
 from surfacelab.engine.base import memory
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
@@ -18,7 +20,7 @@ from surfacelab.engine.bform.conditions import Rows, stack
 from surfacelab.engine.bform.forms import Form
 from surfacelab.engine.bform.space import Space
 from surfacelab.engine.sparse.cholesky import Cholesky, Indefinite
-from surfacelab.engine.sparse.dissection import plan
+from surfacelab.engine.sparse.dissection import Plan, plan
 
 _PENALTIES = 1e6, 1e3
 _SHIFTS = 0.0, 1e-15, 1e-13, 1e-11
@@ -103,13 +105,7 @@ class Solver:
         softness = problem.conditions.matrix**2 @ np.divide(1, diagonal, out=0 * diagonal, where=problem.free)
         self._scales = np.sqrt(np.divide(penalty, softness, out=0 * softness, where=softness > 0))
         rows = stack(space, [problem.conditions.scaled(self._scales), springs]).matrix
-        for shift in _SHIFTS:
-            try:
-                self.factor = Cholesky(problem.plan, space.numbers, self._matrices, rows, shift)
-                return
-            except Indefinite:
-                continue
-        raise InputError("The equations of this fit are singular to working precision.")
+        self.factor = factored(problem.plan, space.numbers, self._matrices, rows)
 
     def solve(self, start: Floats, load: Floats | float, size: float | None, aim: float = _AIM) -> Solution:
         """`start` holds the fixed coefficients, and a guess at the others. `size` is that of the values, if known."""
@@ -149,6 +145,14 @@ class Solver:
             check_cancel()
             local[block] = sum(form.apply(block, local[block]) for form in self._forms)
         return self._space.gather(local) + self._springs.T @ (self._springs @ coefficients)
+
+
+def factored(order: Plan, numbers: Ints, matrices: Callable[[Ints], Floats], rows: sparse.csr_array) -> Cholesky:
+    """With the least shift of the diagonal that rounding allows."""
+    for shift in _SHIFTS:
+        with suppress(Indefinite):
+            return Cholesky(order, numbers, matrices, rows, shift)
+    raise InputError("The equations of this fit are singular to working precision.")
 
 
 class _Mixer:

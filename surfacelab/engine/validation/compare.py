@@ -11,7 +11,9 @@ from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.data.option_types import Bounds
 from surfacelab.engine.schemes.fitting import fit_scheme
+from surfacelab.engine.schemes.shared.bounds import check_data
 from surfacelab.engine.schemes.shared.voids import find_voids
 from surfacelab.engine.validation.candidates import STANDING, candidates, left_out, schemes_taking, stated
 from surfacelab.engine.validation.folds import checked_folds
@@ -21,6 +23,7 @@ from surfacelab.engine.validation.residuals import checked_data, dimension, hold
 
 Resolve = Callable[[str, Mapping[str, Any]], Mapping[str, Any]]
 
+_SMOOTHING = {"least-squares", "kriging"}
 _TOO_FEW = "Too few points lie inside the hull of the others to cross-validate."
 
 
@@ -60,7 +63,9 @@ class Contest:
         schemes = schemes_taking(options, self._notes, dim)
         stage("Comparing the schemes")
         with holding_at(0.0):
-            data = checked_data(sites, values, schemes[0], resolve(schemes[0], options), lines)
+            data = checked_data(sites, values, schemes[0], first := resolve(schemes[0], options), lines)
+            if "bounds" in options and not _SMOOTHING.issuperset(schemes):  # or a mistyped one would leave those to win
+                check_data(data, *Bounds().check(first["bounds"]))
             entered = candidates(schemes, options, data, folds, self._notes)
             entries = [Entry(each, resolve(each.scheme, each.options)) for each in entered]
             swings = swings_in_voids(data, entries)

@@ -38,6 +38,7 @@ def _of_surface(scheme: str, checked: Any, count: int) -> float:
     count += 0 if checked.boundary is None else sum(map(len, rings_of(checked.boundary)))
     if scheme == "minimal-energy":
         pieces = {"clough-tocher": 3, "powell-sabin": 6}.get(checked.partition, 1)
+        pieces *= 1 if checked.bounds == (None, None) else 4  # from 1 to 20, as the data come near them
         return 0.005 + 4e-4 * count * pieces * (degree / 5) ** 3
     if scheme == "boundary-ct":
         return 0.02 + 2.5e-3 * count

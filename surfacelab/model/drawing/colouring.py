@@ -188,7 +188,7 @@ def _between(marks: Floats, surface: Fitted) -> Field:
 
 def _cut(fit: Fit) -> HeatMap:
     if not fit.options.get("bounds"):
-        raise InputError("This fit has no bounds. Clough-Tocher and Powell-Sabin surfaces can take them.")
+        raise InputError("This fit has no bounds. Set them in the Scheme panel.")
     points = fit.sheet.points
     free = fit_points(points, fit.scheme, {name: value for name, value in fit.options.items() if name != "bounds"})
     before = free.gradient(points.sites)

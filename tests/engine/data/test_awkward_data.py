@@ -163,7 +163,7 @@ def test_an_own_mesh_may_have_a_hole_and_either_orientation(scheme):
     [
         ({"scheme": "dowsing"}, "no scheme 'dowsing'"),
         ({"bound": (0, 1)}, "Did you mean bounds"),
-        ({"scheme": "linear", "bounds": (0, 1)}, "linear scheme has no option 'bounds'"),
+        ({"scheme": "mean-value", "bounds": (0, 1)}, "mean-value scheme has no option 'bounds'"),
         ({"bounds": 0}, "a pair"),
         ({"bounds": (1, 0)}, "below the upper"),
         ({"bounds": (np.nan, 1)}, "a pair"),

@@ -143,7 +143,9 @@ def test_volumes_refuse_a_boundary():
 def test_schemes_are_compared_inside_an_outline():
     sites = scattered(shapely.Polygon(BAY), 90)
     values = (sites[:, 0] > 5) * (sites[:, 1] - 2).clip(0) ** 2
-    inside, across = (sl.compare(sites, values, folds=3, bounds=(0, None), **own) for own in ({"boundary": BAY}, {}))
+    inside, across = (
+        sl.compare(sites, values, folds=3, gradients="polyharmonic", **own) for own in ({"boundary": BAY}, {})
+    )
     assert inside[0].rms < across[0].rms / 2
     assert "boundary=..." in repr(inside)
 

@@ -160,7 +160,6 @@ def test_an_unconverged_solve_is_no_result(monkeypatch):
         ({"degree": 2.5}, "whole number"),
         ({"energy": 4}, "one of 2, 3"),
         ({"supersmoothness": 0}, "at least the smoothness"),
-        ({"bounds": (0, 1)}, "no option 'bounds'"),
         ({"clamp": "none", "gradients": SITES}, "no slopes are used"),
         ({"gradients": SITES * np.nan}, "NaN at every point"),
         ({"slopes_only": True}, "your own gradients"),

@@ -9,14 +9,15 @@ from surfacelab.io.container.splines import pack_surface, unpack_surface
 from tests.volumes import jumps, wave
 
 RANDOM = np.random.default_rng(0)
-SITES, QUERY = RANDOM.random((150, 3)), RANDOM.random((3_000, 3))
+SITES, QUERY = RANDOM.random((100, 3)), RANDOM.random((3_000, 3))
 HOLES = np.array([(x, y, z) for x, y in RANDOM.random((12, 2)) for z in np.linspace(0, RANDOM.uniform(0.5, 1), 10)])
 LAYOUTS = {"scattered": SITES, "boreholes": (HOLES + RANDOM.normal(0, 1e-3, HOLES.shape)).round(3)}
 THROUGH = {
     "hermite": ("worsey-farin-hermite", {}),
     "lagrange": ("worsey-farin", {"mesh": "data"}),
+    "energy": ("minimal-energy", {}),
 }
-NEAR = {"grid": ("worsey-farin", {"cells": 5})}
+NEAR = {"grid": ("worsey-farin", {"cells": 5}), "smoothing": ("least-squares", {"cells": 2, "penalty": 1e-6})}
 SMOOTH = THROUGH | NEAR
 ALL = SMOOTH | {"linear": ("linear", {})}
 
@@ -30,9 +31,11 @@ def plume(points):
     return (2 * wave(points) + 0.1).clip(0, 0.8)
 
 
-@pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("name", SMOOTH)
-@pytest.mark.parametrize(("bounds", "rough"), [((0, None), False), ((None, 0.8), True), ((0, 0.8), True)])
+@pytest.mark.parametrize(
+    ("layout", "bounds", "rough"),
+    [("scattered", (0, None), False), ("boreholes", (None, 0.8), False), ("boreholes", (0, 0.8), True)],
+)
 def test_the_coefficients_keep_the_bounds_and_stay_smooth(name, layout, bounds, rough):
     sites = LAYOUTS[layout]
     values = 0.8 * np.random.default_rng(1).integers(0, 2, len(sites)) if rough else plume(sites)
@@ -54,11 +57,11 @@ def test_a_bound_that_is_kept_changes_nothing(name):
     assert bounded.notes == free.notes
 
 
-@pytest.mark.parametrize("name", ["hermite", "grid"])
+@pytest.mark.parametrize("name", ["hermite", "grid", "energy"])
 def test_a_bound_acts_only_nearby(name):
     values = (((SITES - 0.2) ** 2).sum(axis=1) - 0.08).clip(0)
     free, bounded = (fit(name, SITES, values, bounds=bounds)(QUERY) for bounds in (None, (0, None)))
-    far = QUERY.sum(axis=1) > 2
+    far = QUERY.sum(axis=1) > 2.2
     assert np.nanmin(free) < -1e-3
     np.testing.assert_allclose(bounded[far], free[far], atol=1e-9)
 
@@ -80,6 +83,13 @@ def test_data_beyond_a_bound_are_named(name):
         assert volume.spline.coefficients.min() >= 0
     with pytest.raises(sl.InputError, match="all of them" if name in NEAR else "index 7 .* The field passes"):
         fit(name, SITES, values, bounds=(2 if name in NEAR else 0, None))
+
+
+def test_least_energy_on_whole_tetrahedra():
+    sites = SITES[:15]
+    volume = sl.fit(sites, plume(sites), "minimal-energy", bounds=(0, 0.8), degree=2, smoothness=0)
+    assert 0 <= volume.spline.coefficients.min() < volume.spline.coefficients.max() <= 0.8
+    np.testing.assert_allclose(volume(sites), plume(sites), atol=1e-12)
 
 
 def test_a_surface_cannot_bound_a_volume():

@@ -44,18 +44,18 @@ def test_exact_data_get_a_high_order():
 
 
 def test_options_narrow_the_field_and_hold():
-    values = NOISY.clip(0)
-    ranking = sl.compare(SITES, values, blocks=True, bounds=(0, None))
-    assert {score.scheme for score in ranking} == {"clough-tocher", "powell-sabin"}
+    sites, values = SITES[:40], NOISY[:40].clip(0)
+    ranking = sl.compare(sites, values, folds=3, bounds=(0, None))
+    assert {score.scheme for score in ranking} >= {"clough-tocher", "linear", "least-squares", "minimal-energy"}
     assert all(score.options["bounds"] == (0, None) for score in ranking)
-    assert "cannot take bounds" in ranking.notes[1]
-    assert np.nanmin(sl.fit(SITES, values, "auto", bounds=(0, None))(np.random.default_rng(2).random((999, 2)))) >= 0
-    assert [score.scheme for score in sl.compare(SITES, values, order=0)] == ["mean-value"]
+    assert any("cannot take bounds" in note for note in ranking.notes)
+    assert np.nanmin(sl.fit(sites, values, "auto", bounds=(0, None))(np.random.default_rng(2).random((999, 2)))) >= 0
+    assert [score.scheme for score in sl.compare(sites, values, order=0)] == ["mean-value"]
 
 
 def test_repeated_rounds_do_not_depend_on_the_order_of_the_rows(monkeypatch):
     monkeypatch.setattr(module, "_MOST_ROUNDS", 3)
-    first, second = (sl.compare(SITES[::step], NOISY[::step], bounds=(-9, 9)) for step in (1, -1))
+    first, second = (sl.compare(SITES[::step], NOISY[::step], gradients="polyharmonic") for step in (1, -1))
     assert "drawn 3 times" in first.notes[0]
     assert [score.rms for score in first] == pytest.approx([score.rms for score in second])
 
@@ -91,7 +91,7 @@ def test_ties_and_too_few_points_go_to_the_default():
         ({"bound": (0, 1)}, "Did you mean bounds"),
         ({"bounds": 3}, "bounds must be"),
         ({"bounds": (NOISY.min() + 1e-6, None)}, f"index {NOISY.argmin()}"),
-        ({"bounds": (-9, 9), "penalty": 1}, "bounds and penalty together"),
+        ({"order": 1, "penalty": 1}, "order and penalty together"),
         ({"simplices": [[0, 1, 2]]}, "own mesh"),
     ],
 )

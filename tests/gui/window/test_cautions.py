@@ -18,7 +18,7 @@ def test_a_bound_stays_in_view_under_a_scheme_that_takes_none(qtbot, plot):
     open_tab(qtbot, plot, work.table)
     enter(work.scheme.options.editors["bounds"].fields[0], "50")
     for remedy, settings in (("Use Clough-Tocher", {"bounds": (50, None)}), ("Remove the setting", {})):
-        choose(work.scheme.scheme, "Linear (TIN)")
+        choose(work.scheme.scheme, "Mean value")
         settle(qtbot, plot)
         (strip,) = work.cautions.strips
         assert strip.isVisible() and "Not below 50" in strip.text.text() and not strip.dismiss.isVisible()

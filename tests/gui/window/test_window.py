@@ -1,4 +1,5 @@
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -6,9 +7,12 @@ import rasterio
 from PySide6.QtCore import QMimeData, QPointF, Qt, QUrl
 from PySide6.QtGui import QDropEvent, QImage
 
+import surfacelab as sl
 from surfacelab.engine.base.progress import advance, stage
 from surfacelab.gui.dialogs.export import ExportDialog
+from surfacelab.io.reading.points import Points
 from surfacelab.model.document import fitter
+from surfacelab.model.document.project_file import write_project
 from surfacelab.model.importing.samples import SAMPLES
 from tests.gui.driving import (
     LEFT,
@@ -130,3 +134,16 @@ def test_saving_a_picture(qtbot, plot, save_as):
     saved = as_array(QImage(str(path)).scaledToHeight(len(view)))
     assert changed(view, saved[:, : view.shape[1]]) < 200
     assert coloured(saved[:, view.shape[1] :]) > 0.05
+
+
+def test_a_volume_takes_a_bound_and_keeps_it_in_a_project(qtbot, window, tmp_path):
+    sites = np.random.default_rng(0).random((60, 3))
+    values = (sites[:, 0] - 0.5).clip(0)
+    window.document.opener.set_points(Points(sites, values, None, np.arange(60) + 1, (*"xyz", "c"), [], Path("v")), {})
+    window.document.inputs.set_scheme("worsey-farin-hermite")
+    settle(qtbot, window)
+    assert window.document.fitter.fit.surface.spline.coefficients.min() < 0
+    enter(window.workspace.scheme.options.editors["bounds"].fields[0], "0")
+    settle(qtbot, window)
+    write_project(path := tmp_path / "v.surfacelab", window.document.store.project({}))
+    assert (sl.load(path).spline.coefficients.min(), sl.load(path).bounds) == (0, (0, np.inf))

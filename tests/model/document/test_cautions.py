@@ -69,7 +69,7 @@ def test_a_default_is_no_setting(desk, document):
 
 
 def test_a_project_with_a_dormant_setting_opens_whole_and_says_so(desk, document, tmp_path):
-    document.inputs.set_scheme("linear")
+    document.inputs.set_scheme("mean-value")
     project = desk.settle().store.project({})
     setup = replace(project.setup, settings={"bounds": (0.0, None)})
     write_project(path := tmp_path / "old.surfacelab", replace(project, setup=setup))
@@ -93,7 +93,7 @@ def test_using_a_kept_fit_tells_what_it_switches_off(desk, document):
 
 def test_adopting_from_a_ranking_tells_only_of_the_users_own_settings(desk, document):
     document.inputs.set_option("bounds", (0.0, None))
-    document.inputs.adopt("least-squares", {"penalty": 0.01})
+    document.inputs.adopt("mean-value", {"order": 1})
     assert "Not below 0" in texts(desk)[0]
     document.inputs.adopt("clough-tocher", {"gradients": "least-squares-1"})
     document.inputs.adopt("clough-tocher", {})

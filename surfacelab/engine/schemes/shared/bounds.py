@@ -2,21 +2,23 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.base.frame import Frame
-from surfacelab.engine.bform.enclosure import is_enclosed
+from surfacelab.engine.bform.basis import multi_indices
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.surface_spline import Spline
-from surfacelab.engine.bform.volume_spline import VolumeSpline
 from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.data.option_types import Bounds
+from surfacelab.engine.data.options import option
 from surfacelab.engine.estimate.surface.vertex_data import local_gradient
 from surfacelab.engine.mesh.partition import Split
 from surfacelab.engine.mesh.triangles import Mesh
-from surfacelab.engine.schemes.shared.overshoot import Ranged, subject
+from surfacelab.engine.schemes.shared.overshoot import subject
 
 Bound = float | Surface | None
 
@@ -25,7 +27,12 @@ _CROSSES, _MAY_CROSS = (
     "Caution: between the sites the bound is not guaranteed",
 )
 _CHECKED_TRIANGLES = 20_000
-_ROUNDING = 1e-11  # of the values' range
+_LOCAL_SCHEMES = {Split.NONE: "linear", Split.CLOUGH_TOCHER: "clough-tocher", Split.POWELL_SABIN: "powell-sabin"}
+
+
+def bounds_that(how: str) -> Any:
+    what = "Keep the whole surface above or below a number or another surface, or between two numbers."
+    return option((None, None), Bounds(), "Bounds", f"{what} {how}")
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +59,8 @@ def check_data(data: Dataset, low: Bound, high: Bound) -> None:
     """Refuse bounds that the (merged) data break, naming the points."""
     for breach in _breaches(data, low, high):
         raise InputError(
-            f"{breach}. The {subject(data)} passes through every point, so change the bound or remove them."
+            f"{breach}. The {subject(data)} passes through every point, so change the bound or remove them. "
+            "If they are noise, use least-squares."
         )
 
 
@@ -112,32 +120,6 @@ def numeric_bounds(low: Bound, high: Bound) -> tuple[float, float]:
     return low if isinstance(low, float) else -np.inf, high if isinstance(high, float) else np.inf
 
 
-def keeps(spline: VolumeSpline, low: Bound, high: Bound) -> bool:
-    """Whether it is sure to stay within numeric bounds all over its domain, but for rounding."""
-    if low is None and high is None:
-        return True
-    (low, high), least, most = numeric_bounds(low, high), spline.coefficients.min(), spline.coefficients.max()
-    if low <= least and most <= high:
-        return True
-    least, most = spline.sampled_range
-    room = _ROUNDING * (most - least) + 1e-14 * max(-least, most)
-    if least < low - room or most > high + room:
-        return False
-    parts = spline.nodes, spline.pieces, spline.degree, spline.coefficients
-    return is_enclosed(*parts, low - room, high + room, spline.planes)
-
-
-def note_bounded(data: Dataset, free: Ranged, share: float) -> None:
-    """`share` of the cells differ from those of the `free` spline."""
-    least, most = free.sampled_range
-    cells = "tetrahedra" if data.sites.shape[1] == 3 else "triangles"
-    part = f"{share:.0%}" if share >= 0.01 else "under 1%"
-    data.notes.append(
-        f"Changed the {subject(data)} in {part} of the {cells} to stay within the bounds. Without them it runs from "
-        f"about {least:.4g} to {most:.4g}."
-    )
-
-
 def _beside(other: Surface, mesh: Mesh, data: Dataset, low: float, high: float) -> Corridor:
     def gradient(points: Floats) -> Floats:
         result = other.gradient(points)
@@ -149,18 +131,22 @@ def _beside(other: Surface, mesh: Mesh, data: Dataset, low: float, high: float) 
     return Corridor(low, high, other(data.frame.to_user(mesh.vertices)), local(mesh.vertices), local)
 
 
-def note_crossing(spline: Spline, data: Dataset, low: Bound, high: Bound) -> None:
-    """§5.1 holds against the other surface's interpolant. Where the two differ, say by how much the fit crosses it."""
+def note_crossing(spline: Spline, data: Dataset, low: Bound, high: Bound, cause: str | None = None) -> None:
+    """§5.1 holds against the other surface's interpolant. Where the two differ, say by how much the fit crosses it.
+
+    A global scheme gives the `cause` of their difference, which is empty if there is none.
+    """
     other, sign = (low, 1) if isinstance(low, Surface) else (high, -1)
     if not isinstance(other, Surface):
         return
-    if not (cause := _unlikeness(spline, data, other)):
+    if not (cause := _unlikeness(spline, data, other) if cause is None else cause):
         return
     rows = slice(None, None, len(spline.coefficients) // _CHECKED_TRIANGLES + 1)
+    steps = 6 if spline.degree == 1 else spline.degree
     corners = other.spline.partition.mesh.vertices
     places = np.concatenate(
         [
-            data.frame.to_user(spline.control_points(rows)[..., :2].reshape(-1, 2)),
+            data.frame.to_user((multi_indices(steps) / steps @ spline.partition.pieces(rows)).reshape(-1, 2)),
             other.frame.to_user(corners[:: len(corners) // (10 * _CHECKED_TRIANGLES) + 1]),
         ]
     )
@@ -177,7 +163,7 @@ def note_crossing(spline: Spline, data: Dataset, low: Bound, high: Bound) -> Non
 def _unlikeness(spline: Spline, data: Dataset, other: Surface) -> str:
     """Why the other surface may not be its own interpolant in this spline's space. Empty if it is."""
     ours, theirs = spline.partition, other.spline.partition
-    if other.scheme != ("powell-sabin" if ours.split is Split.POWELL_SABIN else "clough-tocher"):
+    if other.scheme != _LOCAL_SCHEMES[ours.split]:
         return f"the bounding surface is a {other.scheme} fit"
     if data.breaklines or other.breaklines:
         return f"{'this' if data.breaklines else 'the bounding'} surface has breaklines"
@@ -190,11 +176,15 @@ def _unlikeness(spline: Spline, data: Dataset, other: Surface) -> str:
     return ""
 
 
+def is_same_frame(first: Frame, second: Frame) -> bool:
+    return all(np.array_equal(value, getattr(second, name)) for name, value in vars(first).items())
+
+
 def _is_same_mesh(first: Mesh, first_frame: Frame, second: Mesh, second_frame: Frame) -> bool:
     """However their vertices and triangles are numbered."""
     if (first.vertices.shape, first.triangles.shape) != (second.vertices.shape, second.triangles.shape):
         return False
-    if not all(np.array_equal(value, getattr(second_frame, name)) for name, value in vars(first_frame).items()):
+    if not is_same_frame(first_frame, second_frame):
         return False
     if np.array_equal(first.vertices, second.vertices) and np.array_equal(first.triangles, second.triangles):
         return True

@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.bform.conditions import Subspace
-from surfacelab.engine.bform.interpolation import Interpolant, interpolate
+from surfacelab.engine.bform.interpolation import Interpolant, Interpolation, interpolate
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.options import guards_that
@@ -18,7 +18,10 @@ from surfacelab.engine.layout.triangles import build_mesh
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 from surfacelab.engine.mesh.triangles import doubled_areas
 from surfacelab.engine.schemes.shared import surface_spaces
+from surfacelab.engine.schemes.shared.bounded_interpolation import bounded_surface
+from surfacelab.engine.schemes.shared.bounds import Bound, check_breaklines, check_data, note_crossing
 from surfacelab.engine.schemes.shared.breakline_conditions import along_breaklines
+from surfacelab.engine.schemes.shared.coefficient_bounds import breached_levels, unlike_space
 from surfacelab.engine.schemes.shared.overshoot import TOLERATED, anchors, note_overshoot, overshoot
 
 TOO_LARGE = "Use clough-tocher, which also passes through every point, or least-squares with the default cells."
@@ -55,6 +58,7 @@ def least_energy(
     values: Floats,
     gradients: Floats,
     guards: bool,
+    bounds: tuple[Bound, Bound] = (None, None),
 ) -> Spline:
     """Through the sites' values and gradients, where they are not NaN."""
     space = subspace.space
@@ -62,6 +66,8 @@ def least_energy(
         require_no_conic(data, values, gradients)
     if np.isnan(values).any():
         data = data.subset(~np.isnan(values))  # what is ignored must not widen the range that the guard allows
+    check_data(data, *bounds)
+    check_breaklines(data, *bounds)
     others = len(space.vertices) - len(values)
     values = np.pad(values, (0, others), constant_values=np.nan)
     if covering.layout is not None:
@@ -105,6 +111,11 @@ def least_energy(
         if other.solution.converged:
             result, spline = other, levelled
     _require_solved(result, subspace, partition.split, guards)
+    unlike = unlike_space(spline, data, *bounds)
+    if levels := breached_levels(spline, subspace, data, bounds):
+        problem = Interpolation(subspace, order, values, gradients, np.repeat(weights, len(PIECES[partition.split])))
+        result, spline = bounded_surface(data, covering, spline, result, problem, levels)
+    note_crossing(spline, data, *bounds, cause=unlike)
     if covering.layout is not None:
         covering.layout.note_departure(spline, data)
     data.notes.append(

@@ -7,6 +7,7 @@ import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.bform.bounding import Levels
 from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.bform.smoothing import Smoothed, Smoother
@@ -15,6 +16,8 @@ from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.option_types import Penalty, Weights
 from surfacelab.engine.data.options import guards_that, option
 from surfacelab.engine.schemes.shared import surface_spaces
+from surfacelab.engine.schemes.shared.bounds import note_data_beyond
+from surfacelab.engine.schemes.shared.breaches import changed_share, note_bounded, require_reached
 from surfacelab.engine.schemes.shared.overshoot import TOLERATED, Ranged, anchors, note_overshoot, overshoot, subject
 
 _CALMING_ROUNDS = 4
@@ -73,10 +76,15 @@ def smooth(
     cells: Ints,
     places: Floats,
     as_spline: Callable[[Floats], S],
+    breached: Callable[[S], Levels | None],
     dimension: float,
     too_large: str,
 ) -> S:
-    """The sites lie in `cells` at barycentric `places`. `dimension` is about that of the subspace."""
+    """The sites lie in `cells` at barycentric `places`. `dimension` is about that of the subspace.
+
+    `breached` gives the bounds on the coefficients, unless a spline keeps its bounds as it is.
+    """
+    note_data_beyond(data, *options.bounds)
     weights = np.ones(len(cells)) if data.weights is None else data.weights
     smoother = Smoother(subspace, options.energy, data.sites, cells, places, data.values, weights, too_large)
     if isinstance(options.penalty, str):
@@ -98,6 +106,11 @@ def smooth(
         spline = as_spline(result.coefficients)
     if options.guards and result.penalty:
         result, spline = _calmed(smoother, result, spline, as_spline, subspace.space, cells, data)
+    if levels := breached(spline):
+        bounded = smoother.bounded(result, levels)
+        require_reached(bounded.solution, "Leave the degree, the smoothness and the penalty automatic.")
+        note_bounded(data, spline, changed_share(subspace.space.numbers, result.coefficients, bounded.coefficients))
+        result, spline = bounded, as_spline(bounded.coefficients)
     misfits = spline.values_in(cells, places) - data.values
     worst = np.abs(misfits).argmax()
     data.notes.append(

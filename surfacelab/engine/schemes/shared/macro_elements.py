@@ -10,7 +10,7 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.data.dataset import Dataset
-from surfacelab.engine.data.option_types import Bounds, Choice, Gradients
+from surfacelab.engine.data.option_types import Choice, Gradients
 from surfacelab.engine.data.options import Options, option
 from surfacelab.engine.estimate.surface.choice import AUTO, choice_note
 from surfacelab.engine.estimate.surface.polynomial import ESTIMATORS, ESTIMATORS_HELP
@@ -19,7 +19,14 @@ from surfacelab.engine.layout.conforming import Layout, local_layout
 from surfacelab.engine.layout.triangles import build_mesh
 from surfacelab.engine.mesh.partition import Partition, SlitPartition, Split
 from surfacelab.engine.mesh.triangles import Mesh
-from surfacelab.engine.schemes.shared.bounds import Corridor, check_breaklines, check_data, corridor, note_crossing
+from surfacelab.engine.schemes.shared.bounds import (
+    Corridor,
+    bounds_that,
+    check_breaklines,
+    check_data,
+    corridor,
+    note_crossing,
+)
 from surfacelab.engine.schemes.shared.breakline_gradients import Creases
 from surfacelab.engine.schemes.shared.layout_values import layout_data
 
@@ -36,13 +43,7 @@ def split_option() -> Any:
 
 
 def bounds_option() -> Any:
-    return option(
-        (None, None),
-        Bounds(),
-        "Bounds",
-        "Keep the whole surface above or below a number or another surface, or between two numbers. Slopes are "
-        "reduced only where needed, and the surface stays C¹ (Schumaker and Speleers).",
-    )
+    return bounds_that("Slopes are reduced only where needed, and the surface stays C¹ (Schumaker and Speleers).")
 
 
 @dataclass(frozen=True, kw_only=True)

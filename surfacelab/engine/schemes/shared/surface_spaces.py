@@ -18,6 +18,7 @@ from surfacelab.engine.data.options import Options, option
 from surfacelab.engine.layout.covering_triangles import Covering
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
 from surfacelab.engine.mesh.polygon import contains
+from surfacelab.engine.schemes.shared.bounds import bounds_that
 
 HIGHEST_DEGREE = 12
 # The lowest degree that can take any values at the vertices of any mesh, for smoothness 0, 1, 2 and 3.
@@ -26,6 +27,7 @@ _SAFE_DEGREES = {Split.NONE: (3, 5, 8, 11), Split.CLOUGH_TOCHER: (2, 3, 7, 9), S
 
 @dataclass(frozen=True, kw_only=True)
 class SpaceOptions(Options):
+    bounds: tuple[Any, Any] = bounds_that("It is the best fit whose coefficients do, and as smooth as without them.")
     energy: int = option(
         2,
         Choice({2: "Bending (E2)", 3: "Change of bending (E3)"}),

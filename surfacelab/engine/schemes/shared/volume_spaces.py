@@ -23,7 +23,7 @@ class BoundedVolumeOptions(VolumeOptions):
 
 
 @dataclass(frozen=True, kw_only=True)
-class VolumeSpaceOptions(VolumeOptions):
+class VolumeSpaceOptions(BoundedVolumeOptions):
     energy: int = option(
         2,
         Choice({2: "Bending (E2)", 3: "Change of bending (E3)"}),

@@ -21,6 +21,8 @@ from surfacelab.engine.mesh.partition import Partition, Split
 from surfacelab.engine.mesh.refined import part_of
 from surfacelab.engine.mesh.triangles import Mesh
 from surfacelab.engine.schemes.shared import surface_spaces
+from surfacelab.engine.schemes.shared.bounds import note_crossing
+from surfacelab.engine.schemes.shared.coefficient_bounds import breached_levels, unlike_space
 from surfacelab.engine.schemes.shared.guarded_interpolation import require_no_conic
 from surfacelab.engine.schemes.shared.guarded_smoothing import (
     guards_option,
@@ -60,7 +62,9 @@ def build(data: Dataset, options: LeastSquaresOptions) -> Spline:
     cells, places = _locate(covering.mesh, data)
     dimension = len(covering.mesh.triangles) * ((degree - smoothness) ** 2 - smoothness * 3) / 2
     as_spline = partial(surface_spaces.as_spline, partition, covering, subspace.space)
-    spline = smooth(data, options, subspace, cells, places, as_spline, dimension, _TOO_LARGE)
+    breached = partial(breached_levels, subspace=subspace, data=data, bounds=options.bounds)
+    spline = smooth(data, options, subspace, cells, places, as_spline, breached, dimension, _TOO_LARGE)
+    note_crossing(spline, data, *options.bounds, cause=unlike_space(spline, data, *options.bounds))
     return replace(spline, approximated=(data.sites, data.values))
 
 

@@ -79,7 +79,9 @@ def build(data: Dataset, options: MinimalEnergyOptions) -> Spline:
     if split is Split.POWELL_SABIN:
         require_crossings(partition, data)
     subspace = surface_spaces.subspace_on(partition, data, options)
-    return least_energy(data, covering, partition, subspace, options.energy, values, gradients, options.guards)
+    return least_energy(
+        data, covering, partition, subspace, options.energy, values, gradients, options.guards, options.bounds
+    )
 
 
 def _kept_data(data: Dataset, options: MinimalEnergyOptions) -> tuple[Floats, Floats]:

@@ -10,6 +10,7 @@ from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.basis import bernstein, multi_indices
+from surfacelab.engine.bform.bounding import Levels
 from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.space import Space
 from surfacelab.engine.bform.volume_spline import VolumeSpline
@@ -19,6 +20,8 @@ from surfacelab.engine.data.options import option
 from surfacelab.engine.layout.covering_tetrahedra import coarse, part_of
 from surfacelab.engine.layout.tetrahedra import hull_planes, own_cells, slack_of
 from surfacelab.engine.mesh.tetrahedra import TetMesh
+from surfacelab.engine.schemes.shared.bounds import numeric_bounds
+from surfacelab.engine.schemes.shared.breaches import keeps
 from surfacelab.engine.schemes.shared.guarded_interpolation import require_no_conic
 from surfacelab.engine.schemes.shared.guarded_smoothing import (
     guards_option,
@@ -88,10 +91,14 @@ def build(data: Dataset, options: VolumeSmoothingOptions) -> VolumeSpline:
     def as_spline(coefficients: Floats) -> _Sampled:
         return _Sampled(VolumeSpline.unsplit(mesh, degree, coefficients[space.numbers], planes), data)
 
+    def breached(fitted: _Sampled) -> Levels | None:
+        low, high = numeric_bounds(*options.bounds)
+        return None if keeps(fitted.spline, low, high, data) else (low, high)
+
     # That of Freudenthal meshes for C⁰ and C¹, to leading order.
     dimension = len(mesh.cells) / 6 * max(degree - 2 * smoothness, 0) * ((degree - 2 * smoothness) ** 2 - smoothness)
-    places = space.weights(cells, data.sites)
-    return smooth(data, options, Subspace(space, smoothness), cells, places, as_spline, dimension, _TOO_LARGE).spline
+    places, subspace = space.weights(cells, data.sites), Subspace(space, smoothness)
+    return smooth(data, options, subspace, cells, places, as_spline, breached, dimension, _TOO_LARGE).spline
 
 
 def _cover(data: Dataset, options: VolumeSmoothingOptions, degree: int, smoothness: int) -> tuple[TetMesh, Floats]:

@@ -10,7 +10,7 @@ from surfacelab.engine.base import memory
 from surfacelab.engine.base.arrays import Flags, Floats
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.bform.conditions import Subspace
-from surfacelab.engine.bform.interpolation import interpolate
+from surfacelab.engine.bform.interpolation import Interpolation, interpolate
 from surfacelab.engine.bform.solver import Solution
 from surfacelab.engine.bform.space import Space
 from surfacelab.engine.bform.volume_spline import VolumeSpline
@@ -23,12 +23,17 @@ from surfacelab.engine.layout.covering_tetrahedra import padded
 from surfacelab.engine.layout.tetrahedra import data_mesh, hull_planes, slack_of
 from surfacelab.engine.mesh import locate_tetrahedron
 from surfacelab.engine.mesh.tetrahedra import FACES, TetMesh
+from surfacelab.engine.schemes.shared.bounded_interpolation import within
+from surfacelab.engine.schemes.shared.bounds import check_data, numeric_bounds
+from surfacelab.engine.schemes.shared.breaches import keeps
 from surfacelab.engine.schemes.shared.clamping import chosen_clamp, clamp_option, given_slopes, note_clamp
 from surfacelab.engine.schemes.shared.guarded_interpolation import require_no_conic
 from surfacelab.engine.schemes.shared.overshoot import TOLERATED, note_overshoot, overshoot
 from surfacelab.engine.schemes.shared.surface_spaces import checked_space, require_settled
 from surfacelab.engine.schemes.shared.volume_spaces import VolumeSpaceOptions, check_size
+from surfacelab.engine.schemes.worsey_farin_splits.bounded_cubic import within_bounds
 from surfacelab.engine.schemes.worsey_farin_splits.cubic_energy import Bending
+from surfacelab.engine.schemes.worsey_farin_splits.decomposition import number_edges
 
 _TOO_LARGE = "Use worsey-farin-hermite, which also passes through every point, or least-squares."
 _DEGREES = (3, 3, 9, 10)
@@ -62,6 +67,8 @@ class _Trial:
     solution: Solution
     spline: VolumeSpline
     account: str
+    within: Callable[[Dataset, tuple[float, float]], VolumeSpline]
+    """Gives the spline, changed to keep these bounds."""
 
 
 def build(data: Dataset, options: VolumeEnergyOptions) -> VolumeSpline:
@@ -72,6 +79,7 @@ def build(data: Dataset, options: VolumeEnergyOptions) -> VolumeSpline:
     else:
         check_size(6 * len(data.sites), degree, smoothness, _TOO_LARGE)
     clamp = chosen_clamp(options)
+    check_data(data, *options.bounds)
     mesh, planes = _cover(data, options)
     given = np.full((len(mesh.vertices), 4), np.nan)
     given[: len(data.sites), 0] = data.values
@@ -94,10 +102,12 @@ def build(data: Dataset, options: VolumeEnergyOptions) -> VolumeSpline:
         )
     remedy = "Merge close points (tolerance)" if on_split else "Leave the degree, smoothness and energy automatic"
     require_settled(trial.solution, f"{remedy if options.guards else 'Turn the guards on'}, or use least-squares.")
-    missed = np.nanmax(np.abs(trial.spline.evaluate(data.sites, masked=False) - data.values))
+    levels = numeric_bounds(*options.bounds)
+    spline = trial.spline if keeps(trial.spline, *levels, data) else trial.within(data, levels)
+    missed = np.nanmax(np.abs(spline.evaluate(data.sites, masked=False) - data.values))
     data.notes.append(f"{trial.account}, interpolation residual {missed:.1e}.")
-    note_overshoot(trial.spline, data, "If the data are noisy, use least-squares; if the axes differ, set scale.")
-    return trial.spline
+    note_overshoot(spline, data, "If the data are noisy, use least-squares; if the axes differ, set scale.")
+    return spline
 
 
 def _cover(data: Dataset, options: VolumeEnergyOptions) -> tuple[TetMesh, Floats]:
@@ -114,12 +124,17 @@ def _on_split(mesh: TetMesh, planes: Floats, given: Floats) -> Callable[[Floats]
     bending = Bending(mesh, given, _TOO_LARGE)
 
     def fitted(weights: Floats) -> _Trial:
-        solution, spline, _ = bending.minimise(weights, planes)
+        solution, spline, jets = bending.minimise(weights, planes)
         account = (
             f"Solved for {np.isnan(given).sum():,} values and slopes of a cubic on the Worsey-Farin split, which is C¹ "
             f"by construction. Solver residual {solution.moved:.1e} of the values' range"
         )
-        return _Trial(solution, spline, account)
+
+        def bounded(data: Dataset, levels: tuple[float, float]) -> VolumeSpline:
+            held = np.flatnonzero(~np.isnan(given[:, 1:]).any(axis=1))
+            return within_bounds(spline, number_edges(mesh), jets, data, levels, len(data.sites), held=held)
+
+        return _Trial(solution, spline, account, bounded)
 
     return fitted
 
@@ -135,11 +150,14 @@ def _on_whole_cells(
             f"Solved for {space.size:,} coefficients of degree {space.degree} and smoothness {subspace.across} in "
             f"{counted(result.solution.steps, 'step')}. Smoothness residual {result.smoothness_misfit:.1e}"
         )
-        return _Trial(
-            result.solution,
-            VolumeSpline.unsplit(mesh, space.degree, result.coefficients[space.numbers], planes),
-            account,
-        )
+        spline = VolumeSpline.unsplit(mesh, space.degree, result.coefficients[space.numbers], planes)
+
+        def bounded(data: Dataset, levels: tuple[float, float]) -> VolumeSpline:
+            problem = Interpolation(subspace, order, given[:, 0], given[:, 1:], weights)
+            nearest = within(data, spline, result, problem, levels)
+            return replace(spline, coefficients=nearest.coefficients[space.numbers])
+
+        return _Trial(result.solution, spline, account, bounded)
 
     return fitted
 

@@ -78,7 +78,8 @@ def build(data: Dataset, options: HermiteOptions) -> VolumeSpline:
     spline = VolumeSpline(
         mesh, split.nodes, split.pieces, split.starts, 3, coefficients_of(split, edges, jets), labels=labels
     )
-    spline = within_bounds(spline, edges, jets, data, options.bounds, len(data.sites))
+    held = None if isinstance(options.gradients, str) else np.arange(len(data.sites))
+    spline = within_bounds(spline, edges, jets, data, options.bounds, len(data.sites), held=held)
     note_swing(spline, data, "Check the slopes, or use worsey-farin or linear.")
     return spline
 

@@ -12,7 +12,8 @@ from surfacelab.engine.base.progress import check_cancel, quietly, stage
 from surfacelab.engine.bform.volume_spline import VolumeSpline
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.mesh.tetrahedra import TetMesh
-from surfacelab.engine.schemes.shared.bounds import Bound, keeps, note_bounded, numeric_bounds
+from surfacelab.engine.schemes.shared.bounds import Bound, numeric_bounds
+from surfacelab.engine.schemes.shared.breaches import keeps, note_bounded
 from surfacelab.engine.schemes.worsey_farin_splits.bounded_jets import bounded_jets
 from surfacelab.engine.schemes.worsey_farin_splits.decomposition import EDGES, Edges, number_edges
 from surfacelab.engine.schemes.worsey_farin_splits.element import Jets, coefficients_of, dots, middles_along
@@ -32,15 +33,18 @@ def within_bounds(
     bounds: tuple[Bound, Bound],
     fixed: int,
     placed: Callable[[VolumeSpline], VolumeSpline] = lambda spline: spline,
+    held: Ints | None = None,
 ) -> VolumeSpline:
-    """`free` has these jets, and keeps its values at the first `fixed` vertices. `placed` moves it to the local frame.
+    """`free` has these jets, and keeps its values at the first `fixed` vertices. The user is told if the gradients
+    at those `held` change. `placed` moves a spline to the local frame.
 
     Beside a wide angle of a face, a vertex on a bound may leave no C¹ cubic within it. There the mesh is cut finer.
     """
-    if keeps(shown := placed(free), *bounds):
+    low, high = numeric_bounds(*bounds)
+    if keeps(shown := placed(free), low, high, data):
         return shown
     stage("Keeping within the bounds")
-    (low, high), mesh, parents = numeric_bounds(*bounds), free.mesh, np.arange(len(free.mesh.cells))
+    mesh, parents = free.mesh, np.arange(len(free.mesh.cells))
     memory.require(_BYTES_PER_CELL * len(mesh.cells), "Use fewer cells or points, or leave out the bounds.")
     levelled = jets.values.copy()
     for turn in range(_MOST_ROUNDS):
@@ -65,7 +69,7 @@ def within_bounds(
         raise _refusal(data, split.nodes[split.pieces[excess.argmax(), 0]])
     moved = (bounded.values != jets.values) | (bounded.gradients != jets.gradients).any(axis=1)
     changed = moved[mesh.cells].any(axis=1) | (bounded.middles != jets.middles).any(axis=1)[edges.of_cells].any(axis=1)
-    note_bounded(data, shown, float(changed.mean()))
+    note_bounded(data, shown, float(changed.mean()), 0 if held is None else int(moved[held].sum()))
     if added := len(mesh.vertices) - len(free.mesh.vertices):
         data.notes.append(f"Added {counted(added, 'helper point')} on the edges of flat tetrahedra to keep the bounds.")
     labels = {title: cells[parents] for title, cells in free.labels.items()} | {"Split order": split.orders}

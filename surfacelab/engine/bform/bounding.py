@@ -1,0 +1,171 @@
+"""The least change that brings a spline's coefficients within bounds, and keeps its linear conditions.
+
+The change is measured by the forms that the spline minimises, so the result is their minimum under the bounds. It is
+found by Mehrotra's interior-point method. Conditions and bounds enter each step with a large but finite stiffness,
+since the conditions are dependent, and data on a bound leave no interior.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from surfacelab.engine.base import memory
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
+from surfacelab.engine.base.progress import advance, check_cancel, quietly, stage
+from surfacelab.engine.bform.conditions import Rows
+from surfacelab.engine.bform.forms import Form
+from surfacelab.engine.bform.solver import Solution, factored
+from surfacelab.engine.bform.space import Space
+from surfacelab.engine.sparse.dissection import plan
+
+Levels = tuple[float | Floats, float | Floats]
+"""The lower and the upper bound: one for all coefficients, or one for each."""
+
+_PENALTY = 1e8
+_AIM = 1e-9  # for a condition's misfit, as a share of the size of the values
+_GAP = 3e-3  # the share of the change's energy that may be needless
+_MOST_STEPS, _PATIENCE = 60, 8
+_TOUCH = 1e-10
+_FIRST_PUSH = 0.1
+_CORRECTORS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Quadratic:
+    """forms(c) + |springs c|², to be kept low with the `conditions` met and only the `free` coefficients moved."""
+
+    space: Space
+    forms: Sequence[Form]
+    springs: Rows
+    conditions: Rows
+    free: Flags
+
+
+def nearest_within(problem: Quadratic, start: Floats, levels: Levels, size: float, rings: int | None) -> Solution:
+    """`start` meets the conditions. With `rings`, only cells that near a breach change, if that is enough."""
+    stage("Keeping within the bounds")
+    (low, high), space, everywhere = levels, problem.space, np.ones(len(problem.space.cells), bool)
+    near = everywhere if rings is None else (start != start.clip(low, high))[space.numbers].any(axis=1)
+    for _ in range(rings or 0):
+        near = np.isin(space.cells, space.cells[near]).any(axis=1)
+    clipped = start.clip(low, high)
+    missed = np.abs(problem.conditions.matrix @ (clipped - start)).max(initial=0) / size
+    solution = Solution(clipped, 0, 0.0, missed)
+    if np.abs(clipped - start).max() < _AIM * size:
+        return solution
+    for cells in (near,) if near.all() else (near, everywhere):
+        patch = _Patch(problem, cells)
+        lowest, highest = ((level - start)[patch.moved] / size for level in (low, high))
+        change, steps = _interior_point(patch, lowest, highest)
+        result = start.copy()
+        result[patch.moved] += size * change
+        result = result.clip(low, high)
+        missed = np.abs(problem.conditions.matrix @ (result - start)).max(initial=0) / size
+        if (solution := Solution(result, steps, 0.0, missed)).converged:
+            break
+    return solution
+
+
+class _Patch:
+    """The problem on some cells, in the free coefficients that no other cell has. A last one stands for the rest."""
+
+    def __init__(self, problem: Quadratic, chosen: Flags) -> None:
+        space, cells, is_moved = problem.space, np.flatnonzero(chosen), problem.free.copy()
+        is_moved[space.numbers[~chosen]] = False
+        self.moved = np.flatnonzero(is_moved)
+        count = len(self.moved)
+        self._numbers = np.where(is_moved, np.cumsum(is_moved) - 1, count).astype(np.int32)[space.numbers[cells]]
+        parts, joined = [], []
+        for rows, least in ((problem.conditions, _TOUCH), (problem.springs, 0.0)):
+            live = abs(rows.matrix) @ is_moved > least
+            parts.append(rows.matrix[live][:, self.moved])
+            joined.append((np.cumsum(chosen) - 1)[np.where(chosen[rows.cells], rows.cells, rows.cells[:, ::-1])[live]])
+        self.conditions, self._springs = parts
+        rows = sparse.vstack(parts, format="csr")
+        is_free = np.arange(count + 1) < count
+        self._plan = plan(
+            space.vertices, space.cells[cells], self._numbers, rows, np.concatenate(joined).clip(0), is_free
+        )
+        blocks = 24 * self._numbers.size * self._numbers.shape[1]
+        memory.require(self._plan.bytes + blocks + 48 * rows.nnz, "Leave out the bounds, or use the default scheme.")
+        self._matrices = np.sum([form.matrices(cells) for form in problem.forms], axis=0)
+        self._uses = np.bincount(self._numbers.ravel(), minlength=count + 1).clip(1)
+        self.diagonal = self._gather(np.diagonal(self._matrices, 0, 1, 2)) + (self._springs**2).sum(axis=0)
+        self.penalties = _PENALTY / (self.conditions**2 @ (1 / self.diagonal))
+        scaled = sparse.diags_array(np.sqrt(self.penalties)) @ self.conditions
+        self._rows = sparse.vstack([scaled, self._springs], format="csr")
+
+    def apply(self, change: Floats) -> Floats:
+        local = self._matrices @ np.append(change, 0)[self._numbers][..., None]
+        return self._gather(local) + self._springs.T @ (self._springs @ change)
+
+    def factor(self, stiffness: Floats) -> None:
+        """The forms, the penalties and this diagonal."""
+        shares, own = np.append(stiffness, 0) / self._uses, np.arange(self._numbers.shape[1])
+
+        def matrices(cells: Ints) -> Floats:
+            check_cancel()
+            blocks = self._matrices[cells]
+            blocks[:, own, own] += shares[self._numbers[cells]]
+            return blocks
+
+        vars(self).pop("_factor", None)
+        with quietly():
+            self._factor = factored(self._plan, self._numbers, matrices, self._rows)
+
+    def solve(self, load: Floats) -> Floats:
+        return self._factor.solve(np.append(load, 0)[None])[0, :-1]
+
+    def _gather(self, local: Floats) -> Floats:
+        return np.bincount(self._numbers.ravel(), local.ravel(), len(self.moved) + 1)[:-1].astype(float, copy=False)
+
+
+def _interior_point(patch: _Patch, low: Floats, high: Floats) -> tuple[Floats, int]:
+    """The change, and the number of steps. Each finite bound has a slack, and a push that keeps it."""
+    count, matrix, penalties = len(low), patch.conditions, patch.penalties
+    finite = np.flatnonzero(np.isfinite(levels := np.concatenate([low, -high])))
+    owners, signs, levels = finite % count, np.where(finite < count, 1.0, -1.0), levels[finite]
+    # Pushes count alike, which takes the fewest steps, except on soft coefficients, which they would blow away.
+    weights = np.minimum(patch.diagonal, np.median(patch.diagonal))[owners]
+    give, breach = weights / (_PENALTY * patch.diagonal[owners]), levels.max(initial=_AIM)
+    change, pulls, slacks = np.zeros(count), np.zeros(len(penalties)), np.maximum(-levels, breach)
+    pushes = _FIRST_PUSH * breach**2 / slacks
+
+    def direction(wanted: Floats) -> tuple[float, Floats, Floats, Floats]:
+        """Newton's, towards these products of slack and push. First, how far it can be followed."""
+        lack = wanted / pushes + levels - signs * change[owners]
+        step = patch.solve(force + np.bincount(owners, signs * weights * (pushes + stiffness * lack), count))
+        more = stiffness * (lack - signs * step[owners])
+        wider = (wanted - slacks * more) / pushes - slacks
+        return 0.995 / max(float((-wider / slacks).max()), float((-more / pushes).max()), 0.995), step, wider, more
+
+    best, best_step, result = np.inf, 0, change
+    for steps in range(1, _MOST_STEPS + 1):
+        force = -patch.apply(change) - matrix.T @ (pulls + penalties * (matrix @ change))
+        stiffness, mean = 1 / (slacks / pushes + give), slacks @ pushes / len(slacks)
+        patch.factor(np.bincount(owners, weights * stiffness, count).astype(float))
+        share, step, wider, more = direction(np.zeros(len(slacks)))
+        aim = mean * ((slacks + share * wider) @ (pushes + share * more) / len(slacks) / mean) ** 3
+        wanted = aim - wider * more
+        share, step, wider, more = direction(wanted)
+        for _ in range(_CORRECTORS):  # Gondzio's: even out the products that a longer step would leave
+            longer = min(share + 0.3, 1)
+            products = (slacks + longer * wider) * (pushes + longer * more)
+            wanted = wanted + np.maximum(products.clip(aim / 10, 10 * aim) - products, -10 * aim)
+            if share > 0.95 or (other := direction(wanted))[0] <= share:
+                break
+            share, step, wider, more = other
+        pulls = pulls + share * penalties * (matrix @ (change + step))
+        change, slacks, pushes = change + share * step, slacks + share * wider, pushes + share * more
+        missed = np.abs(matrix @ change.clip(low, high)).max(initial=0)
+        gap = weights @ (slacks * pushes) / (change @ patch.apply(change) + 1e-300)
+        error = max(missed / _AIM, gap / _GAP)
+        if error < best:
+            best_step = steps if error < best / 1.2 else best_step
+            best, result = error, change
+        if best < 1 or steps > best_step + _PATIENCE or not np.isfinite(error):
+            break
+        advance(float(np.clip(np.log(best * _AIM) / np.log(_AIM), 0, 1)))
+    return result, steps
