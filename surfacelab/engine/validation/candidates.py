@@ -19,8 +19,6 @@ STANDING = "kriging"
 _GROWING = {2: ("minimal-energy", "boundary-ct"), 3: ("minimal-energy", "worsey-farin-hermite", "linear")}
 """By dimension, the schemes that large data make too slow. In 3D, all that need the data's own tetrahedra."""
 _MOST_EFFORT = {2: 6.0, 3: 30.0}  # for all the folds of one of those
-_LIGHT_PENALTY = 0.04  # over the number of sites, so that the smoothing reaches the same share of their spacing
-_LIGHT_SITES = 5_000  # beyond these the mesh is too coarse for so light a penalty
 _SMOOTH = 0.5  # the error of cubics beside that of flat triangles
 
 
@@ -71,23 +69,16 @@ def schemes_taking(options: Mapping[str, Any], notes: list[str], dim: int = 2) -
 
 
 def candidates(
-    schemes: list[str], options: Mapping[str, Any], data: Dataset, folds: int, notes: list[str]
+    schemes: list[str], options: Mapping[str, Any], data: Dataset, folds: int, notes: list[str], *, quick: bool = False
 ) -> list[Candidate]:
-    """The schemes that suit the data, or the first if none does, each with the settings that are worth trying."""
-    count, dim = data.sites.shape
-    known = schemes_for(dim)
+    """The schemes that suit the data, or the first if none does. A `quick` contest leaves out the unlikely too."""
+    known = schemes_for(data.sites.shape[1])
     reasons = {name: _objection(name, options, data, folds) for name in schemes}
+    if quick and {STANDING, "minimal-energy"} <= {*schemes} and data.gradients is None and not data.breaklines:
+        reasons["minimal-energy"] = "kriging can bend like it, at less cost"
     suited = [name for name in schemes if not reasons[name]] or schemes[:1]
     notes.extend(left_out(known[name].title, reasons[name]) for name in schemes if name not in suited)
-    entered = [Candidate(known[name].title, name, dict(options)) for name in suited]
-    if "clough-tocher" in suited and "gradients" not in options:
-        settings = {**options, "gradients": "least-squares-1"}
-        entered.append(Candidate("Clough-Tocher, damped slopes", "clough-tocher", settings))
-    if dim == 2 and "least-squares" in suited and not {"penalty", "energy"} & {*options} and count <= _LIGHT_SITES:
-        # On a few rough points the automatic penalty varies widely from one sample to the next. This one is steady.
-        settings = {**options, "penalty": float(f"{_LIGHT_PENALTY / count:.1e}")}
-        entered.append(Candidate("Light smoothing (least squares)", "least-squares", settings))
-    return entered
+    return [Candidate(known[name].title, name, dict(options)) for name in suited]
 
 
 def left_out(title: str, reason: str) -> str:

@@ -12,6 +12,7 @@ from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.option_types import Bounds
+from surfacelab.engine.kriging.reuse import learning_once
 from surfacelab.engine.schemes.fitting import fit_scheme
 from surfacelab.engine.schemes.shared.bounds import check_data
 from surfacelab.engine.schemes.shared.voids import find_voids
@@ -66,7 +67,7 @@ class Contest:
             data = checked_data(sites, values, schemes[0], first := resolve(schemes[0], options), lines)
             if "bounds" in options and not _SMOOTHING.issuperset(schemes):  # or a mistyped one would leave those to win
                 check_data(data, *Bounds().check(first["bounds"]))
-            entered = candidates(schemes, options, data, folds, self._notes)
+            entered = candidates(schemes, options, data, folds, self._notes, quick=quick)
             entries = [Entry(each, resolve(each.scheme, each.options)) for each in entered]
             swings = swings_in_voids(data, entries)
         self._entries = [entry for entry in entries if entry not in swings] or entries
@@ -110,7 +111,7 @@ def swings_in_voids(data: Dataset, entries: list[Entry]) -> dict[Entry, str]:
     swings, source = {}, data.source
     if voids := find_voids(data):
         for entry in entries:
-            with suppress(InputError, MemoryError):  # the folds will tell of it
+            with suppress(InputError, MemoryError), learning_once(entry.lessons):  # the folds will tell of a refusal
                 fitted = fit_scheme(source.sites, source.values, entry.candidate.scheme, entry.settings)
                 swings[entry] = voids.swing(fitted)
     return {entry: swing for entry, swing in swings.items() if swing}

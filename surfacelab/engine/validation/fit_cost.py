@@ -8,7 +8,7 @@ from surfacelab.engine.schemes.registry import find_scheme
 
 
 def effort(scheme: str, options: Mapping[str, Any], count: int, dim: int = 2) -> float:
-    """Of fitting `count` sites, in units of roughly a second."""
+    """Of fitting `count` sites, in units of roughly a second. Kriging's model is taken to be learnt already."""
     checked: Any = find_scheme(scheme, dim).options.checked(options, scheme)
     return (_of_volume if dim == 3 else _of_surface)(scheme, checked, count)
 
@@ -16,15 +16,20 @@ def effort(scheme: str, options: Mapping[str, Any], count: int, dim: int = 2) ->
 def _of_volume(scheme: str, checked: Any, count: int) -> float:
     if scheme == "linear":
         return 0.002 + 5e-5 * count
+    if scheme == "kriging":
+        return 1.1e-4 * _boxes(count) + (2.2e-4 * (count + _boxes(count)) if checked.exact else 1e-4 * count)
     if scheme == "worsey-farin" and checked.mesh == "grid":
-        boxes = checked.cells**3 if checked.cells else min(max(count, 4_096), 110_000)
-        return 1.1e-4 * boxes + 1e-4 * count
+        return 1.1e-4 * (checked.cells**3 if checked.cells else _boxes(count)) + 1e-4 * count
     if scheme == "least-squares":
         boxes = checked.cells**3 if checked.cells else min(max(count / 6, 16), 125)
         return 0.03 * boxes * max(boxes / 125, 1) + 2e-4 * count
     if scheme == "minimal-energy":
         return 0.1 + 1.4e-3 * count
     return 0.02 + 2.2e-4 * count
+
+
+def _boxes(count: int) -> int:
+    return min(max(count, 4_096), 110_000)
 
 
 def _of_surface(scheme: str, checked: Any, count: int) -> float:
@@ -42,7 +47,10 @@ def _of_surface(scheme: str, checked: Any, count: int) -> float:
         return 0.005 + 4e-4 * count * pieces * (degree / 5) ** 3
     if scheme == "boundary-ct":
         return 0.02 + 2.5e-3 * count
-    if checked.boundary is not None or checked.breaklines or checked.max_edge:
+    has_lines = checked.boundary is not None or checked.breaklines or checked.max_edge
+    if scheme == "kriging":
+        return (0.04 + 3e-5 * count) * (3 if has_lines else 1)
+    if has_lines:
         return 0.03 + 4e-5 * count
     if scheme == "mean-value":
         return 0.005 + 4e-5 * count

@@ -1,12 +1,13 @@
 """Folds that leave gaps like those that the fit will have to fill. The sites alone decide, in no order of rows."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy.spatial import cKDTree
 
-from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.errors import counted
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.data.coverage import Coverage, clumps_within
@@ -17,6 +18,7 @@ _FEWEST_SITES = 30
 _STRAIGHT = 0.25  # the width of five neighbouring sites over their length, below which they are in a row
 _ROWS_APART, _CLUSTERED = 0.7, 2.5  # the sparseness from which rows of sites are tracks, and any sites are clusters
 _VOID_SHARE = 0.02
+_STRAYS = 0.02  # where all boreholes are sampled at the same depths, only these test what lies between the samples
 _CLASSES = 8  # of distance from the fitted sites
 
 
@@ -33,6 +35,8 @@ class Division:
     depths: Floats | None = None
     """From places all over the map to the nearest site, if the errors are to be weighted to match."""
     blocks: bool = False
+    strays: float = 0.0
+    """The share of the other sites that each fold also holds out."""
 
     @property
     def wording(self) -> str:
@@ -40,8 +44,12 @@ class Division:
             return f"{self.folds:,} folds that hold out {self.held_out}"
         return f"{self.folds:,} {'folds of spatial blocks' if self.blocks else 'random folds'}"
 
-    def deal(self, seed: int) -> Ints:
-        """(n,) the fold of each site."""
+    def hidden(self, seed: int) -> Iterator[Flags]:
+        """(n,) the sites that each fold holds out."""
+        fold_of, random = self._dealt(seed), np.random.default_rng([seed, 1])
+        return ((fold_of == fold) | (random.random(len(fold_of)) < self.strays) for fold in range(self.folds))
+
+    def _dealt(self, seed: int) -> Ints:
         if not self.held_out:
             return divide(self.sites, self.folds, blocks=self.blocks, seed=seed)
         random, sizes = np.random.default_rng(seed), np.bincount(self.piece_of)
@@ -76,8 +84,8 @@ def division_with_gaps(sites: Floats, region: Any, folds: int) -> Division:
     if sites.shape[1] == 3 and (in_rows or is_clustered):
         clumps = clumps_within(sites, _link(cover))[0]
         if np.bincount(clumps).max() < len(sites) / 3 and (count := int(clumps.max()) + 1) < len(sites) / 2:
-            what = f"whole {'boreholes' if in_rows else 'clusters'}, of which there are {count:,}"
-            return Division(sites, min(folds, count), clumps, what)
+            what = f"whole {'boreholes' if in_rows else 'clusters'} (there are {count:,}) and a few single sites"
+            return Division(sites, min(folds, count), clumps, what, strays=_STRAYS)
     if in_rows or (is_clustered and _are_in_rows(_from_afar(cover))):
         cells = _cells(sites, 3 * float(np.quantile(cover.depths, 0.9)), 6 * folds)
         what = f"pieces of track of about {counted(round(len(sites) / (cells.max() + 1)), 'site')}"

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.dataset import Dataset, RawPoints
+from surfacelab.engine.kriging.reuse import Lessons, learning_once
 from surfacelab.engine.schemes.fitting import fit_scheme
 from surfacelab.engine.validation.candidates import Candidate, left_out
 from surfacelab.engine.validation.fit_cost import effort
@@ -23,7 +25,7 @@ from surfacelab.engine.validation.residuals import fold_residuals, holding_at
 _EFFORT, _MOST_ROUNDS, _FEW_PLACES = 3.0, 4, 400  # within which the folds are drawn again, to get that many predictions
 _ENOUGH_PLACES = 100_000
 _LEAST_EVIDENCE = 30  # predictions, before anyone is dropped
-_SURE = 2.0  # standard errors
+_SURE = 2.5  # standard errors. Any of several rivals may be lucky
 _DECISIVE = 0.4  # a lead that counts although only a few places make it: a third off the error
 _ROUNDING = 1e-12  # of the largest value
 
@@ -35,13 +37,15 @@ class Entry:
     """The candidate's options as `fit` takes them."""
     stand_in: Fitted | None = None
     """A fit that is asked in place of each fold's own."""
+    lessons: Lessons = field(default_factory=list)
     residuals: list[Floats] = field(default_factory=list)
     seconds: list[float] = field(default_factory=list)
 
     def predict(self, source: RawPoints, out: Flags, scored: Flags) -> None:
         start = time.perf_counter()
         if self.stand_in is None:
-            found = fold_residuals(source, self.candidate.scheme, self.settings, out)
+            with learning_once(self.lessons):
+                found = fold_residuals(source, self.candidate.scheme, self.settings, out)
         else:
             found = self.stand_in(source.sites[out]) - source.values[out]
         self.residuals.append(found[scored[out]])
@@ -132,10 +136,10 @@ class Race:
         ours, theirs = weights * errors[leader] ** 2, weights * errors[other] ** 2
         if not (ours.any() and theirs.any()):
             return Lead(np.inf if theirs.any() else -np.inf if ours.any() else 0.0, 0.0)
-        shares = np.bincount(pieces, theirs / theirs.sum() - ours / ours.sum()) / 2
-        spare = 1 / np.sum(np.bincount(pieces, weights) ** 2) - 1
-        # The last factor is about Student's allowance for a spread that is taken from few pieces.
-        doubt = np.linalg.norm(shares) * (1 + 2 / spare) if spare > 0.5 else np.inf
+        shares = np.array([np.bincount(pieces, squares) / squares.sum() for squares in (ours, theirs)])
+        # If few pieces hold most of the error, the spread itself is unsure. The factor is about Student's for that.
+        freedom = max(1 / np.sum(shares.mean(axis=0) ** 2) - 1, 1e-6)
+        doubt = max(np.linalg.norm(shares[1] - shares[0]) / 2, 1e-6) * (1 + 2 / freedom + 3 / freedom**2)
         return Lead(float(np.log(theirs.sum() / ours.sum()) / 2), float(doubt))
 
     def _run(self, division: Division, entries: list[Entry]) -> None:
@@ -155,10 +159,10 @@ class Race:
         wanted = min(_EFFORT / cost, -(-_FEW_PLACES // count))
         rounds = 1 if folds == len(division.sites) else int(np.clip(wanted, 1, _MOST_ROUNDS))
         for seed in range(rounds):
-            fold_of, self._rounds = division.deal(seed), seed + 1
-            for fold in range(used):
+            self._rounds = seed + 1
+            for fold, hidden in enumerate(islice(division.hidden(seed), used)):
                 before = seed + fold / used
-                self._hold_out(fold_of == fold, before / rounds, 1 / (used * rounds))
+                self._hold_out(hidden, before / rounds, 1 / (used * rounds))
                 if self._drops and self.count >= _LEAST_EVIDENCE:
                     self._drop_losers(min(before + 1 / used, 1))
                     if len(self._running) == 1:
@@ -206,7 +210,7 @@ class Race:
             # Even with luck in the remaining folds, its lead over the standing entry would not be clear.
             ahead = self.lead(entry, standing)
             hope = ahead.size + ahead.doubt * np.sqrt(1 - seen)
-            return bool(np.isfinite(hope)) and not Lead(hope, ahead.doubt * np.sqrt(seen)).is_clear
+            return not Lead(hope, ahead.doubt * np.sqrt(seen)).is_clear
 
         if len(losers := [entry for entry in order if entry is not self._spared and has_lost(entry)]) == len(order):
             losers = losers[1:]

@@ -14,6 +14,7 @@ from surfacelab.engine.base.errors import InputError, as_floats
 from surfacelab.engine.base.progress import advance, stage, watching
 from surfacelab.engine.data.dataset import Dataset, RawPoints
 from surfacelab.engine.data.placing import placed
+from surfacelab.engine.kriging.reuse import Lessons, learning_once
 from surfacelab.engine.mesh.region import polylines
 from surfacelab.engine.schemes.fitting import fit_scheme, prepared
 from surfacelab.engine.schemes.registry import find_scheme
@@ -139,8 +140,9 @@ def holding_at(fraction: float) -> AbstractContextManager[None]:
 
 def _residuals(source: RawPoints, scheme: str, options: Mapping[str, Any], folds: Ints) -> Floats:
     residuals, count, fits_whole = np.full(len(folds), np.nan), folds.max() + 1, False
+    lessons: Lessons = []
     for fold in range(count):
-        with holding_at(fold / count):
+        with holding_at(fold / count), learning_once(lessons):
             try:
                 residuals[folds == fold] = fold_residuals(source, scheme, options, folds == fold)
             except InputError:

@@ -44,9 +44,15 @@ def test_even_cover_gets_random_folds(sites):
 def test_boreholes_are_held_out_whole(count, samples):
     sites, number = boreholes(count, samples)
     division = division_with_gaps(sites, None, 5)
-    assert f"whole boreholes, of which there are {count}" in division.wording
-    assert len(set(zip(number, division.deal(0), strict=True))) == count
-    assert set(division.deal(0)) == set(range(5))
+    shares = np.array([np.bincount(number, hidden) / samples for hidden in division.hidden(0)])
+    assert f"whole boreholes (there are {count})" in division.wording
+    assert ((shares == 1).sum(axis=0) == 1).all()
+    assert shares[shares < 1].mean() < 0.05
+
+
+def test_boreholes_sampled_at_the_same_depths_do_not_make_linear_look_exact():
+    sites, _ = boreholes(12, 30)
+    assert scored(sites, np.sin(sites[:, 2] / 4), "linear")[1] > 0.01
 
 
 def test_four_boreholes_fall_back_to_random_folds_and_say_so():

@@ -21,6 +21,7 @@ from surfacelab.engine.kriging.likelihood import sample_of
 from surfacelab.engine.kriging.matern import LEAST_SMOOTHNESS, MOST_SMOOTHNESS
 from surfacelab.engine.kriging.neighbours import cube_around, curve_keys
 from surfacelab.engine.kriging.report import described
+from surfacelab.engine.kriging.reuse import recalled, remember
 from surfacelab.engine.kriging.walls import Walls
 from surfacelab.engine.layout.lattice import domain_of
 from surfacelab.engine.mesh.region import mapped, rings_of
@@ -159,12 +160,13 @@ def _learnt(data: Dataset, options: KrigingOptions, values: Floats) -> tuple[Lea
     def learnt_from(rows: Ints) -> Learnt:
         return learn(sites[rows], values[rows], walls, fixed, anisotropic=anisotropic)
 
-    sample = sample_of(sites)
-    learnt, tried = learnt_from(sample), np.union1d(sample, around_the_oddest(values))
-    if not options.guards:
-        return learnt, tried[:0]
-    strays = tried[blunders(learnt, sites[tried], values[tried], walls)]
-    return learnt_from(np.setdiff1d(sample, strays)) if np.isin(strays, sample).any() else learnt, strays
+    sample, known = sample_of(sites), recalled(data.frame.scale)
+    learnt, tried = known or learnt_from(sample), np.union1d(sample, around_the_oddest(values))
+    strays = tried[blunders(learnt, sites[tried], values[tried], walls)] if options.guards else tried[:0]
+    if known is None:
+        learnt = learnt_from(np.setdiff1d(sample, strays)) if np.isin(strays, sample).any() else learnt
+        remember(data.frame.scale, learnt)
+    return learnt, strays
 
 
 def _stretch(data: Dataset, metric: Floats) -> None:

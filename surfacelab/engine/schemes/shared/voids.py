@@ -17,7 +17,7 @@ from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
 
 _FEWEST_SITES, _MOST_SITES, _MOST_PLACES = 30, 50_000, 200
-_RELIEF, _ROUGHNESS = 0.5, 2.0
+_RELIEF, _ROUGHNESS = 1.0, 2.0
 """A swing counts once it passes both these multiples: of the rim's range, and of the step between nearest sites."""
 
 
