@@ -18,7 +18,7 @@ _FEWEST_SITES = 30
 _STRAIGHT = 0.25  # the width of five neighbouring sites over their length, below which they are in a row
 _ROWS_APART, _CLUSTERED = 0.7, 2.5  # the sparseness from which rows of sites are tracks, and any sites are clusters
 _VOID_SHARE = 0.02
-_STRAYS = 0.02  # where all boreholes are sampled at the same depths, only these test what lies between the samples
+_LAYER = 0.01  # where all boreholes are sampled at the same depths, only this tests what lies between the samples
 _CLASSES = 8  # of distance from the fitted sites
 
 
@@ -35,8 +35,8 @@ class Division:
     depths: Floats | None = None
     """From places all over the map to the nearest site, if the errors are to be weighted to match."""
     blocks: bool = False
-    strays: float = 0.0
-    """The share of the other sites that each fold also holds out."""
+    layer: float = 0.0
+    """The share of the sites in a level layer that each fold also holds out."""
 
     @property
     def wording(self) -> str:
@@ -47,7 +47,13 @@ class Division:
     def hidden(self, seed: int) -> Iterator[Flags]:
         """(n,) the sites that each fold holds out."""
         fold_of, random = self._dealt(seed), np.random.default_rng([seed, 1])
-        return ((fold_of == fold) | (random.random(len(fold_of)) < self.strays) for fold in range(self.folds))
+        for fold in range(self.folds):
+            hidden, heights = fold_of == fold, self.sites[:, -1]
+            if self.layer:
+                middle = random.uniform(0.1, 0.9)
+                low, high = np.quantile(heights, [middle - self.layer / 2, middle + self.layer / 2], method="nearest")
+                hidden |= (low <= heights) & (heights <= high)
+            yield hidden
 
     def _dealt(self, seed: int) -> Ints:
         if not self.held_out:
@@ -84,8 +90,8 @@ def division_with_gaps(sites: Floats, region: Any, folds: int) -> Division:
     if sites.shape[1] == 3 and (in_rows or is_clustered):
         clumps = clumps_within(sites, _link(cover))[0]
         if np.bincount(clumps).max() < len(sites) / 3 and (count := int(clumps.max()) + 1) < len(sites) / 2:
-            what = f"whole {'boreholes' if in_rows else 'clusters'} (there are {count:,}) and a few single sites"
-            return Division(sites, min(folds, count), clumps, what, strays=_STRAYS)
+            what = f"whole {'boreholes' if in_rows else 'clusters'} (there are {count:,}) and a thin layer"
+            return Division(sites, min(folds, count), clumps, what, layer=_LAYER)
     if in_rows or (is_clustered and _are_in_rows(_from_afar(cover))):
         cells = _cells(sites, 3 * float(np.quantile(cover.depths, 0.9)), 6 * folds)
         what = f"pieces of track of about {counted(round(len(sites) / (cells.max() + 1)), 'site')}"

@@ -5,7 +5,10 @@ from scipy.interpolate import LinearNDInterpolator
 import surfacelab as sl
 from surfacelab.engine.base.progress import Cancelled, watching
 from surfacelab.engine.formula.known_functions import franke
+from surfacelab.engine.schemes.shared import kriging_model
 from surfacelab.engine.validation import race as module
+from surfacelab.engine.validation.candidates import Candidate
+from surfacelab.engine.validation.residuals import checked_data
 
 SITES = np.random.default_rng(0).random((120, 2))
 SMOOTH = np.sin(2 * SITES[:, 0]) * np.cos(SITES[:, 1])
@@ -29,17 +32,46 @@ def test_scores_are_those_of_scipy():
 def test_noise_is_smoothed_and_auto_takes_the_winner():
     ranking, surface = sl.compare(SITES, NOISY), sl.fit(SITES, NOISY, "auto")
     best = ranking[0]
-    assert [score.rms for score in ranking] == sorted(score.rms for score in ranking)
-    assert best.scheme == surface.scheme == "least-squares"
+    assert [score.rms for score in ranking[1:]] == sorted(score.rms for score in ranking[1:])
+    assert (best.scheme, surface.scheme, ranking[1].scheme) == ("kriging", "kriging", "least-squares")
     assert np.array_equal(surface(SITES), sl.fit(SITES, NOISY, best.scheme, **best.options)(SITES))
     assert best.title in surface.notes[0]
     assert "Left out Boundary Clough-Tocher" in str(ranking)
     assert best.title in str(ranking).splitlines()[1]
 
 
+def test_auto_spares_folds_and_learns_the_model_once_for_them(monkeypatch):
+    learnt, learn = [], kriging_model.learn
+    monkeypatch.setattr(kriging_model, "learn", lambda *given, **how: learnt.append(1) or learn(*given, **how))
+    sites = np.random.default_rng(2).random((400, 2))
+    assert "1 of 5 random folds" in sl.fit(sites, franke(sites), "auto").notes[0]
+    assert len(learnt) == 2
+
+
+def test_dense_noise_is_left_to_least_squares():
+    random = np.random.default_rng(3)
+    sites = random.random((12_000, 2))
+    surface = sl.fit(sites, np.sin(3 * sites).sum(axis=1) + random.normal(0, 0.1, len(sites)), "auto")
+    assert surface.scheme == "least-squares"
+
+
+def test_a_lead_that_is_luck_seldom_unseats_the_standing_entry():
+    def winner(seed, noise):
+        random = np.random.default_rng(seed)
+        entries = [
+            module.Entry(Candidate(name, "linear", {}), {}, lambda at, size=size: random.normal(0, size, len(at)))
+            for name, size in (("rival", noise), ("standing", 1))
+        ]
+        return next(iter(module.Race(data, entries, entries[1]).results().values())).title
+
+    data = checked_data(SITES, np.zeros(len(SITES)), "linear", {})
+    assert [winner(seed, 1) for seed in range(40)].count("rival") <= 2
+    assert [winner(seed, 0.5) for seed in range(40)].count("rival") >= 38
+
+
 def test_exact_data_get_a_high_order():
     ranking = sl.compare(SITES[:60], SMOOTH[:60])
-    assert ranking[0].scheme in ("boundary-ct", "clough-tocher")
+    assert ranking[0].scheme in ("kriging", "boundary-ct", "clough-tocher")
     assert ranking[-1].scheme == "linear"
 
 

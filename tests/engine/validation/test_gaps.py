@@ -47,7 +47,7 @@ def test_boreholes_are_held_out_whole(count, samples):
     shares = np.array([np.bincount(number, hidden) / samples for hidden in division.hidden(0)])
     assert f"whole boreholes (there are {count})" in division.wording
     assert ((shares == 1).sum(axis=0) == 1).all()
-    assert shares[shares < 1].mean() < 0.05
+    assert shares[shares < 1].max() <= 2 / samples
 
 
 def test_boreholes_sampled_at_the_same_depths_do_not_make_linear_look_exact():

@@ -50,7 +50,7 @@ def test_smooth_data_get_a_smooth_scheme_and_auto_takes_the_winner():
 def test_large_data_leave_out_the_schemes_on_their_own_tetrahedra():
     sites, notes = np.random.default_rng(0).random((30_000, 3)), []
     entered = candidates(schemes_taking({}, notes, 3), {}, checked_data(sites, sites[:, 0], "linear", {}), 5, notes)
-    assert [each.scheme for each in entered] == ["worsey-farin", "linear", "least-squares"]
+    assert [each.scheme for each in entered] == ["worsey-farin", "linear", "kriging", "least-squares"]
     assert ["too slow" in note for note in notes] == [True, True]
 
 

@@ -47,7 +47,7 @@ def test_a_click_adopts_and_a_change_outdates(qtbot, parts):
     assert not panel.button.isEnabled()
     give(document, 50)
     press(qtbot, panel)
-    row = next(row for row, score in enumerate(panel.ranking) if "penalty" in score.options)
+    row = [score.scheme for score in panel.ranking].index("least-squares")
     item = panel.table.topLevelItem(row)
     panel.table.scrollToItem(item)
     qtbot.mouseClick(panel.table.viewport(), Qt.MouseButton.LeftButton, pos=panel.table.visualItemRect(item).center())
