@@ -41,7 +41,9 @@ def beside_pykrige() -> None:
     theirs = timed(lambda: OrdinaryKriging(*sites.T, values, "spherical").execute("grid", axis, axis))
     ours, both = best(lambda: sl.fit(sites, values, "kriging")(grid), 3), best(with_uncertainty, 2)
     print(f"3,000 points to a 300 x 300 grid: PyKrige {theirs:.1f} s")
-    print(f"  ours {ours:.2f} s, {theirs / ours:.0f}x faster; with uncertainty {both:.2f} s, {theirs / both:.0f}x faster")
+    print(
+        f"  ours {ours:.2f} s, {theirs / ours:.0f}x faster; with uncertainty {both:.2f} s, {theirs / both:.0f}x faster"
+    )
 
 
 if __name__ == "__main__":

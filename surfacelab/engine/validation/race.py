@@ -20,7 +20,7 @@ from surfacelab.engine.validation.fit_cost import effort
 from surfacelab.engine.validation.folds import near_duplicates
 from surfacelab.engine.validation.gaps import Division, division_with_gaps, plain_division
 from surfacelab.engine.validation.ranking import Score
-from surfacelab.engine.validation.residuals import fold_residuals, holding_at
+from surfacelab.engine.validation.residuals import fold_residuals, holding_at, lessons_from
 
 _EFFORT, _MOST_ROUNDS, _FEW_PLACES = 3.0, 4, 400  # within which the folds are drawn again, to get that many predictions
 _ENOUGH_PLACES = 100_000
@@ -83,6 +83,8 @@ class Race:
     ) -> None:
         self._data, self._groups, self.standing, self._drops = data, near_duplicates(data), standing, drops
         self._spared = spared
+        for entry in entries:
+            entry.lessons = entry.lessons or lessons_from(data, entry.candidate.scheme, entry.settings)
         values, sites = data.source.values, self._groups.sites
         self._rounding = _ROUNDING * np.abs(values[np.isfinite(values)]).max()
         self._run(

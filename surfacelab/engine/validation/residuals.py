@@ -1,8 +1,9 @@
 """Cross-validation: how well a scheme predicts points that it has not seen. A residual is prediction minus value."""
 
 from collections.abc import Mapping
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, suppress
 from contextvars import copy_context
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,8 @@ from surfacelab.engine.kriging.reuse import Lessons, learning_once
 from surfacelab.engine.mesh.region import polylines
 from surfacelab.engine.schemes.fitting import fit_scheme, prepared
 from surfacelab.engine.schemes.registry import find_scheme
+from surfacelab.engine.schemes.shared.kriging_model import KrigingOptions, modelled
+from surfacelab.engine.sparse.blas import single_threaded
 from surfacelab.engine.validation.fit_cost import effort
 from surfacelab.engine.validation.folds import checked_folds, divide, far_apart, near_duplicates
 
@@ -41,7 +44,7 @@ def held_out(
     stage("Cross-validating")
     data = checked_data(sites, values, scheme, options)
     groups = near_duplicates(data)
-    return _residuals(data.source, scheme, options, groups.by_row(divide(groups.sites, folds, blocks=blocks)))
+    return _residuals(data, scheme, options, groups.by_row(divide(groups.sites, folds, blocks=blocks)))
 
 
 def leave_one_out(sites: ArrayLike, values: ArrayLike, scheme: str, options: Mapping[str, Any]) -> Floats:
@@ -55,7 +58,7 @@ def leave_one_out(sites: ArrayLike, values: ArrayLike, scheme: str, options: Map
     groups = near_duplicates(data)
     affordable = _LEAVE_ONE_OUT_EFFORT / effort(scheme, options, *data.sites.shape)
     folds = far_apart(groups.sites, int(np.clip(affordable, _FEWEST_FOLDS, _MOST_FOLDS)))
-    residuals = _residuals(data.source, scheme, options, groups.by_row(folds))
+    residuals = _residuals(data, scheme, options, groups.by_row(folds))
     if len(groups.sites) > 1 and len(rows := np.flatnonzero(np.isnan(residuals) & (groups.of_row >= 0))):
         means = np.bincount(groups.of_site, data.values) / np.bincount(groups.of_site)
         places = data.frame.to_local(data.source.sites[rows])
@@ -138,9 +141,19 @@ def holding_at(fraction: float) -> AbstractContextManager[None]:
     return watching(lambda *_: outer.copy().run(advance, fraction))
 
 
-def _residuals(source: RawPoints, scheme: str, options: Mapping[str, Any], folds: Ints) -> Floats:
-    residuals, count, fits_whole = np.full(len(folds), np.nan), folds.max() + 1, False
+def lessons_from(data: Dataset, scheme: str, options: Mapping[str, Any]) -> Lessons:
+    """Kriging's model of all the data. The folds then test the model that the whole fit has, and are quicker."""
     lessons: Lessons = []
+    checked = find_scheme(scheme, data.sites.shape[1]).options.checked(options, scheme)
+    if isinstance(checked, KrigingOptions):
+        with holding_at(0.0), learning_once(lessons), single_threaded(), suppress(InputError):  # the folds will tell
+            modelled(replace(data, notes=[]), checked)
+    return lessons
+
+
+def _residuals(data: Dataset, scheme: str, options: Mapping[str, Any], folds: Ints) -> Floats:
+    residuals, count, fits_whole = np.full(len(folds), np.nan), folds.max() + 1, False
+    source, lessons = data.source, lessons_from(data, scheme, options)
     for fold in range(count):
         with holding_at(fold / count), learning_once(lessons):
             try:

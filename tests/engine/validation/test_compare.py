@@ -45,7 +45,7 @@ def test_auto_spares_folds_and_learns_the_model_once_for_them(monkeypatch):
     monkeypatch.setattr(kriging_model, "learn", lambda *given, **how: learnt.append(1) or learn(*given, **how))
     sites = np.random.default_rng(2).random((400, 2))
     assert "1 of 5 random folds" in sl.fit(sites, franke(sites), "auto").notes[0]
-    assert len(learnt) == 2
+    assert len(learnt) == 2  # and once for the result
 
 
 def test_dense_noise_is_left_to_least_squares():

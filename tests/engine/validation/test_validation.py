@@ -10,6 +10,7 @@ from scipy.spatial import cKDTree
 import surfacelab as sl
 from surfacelab.engine.base.progress import Cancelled, advance, watching
 from surfacelab.engine.formula.known_functions import franke
+from surfacelab.engine.schemes.shared import kriging_model
 from surfacelab.engine.validation.folds import divide
 from surfacelab.engine.validation.residuals import held_out, holding_at, leave_one_out, suspects
 
@@ -139,3 +140,13 @@ def test_two_threads_of_a_fold_may_report_at_once():
         for job in [pool.submit(copy_context().run, advance, 0.9) for _ in range(2)]:
             job.result()
     assert heard == [0.25, 0.25]
+
+
+def test_kriging_finds_a_blunder_with_one_model(monkeypatch):
+    sites = np.random.default_rng(0).random((150, 2))
+    values, learnt, learn = np.sin(4 * sites).sum(axis=1), [], kriging_model.learn
+    values[40] += 2
+    monkeypatch.setattr(kriging_model, "learn", lambda *given, **how: learnt.append(1) or learn(*given, **how))
+    residuals = leave_one_out(sites, values, "kriging", {})
+    assert (suspects(sites, residuals, 1).tolist(), residuals[40]) == ([40], pytest.approx(-2, abs=0.01))
+    assert len(learnt) <= 2  # the second time without the blunder

@@ -75,7 +75,7 @@ def test_bounds_narrow_the_field_and_refusals_show_in_place(qtbot, parts):
     give(document, 50)
     document.inputs.set_option("bounds", (-5.0, None))
     press(qtbot, panel)
-    assert (panel.table.topLevelItemCount(), "Left out" in panel.message.full_text) == (8, True)
+    assert (panel.table.topLevelItemCount(), "Left out" in panel.message.full_text) == (6, True)
     document.inputs.set_option("bounds", (0.5, None))
     press(qtbot, panel)
     assert (panel.table.topLevelItemCount(), "below the lower bound" in panel.message.full_text) == (0, True)
