@@ -11,6 +11,7 @@ from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from surfacelab.gui.system.user_data import data_folder
 from surfacelab.io.container.archive import EXTENSION
+from surfacelab.io.container.parts import FOLDER_EXTENSION, Parts
 from surfacelab.model.document.project_file import write_project
 from surfacelab.model.document.store import Store
 from surfacelab.model.jobs.alerts import Alert, Alerts, explain
@@ -34,6 +35,15 @@ def abandoned() -> list[Path]:
     return [copy for _, copy in sorted(found, reverse=True)]
 
 
+def _clear_orphans() -> None:
+    """The parts of windows that were killed before their first copy was whole."""
+    for folder in recovery_folder().glob(f"work-*{FOLDER_EXTENSION}"):
+        if (lock := _lock_of(copy := folder.with_suffix(EXTENSION))).tryLock(0):
+            if not copy.exists():
+                Parts(copy).discard()
+            lock.unlock()
+
+
 def _lock_of(copy: Path) -> QLockFile:
     lock = QLockFile(str(copy.with_suffix(".lock")))
     lock.setStaleLockTime(0)  # stale only once its process has ended
@@ -46,23 +56,32 @@ class Autosave(QObject):
     ) -> None:
         super().__init__(parent)
         self._store, self._alerts, self._view, self._worker = store, alerts, view, Worker(post)
-        self.path = recovery_folder() / f"work-{secrets.token_hex(6)}{EXTENSION}"
+        self._post = post
+        self._parts = Parts(recovery_folder() / f"work-{secrets.token_hex(6)}{EXTENSION}")
         self._lock, self._has_failed = _lock_of(self.path), False
         self._timer = QTimer(self, singleShot=True, interval=_DELAY_MS)
         self._timer.timeout.connect(self.write)
         for event in (store.history.changed, store.saved):
             event.connect(lambda: self._timer.isActive() or self._timer.start())
 
+    @property
+    def path(self) -> Path:
+        return self._parts.path
+
     def take_over(self, copy: Path) -> None:
-        """A copy that has been recovered into this window."""
-        with suppress(OSError):
-            self._hold()
-            copy.replace(self.path)
+        """A copy that has been recovered into this window. It keeps its name, which is that of its parts."""
+        if (lock := _lock_of(copy)).tryLock(0):
+            self._let_go()
+            self._parts, self._lock, self._worker = Parts(copy), lock, Worker(self._post)
 
     def close(self) -> None:
         self._timer.stop()
+        self._let_go()
+        _clear_orphans()
+
+    def _let_go(self) -> None:
         self._worker.close()
-        self._remove()
+        self._parts.discard()
         self._lock.unlock()
 
     def _hold(self) -> None:
@@ -70,22 +89,18 @@ class Autosave(QObject):
         if not self._lock.isLocked():
             self._lock.tryLock(0)
 
-    def _remove(self) -> None:
-        with suppress(OSError):
-            self.path.unlink()
-
     def write(self) -> None:
         if self._worker.busy:
             self._timer.start()
         elif not self._store.is_modified:
-            self._remove()
+            self._parts.discard()
         else:
             # The current surface can be fitted again, and may be many times the size of the rest.
             origin = None if self._store.path is None else str(self._store.path.absolute())
             project = replace(self._store.project({**self._view(), "project": origin}), surface=None)
             with suppress(OSError):
                 self._hold()
-            self._worker.start(lambda: write_project(self.path, project), lambda _: None, self._warn)
+            self._worker.start(lambda: write_project(self.path, project, self._parts), lambda _: None, self._warn)
 
     def _warn(self, error: Exception) -> None:
         if not self._has_failed:

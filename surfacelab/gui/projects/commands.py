@@ -14,6 +14,7 @@ from surfacelab.gui.projects.view_state import capture, restore
 from surfacelab.gui.system.user_data import settings
 from surfacelab.gui.window.workspace import Workspace
 from surfacelab.io.container.archive import EXTENSION
+from surfacelab.io.container.parts import Parts
 from surfacelab.io.reading.problem import PROBLEM_EXTENSION
 from surfacelab.model.document.document import Document
 from surfacelab.model.fitting.equations import presets
@@ -101,8 +102,7 @@ class Projects:
     def _delete(self, copies: list[Path]) -> None:
         if QMessageBox.question(self._window, "Unsaved work", "Delete the copies for good?") == _Button.Yes:
             for copy in set(copies) & set(abandoned()):
-                with suppress(OSError):
-                    copy.unlink()
+                Parts(copy).discard()
             self._list_copies()
 
     def _remember(self) -> None:

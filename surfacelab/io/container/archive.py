@@ -5,19 +5,21 @@ import math
 import zipfile
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.base import memory
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import advance, check_cancel
+from surfacelab.io.container.members import Repetitive, read_array, require_room, write_array
+from surfacelab.io.container.parts import SMALLEST_PART, Parts
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.disk.paths import is_damage, no_such_file
 
 EXTENSION = ".surfacelab"
-VERSION = 3
+VERSION = 4
 INDEX = "surfacelab.json"
 _LONGEST_INDEX = 50e6
 
@@ -36,13 +38,25 @@ def is_archive(path: Path) -> bool:
     return head.startswith(b"PK") and head.endswith(INDEX.encode())
 
 
-def write_archive(path: Path, content: Mapping[str, Any]) -> None:
-    """`content` holds what JSON does, and arrays, tuples and infinities."""
-    arrays: dict[int, tuple[str, np.ndarray]] = {}
+def write_archive(path: Path, content: Mapping[str, Any], parts: Parts | None = None) -> None:
+    """`content` holds what JSON does, and arrays, tuples and infinities. Without `parts`, the file stands alone."""
+    references: dict[int, dict[str, Any]] = {}
+    arrays: dict[str, tuple[dict[str, Any], np.ndarray]] = {}
+
+    def reference(array: np.ndarray, shared: bool) -> dict[str, Any]:
+        if id(array) not in references:
+            found: dict[str, Any] = {"$array": f"arrays/{len(arrays)}{'' if shared else '.npy'}"}
+            if parts is not None and array.nbytes >= SMALLEST_PART:
+                found = {"$array": parts.name_of(array, shared=shared), "part": True}
+            references[id(array)] = found | ({"shape": list(array.shape), "type": array.dtype.name} if shared else {})
+            arrays.setdefault(found["$array"], (references[id(array)], array))
+        return references[id(array)]
 
     def plain(value: Any) -> Any:
+        if isinstance(value, Repetitive):
+            return reference(value.array, value.is_shared)
         if isinstance(value, np.ndarray):
-            return {"$array": arrays.setdefault(id(value), (f"arrays/{len(arrays)}.npy", value))[0]}
+            return reference(value, False)
         if isinstance(value, Mapping):
             return {key: plain(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
@@ -52,12 +66,15 @@ def write_archive(path: Path, content: Mapping[str, Any]) -> None:
         return {"$float": repr(value)} if isinstance(value, float) and not math.isfinite(value) else value
 
     index = json.dumps({"format": "surfacelab", "version": VERSION, **plain(content)}, indent=1, allow_nan=False)
+    # Nested files are put in place in the order in which they were finished: the parts, and then the archive.
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w") as archive:
         archive.writestr(INDEX, index, zipfile.ZIP_DEFLATED)
-        for done, (name, array) in enumerate(arrays.values()):
+        for done, (found, array) in enumerate(arrays.values()):
             advance(done / len(arrays))
-            with archive.open(name, "w", force_zip64=array.nbytes > 1e9) as member:
-                np.lib.format.write_array(member, array, allow_pickle=False)
+            write = parts.add if parts is not None and "part" in found else partial(write_array, archive)
+            write(found["$array"], array, shared="shape" in found)
+    if parts is not None:
+        parts.keep_only(arrays)
 
 
 @contextmanager
@@ -107,30 +124,17 @@ def _read(path: Path) -> dict[str, Any]:
                 f"it was saved by a newer SurfaceLab, in format {head['version']}. This one reads up to format "
                 f"{VERSION}. Update SurfaceLab to open it."
             )
-        memory.require(
-            2 * sum(member.file_size for member in archive.infolist()), "Close other programs.", "Opening it"
-        )
+        require_room(archive)
         arrays: dict[str, np.ndarray] = {}
 
         def restored(item: dict[str, Any]) -> Any:
             if "$array" in item:
                 if (name := item["$array"]) not in arrays:
                     check_cancel()
-                    arrays[name] = _read_array(archive, name)
+                    arrays[name] = Parts(path).read(item) if "part" in item else read_array(archive, item)
                 return arrays[name]
             if "$tuple" in item:
                 return tuple(item["$tuple"])
             return float(item["$float"]) if "$float" in item else item
 
         return dict(json.loads(text, object_hook=restored))
-
-
-def _read_array(archive: zipfile.ZipFile, name: str) -> np.ndarray:
-    # Reading the member whole has its checksum verified, and takes no size on trust from the array's header.
-    with archive.open(name) as member:
-        if np.lib.format.read_magic(member) != (1, 0):
-            raise ValueError("an array has an unknown format")
-        shape, by_column, kind = np.lib.format.read_array_header_1_0(member)
-        if kind.kind not in "fiub":
-            raise ValueError("an array holds no numbers")
-        return np.frombuffer(member.read(), kind).reshape(shape, order="F" if by_column else "C").copy()

@@ -19,6 +19,7 @@ from surfacelab.engine.mesh.tetrahedra import TetMesh
 from surfacelab.engine.mesh.triangles import Mesh
 from surfacelab.io.container.archive import checked
 from surfacelab.io.container.kriged import pack_kriged, unpack_kriged
+from surfacelab.io.container.members import Repetitive
 
 _SPLITS = {"none": Split.NONE, "clough-tocher": Split.CLOUGH_TOCHER, "powell-sabin": Split.POWELL_SABIN}
 
@@ -138,16 +139,16 @@ def _pack_volume(volume: Volume) -> dict[str, Any]:
         "crs": volume.crs,
         "extent": list(volume.extent),
         "bounds": list(volume.bounds),
-        "mesh": {"vertices": mesh.vertices, "tetrahedra": mesh.cells, "slack": mesh.slack},
-        "nodes": spline.nodes,
-        "pieces": spline.pieces,
+        "mesh": {"vertices": Repetitive(mesh.vertices), "tetrahedra": Repetitive(mesh.cells), "slack": mesh.slack},
+        "nodes": Repetitive(spline.nodes),
+        "pieces": Repetitive(spline.pieces),
         "starts": spline.starts,
         "degree": spline.degree,
-        "coefficients": spline.coefficients,
+        "coefficients": Repetitive(spline.coefficients),
         "planes": spline.planes,
         # Labels of any whole type, or flags, are read back as whole numbers.
         "labels": [{"title": title, "cells": np.asarray(cells, np.int32)} for title, cells in spline.labels.items()],
-        "marks": spline.marks,
+        "marks": Repetitive(spline.marks),
         "kriging": pack_kriged(spline.kriged),
     }
 

@@ -15,6 +15,7 @@ from surfacelab.engine.data import option_types
 from surfacelab.engine.pde.equation import EQUATIONS, dim_of
 from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.container.archive import checked, reading_archive, write_archive
+from surfacelab.io.container.parts import Parts
 from surfacelab.io.container.splines import pack_surface, unpack_surface
 from surfacelab.io.reading.formats.grid import pack_grid, unpack_grid
 from surfacelab.io.reading.points import Points, pack_points, unpack_points
@@ -59,7 +60,7 @@ def read_project(path: Path) -> Project:
         return _unpack(content)
 
 
-def write_project(path: Path, project: Project) -> None:
+def write_project(path: Path, project: Project, parts: Parts | None = None) -> None:
     stage(f"Saving {path.name}")
     setup, colouring = project.setup, project.colouring
     fits = [
@@ -94,7 +95,7 @@ def write_project(path: Path, project: Project) -> None:
         },
         "view": project.view,
     }
-    write_archive(path, content)
+    write_archive(path, content, parts)
 
 
 def _unpack(content: dict[str, Any]) -> Project:
