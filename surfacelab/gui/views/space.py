@@ -15,6 +15,7 @@ from surfacelab.gui.widgets.theme import colour
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.side_by_side import SideBySide
+from surfacelab.model.drawing.colouring import HeatMap
 from surfacelab.model.drawing.scene import Scene, thinned
 
 _LAYER_OF = {
@@ -43,6 +44,7 @@ class SpaceView(Viewport):
         self._has_wires = self._is_bare = self._is_new = False
         self._placing = np.zeros((3, 3))
         self._colours: object = None
+        self._heat: HeatMap | None = None
         self._outlines: dict[str, Floats] = {}
         self._actors = {name: self._add_actor() for name in _LAYER_OF}
         skin = self._actors["skin"].prop
@@ -50,7 +52,7 @@ class SpaceView(Viewport):
         skin.ambient, skin.diffuse, skin.specular, skin.specular_power = 0.3, 0.9, 0.12, 30
 
         source.scene_changed.connect(self._show_scene)
-        source.heat_changed.connect(self._show_heat)
+        source.heat_changed.connect(self._follow_heat)
         if overlays is not None:
             overlays.wires_changed.connect(self._show_wires)
         appearance.layers_changed.connect(self.follow_theme)
@@ -121,7 +123,12 @@ class SpaceView(Viewport):
         self._is_new = self._scene is None
         self._framed = self._framed or (self._is_new and self._overlays is not None)
         self._take_scene(self._source.scene)
-        self._rebuild()  # `heat_changed` follows, and colours it
+        self._rebuild()
+        self._show_heat()  # at once: a mesh that VTK has drawn without colours stays white
+
+    def _follow_heat(self) -> None:
+        if self._source.heat is not self._heat:
+            self._show_heat()
 
     def _rebuild(self) -> None:
         if (scene := self._scene) is None:
@@ -159,6 +166,7 @@ class SpaceView(Viewport):
 
     def _show_heat(self) -> None:
         scene, heat = self._scene, self._source.heat
+        self._heat = heat
         if scene is None:
             self.follow_theme()
             return
