@@ -6,7 +6,7 @@ from dataclasses import asdict, replace
 from functools import partial
 
 from surfacelab.cli.fitting import contest_of, file_notes, fitted, naming_file_of, with_files
-from surfacelab.cli.output import export_settings, with_points
+from surfacelab.cli.output import export_settings, uncertainty_settings, with_points
 from surfacelab.cli.progress import Say, tell
 from surfacelab.cli.reading import read_file
 from surfacelab.cli.settings import check_early, parse_options
@@ -48,7 +48,7 @@ def info(arguments: Namespace, say: Say) -> None:
 
 def fit(arguments: Namespace, say: Say) -> None:
     # All that can be refused without the data is, before the slow steps.
-    output, settings = arguments.output, export_settings(arguments)
+    output, settings = arguments.output, export_settings(arguments) | uncertainty_settings(arguments)
 
     def check(dim: int) -> None:
         chosen_format(output, dim, **settings)

@@ -7,6 +7,7 @@ from typing import Any
 
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.data.option_types import split_list
+from surfacelab.engine.fitting import AUTO
 from surfacelab.io.disk.paths import no_such_file, same_file
 from surfacelab.io.reading.lines.read import read_outlines
 from surfacelab.io.reading.points import Points
@@ -38,6 +39,26 @@ def add_output_flags(parser: ArgumentParser) -> None:
     products.add_argument("--title", help="of a figure")
     products.add_argument("--names", metavar="X,Y,VALUE", help="a figure's captions")
     products.add_argument("--colours", metavar="NAME", help="a figure's colour map, by matplotlib's name")
+
+
+def add_uncertainty_flags(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("uncertainty, with --scheme kriging (a grid, or columns of a table)")
+    group.add_argument("--uncertainty", action="store_true", help="the standard error of a new measurement")
+    group.add_argument("--exceeding", type=float, metavar="LIMIT", help="the probability that it exceeds the limit")
+    group.add_argument("--no-noise", action="store_true", help="those of the true value instead")
+
+
+def uncertainty_settings(arguments: Namespace) -> dict[str, Any]:
+    """More arguments of `export`."""
+    if arguments.scheme != "kriging" and (
+        arguments.uncertainty or arguments.exceeding is not None or arguments.no_noise
+    ):
+        chosen = {None: "The default scheme has", AUTO: f"{AUTO} may choose a scheme that has"}
+        raise InputError(
+            f"{chosen.get(arguments.scheme, f'The {arguments.scheme} scheme has')} no uncertainty, because it has no "
+            "model of its errors. Use --scheme kriging."
+        )
+    return {"uncertainty": arguments.uncertainty, "exceeding": arguments.exceeding, "noise": not arguments.no_noise}
 
 
 def export_settings(arguments: Namespace) -> dict[str, Any]:

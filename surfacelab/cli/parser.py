@@ -6,7 +6,7 @@ import textwrap
 from typing import NoReturn
 
 from surfacelab.cli import commands, measure, solve
-from surfacelab.cli.output import add_output_flags
+from surfacelab.cli.output import add_output_flags, add_uncertainty_flags
 from surfacelab.cli.progress import ProgressLine, Say
 from surfacelab.cli.reading import add_line_flags, add_reading_flags, check_line_flags
 from surfacelab.desktop import launcher
@@ -85,6 +85,7 @@ def _parser() -> _Parser:
     fit = subparsers.add_parser("fit", help="fit a surface or a volume and export it", epilog=_options_help())
     _add_fitting_flags(fit)
     add_output_flags(fit)
+    add_uncertainty_flags(fit)
     areas = subparsers.add_parser("measure", help="give the area, cut and fill of a surface or a project")
     _add_fitting_flags(areas)
     measure.add_measure_flags(areas)

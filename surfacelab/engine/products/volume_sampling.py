@@ -1,7 +1,7 @@
 """A volume's values on a regular grid, or on small tetrahedra that follow its mesh."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -33,7 +33,7 @@ class Lattice:
     def size(self) -> int:
         return math.prod(self.counts)
 
-    def blocks(self, volume: Volume) -> Iterator[tuple[Floats, Floats]]:
+    def blocks(self, volume: Callable[[Floats], Floats]) -> Iterator[tuple[Floats, Floats]]:
         """Runs of (k, 3) nodes and their (k,) values. x runs fastest and z slowest, each upwards."""
         for start in range(0, self.size, _BLOCK):
             advance(start / self.size)

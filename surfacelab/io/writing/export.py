@@ -5,7 +5,7 @@ import os
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -16,18 +16,18 @@ from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.volume import Volume
 from surfacelab.engine.ground.ground import Ground
-from surfacelab.engine.ground.systems import checked_crs, crs_title, height_system, plan_crs
-from surfacelab.engine.products.grid import Grid, checked_spacing, plan_grid, round_step
-from surfacelab.engine.products.hillshade import hillshade as light_on
-from surfacelab.engine.products.slices import Slice
+from surfacelab.engine.ground.systems import checked_crs, height_system, plan_crs
+from surfacelab.engine.kriging.kriged import require_model
+from surfacelab.engine.products.grid import checked_spacing, plan_grid, round_step
 from surfacelab.engine.products.tessellation import plan_mesh, tessellate
+from surfacelab.engine.products.uncertainty import Uncertainty, checked_limit
 from surfacelab.engine.products.volume_sampling import checked_steps
 from surfacelab.io.container.archive import write_archive
 from surfacelab.io.container.splines import pack_surface
-from surfacelab.io.coordinates.sidecars import check_prj, write_auxiliary, write_prj
+from surfacelab.io.coordinates.sidecars import check_prj, write_prj
 from surfacelab.io.disk.atomic import check_destination, replacing, together
 from surfacelab.io.reading.placing import seems_in_degrees
-from surfacelab.io.writing import cad, meshes, rasters, text_grids, volumes
+from surfacelab.io.writing import cad, grids, meshes, rasters, volumes
 from surfacelab.io.writing.formats import EXACT, FORMATS, LANDXML, SURFER, Format, format_of
 from surfacelab.io.writing.products import PRODUCTS, product_format
 from surfacelab.io.writing.volumes import VOLUME_FORMATS
@@ -57,6 +57,9 @@ def export(
     title: str | None = None,
     names: tuple[str, str, str] | None = None,
     colours: Any = None,
+    uncertainty: bool = False,
+    exceeding: float | None = None,
+    noise: bool = True,
 ) -> list[str]:
     """Write a grid, a mesh, a product or the exact spline, as the extension says, and return notes on what was written.
 
@@ -69,6 +72,10 @@ def export(
     gives) write the values there as .csv. A .png or .pdf is a map figure, which takes `extent`, `contours`,
     `hillshade`, `points`, `title`, `names` (of x, y and the value) and `colours`.
 
+    Of a kriged fit, `uncertainty=True` writes a grid of the standard error, and `exceeding=500` one of the probability
+    of exceeding that limit. A table gets them as columns. They are those of a new measurement, or with `noise=False`
+    of the true value.
+
     Of a volume, `slice=("z", 120.0)` writes that plane as a grid, `level=150.0` that isosurface as a mesh, and
     `extra_points=True` the points whose values determine a Worsey-Farin spline, as CSV.
     docs/export.md has the formats and their limits, and docs/products.md the products.
@@ -80,8 +87,11 @@ def export(
     basics = {"spacing": spacing, "extent": extent, "nodata": nodata, "local_origin": local_origin}
     parts = {"slice": slice, "level": level, "extra_points": extra_points}
     products = {"contours": contours, "hillshade": hillshade, "profile": profile, "points": points}
-    settings = _given({**basics, **parts, **products, "title": title, "names": names, "colours": colours})
+    errors = {"uncertainty": uncertainty, "exceeding": exceeding, "noise": noise}
+    settings = _given({**basics, **parts, **products, **errors, "title": title, "names": names, "colours": colours})
     format = chosen_format(path, dim, crs=crs, **settings)
+    if doubt := Uncertainty(exceeding, noise) if uncertainty or exceeding is not None or not noise else None:
+        require_model(surface.spline.kriged, surface.scheme)
     check_destination(path)
     if (crs := surface.crs if crs is None else crs) is not None:
         surface = replace(surface, crs=checked_crs(crs))
@@ -100,13 +110,13 @@ def export(
             notes = _export_mesh(mesh.points, mesh.triangles, path, format, local_origin, surface.ground)
         elif hillshade:
             grid = plan_grid(surface, spacing, extent, format.limit)
-            notes = _export_hillshade(surface, float(hillshade), path, format, grid, nodata)
+            notes = grids.export_hillshade(surface, float(hillshade), path, format, grid, nodata)
         else:
-            grid, span = plan_grid(surface, spacing, extent, format.limit), surface.spline.value_range
-            notes = _export_grid(surface, np.clip(span, *surface.bounds), path, format, grid, nodata, surface.ground)
+            grid = plan_grid(surface, spacing, extent, format.limit)
+            notes = grids.export_surface(surface, path, format, grid, nodata, doubt)
         return notes + _degree_cautions(surface)
     if slice is not None:
-        return _export_slice(volumes.slice_of(surface, slice), path, format, spacing, extent, nodata)
+        return grids.export_slice(volumes.slice_of(surface, slice), path, format, spacing, extent, nodata, doubt)
     if level is not None:
         vertices, triangles, note = volumes.isosurface(surface, level, spacing)
         if format.write is meshes.write_vtk:
@@ -115,7 +125,7 @@ def export(
     if extra_points:
         return volumes.export_marks(surface, path)
     if format.is_grid:
-        return volumes.export_lattice(surface, path, format, spacing, extent, nodata)
+        return volumes.export_lattice(surface, path, format, spacing, extent, nodata, doubt)
     return volumes.export_tetrahedra(surface, path, format, spacing)
 
 
@@ -132,16 +142,37 @@ def chosen_format(path: Path, dim: int, crs: Any = None, **settings: Any) -> For
     """For `export`'s arguments and a fit to sites of that dimension. Refuses what can be refused without the fit."""
     if crs is not None:
         checked_crs(crs)
-    if product := product_format(path, dim, settings := _given(settings)):
+    settings = _given(settings)
+    asked = _checked_uncertainty(settings)
+    if product := product_format(path, dim, settings):
         return product
+    for name in ("uncertainty", "exceeding", "noise"):
+        settings.pop(name, None)
     shaded = settings.pop("hillshade", False)
     settings.pop("contours", None)
     format = _plain_format(path, dim, **settings)
     if shaded and (dim == 3 or not format.is_grid):
         raise InputError("A hillshade is a grid of a surface, or part of a map figure. Write a .tif or a .png file.")
+    if asked and (not format.is_grid or settings.get("extra_points")):
+        raise InputError(f"{asked[0]} is for a grid, a profile or values at points. Write a grid, such as a .tif file.")
+    if len(asked := asked + ["hillshade"] * bool(shaded)) > 1:
+        raise InputError(f"A grid holds one quantity. Give either {asked[0]} or {asked[1]}.")
     if format is SURFER and settings.get("nodata", rasters.SURFER_BLANK) != rasters.SURFER_BLANK:
         raise InputError(f"A Surfer grid always has {rasters.SURFER_BLANK:g} for NoData. Leave out nodata.")
     return format
+
+
+def _checked_uncertainty(settings: dict[str, Any]) -> list[str]:
+    """The names of the arguments that ask for it."""
+    for name in ("uncertainty", "noise"):
+        if not isinstance(settings.get(name, True), bool):
+            raise InputError(f"{name} must be True or False, not {settings[name]!r}.")
+    if "exceeding" in settings:
+        checked_limit(settings["exceeding"])
+    asked = [name for name in ("uncertainty", "exceeding") if settings.get(name, False) is not False]
+    if not (settings.get("noise", True) or asked or "profile" in settings):
+        raise InputError("The noise can only be left out of an uncertainty. Give uncertainty or exceeding too.")
+    return asked
 
 
 def _given(settings: dict[str, Any]) -> dict[str, Any]:
@@ -182,66 +213,6 @@ def _plain_format(
 def must_shift(format: Format, low: Floats, high: Floats) -> bool:
     """Whether a mesh in the box between these (3,) corners gets a local origin even if none is asked for."""
     return format.write is meshes.write_stl and any(_single_precision(np.array([low, high]), False)[0])
-
-
-def _export_slice(plane: Slice, path: Path, format: Format, spacing: Any, extent: Any, nodata: Any) -> list[str]:
-    across, up = ("xyz"[axis] for axis in plane.axes)
-    if format.write is text_grids.write_csv:
-        format = replace(format, write=partial(text_grids.write_csv, header=f"{across},{up},value"))
-    grid = plan_grid(cast(Surface, plane), spacing, extent, format.limit)
-    crs = plane.volume.crs if plane.axis == 2 else None  # an upright slice is no map
-    notes = _export_grid(plane, plane.volume.spline.sampled_range, path, format, grid, nodata, _plan_of(crs))
-    where = f"{'xyz'[plane.axis]} = {plane.position:.15g}"
-    return [*notes, f"It is the slice at {where}, with {across} across and {up} up."]
-
-
-def _export_hillshade(
-    surface: Surface, factor: float, path: Path, format: Format, grid: Grid, nodata: Any
-) -> list[str]:
-    def light(at: Floats) -> Floats:
-        return light_on(factor * surface.ground.slopes(surface.gradient(at), at))
-
-    about = f"It is a hillshade from 1 to 255, lit from the north-west, with a vertical exaggeration of {factor:g}."
-    return [*_export_grid(light, (1, 255), path, format, grid, nodata, _plan_of(surface.crs)), about]
-
-
-def _plan_of(crs: str | None) -> Ground:
-    """For a grid whose values are no heights."""
-    return Ground(crs and plan_crs(crs))
-
-
-def _export_grid(
-    surface: Any, span: Any, path: Path, format: Format, grid: Grid, nodata: Any, ground: Ground
-) -> list[str]:
-    """Of a function of (rows, columns, 2) nodes, whose values lie within `span`."""
-    suffix, crs = path.suffix.lower(), ground.crs
-    nodata = rasters.SURFER_BLANK if format is SURFER else nodata
-    nodata = rasters.checked_nodata(nodata, span[0], span[1], np.nan if suffix == ".csv" else -9999.0)
-    write = format.write if format.has_prj else partial(format.write, crs=crs, unit=ground.height_unit)
-    empty = 0
-
-    def strips() -> rasters.Strips:
-        nonlocal empty
-        for row, values in grid.strips(surface):
-            empty += int(np.isnan(values).sum())
-            yield row, values
-
-    with replacing(path) as scratch:
-        write(scratch, grid, strips(), nodata)
-    # GDAL reads the .prj file of an ESRI grid alone.
-    is_bare = suffix in (".xyz", ".csv")
-    is_beside = crs is not None and not format.has_prj and rasters.geotiff_crs(crs) is None
-    write_auxiliary(
-        path, crs if is_bare or is_beside or format is SURFER else None, nodata if is_bare and empty else None
-    )
-    dx, dy = grid.spacing
-    written = f"Wrote {path.name}: {grid.columns:,} x {grid.rows:,} cells of {dx:g} x {dy:g}."
-    notes = [written, *rasters.nodata_notes(empty, grid.columns * grid.rows, nodata, "surface")]
-    if format.has_prj:
-        return notes + write_prj(path, crs)
-    if is_beside:
-        notes.append(f"Caution: a GeoTIFF cannot hold all of its coordinate system. Keep {path.name}.aux.xml with it.")
-    return notes if crs is None else [*notes, f"Its coordinate system is {crs_title(crs)}."]
 
 
 def _export_mesh(

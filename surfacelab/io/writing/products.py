@@ -13,6 +13,7 @@ from surfacelab.engine.data.option_types import is_number
 from surfacelab.engine.products.contours import checked_interval, round_interval, trace
 from surfacelab.engine.products.grid import checked_extent, checked_spacing
 from surfacelab.engine.products.tessellation import plan_mesh
+from surfacelab.engine.products.uncertainty import Uncertainty
 from surfacelab.io.coordinates.sidecars import check_prj, write_prj
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.disk.paths import same_file
@@ -53,7 +54,8 @@ def _write_contours(path: Path, surface: Surface, settings: Settings) -> list[st
 
 
 def _write_profile(path: Path, surface: Surface, settings: Settings) -> list[str]:
-    return value_tables.write_profile(path, {"value": surface}, settings["profile"], settings.get("spacing"))
+    line, spacing = settings["profile"], settings.get("spacing")
+    return value_tables.write_profile(path, {"value": surface}, line, spacing, _uncertainty_in(settings))
 
 
 def _write_points(path: Path, surface: Fitted, settings: Settings) -> list[str]:
@@ -61,7 +63,12 @@ def _write_points(path: Path, surface: Fitted, settings: Settings) -> list[str]:
     if points.path.is_file() and same_file(path, points.path):
         raise InputError(f"{path.name} is the file that the points came from. Choose another name.")
     check_prj(path, surface.crs)
-    return [*value_tables.write_at_points(path, surface, points), *notes, *write_prj(path, surface.crs)]
+    uncertainty = _uncertainty_in(settings) if settings.get("uncertainty") or "exceeding" in settings else None
+    return [*value_tables.write_at_points(path, surface, points, uncertainty), *notes, *write_prj(path, surface.crs)]
+
+
+def _uncertainty_in(settings: Settings) -> Uncertainty:
+    return Uncertainty(settings.get("exceeding"), settings.get("noise", True))
 
 
 def _write_figure(path: Path, surface: Surface, settings: Settings) -> list[str]:
@@ -115,9 +122,9 @@ def product_format(path: Path, dim: int, settings: Settings) -> Format | None:
         what, formats = "a map figure", FIGURE_FORMATS
         takes = {"extent", "contours", "hillshade", "points", "title", "names", "colours"}
     elif "profile" in settings:
-        what, formats, takes = "a profile", (PROFILE,), {"profile", "spacing"}
+        what, formats, takes = "a profile", (PROFILE,), {"profile", "spacing", "uncertainty", "exceeding"}
     elif "points" in settings:
-        what, formats, takes = "a table of values at points", (POINTS,), {"points"}
+        what, formats, takes = "a table of values at points", (POINTS,), {"points", "uncertainty", "exceeding"}
     elif has_contours or suffix in CONTOUR_FORMATS[0].extensions:
         what, formats, takes = "a set of contours", CONTOUR_FORMATS, {"contours", "spacing"}
     elif spare := sorted(settings.keys() & {"title", "names", "colours"}):
@@ -127,7 +134,7 @@ def product_format(path: Path, dim: int, settings: Settings) -> Format | None:
     if dim == 3 and POINTS not in formats:
         raise InputError(f"{what.capitalize()} is made from a surface, and this is a volume. Export a slice of it.")
     format = format_of(path, formats, f" Those hold {what}.")
-    if spare := [name for name, value in settings.items() if name not in takes and value is not False]:
+    if spare := [name for name, value in settings.items() if name not in {*takes, "noise"} and value is not False]:
         raise InputError(f"{path.name} is {what}, which takes no {listed(spare, len(spare))}.")
     if "spacing" in settings:
         checked_spacing(settings["spacing"])

@@ -32,7 +32,8 @@ def checked_nodata(nodata: Any, low: float, high: float, usual: float) -> float:
     if not (is_number(nodata) or isinstance(nodata, float)):
         raise InputError(f"nodata must be a number, not {nodata!r}.")
     if low <= nodata <= high:
-        raise InputError(f"nodata {nodata:g} lies among the surface's values, {low:g} to {high:g}. Choose another.")
+        reach = f"{low:g} to {high:g}" if high < 1e30 else f"from {low:g} up"
+        raise InputError(f"nodata {nodata:g} lies among the surface's values, {reach}. Choose another.")
     return float(nodata)
 
 

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.ground.systems import checked_crs
 from surfacelab.engine.products.profile import checked_lines, stations
+from surfacelab.engine.products.uncertainty import Uncertainty
 from surfacelab.io.coordinates.sidecars import check_prj, write_prj
 from surfacelab.io.disk.atomic import together
 from surfacelab.io.reading.placing import placed_lines
@@ -17,7 +19,7 @@ from surfacelab.io.reading.points import Points
 from surfacelab.io.writing.spreadsheet import write_columns
 
 
-def write_at_points(path: Path, surface: Fitted, points: Points) -> list[str]:
+def write_at_points(path: Path, surface: Fitted, points: Points, uncertainty: Uncertainty | None) -> list[str]:
     """With residuals, unless the points' values are all NaN."""
     fitted, axes = surface(points.sites), "xyz"[: points.sites.shape[1]]
     residuals, measured = fitted - points.values, not np.isnan(points.values).all()
@@ -26,12 +28,14 @@ def write_at_points(path: Path, surface: Fitted, points: Points) -> list[str]:
         *zip(points.names, points.sites.T, strict=False),
         (points.names[-1], points.values if measured else None),
         ("fitted", fitted),
+        *(_error_columns("", surface, points.sites, uncertainty) if uncertainty else ()),
         ("residual", residuals if measured else None),
         *zip((f"gradient_{axis}" for axis in axes), surface.gradient(points.sites).T, strict=True),
         ("label", points.labels),
     ]
     write_columns(path, [column for column in columns if column[1] is not None])
     notes = [f"Wrote {path.name}: values and gradients at {counted(len(fitted), 'point')}."]
+    notes += [_about_errors(uncertainty)] if uncertainty else []
     if len(known := residuals[np.isfinite(residuals)]):
         notes.append(
             f"A residual is the fitted value less the measured one. Their RMS is {np.sqrt(np.mean(known**2)):.4g}, "
@@ -41,8 +45,10 @@ def write_at_points(path: Path, surface: Fitted, points: Points) -> list[str]:
 
 
 @together()
-def write_profile(path: Path, surfaces: Mapping[str, Fitted], profile: Any, spacing: Any) -> list[str]:
-    """A column for each surface, under its name. The first one's coordinates count."""
+def write_profile(
+    path: Path, surfaces: Mapping[str, Fitted], profile: Any, spacing: Any, uncertainty: Uncertainty
+) -> list[str]:
+    """A column for each surface, under its name, then any uncertainties. The first one's coordinates count."""
     ground = next(iter(surfaces.values())).ground
     check_prj(path, crs := ground.crs and checked_crs(ground.crs))
     profile, notes = placed_lines(profile, ground)
@@ -54,10 +60,28 @@ def write_profile(path: Path, surfaces: Mapping[str, Fitted], profile: Any, spac
     values = [(name, surface(sites)) for name, surface in surfaces.items()]
     distances = "distance_m" if ground.in_degrees else "distance", np.concatenate([line.distances for line in lines])
     columns = [distances, *zip("xy", sites.T, strict=True), *values]
+    if kriged := {name: surface for name, surface in surfaces.items() if surface.spline.kriged is not None}:
+        notes = [*notes, _about_errors(uncertainty)]
+    for name, surface in kriged.items():
+        columns += _error_columns(f"{name} " * (len(surfaces) > 1), surface, sites, uncertainty)
     write_columns(path, [("line", numbers), *columns] if len(lines) > 1 else columns)
     length = f"{sum(line.corners[-1] for line in lines):,.6g} {ground.length_label}"
     written = f"Wrote {path.name}: {len(sites):,} stations on {counted(len(lines), 'line')} of length {length}."
     return [written, *notes, *_outside(values[0][1], "station"), *ground.scale_notes(), *write_prj(path, crs)]
+
+
+def _error_columns(prefix: str, surface: Fitted, sites: Floats, uncertainty: Uncertainty) -> list[tuple[str, Floats]]:
+    forecast = surface.forecast(sites, noise=uncertainty.noise)
+    low, high = forecast.interval(0.95)
+    columns = {"standard_error": forecast.standard_errors, "low_95": low, "high_95": high}
+    if (limit := uncertainty.limit) is not None:
+        columns[f"probability_above_{limit:.15g}"] = forecast.chances_above(limit)
+    return [(prefix + name, column) for name, column in columns.items()]
+
+
+def _about_errors(uncertainty: Uncertainty) -> str:
+    parts = " and the 95% interval" if uncertainty.limit is None else ", the 95% interval and the probability (0 to 1)"
+    return f"The standard error{parts} are those of {uncertainty.subject}."
 
 
 def _outside(values: Any, noun: str) -> list[str]:

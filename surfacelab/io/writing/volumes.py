@@ -1,6 +1,7 @@
 """Writing a volume as a grid, as tetrahedra or as its points of P, and finding its slices and isosurfaces."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from surfacelab.engine.base.progress import check_cancel, quietly
 from surfacelab.engine.bform.volume import Volume
 from surfacelab.engine.data.option_types import is_number
 from surfacelab.engine.products.slices import Slice
+from surfacelab.engine.products.uncertainty import Uncertainty
 from surfacelab.engine.products.volume_cutting import level_set, tetrahedra_in_domain
 from surfacelab.engine.products.volume_sampling import Lattice, plan_lattice, plan_parts, subdivide
 from surfacelab.io.coordinates.sidecars import write_prj
@@ -99,13 +101,15 @@ def slice_of(volume: Volume, slice: Any) -> Slice:
 
 
 @together()
-def export_lattice(volume: Volume, path: Path, format: Format, spacing: Any, extent: Any, nodata: Any) -> list[str]:
+def export_lattice(
+    volume: Volume, path: Path, format: Format, spacing: Any, extent: Any, nodata: Any, uncertainty: Uncertainty | None
+) -> list[str]:
     lattice, empty = plan_lattice(volume, spacing, extent, format.limit), 0
-    nodata = checked_nodata(nodata, *volume.spline.sampled_range, np.nan)
+    nodata = checked_nodata(nodata, *(uncertainty.span if uncertainty else volume.spline.sampled_range), np.nan)
 
     def blocks() -> Iterator[tuple[Floats, Floats]]:
         nonlocal empty
-        for nodes, values in lattice.blocks(volume):
+        for nodes, values in lattice.blocks(partial(uncertainty.at, volume) if uncertainty else volume):
             empty += int(np.isnan(values).sum())
             yield nodes, np.where(np.isnan(values), nodata, values)
 
@@ -113,7 +117,7 @@ def export_lattice(volume: Volume, path: Path, format: Format, spacing: Any, ext
         format.write(scratch, lattice, blocks(), volume.crs)
     counts, steps = " x ".join(f"{n:,}" for n in lattice.counts), " x ".join(f"{h:g}" for h in lattice.spacing)
     notes = [f"Wrote {path.name}: {counts} cells of {steps}.", *nodata_notes(empty, lattice.size, nodata, "volume")]
-    return notes + (write_prj(path, volume.crs) if format.has_prj else [])
+    return notes + ([uncertainty.note] if uncertainty else []) + (write_prj(path, volume.crs) if format.has_prj else [])
 
 
 def export_tetrahedra(volume: Volume, path: Path, format: Format, spacing: Any) -> list[str]:
