@@ -65,3 +65,5 @@ def _fit(scheme: str, dim: int) -> None:
     surface = fit(sites, np.sin(3 * sites).sum(axis=1), scheme)
     surface(sites)
     surface.gradient(sites)
+    if surface.spline.kriged is not None:
+        surface.uncertainty(sites)

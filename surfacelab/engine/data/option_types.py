@@ -55,6 +55,8 @@ class Kind:
 class Choice(Kind):
     labels: Mapping[Any, str]
     """The plain name of each value."""
+    unset: str = "Automatic"
+    """That of None, where it is the default."""
 
     @property
     def form(self) -> str:

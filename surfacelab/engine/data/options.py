@@ -32,7 +32,7 @@ class Description:
     label: str
     help: str
     panel: str | None
-    """Where the window shows it: "lines", "partition", "scheme", "coordinates", "more" or nowhere."""
+    """Where the window shows it: "lines", "partition", "scheme", "coordinates", "variogram", "more" or nowhere."""
 
 
 def option(default: Any, kind: Kind, label: str, help: str, panel: str | None = "scheme") -> Any:

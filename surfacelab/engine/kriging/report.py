@@ -23,15 +23,15 @@ def parameters(kriged: Kriged, frame: Frame) -> dict[str, Any]:
     return {**fixed, "nu": round(variogram.smoothness, 12), **shape}
 
 
-def described(kriged: Kriged, frame: Frame) -> list[str]:
-    """Sentences."""
+def described(kriged: Kriged, frame: Frame, after_distance: str = "", after_value: str = "") -> list[str]:
+    """Sentences, with any units after their numbers."""
     variogram, (ratio, angle) = kriged.variogram, _anisotropy(frame)
     subject = "logarithms" if kriged.logarithmic else "values"
     if np.ptp(kriged.values) <= 1e-12 * np.abs(kriged.values + kriged.sites @ kriged.trend).max():
         return [f"Kriging finds the {subject} to change evenly, without noise."]
     texture = next(word for limit, word in _TEXTURES.items() if variogram.smoothness < limit)
     scaled = " after scaling" * bool(np.any(frame.scale[: 1 if len(frame.scale) == 3 else 2] != 1))
-    reach = f"stay related up to a distance of about {_rounded(variogram.range * ratio)}{scaled}"
+    reach = f"stay related up to a distance of about {_rounded(variogram.range * ratio)}{after_distance or scaled}"
     if variogram.range > 2 * np.ptp(kriged.sites, axis=0).max():
         reach = "keep growing apart with distance, across all the data"
     sentences = [
@@ -52,6 +52,7 @@ def described(kriged: Kriged, frame: Frame) -> list[str]:
     if noise <= 1e-3 * deviation or deviation == 0:
         return [*sentences, "The measurements look free of noise."]
     amount = f"{100 * noise:.2g}%" if kriged.logarithmic and noise < 0.995 else _rounded(noise)
+    amount += after_value * (not kriged.logarithmic)
     sentences.append(f"Each measurement has a noise of about ±{amount}.")
     if noise > 0.9 * deviation:
         sentences.append("That is nearly all that they vary about the slope, so the map shows little else.")

@@ -19,6 +19,7 @@ from surfacelab.gui.window.workspace import Workspace
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.problem import PROBLEM_EXTENSION, write_problem
+from surfacelab.model.drawing.colouring import NEED_KRIGING
 from surfacelab.model.jobs.workers import Crew
 
 
@@ -77,7 +78,13 @@ class Dialogs:
             flat.restore(content, self._resolution)
             flat.finished.connect(lambda: setattr(self, "_resolution", flat.resolution))
         else:
-            dialog = VolumeExportDialog(scene, look.cuts, self._fitter.surface_title, self._window)
+            dialog = VolumeExportDialog(self._inputs, self._fitter, look.cuts, self._window)
+            dialog.quantity.choose(content if content in NEED_KRIGING else "value")
+
+        def reopen() -> None:
+            """Once the kriging is ready."""
+            dialog.reject()
+            self.export(dialog.subject_name)
 
         def write() -> None:
             format = dialog.format.value
@@ -87,6 +94,7 @@ class Dialogs:
                 self._document.exporter.export(path, **dialog.settings)
             dialog.deleteLater()
 
+        dialog.uncertainty.use_kriging.clicked.connect(reopen)
         dialog.accepted.connect(write)
         dialog.rejected.connect(dialog.deleteLater)
         dialog.open()

@@ -11,12 +11,13 @@ from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.products.grid import default_spacing, plan_grid
 from surfacelab.engine.products.tessellation import plan_mesh
 from surfacelab.gui.dialogs.export_contents import CONTENTS, ContentFields
+from surfacelab.gui.dialogs.export_uncertainty import UncertaintyFields
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label, tip
 from surfacelab.gui.widgets.layouts import form, hbox, vbox
 from surfacelab.io.writing.export import EXACT, Format, must_shift
 from surfacelab.io.writing.formats import SURFER
-from surfacelab.io.writing.products import FIGURE_FORMATS, PRODUCTS
+from surfacelab.io.writing.products import FIGURE_FORMATS, POINTS, PRODUCTS
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 
@@ -41,6 +42,7 @@ class ExportDialog(QDialog):
         self.subject, self.format = label(bold=True), Combo({})
         self.content = Combo({name: title for name, (title, _) in CONTENTS.items()})
         self.fields = ContentFields(scene, appearance, inputs.setup.marks.get("interval"), self)
+        self.uncertainty = UncertaintyFields(inputs, fitter, self)
         self.spacing, self.spacing_y, self.nodata = NumberField(""), NumberField(""), NumberField("automatic")
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
         self.local_origin = QCheckBox("Shift to a local origin")
@@ -53,6 +55,7 @@ class ExportDialog(QDialog):
         self.content.currentIndexChanged.connect(self._offer)
         self.format.currentIndexChanged.connect(self._refresh)
         self.fields.changed.connect(self._refresh)
+        self.uncertainty.changed.connect(self._refresh)
         self.finished.connect(self.fields.picker.worker.close)
         self.local_origin.clicked.connect(self._choose_shift)
         for field in (self.spacing, self.spacing_y, self.nodata, *self.extent):
@@ -97,12 +100,13 @@ class ExportDialog(QDialog):
             self._window.addWidget(field, place % 2, place // 2 * 2 + 1)
         self._rows = form(("Content", self.content), ("Format", self.format), spacing=8)
         self.fields.add_to(self._rows)
+        self.uncertainty.add_to(self._rows)
         self._rows.addRow(self._spacing_title, self._cell)
         self._rows.addRow("Extent", self._window)
         self._rows.addRow("NoData", self.nodata)
         self._rows.addRow("", self.local_origin)
         self.outcome.setMinimumHeight(3 * self.fontMetrics().height())
-        vbox(self.subject, self._rows, (self.outcome, 1), self.buttons, on=self)
+        vbox(self.subject, self._rows, (self.outcome, 1), self.uncertainty.offer, self.buttons, on=self)
 
     def _refresh(self) -> None:
         format = self.format.value
@@ -114,14 +118,16 @@ class ExportDialog(QDialog):
         self._rows.setRowVisible(self._cell, is_grid or is_mesh)
         self._by.setVisible(is_grid)
         self.spacing_y.setVisible(is_grid)
+        self.uncertainty.show_for(self.content.value, is_table=format is POINTS)
         try:
             own, outcome = self.fields.plan(self.content.value)
             if format in PRODUCTS:
                 self.settings = {"extent": self._window_typed()} if format in FIGURE_FORMATS else {}
             else:
                 outcome = self._plan_grid() if is_grid else self._plan_mesh() if is_mesh else self._plan_exact()
-            self.settings |= own
-            self.outcome.setText(outcome)
+            errors, about = self.uncertainty.plan()
+            self.settings |= own | errors
+            self.outcome.setText(f"{outcome} {about}".strip())
             self.confirm.setEnabled(True)
         except InputError as error:
             self.outcome.setText(str(error))

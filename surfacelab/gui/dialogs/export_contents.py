@@ -14,12 +14,16 @@ from surfacelab.gui.widgets.controls import NumberField, tip
 from surfacelab.gui.widgets.layouts import hbox
 from surfacelab.io.writing.formats import FORMATS
 from surfacelab.io.writing.products import CONTOUR_FORMATS, FIGURE_FORMATS, POINTS
+from surfacelab.model.drawing.colouring import KINDS
 from surfacelab.model.drawing.scene import Scene
 
+_GRIDS = tuple(format for format in FORMATS if format.is_grid)
 CONTENTS = {
     "surface": ("The surface", FORMATS),
     "contours": ("Contours", CONTOUR_FORMATS),
-    "hillshade": ("Hillshade", tuple(format for format in FORMATS if format.is_grid)),
+    "hillshade": ("Hillshade", _GRIDS),
+    "uncertainty": (KINDS["uncertainty"], _GRIDS),
+    "exceeding": (KINDS["exceeding"], _GRIDS),
     "map": ("Map figure", FIGURE_FORMATS),
     "residuals": ("Points with residuals", (POINTS,)),
     "values": ("Values at other points", (POINTS,)),

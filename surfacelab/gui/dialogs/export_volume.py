@@ -7,12 +7,15 @@ from PySide6.QtWidgets import QDialog, QWidget
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.bform.volume import Volume
 from surfacelab.gui.dialogs.export_sites import SitesPicker
+from surfacelab.gui.dialogs.export_uncertainty import UncertaintyFields
 from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label
 from surfacelab.gui.widgets.layouts import form, vbox
 from surfacelab.io.writing.formats import EXACT
 from surfacelab.io.writing.products import POINTS
 from surfacelab.io.writing.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS
-from surfacelab.model.drawing.scene import Scene
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.drawing.colouring import KINDS, NEED_KRIGING
 from surfacelab.model.drawing.volume_field import Cuts
 
 _FORMATS = {
@@ -28,10 +31,10 @@ _FORMATS = {
 class VolumeExportDialog(QDialog):
     """After it is accepted, `format.value` and `settings` say what to write."""
 
-    subject_name = "volume"
-
-    def __init__(self, scene: Scene, cuts: Cuts, title: str, parent: QWidget) -> None:
+    def __init__(self, inputs: Inputs, fitter: Fitter, cuts: Cuts, parent: QWidget) -> None:
         super().__init__(parent)
+        scene, title = fitter.scene, fitter.surface_title
+        assert scene is not None
         self.setWindowTitle("Export the volume")
         self.setMinimumWidth(460)
         axis, position, level = "xyz"[cuts.normal], cuts.plane(scene).position, cuts.value(scene)
@@ -49,21 +52,46 @@ class VolumeExportDialog(QDialog):
         self._points, self.picker = scene.points, SitesPicker(3)
         self.part, self.format, self.spacing = Combo(parts), Combo({}), NumberField("automatic")
         self.part.choose("level" if cuts.isosurface else "volume")
-        self.outcome = label()
+        self.quantity = Combo({kind: KINDS[kind] for kind in ("value", *NEED_KRIGING)})
+        self.outcome, self.uncertainty = label(), UncertaintyFields(inputs, fitter, self)
         buttons, self.confirm = dialog_buttons(self, "Export…")
         self._rows = form(("Content", self.part), ("Format", self.format), ("Spacing", self.spacing))
         self._rows.addRow("Points", self.picker)
-        vbox(label(f"Writes {title}.", bold=True), self._rows, (self.outcome, 1), buttons, on=self)
+        self._rows.addRow("Quantity", self.quantity)
+        self.uncertainty.add_to(self._rows)
+        vbox(
+            label(f"Writes {title}.", bold=True),
+            self._rows,
+            (self.outcome, 1),
+            self.uncertainty.offer,
+            buttons,
+            on=self,
+        )
 
         self.part.activated.connect(self._offer)
         self.format.activated.connect(self._check)
         self.spacing.textChanged.connect(self._check)
+        self.quantity.currentIndexChanged.connect(self._check)
+        self.uncertainty.changed.connect(self._check)
         self.picker.changed.connect(self._check)
         self.finished.connect(self.picker.worker.close)
         self._offer()
 
     @property
+    def subject_name(self) -> str:
+        """For the file's name."""
+        return str(self.quantity.value) if self._is_grid and self.quantity.value != "value" else "volume"
+
+    @property
     def settings(self) -> dict[str, Any]:
+        return self._part_settings | self.uncertainty.plan()[0]
+
+    @property
+    def _is_grid(self) -> bool:
+        return self._has_spacing and bool(self.format.value.is_grid)
+
+    @property
+    def _part_settings(self) -> dict[str, Any]:
         if self.format.value is POINTS:
             return {"points": self.picker.sites if self.part.value == "values" else self._points}
         chosen = {name: value for name, value in self._arguments.items() if name == self.part.value}
@@ -80,11 +108,13 @@ class VolumeExportDialog(QDialog):
     def _check(self) -> None:
         self._rows.setRowVisible(self.spacing, self._has_spacing)
         self._rows.setRowVisible(self.picker, self.part.value == "values")
+        self._rows.setRowVisible(self.quantity, self._is_grid)
+        self.uncertainty.show_for(self.subject_name, is_table=self.format.value is POINTS)
         try:
             spacing = self.settings.get("spacing")
             valid = spacing is None or (isinstance(spacing, float) and spacing > 0)
             refusal = "" if valid else "The spacing must be a positive number."
         except InputError as error:
             refusal = str(error)
-        self.outcome.setText(refusal)
+        self.outcome.setText(refusal or self.uncertainty.plan()[1])
         self.confirm.setEnabled(not refusal)

@@ -8,13 +8,14 @@ from PySide6.QtWidgets import QPushButton
 
 from surfacelab.gui.dialogs.files import ask_for_grid, ask_for_table
 from surfacelab.gui.dialogs.importing import ImportDialog
-from surfacelab.gui.widgets.controls import Combo, Section, label, tip
+from surfacelab.gui.widgets.controls import Combo, NumberField, Section, label, tip
 from surfacelab.gui.widgets.function_picker import FunctionPicker
-from surfacelab.gui.widgets.layouts import fill
+from surfacelab.gui.widgets.layouts import fill, form
+from surfacelab.gui.widgets.uncertainty import KrigingButton, NoiseCombo
 from surfacelab.io.reading.read import read_grid
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
-from surfacelab.model.drawing.colouring import KINDS, NEED_POINTS
+from surfacelab.model.drawing.colouring import KINDS, NEED_KRIGING, NEED_POINTS
 from surfacelab.model.jobs.workers import Crew
 
 
@@ -25,22 +26,28 @@ class ColouringPanel(Section):
         self.kind, self.function, self.other = Combo(KINDS), FunctionPicker(), Combo({})
         self.checks, self.summary = QPushButton("Check points…"), label()
         self.grid = QPushButton("Reference grid…")
+        self.limit, self.noise, self.use_kriging = NumberField("a value"), NoiseCombo(), KrigingButton(inputs)
+        self._rows = form(("Limit", self.limit))
         self._reader = crew.hire(self._summarise)
         self.kind.widen_list()
         self.summary.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         tip(self.kind, "Errors are the surface minus the truth: red is too high, and blue too low.")
         tip(self.summary, "Maximum is the largest size. The colour scale spans at least 99% of the sizes.")
-        fill(self.body, self.kind, self.function, self.checks, self.grid, self.other, self.summary)
+        fill(self.body, self.kind, self.function, self.checks, self.grid, self.other, self._rows, self.noise)
+        fill(self.body, self.summary, self.use_kriging)
 
         self.kind.activated.connect(self._choose)
         self.function.chosen.connect(lambda text: self._set(function=text))
         self.other.activated.connect(lambda: self._set(other=self.other.value))
+        self.limit.committed.connect(lambda: self._set(limit=self.limit.value))
+        self.noise.activated.connect(lambda: self._set(noise=self.noise.value))
         self.checks.clicked.connect(self._import)
         self.grid.clicked.connect(self._read_grid)
         inputs.points_changed.connect(self._reader.cancel)
         for event in (fitter.colouring_changed, inputs.fits_changed):
             event.connect(self._refresh)
-        fitter.heat_changed.connect(self._summarise)
+        for event in (fitter.heat_changed, inputs.options_changed):
+            event.connect(self._summarise)
         self._refresh()
 
     def _set(self, **changes: Any) -> None:
@@ -48,6 +55,8 @@ class ColouringPanel(Section):
 
     def _choose(self) -> None:
         self._set(kind=self.kind.value)
+        if self.kind.value == "exceeding" and self._fitter.colouring.limit is None:
+            self.limit.setFocus()
         if self.kind.value == "checks" and self._fitter.colouring.checks is None:
             self._import()
         if self.kind.value == "grid" and self._fitter.colouring.grid is None and self._inputs.dim == 2:
@@ -80,6 +89,9 @@ class ColouringPanel(Section):
         tip(self.grid, "Choose a file." if grid is None else " ".join([f"{grid.path}.", *grid.notes]))
         self.grid.setVisible(colouring.kind == "grid" and self._inputs.dim == 2)
         self.other.setVisible(colouring.kind == "difference" and bool(fits))
+        self.limit.display(colouring.limit)
+        self.noise.choose(colouring.noise)
+        self._rows.setRowVisible(self.limit, colouring.kind == "exceeding")
         self._summarise()
 
     def _summarise(self) -> None:
@@ -87,3 +99,6 @@ class ColouringPanel(Section):
         text = self._fitter.heat_refusal if heat is None else heat.summary
         self.summary.setText(f"Reading the grid… {self._reader.fraction:.0%}" if self._reader.busy else text)
         self.summary.setVisible(bool(self.summary.text()))
+        is_asked = self._fitter.colouring.kind in NEED_KRIGING
+        self.noise.setVisible(is_asked and not self.use_kriging.would_help)
+        self.use_kriging.setVisible(is_asked and self.use_kriging.would_help)

@@ -35,6 +35,9 @@ class Editor(QWidget):
     def display(self, value: Any, default: Any) -> None:
         raise NotImplementedError
 
+    def suggest(self, learnt: Any) -> None:
+        """Show what the fit took for an option that is not set, or None."""
+
     def _build(self) -> None:
         raise NotImplementedError
 
@@ -48,7 +51,7 @@ class ChoiceEditor(Editor):
 
     def display(self, value: Any, default: Any) -> None:
         if default is None and None not in self._labels:
-            self._labels = {None: "Automatic", **self._labels}
+            self._labels = {None: getattr(self._description.kind, "unset", "Automatic"), **self._labels}
             self.combo.offer(self._labels)
         self.combo.choose(default if value is None else value)
 
@@ -113,6 +116,9 @@ class NumberEditor(Editor):
     def display(self, value: Any, default: Any) -> None:
         self.field.display(value)
 
+    def suggest(self, learnt: Any) -> None:
+        self.field.setPlaceholderText(self.unset if learnt is None else f"{_briefly(learnt)} (learnt)")
+
 
 class LengthEditor(NumberEditor):
     unset = "off"
@@ -120,6 +126,7 @@ class LengthEditor(NumberEditor):
 
 class AnisotropyEditor(Editor):
     def _build(self) -> None:
+        self._learnt: tuple[float, float] | None = None
         self.fields = NumberField("ratio"), NumberField("angle")
         for field in self.fields:
             field.setAccessibleName(f"Anisotropy {field.placeholderText()}")
@@ -131,8 +138,17 @@ class AnisotropyEditor(Editor):
         for field, part in zip(self.fields, value or (None, None), strict=True):
             field.display(part)
 
+    def suggest(self, learnt: Any) -> None:
+        self._learnt = learnt and (float(f"{learnt[0]:.3g}"), float(round(learnt[1])))
+        for field, text in zip(
+            self.fields, map(_briefly, self._learnt) if self._learnt else ("ratio", "angle"), strict=True
+        ):
+            field.setPlaceholderText(text)
+
     def _commit(self) -> None:
         ratio, angle = (field.value for field in self.fields)
+        if self._learnt and (ratio, angle) != (None, None):  # the part that was not typed stays as it is shown
+            ratio, angle = self._learnt[0] if ratio is None else ratio, self._learnt[1] if angle is None else angle
         self.edited.emit(None if ratio is None else (ratio, angle or 0.0))
 
 
@@ -235,3 +251,7 @@ class ExtraValuesEditor(Editor):
     def _import(self) -> None:
         if (path := ask_for_table(self)) is not None:
             ImportDialog(path, self.window(), dim=3).ask(self.edited.emit)
+
+
+def _briefly(number: float) -> str:
+    return f"{float(f'{number:.3g}'):.9g}"

@@ -40,9 +40,10 @@ class OptionsForm(QWidget):
     sketch_requested = Signal(str)
     """The option whose polygon the user wants to draw."""
 
-    def __init__(self, inputs: Inputs, panel: str, fail: Fail) -> None:
+    def __init__(self, inputs: Inputs, panel: str, fail: Fail, also: tuple[str, ...] = ()) -> None:
+        """`also` names options of other panels."""
         super().__init__()
-        self._inputs, self._panel, self._fail = inputs, panel, fail
+        self._inputs, self._panel, self._fail, self._also = inputs, panel, fail, also
         self._scheme = "", 0
         self.editors: dict[str, Editor] = {}
         self._rows = form(on=self)
@@ -59,7 +60,7 @@ class OptionsForm(QWidget):
                 self._rows.removeRow(0)
             self.editors = {}
             for name, description in options.describe().items():
-                if description.panel == self._panel:
+                if description.panel == self._panel or name in self._also:
                     editor = self.editors[name] = _editor_type(description.kind)(description, inputs)
                     tip(editor, description.help)
                     editor.edited.connect(partial(inputs.set_option, name))

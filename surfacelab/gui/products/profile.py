@@ -6,19 +6,21 @@ from itertools import chain, cycle
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QPalette
+from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.products.profile import Stations, checked_lines, stations
+from surfacelab.engine.products.uncertainty import Uncertainty
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
 from surfacelab.gui.widgets.controls import NumberField, label, tip
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.theme import SERIES_COLOURS, colour
+from surfacelab.gui.widgets.uncertainty import NoiseCombo
 from surfacelab.io.writing.value_tables import write_profile
 from surfacelab.model.document.exporter import Exporter
 from surfacelab.model.document.fitter import Fitter
@@ -37,6 +39,10 @@ class ProfilePanel(QWidget):
         self.stations: Stations | None = None
         self.series: dict[str, Floats] = {}
         """The values at the stations, by the fit's name. The current fit comes first."""
+        self.band: Floats | None = None
+        """(2, n) the current fit's 95% interval, if it has one."""
+        self.noise = NoiseCombo("95% band: {}")
+        self.noise.hide()
         self.summary, self.spacing, self.save = label(_HINT), NumberField("automatic"), QPushButton("Export CSV…")
         tip(self.spacing, "The distance between the rows of the CSV file. The line's corners get rows too.")
         self.chart = pg.PlotWidget(
@@ -57,6 +63,7 @@ class ProfilePanel(QWidget):
 
         for event in (fitter.scene_changed, inputs.marks_changed, inputs.fits_changed):
             event.connect(self._sample)
+        self.noise.activated.connect(self._sample)
         self.save.clicked.connect(self._save)
         self.chart.scene().sigMouseMoved.connect(self._hover)
 
@@ -69,8 +76,11 @@ class ProfilePanel(QWidget):
             chart.showAxis(side, self.stations is not None)
         inks = dict(zip(self.series, chain(SERIES_COLOURS[:1], cycle(SERIES_COLOURS[1:])), strict=False))
         self.legend.setText(" &nbsp; ".join(f'<font color="{inks[n]}">━ {html.escape(n)}</font>' for n in self.series))
+        self.noise.setVisible(self.band is not None)
         if self.stations is None:
             return
+        if self.band is not None:
+            self._shade(self.stations.distances, self.band)
         for corner in self.stations.corners[1:-1] if len(self.stations.corners) < 40 else ():
             chart.addItem(pg.InfiniteLine(corner, pen=pg.mkPen(faint, style=Qt.PenStyle.DotLine)))
         for name, values in reversed(self.series.items()):
@@ -86,16 +96,25 @@ class ProfilePanel(QWidget):
         self._cursor.hide()
         chart.addItem(self._cursor, ignoreBounds=True)
         chart.setXRange(0, self.stations.corners[-1], padding=0)
-        if len(known := np.concatenate([values[np.isfinite(values)] for values in self.series.values()])):
+        drawn = np.concatenate([*self.series.values(), *(() if self.band is None else self.band)])
+        if len(known := drawn[np.isfinite(drawn)]):
             margin = max(0.08 * np.ptp(known), 1e-6 * np.abs(known).max()) or 1
             chart.setYRange(known.min() - margin, known.max() + margin, padding=0)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._hover(QPointF(-1, -1))
 
+    def _shade(self, distances: Floats, band: Floats) -> None:
+        """Each stretch that has a surface is a shape of its own."""
+        shade = QColor(SERIES_COLOURS[0])
+        shade.setAlpha(60)
+        for start, stop in np.flatnonzero(np.diff(np.r_[False, np.isfinite(band[0]), False])).reshape(-1, 2):
+            edges = (pg.PlotCurveItem(distances[start:stop], edge[start:stop]) for edge in band)
+            self.chart.addItem(pg.FillBetweenItem(*edges, brush=shade))
+
     def _arrange(self) -> None:
         export = hbox(label("Step", wrap=False), self.spacing, self.save)
-        vbox(self.mark, (self.summary, 1, Qt.AlignmentFlag.AlignTop), export, on=(controls := QWidget()))
+        vbox(self.mark, (self.summary, 1, Qt.AlignmentFlag.AlignTop), self.noise, export, on=(controls := QWidget()))
         controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
         heading = hbox((self.legend, 1), self.readout, margins=(4, 3, 8, 3))
         hbox(controls, (vbox(heading, (self.chart, 1)), 1), on=self, spacing=0, margins=FLUSH)
@@ -109,23 +128,30 @@ class ProfilePanel(QWidget):
 
     def _sample(self) -> None:
         self._worker.cancel()
-        lines, surfaces = self.mark.lines, self._surfaces()
+        lines, surfaces, noise = self.mark.lines, self._surfaces(), self.noise.value
         if not lines or not surfaces:
             self._show(None, {}, _HINT)
             return
 
-        def work() -> tuple[Stations, dict[str, Floats], str]:
-            ground = next(iter(surfaces.values())).ground
+        def work() -> tuple[Stations, dict[str, Floats], str, Floats | None]:
+            ground = (current := next(iter(surfaces.values()))).ground
             along = stations(checked_lines(lines)[0], None, ground)
             series = {name: surface(along.sites) for name, surface in surfaces.items()}
-            return along, series, _summary(along, next(iter(series.values())), ground)
+            band = (
+                None
+                if current.spline.kriged is None
+                else np.array(current.forecast(along.sites, noise=noise).interval(0.95))
+            )
+            return along, series, _summary(along, next(iter(series.values())), ground), band
 
         self._worker.start(work, lambda result: self._show(*result), lambda error: self._show(None, {}, explain(error)))
 
-    def _show(self, along: Stations | None, series: dict[str, Floats], summary: str) -> None:
+    def _show(
+        self, along: Stations | None, series: dict[str, Floats], summary: str, band: Floats | None = None
+    ) -> None:
         self.summary.setText(summary)
         if along is not None or self.stations is not None:
-            self.stations, self.series = along, series
+            self.stations, self.series, self.band = along, series, band
             self.paint()
 
     def _hover(self, position: QPointF) -> None:
@@ -140,14 +166,17 @@ class ProfilePanel(QWidget):
         self._cursor.setPos(along.distances[row])
         self._cursor.show()
         self._spot.setData(*along.sites[row, :, None])
-        self.readout.setText(f"{'No surface' if np.isnan(value) else f'{value:.6g}'} at {along.distances[row]:,.7g}")
+        reach = "" if self.band is None else " ({:.6g} to {:.6g})".format(*self.band[:, row])
+        text = "No surface" if np.isnan(value) else f"{value:.6g}{reach}"
+        self.readout.setText(f"{text} at {along.distances[row]:,.7g}")
 
     def _save(self) -> None:
         source, lines, surfaces, spacing = self._inputs.source, self.mark.lines, self._surfaces(), self.spacing.value
         if source is None or self._fitter.fit is None:
             return
         if path := files.ask_for_destination(self, f"{source.path.stem}-profile", "CSV profile", (".csv",)):
-            self._exporter.write(path, lambda: write_profile(path, surfaces, lines, spacing))
+            band = Uncertainty(noise=self.noise.value)
+            self._exporter.write(path, lambda: write_profile(path, surfaces, lines, spacing, band))
 
 
 def _summary(along: Stations, values: Floats, ground: Ground) -> str:

@@ -34,8 +34,8 @@ def colour_table(name: str) -> NDArray[np.uint8]:
     """(256, 4) RGBA."""
     from matplotlib import colormaps
 
-    # Earth runs from black to white, which would vanish against one background or the other.
-    low, high = (0.1, 0.95) if name == "gist_earth" else (0, 1)
+    # Black and white would vanish against one background or the other.
+    low, high = {"gist_earth": (0.1, 0.95), "BuPu": (0.12, 1)}.get(name, (0, 1))
     return colormaps[name](np.linspace(low, high, 256), bytes=True)
 
 
@@ -46,7 +46,9 @@ def fitting_exaggeration(scene: Scene) -> float:
     """
     if scene.sheet.dim == 3:
         ratio = scene.size / ((scene.high[2] - scene.low[2]) * scene.stretch[2] * scene.rise)
-        return scene.rise * float(scene.stretch[2] if 0.2 < ratio < 5 else f"{0.5 * ratio * scene.stretch[2]:.0e}")
+        return scene.rise * float(
+            f"{scene.stretch[2]:.3g}" if 0.2 < ratio < 5 else f"{0.5 * ratio * scene.stretch[2]:.0e}"
+        )
     return scene.rise * float(f"{0.3 * scene.size / (scene.high[2] - scene.low[2]) / scene.rise:.0e}")
 
 
@@ -80,7 +82,7 @@ class Appearance(QObject):
             self.layers_changed.emit()
 
     def table_for(self, heat: HeatMap | None) -> NDArray[np.uint8]:
-        return colour_table(self.colour_map if heat is None else "coolwarm" if heat.diverges else "YlOrRd")
+        return colour_table(self.colour_map if heat is None else "coolwarm" if heat.diverges else heat.colours)
 
     def set_cuts(self, cuts: Cuts) -> None:
         if cuts != self.cuts:

@@ -57,7 +57,7 @@ class Workspace(QWidget):
         self.overlays = Overlays(inputs, fitter, self.appearance, crew, self)
         self.points = PointsPanel(inputs, document.opener)
         self.partition = PartitionPanel(inputs, fitter, self.appearance, self.overlays, crew)
-        self.scheme = SchemePanel(inputs, crew.fail)
+        self.scheme = SchemePanel(inputs, fitter, crew)
         self.colouring, self.fits = ColouringPanel(inputs, fitter, crew), FitsPanel(inputs, fitter, self.beside)
         self.layers = LayersPanel(inputs, fitter, self.appearance, self.overlays)
         self.map = MapView(inputs, fitter, self.appearance, self.overlays, crew)
@@ -127,6 +127,7 @@ class Workspace(QWidget):
         self.convergence.follow_theme()
         self.equation_study.follow_theme()
         self.products.follow_theme()
+        self.scheme.variogram.paint()
         for view in filter(None, (self.space, self.side_by_side.view)):
             view.follow_theme()
 

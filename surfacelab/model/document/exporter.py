@@ -15,7 +15,7 @@ from surfacelab.model.jobs.alerts import Alert, Alerts
 from surfacelab.model.jobs.events import Event
 from surfacelab.model.jobs.workers import Crew
 
-_PARTS = "slice", "level", "extra_points", "contours", "hillshade", "profile", "points"
+_PARTS = "slice", "level", "extra_points", "contours", "hillshade", "profile", "points", "uncertainty", "exceeding"
 
 
 class Exporter:

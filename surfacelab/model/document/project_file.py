@@ -91,6 +91,8 @@ def write_project(path: Path, project: Project, parts: Parts | None = None) -> N
             "function": colouring.function,
             "checks": None if colouring.checks is None else pack_points(colouring.checks),
             "grid": pack_grid(colouring.grid),
+            "limit": colouring.limit,
+            "noise": colouring.noise,
             "other": next((k for k, fit in enumerate(setup.fits) if fit is colouring.other), None),
         },
         "view": project.view,
@@ -112,6 +114,9 @@ def _unpack(content: dict[str, Any]) -> Project:
     kind, function, checks, other = (content["colouring"][key] for key in ("kind", "function", "checks", "other"))
     if kind not in KINDS:
         raise ValueError("the colouring is unknown")
+    limit, noise = content["colouring"].get("limit"), content["colouring"].get("noise", True)
+    if not (isinstance(limit, int | float | str | None) and isinstance(noise, bool)):
+        raise ValueError("the colouring is unknown")
     checks, other = None if checks is None else unpack_points(checks), None if other is None else fits[other]
     sheet, surface = _unpack_sheet(content), None if content["surface"] is None else unpack_surface(content["surface"])
     if (equation := content.get("equation")) is not None and dim_of(equation := dict(equation)) != sheet.dim:
@@ -124,7 +129,7 @@ def _unpack(content: dict[str, Any]) -> Project:
         Setup(*_unpack_recipe(content), fits, sheet.dim, dict(content.get("marks", {})), equation),
         surface,
         str(content["credit"]),
-        Colouring(kind, str(function), checks, other, unpack_grid(content["colouring"].get("grid"))),
+        Colouring(kind, str(function), checks, other, unpack_grid(content["colouring"].get("grid")), limit, noise),
         dict(content["view"]),
     )
 

@@ -1,7 +1,8 @@
-"""What the surface can be coloured by, besides its value: errors, slope, curvature, and where it strays."""
+"""What the surface can be coloured by, besides its value: uncertainty, errors, shape, and where it strays."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,11 +16,14 @@ from surfacelab.engine.formula.known_functions import functions_for, known_funct
 from surfacelab.engine.ground.conversion import Conversion
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.systems import crs_title
-from surfacelab.engine.pde.equation import dim_of
+from surfacelab.engine.pde.equation import EQUATIONS, dim_of
+from surfacelab.engine.products.uncertainty import Uncertainty, checked_limit
+from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.engine.validation.residuals import held_out
 from surfacelab.io.reading.formats.grid import Grid
 from surfacelab.io.reading.placing import converted_points
 from surfacelab.io.reading.points import Points
+from surfacelab.model.drawing.sampled_field import SampledField
 from surfacelab.model.drawing.scene import Scene, thinned
 from surfacelab.model.fitting.fit import Fit, fit_points, resolved
 from surfacelab.model.fitting.notes import is_caution
@@ -28,6 +32,8 @@ Field = Callable[[Floats], Floats]
 
 KINDS = {
     "value": "Value",
+    "uncertainty": "Uncertainty",
+    "exceeding": "Probability above a limit",
     "function": "Error: known function",
     "checks": "Error: check points",
     "grid": "Error: reference grid",
@@ -38,9 +44,11 @@ KINDS = {
     "cut": "Slopes cut by bounds",
     "overshoot": "Beyond the data's range",
 }
-NEED_POINTS = ("validation", "cut", "overshoot")
+NEED_KRIGING = ("uncertainty", "exceeding")
+NEED_POINTS = (*NEED_KRIGING, "validation", "cut", "overshoot")
 """The kinds that a solved equation cannot have."""
 _FOLDS = 10
+_NO_UNCERTAINTY = "This is not the uncertainty: it does not grow in gaps."
 
 
 @dataclass(frozen=True)
@@ -50,6 +58,9 @@ class Colouring:
     checks: Points | None = None
     other: Fit | None = None
     grid: Grid | None = None
+    limit: float | str | None = None
+    """As it was typed."""
+    noise: bool = True
 
     @property
     def is_slow(self) -> bool:
@@ -75,6 +86,8 @@ class HeatMap:
     marks: Floats = field(default_factory=lambda: np.empty((0, 4)))
     """The coordinates, the value and the quantity itself, where it was measured at points."""
     on_skin: Floats = field(default_factory=lambda: np.empty(0))
+    colours: str = "YlOrRd"
+    """Unless it diverges."""
 
     @property
     def diverges(self) -> bool:
@@ -97,6 +110,8 @@ def heat_map(colouring: Colouring, fit: Fit, side: int = 300) -> HeatMap | None:
     if kind in NEED_POINTS and not len(points.values):
         raise InputError("This needs measured points, and a solved equation has none. Colour by something else.")
     noise = 1e-15 * np.abs(points.values if len(points.values) else _finite(surface(grid))).max(initial=0)
+    if kind in NEED_KRIGING:
+        return _uncertain(colouring, fit, side)
     if kind == "function":
         truth = known_function(colouring.function, dim)
         return _over(grid, f"{name} − {truth.title}", lambda at: surface(at) - truth(at), noise, "The function")
@@ -116,12 +131,44 @@ def heat_map(colouring: Colouring, fit: Fit, side: int = 300) -> HeatMap | None:
         stage("Cross-validating")
         options = resolved(points, fit.scheme, fit.options)
         residuals = held_out(points.sites, points.values, fit.scheme, options, folds=_FOLDS)
-        return _at(points, f"Held-out prediction − {name}", residuals, surface, noise)
+        heat = _at(points, f"Held-out prediction − {name}", residuals, surface, noise)
+        return replace(heat, summary=f"{heat.summary}\n{_NO_UNCERTAINTY}")
     if kind == "cut":
         return _cut(fit)
     if kind == "overshoot":
         return _overshoot(grid, surface, points, noise)
     return _shape(grid, surface, kind) if kind in ("slope", "curvature") else None
+
+
+def require_uncertainty(fit: Fit) -> None:
+    if fit.scheme in EQUATIONS:
+        raise InputError("A solved equation has no measurements, and so no uncertainty.")
+    if fit.surface.spline.kriged is None:
+        title = schemes_for(fit.sheet.dim)[fit.scheme].title
+        raise InputError(f"{title} has no uncertainty, because it has no model of its errors. Kriging has one.")
+
+
+def _uncertain(colouring: Colouring, fit: Fit, side: int) -> HeatMap:
+    require_uncertainty(fit)
+    surface, is_flat = fit.surface, fit.sheet.dim == 2
+    wanted = Uncertainty(checked_limit(colouring.limit) if colouring.kind == "exceeding" else None, colouring.noise)
+    sampled = SampledField(partial(wanted.at, surface), surface, side)
+    found, name = sampled.sample, f"{'measured' if wanted.noise else 'true'} {fit.sheet.points.names[-1]}"
+    if wanted.limit is not None:
+        summary = (
+            f"Share of the {'area' if is_flat else 'volume'} that is\n"
+            f"surely above (> 95%)  {np.mean(found > 0.95):.1%}\nlikely above (> 50%)  {np.mean(found > 0.5):.1%}\n"
+            f"surely below (< 5%)  {np.mean(found < 0.05):.1%}"
+        )
+        return HeatMap(
+            f"Probability of {name} > {wanted.limit:.15g} (%)", lambda at: 100 * sampled(at), 0, 100, summary
+        )
+    unit, high = surface.ground.height_unit if is_flat else None, _reach(found, 0)
+    summary = f"Standard error\nMedian  {np.median(found):.3g}\nMaximum  {found.max():.4g}"
+    if surface.spline.kriged is not None and surface.spline.kriged.logarithmic:
+        summary += "\nWith logarithms it also grows with the value."
+    title = f"Standard error of {name}" + f" ({unit})" * bool(unit)
+    return HeatMap(title, sampled, min(float(found.min()), 0.8 * high), high, summary, colours="BuPu")
 
 
 def _rms(errors: Floats) -> float:

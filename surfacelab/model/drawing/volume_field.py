@@ -79,8 +79,7 @@ def slices(scene: Scene, heat: HeatMap | None, cuts: Cuts) -> Shell:
         parts.append(plane.lifted(map_nodes(scene.window(plane), side, side)).reshape(-1, 3))
     if not parts:
         return Shell()
-    points = np.concatenate(parts)
-    shares = shares_at(scene, heat, points)
+    points, shares = np.concatenate(parts), np.concatenate([shares_at(scene, heat, part) for part in parts])
     triangles = grid_triangles(side, len(parts))
     return Shell(points, triangles[np.isfinite(shares[triangles].sum(axis=1))], shares)
 

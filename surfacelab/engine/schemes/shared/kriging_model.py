@@ -37,10 +37,10 @@ class KrigingOptions(Options):
     )
     transform: str | None = option(
         None,
-        Choice({"log": "Logarithm"}),
+        Choice({"log": "Logarithm"}, unset="None"),
         "Transform",
         "Krige the logarithms, for positive values that are skewed, such as concentrations. The map shows the expected "
-        "value, and its intervals reach farther up than down. Automatic: none.",
+        "value, and its intervals reach farther up than down.",
     )
     range: float | None = option(
         None,
