@@ -43,44 +43,52 @@ class Quadratic:
     free: Flags
 
 
-def nearest_within(problem: Quadratic, start: Floats, levels: Levels, size: float, rings: int | None) -> Solution:
-    """`start` meets the conditions. With `rings`, only cells that near a breach change, if that is enough."""
+def nearest_within(
+    problem: Quadratic, start: Floats, levels: Levels, size: float, rings: int | None, guess: Floats | None = None
+) -> Solution:
+    """`start` meets the conditions. If it is enough, only the cells within `rings` of a breach change, and the
+    coefficients take the values in `guess` that are not NaN."""
     stage("Keeping within the bounds")
-    (low, high), space, everywhere = levels, problem.space, np.ones(len(problem.space.cells), bool)
-    near = everywhere if rings is None else (start != start.clip(low, high))[space.numbers].any(axis=1)
+    space, clipped = problem.space, start.clip(*levels)
+    if np.abs(clipped - start).max() < _AIM * size:
+        return _judged(problem, start, clipped, size, 0)
+    everywhere, guess = np.ones(len(space.cells), bool), np.full(space.size, np.nan) if guess is None else guess
+    near = everywhere if rings is None else ((start != clipped) | ~np.isnan(guess))[space.numbers].any(axis=1)
     for _ in range(rings or 0):
         near = np.isin(space.cells, space.cells[near]).any(axis=1)
-    clipped = start.clip(low, high)
-    missed = np.abs(problem.conditions.matrix @ (clipped - start)).max(initial=0) / size
-    solution = Solution(clipped, 0, 0.0, missed)
-    if np.abs(clipped - start).max() < _AIM * size:
-        return solution
-    for cells in (near,) if near.all() else (near, everywhere):
-        patch = _Patch(problem, cells)
-        lowest, highest = ((level - start)[patch.moved] / size for level in (low, high))
-        change, steps = _interior_point(patch, lowest, highest)
-        result = start.copy()
-        result[patch.moved] += size * change
-        result = result.clip(low, high)
-        missed = np.abs(problem.conditions.matrix @ (result - start)).max(initial=0) / size
-        if (solution := Solution(result, steps, 0.0, missed)).converged:
+    attempts = [(near, np.where(np.isnan(guess), start, guess), problem.free & np.isnan(guess))]
+    if not (near.all() and np.isnan(guess).all()):
+        attempts.append((everywhere, start, problem.free))
+    for cells, base, free in attempts:
+        result, steps, is_moved = base.copy(), 0, free.copy()
+        is_moved[space.numbers[~cells]] = False
+        if is_moved.any():
+            patch = _Patch(problem, is_moved, (base - start) / size)
+            change, steps = _interior_point(patch, *((level - start)[is_moved] / size for level in levels))
+            result[is_moved] += size * change
+        if (solution := _judged(problem, start, result.clip(*levels), size, steps)).converged:
             break
     return solution
 
 
-class _Patch:
-    """The problem on some cells, in the free coefficients that no other cell has. A last one stands for the rest."""
+def _judged(problem: Quadratic, start: Floats, result: Floats, size: float, steps: int) -> Solution:
+    return Solution(result, steps, 0.0, np.abs(problem.conditions.matrix @ (result - start)).max(initial=0) / size)
 
-    def __init__(self, problem: Quadratic, chosen: Flags) -> None:
-        space, cells, is_moved = problem.space, np.flatnonzero(chosen), problem.free.copy()
-        is_moved[space.numbers[~chosen]] = False
-        self.moved = np.flatnonzero(is_moved)
+
+class _Patch:
+    """The problem in some of the coefficients, when the others have a `given` change. One more stands for those."""
+
+    def __init__(self, problem: Quadratic, is_moved: Flags, given: Floats) -> None:
+        space, self.moved = problem.space, np.flatnonzero(is_moved)
+        chosen = np.count_nonzero(is_moved[space.numbers], axis=1) > 0
+        cells = np.flatnonzero(chosen)
         count = len(self.moved)
         self._numbers = np.where(is_moved, np.cumsum(is_moved) - 1, count).astype(np.int32)[space.numbers[cells]]
-        parts, joined = [], []
+        parts, joined, misfits = [], [], []
         for rows, least in ((problem.conditions, _TOUCH), (problem.springs, 0.0)):
             live = abs(rows.matrix) @ is_moved > least
             parts.append(rows.matrix[live][:, self.moved])
+            misfits.append(rows.matrix[live] @ given)
             joined.append((np.cumsum(chosen) - 1)[np.where(chosen[rows.cells], rows.cells, rows.cells[:, ::-1])[live]])
         self.conditions, self._springs = parts
         rows = sparse.vstack(parts, format="csr")
@@ -93,6 +101,8 @@ class _Patch:
         self._matrices = np.sum([form.matrices(cells) for form in problem.forms], axis=0)
         self._uses = np.bincount(self._numbers.ravel(), minlength=count + 1).clip(1)
         self.diagonal = self._gather(np.diagonal(self._matrices, 0, 1, 2)) + (self._springs**2).sum(axis=0)
+        self.misfits = misfits[0]
+        self.load = -self._gather(self._matrices @ given[space.numbers[cells], None]) - self._springs.T @ misfits[1]
         self.penalties = _PENALTY / (self.conditions**2 @ (1 / self.diagonal))
         scaled = sparse.diags_array(np.sqrt(self.penalties)) @ self.conditions
         self._rows = sparse.vstack([scaled, self._springs], format="csr")
@@ -124,12 +134,12 @@ class _Patch:
 
 def _interior_point(patch: _Patch, low: Floats, high: Floats) -> tuple[Floats, int]:
     """The change, and the number of steps. Each finite bound has a slack, and a push that keeps it."""
-    count, matrix, penalties = len(low), patch.conditions, patch.penalties
+    count, matrix, misfits, penalties = len(low), patch.conditions, patch.misfits, patch.penalties
     finite = np.flatnonzero(np.isfinite(levels := np.concatenate([low, -high])))
     owners, signs, levels = finite % count, np.where(finite < count, 1.0, -1.0), levels[finite]
     # Pushes count alike, which takes the fewest steps, except on soft coefficients, which they would blow away.
     weights = np.minimum(patch.diagonal, np.median(patch.diagonal))[owners]
-    give, breach = weights / (_PENALTY * patch.diagonal[owners]), levels.max(initial=_AIM)
+    give, breach = weights / (_PENALTY * patch.diagonal[owners]), max(levels.max(), np.abs(misfits).max(initial=_AIM))
     change, pulls, slacks = np.zeros(count), np.zeros(len(penalties)), np.maximum(-levels, breach)
     pushes = _FIRST_PUSH * breach**2 / slacks
 
@@ -143,7 +153,7 @@ def _interior_point(patch: _Patch, low: Floats, high: Floats) -> tuple[Floats, i
 
     best, best_step, result = np.inf, 0, change
     for steps in range(1, _MOST_STEPS + 1):
-        force = -patch.apply(change) - matrix.T @ (pulls + penalties * (matrix @ change))
+        force = patch.load - patch.apply(change) - matrix.T @ (pulls + penalties * (matrix @ change + misfits))
         stiffness, mean = 1 / (slacks / pushes + give), slacks @ pushes / len(slacks)
         patch.factor(np.bincount(owners, weights * stiffness, count).astype(float))
         share, step, wider, more = direction(np.zeros(len(slacks)))
@@ -157,9 +167,9 @@ def _interior_point(patch: _Patch, low: Floats, high: Floats) -> tuple[Floats, i
             if share > 0.95 or (other := direction(wanted))[0] <= share:
                 break
             share, step, wider, more = other
-        pulls = pulls + share * penalties * (matrix @ (change + step))
+        pulls = pulls + share * penalties * (matrix @ (change + step) + misfits)
         change, slacks, pushes = change + share * step, slacks + share * wider, pushes + share * more
-        missed = np.abs(matrix @ change.clip(low, high)).max(initial=0)
+        missed = np.abs(matrix @ change.clip(low, high) + misfits).max(initial=0)
         gap = weights @ (slacks * pushes) / (change @ patch.apply(change) + 1e-300)
         error = max(missed / _AIM, gap / _GAP)
         if error < best:

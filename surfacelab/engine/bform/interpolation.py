@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.arrays import Flags, Floats
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform import conditions
 from surfacelab.engine.bform.basis import multi_indices
@@ -13,7 +13,8 @@ from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.forms import energy
 from surfacelab.engine.bform.solver import Minimisation, Solution, solve
 
-_ROUNDING, _TRIES = 1e-11, 4
+_ROUNDING, _RIPPLE = 1e-11, 0.01  # of the values' range
+_TRIES = 4
 _CREASES = 1e-6  # just enough to hold still what the energy does not see
 _TOUCH = 1e-7
 _RINGS = 3  # of cells around a breach of the bounds. Within them the data have all but stopped a change
@@ -93,8 +94,11 @@ class Interpolation:
         rows = conditions.stack(space, [smooth, conditions.gradients(space, gradients)])
         forms = [energy(space, self.order).weighted(self.weights)]
         springs = subspace.creases(self.order).scaled(np.sqrt(_CREASES))
+        plains = self._plains(start.clip(*levels), levels, size)
         for _ in range(_TRIES):
-            solution = nearest_within(Quadratic(space, forms, springs, rows, movable), start, levels, size, _RINGS)
+            solution = nearest_within(
+                Quadratic(space, forms, springs, rows, movable), start, levels, size, _RINGS, plains
+            )
             misfits = np.abs(rows.matrix @ (solution.coefficients - start))
             strained = np.isin(space.cells, space.cells[rows.cells[misfits > misfits.max(initial=0) / 30]]).any(axis=1)
             between = np.setdiff1d(space.numbers[strained], space.cells)
@@ -103,3 +107,23 @@ class Interpolation:
             movable[between] = True
         misfit = smooth.misfit(solution.coefficients)
         return Interpolant(solution, solution.coefficients, misfit, free.data_misfit), len(steep)
+
+    def _plains(self, clipped: Floats, levels: Levels, size: float) -> Floats:
+        """The bound for each coefficient amid data on that bound, where the spline all but lies on it. Else NaN.
+
+        A solve would leave only ripples there, and take several times as long.
+        """
+        space, held, result = self.subspace.space, self.held, np.full(self.subspace.space.size, np.nan)
+
+        def around(marked: Flags) -> Flags:
+            found = np.zeros(space.size, bool)
+            found[space.numbers[marked[space.numbers].any(axis=1)]] = True
+            return found
+
+        for level in levels:
+            on = np.abs(held - level) <= _ROUNDING * size
+            off = (~np.isnan(held) & ~on) | (np.abs(clipped - level) > _RIPPLE * size)
+            off[: len(self.gradients)] |= np.nan_to_num(self.gradients).any(axis=1)
+            is_plain = around(around(on)) & ~around(around(off))
+            result[is_plain] = np.broadcast_to(level, space.size)[is_plain]
+        return result

@@ -86,6 +86,13 @@ def test_a_bound_acts_only_nearby(scheme):
     np.testing.assert_allclose(bounded(grid), free(grid), atol=1e-5)
 
 
+def test_a_dry_plain_is_level_and_its_shore_is_smooth():
+    sites = scattered(200)
+    surface = sl.fit(sites, (sites[:, 0] - 0.7).clip(0) ** 2, ENERGY, bounds=(0, None))
+    assert not surface.spline.evaluate(lattice(30, (0.15, 0.2), (0.35, 0.8)), surface.frame).any()
+    assert max(jumps(surface)) < 1e-6
+
+
 @pytest.mark.parametrize(("heights", "departs"), [((0, 0, 0), False), ((0, 0, 0.4), True)])
 def test_a_breakline_on_the_bound_is_left_only_if_it_must_be(heights, departs):
     line = np.column_stack([[0.1, 0.5, 0.9], [0.5, 0.55, 0.5], heights])
