@@ -6,7 +6,7 @@ since the conditions are dependent, and data on a bound leave no interior.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -25,7 +25,8 @@ Levels = tuple[float | Floats, float | Floats]
 
 _PENALTY = 1e8
 _AIM = 1e-9  # for a condition's misfit, as a share of the size of the values
-_GAP = 3e-3  # the share of the change's energy that may be needless
+_GAP, _ACCEPTED_GAP = 3e-3, 0.2  # the share of the change's energy that may be needless: the aim, and the most
+_NEGLIGIBLE = 1e-7  # a change, as a share of the size of the values
 _MOST_STEPS, _PATIENCE = 60, 8
 _TOUCH = 1e-10
 _FIRST_PUSH = 0.1
@@ -60,13 +61,14 @@ def nearest_within(
     if not (near.all() and np.isnan(guess).all()):
         attempts.append((everywhere, start, problem.free))
     for cells, base, free in attempts:
-        result, steps, is_moved = base.copy(), 0, free.copy()
+        result, steps, gap, is_moved = base.copy(), 0, 0.0, free.copy()
         is_moved[space.numbers[~cells]] = False
         if is_moved.any():
             patch = _Patch(problem, is_moved, (base - start) / size)
-            change, steps = _interior_point(patch, *((level - start)[is_moved] / size for level in levels))
+            change, steps, gap = _interior_point(patch, *((level - start)[is_moved] / size for level in levels))
             result[is_moved] += size * change
-        if (solution := _judged(problem, start, result.clip(*levels), size, steps)).converged:
+        solution = _judged(problem, start, result.clip(*levels), size, steps)
+        if (solution := solution if gap < _ACCEPTED_GAP else replace(solution, moved=np.inf)).converged:
             break
     return solution
 
@@ -102,7 +104,9 @@ class _Patch:
         self._uses = np.bincount(self._numbers.ravel(), minlength=count + 1).clip(1)
         self.diagonal = self._gather(np.diagonal(self._matrices, 0, 1, 2)) + (self._springs**2).sum(axis=0)
         self.misfits = misfits[0]
-        self.load = -self._gather(self._matrices @ given[space.numbers[cells], None]) - self._springs.T @ misfits[1]
+        local = given[space.numbers[cells], None]
+        self.load = -self._gather(self._matrices @ local) - self._springs.T @ misfits[1]
+        self._given_energy = float((local * (self._matrices @ local)).sum() + misfits[1] @ misfits[1])
         self.penalties = _PENALTY / (self.conditions**2 @ (1 / self.diagonal))
         scaled = sparse.diags_array(np.sqrt(self.penalties)) @ self.conditions
         self._rows = sparse.vstack([scaled, self._springs], format="csr")
@@ -110,6 +114,9 @@ class _Patch:
     def apply(self, change: Floats) -> Floats:
         local = self._matrices @ np.append(change, 0)[self._numbers][..., None]
         return self._gather(local) + self._springs.T @ (self._springs @ change)
+
+    def energy(self, change: Floats) -> float:
+        return abs(float(change @ (self.apply(change) - 2 * self.load)) + self._given_energy)
 
     def factor(self, stiffness: Floats) -> None:
         """The forms, the penalties and this diagonal."""
@@ -132,8 +139,8 @@ class _Patch:
         return np.bincount(self._numbers.ravel(), local.ravel(), len(self.moved) + 1)[:-1].astype(float, copy=False)
 
 
-def _interior_point(patch: _Patch, low: Floats, high: Floats) -> tuple[Floats, int]:
-    """The change, and the number of steps. Each finite bound has a slack, and a push that keeps it."""
+def _interior_point(patch: _Patch, low: Floats, high: Floats) -> tuple[Floats, int, float]:
+    """The change, the number of steps, and the gap. Each finite bound has a slack, and a push that keeps it."""
     count, matrix, misfits, penalties = len(low), patch.conditions, patch.misfits, patch.penalties
     finite = np.flatnonzero(np.isfinite(levels := np.concatenate([low, -high])))
     owners, signs, levels = finite % count, np.where(finite < count, 1.0, -1.0), levels[finite]
@@ -151,7 +158,7 @@ def _interior_point(patch: _Patch, low: Floats, high: Floats) -> tuple[Floats, i
         wider = (wanted - slacks * more) / pushes - slacks
         return 0.995 / max(float((-wider / slacks).max()), float((-more / pushes).max()), 0.995), step, wider, more
 
-    best, best_step, result = np.inf, 0, change
+    best, best_step, result = np.inf, 0, (change, np.inf)
     for steps in range(1, _MOST_STEPS + 1):
         force = patch.load - patch.apply(change) - matrix.T @ (pulls + penalties * (matrix @ change + misfits))
         stiffness, mean = 1 / (slacks / pushes + give), slacks @ pushes / len(slacks)
@@ -170,12 +177,12 @@ def _interior_point(patch: _Patch, low: Floats, high: Floats) -> tuple[Floats, i
         pulls = pulls + share * penalties * (matrix @ (change + step) + misfits)
         change, slacks, pushes = change + share * step, slacks + share * wider, pushes + share * more
         missed = np.abs(matrix @ change.clip(low, high) + misfits).max(initial=0)
-        gap = weights @ (slacks * pushes) / (change @ patch.apply(change) + 1e-300)
+        gap = weights @ (slacks * pushes) / (patch.energy(change) + weights.sum() * _NEGLIGIBLE**2)
         error = max(missed / _AIM, gap / _GAP)
         if error < best:
             best_step = steps if error < best / 1.2 else best_step
-            best, result = error, change
+            best, result = error, (change, float(gap))
         if best < 1 or steps > best_step + _PATIENCE or not np.isfinite(error):
             break
         advance(float(np.clip(np.log(best * _AIM) / np.log(_AIM), 0, 1)))
-    return result, steps
+    return result[0], steps, result[1]

@@ -34,10 +34,7 @@ def keeps(spline: Spline | VolumeSpline, low: float, high: float, data: Dataset)
 
 def require_reached(solution: Solution, remedy: str) -> None:
     if not solution.converged:
-        raise InputError(
-            "No spline of this degree and smoothness on this mesh was found to keep the bounds: the best one breaks "
-            f"its conditions by {solution.missed:.1e} of the values' range. {remedy}"
-        )
+        raise InputError(f"No spline of this degree and smoothness on this mesh was found to keep the bounds. {remedy}")
 
 
 def changed_share(numbers: Ints, free: Floats, bounded: Floats) -> float:
