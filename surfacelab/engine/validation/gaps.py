@@ -104,7 +104,7 @@ def division_with_gaps(sites: Floats, region: Any, folds: int) -> Division:
     is_hole = np.argsort(np.argsort(np.bincount(cells), kind="stable")) % 2 == 0
     pieces = np.unique(np.where(is_hole[cells], cells, len(is_hole) + np.arange(len(sites))), return_inverse=True)[1]
     size = round(np.bincount(cells)[is_hole].mean())
-    what = f"single sites and, for the voids in the data, holes of about {counted(size, 'site')}"
+    what = f"single sites, and holes of about {counted(size, 'site')} like the data's voids"
     return Division(sites, folds, pieces, what, cover.depths)
 
 

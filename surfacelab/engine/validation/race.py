@@ -26,6 +26,7 @@ _EFFORT, _MOST_ROUNDS, _FEW_PLACES = 3.0, 4, 400  # within which the folds are d
 _ENOUGH_PLACES = 100_000
 _LEAST_EVIDENCE = 30  # predictions, before anyone is dropped
 _SURE = 2.5  # standard errors. Any of several rivals may be lucky
+_LUCK = 2.0  # standard errors, that the remaining folds may bring a rival
 _DECISIVE = 0.4  # a lead that counts although only a few places make it: a third off the error
 _ROUNDING = 1e-12  # of the largest value
 
@@ -112,7 +113,7 @@ class Race:
         division, done = self._division, len(self._held)
         share = f"{done:,} of " if 0 < done < division.folds else ""
         again = f", drawn {self._rounds} times" if self._rounds > 1 else ""
-        weighted = "" if division.depths is None else ", weighted by the area that each stands for"
+        weighted = "" if division.depths is None else ", weighted by area"
         return f"cross-validation on {share}{division.wording}{again} ({counted(self.count, 'prediction')}{weighted})"
 
     def results(self) -> dict[Entry, Score]:
@@ -211,7 +212,7 @@ class Race:
                 return False
             # Even with luck in the remaining folds, its lead over the standing entry would not be clear.
             ahead = self.lead(entry, standing)
-            hope = ahead.size + ahead.doubt * np.sqrt(1 - seen)
+            hope = ahead.size + _LUCK * ahead.doubt * np.sqrt(1 - seen)
             return not Lead(hope, ahead.doubt * np.sqrt(seen)).is_clear
 
         if len(losers := [entry for entry in order if entry is not self._spared and has_lost(entry)]) == len(order):

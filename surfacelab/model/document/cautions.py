@@ -10,6 +10,7 @@ import numpy as np
 from surfacelab.engine.base.errors import counted, listed
 from surfacelab.engine.data.strays import is_stray_caution, stray_rows
 from surfacelab.engine.estimate.surface.unlike_axes import is_axes_caution
+from surfacelab.engine.schemes.shared.voids import is_void_caution
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.fit import Fit, breakline_tuples
 from surfacelab.model.fitting.setting_labels import spelled
@@ -108,10 +109,15 @@ def _unlike_axes(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
         yield Caution(_sentence(note).rpartition(" If ")[0], (scale,))
 
 
+def _void_swing(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
+    for note in filter(is_void_caution, fit.surface.notes):
+        yield Caution(_sentence(note), (("Use Clough-Tocher", partial(inputs.set_scheme, "clough-tocher")),))
+
+
 def _in_notes(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
     """Those that no other part here words better."""
     for note in fit.surface.notes:
-        is_told = is_stray_caution(note) or is_axes_caution(note)
+        is_told = is_stray_caution(note) or is_axes_caution(note) or is_void_caution(note)
         is_told = is_told or note.endswith(_AS_IF_UNSET) or "leaves nothing of" in note
         if note.startswith(_CAUTION) and not is_told:
             yield Caution(_sentence(note))
@@ -122,4 +128,4 @@ def _sentence(note: str) -> str:
     return text if text.startswith("x ") else text[0].upper() + text[1:]
 
 
-_OF_A_FIT: tuple[Callable[[Inputs, Fit], Iterator[Caution]], ...] = (_strays, _lost_points, _unlike_axes, _in_notes)
+_OF_A_FIT: tuple[Callable[[Inputs, Fit], Iterator[Caution]], ...] = (_strays, _lost_points, _unlike_axes, _void_swing, _in_notes)

@@ -65,6 +65,13 @@ def test_no_scheme_that_digs_a_lake_is_advised(desk, advisor):
     assert desk.settle().fitter.fit.surface([0, 0]) == pytest.approx(100, abs=1)
 
 
+def test_a_lake_that_is_dug_has_a_remedy(desk):
+    give(desk, *lake()).set_scheme("kriging")
+    (caution,) = desk.settle().fitter.cautions
+    caution.remedies[0][1]()
+    assert (desk.settle().fitter.cautions, desk.document.fitter.fit.surface([0, 0])) == ([], pytest.approx(100, abs=1))
+
+
 def test_large_data_are_checked_on_patches(desk, advisor, monkeypatch):
     sizes, fit = [], residuals.fit_scheme
     monkeypatch.setattr(residuals, "fit_scheme", lambda sites, *rest: sizes.append(len(sites)) or fit(sites, *rest))

@@ -19,6 +19,7 @@ from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
 _FEWEST_SITES, _MOST_SITES, _MOST_PLACES = 30, 50_000, 200
 _RELIEF, _ROUGHNESS = 1.0, 2.0
 """A swing counts once it passes both these multiples: of the rim's range, and of the step between nearest sites."""
+_REMEDY = "If it is a lake or the like, use Clough-Tocher, or cut it out with a boundary."
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +74,11 @@ def find_voids(data: Dataset) -> Voids | None:
 
 def note_swing(surface: Surface, data: Dataset) -> None:
     if (voids := find_voids(data)) and (swing := voids.swing(surface)):
-        surface.notes.append(
-            f"Caution: the surface {swing}. Nothing was measured there. If it is a lake or the like, use "
-            "clough-tocher or linear, or cut it out with a boundary."
-        )
+        surface.notes.append(f"Caution: the surface {swing}. Nothing was measured there. {_REMEDY}")
+
+
+def is_void_caution(note: str) -> bool:
+    return note.startswith("Caution") and note.endswith(_REMEDY)
 
 
 def _with_breaklines(data: Dataset) -> tuple[Floats, Floats]:
