@@ -128,4 +128,10 @@ def _sentence(note: str) -> str:
     return text if text.startswith("x ") else text[0].upper() + text[1:]
 
 
-_OF_A_FIT: tuple[Callable[[Inputs, Fit], Iterator[Caution]], ...] = (_strays, _lost_points, _unlike_axes, _void_swing, _in_notes)
+_OF_A_FIT: tuple[Callable[[Inputs, Fit], Iterator[Caution]], ...] = (
+    _strays,
+    _lost_points,
+    _unlike_axes,
+    _void_swing,
+    _in_notes,
+)
