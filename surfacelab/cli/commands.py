@@ -17,6 +17,7 @@ from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.validation.folds import checked_folds
 from surfacelab.engine.validation.ranking import table
 from surfacelab.io.disk.atomic import check_destination
+from surfacelab.io.reading.faces import Tin
 from surfacelab.io.writing.export import chosen_format, export
 
 
@@ -24,6 +25,7 @@ def info(arguments: Namespace, say: Say) -> None:
     points = read_file(arguments, arguments.file)
     low, high = box(points.sites)
     ranges = [*zip(low.tolist(), high.tolist(), strict=True), (float(points.values.min()), float(points.values.max()))]
+    triangles = len(points.faces.triangles) if isinstance(points.faces, Tin) else 0
     tell(points.notes, say)
     if arguments.json:
         summary = {
@@ -33,6 +35,7 @@ def info(arguments: Namespace, say: Say) -> None:
             "columns": points.names,
             "ranges": ranges,
             "gradients": points.gradients is not None,
+            **({"triangles": triangles} if triangles else {}),
             "crs": points.crs,
             "notes": points.notes,
         }
@@ -42,6 +45,8 @@ def info(arguments: Namespace, say: Say) -> None:
     print(f"{arguments.file}: {counted(len(points.values), 'point')}{slopes}")
     for role, name, (least, most) in zip([*"xyz"[: len(low)], "value"], points.names, ranges, strict=True):
         print(f"  {role:5}  {name:{max(map(len, points.names))}}  {least:.12g} to {most:.12g}")
+    if triangles:
+        print(f"  faces  {counted(triangles, 'triangle')}")
     if points.crs:
         print(f"  crs    {crs_title(points.crs)}")
 
@@ -71,6 +76,8 @@ def compare(arguments: Namespace, say: Say) -> None:
     with naming_file_of(points):
         ranking = contest_of(points, options, folds=arguments.folds, blocks=arguments.blocks).ranking()
     tell(ranking.notes, say)
+    if isinstance(points.faces, Tin):
+        tell(["Caution: points are left out in turn, so these figures are not for the file's own triangles."], say)
     scores = [replace(score, options=score.options | typed) for score in ranking]
     if arguments.json:
         summary = {

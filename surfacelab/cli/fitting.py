@@ -17,14 +17,17 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.option_types import split_list
+from surfacelab.engine.data.options import MESHING
 from surfacelab.engine.fitting import AUTO
-from surfacelab.engine.schemes.registry import default_scheme
+from surfacelab.engine.schemes.registry import SCHEMES, default_scheme
 from surfacelab.engine.validation.compare import Contest
+from surfacelab.io.reading.faces import Faces, Tin
 from surfacelab.io.reading.lines.source import LineSource
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.read import read_points
 from surfacelab.model.fitting.fit import fit_points, resolved
 from surfacelab.model.fitting.notes import before_fit
+from surfacelab.model.fitting.own_triangles import AS_MADE
 from surfacelab.model.points.lines import lines_for
 
 
@@ -35,18 +38,25 @@ def fitted(
     *,
     check: Callable[[int], None] = lambda dim: None,
     output: Path | None = None,
+    as_made: bool = False,
 ) -> tuple[Points, Fitted]:
-    """Read and fit as the flags say. `check` may refuse a dimension, and `output` must be none of the inputs."""
+    """Read and fit as the flags say. `check` may refuse a dimension, and `output` must be none of the inputs.
 
-    def planned(dim: int) -> tuple[str, dict[str, Any]]:
+    With `as_made`, a TIN or a grid keeps its triangles whatever the scheme, which was chosen for another file.
+    """
+
+    def planned(dim: int, scheme: str | None = arguments.scheme) -> tuple[str, dict[str, Any]]:
         check(dim)
-        scheme = default_scheme(dim) if arguments.scheme is None else arguments.scheme
+        scheme = default_scheme(dim) if scheme is None else scheme
         return scheme, parse_options(arguments.set, scheme, dim)
 
     check_early(arguments, planned)
     points = read_file(arguments, file or arguments.file)
     with naming_file_of(points):
-        scheme, typed = planned(points.sites.shape[1])
+        # A grid that is fitted to a file is being resampled or filled, for which its nodes are points like any others.
+        is_made = isinstance(points.faces, Tin if output else Faces)
+        keeps = is_made and (as_made or (arguments.scheme is None and _suit_own_triangles(arguments.set)))
+        scheme, typed = planned(points.sites.shape[1], AS_MADE if keeps else arguments.scheme)
     options = with_files(typed, arguments, points)
     if output is not None:
         sources = [points.path, *(bound.path for bound in options.get("bounds") or () if isinstance(bound, Points))]
@@ -60,6 +70,11 @@ def fitted(
         surface = fit_points(points, scheme, options)
     tell(surface.notes, say)
     return points, surface
+
+
+def _suit_own_triangles(settings: list[str]) -> bool:
+    names = {setting.partition("=")[0].strip() for setting in settings}
+    return names <= SCHEMES[AS_MADE].options.describe().keys() - set(MESHING)
 
 
 def contest_of(points: Points, options: dict[str, Any], **how: Any) -> Contest:

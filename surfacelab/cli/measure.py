@@ -27,7 +27,7 @@ def add_measure_flags(parser: ArgumentParser) -> None:
     group.add_argument("--polygon", metavar="FILE", help="or X,Y,X,Y,...; the default is the whole surface")
     group.add_argument("--polygon-layers", metavar="NAME[,NAME...]", help="the layers of that file, if it is a drawing")
     group.add_argument(
-        "--base", default="0", metavar="LEVEL", help="or a project, or points to fit by the same scheme (default: 0)"
+        "--base", default="0", metavar="LEVEL", help="or a project, TIN or grid, or points to fit alike (default: 0)"
     )
     group.add_argument("--unit", choices=UNITS, help="give areas in its square, and volumes in its cube")
     group.add_argument("--json", action="store_true", help="print JSON")
@@ -64,7 +64,9 @@ def _fitted_base(arguments: Namespace, say: Say, path: Path, shares_options: boo
     if arguments.set and not shares_options:
         tell([f"--set does not apply to the base. To give {path.name} options, fit it to a .surfacelab file."], say)
         arguments = Namespace(**vars(arguments) | dict.fromkeys(_LINE_FLAGS) | {"set": []})
-    return fitted(arguments, lambda text: say(text.replace("note: ", "note: Base: ", 1)), path)[1]
+    return fitted(
+        arguments, lambda text: say(text.replace("note: ", "note: Base: ", 1)), path, as_made=not shares_options
+    )[1]
 
 
 def _saved(path: Path) -> Any:

@@ -12,7 +12,7 @@ from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.data.option_types import split_list
 from surfacelab.io.disk.paths import naming
 from surfacelab.io.reading.formats.layers import NoSuchLayer
-from surfacelab.io.reading.formats.recognise import FileKind, recognise
+from surfacelab.io.reading.formats.recognise import GRIDS, LAYERED, FileKind, recognise
 from surfacelab.io.reading.formats.source import first_bytes
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.read import read_points
@@ -26,7 +26,7 @@ READING_FLAGS = (
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="a table, a grid, or a lidar, GIS, DXF, VTK or PLY file"
+        "file", type=Path, metavar="FILE", help="a table, a grid, or a lidar, GIS, DXF, LandXML, VTK or PLY file"
     )
     group = parser.add_argument_group("reading the file")
     group.add_argument("--columns", metavar="X,Y[,Z],VALUE", help="names, or numbers from 0; four for a volume")
@@ -37,7 +37,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--separator", help="between the columns")
     group.add_argument("--decimal", metavar="MARK", help="'.' or ','")
     group.add_argument("--classes", metavar="N[,N...]", help="the lidar classes to keep, such as 2 or ground")
-    group.add_argument("--layers", metavar="NAME[,NAME...]", help="the layers of a DXF drawing to read")
+    group.add_argument("--layers", metavar="NAME[,NAME...]", help="the layers of a DXF drawing, or a LandXML surface")
     group.add_argument(
         "--non-detects",
         choices=RULES,
@@ -50,7 +50,7 @@ def add_line_flags(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("reading the files of --set boundary and --set breaklines")
     group.add_argument("--heights", metavar="NAME", help="the breaklines' attribute, or a number for all, or 'none'")
     for name in ("boundary", "breakline"):
-        group.add_argument(f"--{name}-layers", metavar="NAME[,NAME...]", help="the layers of a DXF drawing to read")
+        group.add_argument(f"--{name}-layers", metavar="NAME[,NAME...]", help="the layers of a DXF or LandXML file")
 
 
 def check_line_flags(arguments: Namespace) -> None:
@@ -65,10 +65,10 @@ def check_line_flags(arguments: Namespace) -> None:
 
 
 def read_file(arguments: Namespace, path: Path, columns: list[Any] | None = None) -> Points:
-    """`--layers` is for the main file if that is a drawing, or else for the lines. Other files take it if they can."""
+    """`--layers` is for the main file if that is a drawing, or else for the lines and the base. Others may take it."""
     if arguments.layers is None:
         return _read(arguments, path, columns, None)
-    if path == arguments.file and (is_drawing(path) or not any(map(is_drawing, _line_files(arguments)))):
+    if path == arguments.file and (is_drawing(path) or not any(map(is_drawing, _other_files(arguments)))):
         return _read(arguments, path, columns, arguments.layers)
     with suppress(NoSuchLayer):
         return _read(arguments, path, columns, arguments.layers)
@@ -84,17 +84,23 @@ def line_choices(arguments: Namespace, option: str, path: Path) -> dict[str, Any
 
 
 def is_drawing(path: Path) -> bool:
+    return _format_of(path) in LAYERED
+
+
+def _format_of(path: Path) -> FileKind | None:
     with naming(path):
-        return recognise(first_bytes(path)) is FileKind.DXF
+        return recognise(first_bytes(path))
 
 
-def _line_files(arguments: Namespace) -> list[Path]:
+def _other_files(arguments: Namespace) -> list[Path]:
     settings = (setting.partition("=") for setting in getattr(arguments, "set", ()))
     paths = (Path(text.strip().removeprefix("file:")) for name, _, text in settings if name.strip() in LINES)
-    return [path for path in paths if os.path.isfile(path)]
+    return [path for path in (*paths, Path(getattr(arguments, "base", None) or "")) if os.path.isfile(path)]
 
 
 def _read(arguments: Namespace, path: Path, columns: list[Any] | None, layers: str | None) -> Points:
+    if path != arguments.file and _format_of(path) in (*GRIDS, FileKind.LANDXML):
+        return read_points(path, nulls=arguments.null, layers=layers)  # The other flags describe the main file's table.
     gradients = None if arguments.gradients is None else split_list(arguments.gradients)
     return read_points(
         path,

@@ -10,7 +10,7 @@ from surfacelab.io.reading.lines.read import LINE_EXTENSIONS
 _POINT_FILES = {
     "Tables": ".csv .txt .xyz .dat .asc .tsv .poi .pol .xlsx",
     "Lidar": ".las .laz",
-    "GIS and CAD": ".shp .geojson .json .dxf",
+    "GIS and CAD": ".shp .geojson .json .dxf .xml",
     "Grids": ".grd .asc .tif .tiff",
     "VTK and PLY": ".vtk .vtp .vtu .vts .vtr .vti .ply",
 }

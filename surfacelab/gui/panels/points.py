@@ -13,7 +13,7 @@ from surfacelab.io.reading.locating import looks_geographic
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.opener import Opener
 
-_CHOOSERS = {".las": "Classes…", ".laz": "Classes…", ".dxf": "Layers…"}
+_CHOOSERS = {".las": "Classes…", ".laz": "Classes…", ".dxf": "Layers…", ".xml": "Layers…"}
 
 
 class PointsPanel(Section):

@@ -13,6 +13,7 @@ from surfacelab.engine.data.placing import ground_of
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.systems import checked_crs
 from surfacelab.io.container.archive import checked
+from surfacelab.io.reading.faces import Faces, unpack_faces
 
 Texts = np.ndarray[Any, Any]
 """Of NumPy's StringDType, so that one long remark does not widen a million others."""
@@ -45,6 +46,8 @@ class Points:
     """(n,) each point's name or number as text, if the file has such a column."""
     labels: Texts | None = None
     """(n,) each point's description, likewise."""
+    faces: Faces | None = None
+    """The triangles of a TIN, or the cells of a grid."""
 
     def ground(self, options: Mapping[str, Any]) -> Ground:
         """That of a fit to them with these options."""
@@ -58,7 +61,7 @@ def as_texts(items: Any) -> Texts:
 
 def pack_points(points: Points) -> dict[str, Any]:
     texts = {"ids": _pack_texts(points.ids), "labels": _pack_texts(points.labels)}
-    return {**vars(points), "path": str(points.path), **texts}
+    return {**vars(points), "path": str(points.path), **texts, "faces": points.faces and vars(points.faces)}
 
 
 def unpack_points(content: dict[str, Any]) -> Points:
@@ -78,6 +81,7 @@ def unpack_points(content: dict[str, Any]) -> Points:
         None if content.get("crs") is None else checked_crs(content["crs"]),
         _unpack_texts(content.get("ids"), len(sites)),
         _unpack_texts(content.get("labels"), len(sites)),
+        unpack_faces(content.get("faces")),
     )
 
 

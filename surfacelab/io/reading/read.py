@@ -30,7 +30,7 @@ def read_points(
     layers: Iterable[str] | str | None = None,
     non_detects: str | None = None,
 ) -> Points:
-    """Read points from text, .xlsx, LAS, LAZ, VTK, PLY, DXF, GeoJSON, a shapefile or a grid, by the file's content.
+    """Read points from text, .xlsx, LAS, LAZ, VTK, PLY, DXF, LandXML, GeoJSON, a shapefile or a grid, by content.
 
     Whatever is left as None is detected. The result's `notes` say what was guessed and which rows were skipped.
 
@@ -43,6 +43,7 @@ def read_points(
     decimal: "." or ",".
     classes: the lidar classes to keep, by number or name: 2 or "ground". None keeps all.
     layers: the layers of a DXF drawing to read. None reads all but frozen ones, those that are off, and Defpoints.
+        In LandXML, the name of one surface, or of groups of points.
     non_detects: what a value such as <0.5 becomes: "half" of its limit (the default), "sqrt2" for the limit over √2,
         "limit", "zero", or "skip".
 

@@ -11,8 +11,8 @@ from surfacelab.io.coordinates.declared import sidecar_crs
 from surfacelab.io.disk.paths import naming
 from surfacelab.io.reading.formats.fields import fields_table
 from surfacelab.io.reading.formats.opening import VECTORS, open_drawing, open_features
-from surfacelab.io.reading.formats.recognise import FileKind
-from surfacelab.io.reading.formats.source import Source
+from surfacelab.io.reading.formats.recognise import LAYERED
+from surfacelab.io.reading.formats.source import Source, first_bytes
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.table.cautions import coordinate_notes
 from surfacelab.io.reading.table.columns import Column, check_distinct, inventory, resolve
@@ -34,11 +34,11 @@ class Sites:
 
 def table_in(path: Path) -> Table:
     source = Source(path)
-    if source.format is None or source.format not in (*VECTORS, FileKind.DXF):
+    if source.format is None or source.format not in (*VECTORS, *LAYERED):
         return source.table(Nulls())
     with naming(path):
-        if source.format is FileKind.DXF:
-            found = open_drawing(path).points(None, heights_matter=False)
+        if source.format in LAYERED:
+            found = open_drawing(path, first_bytes(path), source.format).points(None, heights_matter=False)
         else:
             found = open_features(path, source.format)
         fields = found.fields(source.format.title)

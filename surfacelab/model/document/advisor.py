@@ -11,6 +11,7 @@ from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import OF_THE_DATA, Inputs
 from surfacelab.model.document.store import Store
 from surfacelab.model.fitting.fit import Fit, resolved
+from surfacelab.model.fitting.own_triangles import AS_MADE
 from surfacelab.model.fitting.setting_labels import chosen
 from surfacelab.model.fitting.setup import Setup
 from surfacelab.model.jobs.alerts import LOG
@@ -101,6 +102,8 @@ class Advisor:
 def _advice_on(fit: Fit, setup: Setup) -> Advice | None:
     """Only a scheme that takes the lines, the bounds and all else that describes the data is a rival."""
     points, bounds = fit.sheet.points, setup.settings.get("bounds") or ()
+    if points.faces is not None and fit.scheme == AS_MADE:
+        return None
     if any(isinstance(bound, Points) and len(bound.values) > _MOST_BOUNDING_POINTS for bound in bounds):
         return None
     given = {name: value for name, value in setup.settings.items() if name in OF_THE_DATA}

@@ -17,6 +17,7 @@ from surfacelab.model.document.inputs import Inputs, blank_sheet, sheet_of
 from surfacelab.model.document.project_file import Project, read_project
 from surfacelab.model.document.store import Store
 from surfacelab.model.drawing.colouring import Colouring, colouring_for
+from surfacelab.model.fitting.own_triangles import first_scheme
 from surfacelab.model.fitting.setting_labels import chosen, spelled
 from surfacelab.model.fitting.setup import Notice, Setup
 from surfacelab.model.importing.generated_points import PointRecipe
@@ -107,7 +108,9 @@ class Opener:
 
     def _fresh_setup(self, sheet: Sheet) -> Setup:
         old = self._inputs.setup
-        setup = Setup(old.scheme if sheet.dim == old.dim else default_scheme(sheet.dim), dim=sheet.dim)
+        sources = sheet.source, self._inputs.source
+        is_alike = sheet.dim == old.dim and not any(source and source.faces for source in sources)
+        setup = Setup(old.scheme if is_alike else first_scheme(sheet.source), dim=sheet.dim)
         if old.equation is not None or not (lost := chosen(old.settings, old.dim)):
             return setup
         text = f"These points start afresh, without the earlier {spelled(lost, old.dim)}."

@@ -14,7 +14,7 @@ from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data import option_types
 from surfacelab.engine.pde.equation import EQUATIONS, dim_of
 from surfacelab.engine.schemes.registry import schemes_for
-from surfacelab.io.container.archive import checked, reading_archive, write_archive
+from surfacelab.io.container.archive import checked, is_archive, reading_archive, write_archive
 from surfacelab.io.container.parts import Parts
 from surfacelab.io.container.splines import pack_surface, unpack_surface
 from surfacelab.io.reading.formats.grid import pack_grid, unpack_grid
@@ -22,6 +22,7 @@ from surfacelab.io.reading.points import Points, pack_points, unpack_points
 from surfacelab.model.drawing.colouring import KINDS, Colouring
 from surfacelab.model.fitting.equations import solve
 from surfacelab.model.fitting.fit import Fit, fit_points
+from surfacelab.model.fitting.imported import imported_surface
 from surfacelab.model.fitting.setup import Setup
 from surfacelab.model.points.sheet import DELETED, Patch, Sheet
 
@@ -38,9 +39,14 @@ class Project:
     """The window's own record of what it showed."""
 
 
-def load(path: str | os.PathLike[str]) -> Fitted:
-    """The surface of a saved project, or a spline that `export` wrote. It gives the same bits as when it was saved."""
-    path = Path(path)
+def load(path: str | os.PathLike[str], name: str | None = None) -> Fitted:
+    """The surface of a saved project, or a spline that `export` wrote. It gives the same bits as when it was saved.
+
+    A TIN (LandXML, DXF, PLY, VTK) or a grid gives flat triangles, with the file's outline and holes. `name` chooses a
+    LandXML surface, or a drawing's layer.
+    """
+    if not is_archive(path := Path(path)):
+        return imported_surface(path, name)
     with reading_archive(path) as content:
         if content["surface"] is not None:
             return unpack_surface(content["surface"])

@@ -17,6 +17,7 @@ from surfacelab.engine.schemes.fitting import fit_scheme
 from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.reading.placing import converted_points
 from surfacelab.io.reading.points import Points
+from surfacelab.model.fitting.own_triangles import OVERLAP, OwnMesh, afresh_cautions, own_mesh
 from surfacelab.model.points.lines import LineTuples, followed
 from surfacelab.model.points.sheet import Sheet
 
@@ -99,7 +100,7 @@ def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Fitte
     """Fit with the `resolved` options. Refusals name the file and its lines."""
     settings = resolved(points, scheme, options)
     try:
-        surface = fit_scheme(points.sites, points.values, scheme, settings, points.lines)
+        surface = _keeping_faces(points, scheme, settings)
     except InputError as error:
         raise InputError(f"{points.path.name}: {error}") from None
     if isinstance(lines := options.get("breaklines"), tuple):
@@ -110,6 +111,21 @@ def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Fitte
         if isinstance(given, Points):
             read = bounding_points(given, points, options).notes
             surface.notes.extend(f"Bounding surface: {note}" for note in (*read, *fitted.notes))
+    return surface
+
+
+def _keeping_faces(points: Points, scheme: str, settings: Mapping[str, Any]) -> Fitted:
+    cautions = []
+    if points.faces is not None and settings.get("simplices") is None:
+        if isinstance(own := own_mesh(points, scheme, settings), OwnMesh):
+            with suppress(InputError):  # A refusal for any other cause comes again below.
+                corners = own.points
+                surface = fit_scheme(corners.sites, corners.values, scheme, own.options(settings), corners.lines)
+                surface.notes[:0] = own.notes
+                return surface
+        cautions = afresh_cautions(points, own if isinstance(own, str) else OVERLAP)
+    surface = fit_scheme(points.sites, points.values, scheme, settings, points.lines)
+    surface.notes[:0] = cautions
     return surface
 
 

@@ -11,6 +11,7 @@ from surfacelab.engine.data.options import BREAKLINES
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.read import read_points
 from surfacelab.model.fitting.fit import NOT_OF_A_BOUND, Fit, bounding_points, resolved, uses_gradients, weights_for
+from surfacelab.model.fitting.own_triangles import OwnMesh, own_mesh
 from surfacelab.model.points.sheet import INCLUDED, Sheet
 
 
@@ -18,6 +19,11 @@ def script_for(fit: Fit) -> str:
     """It reads each file that still holds the same points. Other points are written out in it."""
     stage("Writing the script")
     sheet, lines = fit.sheet, ["import numpy as np", "import surfacelab as sl", ""]
+    own = sheet.source.faces and own_mesh(sheet.points, fit.scheme, resolved(sheet.points, fit.scheme, fit.options))
+    if isinstance(own, OwnMesh):
+        if not fit.options and not len(sheet.edits.rows) and (loading := _loading(sheet.source)):
+            return f'import surfacelab as sl\n\nsurface = {loading}\nprint(*surface.notes, sep="\\n")\n'
+        sheet = Sheet.of(own.points)
     lines += _table("table", sheet.source) + _edits(sheet)
     options = {
         name: repr(value)
@@ -36,9 +42,9 @@ def script_for(fit: Fit) -> str:
     if bounds := fit.options.get("bounds"):
         for name, bound in zip(("low", "high"), bounds, strict=True):
             if isinstance(bound, Points):
-                own = {key: text for key, text in options.items() if key not in NOT_OF_A_BOUND}
+                alike = {key: text for key, text in options.items() if key not in NOT_OF_A_BOUND}
                 bound = bounding_points(bound, sheet.points, fit.options)
-                lines += [*_table(f"{name}_table", bound), _call(name, f"{name}_table", bound, fit, own)]
+                lines += [*_table(f"{name}_table", bound), _call(name, f"{name}_table", bound, fit, alike)]
         items = (name if isinstance(b, Points) else _number(b) for name, b in zip(("low", "high"), bounds, strict=True))
         options["bounds"] = f"({', '.join(items)})"
     if isinstance(column := fit.options.get("weights"), Points):
@@ -47,6 +53,9 @@ def script_for(fit: Fit) -> str:
             lines.append(f"weights = {_reading(column)}.values")
         else:
             lines.append(f"weights = np.array([{', '.join(map(_number, weights_for(sheet.points, column).tolist()))}])")
+    if isinstance(own, OwnMesh):
+        lines.append(f"triangles = {_rows(own.triangles)}")
+        options |= {"tolerance": repr(own.options(fit.options)["tolerance"]), "simplices": "triangles"}
     return "\n".join(
         [*lines, _call("surface", "table", sheet.source, fit, options), 'print(*surface.notes, sep="\\n")\n']
     )
@@ -100,6 +109,15 @@ def _number(value: float | None) -> str:
 def _reading(points: Points) -> str:
     given = (f"{name}={value!r}" for name, value in (points.choices or {}).items())
     return f"sl.read_points({', '.join([repr(str(points.path.absolute())), *given])})"
+
+
+def _loading(points: Points) -> str:
+    """The call of `load` that gives these points' TIN or grid, if there is one."""
+    layers = (points.choices or {}).get("layers")
+    names = [layers] if isinstance(layers, str) else list(layers or ())
+    if len(names) > 1 or points.choices is None or not _is_on_disk(replace(points, choices={"layers": names or None})):
+        return ""
+    return f"sl.load({', '.join(map(repr, [str(points.path.absolute()), *names]))})"
 
 
 def _is_on_disk(points: Points) -> bool:

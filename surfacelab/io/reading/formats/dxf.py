@@ -4,7 +4,7 @@ import io
 import logging
 import math
 from collections.abc import Iterator
-from itertools import pairwise
+from itertools import pairwise, product
 from pathlib import Path
 from typing import Any
 
@@ -17,8 +17,9 @@ from ezdxf.path import from_hatch
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.progress import advance
 from surfacelab.io.coordinates.declared import sidecar_crs
+from surfacelab.io.reading.faces import triangles_of
 from surfacelab.io.reading.formats.geojson import closed
-from surfacelab.io.reading.formats.layers import BLOCK, CORNER, POINT, Drawing, Spot, Stroke
+from surfacelab.io.reading.formats.layers import BLOCK, CORNER, POINT, Drawing, Place, Spot, Stroke
 from surfacelab.io.reading.formats.zeros import is_zero_far
 from surfacelab.io.reading.table.decoding import whole_text
 
@@ -38,7 +39,7 @@ def read_dxf(path: Path) -> Drawing:
     table = {layer.dxf.name.casefold(): layer for layer in document.layers}
     spellings = {key: layer.dxf.name for key, layer in table.items()}
     types: list[str] = []
-    corners: set[tuple[str, tuple[float, float, float]]] = set()
+    corners: set[tuple[str, Place]] = set()
     for done, entity in enumerate(entities):
         if done % 1000 == 0:
             advance(done / len(entities))
@@ -59,8 +60,9 @@ def read_dxf(path: Path) -> Drawing:
             found.spots.append(Spot(layer, kind := BLOCK, entity.ocs().to_wcs(entity.dxf.insert).xyz, attributes))
         elif kind == "HATCH":
             found.hatches += (Stroke(layer, ring if ring[:, 2].any() else ring[:, :2]) for ring in _outlines(entity))
-        elif places := _corners(entity):
-            kind = CORNER
+        elif faces := _faces(entity):
+            kind, places = CORNER, [place for face in faces for place in face]
+            found.triangles.setdefault(layer, []).extend(triangle for face in faces for triangle in triangles_of(face))
             found.spots += (
                 Spot(layer, kind, place, {}) for place in dict.fromkeys(places) if (layer, place) not in corners
             )
@@ -115,17 +117,29 @@ def _outlines(hatch: Any) -> Iterator[Floats]:
         yield closed(np.array([place.xyz for place in outline.flattening(1e-4 * size or 1.0)]))
 
 
-def _corners(entity: Any) -> list[tuple[float, float, float]]:
-    """Of a face or a mesh."""
+def _faces(entity: Any) -> list[list[Place]]:
+    """The corners of a face, or of each in a mesh."""
     kind = entity.dxftype()
     if kind == "3DFACE":
-        return [corner.xyz for corner in entity.wcs_vertices()]
+        return [[corner.xyz for corner in entity.wcs_vertices()]]
     if kind == "MESH":
-        return [ezdxf.math.Vec3(vertex).xyz for vertex in entity.vertices]
-    if kind == "POLYLINE":
+        places, faces = [ezdxf.math.Vec3(vertex).xyz for vertex in entity.vertices], list(entity.faces)
+    elif kind == "POLYLINE":
         placed = (v for v in entity.vertices if v.dxf.flags & (_FACE_RECORD | _MESH_VERTEX) != _FACE_RECORD)
-        return [vertex.dxf.location.xyz for vertex in placed]
-    return []
+        places, faces = [vertex.dxf.location.xyz for vertex in placed], _polyline_faces(entity)
+    else:
+        return []
+    return [[places[row] for row in face] for face in faces] or [[place] for place in places]
+
+
+def _polyline_faces(mesh: Any) -> list[list[int]]:
+    if mesh.is_polygon_mesh:
+        m, n = mesh.dxf.m_count, mesh.dxf.n_count
+        cells = product(range(m - 1), range(n - 1)) if m * n == len(mesh.vertices) else ()
+        return [[i * n + j, (i + 1) * n + j, (i + 1) * n + j + 1, i * n + j + 1] for i, j in cells]
+    records = (v.dxf for v in mesh.vertices if v.dxf.flags & (_FACE_RECORD | _MESH_VERTEX) == _FACE_RECORD)
+    # Corners count from 1, and the sign only hides an edge.
+    return [[abs(number) - 1 for k in range(4) if (number := record.get(f"vtx{k}", 0))] for record in records]
 
 
 def _line(entity: Any) -> Floats | None:

@@ -10,6 +10,7 @@ import numpy as np
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted, listed
+from surfacelab.io.reading.faces import Tin
 from surfacelab.io.reading.formats.fields import Fields
 from surfacelab.io.reading.points import as_texts
 from surfacelab.io.reading.table import limits
@@ -39,6 +40,7 @@ class Features:
     point_notes: list[str] = field(default_factory=list)
     height_notes: list[str] = field(default_factory=list)
     """About the lines' own heights."""
+    faces: Tin | None = None
 
     def passed_over(self, kind: str, count: int) -> list[str]:
         """A note on all that was not asked for: the `others`, and `count` of another `kind`."""
@@ -55,7 +57,7 @@ class Features:
             )
         x, y, z = np.array(self.points, float).T
         passed = self.passed_over("line" + "s" * (len(self.lines) > 1), len(self.lines))
-        fields = Fields({"x": x, "y": y}, [*self.notes, *self.point_notes, *passed], self.crs)
+        fields = Fields({"x": x, "y": y}, [*self.notes, *self.point_notes, *passed], self.crs, faces=self.faces)
         if np.isfinite(z).any():
             fields.add("z", z)
         names = list(dict.fromkeys(name for attributes in self.attributes for name in attributes))

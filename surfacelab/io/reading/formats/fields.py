@@ -9,6 +9,7 @@ import numpy as np
 from surfacelab.engine.base.arrays import Ints
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import advance
+from surfacelab.io.reading.faces import Faces, Tin
 from surfacelab.io.reading.points import as_texts
 from surfacelab.io.reading.table import limits
 from surfacelab.io.reading.table.layout import Layout
@@ -33,6 +34,7 @@ class Fields:
     """Columns such as colours and normals, which are the value only if the user says so."""
     written: set[str] = field(default_factory=set)
     """Columns of numbers that are kept as text, because some are limits such as <0.5."""
+    faces: Faces | None = None
 
     def holds_numbers(self, name: str) -> bool:
         return name in self.written or _is_numeric(self.columns[name])
@@ -75,6 +77,8 @@ def fields_table(path: Path, fields: Fields) -> Table:
         raise InputError("it holds no points. Check that it is the right file, and export it again.")
     limits.check_points(count)
     limits.check_columns(len(arrays))
+    if isinstance(tin := fields.faces, Tin) and not 0 <= tin.triangles.min() <= tin.triangles.max() < count:
+        raise InputError("one of its faces names a point that it lacks. Copy or export it again.")
     lines = np.arange(1, count + 1) if fields.places is None else fields.places
 
     def block(start: int, size: int) -> _ArrayBlock:
@@ -90,7 +94,7 @@ def fields_table(path: Path, fields: Fields) -> Table:
     head = list(block(0, SAMPLE_ROWS).rows())
     asides = frozenset(column for column, name in enumerate(fields.columns) if name in fields.asides)
     table = Table(path, head, layout, blocks, fields.notes, None)
-    return replace(table, record=fields.unit, crs=fields.crs, usual=_usual(fields), asides=asides)
+    return replace(table, record=fields.unit, crs=fields.crs, usual=_usual(fields), asides=asides, faces=fields.faces)
 
 
 def _usual(fields: Fields) -> tuple[int, ...]:

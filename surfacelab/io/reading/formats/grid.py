@@ -10,6 +10,7 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.ground.systems import checked_crs
 from surfacelab.io.container.archive import checked
+from surfacelab.io.reading.faces import Lattice
 from surfacelab.io.reading.formats.fields import Fields
 from surfacelab.io.reading.table import limits
 
@@ -59,7 +60,9 @@ class Grid:
         note = f"Read a grid of {width:,} columns and {height:,} rows as a point at each node"
         blank = f", less {counted(known.size - count, 'node')} with no data" * (count < known.size)
         columns = {"x": x, "y": y, "z": self.values[known]}
-        return Fields(columns, [f"{note}{blank}.", *self.notes], self.crs, np.flatnonzero(known) + 1, "node")
+        fields = Fields(columns, [f"{note}{blank}.", *self.notes], self.crs, np.flatnonzero(known) + 1, "node")
+        fields.faces = lattice if (lattice := Lattice(known)).is_surface else None
+        return fields
 
 
 def pack_grid(grid: Grid | None) -> dict[str, Any] | None:

@@ -11,12 +11,14 @@ import numpy as np
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted, listed
 from surfacelab.engine.base.frame import box
+from surfacelab.io.reading.faces import Tin
 from surfacelab.io.reading.formats.features import Features
 from surfacelab.io.reading.formats.zeros import is_zero_far, span_of
 from surfacelab.io.reading.table.table import AmbiguousInput, brief, quoted
 
 Layers = Iterable[str] | str
 POINT, CORNER, BLOCK = "point", "TIN corner", "block"
+Place = tuple[float, float, float]
 _FEWEST_BLOCKS = 3
 
 
@@ -37,7 +39,7 @@ class Spot(NamedTuple):
     layer: str
     kind: str
     """`POINT`, `CORNER` or `BLOCK`."""
-    place: tuple[float, float, float]
+    place: Place
     attributes: Mapping[str, Any]
 
 
@@ -61,6 +63,8 @@ class Drawing:
     spots: list[Spot] = field(default_factory=list)
     strokes: list[Stroke] = field(default_factory=list)
     hatches: list[Stroke] = field(default_factory=list)
+    triangles: dict[str, list[tuple[Place, Place, Place]]] = field(default_factory=dict)
+    """Of each layer."""
     entities: Counter[tuple[str, str]] = field(default_factory=Counter)
     """How many there are of each layer and kind, where the kind is a spot's, "line" or the type of the entity."""
     hidden: dict[str, str] = field(default_factory=dict)
@@ -87,12 +91,14 @@ class Drawing:
             notes.append(
                 f"Took the {' and the '.join(sources)} as points{', besides the POINT entities' * (POINT in kinds)}."
             )
-        if heights_matter and CORNER in kinds:
+        if (tin := self._tin(names, spots)) is not None:
+            kinds.add(CORNER)
+        elif heights_matter and CORNER in kinds:
             notes.append(
-                "Caution: the corners are triangulated afresh, so a ridge or a ditch that the drawing's faces follow "
-                "may be cut across. Give it as a breakline."
+                "Caution: not every point is a corner of a face, so all are triangulated afresh, which may cut across "
+                "a ridge or a ditch. To keep the faces, choose their layers alone."
             )
-        found = Features(crs=self.crs, notes=[*self.notes], point_notes=notes)
+        found = Features(crs=self.crs, notes=[*self.notes], point_notes=notes, faces=tin)
         found.points = [spot.place for spot in spots]
         found.attributes = [{**spot.attributes, "layer": spot.layer} for spot in spots]
         found.lines = [stroke.vertices for stroke in self.strokes if stroke.layer in names]
@@ -142,6 +148,13 @@ class Drawing:
             layers.append(self._layer(name, counted(len(strokes), "line") + where, name in usual))
         return layers
 
+    def _tin(self, names: set[str], spots: list[Spot]) -> Tin | None:
+        """The faces on those layers, if their corners are just these spots."""
+        corners = [place for name in sorted(names) for triangle in self.triangles.get(name, ()) for place in triangle]
+        if not corners or (rows := {spot.place: row for row, spot in enumerate(spots)}).keys() != set(corners):
+            return None
+        return Tin(np.array([rows[place] for place in corners], np.int32).reshape(-1, 3))
+
     def _layer(self, name: str, content: str, is_usual: bool) -> Layer:
         return Layer(name, f"{content} ({self.hidden[name]})" if name in self.hidden else content, is_usual)
 
@@ -150,6 +163,8 @@ class Drawing:
         known = {layer.casefold(): layer for layer, _ in self.entities}
         if layers is None:
             return set(known.values()) - self.hidden.keys()
+        if isinstance(layers, str) and layers.strip().casefold() in known:  # with any commas
+            layers = [layers]
         given = layers.split(",") if isinstance(layers, str) else layers if isinstance(layers, Iterable) else [layers]
         if not (names := [str(name).strip() for name in given]):
             raise InputError("no layer is chosen. Choose at least one.")
@@ -219,7 +234,7 @@ def _ask_about_rivals(offered: list[Spot], taken: list[Spot]) -> None:
     blocks = [s for s in _of_kind(offered, BLOCK) if s.place[:2] not in sites and (s.place[2] or s.attributes)]
     if taken and (rivals := corners or (blocks if len(blocks) > len(taken) else [])):
         both = (f"{counted(len(side), side[0].kind)} on {quoted(_by_layer(side))}" for side in (taken, rivals))
-        raise _ask(
+        raise ask_for_layers(
             f"either {' or '.join(both)} could be the ground",
             [*_by_layer(rivals if len(rivals) > len(taken) else taken)],
         )
@@ -234,7 +249,7 @@ def _ask_about_overlaps(corners: list[Spot]) -> None:
         shared = (np.minimum(high_a, high_b) - np.maximum(low_a, low_b)).clip(0).prod()
         others = set().union(*(places for name, places in tins.items() if name != a))
         if shared > min((high_a - low_a).prod(), (high_b - low_b).prod()) / 4 and not tins[a] & others:
-            raise _ask(f"the TINs on {quoted([a, b])} cover the same ground", [a])
+            raise ask_for_layers(f"the TINs on {quoted([a, b])} cover the same ground", [a])
 
 
 def _zero_notes(spots: list[Spot], may_ask: bool) -> list[str]:
@@ -246,12 +261,12 @@ def _zero_notes(spots: list[Spot], may_ask: bool) -> list[str]:
         return []
     far = f"at height 0, far from the rest at {span_of(rest)}"
     if flat and may_ask:
-        raise _ask(f"the points on {quoted(flat)} lie {far}", [name for name in layers if name not in flat])
+        raise ask_for_layers(f"the points on {quoted(flat)} lie {far}", [name for name in layers if name not in flat])
     where = quoted(name for name, own in layers.items() if not _heights(own).all())
     return [f"Caution: took {counted(len(heights) - len(rest), 'point')} on {where} {far}."]
 
 
-def _ask(cause: str, likely: list[str]) -> LayerChoice:
+def ask_for_layers(cause: str, likely: list[str]) -> LayerChoice:
     return LayerChoice(f'{cause}. Choose the layers, for example --layers "{",".join(likely)}".', cause, likely)
 
 

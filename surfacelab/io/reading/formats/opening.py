@@ -8,6 +8,7 @@ from surfacelab.io.reading.formats.features import Features
 from surfacelab.io.reading.formats.fields import Fields
 from surfacelab.io.reading.formats.geojson import read_geojson
 from surfacelab.io.reading.formats.grid import Grid
+from surfacelab.io.reading.formats.landxml import read_landxml
 from surfacelab.io.reading.formats.layers import Drawing
 from surfacelab.io.reading.formats.ply import read_ply
 from surfacelab.io.reading.formats.recognise import GRIDS, FileKind, damage_refused
@@ -30,8 +31,10 @@ def open_fields(path: Path, head: bytes, format: FileKind) -> Fields:
         return read_vtk(path, head)
 
 
-def open_drawing(path: Path) -> Drawing:
-    with damage_refused(FileKind.DXF):
+def open_drawing(path: Path, head: bytes, format: FileKind) -> Drawing:
+    with damage_refused(format):
+        if format is FileKind.LANDXML:
+            return read_landxml(path, head)
         from surfacelab.io.reading.formats.dxf import read_dxf
 
         return read_dxf(path)

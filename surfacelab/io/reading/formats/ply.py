@@ -1,4 +1,4 @@
-"""The vertices of a PLY file. VTK's reader would round map coordinates to single precision and drop the scalars."""
+"""The vertices and triangles of a PLY file. VTK would round map coordinates to single precision, and drop scalars."""
 
 import re
 import warnings
@@ -8,6 +8,7 @@ from typing import BinaryIO
 import numpy as np
 
 from surfacelab.engine.base.errors import InputError
+from surfacelab.io.reading.faces import Tin
 from surfacelab.io.reading.formats.cut_short import check_last_number
 from surfacelab.io.reading.formats.fields import Fields
 from surfacelab.io.reading.table import limits
@@ -37,10 +38,13 @@ def read_ply(path: Path, head: bytes) -> Fields:
     with path.open("rb") as file:
         file.seek(end.end())
         columns, notes = (_binary(file, elements[: at + 1], order), []) if order else _text(file, elements[: at + 1])
+        if not order:
+            file.seek(end.end())
+        faces = _faces(file, elements[: at + 2], order) if len(elements) > at + 1 else None
     if len(columns["x"]) < elements[at][1]:
         raise ValueError(f"it has {len(columns['x']):,} of its {elements[at][1]:,} vertices")
     first = {axis: columns[axis] for axis in "xyz" if axis in columns}
-    return Fields(first | columns, notes, asides=set(filter(_LOOKS.fullmatch, columns)))
+    return Fields(first | columns, notes, asides=set(filter(_LOOKS.fullmatch, columns)), faces=faces)
 
 
 def _header(text: str) -> tuple[str, list[Element]]:
@@ -62,6 +66,24 @@ def _binary(file: BinaryIO, elements: list[Element], order: str) -> dict[str, np
     file.seek(sum(kind.itemsize * element[1] for kind, element in zip(before, elements, strict=False)), 1)
     vertices = np.fromfile(file, record, elements[-1][1])
     return {name: vertices[name] for name in record.names or ()}
+
+
+def _faces(file: BinaryIO, elements: list[Element], order: str) -> Tin | None:
+    """The last of `elements`, if it holds triangles and nothing else. A binary file stands at their start."""
+    name, count, properties = elements[-1]
+    if name != "face" or not count or len(properties) != 1 or properties[0][0] != "list":
+        return None
+    if order:
+        size, number = (order + _TYPES[kind] for kind in properties[0][1:3])
+        content = file.read()
+        record = np.dtype([("size", size), ("corners", number, 3)])
+        faces = np.frombuffer(content, record, min(count, len(content) // record.itemsize))
+        rows = np.column_stack([faces["size"], faces["corners"]])
+    else:
+        lines = list(filter(bytes.strip, file.read().splitlines()))[sum(element[1] for element in elements[:-1]) :]
+        words = [line.split() for line in lines[:count]]
+        rows = np.array(words if set(map(len, words)) == {4} else [], np.int64).reshape(-1, 4)
+    return Tin(rows[:, 1:].astype(np.int32)) if len(rows) == count and (rows[:, 0] == 3).all() else None
 
 
 def _text(file: BinaryIO, elements: list[Element]) -> tuple[dict[str, np.ndarray], list[str]]:

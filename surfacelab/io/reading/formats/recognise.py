@@ -16,6 +16,7 @@ class FileKind(Enum):
     VTK = "VTK file"
     PLY = "PLY file"
     DXF = "DXF drawing"
+    LANDXML = "LandXML file"
     GEOJSON = "GeoJSON file"
     SHAPEFILE = "shapefile"
     SURFER_TEXT = "Surfer ASCII grid"
@@ -29,6 +30,7 @@ class FileKind(Enum):
 
 
 GRIDS = (FileKind.SURFER_TEXT, FileKind.SURFER_BINARY, FileKind.ESRI, FileKind.TIFF)
+LAYERED = (FileKind.DXF, FileKind.LANDXML)
 _SIGNATURES = (
     (rb"LASF", FileKind.LAS),
     (rb"DSBB|DSRB", FileKind.SURFER_BINARY),
@@ -40,6 +42,7 @@ _SIGNATURES = (
 )
 _OPENINGS = (
     (r"(<\?xml[^>]*>\s*)?(<!--.{0,500}?-->\s*)?<VTKFile|#\s*vtk\sDataFile", FileKind.VTK),
+    (r"(?>\s*(<\?.*?\?>|<!--.*?-->))*+\s*<(!DOCTYPE\s+)?(\w+:)?LandXML\b", FileKind.LANDXML),
     (r"DSAA\s", FileKind.SURFER_TEXT),
     (r"(ncols|nrows)[ \t]+\d+\s+(ncols|nrows|[xy]ll\w+)\s", FileKind.ESRI),
     (r"(999[ \t]*\n[^\n]*\n\s*)*0[ \t]*\n\s*SECTION\s", FileKind.DXF),

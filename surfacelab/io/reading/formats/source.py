@@ -13,7 +13,7 @@ from surfacelab.io.reading.formats.fields import Fields, fields_table
 from surfacelab.io.reading.formats.las import Classes, Lidar
 from surfacelab.io.reading.formats.layers import Drawing, Layer, Layers, NoSuchLayer
 from surfacelab.io.reading.formats.opening import open_drawing, open_fields
-from surfacelab.io.reading.formats.recognise import FileKind, damage_refused, recognise
+from surfacelab.io.reading.formats.recognise import LAYERED, FileKind, damage_refused, recognise
 from surfacelab.io.reading.table import limits
 from surfacelab.io.reading.table.decoding import choose_encoding, without_padding
 from surfacelab.io.reading.table.non_tables import is_binary, refuse_binary_formats
@@ -99,9 +99,9 @@ class Source:
         if format is FileKind.LAS:
             with damage_refused(format):
                 return self._lidar.fields(classes)
-        if format is FileKind.DXF:
+        if format in LAYERED:
             if self._drawing is None:
-                self._drawing = open_drawing(self.path)
+                self._drawing = open_drawing(self.path, self._head, format)
                 self.layers = self._drawing.point_layers()
             return self._drawing.points(layers).fields(format.title)
         self._fields = self._fields or open_fields(self.path, self._head, format)
@@ -109,8 +109,8 @@ class Source:
 
 
 def check_layers(layers: Layers | None, format: FileKind | None) -> None:
-    if layers is not None and format is not FileKind.DXF:
-        raise NoSuchLayer("this is no DXF drawing, so it has no layers. Leave them out.")
+    if layers is not None and format not in LAYERED:
+        raise NoSuchLayer("this is no DXF drawing or LandXML file, so it has no layers. Leave them out.")
 
 
 def first_bytes(path: Path) -> bytes:

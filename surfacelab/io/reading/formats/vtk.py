@@ -14,6 +14,7 @@ from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
 from surfacelab.engine.base.errors import InputError, listed
 from surfacelab.io.coordinates.declared import named_crs
+from surfacelab.io.reading.faces import Tin
 from surfacelab.io.reading.formats.fields import Fields
 from surfacelab.io.reading.points import as_texts
 from surfacelab.io.reading.table import limits
@@ -29,6 +30,8 @@ def read_vtk(path: Path, head: bytes) -> Fields:
     limits.check_points(data.n_points)
     places = np.asarray(data.points).reshape(-1, 3)
     fields = Fields({axis: places[:, column].astype(float) for column, axis in enumerate("xyz")})
+    if isinstance(data, pv.PolyData) and data.n_cells and data.is_all_triangles:
+        fields.faces = Tin(data.regular_faces.astype(np.int32))
     if "crs" in data.field_data and len(named := data.field_data["crs"]):
         fields.crs, fields.notes = named_crs(str(named if isinstance(named, str) else named[0]), "the file")
     for name in data.point_data:

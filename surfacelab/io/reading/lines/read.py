@@ -24,7 +24,7 @@ from surfacelab.io.reading.table.names import length_unit_in
 from surfacelab.io.reading.table.numbers import HUGE
 
 LINE_EXTENSIONS = (
-    *(".geojson", ".json", ".shp", ".dxf", ".bln", ".brk", ".pol", ".poi"),
+    *(".geojson", ".json", ".shp", ".dxf", ".xml", ".bln", ".brk", ".pol", ".poi"),
     *(".csv", ".txt", ".xy", ".xyz", ".dat", ".xlsx"),
 )
 
@@ -55,13 +55,14 @@ def read_lines(
     heights: str | float | None = None,
     layers: Iterable[str] | str | None = None,
 ) -> Lines:
-    """Read a boundary or breaklines from GeoJSON, a shapefile, DXF, BLN, a table of vertices, or point numbers.
+    """Read a boundary or breaklines from GeoJSON, a shapefile, DXF, LandXML, BLN, vertices or point numbers.
 
     points: those that the lines go with. Point numbers such as 12-13-14 are looked up in them, and lines in another
         coordinate system are converted to theirs, heights included.
     heights: the attribute or column that holds them, one number for all lines, or "none". By default they are the
         lines' own, or else those of an attribute with a plain name such as ELEV.
     layers: the layers of a DXF drawing to read. None reads all but frozen ones, those that are off, and Defpoints.
+        In LandXML, a surface's name and then "breaklines", "boundaries" or "contours".
     """
     if points is not None and not isinstance(points, Points):
         raise InputError(f"points must be what read_points gives, not {type(points).__name__}.")

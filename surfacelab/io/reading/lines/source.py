@@ -9,7 +9,7 @@ from surfacelab.io.disk.paths import naming
 from surfacelab.io.reading.formats.features import Features
 from surfacelab.io.reading.formats.layers import Drawing, Layer, Layers
 from surfacelab.io.reading.formats.opening import VECTORS, open_drawing, open_features
-from surfacelab.io.reading.formats.recognise import FileKind, recognise
+from surfacelab.io.reading.formats.recognise import LAYERED, FileKind, recognise
 from surfacelab.io.reading.formats.source import Source, check_layers, first_bytes
 from surfacelab.io.reading.lines.bln import read_bln
 from surfacelab.io.reading.lines.heights import NO_HEIGHTS, Heights, number_attributes
@@ -21,7 +21,7 @@ from surfacelab.io.reading.table.decoding import whole_text
 from surfacelab.io.reading.table.non_tables import is_binary, is_bln, is_numbered, other_format
 from surfacelab.io.reading.table.numbers import Nulls
 
-REMEDY = "Save the lines as GeoJSON, Shapefile, DXF, BLN or a table of vertices."
+REMEDY = "Save the lines as GeoJSON, Shapefile, DXF, LandXML, BLN or a table of vertices."
 
 
 class LineSource:
@@ -39,8 +39,8 @@ class LineSource:
         with naming(self.path):
             head = first_bytes(self.path)
             check_layers(layers, format := recognise(head))
-            if format is FileKind.DXF:
-                found: Features | None = self._drawn(layers)
+            if format in LAYERED:
+                found: Features | None = self._drawn(head, format, layers)
             elif format in VECTORS:
                 found = open_features(self.path, format)
             else:
@@ -53,9 +53,9 @@ class LineSource:
         self.attributes = found.vertex_attributes or list(number_attributes(found))
         return found
 
-    def _drawn(self, layers: Layers | None) -> Features:
+    def _drawn(self, head: bytes, format: FileKind, layers: Layers | None) -> Features:
         if self._drawing is None:
-            self._drawing = open_drawing(self.path)
+            self._drawing = open_drawing(self.path, head, format)
             self.layers = self._drawing.line_layers()
         return self._drawing.lines(layers)
 

@@ -93,6 +93,7 @@ def read_table(
             crs=crs,
             ids=None if name is None else words[0],
             labels=None if label is None else words[-1],
+            faces=table.faces if set(chosen[:dim]) == {0, 1} else None,
         )
         return Reading(located(points, table.unit), skips, substitution.is_needed)
 

@@ -8,6 +8,7 @@ from typing import NamedTuple, Protocol
 
 from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import InputError, listed
+from surfacelab.io.reading.faces import Faces
 from surfacelab.io.reading.points import Texts
 from surfacelab.io.reading.table.layout import Layout
 from surfacelab.io.reading.table.names import axis_of
@@ -79,6 +80,8 @@ class Table:
     """The columns of x, y and the value, where the format leaves no doubt."""
     asides: frozenset[int] = frozenset()
     """Columns that no guess takes."""
+    faces: Faces | None = None
+    """Over the first two columns."""
 
     @property
     def unit(self) -> str:
