@@ -64,6 +64,13 @@ def test_walls_and_repeats_spoil_nothing(tmp_path, origin, has_wall):
     assert all(text in " ".join(step.notes) for text in ("Merged 1 corner", "1 face that", "Left out 1 vertical"))
 
 
+def test_a_sliver_that_rounding_turned_over_spoils_nothing(tmp_path):
+    faces = [(1, 3, 2), (1, 2, 5), (1, 5, 4), (5, 2, 4)]
+    tin = sl.load(landxml(tmp_path, surface("Ditch", [*KITE[0][:2], (10, -8, 6), (10, 8, 6), (10, -0.001, 0)], faces)))
+    assert (sl.measure(tin).cut, cautions(tin)) == (pytest.approx(320, rel=1e-3), "")
+    assert "Left out 1 sliver" in " ".join(tin.notes)
+
+
 def test_overlapping_faces_are_not_counted_twice(tmp_path):
     places = [(0, 0, 1), (9, 0, 1), (0, 9, 1), (1, 1, 1), (3, 1, 1), (1, 3, 1)]
     tin = sl.load(landxml(tmp_path, surface("Two", places, [(1, 2, 3), (4, 5, 6)])))

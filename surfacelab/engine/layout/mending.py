@@ -10,10 +10,15 @@ from surfacelab.engine.mesh.triangles import Mesh, doubled_areas
 
 _HAIR = 256 * np.finfo(float).eps
 """Times the largest coordinate: twice the distance within which a fit must merge two sites."""
+_MOST_FOLDED = 1e-3
+"""Of the area, in slivers that the rounding of their corners has turned over."""
 
 
-def mended(sites: Floats, values: Floats, triangles: Ints, notes: list[str]) -> tuple[Floats, Ints]:
-    """The sites, of which some have moved by a hair so that walls lean, and the faces once each, counter-clockwise."""
+def mended(sites: Floats, values: Floats, triangles: Ints, notes: list[str]) -> tuple[Floats, Ints] | None:
+    """The sites, of which some have moved by a hair so that walls lean, and the faces once each, counter-clockwise.
+
+    None if they overlap.
+    """
     _, first, same = np.unique(np.column_stack([sites, values]), return_index=True, return_inverse=True, axis=0)
     if len(first) < len(same):
         notes.append(f"Merged {counted(len(same) - len(first), 'corner')} that the file gives more than once.")
@@ -26,24 +31,30 @@ def mended(sites: Floats, values: Floats, triangles: Ints, notes: list[str]) -> 
     feet = _feet(sites, values, triangles, is_upright, hair)
     sites = sites + hair * _inwards(sites, triangles[~is_upright], feet)
     triangles, is_lost = _oriented(sites, triangles, hair / 16)
-    if is_upright.any():
-        is_lost[~is_lost] = is_upright[~is_lost] & _share_a_side(triangles[~is_lost])
+    areas, is_folded = np.abs(doubled_areas(sites[triangles])) / 2, np.zeros_like(is_lost)
+    is_folded[~is_lost] = _lie_on_larger(triangles[~is_lost], areas[~is_lost])
+    is_lost, folded = is_lost | is_folded, areas[is_folded].sum()
+    total = areas[~is_lost].sum()
+    if is_lost.all() or folded > _MOST_FOLDED * total:
+        return None
+    if total > (1 + 1e-6) * _covered(sites, triangles[~is_lost]) + 2 * folded:
+        return None
+    if count := np.count_nonzero(is_folded & ~is_upright):
+        notes.append(f"Left out {counted(count, 'sliver')} lying on other faces, with a plan area of {folded:.2g}.")
     if leaning := np.count_nonzero(is_upright & ~is_lost):
         notes.append(f"Widened {counted(leaning, 'vertical or empty face')} by {hair:.1g}, which keeps every height.")
-    if lost := np.count_nonzero(is_lost):
+    if lost := np.count_nonzero(is_lost & is_upright):
         notes.append(f"Left out {counted(lost, 'vertical or empty face')}, also of the sloped area.")
     return sites, triangles[~is_lost]
 
 
-def overlap(sites: Floats, triangles: Ints) -> bool:
-    """Whether they have more area than they cover. Their outer sides cut the plane into parts, each covered or not."""
-    if _share_a_side(triangles).any():
-        return True
+def _covered(sites: Floats, triangles: Ints) -> float:
+    """The area of their union. Their outer sides cut the plane into parts, each of which is covered or not."""
     mesh = Mesh(sites - sites.mean(axis=0), triangles.astype(np.int32), 0.0)
     outline = shapely.union_all(shapely.multilinestrings(mesh.vertices[mesh.side_ends(mesh.twins < 0)]))
     parts = shapely.get_parts(shapely.polygonize([outline]))
     covered = Locator(mesh).locate(shapely.get_coordinates(shapely.point_on_surface(parts)))[0] >= 0
-    return bool(doubled_areas(mesh.vertices[triangles]).sum() / 2 > (1 + 1e-6) * shapely.area(parts[covered]).sum())
+    return float(shapely.area(parts[covered]).sum())
 
 
 def _oriented(sites: Floats, triangles: Ints, width: float) -> tuple[Ints, Flags]:
@@ -53,11 +64,12 @@ def _oriented(sites: Floats, triangles: Ints, width: float) -> tuple[Ints, Flags
     return np.where(areas[:, None] < 0, triangles[:, ::-1], triangles), is_thin
 
 
-def _share_a_side(triangles: Ints) -> Flags:
-    """With another that lies on the same side of it."""
-    sides = triangles.astype(np.int64) << 32 | np.roll(triangles, -1, axis=1)
-    _, which, uses = np.unique(sides.ravel(), return_inverse=True, return_counts=True)
-    return np.asarray((uses[which] > 1).reshape(-1, 3).any(axis=1))
+def _lie_on_larger(triangles: Ints, areas: Floats) -> Flags:
+    """Whether a larger one has one of its sides, and lies on the same side of that."""
+    sides = (triangles.astype(np.int64) << 32 | np.roll(triangles, -1, axis=1)).ravel()
+    order, lies = np.lexsort((-np.repeat(areas, 3), sides)), np.zeros(len(triangles), bool)
+    lies[order[1:][np.diff(sides[order]) == 0] // 3] = True
+    return lies
 
 
 def _feet(sites: Floats, values: Floats, triangles: Ints, is_upright: Flags, hair: float) -> Ints:

@@ -59,24 +59,33 @@ class ClassList(_TickList):
 class LayerList(_TickList):
     def __init__(self) -> None:
         super().__init__("Layers")
+        self._alone: set[str] = set()
 
     def present(self, layers: Sequence[Layer], wanted: Collection[str] | None) -> None:
         if self.boxes or not layers:
             return
         names = None if wanted is None else {name.casefold() for name in wanted}
-        for row, (name, content, is_usual) in enumerate(sorted(layers, key=lambda layer: layer.name.casefold())):
+        self._alone = {layer.name for layer in layers if layer.is_read_alone}
+        for row, (name, content, is_usual, _) in enumerate(sorted(layers, key=lambda layer: layer.name.casefold())):
             box = self._box(name, brief(name, 32), is_usual if names is None else name.casefold() in names)
             tip(box, name)
             about = label(content, muted=True)
             about.setIndent(20)
             self._grid.addWidget(box, 2 * row + 1, 0, 1, 2)
             self._grid.addWidget(about, 2 * row + 2, 0, 1, 2)
-        if len(layers) > _FEW_LAYERS:
+        if len(layers) > _FEW_LAYERS and not self._alone:
             every, none = tool_button("All"), tool_button("None")
             every.clicked.connect(lambda: self._tick(True))
             none.clicked.connect(lambda: self._tick(False))
             self._grid.addLayout(hbox(every, none), 0, 1)
         self.show()
+
+    def _announce(self) -> None:
+        ticked = next((name for name, box in self.boxes.items() if box is self.sender() and box.isChecked()), None)
+        for name, box in self.boxes.items():
+            if ticked not in (None, name) and self._alone & {ticked, name}:
+                box.setChecked(False)
+        super()._announce()
 
     def _tick(self, is_ticked: bool) -> None:
         for box in self.boxes.values():

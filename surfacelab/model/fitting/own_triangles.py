@@ -9,7 +9,7 @@ import numpy as np
 from surfacelab.engine.base.arrays import Ints
 from surfacelab.engine.base.errors import counted
 from surfacelab.engine.data.options import MESHING
-from surfacelab.engine.layout.mending import mended, overlap
+from surfacelab.engine.layout.mending import mended
 from surfacelab.engine.schemes.registry import default_scheme
 from surfacelab.io.reading.faces import Lattice
 from surfacelab.io.reading.points import Points
@@ -49,17 +49,17 @@ def own_mesh(points: Points, scheme: str, options: Mapping[str, Any]) -> OwnMesh
     if lost := len(places) - len(triangles):
         notes.append(f"Caution: the points that are left out leave a gap of {counted(lost, 'triangle')}.")
     sites, is_grid = points.sites, isinstance(points.faces, Lattice)
-    if not is_grid and len(triangles):
-        sites, triangles = mended(sites, points.values, triangles, notes)
     if not len(triangles):
-        return "none of them has an area"
-    if not is_grid and overlap(sites, triangles):
-        return OVERLAP
+        return "each lacks a corner"
+    if not is_grid:
+        if (whole := mended(sites, points.values, triangles, notes)) is None:
+            return OVERLAP
+        sites, triangles = whole
     is_corner = np.bincount(triangles.ravel(), minlength=len(sites)) > 0
     if is_grid and (lone := np.count_nonzero(~is_corner)):
         notes.append(f"Left out {counted(lone, 'node')} with too few neighbours for a triangle.")
     kept = "the grid's outline and gaps, with" if is_grid else "the file's own"
-    notes.insert(0, f"Kept {kept} {counted(len(triangles), 'flat triangle')}. Cross-validation makes new ones.")
+    notes.insert(0, f"Kept {kept} {counted(len(triangles), 'flat triangle')}. Compare and Suspects make others.")
     sites, values, lines = sites[is_corner], points.values[is_corner], points.lines[is_corner]
     corners = Points(sites, values, None, lines, points.names, [], points.path, crs=points.crs)
     return OwnMesh(corners, (np.cumsum(is_corner) - 1)[triangles], notes)

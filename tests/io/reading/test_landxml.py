@@ -72,6 +72,12 @@ def test_the_meshes_that_we_write_come_back(tmp_path, extension):
     assert extension != ".xml" or loaded.ground.crs == made.ground.full_crs
 
 
+def test_a_large_file_does_not_spoil_the_geotiff_of_its_name(tmp_path):
+    sl.export(sl.fit(scattered(20), np.ones(20), "linear"), tmp_path / "site.tif", spacing=0.1)
+    landxml(tmp_path, DITCH, " " * 11_000_000)
+    assert sl.load(tmp_path / "site.tif")([0.5, 0.5]) == pytest.approx(1)
+
+
 def test_survey_points_and_lines(tmp_path):
     path = landxml(tmp_path, SURVEY, surface("EG", *KITE, source=SOURCE))
     for points in (sl.read_points(path, layers="CgPoints"), sl.read_points(landxml(tmp_path, SURVEY, name="b.xml"))):

@@ -68,7 +68,7 @@ class LandXml(Drawing):
 
     def point_layers(self) -> list[Layer]:
         surfaces = [
-            Layer(name, f"{counted(len(own.triangles), 'triangle')} at {span_of(own.places[:, 2])}", not at)
+            Layer(name, f"{counted(len(own.triangles), 'triangle')} at {span_of(own.places[:, 2])}", not at, True)
             for at, (name, own) in enumerate(self.surfaces.items())
         ]
         return surfaces + [layer._replace(is_usual=not surfaces) for layer in super().point_layers()]

@@ -56,6 +56,7 @@ class Layer(NamedTuple):
     content: str
     is_usual: bool
     """It is read if the user chooses none."""
+    is_read_alone: bool = False
 
 
 @dataclass

@@ -43,6 +43,8 @@ def read_ply(path: Path, head: bytes) -> Fields:
         faces = _faces(file, elements[: at + 2], order) if len(elements) > at + 1 else None
     if len(columns["x"]) < elements[at][1]:
         raise ValueError(f"it has {len(columns['x']):,} of its {elements[at][1]:,} vertices")
+    if faces is None and any(name == "face" and count for name, count, _ in elements):
+        notes.append("Passed over the faces, which are not a whole list of plain triangles.")
     first = {axis: columns[axis] for axis in "xyz" if axis in columns}
     return Fields(first | columns, notes, asides=set(filter(_LOOKS.fullmatch, columns)), faces=faces)
 

@@ -14,17 +14,23 @@ from surfacelab.engine.base.progress import advance
 from surfacelab.engine.ground.systems import with_heights
 from surfacelab.engine.ground.units import spelled_unit
 from surfacelab.io.coordinates.declared import named_crs
+from surfacelab.io.disk.paths import beside
 from surfacelab.io.reading.formats.grid import Grid
 from surfacelab.io.reading.table import limits
 from surfacelab.io.reading.table.numbers import HUGE
 
 _DRIVERS = {b"DSBB": "GSBG", b"DSRB": "GS7BG"}
 _STRIP_NODES = 2**21
+_LONGEST_METADATA = 10**7
+"""GDAL looks for a system in an .xml file of the same name, and fails on a longer one: the site's LandXML, say."""
 
 
 def read_raster(path: Path, head: bytes) -> Grid:
     # Without that setting GDAL passes over the heights' unit in a GeoTIFF of version 1.0.
-    with warnings.catch_warnings(), rasterio.Env(GTIFF_REPORT_COMPD_CS="YES"):
+    settings = {"GTIFF_REPORT_COMPD_CS": "YES"}
+    if (xml := beside(path, ".xml")) and xml.stat().st_size > _LONGEST_METADATA:
+        settings["GDAL_GEOREF_SOURCES"] = "PAM,INTERNAL,TABFILE,WORLDFILE"
+    with warnings.catch_warnings(), rasterio.Env(**settings):
         warnings.simplefilter("ignore", NotGeoreferencedWarning)
         raster = rasterio.open(path.absolute(), driver=_DRIVERS.get(head[:4], "GTiff"))
     with raster:
