@@ -68,7 +68,8 @@ class Choice(Kind):
         return value if isinstance(value, str) else int(float(value))
 
     def parse(self, text: str) -> Any:
-        return {str(value): value for value in self.labels}.get(text.strip(), text.strip().lower())
+        named = {"none": None} if self.unset == "None" else {}
+        return (named | {str(value): value for value in self.labels}).get(word := text.strip().lower(), word)
 
 
 class Flag(Kind):

@@ -19,14 +19,16 @@ _NEARBY = 20
 _LIKENESS = 0.5  # the width of the weights, in the logarithm of the variance
 _UNLIKE = 0.1  # the weight that an error of any variance has
 _PRIOR = 0.5  # the weight of the model's own variance, in errors
-_STENCIL = {2: (16, 10, 8), 3: (24, 16, 12, 8)}
+_STENCIL = {2: (16, 10, 8, 6, 6, 6), 3: (24, 16, 12, 8, 8, 8)}
 _BATCH, _TRIALS, _FEW = 65_536, 1_500, 50
 _COVERED, _NORMAL_QUANTILE = 0.95, 1.959964
 
 
 class Calibration:
     def __init__(self, variogram: Variogram, neighbours: Neighbours, values: Floats, measured: int) -> None:
-        self._variogram, self._neighbours, self._values, self._measured = variogram, neighbours, values, measured
+        self._variogram, self._neighbours, self._values = variogram, neighbours, values
+        self._tested = np.zeros(len(values) + 1, bool)  # the last is for a stencil's padding
+        self._tested[:measured] = neighbours.walls.testable(neighbours.sites[:measured])
         # By level and site: the squared standardised error and the logarithm of its variance, once they are needed.
         self._errors = [np.full((len(values), 2), np.nan, np.float32) for _ in neighbours.levels]
 
@@ -58,7 +60,7 @@ class Calibration:
         """Makes 95% intervals hold that share of the sites, each judged without itself."""
         ratios = []
         for level, rows in enumerate(self._neighbours.levels):
-            rows = rows[rows < self._measured][:: len(rows) // _TRIALS + 1]
+            rows = rows[self._tested[rows]][:: len(rows) // _TRIALS + 1]
             squares, logs = self._left_out(level, rows).T
             ratios.append(squares / self._local(self._neighbours.sites[rows], logs, rows))
         pooled = np.concatenate(ratios)
@@ -70,7 +72,7 @@ class Calibration:
         neighbours, (sums, weights) = self._neighbours, np.full((2, len(places)), _PRIOR)
         for level, members in enumerate(neighbours.levels):
             near = neighbours.around(places, [_NEARBY], first=level, without=without)
-            counts = (near >= 0) & (near < self._measured)
+            counts = self._tested[near]
             near[~counts] = members[0]
             errors = self._left_out(level, near)
             squares = counts * sum(

@@ -53,7 +53,9 @@ class Kriged:
         if self.logarithmic:
             centres[inside] = np.log(np.maximum(mapped[inside], 1e-300)) - (variances + nugget) / 2
         departures = centres[inside] - values - places @ self.trend
-        deviations[inside] = np.sqrt(scales * (variances + noise * nugget) + departures**2)
+        # Some of what passes for noise may be real detail, finer than the sites can show.
+        variances += nugget if noise else np.minimum(nugget, variances) / 4
+        deviations[inside] = np.sqrt(scales * variances + departures**2)
         if self.logarithmic and not noise:  # the surface is the mean of the measurements, which lies above their median
             centres += nugget / 2
         return Forecast(mapped, centres, deviations, self.logarithmic, bounds)

@@ -16,7 +16,8 @@ from surfacelab.engine.kriging.walls import Walls
 # The unknowns are logarithms. The first is of the variogram's rise at the sites' spacing, which the data fix far better
 # than the sill. The last two give the anisotropy.
 _RISE, _RANGE, _SMOOTHNESS, _NUGGET = range(4)
-_SHAPE = slice(4, 6)
+_SHAPE, _VERTICAL = slice(4, 6), 5
+_LAYERINGS = 1.0, 15.0, 200.0  # vertical stretches to start from
 # The errors are taken to follow Student's t, so that a cliff or two stations that nearly coincide do not set the model.
 _FREEDOM = 4.0
 _LOG_INFORMATION = _FREEDOM / (_FREEDOM + 3) / 2
@@ -63,11 +64,18 @@ def learn(sites: Floats, values: Floats, walls: Walls, fixed: Fixed, *, anisotro
     unknowns = np.log([scale, extent / 2, 0.8, 0.3 * scale, 1, 1]).clip(low, high)
     if np.ptp(values) <= 4 * rounding or not len(terms.rows):
         return Learnt(*search.model(unknowns), trend)
+    free = np.array([*(value is None for value in fixed), False, anisotropic and dim == 3])
+
+    def from_stretch(stretch: float) -> tuple[float, Floats, Terms, Floats]:
+        start = unknowns + np.log(stretch) * (np.arange(len(unknowns)) == _VERTICAL)
+        own = terms if stretch == 1 else Terms.of(sites, values, search.model(start)[1], walls)
+        found = search.descend(own, search.rescaled(own, start), free)
+        return search.judged(own, found).cost, found, own, start[_SHAPE]
+
     with quietly():
-        unknowns = search.rescaled(terms, unknowns)
-        free = np.array([*(value is None for value in fixed), False, anisotropic and dim == 3])
-        unknowns = search.descend(terms, unknowns, free)
-        ordered_for: Floats = np.zeros(2)
+        # Each borehole alone is explained well by a short range, and from there no step leads to layers.
+        trials = map(from_stretch, _LAYERINGS if free[_VERTICAL] else _LAYERINGS[:1])
+        _, unknowns, terms, ordered_for = min(trials, key=lambda trial: trial[0])
         free[_SHAPE] = True
         for done in range(4 * anisotropic):
             if np.abs(unknowns[_SHAPE] - ordered_for).max() > _REORDERING:
@@ -78,6 +86,13 @@ def learn(sites: Floats, values: Floats, walls: Walls, fixed: Fixed, *, anisotro
         if fixed.sill is None and not fixed.nugget:
             unknowns = search.rescaled(terms, unknowns)
     return Learnt(*search.model(unknowns), trend)
+
+
+class _Verdict(NamedTuple):
+    misses: Floats
+    logs: Floats
+    excess: float
+    cost: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,29 +118,25 @@ class _Search:
 
     def rescaled(self, terms: Terms, unknowns: Floats) -> Floats:
         """With the sill and the nugget that give the errors their true variance."""
-        misses, logs = terms.misses(*self.model(unknowns))
-        shift = np.log(np.mean(misses**2 / np.exp(logs)) + 1e-12)
+        shift = _log_scale(*terms.misses(*self.model(unknowns)))
         return unknowns + shift * np.isin(np.arange(len(unknowns)), [_RISE, _NUGGET])
-
-    def _cost(self, unknowns: Floats, misses: Floats, logs: Floats) -> float:
-        unlikelihood = np.sum(logs + (_FREEDOM + 1) * np.log1p(misses**2 / np.exp(logs) / _FREEDOM))
-        return float(unlikelihood + _FIRMNESS[self.dim] @ (unknowns - _USUAL) ** 2) / 2
 
     def descend(self, terms: Terms, unknowns: Floats, free: Flags) -> Floats:
         unknowns, firmness, damping = unknowns.clip(self.low, self.high), _FIRMNESS[self.dim], 1e-4
-        misses, logs = terms.misses(*self.model(unknowns))
-        cost = self._cost(unknowns, misses, logs)
+        now = self.judged(terms, unknowns)
         for _ in range(_MOST_STEPS * bool(free.any())):
             check_cancel()
-            by_miss, by_log = np.zeros((2, len(unknowns), len(misses)))
+            by_miss, by_log = np.zeros((2, len(unknowns), len(now.misses)))
+            by_excess = np.zeros(len(unknowns))
             for k in np.flatnonzero(free):
-                nudged = terms.misses(*self.model(unknowns + _NUDGE * np.eye(len(unknowns))[k]))
-                by_miss[k], by_log[k] = (nudged[0] - misses) / _NUDGE, (nudged[1] - logs) / _NUDGE
-            precisions = np.exp(-logs)
-            precisions *= (_FREEDOM + 1) / (_FREEDOM + misses**2 * precisions)
-            slope = by_miss @ (misses * precisions) + by_log @ (1 - misses**2 * precisions) / 2
-            slope += firmness * (unknowns - _USUAL)
-            information = (by_miss * precisions) @ by_miss.T + by_log @ by_log.T * _LOG_INFORMATION + np.diag(firmness)
+                nudged = self.judged(terms, unknowns + _NUDGE * np.eye(len(unknowns))[k])
+                by_miss[k], by_log[k] = (nudged.misses - now.misses) / _NUDGE, (nudged.logs - now.logs) / _NUDGE
+                by_excess[k] = (nudged.excess - now.excess) / _NUDGE
+            precisions = (_FREEDOM + 1) / (_FREEDOM * np.exp(now.logs) + now.misses**2)
+            slope = by_miss @ (now.misses * precisions) + by_log @ (1 - now.misses**2 * precisions) / 2
+            slope += firmness * (unknowns - _USUAL) + by_excess * now.excess
+            information = (by_miss * precisions) @ by_miss.T + by_log @ by_log.T * _LOG_INFORMATION
+            information += np.diag(firmness) + np.outer(by_excess, by_excess)
             moving = free & np.where(slope > 0, unknowns > self.low, unknowns < self.high)
             for _ in range(8):
                 # An unknown that the data say little of would take a wild step, so each has its own least damping.
@@ -133,11 +144,26 @@ class _Search:
                 step = np.zeros(len(unknowns))
                 step[moving] = -np.linalg.solve(matrix[np.ix_(moving, moving)], slope[moving])
                 trial = (unknowns + step / max(np.abs(step / _LONGEST_STEP).max(), 1)).clip(self.low, self.high)
-                found = terms.misses(*self.model(trial))
-                if (gain := cost - self._cost(trial, *found)) > 0:
-                    unknowns, (misses, logs), cost, damping = trial, found, cost - gain, damping / 10
+                found = self.judged(terms, trial)
+                if (gain := now.cost - found.cost) > 0:
+                    unknowns, now, damping = trial, found, damping / 10
                     break
                 damping = max(10 * damping, 0.1)
             if not gain > _ENOUGH_GAIN:
                 break
         return unknowns
+
+    def judged(self, terms: Terms, unknowns: Floats) -> _Verdict:
+        model = self.model(unknowns)
+        misses, logs = terms.misses(*model)
+        # Near neighbours leave the range open, and a model that far exceeds the data's variance would misjudge voids.
+        excess = (
+            max(terms.excess(*model) + _log_scale(misses, logs), 0) * np.sqrt(len(misses)) * (self.fixed.range is None)
+        )
+        unlikelihood = np.sum(logs + (_FREEDOM + 1) * np.log1p(misses**2 / np.exp(logs) / _FREEDOM))
+        cost = (unlikelihood + _FIRMNESS[self.dim] @ (unknowns - _USUAL) ** 2 + excess**2) / 2
+        return _Verdict(misses, logs, excess, float(cost))
+
+
+def _log_scale(misses: Floats, logs: Floats) -> float:
+    return float(np.log(np.mean(misses**2 / np.exp(logs)) + 1e-12))

@@ -1,6 +1,7 @@
 """Vecchia's likelihood: the sites are put in order, and each is predicted from the nearest of those before it."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from surfacelab.engine.kriging.walls import Walls
 MOST_SITES = 2_000
 _SPREAD, _RUN = 500, 25
 _EARLIER = 20
+_PAIRS, _STEPS = 20_000, 64
 
 
 def sample_of(sites: Floats) -> Ints:
@@ -40,7 +42,7 @@ class Terms:
         order = spread_first(placed)
         sites, near = sites[order], _nearest_earlier(placed[order], min(_EARLIER, len(sites) - 1))
         walls.hide(sites, sites, near)
-        rows = np.flatnonzero(near[:, 0] >= 0)
+        rows = np.flatnonzero((near[:, 0] >= 0) & walls.testable(sites))
         return Terms(sites, values[order], rows, near[rows])
 
     @property
@@ -49,6 +51,21 @@ class Terms:
         seen = self.near >= 0
         tails, heads = np.repeat(self.rows, seen.sum(axis=1)), self.near[seen]
         return np.linalg.lstsq(self.sites[heads] - self.sites[tails], self.values[heads] - self.values[tails], 1e-9)[0]
+
+    def excess(self, variogram: Variogram, metric: Floats) -> float:
+        """The logarithm of the model's semivariance over the data's, for pairs of sites that are not close."""
+        steps, observed = self._pairs
+        return float(np.log(variogram(np.linalg.norm(steps @ metric, axis=1)).mean() / observed))
+
+    @cached_property
+    def _pairs(self) -> tuple[Floats, float]:
+        """Some of the steps that span less than half the data, and half the mean squared difference over them."""
+        tails, heads = np.random.default_rng(0).integers(len(self.sites), size=(2, _PAIRS))
+        steps = self.sites[heads] - self.sites[tails]
+        lengths = np.linalg.norm(steps / np.ptp(self.sites, axis=0), axis=1)
+        short = np.flatnonzero((lengths > 0) & (lengths <= np.quantile(lengths[lengths > 0], 0.4)))
+        chosen = short[np.argsort(lengths[short])[np.linspace(0, len(short) - 1, _STEPS + 2)[1:-1].astype(int)]]
+        return steps[chosen], float(np.mean((self.values[heads] - self.values[tails])[short] ** 2) / 2) or 1e-300
 
     def misses(self, variogram: Variogram, metric: Floats) -> tuple[Floats, Floats]:
         """(m,) each prediction's error, and the logarithm of the variance that the variogram gives it."""

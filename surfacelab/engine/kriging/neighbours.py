@@ -14,7 +14,7 @@ from surfacelab.engine.base.kernels import bare_kernel, run_chunks
 from surfacelab.engine.base.ordering import morton_keys, space_keys
 from surfacelab.engine.kriging.walls import Walls
 
-_THINNING, _LEVELS = 4, 4
+_THINNING, _LEVELS = 4, 7
 KEY_BITS = {2: 31, 3: 21}
 """For each axis, by dimension."""
 
@@ -49,8 +49,8 @@ class Neighbours:
         self._trees = [cKDTree(sites[rows], 24, balanced_tree=False, compact_nodes=False) for rows in self.levels]
 
     def radii(self, places: Floats, count: int) -> Floats:
-        """The distance to the farthest of that many sites; infinite if there are fewer."""
-        return self._trees[0].query(places, [count])[0][:, 0]
+        """(2, m) the distances to the nearest and the farthest of that many sites, infinite if there are fewer."""
+        return self._trees[0].query(places, [1, count])[0].T
 
     def around(
         self, places: Floats, counts: Sequence[int], *, first: int = 0, without: Ints | None = None, walled: bool = True

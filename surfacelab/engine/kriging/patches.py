@@ -3,9 +3,11 @@
 A stencil for each place would cost several times as much, and the surface would step wherever a site leaves one.
 """
 
+from itertools import zip_longest
+
 import numpy as np
 
-from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.frame import box
 from surfacelab.engine.base.kernels import run_chunks
 from surfacelab.engine.base.ordering import box_tree
@@ -16,8 +18,11 @@ from surfacelab.engine.kriging.neighbours import KEY_BITS, Neighbours, cube_arou
 
 _LEVEL_SHARES = np.array([1, 0.5, 0.3, 0.25])
 _FEWEST, _MOST, _MOST_BY_WALLS = 36, 128, 64
-_SERVED = 0.7  # a cell's half diagonal, as a share of the radius within which its stencil has every site
-_OVERLAP = 1.5
+# Amid the sites and in a void: a cell's half diagonal, as a share of the radius within which its stencil has every
+# site, and how far its patch reaches. In a void one stencil differs more from the next, so they must overlap more.
+_SERVED, _OVERLAP = np.array([0.7, 0.4]), np.array([1.5, 2.5])
+_VOID = 0.6  # the nearest site's distance, as a share of that radius
+_IN_A_VOID = 16, 16, 20, 24, 24, 24, 24
 
 
 def kriged_values(variogram: Variogram, neighbours: Neighbours, values: Floats, places: Floats) -> Floats:
@@ -25,8 +30,12 @@ def kriged_values(variogram: Variogram, neighbours: Neighbours, values: Floats, 
     sites = neighbours.sites
     most = _MOST_BY_WALLS if neighbours.walls else _MOST
     nearest = int(np.clip(_MOST * np.sqrt(5_000 / len(sites)), _FEWEST * (sites.shape[1] - 1), most))
-    centres, reaches = _cells(neighbours, places, nearest)
-    near = neighbours.around(centres, (nearest * _LEVEL_SHARES).astype(int).tolist())
+    centres, reaches, in_void = _cells(neighbours, places, nearest)
+    counts = (nearest * _LEVEL_SHARES).astype(int).tolist()
+    wide = [max(pair) for pair in zip_longest(counts, _IN_A_VOID, fillvalue=0)]
+    amid, afar = neighbours.around(centres[~in_void], counts), neighbours.around(centres[in_void], wide)
+    near = np.full((len(centres), (afar if len(afar) else amid).shape[1]), -1, np.int32)
+    near[~in_void, : amid.shape[1]], near[in_void] = amid, afar[:, : near.shape[1]]
     result, seeing = np.full(len(places), np.nan), near[:, 0] >= 0
     if not seeing.any():
         return result
@@ -40,8 +49,8 @@ def kriged_values(variogram: Variogram, neighbours: Neighbours, values: Floats, 
     return result
 
 
-def _cells(neighbours: Neighbours, places: Floats, nearest: int) -> tuple[Floats, Floats]:
-    """(p, dim) the patches' centres and half widths, along the Z curve. No patch reaches a wall.
+def _cells(neighbours: Neighbours, places: Floats, nearest: int) -> tuple[Floats, Floats, Flags]:
+    """The patches along the Z curve: (p, dim) centres and half widths, and which are in a void. None reaches a wall.
 
     Cells are halved until the stencil at the centre serves all of one. A place alone in its cell is the centre itself.
     """
@@ -51,7 +60,7 @@ def _cells(neighbours: Neighbours, places: Floats, nearest: int) -> tuple[Floats
     keys, bits, smallest = keys[order], dim * KEY_BITS[dim], 2 * size / 2 ** KEY_BITS[dim]
     firsts: Ints = np.zeros(1, np.int64)
     centres, half = (low + size / 2)[None], np.full(dim, size / 2)
-    done: list[tuple[Ints, Floats, Floats]] = []
+    done: list[tuple[Ints, Floats, Floats, Flags]] = []
     for bit in range(bits - 1, -1, -1):
         check_cancel()
         half[bit % dim] /= 2
@@ -62,17 +71,21 @@ def _cells(neighbours: Neighbours, places: Floats, nearest: int) -> tuple[Floats
         used = counts > 0
         firsts, centres, starts, counts = firsts[used], centres[used], starts[used], counts[used]
         served = (_spans(site_keys, firsts, bit)[1] <= nearest / 3) | (len(site_keys) < nearest)
-        served[served] = ~neighbours.walls.touch(centres[served] - _OVERLAP * half, centres[served] + _OVERLAP * half)
-        served[served] = np.linalg.norm(half) <= _SERVED * neighbours.radii(centres[served], nearest)
+        in_void = np.zeros(len(firsts), bool)
+        closest, radii = neighbours.radii(centres[served], nearest)
+        in_void[served] = closest > _VOID * radii
+        reaches = _OVERLAP[in_void.astype(int), None] * half
+        served[served] = np.linalg.norm(half) <= _SERVED[in_void[served].astype(int)] * radii
+        served[served] = ~neighbours.walls.touch((centres - reaches)[served], (centres + reaches)[served])
         alone = ~served & ((counts == 1) | (bit == 0))
-        done.append((firsts[served], centres[served], np.tile(_OVERLAP * half, (served.sum(), 1))))
-        done.append((firsts[alone], places[order[starts[alone]]], np.full((alone.sum(), dim), smallest)))
+        centres[alone], reaches[alone] = places[order[starts[alone]]], smallest
+        done.append((firsts[served | alone], centres[served | alone], reaches[served | alone], in_void[served | alone]))
         firsts, centres = firsts[~served & ~alone], centres[~served & ~alone]
         if not len(firsts):
             break
-    firsts, centres, reaches = map(np.concatenate, zip(*done, strict=True))
+    firsts, centres, reaches, in_void = map(np.concatenate, zip(*done, strict=True))
     order = np.argsort(firsts)
-    return centres[order], reaches[order]
+    return centres[order], reaches[order], in_void[order]
 
 
 def _spans(keys: Ints, firsts: Ints, bit: int) -> tuple[Ints, Ints]:

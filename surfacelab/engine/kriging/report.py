@@ -53,7 +53,7 @@ def described(kriged: Kriged, frame: Frame, after_distance: str = "", after_valu
         return [*sentences, "The measurements look free of noise."]
     amount = f"{100 * noise:.2g}%" if kriged.logarithmic and noise < 0.995 else _rounded(noise)
     amount += after_value * (not kriged.logarithmic)
-    sentences.append(f"Each measurement has a noise of about ±{amount}.")
+    sentences.append(f"On average, a measurement has a noise of about ±{amount}.")
     if noise > 0.9 * deviation:
         sentences.append("That is nearly all that they vary about the slope, so the map shows little else.")
     return sentences

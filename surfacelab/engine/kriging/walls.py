@@ -10,6 +10,10 @@ from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.kernels import bare_kernel, run_chunks
 from surfacelab.engine.base.ordering import LEAF, box_tree
 
+_FEWEST_CLEAR = 20
+_STEP_ASIDE = 0.5  # of the way to the first site
+_ASIDE = np.column_stack([np.cos(0.3 + np.arange(7) * 2 * np.pi / 7), np.sin(0.3 + np.arange(7) * 2 * np.pi / 7)])
+
 
 @dataclass(frozen=True, eq=False)
 class Walls:
@@ -22,9 +26,19 @@ class Walls:
         return len(self.segments) > 0
 
     def hide(self, places: Floats, sites: Floats, near: Ints) -> None:
-        """Drop from each row of (m, k) `near` the sites that its place cannot see, and pad it with -1."""
+        """Drop from each row of (m, k) `near` the sites that its place cannot see, and pad it with -1.
+
+        A place may take a short step aside first, or a notch in the outline would hide all that is near.
+        """
         if self:
             run_chunks(_hide, len(near), self.segments, self._boxes, self.thickness, places, sites, near, chunk=2_048)
+
+    def testable(self, sites: Floats) -> Flags:
+        """The sites whose prediction says something of the model. One on a wall would be predicted from both sides."""
+        clear = np.ones(len(sites), bool)
+        if self:
+            clear[self._tree.query(shapely.points(sites), "dwithin", self.thickness)[0]] = False
+        return clear | (clear.sum() < _FEWEST_CLEAR)
 
     def touch(self, low: Floats, high: Floats) -> Flags:
         """Which of the boxes with these (m, dim) corners."""
@@ -48,10 +62,25 @@ def _hide(
     start: int, stop: int, segments: Floats, boxes: Floats, thickness: float, places: Floats, sites: Floats, near: Ints
 ) -> None:
     for row in range(start, stop):
-        x, y, kept = places[row, 0], places[row, 1], 0
+        x, y, kept, eyes, reach = places[row, 0], places[row, 1], 0, -1, 0.0
+        if near[row, 0] >= 0:
+            reach = _STEP_ASIDE * np.hypot(sites[near[row, 0], 0] - x, sites[near[row, 0], 1] - y)
         for i in range(near.shape[1]):
             site, near[row, i] = near[row, i], -1
-            if site >= 0 and not _is_hidden(segments, boxes, thickness, x, y, sites[site, 0] - x, sites[site, 1] - y):
+            if site < 0:
+                continue
+            dx, dy = sites[site, 0] - x, sites[site, 1] - y
+            hidden = _is_hidden(segments, boxes, thickness, x, y, dx, dy)
+            if hidden and eyes < 0:
+                eyes = 0
+                for k in range(len(_ASIDE)):
+                    u, v = reach * _ASIDE[k, 0], reach * _ASIDE[k, 1]
+                    eyes |= (not _is_hidden(segments, boxes, 0.0, x, y, u, v)) << k
+            for k in range(len(_ASIDE)):
+                if hidden and eyes >> k & 1:
+                    u, v = reach * _ASIDE[k, 0], reach * _ASIDE[k, 1]
+                    hidden = _is_hidden(segments, boxes, 0.0, x + u, y + v, dx - u, dy - v)
+            if not hidden:
                 near[row, kept] = site
                 kept += 1
 

@@ -80,7 +80,8 @@ class Contest:
     def ranking(self) -> Ranking:
         if not (scores := [*self._race.results().values()]):
             raise InputError(f"{_TOO_FEW} Add points, or use more folds.")
-        return Ranking(scores, [f"Scored by {self._race.method}.", *_tie_note(scores), *self._notes])
+        notes = [f"Scored by {self._race.method}.", *_tie_note(scores), *self._notes]
+        return Ranking(sorted(scores, key=lambda score: score.rms), notes)
 
     def adopt(self, fit: Callable[[str, Mapping[str, Any]], Fitted]) -> Fitted:
         """`fit(scheme, options)` for the best that can take all the points, with a note of the choice."""
@@ -120,4 +121,4 @@ def swings_in_voids(data: Dataset, entries: list[Entry]) -> dict[Entry, str]:
 def _tie_note(scores: list[Score]) -> list[str]:
     if not (lower := [score.title for score in scores if score.rms < scores[0].rms]):
         return []
-    return [f"{scores[0].title} is put first, because the lead of {lower[0]} may be chance."]
+    return [f"The lead of {lower[0]} may be chance, so {scores[0].title} is the safer choice."]

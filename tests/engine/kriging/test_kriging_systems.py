@@ -60,15 +60,21 @@ def test_patches_differ_from_kriging_with_all_sites_by_a_small_share_of_its_erro
 
 def test_walls_hide_what_shapely_says_they_cross():
     random = np.random.default_rng(3)
-    starts, sites, places = random.random((40, 1, 2)), random.random((30, 2)), random.random((50, 2))
-    segments, near = starts + 0.05 * random.normal(size=(40, 2, 2)), np.tile(np.arange(30, dtype=np.int32), (50, 1))
-    Walls(segments).hide(places, sites, near)
-    for place, row in zip(places, near, strict=True):
-        sights = shapely.linestrings([[place, site] for site in sites])
-        assert (
-            row[row >= 0].tolist()
-            == np.flatnonzero(~shapely.intersects(shapely.multilinestrings(segments), sights)).tolist()
+    starts, sites = random.random((40, 1, 2)), random.random((30, 2))
+    segments = starts + 0.05 * random.normal(size=(40, 2, 2))
+    near = (np.add.outer(np.arange(30), np.arange(30)) % 30).astype(np.int32)
+    Walls(segments).hide(sites, sites, near)
+    for place, row in zip(sites, near, strict=True):
+        crossed = shapely.intersects(
+            shapely.multilinestrings(segments), shapely.linestrings([[place, s] for s in sites])
         )
+        assert sorted(row[row >= 0]) == np.flatnonzero(~crossed).tolist()
+
+
+def test_a_place_steps_round_a_notch_but_not_round_a_long_wall():
+    sites, segments = np.array([[0, 1.0], [0, -1.2]]), np.array([[[-0.1, 0.02], [0.1, 0.02]], [[-3, -0.2], [3, -0.2]]])
+    Walls(segments).hide(np.zeros((1, 2)), sites, near := np.array([[0, 1]], np.int32))
+    assert near.tolist() == [[0, -1]]
 
 
 def test_learning_recovers_the_model_that_a_field_was_drawn_from():

@@ -100,6 +100,12 @@ def test_an_expert_can_fix_any_parameter(sites, noisy, fixed):
     assert all(found[name] == pytest.approx(value) for name, value in fixed.items())
 
 
+def test_values_with_heavy_tails_do_not_lift_the_model_far_above_their_variogram(sites):
+    fitted = sl.fit(sites, np.exp(1.5 * rough_field(2 * sites, 18)[0]), "kriging")
+    lags = empirical_variogram(fitted.spline.kriged, fitted.frame)
+    assert np.mean(np.interp(lags.distances, *lags.curve) / lags.observed) < 1.4
+
+
 def test_its_parameters_give_the_same_surface_again(surface, sites, noisy, query):
     again = sl.fit(sites, noisy, "kriging", **parameters(surface.spline.kriged, surface.frame))
     assert rms(again(query) - surface(query)) < 1e-3
@@ -213,10 +219,12 @@ def test_no_value_crosses_a_slot_in_the_boundary(sites):
     assert fitted([[0.489, 0.3], [0.511, 0.3]]) == pytest.approx([0, 50], abs=1e-9)
 
 
-def test_flat_layers_between_boreholes_stay_flat():
+@pytest.mark.parametrize(("noise", "levels"), [(0.1, None), (0.0, 25), (0.01, 20)])
+def test_flat_layers_between_boreholes_stay_flat(noise, levels):
     random = np.random.default_rng(17)
-    holes = np.column_stack([np.repeat(random.uniform(0, 500, (12, 2)), 25, axis=0), random.uniform(-40, 0, 300)])
-    fitted = sl.fit(holes, 4 * np.sin(holes[:, 2] / 4) + 0.1 * random.normal(size=300), "kriging")
+    depths = np.tile(np.linspace(-40, 0, levels), 300 // levels) if levels else random.uniform(-40, 0, 300)
+    holes = np.column_stack([np.repeat(random.uniform(0, 500, (15, 2)), levels or 25, axis=0)[:300], depths])
+    fitted = sl.fit(holes, (4 * np.sin(depths / 4) + noise * random.normal(size=300)).round(3), "kriging")
     places = random.uniform([0, 0, -40], [500, 500, 0], (2_000, 3))
     assert rms(fitted(places) - 4 * np.sin(places[:, 2] / 4)) < 0.06
     assert "times as far along x as along z" in fitted.notes[0]

@@ -28,6 +28,7 @@ from surfacelab.engine.mesh.region import mapped, rings_of
 from surfacelab.engine.schemes.shared.overshoot import TOLERATED
 
 _MOST_STEPS = 1_000
+GUARDS = "Keep rough data near their range, and do not let a lone blunder into the model or the values around it."
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,9 +72,7 @@ class KrigingOptions(Options):
         "Matérn's ν. 0.5 is the exponential variogram, as of rough ground, and 3.5 is near the Gaussian one.",
         "variogram",
     )
-    guards: bool = guards_that(
-        "Keep rough data near their range, and do not let a lone blunder into the model or the values around it."
-    )
+    guards: bool = guards_that(GUARDS)
 
 
 def modelled(data: Dataset, options: KrigingOptions) -> tuple[Kriged, Ints]:

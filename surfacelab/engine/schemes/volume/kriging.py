@@ -12,6 +12,7 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.volume_spline import VolumeSpline
 from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.data.options import guards_that
 from surfacelab.engine.estimate.volume.choice import box_axes
 from surfacelab.engine.kriging.kriged import Kriged
 from surfacelab.engine.layout.freudenthal import grid_around
@@ -19,6 +20,7 @@ from surfacelab.engine.layout.tetrahedra import hull_planes, slack_of
 from surfacelab.engine.mesh.locate_tetrahedron import within
 from surfacelab.engine.schemes.shared.bounds import check_data, note_data_beyond, numeric_bounds
 from surfacelab.engine.schemes.shared.kriging_model import (
+    GUARDS,
     KrigingOptions,
     guarded_range,
     modelled,
@@ -39,8 +41,10 @@ _BYTES_PER_BOX = 16_000
 
 
 @dataclass(frozen=True, kw_only=True)
-class VolumeKrigingOptions(KrigingOptions, BoundedVolumeOptions):
+class VolumeKrigingOptions(BoundedVolumeOptions, KrigingOptions):
     refuses: ClassVar[tuple[str, ...]] = (*BoundedVolumeOptions.refuses, "simplices")
+
+    guards: bool = guards_that(GUARDS)
 
 
 def build(data: Dataset, options: VolumeKrigingOptions) -> VolumeSpline:
