@@ -101,6 +101,7 @@ def reading_archive(path: Path) -> Iterator[dict[str, Any]]:
 
 def checked(array: Any, kind: type, *shape: int | None, below: int | None = None) -> Any:
     """The array in the layout that the kernels take, if it has that shape (None is any length) and range."""
+    array = array.array if isinstance(array, Repetitive) else array
     fits = isinstance(array, np.ndarray) and array.ndim == len(shape) and array.dtype.kind == np.dtype(kind).kind
     if not fits or any(wanted not in (None, length) for wanted, length in zip(shape, array.shape, strict=True)):
         raise ValueError("an array has the wrong shape or type")

@@ -142,12 +142,14 @@ def _pack_volume(volume: Volume) -> dict[str, Any]:
         "mesh": {"vertices": Repetitive(mesh.vertices), "tetrahedra": Repetitive(mesh.cells), "slack": mesh.slack},
         "nodes": Repetitive(spline.nodes),
         "pieces": Repetitive(spline.pieces),
-        "starts": spline.starts,
+        "starts": Repetitive(spline.starts),
         "degree": spline.degree,
         "coefficients": Repetitive(spline.coefficients),
         "planes": spline.planes,
         # Labels of any whole type, or flags, are read back as whole numbers.
-        "labels": [{"title": title, "cells": np.asarray(cells, np.int32)} for title, cells in spline.labels.items()],
+        "labels": [
+            {"title": title, "cells": Repetitive(np.asarray(cells, np.int32))} for title, cells in spline.labels.items()
+        ],
         "marks": Repetitive(spline.marks),
         "kriging": pack_kriged(spline.kriged),
     }

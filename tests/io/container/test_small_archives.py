@@ -20,10 +20,11 @@ def content_of(path):
         return content
 
 
-@pytest.mark.parametrize("options", [{}, {"scheme": "kriging"}, {"bounds": (-0.2, 0.5)}])
-def test_a_volume_of_500_points_is_under_10_mb_and_gives_the_same_bits(tmp_path, options):
+@pytest.mark.parametrize(("scheme", "is_bounded"), [(None, False), ("kriging", False), (None, True)])
+def test_a_volume_of_500_points_is_under_10_mb_and_gives_the_same_bits(tmp_path, scheme, is_bounded):
     sites, query = np.random.default_rng(1).random((2, 500, 3))
-    volume = sl.fit(sites, (np.sin(3 * sites[:, 0] + 1) * np.cos(2 * sites[:, 1])).clip(-0.2, 0.5), **options)
+    values = np.sin(3 * sites[:, 0] + 1) * np.cos(2 * sites[:, 1]) * np.exp(sites[:, 2] - 1)
+    volume = sl.fit(sites, values, scheme, bounds=(values.min(), values.max()) if is_bounded else None)
     sl.export(volume, path := tmp_path / "v.surfacelab")
     loaded = sl.load(path)
     assert path.stat().st_size < 10e6
@@ -37,6 +38,8 @@ def test_a_volume_of_500_points_is_under_10_mb_and_gives_the_same_bits(tmp_path,
     [
         REPEATS,
         REPEATS.T,
+        REPEATS.reshape(-1, 20),
+        RANDOM.integers(-(2**63), 2**63, (100, 35)).view(float),
         RANDOM.normal(size=3_000),
         RANDOM.choice([0.0, -0.0, np.nan, np.inf, 5e-324], 3_000),
         RANDOM.integers(-5, 5, 3_000).astype(np.int32) * 400_000_000,
@@ -133,8 +136,9 @@ def test_a_copy_without_its_parts_says_so(tmp_path):
         content_of(parts.path.rename(tmp_path / "moved.surfacelab"))
 
 
-def test_a_volume_that_format_4_shared_still_opens():
+@pytest.mark.parametrize("name", ["format-4-volume", "format-4-weighted-volume"])
+def test_a_volume_that_format_4_shared_still_opens(name):
     """Synthetic: 1 + 2x + 3y + 4z in the unit cube."""
     query = RANDOM.random((50, 3))
-    volume = sl.load(Path(__file__).parents[2] / "model" / "saved" / "format-4-volume.surfacelab")
+    volume = sl.load(Path(__file__).parents[2] / "model" / "saved" / f"{name}.surfacelab")
     assert volume(query) == pytest.approx(1 + query @ [2, 3, 4], abs=1e-9)

@@ -10,8 +10,7 @@ from scipy.spatial import ConvexHull
 
 import surfacelab as sl
 from surfacelab.engine.products.slices import Slice
-from surfacelab.io.container.archive import write_archive
-from surfacelab.io.container.splines import pack_surface
+from surfacelab.io.container.archive import reading_archive, write_archive
 
 CORNER = np.array([512_345.678, 4_281_234.567, 100.0])
 SITES = CORNER + np.random.default_rng(0).uniform(0, [100, 80, 50], (80, 3))
@@ -59,7 +58,9 @@ def test_an_archive_gives_the_same_bits(volume, tmp_path):
     ],
 )
 def test_a_damaged_archive_is_refused(volume, tmp_path, key, damage):
-    content = pack_surface(volume)
+    sl.export(volume, tmp_path / "a.surfacelab")
+    with reading_archive(tmp_path / "a.surfacelab") as whole:
+        content = whole["surface"]
     write_archive(tmp_path / "a.surfacelab", {"kind": "spline", "surface": content | {key: damage(content[key])}})
     with pytest.raises(sl.InputError, match="damaged"):
         sl.load(tmp_path / "a.surfacelab")
