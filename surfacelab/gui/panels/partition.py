@@ -52,6 +52,8 @@ class PartitionPanel(Section):
 
     def _refresh(self) -> None:
         self.split.choose(self._overlays.split)
+        is_imported = self._inputs.source is not None and self._inputs.source.faces is not None
+        self.split.setItemText(0, "Mesh" if is_imported else _SPLITS[Split.NONE])
         scene, quality = self._fitter.scene, self._overlays.quality
         self.split.setEnabled(scene is not None and scene.surface is not None)
         self._rows.setRowVisible(self.split, self._inputs.dim == 2)

@@ -18,7 +18,16 @@ from surfacelab.io.coordinates.landxml import landxml_crs
 from surfacelab.io.reading.faces import Tin
 from surfacelab.io.reading.formats.features import Features
 from surfacelab.io.reading.formats.geojson import closed
-from surfacelab.io.reading.formats.layers import POINT, Drawing, Layer, Layers, Spot, Stroke, ask_for_layers
+from surfacelab.io.reading.formats.layers import (
+    POINT,
+    Drawing,
+    Layer,
+    LayerChoice,
+    Layers,
+    Spot,
+    Stroke,
+    ask_for_layers,
+)
 from surfacelab.io.reading.formats.zeros import span_of
 from surfacelab.io.reading.table import limits
 from surfacelab.io.reading.table.decoding import whole_text
@@ -59,12 +68,16 @@ class LandXml(Drawing):
 
     def lines(self, layers: Layers | None) -> Features:
         if layers is None and len(kinds := list(dict.fromkeys(stroke.layer for stroke in self.strokes))) > 1:
-            raise ask_for_layers(f"its lines are {quoted(kinds, 40)}", kinds[:1])
+            raise LayerChoice(f"its lines are {quoted(kinds, 40)}. Choose the layers to read (--layers).")
         if not self.strokes and self.surfaces:
             raise InputError("it lists no breaklines or boundaries, only finished triangles. Open it as a surface.")
         found = super().lines(layers)
         found.height_notes = []  # LandXML says which lines have heights
         return found
+
+    def line_layers(self) -> list[Layer]:
+        layers = super().line_layers()
+        return [layer._replace(is_usual=len(layers) == 1) for layer in layers]
 
     def point_layers(self) -> list[Layer]:
         surfaces = [
