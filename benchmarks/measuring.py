@@ -45,15 +45,19 @@ def times(count: int) -> None:
     smooth, design = sl.fit(sites, franke(sites)), sl.fit(others[:1000], franke(others[:1000, ::-1]))
     sl.measure(design, DISC, design)  # loads the kernels
     shapely.prepare(DISC)
+    scatter = random.normal(0, 1e-3, count)
     print(f"Seconds for {count:,} points")
     for title, surface, base in (
         ("against a level", smooth, 0.4),
         ("against a fit of 1,000", smooth, design),
         ("against a fit as large", smooth, sl.fit(others, franke(others[:, ::-1]))),
+        ("two noisy surveys of one ground", *(sl.fit(at, franke(at) + scatter) for at in (sites, others))),
         ("pure noise against its mean", sl.fit(sites, random.normal(size=count)), 0.0),
     ):
         ours, grid = timed(sl.measure, surface, DISC, base), timed(by_grid, surface, DISC, base)
-        print(f"{title:28} {ours:6.2f}  grid {grid:5.2f}  ratio {ours / grid:5.1f}")
+        print(f"{title:32} {ours:6.2f}  grid {grid:5.2f}  ratio {ours / grid:5.1f}")
+    water = timed(lambda: sl.measure(smooth, DISC, levels=np.linspace(0.1, 1, 40)))
+    print(f"{'water at 40 levels':32} {water:6.2f}")
 
 
 if __name__ == "__main__":

@@ -6,77 +6,142 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from surfacelab.cli.fitting import fitted
-from surfacelab.cli.output import typed_line
-from surfacelab.cli.progress import Say, tell
-from surfacelab.cli.reading import READING_FLAGS
-from surfacelab.engine.base.errors import InputError, listed
-from surfacelab.engine.bform.volume import Fitted
-from surfacelab.engine.ground.units import UNITS
-from surfacelab.engine.products.measuring.measures import TITLES, figure_text, unit_text
-from surfacelab.io.container.archive import is_archive
-from surfacelab.io.reading.lines.read import read_outlines
-from surfacelab.model.document.project_file import load
-from surfacelab.model.fitting.measuring import measure as measure_surface
+import numpy as np
 
-_LINE_FLAGS = "heights", "boundary_layers", "breakline_layers"
+from surfacelab.cli.output import check_not_input, typed_amount, typed_line, typed_numbers
+from surfacelab.cli.progress import Say, tell
+from surfacelab.cli.surveys import add_survey_flags, input_files, surveys
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.ground.units import UNITS
+from surfacelab.engine.products.measuring.measures import BULKED, TITLES, Measures, figure_text, unit_text
+from surfacelab.io.disk.atomic import check_destination, together
+from surfacelab.io.reading.lines.heights import NO_HEIGHTS
+from surfacelab.io.reading.lines.read import lines_of
+from surfacelab.io.reading.lines.source import LineSource
+from surfacelab.io.writing.export import chosen_format, export
+from surfacelab.io.writing.report import Section, check_report_path
+from surfacelab.model.fitting.earthworks import MOST_LEVELS, TOE, Earthworks, check_settings, checked_levels, compute
+from surfacelab.model.fitting.earthworks_report import bulking_table, volume_table, water_tables, write_report
+from surfacelab.model.fitting.plots import plots_of
+
+_CONTOURED = ".geojson", ".json", ".dxf", ".png", ".pdf"
 
 
 def add_measure_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("what to measure")
     group.add_argument("--polygon", metavar="FILE", help="or X,Y,X,Y,...; the default is the whole surface")
     group.add_argument("--polygon-layers", metavar="NAME[,NAME...]", help="the layers of that file, if it is a drawing")
-    group.add_argument(
-        "--base", default="0", metavar="LEVEL", help="or a project, TIN or grid, or points to fit alike (default: 0)"
-    )
+    group.add_argument("--by", metavar="ATTRIBUTE", help="a row for each of its values, or with auto for each polygon")
+    add_survey_flags(group)
     group.add_argument("--unit", choices=UNITS, help="give areas in its square, and volumes in its cube")
+    group.add_argument("--swell", type=float, metavar="FACTOR", help="such as 1.25: also give the cut's loose volume")
+    group.add_argument("--fill-factor", type=float, metavar="FACTOR", help="the bank volume for a unit of fill")
+    group.add_argument("--levels", metavar="FROM:TO:STEP", help="or A,B,...: the area and volume of water at each")
+    group = parser.add_argument_group("the results")
     group.add_argument("--json", action="store_true", help="print JSON")
+    files: dict[str, Any] = {"action": "append", "default": [], "type": Path, "metavar": "OUT"}
+    group.add_argument("--report", **files, help="a .pdf or .csv for a client; may be repeated")
+    group.add_argument("--title", help="of the report")
+    group.add_argument("--difference", **files, help="surface less base, in any format of fit; may be repeated")
+    group.add_argument("--spacing", metavar="H", help="of the difference's grid or mesh")
+    group.add_argument("--contours", metavar="INTERVAL", help="or auto: of the difference, as .geojson or .dxf")
 
 
 def measure(arguments: Namespace, say: Say) -> None:
-    polygon, base = typed_line(arguments.polygon, "--polygon"), _base(arguments.base)
-    if arguments.polygon_layers is not None and not isinstance(polygon, Path):
-        raise InputError("--polygon-layers is for a file of lines. Give it with --polygon FILE.")
-    points, surface = None, _saved(arguments.file)
-    if surface is None:
-        points, surface = fitted(arguments, say)
-    elif not isinstance(base, Path) or is_archive(base):
-        given = [
-            f"--{name.replace('_', '-')}" for name in ("scheme", "set", *READING_FLAGS) if getattr(arguments, name)
-        ]
-        if given:
-            raise InputError(f"{arguments.file.name} is fitted already. Leave out {listed(given, len(given))}.")
-    if isinstance(base, Path):
-        base = _saved(base) or _fitted_base(arguments, say, base, shares_options=points is None)
+    # All that can be refused without the data is, before the slow steps.
+    polygon, levels = typed_line(arguments.polygon, "--polygon"), _levels(arguments.levels)
+    for flag in ("polygon_layers", "by"):
+        if getattr(arguments, flag) is not None and not isinstance(polygon, Path):
+            raise InputError(f"--{flag.replace('_', '-')} is for a file of lines. Give it with --polygon FILE.")
+    check_settings(arguments.unit, arguments.swell, arguments.fill_factor)
+    differences = _checked_outputs(arguments, [*input_files(arguments), *[polygon] * isinstance(polygon, Path)])
+
+    existing, base = surveys(arguments, say)
+    surface, points = existing.surface, existing.sheet.points if existing.sheet else None
     if isinstance(polygon, Path):
-        polygon = read_outlines(polygon, points, {"crs": surface.crs}, arguments.polygon_layers)
-    found = measure_surface(surface, polygon, base, unit=arguments.unit)
+        ground, heights = {"crs": surface.crs, "value_unit": surface.value_unit}, None if base == TOE else NO_HEIGHTS
+        polygon = lines_of(LineSource(polygon), points, ground, heights, arguments.polygon_layers)
+    plots, notes = plots_of(polygon, surface, arguments.by == "auto" or arguments.by or False, as_toes=base == TOE)
+    factors = arguments.swell, arguments.fill_factor
+    job = Earthworks(existing, base, plots, arguments.unit, *factors, levels, arguments.title or "", tuple(notes))
+    found = compute(job)
     tell(found.notes, say)
+    with together():
+        written = [write_report(job, found, path) for path in arguments.report]
+        written += [export(job.difference, path, **settings) for path, settings in differences.items()]
+    for first, *more in written:
+        say(first)
+        tell(more, say)
+    if differences:
+        tell(job.difference.notes[:1], say)
     if arguments.json:
-        print(json.dumps({"file": str(arguments.file), **asdict(found)}, indent=2))
+        print(json.dumps({"file": str(arguments.file), **_asked_for(found)}, indent=2))
         return
     for name, title in TITLES.items():
         print(f"{title:24}{figure_text(found, name):>20} {unit_text(found, name)}")
+    for table in (
+        *[volume_table(job, found)] * bool(found.rows),
+        *bulking_table(job, found),
+        *water_tables(job, found),
+    ):
+        print(f"\n{_as_text(table)}")
 
 
-def _fitted_base(arguments: Namespace, say: Say, path: Path, shares_options: bool) -> Fitted:
-    """Options describe the data that they came with. Only beside a project, which takes none, are they the base's."""
-    if arguments.set and not shares_options:
-        tell([f"--set does not apply to the base. To give {path.name} options, fit it to a .surfacelab file."], say)
-        arguments = Namespace(**vars(arguments) | dict.fromkeys(_LINE_FLAGS) | {"set": []})
-    return fitted(
-        arguments, lambda text: say(text.replace("note: ", "note: Base: ", 1)), path, as_made=not shares_options
-    )[1]
+def _checked_outputs(arguments: Namespace, inputs: list[Path]) -> dict[Path, dict[str, Any]]:
+    """The arguments of `export` for each file of the difference."""
+    outputs = [*arguments.report, *arguments.difference]
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError("Two of the outputs have the same name. Give each its own.")
+    if arguments.title is not None and not arguments.report:
+        raise InputError("--title is for a report. Give it with --report OUT.")
+    for path in arguments.report:
+        check_report_path(path)
+    given = {
+        "contours": typed_amount(arguments.contours, "--contours"),
+        "spacing": typed_numbers(arguments.spacing, "--spacing"),
+    }
+    differences = {}
+    for path in arguments.difference:
+        suffix = path.suffix.lower()
+        name = "contours" if suffix in _CONTOURED and (suffix != ".dxf" or given["contours"]) else "spacing"
+        differences[path] = {name: given[name]}
+        chosen_format(path, 2, **differences[path])
+        check_destination(path)
+    for name, value in given.items():
+        if value is not None and not any(name in settings for settings in differences.values()):
+            example = "depth.geojson" if name == "contours" else "depth.tif"
+            raise InputError(f"--{name} is for a file of the difference, such as --difference {example}.")
+    for path in outputs:
+        check_not_input(path, inputs)
+    return differences
 
 
-def _saved(path: Path) -> Any:
-    return load(path) if is_archive(path) else None
-
-
-def _base(text: str) -> Any:
+def _levels(text: str | None) -> tuple[float, ...]:
+    if text is None or ":" not in text:
+        return checked_levels(typed_numbers(text, "--levels"))
     try:
-        return float(text)
-    except ValueError:
-        if not Path(text).is_file():
-            raise InputError(f"--base takes a level or a file, and '{text}' is neither.") from None
-        return Path(text)
+        low, high, step = map(float, text.split(":"))
+        count = int((high - low) / step + 1e-9) + 1 if step > 0 and high >= low else 0
+    except (ValueError, OverflowError):
+        count = 0
+    if not 0 < count <= MOST_LEVELS:
+        raise InputError(
+            f"--levels takes FROM:TO:STEP, rising in up to {MOST_LEVELS:,} steps, such as 100:104:0.5, not '{text}'."
+        )
+    return checked_levels([float(f"{level:.12g}") for level in np.round(low + step * np.arange(count), 12)])
+
+
+def _asked_for(found: Measures) -> dict[str, Any]:
+    optional = {*BULKED, "levels", "rows"}
+    figures = asdict(found) | {"rows": {name: _asked_for(row) for name, row in found.rows.items()}}
+    return {name: value for name, value in figures.items() if name not in optional or value not in (None, [], {})}
+
+
+def _as_text(table: Section) -> str:
+    rows = [table.head, *table.texts]
+    forms = [
+        f"{'>' if is_number else '<'}{max(map(len, cells))}"
+        for is_number, *cells in zip(table.numeric, *rows, strict=True)
+    ]
+    lines = ["  ".join(map(format, row, forms)).rstrip() for row in rows]
+    return "\n".join([table.title, *lines, *table.text])

@@ -70,15 +70,15 @@ def export_settings(arguments: Namespace) -> dict[str, Any]:
     for path in named_inputs(arguments):
         if not path.is_file():
             raise no_such_file(path)
-    spacing = _numbers(arguments.spacing, "--spacing")
+    spacing = typed_numbers(arguments.spacing, "--spacing")
     sites = arguments.at and Sites(arguments.at, arguments.at_columns and split_list(arguments.at_columns))
     plain = "nodata", "local_origin", "level", "extra_points", "title", "colours"
     return {
         "spacing": spacing[0] if spacing and len(spacing) == 1 else spacing,
-        "extent": _numbers(arguments.extent, "--extent"),
+        "extent": typed_numbers(arguments.extent, "--extent"),
         "slice": None if arguments.slice is None else _slice(arguments.slice),
-        "contours": _amount(arguments.contours, "--contours"),
-        "hillshade": _amount(arguments.hillshade, "--hillshade"),
+        "contours": typed_amount(arguments.contours, "--contours"),
+        "hillshade": typed_amount(arguments.hillshade, "--hillshade"),
         "profile": typed_line(arguments.profile, "--profile"),
         "points": True if arguments.points else sites,
         "names": None if arguments.names is None else split_list(arguments.names),
@@ -118,7 +118,7 @@ def typed_line(text: str | None, flag: str) -> Any:
     return list(zip(numbers[::2], numbers[1::2], strict=True))
 
 
-def _amount(text: str | None, flag: str) -> float | bool | None:
+def typed_amount(text: str | None, flag: str) -> float | bool | None:
     """True for "auto" and False for "none", as `export` takes them."""
     if text in ("auto", "none"):
         return text == "auto"
@@ -136,7 +136,7 @@ def _slice(text: str) -> tuple[str, float]:
     raise InputError(f"--slice takes x, y or z and a position, such as z=120, not '{text}'.")
 
 
-def _numbers(text: str | None, flag: str) -> Any:
+def typed_numbers(text: str | None, flag: str) -> Any:
     try:
         return None if text is None else tuple(float(item) for item in split_list(text))
     except ValueError:

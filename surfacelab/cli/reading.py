@@ -54,7 +54,8 @@ def add_line_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def check_line_flags(arguments: Namespace) -> None:
-    given = {setting.partition("=")[0].strip() for setting in getattr(arguments, "set", ())}
+    settings = [*getattr(arguments, "set", ()), *getattr(arguments, "base_set", ())]
+    given = {setting.partition("=")[0].strip() for setting in settings}
     for flag, option in (
         ("heights", "breaklines"),
         ("breakline_layers", "breaklines"),

@@ -13,12 +13,14 @@ from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.kernels import kernel
 from surfacelab.engine.base.progress import advance, quietly
+from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.data.option_types import is_number
-from surfacelab.engine.products.flats import contoured_heights
+from surfacelab.engine.products.flats import contoured_heights, flats_of
 from surfacelab.engine.products.grid import round_step
 from surfacelab.engine.products.measuring.patches import Quilt
-from surfacelab.engine.products.tessellation import level_within, tessellate
+from surfacelab.engine.products.tessellation import Tessellation, level_within, tessellate
+from surfacelab.engine.products.zero_line import zero_line
 
 MOST_LEVELS = 1_000
 _TRIANGLES, _MOST_VERTICES = 300_000, 20_000_000
@@ -33,6 +35,9 @@ class Level:
     is_major: bool
     """Drawn bolder, and labelled."""
     text: str
+
+
+ZERO = Level(0.0, True, "0")
 
 
 def checked_interval(interval: Any) -> float | None:
@@ -63,11 +68,13 @@ def contour_levels(low: float, high: float, interval: float | None) -> list[Leve
     return [Level(float(text), count % every == 0 or len(counts) < every, text) for count, text in texts.items()]
 
 
-def trace(surface: Surface, interval: float, parts: int | None = None) -> list[tuple[Level, Floats]]:
+def trace(
+    surface: Surface, interval: float, parts: int | None = None, levels: list[Level] | None = None
+) -> list[tuple[Level, Floats]]:
     """Each (k, 2) line with its level, and the higher ground on its left. A ring ends where it begins.
 
     They are followed through the fit's own mesh with each side cut into `parts`. So they reach the domain's edge, and
-    turn sharply at a crease.
+    turn sharply at a crease. The zero line of a difference goes round both its cut and its fill.
     """
     whole = replace(surface, spline=replace(surface.spline, outline=None)) if surface.spline.outline else surface
     parts = parts or max(level_within(whole, _TRIANGLES), min(level_within(whole, 10 * _TRIANGLES), 4))
@@ -76,7 +83,10 @@ def trace(surface: Surface, interval: float, parts: int | None = None) -> list[t
         found = (
             mesh.points[:, 2] if whole is surface else np.r_[surface(mesh.points[:, :2]), surface.spline.sampled_range]
         )
-    levels = contour_levels(float(np.nanmin(found)), float(np.nanmax(found)), interval)
+    ends_of_cut = _ends_of_cut(whole, interval, mesh) if isinstance(surface.spline, Difference) else None
+    if levels is None:
+        levels = contour_levels(float(np.nanmin(found)), float(np.nanmax(found)), interval)
+        levels = levels if ends_of_cut is None else sorted({*levels, ZERO}, key=lambda level: level.value)
     heights_at = partial(contoured_heights, whole, interval)
     with quietly():
         mesh.points[:, 2] = heights_at(mesh.points[:, :2], mesh.points[:, 2])
@@ -93,8 +103,27 @@ def trace(surface: Surface, interval: float, parts: int | None = None) -> list[t
         crossed = mesh.triangles[(lowest < limit) & (highest >= limit)]
         with quietly():
             contours.append(_lines(whole, heights_at, mesh.points, crossed, limit) if len(crossed) else [])
+    if isinstance(surface.spline, Difference) and ZERO in levels:
+        zero = levels.index(ZERO)
+        contours[zero] = zero_line(surface, contours[zero], ends_of_cut or [])
     contours = contours if whole is surface else _inside(surface, contours)
     return [(level, line) for level, lines in zip(levels, contours, strict=True) for line in lines]
+
+
+def _ends_of_cut(difference: Surface, interval: float, mesh: Tessellation) -> list[Floats] | None:
+    """The zero line if unchanged ground counts as fill, and not as cut. None if there is no such ground."""
+    if (flats := flats_of(difference, interval)) is None or not (flats.levels == 0).any():
+        return None
+    mirrored = flats.mirrored()
+
+    def fill_at(places: Floats, depths: Floats | None = None) -> Floats:
+        return mirrored.levelled(difference.frame.to_local(places), -(difference(places) if depths is None else depths))
+
+    with quietly():
+        points = np.column_stack([mesh.points[:, :2], fill_at(mesh.points[:, :2], mesh.points[:, 2])])
+        is_cut = points[mesh.triangles, 2] < (limit := -1e-13 * interval)
+        crossed = mesh.triangles[is_cut.any(axis=1) & ~is_cut.all(axis=1)]
+        return [line[::-1] for line in _lines(difference, fill_at, points, crossed, limit)] if len(crossed) else []
 
 
 def _lines(surface: Surface, heights_at: Heights, points: Floats, triangles: Ints, value: float) -> list[Floats]:

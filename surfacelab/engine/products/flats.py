@@ -14,11 +14,13 @@ import shapely
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.ordering import linked_groups
 from surfacelab.engine.base.progress import check_cancel
+from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.data.duplicates import default_tolerance, find_leaders
 from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
 from surfacelab.engine.mesh.locate_triangle import Locator
 from surfacelab.engine.mesh.triangles import Mesh, doubled_areas
+from surfacelab.engine.products.zero_line import unchanged
 
 _LEVEL = 0.025  # of the interval: points that are this near to a contour's level may lie on a flat area
 _TURNING = 0.1  # the share of a flat area's inner points that are peaks or pits, or level with all their neighbours
@@ -35,8 +37,13 @@ class Flats:
     levels: Floats
     """(t,) of the flat area at or near each triangle, or NaN."""
     is_above: Flags
-    """(t,) whether none of the triangle's data lie below that level. Otherwise none lie above it."""
+    """(t,) whether none of the triangle's data lie below that level."""
+    is_below: Flags
     interval: float
+
+    def mirrored(self) -> "Flats":
+        """Those of the surface turned upside down."""
+        return Flats(self.mesh, -self.levels, self.is_below, self.is_above, self.interval)
 
     def levelled(self, points: Floats, heights: Floats) -> Floats:
         """(m,) a surface's heights at local points, without the ripples that cross the level of a flat area."""
@@ -55,24 +62,31 @@ class Flats:
 _LATEST: WeakKeyDictionary[Surface, tuple[float, Flats | None]] = WeakKeyDictionary()
 
 
-def contoured_heights(surface: Surface, interval: float, points: Floats, heights: Floats | None = None) -> Floats:
-    """(...) the heights to draw contours from at (..., 2) points: the surface's `heights`, but level on flat areas."""
+def flats_of(surface: Surface, interval: float) -> Flats | None:
     latest = _LATEST.get(surface)
     if latest is None or latest[0] != interval:
         latest = _LATEST[surface] = interval, _find_flats(surface, interval)
+    return latest[1]
+
+
+def contoured_heights(surface: Surface, interval: float, points: Floats, heights: Floats | None = None) -> Floats:
+    """(...) the heights to draw contours from at (..., 2) points: the surface's `heights`, but level on flat areas."""
     heights = surface(points) if heights is None else heights
-    if latest[1] is None:
+    if (flats := flats_of(surface, interval)) is None:
         return heights
-    return latest[1].levelled(surface.frame.to_local(points.reshape(-1, 2)), heights.ravel()).reshape(heights.shape)
+    return flats.levelled(surface.frame.to_local(points.reshape(-1, 2)), heights.ravel()).reshape(heights.shape)
 
 
 def _find_flats(surface: Surface, interval: float) -> Flats | None:
     sites, values = _data_of(surface)
     levels = np.round(values / interval) * interval
     levels[~(np.abs(values - levels) <= _LEVEL * interval)] = np.nan
+    if is_difference := isinstance(surface.spline, Difference):
+        levels[levels == 0] = np.nan
+        levels[unchanged(surface.spline.domain, values, interval, _LEVEL * interval)] = 0
     if np.count_nonzero(~np.isnan(levels)) < 4:
         return None
-    mesh = _mesh_of(sites)
+    mesh = surface.spline.domain if is_difference else _mesh_of(sites)
     check_cancel()
     starts, heads = mesh.rings
     tails = np.repeat(np.arange(len(sites)), np.diff(starts))
@@ -87,16 +101,17 @@ def _find_flats(surface: Surface, interval: float) -> Flats | None:
     choices = near[mesh.triangles]
     gaps = np.nan_to_num(np.abs(choices - corners.mean(axis=1, keepdims=True)), nan=np.inf)
     own = choices[np.arange(len(choices)), gaps.argmin(axis=1)]
-    is_above = corners.min(axis=1) >= own
-    own[~is_above & (corners.max(axis=1) > own)] = np.nan
-    is_above &= own < corners.max()  # the highest ground has no contour, as the lowest has none
+    is_above, is_below = corners.min(axis=1) >= own, corners.max(axis=1) <= own
+    own[~is_above & ~is_below] = np.nan
+    # The highest ground has no contour, as the lowest has none. But fill has a zero line where there is no cut.
+    is_above &= (own < corners.max()) | (is_difference & (own == 0))
     if surface.breaklines:
         rows = np.flatnonzero(~np.isnan(own))
         shapes = sites[mesh.triangles[rows]]
         insides = shapely.polygons(0.99 * shapes + 0.01 * shapes.mean(axis=1, keepdims=True))
         lines = [shapely.LineString(surface.frame.to_local(line)) for line in surface.breaklines]
         own[rows[shapely.STRtree(insides).query(lines, "intersects")[1]]] = np.nan
-    return Flats(mesh, own, is_above, interval)
+    return Flats(mesh, own, is_above, is_below, interval)
 
 
 def _mesh_of(sites: Floats) -> Mesh:
@@ -136,6 +151,8 @@ def _data_of(surface: Surface) -> tuple[Floats, Floats]:
     if spline.approximated is not None:
         return spline.approximated
     sites = spline.partition.mesh.vertices[: surface.site_count]
+    if isinstance(spline, Difference):
+        return sites, spline.evaluate(sites)
     if surface.breaklines:
         step = np.sqrt(np.ptp(spline.domain.vertices, axis=0).prod() / len(sites)) / 2
         lines = [shapely.LineString(surface.frame.to_local(line)) for line in surface.breaklines]

@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.base.frame import Frame
+from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.mean_value import MeanValue
 from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.bform.surface import Surface
@@ -51,6 +52,11 @@ def pack_surface(surface: Surface | Volume) -> dict[str, Any]:
     }
     if isinstance(spline, Spline):
         return content | {"degree": spline.degree, "coefficients": spline.coefficients, "layout": spline.layout}
+    if isinstance(spline, Difference):
+        base = pack_surface(spline.base) if isinstance(spline.base, Surface) else spline.base
+        return content | {
+            "difference": {"surface": pack_surface(spline.surface), "base": base, "factor": spline.factor}
+        }
     assert isinstance(spline, MeanValue)
     return content | {"terms": spline.terms}
 
@@ -63,7 +69,9 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
     partition = Partition(mesh, _SPLITS[content["split"]], bool(content["incenters"]))
     outline = None if content["outline"] is None else _unpack_mesh(content["outline"])
     spline: Piecewise
-    if "terms" in content:
+    if "difference" in content:
+        spline = _unpack_difference(partition, content["difference"])
+    elif "terms" in content:
         terms = checked(content["terms"], float, len(mesh.vertices), None)
         if terms.shape[1] not in (1, 3, 6, 10):
             raise ValueError("the order is unknown")
@@ -99,6 +107,14 @@ def _unpack_breaklines(content: dict[str, Any]) -> tuple[Any, ...]:
         return ()
     ends = checked(content["breakline_ends"], np.int64, None)
     return tuple(np.split(checked(content["breaklines"], float, None, 2), ends)[:-1])
+
+
+def _unpack_difference(partition: Partition, content: dict[str, Any]) -> Difference:
+    surface, base = unpack_surface(content["surface"]), content["base"]
+    base = unpack_surface(base) if isinstance(base, dict) else float(base)
+    if isinstance(surface, Volume) or isinstance(base, Volume):
+        raise ValueError("a difference is not of two surfaces")
+    return Difference(partition, surface, base, float(content["factor"]))
 
 
 def _pack_area(area: Any) -> Any:

@@ -26,12 +26,17 @@ def seems_in_degrees(surface: Fitted) -> bool:
     return look_like_degrees(surface.frame.to_user(surface.spline.domain.vertices[: surface.site_count]))
 
 
-def placed_lines(value: Any, ground: Ground, subject: str = "the lines") -> tuple[Any, list[str]]:
-    """A file or `Lines` as arrays on that ground, with notes. Anything else is in its system already."""
+def placed_lines(
+    value: Any, ground: Ground, subject: str = "the lines", near: Heights | None = None
+) -> tuple[Any, list[str]]:
+    """A file or `Lines` as arrays on that ground, with notes. Anything else is in its system already.
+
+    Heights are converted only if there are others `near`, to go with.
+    """
     lines = read_outlines(Path(value), None, {}) if isinstance(value, str | os.PathLike) else value
     if not isinstance(lines, Lines):
         return placed_outline(value, ground, subject)
-    placed, notes = Conversion(Ground(lines.crs), ground, subject).lines(list(lines), None)
+    placed, notes = Conversion(Ground(lines.crs), ground, subject).lines(list(lines), near)
     return placed, [*lines.notes, *notes]
 
 

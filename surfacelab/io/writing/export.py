@@ -5,7 +5,7 @@ import os
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from surfacelab.engine.bform.volume import Volume
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.systems import checked_crs, height_system, plan_crs
 from surfacelab.engine.kriging.kriged import require_model
+from surfacelab.engine.products.difference import difference
 from surfacelab.engine.products.grid import checked_spacing, plan_grid, round_step
 from surfacelab.engine.products.tessellation import plan_mesh, tessellate
 from surfacelab.engine.products.uncertainty import Uncertainty, checked_limit
@@ -60,6 +61,7 @@ def export(
     uncertainty: bool = False,
     exceeding: float | None = None,
     noise: bool = True,
+    base: Surface | float | None = None,
 ) -> list[str]:
     """Write a grid, a mesh, a product or the exact spline, as the extension says, and return notes on what was written.
 
@@ -71,6 +73,8 @@ def export(
     writes a grid of the light on the surface. `profile` (a line) and `points` (an array, a file, or what `read_points`
     gives) write the values there as .csv. A .png or .pdf is a map figure, which takes `extent`, `contours`,
     `hillshade`, `points`, `title`, `names` (of x, y and the value) and `colours`.
+
+    With a `base`, another surface or a level, the surface less that is written: positive in cut, and negative in fill.
 
     Of a kriged fit, `uncertainty=True` writes a grid of the standard error, and `exceeding=500` one of the probability
     of exceeding that limit. A table gets them as columns. They are those of a new measurement, or with `noise=False`
@@ -90,6 +94,9 @@ def export(
     errors = {"uncertainty": uncertainty, "exceeding": exceeding, "noise": noise}
     settings = _given({**basics, **parts, **products, **errors, "title": title, "names": names, "colours": colours})
     format = chosen_format(path, dim, crs=crs, **settings)
+    if base is not None:
+        depths = difference(cast(Surface, surface), base)
+        return export(depths, path, crs=crs, **settings) + depths.notes
     if doubt := Uncertainty(exceeding, noise) if uncertainty or exceeding is not None or not noise else None:
         require_model(surface.spline.kriged, surface.scheme)
     check_destination(path)

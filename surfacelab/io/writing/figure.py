@@ -1,7 +1,8 @@
 """A map for a report, as PNG or PDF. It needs no display, and can be drawn on any thread."""
 
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from io import BytesIO
 from pathlib import Path
@@ -22,6 +23,7 @@ from matplotlib.path import Path as Outline
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import advance, quietly
+from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.mesh.region import rings_of
@@ -32,10 +34,11 @@ from surfacelab.engine.products.hillshade import hillshade
 from surfacelab.engine.products.pixel_contours import drawn_contours, is_dark
 from surfacelab.io.reading.points import Points
 
-_DPI, _WIDTH, _HEIGHT = 300, 5.6, 6.8  # the most for the map itself, in inches, so that the figure fits a page
+DPI, _WIDTH, _HEIGHT = 300, 5.6, 6.8  # the most for the map itself, in inches, so that the figure fits a page
 _MOST_DOTS = 20_000
+CUT_AND_FILL = "RdBu_r"
 _INK, _BREAKLINE = "#1d222b", "#ff2d2d"
-_PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "color": _INK}
+PLAIN: dict[str, Any] = {"parse_math": False, "usetex": False, "color": _INK}
 
 
 @dataclass(frozen=True)
@@ -67,7 +70,7 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     is_true = not ground.keeps_grid or surface.frame.scale[0] == surface.frame.scale[1]
     sides = np.array([east - west, north - south]) * (ground.unit_lengths(middle) if is_true else surface.frame.scale)
     inches = np.maximum(sides * min(_WIDTH / sides[0], _HEIGHT / sides[1]), 0.02)
-    columns, rows = np.maximum(inches * _DPI, 8).astype(int)
+    columns, rows = np.maximum(inches * DPI, 8).astype(int)
     x = west + (np.arange(columns) + 0.5) * (east - west) / columns
     y = south + (np.arange(rows) + 0.5) * (north - south) / rows
     pixels = nodes(x, y)
@@ -77,6 +80,8 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
         raise InputError("There is no surface inside that extent. Check it against the data.")
     low, high = float(np.nanmin(values)), float(np.nanmax(values))
     scale = Normalize(low, high) if high - low > 1e-12 * abs(high) else Normalize(low - 0.5, high + 0.5)
+    if isinstance(surface.spline, Difference):
+        scale = Normalize(-(deepest := max(-low, high) or 0.5), deepest)
     image, facts = design.colours(scale(np.ma.masked_invalid(values))), []
     advance(0.3)
     if design.exaggeration != 0:
@@ -88,7 +93,7 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
         _shade(image, slopes)
     advance(0.5)
 
-    figure = Figure(inches, _DPI, facecolor="white")
+    figure = Figure(inches, DPI, facecolor="white")
     FigureCanvasAgg(figure)
     axes = figure.add_axes((0, 0, 1, 1), xlim=(west, east), ylim=(south, north))
     axes.imshow(
@@ -98,7 +103,7 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     if levels:
         interval = design.interval or round_interval(low, high)
         heights = contoured_heights(surface, interval, pixels, values)
-        _draw_contours(axes, heights, levels, design.window, lambda value: design.colours(scale(value)))
+        draw_contours(axes, heights, levels, design.window, lambda value: design.colours(scale(value)))
         facts.append(f"Contour interval {interval:.12g} {ground.height_unit or ''}".rstrip())
     if surface.extrapolated is not None:
         rings = [Outline(ring, closed=True) for ring in rings_of(shapely.orient_polygons(surface.extrapolated))]
@@ -114,17 +119,17 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
         facts.append(f"Dots: {len(sites):,} data points")
     elif design.points is not None:
         notes.append(f"The points are not drawn: more than {_MOST_DOTS:,} would hide the surface.")
-    _draw_frame(axes, inches, names, design.title)
+    draw_frame(axes, inches, names, design.title)
     caption = f"{names[-1]} ({ground.height_unit})" if ground.height_unit else names[-1]
-    _draw_colour_bar(figure, inches, ScalarMappable(scale, design.colours), caption)
+    draw_colour_bar(axes, inches, ScalarMappable(scale, design.colours), caption)
     if is_true:
-        _draw_scale_bar(figure, inches, sides[0] / inches[0], ground.length_label)
+        draw_scale_bar(axes, inches, sides[0] / inches[0], ground.length_label)
         if not ground.keeps_grid:
             facts.append(f"Scale at latitude {middle[1]:.3g}°" if ground.in_degrees else "Ground scale at the centre")
     else:
         notes.append("There is no scale bar, because x and y are drawn to different scales.")
     caption = "\n".join(filter(None, ["  ·  ".join(facts), ground.crs and crs_title(ground.crs)]))
-    figure.text(0, -(1.02 if is_true else 0.6) / inches[1], caption, size=7, va="top", linespacing=1.5, **_PLAIN)
+    figure.text(0, -(1.02 if is_true else 0.6) / inches[1], caption, size=7, va="top", linespacing=1.5, **PLAIN)
     advance(0.7)
     return notes + _save(figure, path, design.title)
 
@@ -138,63 +143,69 @@ def _shade(image: Floats, slopes: Floats) -> None:
 def _save(figure: Figure, path: Path, title: str) -> list[str]:
     # In memory, because matplotlib hides a failure to write a PDF behind errors of its own.
     content, format = BytesIO(), path.suffix[1:]
+    with lettering("the figure's font lacks some letters of the title or the column names.") as notes:
+        figure.savefig(content, format=format, dpi=DPI, bbox_inches="tight", pad_inches=0.15, metadata={"Title": title})
+    path.write_bytes(content.getbuffer())
+    return notes
+
+
+@contextmanager
+def lettering(caution: str) -> Iterator[list[str]]:
+    """Yields a list, which gets the caution if a letter that is set in the block is missing from the font."""
+    notes: list[str] = []
     # Publishers refuse the Type 3 fonts that are the default.
     with warnings.catch_warnings(record=True) as caught, rc_context({"pdf.fonttype": 42}):
         warnings.filterwarnings("always", "Glyph")
-        figure.savefig(
-            content, format=format, dpi=_DPI, bbox_inches="tight", pad_inches=0.15, metadata={"Title": title}
-        )
-    path.write_bytes(content.getbuffer())
+        yield notes
     if any("Glyph" in str(warning.message) for warning in caught):
-        return ["Caution: the figure's font lacks some letters of the title or the column names."]
-    return []
+        notes.append(f"Caution: {caution}")
 
 
-def _draw_contours(axes: Axes, values: Floats, levels: list[Level], window: Any, under: Callable[[float], Any]) -> None:
+def draw_contours(axes: Axes, values: Floats, levels: list[Level], window: Any, under: Callable[[float], Any]) -> None:
     """`under` gives the map's colour at a level."""
     corner, pixel = np.array(window[:2]), np.subtract(window[2:], window[:2]) / values.shape[::-1]
-    drawn = drawn_contours(values, levels, letter=0.06 * _DPI, gap=3.2 * _DPI)
+    drawn = drawn_contours(values, levels, letter=0.06 * DPI, gap=3.2 * DPI)
     inks = {level: "white" if is_dark(under(level.value)) else _INK for level in levels}
     for level, line in drawn.lines:
         width, alpha = (0.7, 0.85) if level.is_major else (0.3, 0.55)
         axes.plot(*(corner + line * pixel).T, color=inks[level], linewidth=width, alpha=alpha)
-    style = {**_PLAIN, "size": 6.5, "ha": "center", "va": "center_baseline", "rotation_mode": "anchor"}
+    style = {**PLAIN, "size": 6.5, "ha": "center", "va": "center_baseline", "rotation_mode": "anchor"}
     for level, x, y, angle in drawn.labels:
         place = corner + np.array([x, y]) * pixel
         backing = {"boxstyle": "round,pad=0.08", "color": under(level.value), "alpha": 0.8, "linewidth": 0}
         axes.text(place[0], place[1], level.text, **style | {"color": inks[level]}, rotation=angle, bbox=backing)
 
 
-def _draw_frame(axes: Axes, inches: Floats, names: tuple[str, ...], title: str) -> None:
+def draw_frame(axes: Axes, inches: Floats, names: tuple[str, ...], title: str) -> None:
     for name, axis, length in zip("xy", (axes.xaxis, axes.yaxis), inches, strict=True):
         axes.locator_params(name, nbins=max(int(length / 0.8), 1), steps=[1, 2, 5, 10], min_n_ticks=1)  # type: ignore[arg-type]
-        axis.set_label_text(names["xy".index(name)], size=9, **_PLAIN)
+        axis.set_label_text(names["xy".index(name)], size=9, **PLAIN)
     axes.ticklabel_format(style="plain", useOffset=False)
     axes.tick_params(labelsize=8, direction="out", length=3, colors=_INK)
     for label in axes.get_yticklabels():
         label.set(rotation=90, va="center")
-    axes.set_title(title, size=12, weight="bold", pad=10, **_PLAIN)
+    axes.set_title(title, size=12, weight="bold", pad=10, **PLAIN)
 
 
-def _draw_colour_bar(figure: Figure, inches: Floats, colours: ScalarMappable, name: str) -> None:
+def draw_colour_bar(axes: Axes, inches: Floats, colours: ScalarMappable, name: str) -> None:
     height = float(np.clip(0.8 * inches[1], 1.4, 3.6)) / inches[1]
     place = 1 + 0.2 / inches[0], max((1 - height) / 2, 0), 0.16 / inches[0], height
-    bar = figure.colorbar(colours, figure.add_axes(place))
+    bar = axes.figure.colorbar(colours, axes.inset_axes(place))
     bar.ax.ticklabel_format(axis="y", useOffset=False, scilimits=(-5, 9))
     bar.ax.tick_params(labelsize=8, colors=_INK)
-    bar.set_label(name, size=9, **_PLAIN)
+    bar.set_label(name, size=9, **PLAIN)
 
 
-def _draw_scale_bar(figure: Figure, inches: Floats, per_inch: float, unit: str) -> None:
+def draw_scale_bar(axes: Axes, inches: Floats, per_inch: float, unit: str) -> None:
     """Under the map, in four or five chequered parts."""
     length = round_step(2.4 * per_inch)
     parts = 5 if f"{length:e}"[0] == "5" else 4
     place = 0, -0.7 / inches[1], length / per_inch / inches[0], 0.06 / inches[1]
-    bar = figure.add_axes(place, xlim=(0, parts), ylim=(0, 1), yticks=[], label="scale")
+    bar = axes.inset_axes(place, xlim=(0, parts), ylim=(0, 1), yticks=[], label="scale")
     for part in range(0, parts, 2):
         bar.add_patch(Rectangle((part, 0), 1, 1, color=_INK, linewidth=0))
     length, unit = (length / 1000, "km") if unit == "m" and length >= 2000 else (length, unit)
     marks = [0, parts] if parts == 5 else [0, 2, 4]
     texts = [f"{length * mark / parts:,.10g}" + f" {unit}".rstrip() * (mark == parts) for mark in marks]
-    bar.set_xticks(marks, texts, size=8, **_PLAIN)
+    bar.set_xticks(marks, texts, size=8, **PLAIN)
     bar.tick_params(length=0)

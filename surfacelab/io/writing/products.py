@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.base.errors import InputError, counted, listed
+from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.option_types import is_number
@@ -77,7 +78,8 @@ def _write_figure(path: Path, surface: Surface, settings: Settings) -> list[str]
     low, high = np.reshape(surface.extent, (2, 2))
     window = checked_extent(settings.get("extent", np.r_[low - (high - low) / 50, high + (high - low) / 50]))
     points, notes = placed_points(settings["points"], surface) if "points" in settings else (None, [])
-    contours, shade = settings.get("contours"), settings.get("hillshade", True)
+    is_difference = isinstance(surface.spline, Difference)
+    contours, shade = settings.get("contours"), settings.get("hillshade", not is_difference)
     design = figure.Design(
         tuple(window.tolist()),
         0 if contours is False else checked_interval(contours),
@@ -85,7 +87,7 @@ def _write_figure(path: Path, surface: Surface, settings: Settings) -> list[str]
         points,
         settings.get("title", ""),
         tuple(settings.get("names", ("x", "y", "value") if points is None else points.names)),
-        figure.checked_colours(settings.get("colours")),
+        figure.checked_colours(settings.get("colours", figure.CUT_AND_FILL if is_difference else None)),
     )
     with replacing(path) as scratch:
         notes += figure.write_figure(scratch, surface, design)

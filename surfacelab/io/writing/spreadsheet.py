@@ -3,7 +3,8 @@
 import csv
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -21,14 +22,28 @@ def write_columns(path: Path, columns: Columns) -> None:
     """NaN leaves its cell empty. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
     headings, count = [_as_text(heading) for heading, _ in columns], len(columns[0][1])
     texts = [headings, *(cells.tolist() for _, cells in columns if cells.dtype.kind not in "fi")]
-    # Excel reads UTF-8 only after a byte-order mark, which trips up other programs.
-    encoding = "ascii" if all("".join(cells).isascii() for cells in texts) else "utf-8-sig"
-    with replacing(path) as scratch, scratch.open("w", encoding=encoding, newline="") as file:
-        writer = csv.writer(file)
+    with _writer(path, all("".join(cells).isascii() for cells in texts)) as writer:
         writer.writerow(headings)
         for start in range(0, count, _BLOCK):
             advance(start / count)
             writer.writerows(zip(*(_cells(cells[start : start + _BLOCK]) for _, cells in columns), strict=True))
+
+
+def write_rows(path: Path, rows: Sequence[Sequence[str | float]]) -> None:
+    """Of any lengths, with text kept as for `write_columns`."""
+    cells = [[_as_text(cell) if isinstance(cell, str) else f"{cell + 0:.10g}" for cell in row] for row in rows]
+    with _writer(path, all("".join(row).isascii() for row in cells)) as writer:
+        writer.writerows(cells)
+
+
+@contextmanager
+def _writer(path: Path, is_ascii: bool) -> Iterator[Any]:
+    # Excel reads UTF-8 only after a byte-order mark, which trips up other programs.
+    with (
+        replacing(path) as scratch,
+        scratch.open("w", encoding="ascii" if is_ascii else "utf-8-sig", newline="") as file,
+    ):
+        yield csv.writer(file)
 
 
 def _cells(column: Any) -> list[str]:

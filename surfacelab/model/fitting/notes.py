@@ -14,6 +14,12 @@ def before_fit(notes: list[str]) -> list[str]:
     return [note for note in notes if not is_stray_caution(note)]
 
 
+def about(subject: str, note: str) -> str:
+    """With the name of what it concerns. One that begins with "Caution" still does."""
+    opening = "Caution: " * note.startswith("Caution: ")
+    return f"{opening}{subject}: {note.removeprefix(opening)}"
+
+
 def is_caution(note: str) -> bool:
     """Cautions proper, skipped rows, breaklines that lost points, and numbers that may be undeclared null markers."""
     return bool(_CAUTION.match(note))

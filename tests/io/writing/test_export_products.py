@@ -173,7 +173,7 @@ def test_a_figure_is_true_to_its_scales_and_keeps_text_as_typed(dome, tmp_path, 
     texts = {text.get_text() for text in figures[0].findobj(Text)}
     assert {title, "$x^$", "$_$", "95", "5 m"} <= texts
     assert any("Contour interval 1\nWGS 84 / UTM zone 33N" in text for text in texts)
-    map, _, scale = (axes.get_position() for axes in figures[0].axes)
+    map, _, scale = (axes.get_position() for axes in (figures[0].axes[0], *figures[0].axes[0].child_axes))
     assert scale.width / map.width == pytest.approx(5 / 20)
 
     sl.export(dome, path := tmp_path / "map.png", hillshade=False, contours=False, colours="magma", extent=window)

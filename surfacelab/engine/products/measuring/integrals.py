@@ -43,13 +43,24 @@ def above_and_below(coefficients: Floats, areas: Floats, degree: int, noise: flo
 
 def sloped_area(patches: Patches, rise: float, parts: int) -> float:
     """By a rule of degree 5 on parts² triangles each. `rise` is the length of a unit of the value."""
-    corners = patches.corners
-    (ax, ay), (bx, by) = ((corners[:, k] - corners[:, 0]).T[..., None] for k in (1, 2))
     along_a, along_b, weights = _slope_rule(patches.degree, parts)
     az, bz = (patches.coefficients @ (rise * along) for along in (along_a, along_b))
-    doubled = ax * by - ay * bx
-    normals = np.sqrt((ay * bz - az * by) ** 2 + (az * bx - ax * bz) ** 2 + doubled**2)
-    return float(np.sign(doubled[:, 0]) @ (normals @ weights)) / 2
+    return _sloped_area(patches.corners, az, bz, weights)
+
+
+@reordering_kernel
+def _sloped_area(corners: Floats, az: Floats, bz: Floats, weights: Floats) -> float:
+    """From the (m, q) derivatives along each triangle's first and last side."""
+    total = 0.0
+    for t in range(len(corners)):
+        ax, ay = corners[t, 1, 0] - corners[t, 0, 0], corners[t, 1, 1] - corners[t, 0, 1]
+        bx, by = corners[t, 2, 0] - corners[t, 0, 0], corners[t, 2, 1] - corners[t, 0, 1]
+        doubled, normal = ax * by - ay * bx, 0.0
+        for q in range(len(weights)):
+            x, y = ay * bz[t, q] - az[t, q] * by, az[t, q] * bx - ax * bz[t, q]
+            normal += weights[q] * np.sqrt(x * x + y * y + doubled * doubled)
+        total += np.sign(doubled) * normal
+    return total / 2
 
 
 @reordering_kernel

@@ -1,104 +1,210 @@
 """Area, volume, and cut and fill, integrated on the spline itself."""
 
 from collections.abc import Callable
+from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import shapely
 
-from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.kernels import run_chunks
 from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.ground.conversion import Conversion
 from surfacelab.engine.layout.confine import polygons_of
-from surfacelab.engine.mesh.triangles import doubled_areas
 from surfacelab.engine.products.measuring.integrals import above_and_below, sloped_area
 from surfacelab.engine.products.measuring.measures import Measures
 from surfacelab.engine.products.measuring.overlay import Overlay
 from surfacelab.engine.products.measuring.patches import Patches, Quilt, clipped
+from surfacelab.engine.products.measuring.separation import separation
 from surfacelab.engine.sparse.blas import single_threaded
 
 _BATCH = 100_000  # coefficients handled at once, which then stay in the cache
 _SLOPE_TRIANGLES = 200_000
+_NO_ROWS = np.arange(0)
+
+Rows = tuple[Ints, Ints]
+"""The triangles of a mesh that lie inside a region, and those that may meet its edge."""
 
 
-def measure_region(surface: Surface, polygon: Any, base: float | Surface) -> Measures:
-    """Inside a shapely polygon, or with None over the whole surface. In the ground's lengths and the value's unit."""
-    stage("Measuring the area")
-    centre, ground = surface.frame.origin, surface.ground
-    ground.require_on_globe()
-    own = Quilt(surface, centre)
-    other, notes = _converted(base, surface) if isinstance(base, Surface) else (None, [])
-    quilts = [own] if other is None else [own, other]
-    wanted = own.shape if polygon is None else shapely.transform(polygon, lambda points: points - centre)
-    covered = wanted
-    for quilt in quilts:
-        covered = covered if covered is quilt.shape else polygons_of(covered & quilt.shape)
-    if covered.is_empty:
-        cause = "The polygon lies outside the surface" if not wanted.intersects(own.shape) or other is None else ""
-        raise InputError(f"{cause or 'The base has no surface there'}. Check that they are in the same coordinates.")
+class NothingToMeasure(InputError):
+    """The polygon, the surface and its base have no place in common."""
 
-    def on_ground(patches: Patches) -> Patches:
+
+class Comparison:
+    """A surface and its base, to be measured inside any polygons. Regions count from the frame's origin."""
+
+    def __init__(self, surface: Surface, base: float | Surface) -> None:
+        self._level = 0.0 if isinstance(base, Surface) else base
+        if isinstance(parents := surface.spline, Difference) and not isinstance(base, Surface):
+            surface, base = parents.surface, parents.base
+            self._level += 0.0 if isinstance(base, Surface) else base
+        require_no_difference(surface, base)
+        surface.ground.require_on_globe()
+        self.surface, self._centre = surface, surface.frame.origin
+        self.own = Quilt(surface, self._centre)
+        self.other: Quilt | None
+        self.other, self.notes = _converted(base, surface) if isinstance(base, Surface) else (None, [])
+
+    def against(self, base: Surface) -> "Comparison":
+        """The same surface, without preparing it again."""
+        other = copy(self)
+        other.other, other.notes = _converted(base, self.surface)
+        return other
+
+    def covered(self, polygon: Any) -> Any:
+        """The part of a shapely polygon, or with None of the surface, that has a surface and a base."""
+        wanted = self._wanted(polygon)
+        covered = wanted if polygon is None else polygons_of(wanted & self.own.shape)
+        if covered.is_empty:
+            raise NothingToMeasure("The polygon lies outside the surface. Check that they are in the same coordinates.")
+        if self.other is not None and (covered := polygons_of(covered & self.other.shape)).is_empty:
+            raise NothingToMeasure("The base has no surface there. Check that they are in the same coordinates.")
+        return covered
+
+    def measures(self, polygon: Any) -> Measures:
+        """In the ground's lengths and the value's unit."""
+        stage("Measuring the area")
+        covered, ground, notes = self.covered(polygon), self.surface.ground, list(self.notes)
+        with single_threaded():
+            rows = self.rows_in(covered)
+            slope, *figures = total(self.own, rows, covered, partial(self._slope_and_volumes, _count(self.own, rows)))
+            if self.other is not None:
+                stage("Measuring cut and fill")
+                figures = list(self._volumes_between(rows, self.other, covered))
+        cut, fill, cut_area, fill_area, error = (max(float(figure), 0.0) for figure in figures)
+        area, missing = (
+            ground.area(part, self._centre) for part in (covered, polygons_of(self._wanted(polygon) - covered))
+        )
+        if missing <= 1e-9 * area:
+            missing = 0.0
+        else:
+            lack = "polygon has no surface" + " or no base" * bool(self.other)
+            share, subject = (
+                f"{100 * missing / (area + missing):.3g}%",
+                "surface has no base" if polygon is None else lack,
+            )
+            notes.append(f"Caution: {share} of the {subject}, and is left out of the areas and volumes.")
+        if self.surface.extrapolated is not None:
+            beyond = ground.area(polygons_of(covered & self._wanted(self.surface.extrapolated)), self._centre)
+            if beyond > 1e-6 * area:
+                notes.append(
+                    f"{100 * beyond / area:.3g}% of the area lies beyond the data, where the surface is extrapolated."
+                )
+        if error > 1e-4 * (cut + fill) > 0:
+            doubt = 100 * error / (cut + fill)
+            notes.append(
+                f"The surface keeps so close to the base that cut and fill may each be off by "
+                f"{doubt:.2g}% of their sum."
+            )
+        if not self._is_polynomial:
+            notes.append(
+                "A mean-value surface is rational, so it was integrated through quartic pieces that follow it."
+            )
+        return Measures(area, float(slope), missing, cut - fill, cut, fill, cut_area, fill_area, notes)
+
+    def rows_in(self, covered: Any) -> Rows:
+        is_whole = covered is self.own.shape and self.surface.spline.outline is None
+        return (np.arange(self.own.count), _NO_ROWS) if is_whole else self.own.sorted_by(covered)
+
+    def on_ground(self, patches: Patches) -> Patches:
         """Each with its true shape, wherever that puts it."""
-        if ground.keeps_grid:
+        if (ground := self.surface.ground).keeps_grid:
             return patches
         middles = patches.corners.mean(axis=1)
-        corners = (patches.corners - middles[:, None]) @ ground.steps(centre + middles).swapaxes(1, 2)
+        corners = (patches.corners - middles[:, None]) @ ground.steps(self._centre + middles).swapaxes(1, 2)
         return replace(patches, corners=corners)
 
-    def volumes(patches: Patches, level: float, size: float, share: float) -> Floats:
-        areas = doubled_areas(patches.corners) / 2
-        return above_and_below(patches.coefficients - level, areas, patches.degree, 1e-12 * size, share)
+    def _wanted(self, polygon: Any) -> Any:
+        return self.own.shape if polygon is None else shapely.transform(polygon, lambda at: at - self._centre)
 
-    def slope_and_volumes(patches: Patches, count: int) -> Floats:
-        """Only the sloped area, if the base is a surface."""
+    @property
+    def _is_polynomial(self) -> bool:
+        return all(isinstance(quilt.spline, Spline) for quilt in (self.own, self.other or self.own))
+
+    def _slope_and_volumes(self, count: int, patches: Patches) -> Floats:
+        """Only the sloped area, if the base is a surface. There are about `count` patches in all."""
         parts = int(np.clip(np.sqrt(_SLOPE_TRIANGLES / count), 1, 24))
-        slope = sloped_area(patches := on_ground(patches), ground.rise, parts)
-        if isinstance(base, Surface):
+        slope = sloped_area(patches := self.on_ground(patches), self.surface.ground.rise, parts)
+        if self.other is not None:
             return np.array([slope])
-        return np.append(slope, volumes(patches, base, _size(patches), min(_SLOPE_TRIANGLES / count, 1)))
+        depths, effort = patches.coefficients - self._level, min(_SLOPE_TRIANGLES / count, 1)
+        return np.append(slope, above_and_below(depths, patches.areas, patches.degree, noise_in(patches), effort))
 
-    def volumes_between(patches: Patches, count: int) -> Floats:
-        size, share = _size(patches), min(_SLOPE_TRIANGLES / 10 / count, 1)
-        return sum((volumes(on_ground(part), 0, size, share) for part in overlay.differences(patches)), np.zeros(5))
+    def _volumes_between(self, own_rows: Rows, other: Quilt, region: Any) -> Floats:
+        """Cut, fill, their areas and a bound on the error.
 
-    with single_threaded():
-        is_whole = covered is own.shape and surface.spline.outline is None
-        slope, *figures = _total(own, None if is_whole else covered, slope_and_volumes)
-        if other is not None:
-            stage("Measuring cut and fill")
-            coarse, fine = sorted(quilts, key=lambda quilt: quilt.count * quilt.each)
-            overlay = Overlay(coarse)
-            figures = list(_total(fine, covered, volumes_between))
-            if fine is other:  # the differences are then the base less the surface, so cut and fill change places
-                figures = [figures[k] for k in (1, 0, 3, 2, 4)]
-    cut, fill, cut_area, fill_area, error = (max(float(figure), 0.0) for figure in figures)
-    area, missing = ground.area(covered, centre), ground.area(polygons_of(wanted - covered), centre)
-    if missing <= 1e-9 * area:
-        missing = 0.0
-    else:
-        subject = "surface has no base" if polygon is None else "polygon has no surface" + " or no base" * bool(other)
-        share = f"{100 * missing / (area + missing):.3g}%"
-        notes.append(f"Caution: {share} of the {subject}, and is left out of the areas and volumes.")
-    if surface.extrapolated is not None:
-        outside = shapely.transform(surface.extrapolated, lambda at: at - centre)
-        beyond = ground.area(polygons_of(covered & outside), centre)
-        if beyond > 1e-6 * area:
-            notes.append(
-                f"{100 * beyond / area:.3g}% of the area lies beyond the data, where the surface is extrapolated."
-            )
-    if error > 1e-4 * (cut + fill) > 0:
-        doubt = 100 * error / (cut + fill)
-        notes.append(
-            f"The surface keeps so close to the base that cut and fill may each be off by {doubt:.2g}% of their sum."
-        )
-    if not all(isinstance(quilt.spline, Spline) for quilt in quilts):
-        notes.append("A mean-value surface is rational, so it was integrated through quartic pieces that follow it.")
-    return Measures(area, float(slope), missing, cut - fill, cut, fill, cut_area, fill_area, notes)
+        The finer mesh is cut along the coarser one only where the two surfaces come near each other. Elsewhere cut or
+        fill is the difference of their own integrals.
+        """
+        meshes = (self.own, own_rows), (other, other.sorted_by(region))
+        (coarse, coarse_rows), (fine, (inside, edge)) = sorted(meshes, key=lambda mesh: mesh[0].count * mesh[0].each)
+        level = -self._level if fine is other else self._level
+        fine_signs: Ints = np.zeros(fine.count, np.int8)
+        signs: Ints = np.zeros(coarse.count, np.int8)
+        # A scale that varies would be taken at other places in the two integrals.
+        if self._is_polynomial and self.surface.ground.keeps_grid and not level:
+            fine_signs, signs = separation(fine, np.concatenate([inside, edge]), coarse, *coarse_rows)
+        effort = min(_SLOPE_TRIANGLES / 10 / _count(fine, (inside, edge)), 1)
+        overlay = Overlay(coarse, np.sort(np.concatenate(coarse_rows)))
+        datum = float(coarse.patches(np.concatenate(coarse_rows)[:1]).means.mean())
+
+        def overlaid(patches: Patches) -> Floats:
+            figures, noise = np.zeros(5), noise_in(patches)
+            for upper, lower, rows in overlay.pairs(patches):
+                depths, areas = upper.coefficients - lower.coefficients, self.on_ground(upper).areas
+                figures += above_and_below(depths - level if level else depths, areas, upper.degree, noise, effort)
+                # Coarse triangles that have a sign are taken off whole, so these parts of them would count twice.
+                if (sides := signs[rows]).any():
+                    twice = (lower.means - datum) * areas
+                    figures[:2] += twice @ (sides > 0), -twice @ (sides < 0)
+            return figures
+
+        def whole(patches: Patches) -> Floats:
+            return np.array([(patches.means - datum) @ (areas := patches.areas), areas.sum()])
+
+        figures = total(fine, (inside[fine_signs[inside] == 0], edge), region, overlaid)
+        for side, sign in enumerate((1, -1)):
+            above, area = total(fine, (inside[fine_signs[inside] == sign], _NO_ROWS), region, whole)
+            below, _ = total(coarse, (np.flatnonzero(signs == sign), _NO_ROWS), region, whole)
+            figures[[side, side + 2]] += sign * (above - below), area
+        # If the finer mesh is the base's, those were the base less the surface, so cut and fill change places.
+        return figures[[1, 0, 3, 2, 4]] if fine is other else figures
+
+
+def require_no_difference(*surfaces: Surface | float) -> None:
+    if any(isinstance(surface, Surface) and isinstance(surface.spline, Difference) for surface in surfaces):
+        raise InputError("A difference can be measured only against a level. Choose one of its two surfaces instead.")
+
+
+def total(quilt: Quilt, rows: Rows, region: Any, tally: Callable[[Patches], Floats]) -> Floats:
+    """The sum of `tally` over the patches of those triangles, cut to the region."""
+    order, edge, sums = np.concatenate(rows[::-1]), len(rows[1]), {}
+    shape = shapely.to_wkb(region) if edge else None
+
+    def work(start: int, stop: int) -> None:
+        middle = min(max(start, edge), stop)
+        # A prepared geometry cannot be shared between threads.
+        batches = [clipped(quilt.patches(order[start:middle]), shapely.from_wkb(shape))] if start < middle else []
+        batches += [quilt.patches(order[middle:stop])] if middle < stop or not batches else []
+        sums[start] = np.sum([tally(batch) for batch in batches], axis=0)
+
+    run_chunks(work, len(order), chunk=_BATCH // (quilt.each * (quilt.degree + 1) * (quilt.degree + 2) // 2) + 1)
+    return np.sum([sums[start] for start in sorted(sums)], axis=0)
+
+
+def noise_in(patches: Patches) -> float:
+    return 1e-12 * float(np.abs(patches.coefficients).max(initial=0))
+
+
+def _count(quilt: Quilt, rows: Rows) -> int:
+    return max(sum(map(len, rows)) * quilt.each, 1)
 
 
 def _converted(base: Surface, surface: Surface) -> tuple[Quilt, list[str]]:
@@ -108,24 +214,3 @@ def _converted(base: Surface, surface: Surface) -> tuple[Quilt, list[str]]:
     factor, notes = conversion.height_factor(np.column_stack([places, base(sample)]), surface)
     is_moved = conversion.moves or not np.array_equal(places, sample)
     return Quilt(base, surface.frame.origin, conversion if is_moved else None, factor), conversion.place_notes() + notes
-
-
-def _size(patches: Patches) -> float:
-    return float(np.abs(patches.coefficients).max(initial=0))
-
-
-def _total(quilt: Quilt, region: Any, tally: Callable[[Patches, int], Floats]) -> Floats:
-    """The sum of `tally(some patches, about how many there are in all)` over the region, or with None the mesh."""
-    inside, edge = (np.arange(quilt.count), np.arange(0)) if region is None else quilt.sorted_by(region)
-    rows, sums = np.concatenate([edge, inside]), {}
-    shape = None if region is None else shapely.to_wkb(region)
-
-    def work(start: int, stop: int) -> None:
-        middle, count = min(max(start, len(edge)), stop), len(rows) * quilt.each
-        # A prepared geometry cannot be shared between threads.
-        batches = [clipped(quilt.patches(rows[start:middle]), shapely.from_wkb(shape))] if start < middle else []
-        batches += [quilt.patches(rows[middle:stop])] if middle < stop else []
-        sums[start] = np.sum([tally(batch, count) for batch in batches], axis=0)
-
-    run_chunks(work, len(rows), chunk=_BATCH // (quilt.each * (quilt.degree + 1) * (quilt.degree + 2) // 2) + 1)
-    return np.sum([sums[start] for start in sorted(sums)], axis=0)

@@ -1,12 +1,21 @@
 """The areas and volumes of a surface inside a polygon."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.units import UNKNOWN_UNIT, Unit
+
+
+@dataclass(frozen=True)
+class Water:
+    level: float
+    """In the unit of the values."""
+    area: float
+    volume: float
+    reaches_edge: bool
 
 
 @dataclass(frozen=True)
@@ -28,6 +37,19 @@ class Measures:
     """Such as "m²", or None if it is unknown."""
     volume_unit: str | None = None
     """Such as "m³", or "m²·ft" if the values are in another unit than the lengths."""
+    loose_cut: float | None = None
+    """The cut times the swell."""
+    bank_fill: float | None = None
+    """The fill times the fill factor."""
+    bank_balance: float | None = None
+    """The cut less that."""
+    levels: list[Water] = field(default_factory=list)
+    rows: dict[str, "Measures"] = field(default_factory=dict)
+    """Those of the named polygons, whose total this is."""
+
+    def size_of(self, name: str) -> float:
+        """The largest figure of that one's kind."""
+        return self.area if _is_area(name) else max(self.cut, self.fill)
 
 
 _SAY_UNIT = 'Set "Heights in" (value_unit).'
@@ -41,6 +63,24 @@ TITLES = {
     "cut_area": "Area in cut",
     "fill_area": "Area in fill",
 }
+BULKED = {"loose_cut": "Loose cut", "bank_fill": "Bank volume for fill", "bank_balance": "Bank balance"}
+
+
+def summed(rows: list[Measures], notes: list[str]) -> Measures:
+    figures: dict[str, Any] = {name: sum(getattr(row, name) for row in rows) for name in TITLES}
+    levels = [
+        Water(same[0].level, sum(w.area for w in same), sum(w.volume for w in same), any(w.reaches_edge for w in same))
+        for same in zip(*(row.levels for row in rows), strict=True)
+    ]
+    return Measures(**figures, notes=notes, levels=levels)
+
+
+def bulked(found: Measures, swell: float | None, fill_factor: float | None) -> Measures:
+    if swell is not None:
+        found = replace(found, loose_cut=found.cut * swell)
+    if fill_factor is not None:
+        found = replace(found, bank_fill=found.fill * fill_factor, bank_balance=found.cut - found.fill * fill_factor)
+    return found
 
 
 def with_units(found: Measures, ground: Ground, wanted: Unit | None) -> Measures:
@@ -67,7 +107,10 @@ def with_units(found: Measures, ground: Ground, wanted: Unit | None) -> Measures
         return replace(found, notes=found.notes + notes, area_unit=f"{length}²", volume_unit=volume)
     square, rise = (length.metres / wanted.metres) ** 2, (up or length).metres / wanted.metres
     figures: dict[str, Any] = {name: getattr(found, name) * square * (1 if _is_area(name) else rise) for name in TITLES}
-    return Measures(**figures, notes=found.notes + notes, area_unit=f"{wanted}²", volume_unit=f"{wanted}³")
+    levels = [replace(water, area=water.area * square, volume=water.volume * square * rise) for water in found.levels]
+    return Measures(
+        **figures, notes=found.notes + notes, area_unit=f"{wanted}²", volume_unit=f"{wanted}³", levels=levels
+    )
 
 
 def unit_text(measures: Measures, name: str) -> str:
@@ -79,8 +122,10 @@ def _is_area(name: str) -> bool:
 
 
 def figure_text(measures: Measures, name: str) -> str:
+    return aligned_text(getattr(measures, name), measures.size_of(name))
+
+
+def aligned_text(value: float, size: float) -> str:
     """With the decimals that give the largest figure of its kind six digits, so that they line up."""
-    size = measures.area if _is_area(name) else max(measures.cut, measures.fill)
     decimals = max(5 - math.floor(math.log10(size or 1e5)), 0)
-    value = getattr(measures, name)
     return f"{round(value, decimals) + 0:,.{decimals}f}" if decimals < 12 and size < 1e15 else f"{value:.6g}"

@@ -1,4 +1,4 @@
-"""The difference of two surfaces, on triangles that each lie within one polynomial piece of both."""
+"""Two surfaces on triangles that each lie within one polynomial piece of both."""
 
 from collections.abc import Iterator
 
@@ -6,7 +6,6 @@ import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.kernels import kernel
-from surfacelab.engine.mesh.triangles import doubled_areas
 from surfacelab.engine.products.measuring.patches import Patches, Quilt
 
 _MEETINGS = 40_000  # pairs of patches tried at once
@@ -14,29 +13,31 @@ _MOST_CORNERS = 24  # two triangles share at most six, but rounding may double t
 
 
 class Overlay:
-    def __init__(self, lower: Quilt) -> None:
-        self._lower = lower
+    """On the triangles `rows` of the lower surface's mesh."""
+
+    def __init__(self, lower: Quilt, rows: Ints) -> None:
+        self._lower, self._rows = lower, rows
         # A heap of boxes, in which node i has the children 2 i and 2 i + 1. Neighbouring triangles have near numbers.
-        leaves = 1 << (lower.count - 1).bit_length()
+        leaves = 1 << max(len(rows) - 1, 0).bit_length()
         self._tree = tree = np.tile([np.inf, np.inf, -np.inf, -np.inf], (2 * leaves, 1))
-        tree[leaves : leaves + lower.count] = lower.boxes
+        tree[leaves : leaves + len(rows)] = np.take(lower.boxes, rows, axis=0)
         while leaves > 1:
             left, right = tree[leaves : 2 * leaves : 2], tree[leaves + 1 : 2 * leaves : 2]
             parents = tree[leaves // 2 : leaves]
             parents[:, :2], parents[:, 2:] = np.minimum(left, right)[:, :2], np.maximum(left, right)[:, 2:]
             leaves //= 2
 
-    def differences(self, upper: Patches) -> Iterator[Patches]:
-        """Those patches less the lower surface, in batches."""
-        upper, each = upper[doubled_areas(upper.corners) != 0], self._lower.each
+    def pairs(self, upper: Patches) -> Iterator[tuple[Patches, Patches, Ints]]:
+        """In batches: those patches and the lower surface on common triangles, and where in its mesh each lies."""
+        upper, each = upper[upper.areas != 0], self._lower.each
         pairs, degree = _pairs(upper.corners, self._tree), max(upper.degree, self._lower.degree)
         for first in range(0, len(pairs), step := _MEETINGS // each):
             own, other = pairs[first : first + step].T.copy()
-            rows, other = np.unique(other, return_inverse=True)
-            lower = self._lower.patches(rows)
+            leaves, other = np.unique(other, return_inverse=True)
+            lower = self._lower.patches(rows := self._rows[leaves])
             corners, sources = _intersections(upper.corners, lower.corners, own, other * each, each)
-            coefficients = upper.on(sources[:, 0], corners, degree) - lower.on(sources[:, 1], corners, degree)
-            yield Patches(corners, coefficients, degree)
+            above, below = upper.on(sources[:, 0], corners, degree), lower.on(sources[:, 1], corners, degree)
+            yield Patches(corners, above, degree), Patches(corners, below, degree), rows[sources[:, 1] // each]
 
 
 @kernel

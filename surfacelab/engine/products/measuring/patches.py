@@ -8,14 +8,15 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
-from surfacelab.engine.base.kernels import kernel
-from surfacelab.engine.bform import evaluate
-from surfacelab.engine.bform.basis import bernstein, lattice_triangles, multi_indices
+from surfacelab.engine.bform.basis import bernstein, elevation, lattice_triangles, multi_indices
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.ground.conversion import Conversion
 from surfacelab.engine.ground.units import METRE
+from surfacelab.engine.mesh.partition import PIECES
 from surfacelab.engine.mesh.triangles import doubled_areas
+from surfacelab.engine.products.measuring import patch_kernels
+from surfacelab.engine.products.measuring.restriction import restricted
 
 _RATIONAL_DEGREE = 4  # the highest that the mean-value scheme reproduces
 _STRAIGHT = 500.0  # metres, over which a side bends by millimetres between two systems
@@ -35,12 +36,16 @@ class Patches:
 
     def on(self, rows: Ints, corners: Floats, degree: int) -> Floats:
         """(n, k) the coefficients, in that degree, of the patches `rows` on (n, 3, 2) triangles inside them."""
-        lattice, solve = multi_indices(degree) / degree, _collocation(degree)
-        places, size = _places(self.corners, rows.astype(np.int64), corners, lattice), self.coefficients.shape[1]
-        values, none, layout = np.empty(len(places)), np.empty((0, 3)), np.arange(size, dtype=np.uint32)[None]
-        owners, coefficients = np.repeat(rows.astype(np.int32), len(solve)), self.coefficients
-        evaluate.values(owners, places, 0, none, none, self.degree, coefficients, layout, np.empty(size), values)
-        return values.reshape(-1, len(solve)) @ solve
+        found = restricted(self.corners, self.coefficients, self.degree, rows, corners)
+        return found if degree == self.degree else found @ _elevation(self.degree, degree)
+
+    @property
+    def areas(self) -> Floats:
+        return patch_kernels.signed_areas(self.corners)
+
+    @property
+    def means(self) -> Floats:
+        return self.coefficients @ np.full(self.coefficients.shape[1], 1 / self.coefficients.shape[1])
 
 
 class Quilt:
@@ -54,7 +59,7 @@ class Quilt:
     ) -> None:
         self.spline = spline = surface.spline
         self.count = len(spline.partition.mesh.triangles)
-        self._frame, self._centre, self._conversion, self._factor = surface.frame, centre, conversion, factor
+        self._frame, self._centre, self._conversion, self.factor = surface.frame, centre, conversion, factor
         # A rational surface is interpolated, on as many small triangles as can be afforded. So is a change of scale or
         # of system, which bends a long side.
         affordable = int(np.clip(np.sqrt(50_000 / self.count), 1, 12))
@@ -67,14 +72,16 @@ class Quilt:
     @cached_property
     def boxes(self) -> Floats:
         """(t, 4) west, south, east and north of each triangle of the mesh."""
-        mesh = self.spline.partition.mesh
-        boxes = np.empty((self.count, 4))
-        for axis, along in enumerate(self._placed(mesh.vertices).T):
-            a, b, c = along[mesh.triangles.T]
-            boxes[:, axis], boxes[:, axis + 2] = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+        boxes = patch_kernels.boxes_of(self._vertices, self.spline.partition.mesh.triangles)
         if self._conversion is not None:
             boxes += 0.05 * (boxes[:, 2:] - boxes[:, :2]).max(axis=1, keepdims=True) * [-1, -1, 1, 1]  # for bent sides
         return boxes
+
+    @cached_property
+    def ranges(self) -> tuple[Floats, Floats]:
+        """(t,) bounds on the values in each triangle of a polynomial spline."""
+        assert isinstance(self.spline, Spline)
+        return patch_kernels.row_ranges(self.spline.coefficients, self.factor)
 
     @cached_property
     def shape(self) -> Any:
@@ -84,26 +91,34 @@ class Quilt:
         if self._conversion is not None:
             shares = np.linspace(0, 1, self._parts + 1)[:, None]
             sides = sides[:, :1] * (1 - shares) + sides[:, 1:] * shares
-        return shapely.build_area(shapely.node(shapely.multilinestrings(self._placed(sides))))
+        return shapely.build_area(shapely.node(shapely.multilinestrings(self.placed(sides))))
 
     def patches(self, rows: Ints) -> Patches:
         """`each` in turn for each of some triangles of the mesh."""
         spline, small, size = self.spline, small_triangles(self._parts), len(multi_indices(self.degree))
         small = small[:, ::-1] if self._is_mirrored else small
         places, solve = (multi_indices(self.degree) / self.degree @ small).reshape(-1, 3), _collocation(self.degree)
-        corners, is_cut = spline.partition.pieces(rows), self._parts > 1 or self._is_mirrored
+        partition, is_cut = spline.partition, self._parts > 1 or self._is_mirrored
+        mesh, nodes = partition.mesh, PIECES[partition.split]
+        vertices = mesh.vertices if self._conversion else self._vertices
+        corners = patch_kernels.piece_corners(rows, vertices, mesh.triangles, partition.centres, partition.cuts, nodes)
         if isinstance(spline, Spline):
-            coefficients = np.take(spline.coefficients[rows], spline.layout.ravel(), axis=1).reshape(-1, size)
+            coefficients = patch_kernels.gathered(spline.coefficients, rows, spline.layout.ravel()).reshape(-1, size)
             if is_cut:
                 coefficients = (coefficients @ bernstein(places, self.degree).T).reshape(-1, size) @ solve
         else:
             values = spline.values_in(np.repeat(rows.astype(np.int32), len(places)), np.tile(places, (len(rows), 1)))
             coefficients = values.reshape(-1, size) @ solve
-        corners = small @ corners.reshape(-1, 1, 3, 2) if is_cut else corners
-        corners = np.ascontiguousarray(self._placed(corners.reshape(-1, 2))).reshape(-1, 3, 2)
-        return Patches(corners, coefficients if self._factor == 1 else coefficients * self._factor, self.degree)
+        corners = small @ corners[:, None] if is_cut else corners
+        corners = np.ascontiguousarray(self.placed(corners) if self._conversion else corners).reshape(-1, 3, 2)
+        return Patches(corners, coefficients if self.factor == 1 else coefficients * self.factor, self.degree)
 
-    def _placed(self, local: Floats) -> Floats:
+    @cached_property
+    def _vertices(self) -> Floats:
+        return np.ascontiguousarray(self.placed(self.spline.partition.mesh.vertices))
+
+    def placed(self, local: Floats) -> Floats:
+        """(..., 2) from the surface's own frame."""
         if self._conversion is None:
             return replace(self._frame, origin=self._frame.origin - self._centre).to_user(local)
         return self._conversion.in_one_piece(self._frame.to_user(local)) - self._centre
@@ -112,7 +127,7 @@ class Quilt:
     def _is_mirrored(self) -> bool:
         mesh = self.spline.partition.mesh
         some = mesh.vertices[mesh.triangles[:1000]]
-        return self._conversion is not None and doubled_areas(self._placed(some)).sum() < 0
+        return self._conversion is not None and doubled_areas(self.placed(some)).sum() < 0
 
     def _longest_side(self, surface: Surface) -> float:
         """In metres, roughly."""
@@ -124,24 +139,21 @@ class Quilt:
         """The triangles that lie well inside a region, and those that may meet its edge."""
         boxes = self.boxes
         low, high = np.reshape(region.bounds, (2, 2))
-        rows = np.flatnonzero(((boxes[:, :2] < high) & (boxes[:, 2:] > low)).all(axis=1))
+        rows = patch_kernels.boxes_meeting(boxes, *region.bounds)
         if not len(rows):
             return rows, rows
         # The edge is drawn on a raster, whose summed-area table tells at once whether a box holds any of it.
-        boxes, size = boxes[rows], int(np.clip(2 * np.sqrt(len(rows)), 16, 2048))
+        size = int(np.clip(2 * np.sqrt(len(rows)), 16, 2048))
         step = (high - low).max() / size
-
-        def cells(points: Floats) -> Ints:
-            return ((points - low) / step).clip(0, size - 1).astype(np.int32).T
-
+        line = shapely.get_coordinates(shapely.segmentize(region.boundary, step))
         drawn = np.zeros((size + 1, size + 1), np.int32)
-        drawn[tuple(cells(shapely.get_coordinates(shapely.segmentize(region.boundary, step))) + 1)] = 1
-        sums = drawn.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
-        (west, south), (east, north) = cells(boxes[:, :2] - step), cells(boxes[:, 2:] + step) + 1
-        near = sums[east, north] - sums[west, north] - sums[east, south] + sums[west, south] > 0
+        drawn[tuple(((line - low) / step).clip(0, size - 1).astype(np.int32).T + 1)] = 1
+        near = patch_kernels.near_marks(
+            boxes, rows, low, step, drawn.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
+        )
         shapely.prepare(region)
-        inside = shapely.contains_xy(region, boxes[~near, 0], boxes[~near, 1])
-        return rows[~near][inside], rows[near]
+        clear = rows[~near]
+        return clear[shapely.contains_xy(region, boxes[clear, 0], boxes[clear, 1])], rows[near]
 
 
 def clipped(patches: Patches, region: Any) -> Patches:
@@ -174,21 +186,6 @@ def _collocation(degree: int) -> Floats:
     return np.linalg.inv(bernstein(multi_indices(degree) / degree, degree)).T
 
 
-@kernel
-def _places(outer: Floats, rows: Ints, inner: Floats, lattice: Floats) -> Floats:
-    """(n k, 3) the barycentric coordinates, in the triangles `outer[rows]`, of a lattice on each inner triangle."""
-    places, weights = np.empty((len(rows) * len(lattice), 3)), np.empty((3, 2))
-    for n, t in enumerate(rows):
-        ax, ay = outer[t, 1, 0] - outer[t, 0, 0], outer[t, 1, 1] - outer[t, 0, 1]
-        bx, by = outer[t, 2, 0] - outer[t, 0, 0], outer[t, 2, 1] - outer[t, 0, 1]
-        for k in range(3):
-            x, y = inner[n, k, 0] - outer[t, 0, 0], inner[n, k, 1] - outer[t, 0, 1]
-            # Rounding can put a corner well outside a sliver.
-            weights[k, 0] = min(max((x * by - y * bx) / (ax * by - ay * bx), 0.0), 1.0)
-            weights[k, 1] = min(max((ax * y - ay * x) / (ax * by - ay * bx), 0.0), 1 - weights[k, 0])
-        for m in range(len(lattice)):
-            v = lattice[m, 0] * weights[0, 0] + lattice[m, 1] * weights[1, 0] + lattice[m, 2] * weights[2, 0]
-            w = lattice[m, 0] * weights[0, 1] + lattice[m, 1] * weights[1, 1] + lattice[m, 2] * weights[2, 1]
-            at = n * len(lattice) + m
-            places[at, 0], places[at, 1], places[at, 2] = 1 - v - w, v, w
-    return places
+@cache
+def _elevation(low: int, high: int) -> Floats:
+    return elevation(low, high, 2).T

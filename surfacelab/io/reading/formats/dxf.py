@@ -58,6 +58,9 @@ def read_dxf(path: Path) -> Drawing:
         elif kind == "INSERT":
             attributes = {tag.dxf.tag: tag.dxf.text for tag in entity.attribs}
             found.spots.append(Spot(layer, kind := BLOCK, entity.ocs().to_wcs(entity.dxf.insert).xyz, attributes))
+        elif kind in ("TEXT", "MTEXT"):
+            place = entity.ocs().to_wcs(entity.get_placement()[1]) if kind == "TEXT" else entity.dxf.insert
+            found.texts.append(Spot(layer, kind, ezdxf.math.Vec3(place).xyz, {"text": entity.plain_text()}))
         elif kind == "HATCH":
             found.hatches += (Stroke(layer, ring if ring[:, 2].any() else ring[:, :2]) for ring in _outlines(entity))
         elif faces := _faces(entity):

@@ -30,6 +30,10 @@ class Features:
     """(k, 2) or (k, 3) each. A ring repeats its first vertex."""
     line_attributes: list[Mapping[str, Any]] = field(default_factory=list)
     """Of each line, or empty if the format has none."""
+    line_names: list[Mapping[str, str]] = field(default_factory=list)
+    """Likewise, but of those that only name a line, and are never its height."""
+    labels: list[tuple[float, float, str]] = field(default_factory=list)
+    """The texts of a drawing, each with its x and y."""
     vertex_attributes: list[str] = field(default_factory=list)
     """The columns that could be the heights, in a table of vertices."""
     others: Counter[str] = field(default_factory=Counter)

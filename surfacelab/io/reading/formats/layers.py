@@ -64,6 +64,7 @@ class Drawing:
     spots: list[Spot] = field(default_factory=list)
     strokes: list[Stroke] = field(default_factory=list)
     hatches: list[Stroke] = field(default_factory=list)
+    texts: list[Spot] = field(default_factory=list)
     triangles: dict[str, list[tuple[Place, Place, Place]]] = field(default_factory=dict)
     """Of each layer."""
     entities: Counter[tuple[str, str]] = field(default_factory=Counter)
@@ -127,6 +128,8 @@ class Drawing:
                 f"drawing {why}. To hold lines at 0, give that height (--heights 0)."
             )
         found.line_attributes = [{"layer": stroke.layer} for stroke in strokes]
+        shown = (text for text in self.texts if text.layer in names or text.layer not in self.hidden)
+        found.labels = [(*text.place[:2], text.attributes["text"]) for text in shown]
         found.points = [spot.place for spot in self.spots if spot.layer in names and spot.kind == POINT]
         found.others = self._others(names, {POINT, "line", *["HATCH"] * bool(hatches)})
         return found

@@ -1,5 +1,6 @@
 """Surfer's boundary files: for each line, a count and a flag, and then that many vertices."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -8,6 +9,8 @@ from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.io.reading.formats.features import Features
 from surfacelab.io.reading.table.non_tables import BLN_HEADER, bln_vertex, content_rows
 from surfacelab.io.reading.table.table import brief
+
+_NAME = re.compile(r'[,;\s]*(?:"([^"]+)"|([^\W\d][^,;]*))')
 
 
 def read_bln(rows: Sequence[str]) -> Features:
@@ -41,6 +44,8 @@ def read_bln(rows: Sequence[str]) -> Features:
                 f"Caution: line {first} announces one vertex. Check the count of the part before it."
             )
         found.lines.append(np.array(vertices))
+        name = _NAME.search(header[0], max(header.end(1), header.end(2)) + 1)
+        found.line_names.append({"name": name[1] or name[2]} if name else {})
         inside += header[2] == "1" and count > 3 and vertices[0] == vertices[-1]
         at += count + 1
     if inside:

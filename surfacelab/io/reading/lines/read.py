@@ -37,6 +37,10 @@ class Lines(Sequence[Floats]):
     notes: list[str] = field(default_factory=list)
     """What was guessed or passed over."""
     crs: str | None = None
+    attributes: tuple[Mapping[str, Any], ...] = ()
+    """Of each line, or empty if the format has none."""
+    labels: tuple[tuple[float, float, str], ...] = ()
+    """The texts of a drawing, each with its x and y."""
 
     def __getitem__(self, index: Any) -> Any:
         return self.arrays[index]
@@ -100,14 +104,18 @@ def lines_of(
         if not lines:
             held = f", only {counted(len(found.points), 'point')}. Open it as points" if found.points else ""
             raise InputError(f"it holds no lines or polygons{held}.{'' if held else ' ' + REMEDY}")
+        named = zip(found.line_attributes or found.line_names, raised, strict=False)
+        attributes = tuple(about for about, line in named if _has_length(line))
         if points is None:
-            return Lines(tuple(lines), notes, conversion.source.crs)
+            return Lines(tuple(lines), notes, conversion.source.crs, attributes, tuple(found.labels))
         # A height that was typed is in the points' unit.
         are_the_files = heights != NO_HEIGHTS and not isinstance(heights, float)
         near = nearest_heights(points.sites, points.values) if are_the_files else None
         lines, more = conversion.lines(lines, near)
+        places = conversion.places(np.reshape([label[:2] for label in found.labels], (-1, 2))).tolist()
+    labels = tuple((x, y, label[2]) for (x, y), label in zip(places, found.labels, strict=True))
     crs = found.crs and (ground.full_crs or (systems.plan_crs(found.crs) if ground.value_unit else found.crs))
-    return Lines(tuple(lines), notes + more, crs)
+    return Lines(tuple(lines), notes + more, crs, attributes, labels)
 
 
 def _cleaned(lines: list[Floats], notes: list[str]) -> list[Floats]:
@@ -116,8 +124,12 @@ def _cleaned(lines: list[Floats], notes: list[str]) -> list[Floats]:
     for number, line in enumerate(lines, 1):
         if not (np.abs(line) < HUGE).all():
             raise InputError(f"a vertex of its line or ring {number} has a missing coordinate. Correct or remove it.")
-        if len(line) and np.ptp(line[:, :2], axis=0).any():
+        if _has_length(line):
             kept.append(line[np.r_[True, np.diff(line, axis=0).any(axis=1)]])
     if len(kept) < len(lines):
         notes.append(f"Skipped {counted(len(lines) - len(kept), 'line')} of no length.")
     return kept
+
+
+def _has_length(line: Floats) -> bool:
+    return bool(len(line) and np.ptp(line[:, :2], axis=0).any())

@@ -66,6 +66,9 @@ def read_vertices(table: Table, heights: str | None, *, flat: bool) -> Features:
             notes.append(f"Began a new line after each gap in the table: at {places(rows[1:][starts], table.unit)}.")
     lines = np.split(vertices, np.flatnonzero(starts | ended) + 1)
     found = Features(lines=lines, notes=[*table.notes, *layout.notes, *notes, *skips.notes(table.unit)])
+    firsts = np.flatnonzero(np.r_[len(rows) > 0, starts | ended]).tolist()
+    titles = [layout.names[column] or "line" for column in parts]
+    found.line_names = [{title: str(cells[at]) for title, cells in zip(titles, names, strict=True)} for at in firsts]
     found.vertex_attributes = [name for name, column in named.items() if column not in columns[:2]]
     return found
 

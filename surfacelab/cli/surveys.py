@@ -1,0 +1,95 @@
+"""From the flags of `measure` to the surface and its base."""
+
+import os
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from surfacelab.cli.fitting import fitted
+from surfacelab.cli.progress import Say, tell
+from surfacelab.cli.reading import READING_FLAGS
+from surfacelab.engine.base.errors import InputError, listed
+from surfacelab.io.container.archive import is_archive
+from surfacelab.model.document.project_file import load
+from surfacelab.model.fitting.earthworks import TOE, Survey
+from surfacelab.model.points.sheet import Sheet
+
+
+def add_survey_flags(group: Any) -> None:
+    group.add_argument(
+        "--base",
+        default="0",
+        metavar="LEVEL",
+        help=f"or {TOE}, or a project, TIN or grid, or points to fit alike (default: 0)",
+    )
+    group.add_argument("--base-scheme", metavar="SCHEME", help="as --scheme, for the base")
+    group.add_argument("--base-set", action="append", default=[], metavar="KEY=VALUE", help="as --set, for the base")
+
+
+def input_files(arguments: Namespace) -> list[Path]:
+    """All that the flags may name."""
+    values = [setting.partition("=")[2] for setting in (*arguments.set, *arguments.base_set)]
+    names = [name.strip().removeprefix("file:") for value in values for name in (value, *value.split(","))]
+    return [Path(name) for name in (arguments.file, arguments.base, *names) if os.path.isfile(name)]
+
+
+def surveys(arguments: Namespace, say: Say) -> tuple[Survey, Any]:
+    """The surface, and as its base another, a level or `TOE`."""
+    base, is_saved = _base(arguments.base), is_archive(arguments.file)
+    fits_base = isinstance(base, Path) and not is_archive(base)
+    if not fits_base and (given := _given(arguments, "base_scheme", "base_set")):
+        raise InputError(f"The base is no file of points to be fitted. Leave out {given}.")
+    shared = ("scheme", "set", *READING_FLAGS)
+    unused = [name for name in shared if not fits_base or getattr(arguments, f"base_{name}", None)]
+    if is_saved and (given := _given(arguments, *unused)):
+        raise InputError(f"{arguments.file.name} is fitted already. Leave out {given}.")
+    existing = _saved(arguments.file) if is_saved else _fitted(arguments, say, arguments.file)
+    if not isinstance(base, Path):
+        return existing, base
+    other = _fitted_base(arguments, say, base, shares_options=is_saved) if fits_base else _saved(base)
+    return existing, replace(other, name=f"{other.name} (base)") if other.name == existing.name else other
+
+
+def _fitted_base(arguments: Namespace, say: Say, path: Path, shares_options: bool) -> Survey:
+    """Options describe the data that they came with. Only beside a project, which takes none, are they the base's."""
+    settings, notes = arguments.base_set or (arguments.set if shares_options else []), []
+    if arguments.set and not settings:
+        tell(notes := [f"--set does not apply to the base. To give {path.name} options, use --base-set."], say)
+    own = Namespace(**vars(arguments) | {"set": settings, "scheme": arguments.base_scheme or arguments.scheme})
+    as_made = not (shares_options or arguments.base_scheme)
+    survey = _fitted(own, lambda text: say(text.replace("note: ", "note: Base: ", 1)), path, as_made=as_made)
+    return replace(survey, notes=(*notes, *survey.notes))
+
+
+def _fitted(arguments: Namespace, say: Say, path: Path, *, as_made: bool = False) -> Survey:
+    notes = []
+
+    def keep(text: str) -> None:
+        say(text)
+        notes.append(text.removeprefix("note: "))
+
+    surface: Any
+    points, surface = fitted(arguments, keep, path, as_made=as_made)
+    return Survey(path.stem, surface, Sheet.of(points), ", ".join(arguments.set), tuple(notes))
+
+
+def _saved(path: Path) -> Survey:
+    surface: Any = load(path)
+    return Survey(path.stem, surface)
+
+
+def _given(arguments: Namespace, *names: str) -> str:
+    flags = [f"--{name.replace('_', '-')}" for name in names if getattr(arguments, name)]
+    return listed(flags, len(flags)) if flags else ""
+
+
+def _base(text: str) -> Any:
+    try:
+        return float(text)
+    except ValueError:
+        if os.path.isfile(text):
+            return Path(text)
+        if text != TOE:
+            raise InputError(f"--base takes a level, a file or {TOE}, and '{text}' is neither.") from None
+        return TOE
