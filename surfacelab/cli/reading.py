@@ -20,7 +20,7 @@ from surfacelab.io.reading.table.censored import RULES, USUAL_RULE
 
 READING_FLAGS = (
     *("columns", "gradients", "null", "sheet", "encoding", "separator", "decimal", "classes", "layers", "non_detects"),
-    *("heights", "boundary_layers", "breakline_layers"),
+    *("heights", "boundary_layers", "breakline_layers", "fault_heights", "fault_layers"),
 )
 
 
@@ -47,9 +47,10 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
 
 
 def add_line_flags(parser: argparse.ArgumentParser) -> None:
-    group = parser.add_argument_group("reading the files of --set boundary and --set breaklines")
+    group = parser.add_argument_group("reading the files of --set boundary, breaklines and faults")
     group.add_argument("--heights", metavar="NAME", help="the breaklines' attribute, or a number for all, or 'none'")
-    for name in ("boundary", "breakline"):
+    group.add_argument("--fault-heights", metavar="NAME", help="the same for the faults")
+    for name in ("boundary", "breakline", "fault"):
         group.add_argument(f"--{name}-layers", metavar="NAME[,NAME...]", help="the layers of a DXF or LandXML file")
 
 
@@ -60,6 +61,8 @@ def check_line_flags(arguments: Namespace) -> None:
         ("heights", "breaklines"),
         ("breakline_layers", "breaklines"),
         ("boundary_layers", "boundary"),
+        ("fault_heights", "faults"),
+        ("fault_layers", "faults"),
     ):
         if getattr(arguments, flag, None) is not None and option not in given:
             raise InputError(f"--{flag.replace('_', '-')} is for a file of lines. Give it with --set {option}=FILE.")
@@ -77,11 +80,11 @@ def read_file(arguments: Namespace, path: Path, columns: list[Any] | None = None
 
 
 def line_choices(arguments: Namespace, option: str, path: Path) -> dict[str, Any]:
-    """The arguments of `read_lines` for the file of the boundary or the breaklines."""
-    layers = arguments.boundary_layers if option == "boundary" else arguments.breakline_layers
+    """The arguments of `read_lines` for the file of one of the `LINES`."""
+    layers = getattr(arguments, f"{option.removesuffix('s')}_layers")
     if layers is None and arguments.layers is not None and not is_drawing(arguments.file) and is_drawing(path):
         layers = arguments.layers
-    return {"layers": layers, "heights": arguments.heights}
+    return {"layers": layers, "heights": arguments.fault_heights if option == "faults" else arguments.heights}
 
 
 def is_drawing(path: Path) -> bool:

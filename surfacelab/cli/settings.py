@@ -12,7 +12,7 @@ from surfacelab.engine.ground.systems import checked_crs
 from surfacelab.engine.schemes.registry import find_scheme, schemes_for
 from surfacelab.engine.validation.candidates import description_of, schemes_taking, stated
 
-LINES = "boundary", "breaklines"
+LINES = "boundary", "breaklines", "faults"
 _SOME_LINES = [[(0, 0), (1, 0), (0, 1)]]
 
 

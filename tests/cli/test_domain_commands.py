@@ -40,6 +40,18 @@ def test_breaklines_by_point_number(tmp_path):
     assert sl.load(out)(ditch[:, :2]) == pytest.approx(ditch[:, 2], abs=1e-3)
 
 
+def test_faults_from_a_file(tmp_path, capsys):
+    sites = 10 * np.indices((6, 6)).reshape(2, -1).T
+    np.savetxt(data := tmp_path / "top.csv", np.column_stack([sites, 1000 + 50 * (sites[:, 0] > 25)]), delimiter=",")
+    (trace := tmp_path / "trace.csv").write_text("x,y,z\n25,-5,1020\n25,55,1020\n")
+    given, out = [str(data), *sets(f"faults=file:{trace}")], tmp_path / "top.surfacelab"
+    assert main(["fit", *given, "--scheme", "auto", "--fault-heights", "none", "-o", str(out)]) == 0
+    assert sl.load(out)([(24.99, 7), (25.01, 7)]) == pytest.approx([1000, 1050], abs=1e-9)
+    assert "Did not use the heights" not in capsys.readouterr().err
+    assert main(["fit", *given, "-o", str(tmp_path / "top.ply")]) == 0
+    assert "Did not use the heights" in capsys.readouterr().err
+
+
 def test_refusals(tmp_path, capsys):
     degrees, copy = tmp_path / "area.geojson", shutil.copy(OUTLINE, tmp_path / "area.xyz")
     shape = {"type": "Polygon", "coordinates": [[[5, 50], [6, 50], [6, 51], [5, 50]]]}

@@ -40,6 +40,8 @@ class Surface:
     breaklines: tuple[Floats, ...] = ()
     """(k, 2) polylines in the user's coordinates, for maps."""
     value_unit: str | None = None
+    faults: tuple[Floats, ...] = ()
+    """(k, 2) polylines in the user's coordinates. The mesh is open along them."""
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (...) values; NaN outside the domain, whose edge is inside."""

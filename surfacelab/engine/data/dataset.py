@@ -12,6 +12,7 @@ from surfacelab.engine.base.frame import Frame, box, warp_for
 from surfacelab.engine.base.ordering import morton_keys, space_keys
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.data import duplicates
+from surfacelab.engine.data.faults import CLEARANCE, Faults, near_lines
 from surfacelab.engine.data.options import Options
 from surfacelab.engine.data.resolution import last_decimal
 from surfacelab.engine.data.spread import check_depth, check_spread
@@ -72,8 +73,9 @@ class Dataset:
     """Its part beyond the data, if any."""
     breaklines: list[Floats] = field(default_factory=list)
     """(k, 3) each, in the local frame. A missing height is NaN."""
+    faults: Faults | None = None
     continued: Floats = field(default_factory=lambda: np.empty((0, 3)))
-    """If the data are a plane: the corners of the region's part that it is continued over, with their heights."""
+    """If the data are a plane, or one in each fault block: the corners of the area that it is continued over."""
     outside: Flags | None = None
     """The input rows that lie outside the region."""
     is_thinned: bool = False
@@ -83,12 +85,22 @@ class Dataset:
     @property
     def is_confined(self) -> bool:
         """Whether the mesh has lines to follow."""
-        return self.region is not None or bool(self.breaklines)
+        return self.region is not None or bool(self.breaklines) or self.faults is not None
+
+    @property
+    def fault_width(self) -> float:
+        """A place this near to a fault is on neither side."""
+        return CLEARANCE * self.tolerance + self.blur
+
+    @property
+    def raised_lines(self) -> list[Floats]:
+        """(k, 3) the breaklines, and then the ends of the faults' lips."""
+        return self.breaklines if self.faults is None else [*self.breaklines, self.faults.lips.reshape(-1, 3)]
 
     @property
     def span(self) -> tuple[float, float]:
-        """The lowest and the highest of the values, the breaklines' heights and their continued plane."""
-        others = (line[:, 2] for line in (*self.breaklines, self.continued))
+        """The lowest and the highest of the values, the lines' heights and their continued plane."""
+        others = (line[:, 2] for line in (*self.raised_lines, self.continued))
         heights = np.concatenate([[self.values.min(), self.values.max()], *others])
         return float(np.nanmin(heights)), float(np.nanmax(heights))
 
@@ -98,6 +110,23 @@ class Dataset:
         gradients, weights = (None if array is None else array[kept] for array in (self.gradients, self.weights))
         parts: dict[str, Any] = {"sites": self.sites[kept], "values": self.values[kept], "rows": self.rows[kept]}
         return replace(self, **parts, gradients=gradients, weights=weights, site_of_row=numbers[self.site_of_row])
+
+    def only(self, kept: Flags, where: str, remedy: str) -> "Dataset":
+        """As `subset`, with a note that the others were left out `where` they lie."""
+        if kept.all():
+            return self
+        left = np.append(~kept, False)[self.site_of_row]
+        self.notes.append(f"Left out {counted(left.sum(), 'point')} {where}: {self.source.name(np.flatnonzero(left))}.")
+        data = replace(self.subset(kept), outside=left if self.outside is None else left | self.outside)
+        data.require_area(remedy)
+        if data.weights is not None:
+            data.weights = data.weights / data.weights.mean()
+        return data
+
+    def require_area(self, remedy: str) -> None:
+        count = len(self.sites)
+        if count < 3 or np.linalg.matrix_rank(self.sites - self.sites.mean(axis=0), rtol=1e-9) < 2:
+            raise InputError(f"That leaves {counted(count, 'site')}, but three are needed, not on one line. {remedy}")
 
 
 def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints | None = None) -> Dataset:
@@ -148,6 +177,9 @@ def prepare(sites: ArrayLike, values: ArrayLike, options: Options, lines: Ints |
     data.tolerance = max(tolerance if options.tolerance is None else options.tolerance, 16 * rounding)
     blur = last_decimal(usable) * float(np.linalg.norm(frame.to_local(frame.origin + np.eye(len(low)))))
     data.blur = blur if blur <= _MOST_BLUR * tolerance else 0.0
+    if options.faults is not None:  # before merging, which would mix the top of a step with its foot
+        on = near_lines([frame.to_local(line[:, :2]) for line in options.faults], local, data.fault_width)
+        data = data.only(~on, "on a fault, and so on neither side of it", "Add points beside the faults.")
     _merge_duplicates(data, options.duplicates, data.tolerance)
     check_cancel()
     if len(low) == 2:

@@ -7,6 +7,7 @@ from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
+import shapely
 
 from surfacelab.engine.base.errors import InputError, as_floats
 from surfacelab.engine.bform.surface import Surface
@@ -281,7 +282,9 @@ class Region(Polygon):
         return checked_region(value, "The boundary")
 
 
+@dataclass(frozen=True)
 class Polylines(Polygon):
+    noun: str
     form = "file:PATH"
 
     def parse(self, text: str) -> Any:
@@ -290,7 +293,21 @@ class Polylines(Polygon):
     def check(self, value: Any) -> Any:
         if isinstance(value, list | tuple) and not value:
             return None
-        lines = polylines(value, "A breakline")
+        lines = polylines(value, f"A {self.noun}")
         if short := [k + 1 for k, line in enumerate(lines) if len(line) < 2]:
-            raise InputError(f"Breakline {short[0]} has fewer than two vertices. Extend it, or remove it.")
+            raise InputError(f"{self.noun.title()} {short[0]} has fewer than two vertices. Extend it, or remove it.")
+        return lines
+
+
+class FaultLines(Polylines):
+    """Shapely polygons stand for their rings."""
+
+    def check(self, value: Any) -> Any:
+        parts = [value] if hasattr(value, "geom_type") else value
+        if isinstance(parts, list | tuple) and parts and all(hasattr(part, "geom_type") for part in parts):
+            parts = shapely.get_parts(parts)
+            value = [line for part in parts for line in (shapely.get_rings(part) if part.area else [part])]
+        lines = super().check(value)
+        if dots := [k + 1 for k, line in enumerate(lines or ()) if not np.ptp(line[:, :2], axis=0).any()]:
+            raise InputError(f"Fault {dots[0]} has no length. Extend it, or remove it.")
         return lines

@@ -11,6 +11,7 @@ from surfacelab.engine.data.option_types import (
     Choice,
     Crs,
     Distance,
+    FaultLines,
     Flag,
     Gradients,
     Kind,
@@ -21,7 +22,7 @@ from surfacelab.engine.data.option_types import (
     Simplices,
 )
 
-MESHING = "boundary", "max_edge", "breaklines", "thin"
+MESHING = "boundary", "max_edge", "breaklines", "faults", "thin"
 """The options that decide which sites and triangles a surface has."""
 BREAKLINES = "breaklines", "breaklines_smooth"
 
@@ -63,7 +64,7 @@ class Options:
     )
     breaklines: Any = option(
         None,
-        Polylines(),
+        Polylines("breakline"),
         "Breaklines",
         "Lines along which the surface creases, such as ridges, ditches and kerbs. It passes through their heights. "
         "Lines without heights take them from the data.",
@@ -71,6 +72,14 @@ class Options:
     )
     breaklines_smooth: bool = option(
         False, Flag(), "Smooth across breaklines", "Pass through the breaklines without a crease (C¹).", "lines"
+    )
+    faults: Any = option(
+        None,
+        FaultLines("fault"),
+        "Faults",
+        "Lines across which the surface jumps. No estimate looks across one, and the jump dies out at a free end. A "
+        "closed line is a gap. Two lines with heights on one course are the top and the foot of a vertical wall.",
+        "lines",
     )
     max_edge: float | None = option(
         None,
@@ -227,4 +236,4 @@ class VolumeOptions(Options):
 def _takers(name: str, options: type[Options]) -> str:
     if issubclass(options, VolumeOptions):
         return "fit a surface instead of a volume"
-    return f"use {'linear, ' * (name == 'breaklines')}clough-tocher, powell-sabin or minimal-energy"
+    return f"use {'linear, ' * (name != 'breaklines_smooth')}clough-tocher, powell-sabin, minimal-energy or kriging"

@@ -17,7 +17,7 @@ from surfacelab.engine.ground.systems import checked_crs, crs_title
 from surfacelab.engine.ground.units import HEIGHT_UNITS
 from surfacelab.engine.mesh.region import polylines, rings_of
 
-_LINES = {"boundary": "the boundary", "breaklines": "the breaklines"}
+_LINES = {"boundary": "the boundary", "breaklines": "the breaklines", "faults": "the faults"}
 
 
 def ground_of(options: Mapping[str, Any]) -> tuple[Ground, list[str]]:
@@ -94,7 +94,7 @@ def _placed_lines(given: Any, subject: str, ground: Ground, sites: Floats, value
         conversion = Conversion(Ground(), ground, subject)
     values = as_floats(values, "values").ravel()
     # Lines in the points' own system, with no unit for their heights, have those of the points.
-    has_heights = subject == _LINES["breaklines"] and len(values) == len(sites)
+    has_heights = subject != _LINES["boundary"] and len(values) == len(sites)
     differs = conversion.moves or (conversion.source.height_unit is not None and source.crs != ground.crs)
     lines, notes = conversion.lines(lines, nearest_heights(sites, values) if has_heights and differs else None)
     return lines if notes else given, cautions + notes

@@ -16,7 +16,7 @@ _MOST_BLOCKS = 2e9  # along an axis, so that a block's number fits 64 bits
 def thinned(data: Dataset, size: float, rule: str) -> Dataset:
     """The mean or median of the sites and values in each block. Blocks lie at multiples of `size` in x and y.
 
-    A block that a boundary or a breakline crosses keeps its sites, which would otherwise mix across the line.
+    A block that a boundary, a breakline or a fault crosses keeps its sites, which would otherwise mix across the line.
     """
     places = data.source.sites[data.rows]
     if np.abs(places).max() > 1e15 * size or np.ptp(places, axis=0).max() > _MOST_BLOCKS * size:
@@ -36,7 +36,8 @@ def thinned(data: Dataset, size: float, rule: str) -> Dataset:
 
     note = f"Thinned {len(groups):,} sites to {len(heads):,}, keeping the {rule} of each block of {size:g} × {size:g}."
     if crossed.any():
-        note += f" Did not thin {counted(crossed.sum(), 'block')} that the boundary or a breakline crosses."
+        lines = " or a breakline" if data.faults is None else ", a breakline or a fault"
+        note += f" Did not thin {counted(crossed.sum(), 'block')} that the boundary{lines} crosses."
     data.notes.append(note)
     return replace(
         data,
@@ -54,6 +55,7 @@ def _crossed(data: Dataset, corners: Floats, size: float) -> Flags:
     """For blocks with these (b, 2) lowest corners."""
     lines = [shapely.LineString(line[:, :2]) for line in data.breaklines]
     lines += [] if data.region is None else [*shapely.get_parts(data.region.boundary)]
+    lines += [] if data.faults is None else data.faults.courses
     if not lines:
         return np.zeros(len(corners), bool)
     together = shapely.transform(shapely.MultiLineString(lines), data.frame.to_user)

@@ -8,6 +8,7 @@ import numpy as np
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.kriging.calibration import Calibration
+from surfacelab.engine.kriging.dips import Dips
 from surfacelab.engine.kriging.forecast import Forecast
 from surfacelab.engine.kriging.matern import Variogram
 from surfacelab.engine.kriging.neighbours import Neighbours
@@ -28,15 +29,21 @@ class Kriged:
     logarithmic: bool
     walls: Walls
     measured: int
-    """The sites from this one on are not measurements, but lie along breaklines."""
+    """The sites from this one on are not measurements, but lie along breaklines and faults."""
+    dips: Dips | None = None
+    """They add to the trend."""
 
     @property
     def is_planar(self) -> bool:
-        return bool(np.std(self.values) <= 0.02 * np.std(self.sites @ self.trend))
+        slopes = self.trend if self.dips is None else self.dips.planes[self.dips.block_of(self.sites), :2]
+        return bool(np.std(self.values) <= 0.02 * np.std((self.sites * slopes).sum(axis=1)))
+
+    def trend_at(self, places: Floats) -> Floats:
+        return places @ self.trend + (0 if self.dips is None else self.dips.at(places))
 
     def predict(self, places: Floats) -> Floats:
         """(m,) the expected values; NaN where walls hide every site."""
-        found = kriged_values(self.variogram, self._neighbours, self.values, places) + places @ self.trend
+        found = kriged_values(self.variogram, self._neighbours, self.values, places) + self.trend_at(places)
         if not self.logarithmic:
             return found
         return np.exp(found + (self._calibration.modelled(places).variances + self.variogram.nugget) / 2)
@@ -52,7 +59,7 @@ class Kriged:
         nugget = self.variogram.nugget
         if self.logarithmic:
             centres[inside] = np.log(np.maximum(mapped[inside], 1e-300)) - (variances + nugget) / 2
-        departures = centres[inside] - values - places @ self.trend
+        departures = centres[inside] - values - self.trend_at(places)
         # Some of what passes for noise may be real detail, finer than the sites can show.
         variances += nugget if noise else np.minimum(nugget, variances) / 4
         deviations[inside] = np.sqrt(scales * variances + departures**2)

@@ -1,4 +1,4 @@
-"""Lines that no estimate looks across: breaklines, and the outline."""
+"""Lines that no estimate looks across: breaklines, faults and the outline."""
 
 from dataclasses import dataclass, field
 from functools import cached_property

@@ -1,6 +1,5 @@
-"""Applying the boundary, the longest edge, the breaklines and thinning to the data, before any scheme sees them."""
+"""Applying the boundary, the longest edge, the lines and thinning to the data, before any scheme sees them."""
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,8 @@ from surfacelab.engine.base.progress import check_cancel, stage
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.options import Options
 from surfacelab.engine.data.thinning import thinned
+from surfacelab.engine.layout.fault_blocks import part_into_blocks, points_by_block
+from surfacelab.engine.layout.fault_lines import broken_at_faults, sorted_faults
 from surfacelab.engine.layout.trends import Planes
 from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
 from surfacelab.engine.mesh.region import drawn_rings, mapped, misplaced, on_rings
@@ -24,13 +25,16 @@ _BORNE_OUT = 0.2  # of the rise that a plane predicts
 
 
 def confined(data: Dataset, options: Options, drawn: Any = None) -> Dataset:
-    """With its `region`, `breaklines` and `extrapolated`, and only the sites that count.
+    """With its `region`, `breaklines`, `faults` and `extrapolated`, and only the sites that count.
 
     `drawn` is the boundary as it was given, before its rings were combined.
     """
     stage("Applying the boundary")
     if options.breaklines is not None:
         data.breaklines = _local_lines(data, options.breaklines)
+    bare = sum(bool(np.isnan(line[:, 2]).any()) for line in data.breaklines)
+    if options.faults is not None:
+        data = _with_faults(data, options.faults)
     if options.boundary is not None:
         data.region = mapped(options.boundary, data.frame.to_local)
         inside = covers(data.region, data.sites, data.tolerance)
@@ -38,16 +42,16 @@ def confined(data: Dataset, options: Options, drawn: Any = None) -> Dataset:
         inside[_given_specks(data, inside, options.boundary if drawn is None else drawn)] = True
         if not inside.any():
             raise InputError(misses("The boundary holds none of the points", options.boundary, data))
-        data = _only(data, inside, "outside the boundary", "Enlarge the boundary.")
+        data = data.only(inside, "outside the boundary", "Enlarge the boundary.")
         _drop_empty_parts(data)
     if options.thin is not None:
         data = thinned(data, options.thin, options.thin_by)
-        _require_area(data, "Use smaller blocks (thin).")
+        data.require_area("Use smaller blocks (thin).")
     if options.max_edge is not None:
         outline = _outline(data, options.max_edge)
         data.region = outline if data.region is None else polygons_of(data.region.intersection(outline))
         kept = covers(data.region, data.sites, data.tolerance)
-        data = _only(data, kept, "that no triangle within max_edge reaches", "Raise max_edge.")
+        data = data.only(kept, "that no triangle within max_edge reaches", "Raise max_edge.")
         parts = shapely.get_parts(data.region)
         data.notes.append(
             f"The outline follows the data, with no edge longer than {options.max_edge:g}. It has "
@@ -56,7 +60,9 @@ def confined(data: Dataset, options: Options, drawn: Any = None) -> Dataset:
     elif data.region is not None:
         _mark_extrapolated(data)
     if data.breaklines:
-        _check_lines(data)
+        _check_lines(data, bare)
+    if data.faults is not None:
+        part_into_blocks(data, data.faults, domain_of(data))
     if data.extrapolated is not None:
         _continue_plane(data)
     return data
@@ -72,12 +78,16 @@ def covers(region: Any, points: Floats, reach: float) -> Flags:
 
 
 def measured_places(data: Dataset) -> Floats:
-    """The sites, then the breaklines' vertices that have heights."""
-    return np.concatenate([data.sites, *(line[~np.isnan(line[:, 2]), :2] for line in data.breaklines)])
+    """The sites, then the lines' vertices that have heights."""
+    return np.concatenate([data.sites, *(line[~np.isnan(line[:, 2]), :2] for line in data.raised_lines)])
 
 
-def hull_of(points: Floats, rounding: float) -> Any:
-    return shapely.Polygon(points[hull_chain(points, rounding)])
+def domain_of(data: Dataset) -> Any:
+    """With any gaps of the faults in it."""
+    if data.region is not None:
+        return data.region
+    places = measured_places(data)
+    return shapely.Polygon(places[hull_chain(places, data.rounding)])
 
 
 def polygons_of(geometry: Any) -> Any:
@@ -96,25 +106,42 @@ def _local_lines(data: Dataset, lines: list[Floats]) -> list[Floats]:
     return [np.column_stack([data.frame.to_local(line[:, :2]), z]) for line, z in zip(lines, heights, strict=True)]
 
 
-def _check_lines(data: Dataset) -> None:
-    lines = np.array([shapely.LineString(line[:, :2]) for line in data.breaklines])
-    given = data.source.sites[np.isfinite(data.source.sites).all(axis=1)]
-    extent, everything = np.array(box(given)), shapely.transform(shapely.multilinestrings(lines), data.frame.to_user)
+def _with_faults(data: Dataset, given: list[Floats]) -> Dataset:
+    lines = _local_lines(data, given)
+    _require_near(data, lines, "faults")
+    data.faults = broken_at_faults(data, sorted_faults(data, lines))
+    _caution_range(data, data.faults.lips[~data.faults.is_firm, :, 2].ravel(), "faults")
+    shapely.prepare(gaps := data.faults.gaps)
+    return data.only(~shapely.intersects_xy(gaps, *data.sites.T), "inside a closed fault", "Open it, or remove it.")
+
+
+def _require_near(data: Dataset, lines: list[Floats], name: str) -> None:
+    extent = np.array(box(data.source.sites[np.isfinite(data.source.sites).all(axis=1)]))
+    everything = shapely.MultiLineString([data.frame.to_user(line[:, :2]) for line in lines])
     # Lines with heights may lie around the data, as the toe of a stockpile does.
     if not shapely.dwithin(shapely.box(*extent.ravel()), everything, np.ptp(extent, axis=0).max()):
-        raise InputError(misses("The breaklines miss the points altogether", everything, data))
-    domain = hull_of(measured_places(data), data.rounding) if data.region is None else data.region
+        raise InputError(misses(f"The {name} miss the points altogether", everything, data))
+
+
+def _caution_range(data: Dataset, heights: Floats, name: str) -> None:
+    least, most = data.values.min(), data.values.max()
+    low, high = np.nanmin(np.r_[heights, least]), np.nanmax(np.r_[heights, most])
+    if max(least - low, high - most) > 2 * (most - least) > 0:
+        data.notes.append(
+            f"Caution: the {name}' heights take the range from the points' {least:.6g} to {most:.6g} to "
+            f"{low:.6g} to {high:.6g}. Check their units, or give the lines without heights."
+        )
+
+
+def _check_lines(data: Dataset, bare: int) -> None:
+    _require_near(data, data.breaklines, "breaklines")
+    lines, domain = np.array([shapely.LineString(line[:, :2]) for line in data.breaklines]), domain_of(data)
     if len(away := np.flatnonzero(~shapely.dwithin(domain, lines, data.tolerance))):
         names = listed([str(number + 1) for number in away[:5]], len(away))
         data.notes.append(f"Caution: left out {counted(len(away), 'breakline')} outside the surface: no. {names}.")
-    if bare := sum(bool(np.isnan(line[:, 2]).any()) for line in data.breaklines):
+    if bare:
         data.notes.append(f"Took the missing heights of {counted(bare, 'breakline')} from the data on both sides.")
-    (low, high), least, most = data.span, data.values.min(), data.values.max()
-    if max(least - low, high - most) > 2 * (most - least) > 0:
-        data.notes.append(
-            f"Caution: the breaklines' heights take the range from the points' {least:.6g} to {most:.6g} to "
-            f"{low:.6g} to {high:.6g}. Check their units, or give the lines without heights."
-        )
+    _caution_range(data, np.concatenate(data.breaklines)[:, 2], "breaklines")
 
 
 def _moved_in(data: Dataset, inside: Flags) -> Ints:
@@ -148,24 +175,6 @@ def _given_specks(data: Dataset, inside: Flags, drawn: Any) -> Ints:
     return lost
 
 
-def _only(data: Dataset, kept: Flags, where: str, remedy: str) -> Dataset:
-    if kept.all():
-        return data
-    left = np.append(~kept, False)[data.site_of_row]
-    data.notes.append(f"Left out {counted(left.sum(), 'point')} {where}: {data.source.name(np.flatnonzero(left))}.")
-    data = replace(data.subset(kept), outside=left if data.outside is None else left | data.outside)
-    _require_area(data, remedy)
-    if data.weights is not None:
-        data.weights = data.weights / data.weights.mean()
-    return data
-
-
-def _require_area(data: Dataset, remedy: str) -> None:
-    sites = data.sites
-    if len(sites) < 3 or np.linalg.matrix_rank(sites - sites.mean(axis=0), rtol=1e-9) < 2:
-        raise InputError(f"That leaves {counted(len(sites), 'site')}, but three are needed, not on one line. {remedy}")
-
-
 def _drop_empty_parts(data: Dataset) -> None:
     parts, places = shapely.get_parts(data.region), measured_places(data)
     if len(parts) > 1:
@@ -177,7 +186,7 @@ def _drop_empty_parts(data: Dataset) -> None:
 
 def _mark_extrapolated(data: Dataset) -> None:
     places, parts, beyond = measured_places(data), shapely.get_parts(data.region), []
-    places = places[covers(data.region, places, data.tolerance)] if data.breaklines else places
+    places = places[covers(data.region, places, data.tolerance)] if data.raised_lines else places
     for part in parts:
         own = places if len(parts) == 1 else places[covers(part, places, data.tolerance)]
         corners = own[hull_chain(own, data.rounding)] if len(own) > 2 else own
@@ -193,16 +202,30 @@ def _mark_extrapolated(data: Dataset) -> None:
 
 def _continue_plane(data: Dataset) -> None:
     """An even slope is not levelled off until well outside the survey, of which the boundary may hold only a part."""
-    lines = [line[~np.isnan(line[:, 2])] for line in data.breaklines]
-    points = np.concatenate([np.column_stack([data.sites, data.values]), *lines])
-    low, high = box(_survey_of(points, data))
-    around = shapely.box(*(low - _CONTINUED * (high - low)), *(high + _CONTINUED * (high - low)))
-    corners, centre = shapely.get_coordinates(data.region.intersection(around).convex_hull), points.mean(axis=0)
-    if len(points) > 4 and len(corners) > 3:
-        farthest = corners[np.linalg.norm(corners - centre[:2], axis=1).argmax()]
-        plane = Planes.through_all(points[:, :2] - farthest, points[:, 2])
-        if plane.is_certain and plane.is_tested:
-            data.continued = np.column_stack([corners, centre[2] + (corners - centre[:2]) @ plane.slopes[0]])
+    if data.faults is None:
+        lines = [line[~np.isnan(line[:, 2])] for line in data.breaklines]
+        planes = [_plane_over(data.region, np.concatenate([np.column_stack([data.sites, data.values]), *lines]), data)]
+    else:
+        points, members = points_by_block(data, data.faults.blocks)
+        planes = [
+            _plane_over(block, points[rows], data) for block, rows in zip(data.faults.blocks, members, strict=True)
+        ]
+    if all(map(len, planes)):
+        data.continued = np.concatenate(planes)
+
+
+def _plane_over(area: Any, points: Floats, data: Dataset) -> Floats:
+    """(k, 3) the corners of as much of the area as the plane of (n, 3) points is continued over. None without one."""
+    if len(points) > 4:
+        low, high = box(_survey_of(points, data))
+        around = shapely.box(*(low - _CONTINUED * (high - low)), *(high + _CONTINUED * (high - low)))
+        corners, centre = shapely.get_coordinates(area.intersection(around).convex_hull), points.mean(axis=0)
+        if len(corners) > 3:
+            farthest = corners[np.linalg.norm(corners - centre[:2], axis=1).argmax()]
+            plane = Planes.through_all(points[:, :2] - farthest, points[:, 2])
+            if plane.is_certain and plane.is_tested:
+                return np.column_stack([corners, centre[2] + (corners - centre[:2]) @ plane.slopes[0]])
+    return np.empty((0, 3))
 
 
 def _survey_of(points: Floats, data: Dataset) -> Floats:
@@ -221,7 +244,7 @@ def _survey_of(points: Floats, data: Dataset) -> Floats:
 def _outline(data: Dataset, longest: float) -> Any:
     """The union of the Delaunay triangles that have no longer edge."""
     points = data.sites
-    if data.breaklines:
+    if data.raised_lines:
         points = np.unique(measured_places(data), axis=0)
     mesh = delaunay(points, hull_chain(points, data.rounding), 0.0)
     corners = data.frame.unwarped(points)[mesh.triangles]

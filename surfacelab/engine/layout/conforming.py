@@ -1,4 +1,4 @@
-"""A mesh that conforms to the outline and the breaklines, and the same mesh slit along the creases."""
+"""A mesh that conforms to the outline and the lines and is open along faults, and the same slit along creases."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,19 +8,19 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.base.arrays import Flags, Ints
-from surfacelab.engine.base.errors import counted
-from surfacelab.engine.base.ordering import linked_groups
+from surfacelab.engine.base.errors import counted, listed
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.data.dataset import Dataset
-from surfacelab.engine.layout.confine import covers, hull_of, measured_places
+from surfacelab.engine.layout.confine import covers, domain_of
 from surfacelab.engine.layout.line_helpers import collared, halved
-from surfacelab.engine.layout.plane_graph import BREAKLINE, FIRM, OUTLINE, Graph, plane_graph
+from surfacelab.engine.layout.plane_graph import BREAKLINE, FAULT, FIRM, OUTLINE, Graph, plane_graph
+from surfacelab.engine.layout.tearing import able_to_open, sides_along, slit_along, torn
 from surfacelab.engine.layout.triangles import reaching_merged_points
 from surfacelab.engine.layout.triangulate import triangulated, with_specks, without_slivers
 from surfacelab.engine.mesh.locate_triangle import Locator
 from surfacelab.engine.mesh.refined import SMALLEST_ANGLE, spread_like
-from surfacelab.engine.mesh.triangles import Mesh
+from surfacelab.engine.mesh.triangles import Mesh, following
 
 _MOST_SLACK = 8  # tolerances. It gives values to the points that were moved onto the boundary, but applies all round
 
@@ -47,6 +47,19 @@ class Layout:
         graph = self.graph
         return np.bincount(graph.edges[graph.of_kind(BREAKLINE)].ravel(), minlength=len(graph.vertices)) > 0
 
+    @cached_property
+    def on_fault(self) -> Flags:
+        graph = self.graph
+        return np.bincount(graph.edges[graph.of_kind(FAULT)].ravel(), minlength=len(graph.vertices)) > 0
+
+    @property
+    def tips(self) -> Ints:
+        """The free ends of the faults, from which both sides run to the same place."""
+        ends = self.graph.edges[self.graph.of_kind(FAULT)]
+        spokes = np.column_stack([ends.ravel(), self.graph.vertices[ends[:, ::-1].ravel()]])
+        spokes, counts = np.unique(spokes, axis=0, return_counts=True)
+        return spokes[counts > 1, 0].astype(int)
+
     @property
     def collar_sides(self) -> Flags:
         """(t, 3) the edges of the triangles that touch a collar, most of which are needles."""
@@ -56,11 +69,7 @@ class Layout:
     @cached_property
     def line_sides(self) -> tuple[Ints, Ints]:
         """The mesh's sides that lie on breaklines, and the graph's edge along each."""
-        graph, triangles, on_line = self.graph, self.mesh.triangles, self.on_line
-        joins = on_line[triangles] & on_line[np.roll(triangles, -1, axis=1)]
-        edges = graph.edges_along(self.mesh.side_ends(joins))
-        along = (edges >= 0) & graph.of_kind(BREAKLINE)[edges]
-        return np.flatnonzero(joins)[along], edges[along]
+        return sides_along(self.graph, self.mesh, BREAKLINE)
 
     @cached_property
     def slit(self) -> tuple[Mesh, Ints]:
@@ -68,41 +77,24 @@ class Layout:
 
         Neighbours, and so stencils and smoothness, then end at a crease as they do at the outline.
         """
-        mesh, (sides, _) = self.mesh, self.line_sides
-        origins = np.arange(len(mesh.vertices))
-        if not self.creases or not len(sides):
-            return mesh, origins
-        flat, twins = mesh.triangles.flatten(), mesh.twins.flatten()
-        corners = np.flatnonzero(np.isin(flat, np.r_[flat[sides], flat[following(sides)]]))
-        twins[sides] = -1
-        joined = np.flatnonzero(twins[corners] >= 0)
-        sectors = linked_groups(len(corners), joined, np.searchsorted(corners, following(twins[corners[joined]])))
-        numbers = np.empty(sectors.max() + 1, np.int32)
-        numbers[sectors] = flat[corners]
-        is_copy = np.ones(len(numbers), bool)
-        is_copy[np.unique(numbers, return_index=True)[1]] = False
-        origins = np.r_[origins, numbers[is_copy]]
-        numbers[is_copy] = np.arange(len(mesh.vertices), len(origins))
-        flat[corners] = numbers[sectors]
-        return Mesh(mesh.vertices[origins], flat.reshape(-1, 3), mesh.slack), origins
+        sides = self.line_sides[0]
+        return slit_along(self.mesh, sides if self.creases else sides[:0])
 
     def note_departure(self, spline: Piecewise, data: Dataset) -> None:
         """Say how far the surface leaves the straight lines between a breakline's vertices, if it had to."""
-        graph = self.graph
-        ends = np.column_stack([graph.vertices, graph.heights])[graph.edges[graph.of_kind(FIRM)]]
-        points = (ends[:, :1] + np.arange(1, 6)[:, None] / 6 * np.diff(ends, axis=1)).reshape(-1, 3)
-        misses = np.nan_to_num(np.abs(spline.evaluate(points[:, :2].copy()) - points[:, 2]))
+        graph, (sides, edges) = self.graph, self.line_sides
+        sides = np.repeat(sides[graph.of_kind(FIRM)[edges]], 5)
+        shares = (np.arange(len(sides))[:, None] % 5 + 1) / 6
+        weights = np.eye(3)[sides % 3] * (1 - shares) + np.eye(3)[following(sides) % 3] * shares
+        ends = np.column_stack([graph.vertices, graph.heights])[self.mesh.triangles.ravel()[[sides, following(sides)]]]
+        points = ends[0] + shares * (ends[1] - ends[0])
+        misses = np.nan_to_num(np.abs(spline.values_in((sides // 3).astype(np.int32), weights) - points[:, 2]))
         if misses.max(initial=0) > 1e-8 * np.ptp(data.span) + 1e-13 * np.abs(data.span).max():
             x, y = data.frame.to_user(points[misses.argmax(), :2])
             data.notes.append(
                 "The surface rounds off a breakline where that changes its slope or meets a bound, to stay smooth. "
                 f"It leaves the line by at most {misses.max():.2g}, near ({x:.8g}, {y:.8g})."
             )
-
-
-def following(corners: Ints) -> Ints:
-    """The next corner of each one's triangle, which is also the head of the side with that number."""
-    return corners - corners % 3 + (corners + 1) % 3
 
 
 def flat_layout(data: Dataset) -> Layout:
@@ -125,7 +117,7 @@ def global_layout(data: Dataset, *, guards: bool, creases: bool) -> Layout:
     graph = collared(halved(graph, data.sites, sparing=not guards), 0.2, _usual_slope(data), all_round=False)
     if guards:
         spacing, most = np.sqrt(region.area / len(data.sites)), 12 * len(graph.vertices) + 2_000
-        graph = without_slivers(graph, region, SMALLEST_ANGLE, 1e-6 * spacing, most)
+        graph = without_slivers(graph, _without_gaps(region, data), SMALLEST_ANGLE, 1e-6 * spacing, most)
     return _finish(data, region, graph, None, creases)
 
 
@@ -167,20 +159,29 @@ def _drift(graph: Graph, region: Any, tolerance: float) -> float:
 
 def _start(data: Dataset, *, gathers: bool = False) -> tuple[Any, Graph]:
     stage("Triangulating")
-    region = hull_of(measured_places(data), data.rounding) if data.region is None else data.region
+    region = domain_of(data)
     graph = plane_graph(data, region, data.sites, data.values, gathers=gathers)
     data.values = graph.heights[: len(data.sites)].copy()
-    return region, graph
+    return region, able_to_open(graph)
+
+
+def _without_gaps(region: Any, data: Dataset) -> Any:
+    return region if data.faults is None else region.difference(data.faults.gaps)
 
 
 def _finish(data: Dataset, region: Any, graph: Graph, first_collar: int | None, creases: bool) -> Layout:
     slack = 4 * data.rounding + max(
         min(data.moved, _MOST_SLACK * data.tolerance), _drift(graph, region, data.tolerance)
     )
-    graph, mesh = triangulated(graph, region, slack, first_collar or len(data.sites), data.tolerance / 4)
-    mesh = reaching_merged_points(mesh, data)
-    layout = Layout(graph, mesh, first_collar or len(graph.vertices), creases, _usual_slope(data))
+    kept = first_collar or len(data.sites)
+    graph, mesh = triangulated(graph, _without_gaps(region, data), slack, kept, data.tolerance / 4)
+    first_collar = first_collar or len(graph.vertices)
+    if data.faults is not None:
+        graph, mesh, first_collar = torn(graph, mesh, first_collar, data, data.faults)
     if added := len(graph.vertices) - len(data.sites):
-        name = " and ".join(["the outline"] * (data.region is not None) + ["the breaklines"] * bool(data.breaklines))
-        data.notes.append(f"Added {counted(added, 'helper point')}, so that the mesh follows {name}.")
-    return layout
+        lines = {"the outline": data.region is not None, "the breaklines": data.breaklines, "the faults": data.faults}
+        names = [name for name, given in lines.items() if given]
+        data.notes.append(
+            f"Added {counted(added, 'helper point')}, so that the mesh follows {listed(names, len(names))}."
+        )
+    return Layout(graph, reaching_merged_points(mesh, data), first_collar, creases, _usual_slope(data))

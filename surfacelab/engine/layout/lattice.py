@@ -1,21 +1,15 @@
 """Evenly spread vertices between the sites, for a fit that knows its values everywhere."""
 
-from typing import Any
-
 import numpy as np
 import shapely
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.data.dataset import Dataset
-from surfacelab.engine.layout.confine import hull_of, measured_places
+from surfacelab.engine.layout.confine import domain_of
 from surfacelab.engine.mesh.delaunay import hull_chain
 
 _ROW = np.sqrt(3) / 2
 _CLEARANCE = 0.35  # from sites and lines, in steps of the lattice
-
-
-def domain_of(data: Dataset) -> Any:
-    return hull_of(measured_places(data), data.rounding) if data.region is None else data.region
 
 
 def hexagonal_lattice(data: Dataset, count: int) -> Floats:
@@ -23,8 +17,9 @@ def hexagonal_lattice(data: Dataset, count: int) -> Floats:
     domain = domain_of(data)
     step = max(float(np.sqrt(domain.area / count / _ROW)), domain.length / (2 * count))
     lines = [shapely.LineString(line[:, :2]) for line in data.breaklines]
+    lines += [] if data.faults is None else [data.faults.shape]
     margins = shapely.buffer([*shapely.get_parts(domain.boundary), *lines], _CLEARANCE * step, quad_segs=2)
-    inner = domain.difference(shapely.union_all(margins))
+    inner = domain.difference(shapely.union_all([*margins, data.faults and data.faults.gaps]))
     # The odd offsets keep regular grids and straight outlines away from ties.
     west, south, east, north = np.array(domain.bounds) + 0.1317 * step * np.array([-1, -1, 1, 1])
     levels = south + _ROW * step * np.arange((north - south) // (_ROW * step) + 1)

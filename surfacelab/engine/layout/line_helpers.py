@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.progress import check_cancel
-from surfacelab.engine.layout.plane_graph import BREAKLINE, FIRM, OUTLINE, Graph
+from surfacelab.engine.layout.plane_graph import BREAKLINE, FAULT, FIRM, OUTLINE, WALL, Graph
 
 STRAIGHT = 1e-8
 """Directions, or slopes as a share of a usual one, that differ by less are the same."""
@@ -64,7 +64,7 @@ def halved(graph: Graph, sites: Floats, *, sparing: bool) -> Graph:
 
 
 def collared(graph: Graph, share: float, slope: float, *, all_round: bool) -> Graph:
-    """With helper points close around each bend, junction and free end of the breaklines.
+    """With helper points close around each bend, junction and free end of the breaklines and walls.
 
     A spline that is C¹ on each side has one gradient at such a corner, so the crease fades there. The collar, at a
     `share` of the distance to the next feature, keeps that local. `slope` is a usual one.
@@ -92,12 +92,12 @@ def collared(graph: Graph, share: float, slope: float, *, all_round: bool) -> Gr
 
 def _corners(graph: Graph, slope: float) -> tuple[Ints, Floats]:
     """The vertices, and for each how many times steeper than usual the gradient is that its two edges force."""
-    spokes = Spokes.of(graph, np.repeat(graph.of_kind(BREAKLINE)[:, None], 2, axis=1))
+    spokes = Spokes.of(graph, np.repeat(graph.of_kind(BREAKLINE | WALL)[:, None], 2, axis=1))
     vertices, firsts, counts = np.unique(spokes.vertices, return_index=True, return_counts=True)
     one, other = spokes.courses[firsts], spokes.courses[firsts + counts - 1]
     bend, kink = np.hypot(*(one + other).T[:2]), np.nan_to_num(np.abs(one + other)[:, 2])
     usual = np.nan_to_num(np.fmax(np.abs(one[:, 2]), np.abs(other[:, 2]))) + slope
-    is_free_end = (counts == 1) & ~np.isin(vertices, graph.edges[graph.of_kind(OUTLINE)])
+    is_free_end = (counts == 1) & ~np.isin(vertices, graph.edges[graph.of_kind(OUTLINE | FAULT)])
     chosen = is_free_end | (counts > 2) | ((counts == 2) & ((bend > STRAIGHT) | (kink > STRAIGHT * usual)))
     steepness = np.where(counts == 2, kink / np.maximum(bend, STRAIGHT) / usual, 1).clip(1, STEEPEST)
     steepness[(counts == 2) & (bend < SLIGHT)] = _TIGHTEST

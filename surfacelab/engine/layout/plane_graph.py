@@ -1,4 +1,4 @@
-"""The sites, the outline and the breaklines as one plane graph, whose edges meet only at vertices."""
+"""The sites, the outline, the breaklines and the faults as one plane graph, whose edges meet only at vertices."""
 
 from dataclasses import dataclass, replace
 from typing import Any
@@ -16,7 +16,7 @@ from surfacelab.engine.data.resolution import last_decimal
 from surfacelab.engine.layout.confine import covers
 from surfacelab.engine.mesh.region import rings_of
 
-OUTLINE, BREAKLINE, FIRM = 1, 2, 4
+OUTLINE, BREAKLINE, FIRM, FAULT, WALL = 1, 2, 4, 8, 16
 """An edge's kind is a sum of these. A firm breakline has given heights, and is straight between them."""
 _RECONCILED = 0.01  # of the values' range: breaklines that differ by less take their mean where they meet
 _ON_A_LINE = 0.01  # of the merging tolerance. A site that is taken onto a firm line bends it and loses its value
@@ -67,7 +67,7 @@ class Graph:
         leaders, numbers = np.unique(duplicates.find_leaders(points, rounding), return_inverse=True)
         np.fmax.at(heights, leaders[numbers], heights.copy())
         pieces, parents = _chains(self.edges, edges, len(self.vertices) + numbers, shares)
-        pieces, kinds, firsts = _distinct(pieces, self.kinds[parents])
+        pieces, kinds, firsts = distinct_edges(pieces, self.kinds[parents])
         vertices, heights = np.r_[self.vertices, points[leaders]], np.r_[self.heights, heights[leaders]]
         return Graph(vertices, heights, pieces, kinds, self.courses[parents[firsts]], self.baselines[parents[firsts]])
 
@@ -85,19 +85,22 @@ class Graph:
 
 
 def plane_graph(data: Dataset, region: Any, sites: Floats, values: Floats, *, gathers: bool = False) -> Graph:
-    """Of the sites, and of the region's outline and the breaklines inside it, cut wherever they meet anything.
+    """Of the sites, and of the region's outline and the lines inside it, cut wherever they meet anything.
 
     With `gathers`, a firm line also passes through the sites that miss it only by rounding, in place and in height.
     """
-    rings = [np.column_stack([ring, np.full(len(ring), np.nan)]) for ring in rings_of(region)]
-    lines = [*data.breaklines, *rings]
+    bare = [(ring, OUTLINE) for ring in rings_of(region)]
+    if data.faults is not None:
+        bare[:0] = zip(data.faults.courses, FAULT + WALL * data.faults.is_wall, strict=True)
+    lines = [*data.breaklines, *(np.column_stack([line, np.full(len(line), np.nan)]) for line, _ in bare)]
+    line_kinds = np.array([BREAKLINE] * len(data.breaklines) + [kind for _, kind in bare])
     given, owners = np.concatenate(lines), np.repeat(np.arange(len(lines)), [len(line) for line in lines])
     tails = np.flatnonzero(owners[:-1] == owners[1:])
     spans = np.column_stack([tails, tails + 1])
     crossings, crossers = _crossings(given[spans, :2])
     vertices, numbers = _snapped(sites, np.concatenate([given[:, :2], crossings]), data.tolerance)
     ends, z = numbers[spans], given[spans, 2]
-    segment_kinds = np.where(owners[tails] < len(data.breaklines), BREAKLINE + FIRM * ~np.isnan(z).any(axis=1), OUTLINE)
+    segment_kinds = line_kinds[owners[tails]] + FIRM * ~np.isnan(z).any(axis=1)
 
     tree = shapely.STRtree(shapely.points(vertices))
     segment, vertex = _touching(vertices, tree, ends, segment_kinds, len(sites), data)
@@ -113,7 +116,7 @@ def plane_graph(data: Dataset, region: Any, sites: Floats, values: Floats, *, ga
     heights = _reconciled(data, vertices, values, where[counts], stated[counts], by[counts])
 
     pieces, parents = _chains(ends, segment, vertex, shares)
-    edges, kinds, _ = _distinct(pieces, segment_kinds[parents])
+    edges, kinds, _ = distinct_edges(pieces, segment_kinds[parents])
     steps = np.diff(np.column_stack([vertices, heights])[edges], axis=1)[:, 0]
     baselines = np.hypot(*steps.T[:2])
     courses = steps / np.maximum(baselines, 1e-300)[:, None]
@@ -127,7 +130,7 @@ def _keys(edges: Ints) -> Ints:
     return np.minimum(tails, heads) << 32 | np.maximum(tails, heads)
 
 
-def _distinct(pieces: Ints, kinds: Ints) -> tuple[Ints, Ints, Ints]:
+def distinct_edges(pieces: Ints, kinds: Ints) -> tuple[Ints, Ints, Ints]:
     """The edges among (p, 2) pieces, each with the kinds of all that lie along it, and the first of those."""
     _, firsts, same = np.unique(_keys(pieces), return_index=True, return_inverse=True)
     joint, kept = np.zeros(len(firsts), int), pieces[firsts, 0] != pieces[firsts, 1]

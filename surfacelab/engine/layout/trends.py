@@ -7,8 +7,10 @@ data that were rounded, or are a little noisy, count as exact data do.
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.spatial import cKDTree
 
-from surfacelab.engine.base.arrays import Flags, Floats
+from surfacelab.engine.base.arrays import Flags, Floats, Ints
+from surfacelab.engine.kriging.walls import Walls
 
 # The least misfits. A line's helper points fit it exactly, so one point beside it would seem to fix the slope across.
 _LEAST_LOCAL, _LEAST_OVERALL = 1e-4, 1e-9
@@ -76,12 +78,35 @@ class Planes:
             farthest = gaps.argmax()
         return bool(np.std(self.rises[0] - runs @ slope) <= _CERTAIN[0] * np.hypot(*slope) * gaps.max())
 
-    def trends(self, overall: "Planes") -> Trends:
-        """Each set takes its own slope or the `overall` one, whichever is less in doubt there."""
+    def trends(self, slope: Floats, doubt: Floats) -> Trends:
+        """Each set takes its own slope or the overall (k, 2) `slope`, whichever is less in doubt there."""
         spare = self.runs.any(axis=2).sum(axis=1) - 3  # any three sites lie on a plane, and four may by chance
         own = np.where(spare > 0, self.doubts * (1 + 10 / np.maximum(spare, 1) ** 2), np.inf)
-        slope = overall.slopes[0]
-        misses = np.linalg.norm(self.rises - self.runs @ slope, axis=1)
-        misfits = misses / (np.hypot(*slope) * np.linalg.norm(self.runs, axis=(1, 2)) + 1e-300)
-        borrowed = 3 * np.maximum(overall.doubts[0], misfits)
+        misses = np.linalg.norm(self.rises - (self.runs @ slope[..., None])[..., 0], axis=1)
+        misfits = misses / (np.hypot(*slope.T) * np.linalg.norm(self.runs, axis=(1, 2)) + 1e-300)
+        borrowed = 3 * np.maximum(doubt, misfits)
         return Trends.of(np.where((own < borrowed)[:, None], self.slopes, slope), np.minimum(own, borrowed))
+
+
+def nearby_planes(
+    tree: cKDTree, values: Floats, places: Floats, count: int, walls: Walls, own: Ints | None = None
+) -> Floats:
+    """At (m, dim) places, the weighted linear fit to that many nearest sites other than each place's `own`.
+
+    NaN where the walls hide them all.
+    """
+    sites, near = tree.data, tree.query(places, range(1, min(count, tree.n) + 1))[1].astype(np.int32)
+    reach = np.linalg.norm(sites[near[:, -1:]] - places[:, None], axis=2)
+    walls.hide(places, sites, near)
+    weights = (near >= 0) / (np.linalg.norm(sites[near] - places[:, None], axis=2) / reach + 1e-3) ** 2
+    if own is not None:
+        weights[near == own[:, None]] = 0
+    is_blind = ~weights.any(axis=1)
+    weights /= weights.sum(axis=1, keepdims=True) + is_blind[:, None]
+    centres, levels = np.einsum("mk,mkd->md", weights, sites[near]), (weights * values[near]).sum(axis=1)
+    offsets = sites[near] - centres[:, None]
+    spreads = np.einsum("mk,mkd,mke->mde", weights, offsets, offsets)
+    trends = np.einsum("mk,mkd,mk->md", weights, offsets, values[near] - levels[:, None])
+    # Neighbours along one track say nothing of the slope across it, which is then taken as level.
+    slopes = np.einsum("mde,me->md", np.linalg.pinv(spreads, rtol=1e-2, hermitian=True), trends)
+    return np.where(is_blind, np.nan, levels + ((places - centres) * slopes).sum(axis=1))

@@ -9,7 +9,7 @@ from scipy.spatial import cKDTree
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.ordering import linked_groups
-from surfacelab.engine.layout.plane_graph import OUTLINE, Graph
+from surfacelab.engine.layout.plane_graph import FAULT, OUTLINE, Graph
 from surfacelab.engine.mesh.constrained import Triangulator
 from surfacelab.engine.mesh.delaunay import SUPER_VERTICES, in_vertex_order
 from surfacelab.engine.mesh.triangles import Mesh, doubled_areas
@@ -89,7 +89,7 @@ def _built(graph: Graph, region: Any) -> tuple[Triangulator, Ints, Flags]:
         builder = Triangulator(graph.vertices, graph.edges)
     except RuntimeError:
         raise InputError(
-            "The boundary or the breaklines run too close to each other to be told apart. Remove the lines that are "
+            "The boundary, breaklines or faults run too close together to be told apart. Remove the lines that are "
             "repeated, or change tolerance (Merge within)."
         ) from None
     raw = builder.raw.triangles_array()
@@ -98,13 +98,13 @@ def _built(graph: Graph, region: Any) -> tuple[Triangulator, Ints, Flags]:
 
 
 def _inside(graph: Graph, region: Any, triangles: Ints, neighbours: Ints) -> Flags:
-    """The outline parts the triangles into groups. Each is judged by its largest, which rounding cannot misplace."""
+    """The outline and faults part the triangles into groups. Each is judged by its largest, which is surest."""
     on_outline = np.zeros(len(graph.vertices) + SUPER_VERTICES, bool)
-    on_outline[graph.edges[graph.of_kind(OUTLINE)]] = True
+    on_outline[graph.edges[graph.of_kind(OUTLINE | FAULT)]] = True
     heads = np.roll(triangles, -1, axis=1)
     walled = on_outline[triangles] & on_outline[heads]
     edges = graph.edges_along(np.column_stack([triangles[walled], heads[walled]]))
-    walled[walled.copy()] = (edges >= 0) & graph.of_kind(OUTLINE)[edges]
+    walled[walled.copy()] = (edges >= 0) & graph.of_kind(OUTLINE | FAULT)[edges]
     rows, sides = np.nonzero(~walled & (neighbours < np.arange(len(triangles))[:, None]))
     group = linked_groups(len(triangles), rows, neighbours[rows, sides])
     is_outer = np.bincount(group, (triangles < 0).any(axis=1)) > 0

@@ -29,14 +29,36 @@ def checked_region(value: Any, name: str = "The polygon") -> Any:
     areas = np.array([_area_in(ring[:, :2], own) for ring, own in zip(rings, names, strict=True)])
     if len(areas) == 1:
         return areas[0]
-    depths = _depths(areas)
-    region = shapely.Polygon()
-    for depth in np.unique(depths):
-        level = shapely.union_all(areas[depths == depth])
-        region = region.difference(level) if depth % 2 else region.union(level)
+    region = nested(areas)[0]
     if region.is_empty:
         raise InputError(f"{name}'s holes leave nothing of it. Make them smaller.")
     return region
+
+
+def nested(areas: Any) -> tuple[Any, Flags]:
+    """The union of some shapely polygons, less those inside others, and so on by turns. And which are taken away."""
+    depths, region = _depths(areas), shapely.Polygon()
+    for depth in np.unique(depths):
+        level = shapely.union_all(areas[depths == depth])
+        region = region.difference(level) if depth % 2 else region.union(level)
+    return region, depths % 2 == 1
+
+
+def enclosed_by(sides: Floats) -> Any:
+    """The area within (m, 2, 2) segments, by the even-odd rule. Unlike `build_area`, it allows holes that touch."""
+    faces = shapely.get_parts(shapely.polygonize(shapely.get_parts(shapely.node(shapely.multilinestrings(sides)))))
+    if len(faces) == 1:
+        return faces[0]
+    x, y = shapely.get_coordinates(shapely.point_on_surface(faces)).T
+    face, side = shapely.STRtree(shapely.linestrings(sides)).query(shapely.box(x, y, sides[..., 0].max(), y))
+    (ax, ay), (bx, by) = np.moveaxis(sides[side] - np.column_stack([x, y])[face, None], 0, 2)
+    passes = ((ay > 0) != (by > 0)) & ((ax * by - ay * bx > 0) == (by > 0))
+    return shapely.union_all(faces[np.bincount(face[passes], minlength=len(faces)) % 2 == 1])
+
+
+def segments_of(lines: list[Floats], columns: int = 2) -> Floats:
+    """(m, 2, columns) of some (k, columns) polylines."""
+    return np.concatenate([np.empty((0, 2, columns)), *(np.stack([line[:-1], line[1:]], axis=1) for line in lines)])
 
 
 def polylines(value: Any, name: str) -> list[Floats]:

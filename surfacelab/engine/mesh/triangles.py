@@ -11,7 +11,7 @@ import numpy as np
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints, unsigned
 from surfacelab.engine.base.kernels import bare_kernel, kernel, run_chunks
-from surfacelab.engine.base.ordering import group_by
+from surfacelab.engine.base.ordering import group_by, linked_groups
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +56,28 @@ class Mesh:
         return firsts, others
 
     @cached_property
+    def parts(self) -> Ints:
+        """(n,) a number for each vertex, which those that are joined through triangles share."""
+        return linked_groups(len(self.vertices), self.triangles[:, :2].ravel(), self.triangles[:, 1:].ravel())
+
+    @property
+    def rim(self) -> Floats:
+        """(m, 2, 2) the sides of the boundary, but for those that only face each other across a slit."""
+        sides = self.vertices[self.side_ends(self.twins < 0)]
+        _, names, counts = np.unique(np.r_[sides, sides[:, ::-1]], axis=0, return_inverse=True, return_counts=True)
+        return sides[counts[names[: len(sides)]] == 1]
+
+    def inset(self, share: float) -> Floats:
+        """(n, 2) the vertices, with those on the boundary moved that share of the way into a triangle of their own."""
+        if not share:
+            return self.vertices
+        places, outer = self.vertices.copy(), np.unique(self.side_ends(self.twins < 0))
+        starts, corners = self.stars
+        middles = self.vertices[self.triangles[corners[starts[outer]] // 3]].mean(axis=1)
+        places[outer] += share * (middles - places[outer])
+        return places
+
+    @cached_property
     def leading_sides(self) -> Flags:
         """(t, 3) true for one side of every edge."""
         return self.twins < np.arange(self.twins.size, dtype=np.int32).reshape(-1, 3)
@@ -71,6 +93,11 @@ class Mesh:
     def side_ends(self, chosen: Flags) -> Ints:
         """(m, 2) the vertices of the sides marked in a (t, 3) mask."""
         return np.column_stack([self.triangles[chosen], np.roll(self.triangles, -1, axis=1)[chosen]])
+
+
+def following(corners: Ints) -> Ints:
+    """The next corner of each one's triangle, which is also the head of the side with that number."""
+    return corners - corners % 3 + (corners + 1) % 3
 
 
 def doubled_areas(corners: Floats) -> Floats:

@@ -16,6 +16,7 @@ from surfacelab.engine.base.progress import advance, quietly
 from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.data.option_types import is_number
+from surfacelab.engine.mesh.triangles import Mesh
 from surfacelab.engine.products.flats import contoured_heights, flats_of
 from surfacelab.engine.products.grid import round_step
 from surfacelab.engine.products.measuring.patches import Quilt
@@ -24,6 +25,7 @@ from surfacelab.engine.products.zero_line import zero_line
 
 MOST_LEVELS = 1_000
 _TRIANGLES, _MOST_VERTICES = 300_000, 20_000_000
+_INSET = 1e-5
 _FALSE_POSITIONS, _HALVINGS = 4, 12
 
 Heights = Callable[[Floats], Floats]
@@ -73,8 +75,8 @@ def trace(
 ) -> list[tuple[Level, Floats]]:
     """Each (k, 2) line with its level, and the higher ground on its left. A ring ends where it begins.
 
-    They are followed through the fit's own mesh with each side cut into `parts`. So they reach the domain's edge, and
-    turn sharply at a crease. The zero line of a difference goes round both its cut and its fill.
+    They are followed through the fit's own mesh with each side cut into `parts`. So they reach the domain's edge,
+    stop at a fault, and turn sharply at a crease. The zero line of a difference goes round both its cut and its fill.
     """
     whole = replace(surface, spline=replace(surface.spline, outline=None)) if surface.spline.outline else surface
     parts = parts or max(level_within(whole, _TRIANGLES), min(level_within(whole, 10 * _TRIANGLES), 4))
@@ -83,6 +85,8 @@ def trace(
         found = (
             mesh.points[:, 2] if whole is surface else np.r_[surface(mesh.points[:, :2]), surface.spline.sampled_range]
         )
+    if surface.faults and not surface.spline.is_flat:  # on a fault itself, the surface may give either side's value
+        mesh.points[:, :2] = Mesh(mesh.points[:, :2].copy(), mesh.triangles, 0.0).inset(_INSET)
     ends_of_cut = _ends_of_cut(whole, interval, mesh) if isinstance(surface.spline, Difference) else None
     if levels is None:
         levels = contour_levels(float(np.nanmin(found)), float(np.nanmax(found)), interval)

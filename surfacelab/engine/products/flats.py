@@ -105,11 +105,11 @@ def _find_flats(surface: Surface, interval: float) -> Flats | None:
     own[~is_above & ~is_below] = np.nan
     # The highest ground has no contour, as the lowest has none. But fill has a zero line where there is no cut.
     is_above &= (own < corners.max()) | (is_difference & (own == 0))
-    if surface.breaklines:
+    if surface.breaklines or surface.faults:
         rows = np.flatnonzero(~np.isnan(own))
         shapes = sites[mesh.triangles[rows]]
         insides = shapely.polygons(0.99 * shapes + 0.01 * shapes.mean(axis=1, keepdims=True))
-        lines = [shapely.LineString(surface.frame.to_local(line)) for line in surface.breaklines]
+        lines = [shapely.LineString(surface.frame.to_local(line)) for line in (*surface.breaklines, *surface.faults)]
         own[rows[shapely.STRtree(insides).query(lines, "intersects")[1]]] = np.nan
     return Flats(mesh, own, is_above, is_below, interval)
 

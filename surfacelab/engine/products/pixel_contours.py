@@ -1,9 +1,11 @@
 """Contours of a picture's pixels, with labels set into the major ones."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.progress import check_cancel
@@ -25,6 +27,22 @@ class Drawing:
 def is_dark(colour: Any) -> bool:
     """Whether white shows better than black on that red, green and blue, from 0 to 1."""
     return bool(np.dot(colour[:3], [0.3, 0.59, 0.11]) < 0.42)
+
+
+def blanked_at(faults: Sequence[Floats], values: Floats, window: Sequence[float]) -> Floats:
+    """(rows, columns) values of a window from the south, with NaN in each pixel that a fault passes through.
+
+    Nothing that is drawn between neighbouring pixels then crosses one.
+    """
+    if not faults:
+        return values
+    size, corner = np.array(values.shape[::-1]), np.array(window[:2])
+    lines = shapely.MultiLineString([(line - corner) / (np.array(window[2:]) - corner) * size for line in faults])
+    places = shapely.get_coordinates(shapely.segmentize(shapely.clip_by_rect(lines, -1, -1, *(size + 1)), 0.25))
+    columns, rows = places[((places >= 0) & (places < size)).all(axis=1)].astype(int).T
+    values = values.copy()
+    values[rows, columns] = np.nan
+    return values
 
 
 def drawn_contours(values: Floats, levels: list[Level], letter: float, gap: float) -> Drawing:

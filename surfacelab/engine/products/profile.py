@@ -1,23 +1,27 @@
 """Stations along a line."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, as_floats
 from surfacelab.engine.data.option_types import is_number
 from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.mesh.region import segments_of
 from surfacelab.engine.products.grid import round_step
 
 _MOST_STATIONS = 5_000_000
+_BESIDE = 1e-7  # of the line's length
 
 
 @dataclass(frozen=True, eq=False)
 class Stations:
     distances: Floats
-    """(n,) from the line's start, in plan."""
+    """(n,) from the line's start, in plan. That of a fault comes twice, with a site just on each side."""
     sites: Floats
     """(n, 2)"""
     corners: Floats
@@ -40,8 +44,8 @@ def checked_lines(value: Any) -> list[Floats]:
     return [line[:, :2] for line in lines]
 
 
-def stations(line: Floats, spacing: Any, ground: Ground) -> Stations:
-    """At the corners and at each multiple of the spacing, which by default is round and gives 1,000 or more."""
+def stations(line: Floats, spacing: Any, ground: Ground, faults: Sequence[Floats] = ()) -> Stations:
+    """At the corners, the faults and each multiple of the spacing. The default is round, for 1,000 or more."""
     places, reached, corners = ground.along(line)
     step = round_step(corners[-1] / 1_000) if spacing is None else spacing
     if not (is_number(step) and 0 < step < np.inf):
@@ -52,6 +56,23 @@ def stations(line: Floats, spacing: Any, ground: Ground) -> Stations:
     after = np.searchsorted(corners, even).clip(1, len(corners) - 1)
     apart = np.minimum(corners[after] - even, even - corners[after - 1]) > 1e-6 * step
     distances = np.union1d(even[apart], corners)
-    return Stations(
-        distances, np.column_stack([np.interp(distances, reached, axis) for axis in places.T]), corners, step
-    )
+    steps, beside = _crossings(places, reached, faults), _BESIDE * corners[-1]
+    steps = steps[np.diff(steps, prepend=-np.inf) > 2 * beside]
+    is_clear = np.searchsorted(steps, distances - beside) == np.searchsorted(steps, distances + beside)
+    order = np.argsort(asked := np.r_[distances[is_clear], steps - beside, steps + beside])
+    sites = np.column_stack([np.interp(asked[order], reached, axis) for axis in places.T])
+    return Stations(np.r_[distances[is_clear], steps, steps][order], sites, corners, step)
+
+
+def _crossings(places: Floats, reached: Floats, faults: Sequence[Floats]) -> Floats:
+    """The distances at which a line through (k, 2) places meets the faults, in order."""
+    if not faults:
+        return np.empty(0)
+    met = shapely.linestrings(segments_of([places])) & shapely.MultiLineString(faults)
+    points, rows = shapely.get_coordinates(met, return_index=True)
+    shares = np.hypot(*(points - places[rows]).T) / np.maximum(np.hypot(*np.diff(places, axis=0).T)[rows], 1e-300)
+    return np.sort(reached[rows] + shares * np.diff(reached)[rows])
+
+
+def faults_of(surfaces: Any) -> list[Floats]:
+    return [line for surface in surfaces for line in getattr(surface, "faults", ())]

@@ -61,6 +61,8 @@ def fit_scheme(
     surface = Surface(
         name, frame, spline, data.notes, count, helpers, bounds, checked.crs, beyond, creases, checked.value_unit
     )
+    if data.faults is not None:
+        surface = replace(surface, faults=tuple(map(data.frame.to_user, data.faults.courses)))
     if name in _FAR_REACHING:
         note_swing(surface, data)
     return surface

@@ -11,6 +11,7 @@ from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.coverage import Coverage
+from surfacelab.engine.data.option_types import FaultLines
 from surfacelab.engine.data.options import BREAKLINES
 from surfacelab.engine.mesh.region import polylines
 from surfacelab.engine.schemes.registry import default_scheme
@@ -114,20 +115,21 @@ def _patches(sites: Floats, fitted: Fitted) -> Iterator[Ints]:
 
 
 def _on_patch(options: Mapping[str, Any], sites: Floats, rows: Ints, fitted: Fitted) -> dict[str, Any]:
-    """Without the boundary, which the rows are inside of, and with only the breaklines that come near them."""
-    there = {name: value for name, value in options.items() if name not in ("boundary", *BREAKLINES)}
+    """Without the boundary, which the rows are inside of, and with only the lines that come near them."""
+    there = {name: value for name, value in options.items() if name not in ("boundary", "faults", *BREAKLINES)}
     for name in ("weights", "gradients"):
         if isinstance(there.get(name), np.ndarray):
             there[name] = there[name][rows]
     if there.get("scale") == "unit":
         there["scale"] = tuple(fitted.frame.scale.tolist())
-    if lines := _breaklines(options):
-        hull = shapely.convex_hull(shapely.linestrings(sites[rows]))
-        if near := [line for line in lines if len(line) > 1 and hull.intersects(shapely.linestrings(line[:, :2]))]:
-            there |= {name: options[name] for name in BREAKLINES if name in options} | {"breaklines": near}
+    hull = shapely.convex_hull(shapely.linestrings(sites[rows]))
+    if near := _meeting(hull, options.get("breaklines")):
+        there |= {name: options[name] for name in BREAKLINES if name in options} | {"breaklines": near}
+    if options.get("faults") is not None and (near := _meeting(hull, FaultLines("fault").check(options["faults"]))):
+        there["faults"] = near
     return there
 
 
-def _breaklines(options: Mapping[str, Any]) -> list[Floats]:
-    lines = options.get("breaklines")
-    return polylines(lines, "A breakline") if lines is not None and len(lines) else []
+def _meeting(area: Any, given: Any) -> list[Floats]:
+    lines = polylines(given, "A line") if given is not None and len(given) else []
+    return [line for line in lines if len(line) > 1 and area.intersects(shapely.linestrings(line[:, :2]))]

@@ -91,6 +91,8 @@ def _objection(scheme: str, options: Mapping[str, Any], data: Dataset, folds: in
     count, dim = data.sites.shape
     if "breaklines" in options:  # as given, they may still name points
         options = {**options, "breaklines": data.breaklines, "breaklines_smooth": False}
+    if data.faults is not None:
+        options = {**options, "faults": data.faults.courses}
     if "bounds" in options:  # and these may still be points. Only that there are any counts
         options = {**options, "bounds": (0.0, None)}
     if scheme in _GROWING[dim] and min(folds, count) * effort(scheme, options, count, dim) > _MOST_EFFORT[dim]:

@@ -40,6 +40,7 @@ def _of_surface(scheme: str, checked: Any, count: int) -> float:
         return solves * (0.01 + 1.5e-4 * triangles * (degree / 5) ** 3) + 1e-6 * count
     # The global schemes refine the mesh around each vertex of a breakline.
     count += (40 if scheme in ("minimal-energy", "boundary-ct") else 4) * sum(map(len, checked.breaklines or ()))
+    count += 4 * sum(map(len, checked.faults or ()))
     count += 0 if checked.boundary is None else sum(map(len, rings_of(checked.boundary)))
     if scheme == "minimal-energy":
         pieces = {"clough-tocher": 3, "powell-sabin": 6}.get(checked.partition, 1)
@@ -47,7 +48,7 @@ def _of_surface(scheme: str, checked: Any, count: int) -> float:
         return 0.005 + 4e-4 * count * pieces * (degree / 5) ** 3
     if scheme == "boundary-ct":
         return 0.02 + 2.5e-3 * count
-    has_lines = checked.boundary is not None or checked.breaklines or checked.max_edge
+    has_lines = checked.boundary is not None or checked.breaklines or checked.faults or checked.max_edge
     if scheme == "kriging":
         return (0.04 + 3e-5 * count) * (3 if has_lines else 1)
     if has_lines:

@@ -53,7 +53,7 @@ def table(scores: list[Score]) -> str:
 def typed(scheme: str, options: Mapping[str, Any]) -> str:
     """'least-squares, penalty=0.001'. Arrays and surfaces are only named."""
     named = {
-        name: ... if name in ("boundary", "breaklines") and not isinstance(value, str) else value
+        name: ... if name in ("boundary", "breaklines", "faults") and not isinstance(value, str) else value
         for name, value in options.items()
     }
     return ", ".join([scheme, *(f"{name}={_shown(value)}" for name, value in named.items())])

@@ -1,6 +1,6 @@
 """Cross-validation: how well a scheme predicts points that it has not seen. A residual is prediction minus value."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import AbstractContextManager, suppress
 from contextvars import copy_context
 from dataclasses import replace
@@ -16,7 +16,9 @@ from surfacelab.engine.base.progress import advance, stage, watching
 from surfacelab.engine.data.dataset import Dataset, RawPoints
 from surfacelab.engine.data.placing import placed
 from surfacelab.engine.kriging.reuse import Lessons, learning_once
-from surfacelab.engine.mesh.region import polylines
+from surfacelab.engine.kriging.walls import Walls
+from surfacelab.engine.layout.trends import nearby_planes
+from surfacelab.engine.mesh.region import polylines, segments_of
 from surfacelab.engine.schemes.fitting import fit_scheme, prepared
 from surfacelab.engine.schemes.registry import find_scheme
 from surfacelab.engine.schemes.shared.kriging_model import KrigingOptions, modelled
@@ -51,7 +53,7 @@ def leave_one_out(sites: ArrayLike, values: ArrayLike, scheme: str, options: Map
     """(n,) residuals of each point, with its near duplicates, against the fit of the others. NaN for a row with a NaN.
 
     Points far apart barely affect each other's residual, so they are left out together. A point outside the hull of
-    the others is predicted by a linear fit to its neighbours.
+    the others is predicted by a linear fit to its neighbours on its own side of any fault.
     """
     stage("Leaving out each point")
     data = checked_data(sites, values, scheme, options)
@@ -62,15 +64,19 @@ def leave_one_out(sites: ArrayLike, values: ArrayLike, scheme: str, options: Map
     if len(groups.sites) > 1 and len(rows := np.flatnonzero(np.isnan(residuals) & (groups.of_row >= 0))):
         means = np.bincount(groups.of_site, data.values) / np.bincount(groups.of_site)
         places = data.frame.to_local(data.source.sites[rows])
-        residuals[rows] = _extrapolated(groups.sites, means, places, groups.of_row[rows]) - data.source.values[rows]
+        tree, count = cKDTree(groups.sites, balanced_tree=False), _NEIGHBOURS[places.shape[1]] + 1
+        walls = Walls() if data.faults is None else data.faults.walls
+        residuals[rows] = (
+            nearby_planes(tree, means, places, count, walls, groups.of_row[rows]) - data.source.values[rows]
+        )
     return residuals
 
 
-def suspects(sites: ArrayLike, residuals: ArrayLike, count: int) -> Ints:
+def suspects(sites: ArrayLike, residuals: ArrayLike, count: int, faults: Sequence[Floats] = ()) -> Ints:
     """The rows of at most `count` points with the largest leave-one-out residuals, worst first.
 
     A blunder drags the predictions at its neighbours along, which gives them residuals of the other sign. Such
-    neighbours of a worse suspect are passed over.
+    neighbours of a worse suspect are passed over, unless one of the (k, 2) `faults` lies between them.
     """
     sites, residuals = as_floats(sites, "sites"), as_floats(residuals, "residuals")
     if sites.shape[1:] not in ((2,), (3,)):
@@ -82,11 +88,13 @@ def suspects(sites: ArrayLike, residuals: ArrayLike, count: int) -> Ints:
         return rows
     sites, residuals = sites[rows], residuals[rows]
     tree, ranks = cKDTree(sites, balanced_tree=False), range(1, min(_NEIGHBOURS[sites.shape[1]] + 1, len(rows)) + 1)
-    signs, found = np.zeros(len(rows)), list[int]()
+    signs, found, walls = np.zeros(len(rows) + 1), list[int](), Walls(segments_of([*faults]))
     for point in np.argsort(-np.abs(residuals), kind="stable"):
         if len(found) >= count or residuals[point] == 0:
             break
-        if not np.any(signs[tree.query(sites[point], ranks)[1]] * residuals[point] < 0):
+        near = tree.query(sites[[point]], ranks)[1].astype(np.int32)
+        walls.hide(sites[[point]], sites, near)
+        if not np.any(signs[near] * residuals[point] < 0):
             signs[point] = np.sign(residuals[point])
             found.append(int(point))
     return rows[found]
@@ -164,18 +172,3 @@ def _residuals(data: Dataset, scheme: str, options: Mapping[str, Any], folds: In
                     fit_scheme(source.sites, source.values, scheme, options, source.lines)
                     fits_whole = True
     return residuals
-
-
-def _extrapolated(sites: Floats, values: Floats, places: Floats, own: Ints) -> Floats:
-    """At (m, dim) places, the weighted linear fit to the nearest of (g, dim) sites other than each place's `own`."""
-    count = min(_NEIGHBOURS[sites.shape[1]] + 1, len(sites))
-    distances, near = cKDTree(sites, balanced_tree=False).query(places, count)
-    weights = np.where(near == own[:, None], 0, 1 / (distances / distances[:, -1:] + 1e-3) ** 2)
-    weights /= weights.sum(axis=1, keepdims=True)
-    centres, levels = np.einsum("mk,mkd->md", weights, sites[near]), (weights * values[near]).sum(axis=1)
-    offsets = sites[near] - centres[:, None]
-    spreads = np.einsum("mk,mkd,mke->mde", weights, offsets, offsets)
-    trends = np.einsum("mk,mkd,mk->md", weights, offsets, values[near] - levels[:, None])
-    # Neighbours along one track say nothing of the slope across it, which is then taken as level.
-    slopes = np.einsum("mde,me->md", np.linalg.pinv(spreads, rtol=1e-2, hermitian=True), trends)
-    return levels + ((places - centres) * slopes).sum(axis=1)

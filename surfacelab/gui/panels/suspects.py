@@ -90,7 +90,7 @@ class SuspectsPanel(QWidget):
             residuals = leave_one_out(
                 points.sites, points.values, fit.scheme, resolved(points, fit.scheme, fit.options)
             )
-            worst = suspects(points.sites, residuals, _LISTED)
+            worst = suspects(points.sites, residuals, _LISTED, getattr(fit.surface, "faults", ()))
             return fit.sheet.included[worst], residuals[worst]
 
         def failed(error: Exception) -> None:

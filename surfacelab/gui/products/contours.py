@@ -9,7 +9,7 @@ from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.products.contours import checked_interval, contour_levels, round_interval
 from surfacelab.engine.products.flats import contoured_heights
-from surfacelab.engine.products.pixel_contours import Drawing, drawn_contours, is_dark
+from surfacelab.engine.products.pixel_contours import Drawing, blanked_at, drawn_contours, is_dark
 from surfacelab.gui.views.appearance import BARE_COLOUR, Appearance
 from surfacelab.gui.widgets.theme import colour
 from surfacelab.model.document.fitter import Fitter
@@ -108,6 +108,7 @@ class ContourLayer(QObject):
 
         def work() -> tuple[Drawing, str]:
             values = contoured_heights(surface, interval, map_nodes((west, south, east, north), columns, rows))
+            values = blanked_at(surface.faults, values, (west, south, east, north))
             drawing = drawn_contours(values, levels, self._letter / _CELL, 450 / _CELL)
             if sum(len(line) for _, line in drawing.lines) <= _MOST:
                 return drawing, ""

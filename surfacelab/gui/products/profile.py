@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.ground.ground import Ground
-from surfacelab.engine.products.profile import Stations, checked_lines, stations
+from surfacelab.engine.products.profile import Stations, checked_lines, faults_of, stations
 from surfacelab.engine.products.uncertainty import Uncertainty
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.products.mark import Mark
@@ -135,7 +135,7 @@ class ProfilePanel(QWidget):
 
         def work() -> tuple[Stations, dict[str, Floats], str, Floats | None]:
             ground = (current := next(iter(surfaces.values()))).ground
-            along = stations(checked_lines(lines)[0], None, ground)
+            along = stations(checked_lines(lines)[0], None, ground, faults_of(surfaces.values()))
             series = {name: surface(along.sites) for name, surface in surfaces.items()}
             band = (
                 None

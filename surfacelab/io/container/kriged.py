@@ -4,7 +4,9 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
+import shapely
 
+from surfacelab.engine.kriging.dips import Dips
 from surfacelab.engine.kriging.kriged import Kriged
 from surfacelab.engine.kriging.matern import LEAST_SMOOTHNESS, MOST_SMOOTHNESS, Variogram
 from surfacelab.engine.kriging.walls import Walls
@@ -23,6 +25,7 @@ def pack_kriged(kriged: Kriged | None) -> dict[str, Any] | None:
         "logarithmic": kriged.logarithmic,
         "walls": kriged.walls.segments,
         "thickness": kriged.walls.thickness,
+        "dips": None if kriged.dips is None else _pack_dips(kriged.dips),
     }
 
 
@@ -39,4 +42,16 @@ def unpack_kriged(content: dict[str, Any] | None, dim: int) -> Kriged | None:
         raise ValueError("the kriging has too few sites")
     values, trend = checked(content["values"], float, len(sites)), checked(content["trend"], float, dim)
     variogram = Variogram(sill, reach, smoothness, nugget)
-    return Kriged(variogram, sites, values, trend, bool(content["logarithmic"]), walls, measured)
+    dips = None if content.get("dips") is None or dim != 2 else _unpack_dips(content["dips"])
+    return Kriged(variogram, sites, values, trend, bool(content["logarithmic"]), walls, measured, dips)
+
+
+def _pack_dips(dips: Dips) -> dict[str, Any]:
+    return {"blocks": np.frombuffer(shapely.geometrycollections(dips.blocks).wkb, np.uint8), "planes": dips.planes}
+
+
+def _unpack_dips(content: dict[str, Any]) -> Dips:
+    blocks = shapely.get_parts(shapely.from_wkb(checked(content["blocks"], np.uint8, None).tobytes(), "ignore"))
+    if not shapely.area(blocks).any():
+        raise ValueError("the fault blocks are no polygons")
+    return Dips(blocks, checked(content["planes"], float, len(blocks), 3))

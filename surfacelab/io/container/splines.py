@@ -39,8 +39,8 @@ def pack_surface(surface: Surface | Volume) -> dict[str, Any]:
         "geographic": surface.frame.geographic,
         "extrapolated": None if surface.extrapolated is None else _pack_area(surface.extrapolated),
         "helpers": surface.helpers,
-        "breaklines": np.concatenate([np.empty((0, 2)), *surface.breaklines]),
-        "breakline_ends": np.cumsum([len(line) for line in surface.breaklines], dtype=np.int64),
+        **_pack_lines("breakline", surface.breaklines),
+        **_pack_lines("fault", surface.faults),
         "crs": surface.crs,
         "value_unit": surface.value_unit,
         "bounds": list(surface.bounds),
@@ -95,18 +95,26 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
     low, high = map(float, content["bounds"])
     notes, helpers = [str(note) for note in content["notes"]], checked(content["helpers"], float, None, 2)
     beyond = None if content.get("extrapolated") is None else _unpack_area(content["extrapolated"])
-    sites, lines = int(content["sites"]), _unpack_breaklines(content)
+    sites, lines = int(content["sites"]), _unpack_lines("breakline", content)
+    faults = _unpack_lines("fault", content)
+    if any(len(line) < 2 for line in faults):
+        raise ValueError("a fault is no line")
     if (unit := content.get("value_unit")) not in (None, *HEIGHT_UNITS):
         raise ValueError("the unit of the values is unknown")
     scheme, crs = content["scheme"], _crs(content)
-    return Surface(scheme, frame, spline, notes, sites, helpers, (low, high), crs, beyond, lines, unit)
+    return Surface(scheme, frame, spline, notes, sites, helpers, (low, high), crs, beyond, lines, unit, faults)
 
 
-def _unpack_breaklines(content: dict[str, Any]) -> tuple[Any, ...]:
-    if "breaklines" not in content:
+def _pack_lines(noun: str, lines: tuple[Any, ...]) -> dict[str, Any]:
+    ends = np.cumsum([len(line) for line in lines], dtype=np.int64)
+    return {f"{noun}s": np.concatenate([np.empty((0, 2)), *lines]), f"{noun}_ends": ends}
+
+
+def _unpack_lines(noun: str, content: dict[str, Any]) -> tuple[Any, ...]:
+    if f"{noun}s" not in content:
         return ()
-    ends = checked(content["breakline_ends"], np.int64, None)
-    return tuple(np.split(checked(content["breaklines"], float, None, 2), ends)[:-1])
+    ends = checked(content[f"{noun}_ends"], np.int64, None)
+    return tuple(np.split(checked(content[f"{noun}s"], float, None, 2), ends)[:-1])
 
 
 def _unpack_difference(partition: Partition, content: dict[str, Any]) -> Difference:

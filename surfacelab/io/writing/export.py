@@ -36,6 +36,10 @@ from surfacelab.io.writing.volumes import VOLUME_FORMATS
 __all__ = ["EXACT", "FORMATS", "VOLUME_FORMATS", "Format", "chosen_format", "export", "must_shift"]
 
 _OTHERS = " Contours go in .geojson, and a map figure in .png or .pdf."
+_OPEN_MESH = (
+    "The mesh is open along the faults, with a point for each side. A program that allows one height at a place may "
+    "merge those."
+)
 
 
 @together()
@@ -115,6 +119,7 @@ def export(
         if not format.is_grid:
             mesh = tessellate(surface, plan_mesh(surface, spacing, format.limit, format.usual))
             notes = _export_mesh(mesh.points, mesh.triangles, path, format, local_origin, surface.ground)
+            notes += [_OPEN_MESH] * bool(surface.faults)
         elif hillshade:
             grid = plan_grid(surface, spacing, extent, format.limit)
             notes = grids.export_hillshade(surface, float(hillshade), path, format, grid, nodata)

@@ -31,7 +31,7 @@ from surfacelab.engine.products.contours import Level, contour_levels, round_int
 from surfacelab.engine.products.flats import contoured_heights
 from surfacelab.engine.products.grid import nodes, round_step
 from surfacelab.engine.products.hillshade import hillshade
-from surfacelab.engine.products.pixel_contours import drawn_contours, is_dark
+from surfacelab.engine.products.pixel_contours import blanked_at, drawn_contours, is_dark
 from surfacelab.io.reading.points import Points
 
 DPI, _WIDTH, _HEIGHT = 300, 5.6, 6.8  # the most for the map itself, in inches, so that the figure fits a page
@@ -102,7 +102,7 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     levels = [] if design.interval == 0 else contour_levels(low, high, design.interval)
     if levels:
         interval = design.interval or round_interval(low, high)
-        heights = contoured_heights(surface, interval, pixels, values)
+        heights = blanked_at(surface.faults, contoured_heights(surface, interval, pixels, values), design.window)
         draw_contours(axes, heights, levels, design.window, lambda value: design.colours(scale(value)))
         facts.append(f"Contour interval {interval:.12g} {ground.height_unit or ''}".rstrip())
     if surface.extrapolated is not None:
@@ -112,6 +112,9 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     if surface.breaklines:
         axes.add_collection(LineCollection(surface.breaklines, colors=_BREAKLINE, linewidths=0.8, zorder=2), False)
         facts.append("Red: breaklines")
+    if surface.faults:
+        axes.add_collection(LineCollection(surface.faults, colors="black", linewidths=1.1, zorder=2.5), False)
+        facts.append("Black: faults")
     names, notes = design.names, []
     if design.points is not None and len(sites := design.points.sites) <= _MOST_DOTS:
         size = float(np.clip(60 / np.sqrt(len(sites)), 0.5, 2.6))

@@ -10,7 +10,7 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.ground.systems import checked_crs
-from surfacelab.engine.products.profile import checked_lines, stations
+from surfacelab.engine.products.profile import checked_lines, faults_of, stations
 from surfacelab.engine.products.uncertainty import Uncertainty
 from surfacelab.io.coordinates.sidecars import check_prj, write_prj
 from surfacelab.io.disk.atomic import together
@@ -52,7 +52,7 @@ def write_profile(
     ground = next(iter(surfaces.values())).ground
     check_prj(path, crs := ground.crs and checked_crs(ground.crs))
     profile, notes = placed_lines(profile, ground)
-    lines = [stations(line, spacing, ground) for line in checked_lines(profile)]
+    lines = [stations(line, spacing, ground, faults_of(surfaces.values())) for line in checked_lines(profile)]
     if not lines:
         raise InputError("There is no line for the profile.")
     sites = np.vstack([line.sites for line in lines])

@@ -12,6 +12,7 @@ from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.volume import Fitted, Volume
 from surfacelab.engine.products.grid import nodes
 from surfacelab.engine.products.hillshade import sunlight
+from surfacelab.engine.products.pixel_contours import blanked_at
 from surfacelab.engine.products.tessellation import Tessellation, level_within, tessellate
 from surfacelab.io.reading.points import Points
 from surfacelab.model.points.map_plane import Plane
@@ -158,7 +159,9 @@ def _skin(surface: Surface, budget: int) -> Tessellation:
     west, south, east, north = surface.extent
     side = int(np.sqrt(budget / 2))
     sites = nodes(np.linspace(west, east, side), np.linspace(south, north, side)).reshape(-1, 2)
-    values = surface(sites)
+    x, y = np.array([east - west, north - south]) / (side - 1) / 2
+    values = blanked_at(surface.faults, surface(sites).reshape(side, side), (west - x, south - y, east + x, north + y))
+    values = values.ravel()
     inside = ~np.isnan(values)
     triangles = grid_triangles(side)
     triangles = (np.cumsum(inside) - 1)[triangles[inside[triangles].all(axis=1)]]

@@ -13,6 +13,7 @@ from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.options import BREAKLINES
 from surfacelab.engine.ground.conversion import nearest_heights
 from surfacelab.engine.ground.systems import checked_crs
+from surfacelab.engine.mesh.region import polylines
 from surfacelab.engine.schemes.fitting import fit_scheme
 from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.reading.placing import converted_points
@@ -22,7 +23,7 @@ from surfacelab.model.points.lines import LineTuples, followed
 from surfacelab.model.points.sheet import Sheet
 
 NOT_OF_A_BOUND = "bounds", *BREAKLINES
-"""The options that a bounding surface does not share. The breaklines' heights are not its own."""
+"""The options that a bounding surface does not share. The breaklines' heights are not its own, nor the faults'."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +60,8 @@ def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[st
         settings["extra_values"] = np.column_stack([extra.sites, extra.values])
     if isinstance(bounds := settings.get("bounds"), tuple):
         shared = {name: value for name, value in options.items() if name not in NOT_OF_A_BOUND}
+        if options.get("faults") and any(isinstance(bound, Points) for bound in bounds):
+            shared["faults"] = [line[:, :2] for line in polylines(options["faults"], "A fault")]
         settings["bounds"] = tuple(
             fit_points(bounding_points(b, points, options), scheme, shared) if isinstance(b, Points) else b
             for b in bounds

@@ -28,12 +28,12 @@ def script_for(fit: Fit) -> str:
     options = {
         name: repr(value)
         for name, value in fit.options.items()
-        if not isinstance(value, Points) and name not in ("bounds", "weights", "boundary", "crs", *BREAKLINES)
+        if not isinstance(value, Points) and name not in ("bounds", "weights", "boundary", "faults", "crs", *BREAKLINES)
     }
-    shared = {name: fit.options[name] for name in ("boundary", "crs", *BREAKLINES) if name in fit.options}
+    shared = {name: fit.options[name] for name in ("boundary", "faults", "crs", *BREAKLINES) if name in fit.options}
     shared = resolved(replace(sheet.points, gradients=None), fit.scheme, shared)
     for name, value in shared.items():
-        options[name] = name if name in ("boundary", "breaklines") else repr(value)
+        options[name] = name if name in ("boundary", "breaklines", "faults") else repr(value)
         if options[name] == name:
             lines.append(f"{name} = {_polylines(value)}")
     if isinstance(extra := fit.options.get("extra_values"), Points):
@@ -43,6 +43,7 @@ def script_for(fit: Fit) -> str:
         for name, bound in zip(("low", "high"), bounds, strict=True):
             if isinstance(bound, Points):
                 alike = {key: text for key, text in options.items() if key not in NOT_OF_A_BOUND}
+                alike |= {"faults": "[np.array(line)[:, :2] for line in faults]"} if "faults" in alike else {}
                 bound = bounding_points(bound, sheet.points, fit.options)
                 lines += [*_table(f"{name}_table", bound), _call(name, f"{name}_table", bound, fit, alike)]
         items = (name if isinstance(b, Points) else _number(b) for name, b in zip(("low", "high"), bounds, strict=True))

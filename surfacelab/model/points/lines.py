@@ -1,4 +1,4 @@
-"""Boundaries and breaklines as the window holds them: tuples of vertices, which compare and save like any option.
+"""Boundaries, breaklines and faults as the window holds them: tuples of vertices, which compare and save as options.
 
 A breakline's vertex is (x, y), (x, y, z), or (x, y, z, line) if it is the point from that line of the file. It then
 follows that point's edits.
@@ -27,6 +27,7 @@ from surfacelab.model.points.sheet import Sheet
 LineTuples = tuple[tuple[tuple[float, ...], ...], ...]
 
 AREAS = "boundary", "polygon"
+WITH_HEIGHTS = "breaklines", "faults"
 _MOST_VERTICES = 100_000  # a project lists them in its index
 
 
@@ -40,7 +41,7 @@ def lines_for(
 ) -> Lines:
     """The lines of a file, for a fit to the points with these options. Refused if they cannot be that option."""
     path = file.path
-    lines = lines_of(file, points, options, heights if option == "breaklines" else NO_HEIGHTS, layers)
+    lines = lines_of(file, points, options, heights if option in WITH_HEIGHTS else NO_HEIGHTS, layers)
     try:
         if option in AREAS:
             checked_region(lines, f"The {option}")
@@ -48,7 +49,8 @@ def lines_for(
             _require_near(lines, points, options.get("crs") or points.crs, 0.0 if option == "boundary" else 1.0)
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from None
-    return replace(lines, notes=[_naming(note, path) for note in lines.notes])
+    flag = "--fault-heights" if option == "faults" else "--heights"
+    return replace(lines, notes=[_naming(note, path).replace("--heights", flag) for note in lines.notes])
 
 
 def _naming(note: str, path: Path) -> str:
@@ -65,7 +67,7 @@ def loaded(
     heights: Heights = None,
     layers: Layers | None = None,
 ) -> tuple[LineTuples, list[str]]:
-    """The value of `boundary` or `breaklines`, or of the mark `polygon` or `profile`, from a file, and notes."""
+    """The value of an option that holds lines, or of the mark `polygon` or `profile`, from a file, and notes."""
     source = sheet.source
     lines = lines_for(file, option, source, options, heights, layers)
     if (count := sum(map(len, lines))) > _MOST_VERTICES:
@@ -75,6 +77,8 @@ def loaded(
         )
     if option in AREAS:
         return as_tuples(rings_of(checked_region(lines))), lines.notes
+    if option == "faults":
+        return as_tuples(lines), lines.notes
     rows = np.flatnonzero(np.isin(source.sites[:, 0], np.concatenate([line[:, 0] for line in lines])))[::-1]
     shots = np.column_stack([source.sites[rows], source.values[rows]]).tolist()
     ties = {(*shot,): (*shot, line) for shot, line in zip(shots, source.lines[rows].tolist(), strict=True)}

@@ -15,11 +15,14 @@ from surfacelab.engine.mesh.triangles import Mesh
 _LEAST_PIVOT = 1e-3
 
 
-def sample_across(mesh: Mesh, gradient: Callable[[Floats], Floats]) -> Floats:
-    """(t, 3) from a function that gives the gradient at (m, 2) points."""
+def sample_across(mesh: Mesh, gradient: Callable[[Floats], Floats], inset: float = 0.0) -> Floats:
+    """(t, 3) from a function of (m, 2) points, which is asked that share of the way into each side's triangle."""
     leading = mesh.leading_sides
     tails, heads = mesh.vertices[mesh.side_ends(leading).T]
-    (dx, dy), (gx, gy) = (heads - tails).T, gradient((tails + heads) / 2).T
+    middles = (tails + heads) / 2
+    if inset:
+        middles += inset * (mesh.vertices[np.roll(mesh.triangles, 1, axis=1)[leading]] - middles)
+    (dx, dy), (gx, gy) = (heads - tails).T, gradient(middles).T
     across = np.empty(leading.shape)
     across[leading] = (gy * dx - gx * dy) / np.hypot(dx, dy)
     across[~leading] = -across.ravel()[mesh.twins[~leading]]

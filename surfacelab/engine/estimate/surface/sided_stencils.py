@@ -64,10 +64,7 @@ def visible_stencils(mesh: Mesh, neighbours: Neighbours) -> Ints:
     by_wall[neighbours.owners[sides]] = True
     by_wall[-1] = False
     # A vertex on a crease looks from just inside one of its own triangles.
-    eyes, on_wall, (starts, corners) = mesh.vertices.copy(), np.unique(sides), mesh.stars
-    eyes[on_wall] += _INSET * (
-        mesh.vertices[mesh.triangles[corners[starts[on_wall]] // 3]].mean(axis=1) - eyes[on_wall]
-    )
+    eyes = mesh.inset(_INSET)
     joined = sparse.csr_array((np.ones(len(neighbours.rings[1]), bool), *neighbours.rings[::-1]), (count, count))
     chosen = np.flatnonzero(by_wall[near].any(axis=1) & (near[:, 1] >= 0))
     for first in range(0, len(chosen), _BATCH):

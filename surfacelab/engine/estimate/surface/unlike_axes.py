@@ -29,7 +29,7 @@ _HARMFUL, _HARMFUL_TO_GROUND, _SURVEYED = 0.01, 0.3, (0.5, 0.7)
 
 def caution_unlike_axes(data: Dataset, options: Options) -> None:
     """In place of the plain note on their widths, if there is one."""
-    said = options.crs, options.value_unit, options.anisotropy, options.simplices, options.breaklines
+    said = options.crs, options.value_unit, options.anisotropy, options.simplices, options.breaklines, options.faults
     if options.scale != "none" or any(setting is not None for setting in said) or len(data.sites) < _LEAST_SITES:
         return
     step = len(data.sites) // _MOST_SITES + 1

@@ -14,6 +14,7 @@ from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.ground.conversion import Conversion
 from surfacelab.engine.ground.units import METRE
 from surfacelab.engine.mesh.partition import PIECES
+from surfacelab.engine.mesh.region import enclosed_by
 from surfacelab.engine.mesh.triangles import doubled_areas
 from surfacelab.engine.products.measuring import patch_kernels
 from surfacelab.engine.products.measuring.restriction import restricted
@@ -86,12 +87,11 @@ class Quilt:
     @cached_property
     def shape(self) -> Any:
         """The domain, as a shapely geometry."""
-        mesh = self.spline.domain
-        sides = mesh.vertices[mesh.side_ends(mesh.twins < 0)]
+        sides = self.spline.domain.rim
         if self._conversion is not None:
             shares = np.linspace(0, 1, self._parts + 1)[:, None]
             sides = sides[:, :1] * (1 - shares) + sides[:, 1:] * shares
-        return shapely.build_area(shapely.node(shapely.multilinestrings(self.placed(sides))))
+        return enclosed_by(self.placed(sides))
 
     def patches(self, rows: Ints) -> Patches:
         """`each` in turn for each of some triangles of the mesh."""

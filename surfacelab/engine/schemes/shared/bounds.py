@@ -27,6 +27,7 @@ _CROSSES, _MAY_CROSS = (
     "Caution: between the sites the bound is not guaranteed",
 )
 _CHECKED_TRIANGLES = 20_000
+_INSET = 1e-6  # of a triangle. On a fault itself, a surface may give the value of either side
 _LOCAL_SCHEMES = {Split.NONE: "linear", Split.CLOUGH_TOCHER: "clough-tocher", Split.POWELL_SABIN: "powell-sabin"}
 
 
@@ -46,6 +47,8 @@ class Corridor:
     base_gradients: Floats
     base_gradient: Callable[[Floats], Floats] | None = None
     """The other surface's gradient anywhere, in the local frame."""
+    inset: float = 0.0
+    """How far inside a triangle to ask for that."""
 
     def heights(self, values: Floats) -> Floats:
         """Values above the base. Clipping moves helper points; the data have been checked."""
@@ -104,6 +107,21 @@ def check_breaklines(data: Dataset, low: Bound, high: Bound) -> None:
                     f"Breakline {number} lies {side} bound, with the height {line[rows[0], 2]:.10g} at "
                     f"({places[rows[0], 0]:.10g}, {places[rows[0], 1]:.10g}). Change the bound or the line."
                 )
+    least, most = numeric_bounds(low, high)
+    lips = np.empty((0, 3)) if data.faults is None else data.faults.lips.reshape(-1, 3)
+    for *place, height in lips[(lips[:, 2] < least) | (lips[:, 2] > most)]:
+        x, y = data.frame.to_user(np.array(place))
+        raise InputError(
+            f"A fault has the height {height:.10g} at ({x:.10g}, {y:.10g}), beyond a bound. Change one of them."
+        )
+
+
+def levels_at(other: Surface, mesh: Mesh, data: Dataset) -> Floats:
+    """(n,) a bounding surface at the vertices, each on its own side of any fault."""
+    if not other.faults:
+        return other(data.frame.to_user(mesh.vertices))
+    places, inside = data.frame.to_user(mesh.vertices), data.frame.to_user(mesh.inset(_INSET))
+    return other(inside) + (other.gradient(inside) * (places - inside)).sum(axis=1)
 
 
 def corridor(mesh: Mesh, data: Dataset, low: Bound, high: Bound) -> Corridor | None:
@@ -128,7 +146,8 @@ def _beside(other: Surface, mesh: Mesh, data: Dataset, low: float, high: float) 
         return result
 
     local = local_gradient(gradient, data.frame)
-    return Corridor(low, high, other(data.frame.to_user(mesh.vertices)), local(mesh.vertices), local)
+    inset = _INSET * bool(other.faults)
+    return Corridor(low, high, levels_at(other, mesh, data), local(mesh.inset(inset)), local, inset)
 
 
 def note_crossing(spline: Spline, data: Dataset, low: Bound, high: Bound, cause: str | None = None) -> None:
@@ -143,16 +162,18 @@ def note_crossing(spline: Spline, data: Dataset, low: Bound, high: Bound, cause:
         return
     rows = slice(None, None, len(spline.coefficients) // _CHECKED_TRIANGLES + 1)
     steps = 6 if spline.degree == 1 else spline.degree
-    corners = other.spline.partition.mesh.vertices
+    inset = _INSET * bool(other.faults or data.faults)
+    corners, lattice = other.spline.partition.mesh.inset(inset), multi_indices(steps) / steps * (1 - inset) + inset / 3
     places = np.concatenate(
         [
-            data.frame.to_user((multi_indices(steps) / steps @ spline.partition.pieces(rows)).reshape(-1, 2)),
+            data.frame.to_user((lattice @ spline.partition.pieces(rows)).reshape(-1, 2)),
             other.frame.to_user(corners[:: len(corners) // (10 * _CHECKED_TRIANGLES) + 1]),
         ]
     )
     gaps = sign * (other(places) - spline.evaluate(places, data.frame))
     crossing = np.nanmax(gaps)
-    cause = f"{cause}. It is exact only when both have the same mesh and split, and no breaklines."
+    lines = "breaklines or faults" if inset else "breaklines"
+    cause = f"{cause}. It is exact only when both have the same mesh and split, and no {lines}."
     if crossing > 1e-10 * np.ptp(data.values) + 1e-13 * np.abs(data.values).max():
         data.notes.append(f"{_CROSSES}, by about {crossing:.3g}. The bound is not exact, because {cause}")
     else:
@@ -167,6 +188,8 @@ def _unlikeness(spline: Spline, data: Dataset, other: Surface) -> str:
         return f"the bounding surface is a {other.scheme} fit"
     if data.breaklines or other.breaklines:
         return f"{'this' if data.breaklines else 'the bounding'} surface has breaklines"
+    if data.faults or other.faults:
+        return f"{'this' if data.faults else 'the bounding'} surface has faults"
     if ours.incenters != theirs.incenters:
         return "the two have different split points"
     if other.site_count != len(data.sites):

@@ -11,8 +11,9 @@ import numpy as np
 from scipy import sparse
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
-from surfacelab.engine.layout.conforming import Layout, following
+from surfacelab.engine.layout.conforming import Layout
 from surfacelab.engine.layout.line_helpers import SLIGHT, STEEPEST, STRAIGHT, Spokes
+from surfacelab.engine.mesh.triangles import following
 
 _ROUNDING = 0.02  # the weight of the estimated gradient beside the line's slopes, at a corner that is rounded off
 _SHORTEST = 0.01  # of the mesh's edges at a vertex, which would magnify the slope of a shorter segment

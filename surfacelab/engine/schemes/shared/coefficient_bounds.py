@@ -12,7 +12,7 @@ from surfacelab.engine.bform.interpolation import interpolate
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.data.dataset import Dataset
-from surfacelab.engine.schemes.shared.bounds import Bound, is_same_frame, numeric_bounds
+from surfacelab.engine.schemes.shared.bounds import Bound, is_same_frame, levels_at, numeric_bounds
 from surfacelab.engine.schemes.shared.breaches import keeps
 
 
@@ -47,7 +47,7 @@ def _in_space(other: Surface, spline: Spline, subspace: Subspace, data: Dataset)
         base[space.numbers] = theirs.coefficients[:, theirs.layout].reshape(space.numbers.shape)
         return base
     values, count = np.full(len(space.vertices), np.nan), len(spline.partition.mesh.vertices)
-    values[:count] = other(data.frame.to_user(space.vertices[:count]))
+    values[:count] = levels_at(other, spline.partition.mesh, data)
     if np.count_nonzero(~np.isnan(values)) > 2:
         result = interpolate(subspace, 2, values, np.full_like(space.vertices, np.nan))
         if result.solution.converged:

@@ -12,7 +12,7 @@ from surfacelab.engine.bform.interpolation import Interpolant, Interpolation, in
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.options import guards_that
-from surfacelab.engine.layout.conforming import global_layout
+from surfacelab.engine.layout.conforming import Layout, global_layout
 from surfacelab.engine.layout.covering_triangles import Covering, padded
 from surfacelab.engine.layout.triangles import build_mesh
 from surfacelab.engine.mesh.partition import PIECES, Partition, Split
@@ -22,10 +22,12 @@ from surfacelab.engine.schemes.shared.bounded_interpolation import bounded_surfa
 from surfacelab.engine.schemes.shared.bounds import Bound, check_breaklines, check_data, note_crossing
 from surfacelab.engine.schemes.shared.breakline_conditions import along_breaklines
 from surfacelab.engine.schemes.shared.coefficient_bounds import breached_levels, unlike_space
+from surfacelab.engine.schemes.shared.layout_values import flat_values
 from surfacelab.engine.schemes.shared.overshoot import TOLERATED, anchors, note_overshoot, overshoot
 
 TOO_LARGE = "Use clough-tocher, which also passes through every point, or least-squares with the default cells."
 _WORST_ASPECT = 50
+_LOOSE = 0.01  # the width of the data in a block, as a share of its size
 _CLOSE = 0.05  # of the sites' spacing
 
 
@@ -73,8 +75,10 @@ def least_energy(
     if covering.layout is not None:
         heights = covering.layout.graph.heights
         values[len(gradients) : len(heights)] = heights[len(gradients) :]
+        if data.faults is not None:
+            _hold_loose_blocks(covering.layout, data, values[: len(heights)], order)
     gradients = np.pad(gradients, ((0, others), (0, 0)), constant_values=np.nan)
-    if covering.layout is not None and data.breaklines:
+    if covering.layout is not None and len(covering.layout.line_sides[0]):
         subspace, values = along_breaklines(covering.layout, partition, subspace, values, gradients)
     corners = partition.mesh.vertices[partition.mesh.triangles]
     lengths = np.linalg.norm(corners - np.roll(corners, 1, axis=1), axis=2).max(axis=1)
@@ -126,6 +130,19 @@ def least_energy(
     if from_values:
         note_overshoot(spline, data, "If the data are noisy, use least-squares; if not, clough-tocher.")
     return spline
+
+
+def _hold_loose_blocks(layout: Layout, data: Dataset, values: Floats, order: int) -> None:
+    """The energy does not see a tilt, nor E3 a quadratic. A block whose data leave that open follows a TIN."""
+    parts, known, loose = layout.mesh.parts, ~np.isnan(values), []
+    for part in np.unique(parts):
+        whole, own = layout.mesh.vertices[parts == part], layout.mesh.vertices[(parts == part) & known]
+        x, y = ((own - whole.mean(axis=0)) / max(np.ptp(whole, axis=0).max(), data.tolerance)).T
+        terms = np.column_stack([x**i * y**j for i in range(order) for j in range(order - i)])
+        if len(own) < terms.shape[1] or np.linalg.matrix_rank(terms, rtol=_LOOSE ** (order - 1)) < terms.shape[1]:
+            loose.append(part)
+    if (rows := np.isin(parts, loose) & ~known).any():
+        values[rows] = flat_values(layout, data)[rows]
 
 
 def _spacing(sites: Floats) -> float:

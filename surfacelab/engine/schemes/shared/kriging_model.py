@@ -23,8 +23,9 @@ from surfacelab.engine.kriging.neighbours import cube_around, curve_keys
 from surfacelab.engine.kriging.report import described
 from surfacelab.engine.kriging.reuse import recalled, remember
 from surfacelab.engine.kriging.walls import Walls
-from surfacelab.engine.layout.lattice import domain_of
-from surfacelab.engine.mesh.region import mapped, rings_of
+from surfacelab.engine.layout.confine import domain_of
+from surfacelab.engine.mesh.region import mapped, rings_of, segments_of
+from surfacelab.engine.schemes.shared.faulted_kriging import dips_of, keep_clear_of_faults, with_lips, without_dips
 from surfacelab.engine.schemes.shared.overshoot import TOLERATED
 
 _MOST_STEPS = 1_000
@@ -82,7 +83,9 @@ def modelled(data: Dataset, options: KrigingOptions) -> tuple[Kriged, Ints]:
     if logarithmic:
         _require_positive(data)
     values = np.log(data.values) if logarithmic else data.values
-    (variogram, metric, trend), strays = _learnt(data, options, values)
+    known = (data.sites, values) if data.faults is None else without_dips(data, values, logarithmic)
+    (variogram, metric, trend), strays = _learnt(data, options, *known)
+    strays = strays[strays < len(values)]
     if not np.array_equal(metric, np.eye(len(metric))):
         _stretch(data, metric)
     sites, values = np.delete(data.sites, strays, axis=0), np.delete(values, strays)
@@ -91,6 +94,8 @@ def modelled(data: Dataset, options: KrigingOptions) -> tuple[Kriged, Ints]:
         lines = _along_breaklines(data)
         sites, values = np.r_[sites, lines[:, :2]], np.r_[values, np.log(lines[:, 2]) if logarithmic else lines[:, 2]]
     kriged = Kriged(variogram, sites, values - sites @ trend, trend, logarithmic, _walls(data, options), measured)
+    if data.faults is not None:
+        kriged = with_lips(replace(kriged, values=values), data, dips_of(data, logarithmic, strays))
     data.notes.append(" ".join(described(kriged, data.frame)))
     return kriged, strays
 
@@ -146,12 +151,12 @@ def _require_positive(data: Dataset) -> None:
             f"transform=log needs values above 0, but at {counted(len(rows), 'site')} they are not: "
             f"{data.source.name(rows, in_full=True)}. Leave out the transform, and set a lower bound instead."
         )
-    if any((line[:, 2] <= 0).any() for line in data.breaklines):
-        raise InputError("transform=log needs values above 0, but a breakline is lower. Leave out the transform.")
+    if any((line[:, 2] <= 0).any() for line in data.raised_lines):
+        raise InputError("transform=log needs values above 0, but a line is lower. Leave out the transform.")
 
 
-def _learnt(data: Dataset, options: KrigingOptions, values: Floats) -> tuple[Learnt, Ints]:
-    sites, walls = data.sites, _walls(data, options)
+def _learnt(data: Dataset, options: KrigingOptions, sites: Floats, values: Floats) -> tuple[Learnt, Ints]:
+    walls = _walls(data, options)
     ratio = 1.0 if options.anisotropy is None else options.anisotropy[0]
     fixed = Fixed(options.sill, options.range and options.range / ratio, options.nu, options.nugget)
     anisotropic = options.anisotropy is None if sites.shape[1] == 2 else data.learns_scale
@@ -181,15 +186,17 @@ def _stretch(data: Dataset, metric: Floats) -> None:
     data.continued, *data.breaklines = (
         np.column_stack([warp(points[:, :2]), points[:, 2]]) for points in (data.continued, *data.breaklines)
     )
+    if data.faults is not None:
+        data.faults = data.faults.mapped(warp)
+        keep_clear_of_faults(data)
 
 
 def _walls(data: Dataset, options: KrigingOptions) -> Walls:
     lines = [] if options.breaklines_smooth else [line[:, :2] for line in data.breaklines]
-    lines += [] if data.region is None else rings_of(data.region)
-    if not lines:
-        return Walls()
-    segments = np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in lines])
-    return Walls(segments, 2 * data.tolerance)
+    # A patch whose centre lay outside the hull could look round the end of a fault.
+    lines += [] if data.region is None and data.faults is None else rings_of(domain_of(data))
+    lines += [] if data.faults is None else data.faults.courses
+    return Walls(segments_of(lines), 2 * data.tolerance) if lines else Walls()
 
 
 def _along_breaklines(data: Dataset) -> Floats:

@@ -14,7 +14,7 @@ from surfacelab.engine.base.kernels import run_chunks
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.estimate.surface import polyharmonic
-from surfacelab.engine.estimate.surface.choice import power_for
+from surfacelab.engine.estimate.surface.choice import AUTO, power_for
 from surfacelab.engine.estimate.surface.polynomial import POLYNOMIALS, local_polynomials
 from surfacelab.engine.estimate.surface.sided_stencils import Neighbours, neighbours_in, visible_stencils
 from surfacelab.engine.estimate.surface.vertex_data import (
@@ -26,9 +26,9 @@ from surfacelab.engine.estimate.surface.vertex_data import (
     note_lowered,
 )
 from surfacelab.engine.layout.confine import covers
-from surfacelab.engine.layout.conforming import Layout, following
-from surfacelab.engine.layout.trends import Planes
-from surfacelab.engine.mesh.triangles import Mesh, doubled_areas
+from surfacelab.engine.layout.conforming import Layout
+from surfacelab.engine.layout.trends import Planes, Trends
+from surfacelab.engine.mesh.triangles import Mesh, doubled_areas, following
 
 _STEEPER = 1.5  # than the stencil is anywhere, on the way from the nearest site to a helper point
 
@@ -83,8 +83,11 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, estimator: str | Non
     jets, roughness, spread = np.zeros((count, 3)), np.ones(count), np.zeros(count)
     trust, slopes, planarity, certainty = np.zeros(count), np.zeros((count, 2)), np.zeros(count), np.zeros(count)
     low, high = (np.full(count, level) for level in data.span)
-    near, on_line = visible_stencils(mesh, neighbours), layout.on_line[origins]
-    overall = Planes.through_all(mesh.vertices[informs] - mesh.vertices[informs].mean(axis=0), heights[informs])
+    near, on_line = visible_stencils(mesh, neighbours), (layout.on_line | layout.on_fault)[origins]
+    blocks = np.zeros(count, int) if data.faults is None else layout.mesh.parts[origins]
+    overall = _overall_slopes(mesh.vertices[informs], heights[informs], blocks[informs], blocks.max() + 1)
+    if estimator == AUTO and np.count_nonzero(layout.informs & layout.on_fault) > len(data.sites):
+        estimator = "polyharmonic-1.5"  # the sites are too few to judge by, and r³ swings between lines of data
     power = power_for(estimator or "polyharmonic", mesh.vertices, heights, near.__getitem__, len(data.sites))
     beyond = 0.0 if estimator is None else helpers_reach(power)
     is_beyond = _are_beyond(mesh, ~informs, data)
@@ -102,7 +105,8 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, estimator: str | Non
         distances, planes = np.linalg.norm(offsets, axis=2), Planes.through(offsets, heights[own], present)
         remoteness = distances.min(axis=1) / np.maximum(distances.max(axis=1), 1e-300)
         trust[rows] = _trust(remoteness, roughness[rows], planes.widths, (present & ~on_line[own]).sum(axis=1))
-        trends, fading = planes.trends(overall), np.interp(remoteness * is_beyond[rows], [0.5, 0.8], [1, 0])
+        trends = planes.trends(overall[blocks[rows], :2], overall[blocks[rows], 2])
+        fading = np.interp(remoteness * is_beyond[rows], [0.5, 0.8], [1, 0])
         slopes[rows], planarity[rows] = fading[:, None] * trends.slopes, fading * trends.weights
         certainty[rows] = trends.certainties
         known = heights[own] - np.einsum("ksd,kd->ks", offsets, slopes[rows])
@@ -114,8 +118,12 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, estimator: str | Non
 
     chosen = np.flatnonzero(wanted & (neighbours.owners >= 0))
     run_chunks(work, len(chosen), chunk=8_192)
+    shut_in = np.flatnonzero((neighbours.owners < 0) & ~is_beyond)
+    trends = Trends.of(overall[blocks[shut_in], :2], 3 * overall[blocks[shut_in], 2])
+    slopes[shut_in], planarity[shut_in] = trends.slopes, trends.weights
     failed = ~np.isfinite(jets).all(axis=1)
     jets[failed], trust[failed] = 0, 0
+    trust[np.isin(origins, layout.tips) & ~informs] = 0  # a fit there would be that of one side
     roughness = np.nan_to_num(roughness, nan=1)
     # On a plane the roughness is that of the rounding errors, and says nothing against the slope.
     margin, room, smoothness = allowances(roughness * (1 - certainty), spread, power)
@@ -135,12 +143,24 @@ def _estimate(layout: Layout, data: Dataset, wanted: Flags, estimator: str | Non
     return VertexData(values, gradients, margin, room * np.maximum(doubted, certainty), smoothness, power), neighbours
 
 
+def _overall_slopes(places: Floats, values: Floats, blocks: Ints, count: int) -> Floats:
+    """(count, 3) the slope of each block's plane, and the doubt in it."""
+    found = np.tile([0, 0, np.inf], (count, 1))
+    for block in np.flatnonzero(np.bincount(blocks) > 2):
+        own = places[blocks == block]
+        plane = Planes.through_all(own - own.mean(axis=0), values[blocks == block])
+        found[block] = *plane.slopes[0], plane.doubts[0]
+    return found
+
+
 def _are_beyond(mesh: Mesh, helpers: Flags, data: Dataset) -> Flags:
     found = np.zeros(len(helpers), bool)
     if data.extrapolated is not None:
         found[helpers] = covers(data.extrapolated, mesh.vertices[helpers], 2 * data.tolerance)
     if len(data.continued):
-        found[found] = ~covers(shapely.Polygon(data.continued[:, :2]), mesh.vertices[found], 2 * data.tolerance)
+        found[found] = ~covers(
+            shapely.MultiPoint(data.continued[:, :2]).convex_hull, mesh.vertices[found], 2 * data.tolerance
+        )
     return found
 
 

@@ -46,8 +46,9 @@ def anchors(spline: Piecewise, data: Dataset) -> tuple[Ints, Floats] | None:
     """
     if data.extrapolated is None or overshoot(*spline.sampled_range, data) <= TOLERATED:
         return None
-    vertices, (low, high) = spline.partition.mesh.vertices, data.span
-    values, room = spline.evaluate(vertices), TOLERATED / 2 * (high - low) + 1e-300
+    mesh, (low, high) = spline.partition.mesh, data.span
+    vertices, room = mesh.vertices, TOLERATED / 2 * (high - low) + 1e-300
+    values = spline.evaluate(vertices if data.faults is None else mesh.inset(1e-6))
     inner = values.clip(low, high)
     rows = np.flatnonzero(covers(data.extrapolated, vertices, data.tolerance))
     rows = rows[cKDTree(data.sites).query(vertices[rows])[0] > data.tolerance]

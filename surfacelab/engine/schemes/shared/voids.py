@@ -85,9 +85,10 @@ def _with_breaklines(data: Dataset) -> tuple[Floats, Floats]:
     """Some of the sites and their values, and points along the breaklines that have heights."""
     stride = len(data.sites) // _MOST_SITES + 1
     sites, values = np.ascontiguousarray(data.sites[::stride]), data.values[::stride]
-    if not data.breaklines:
+    if not data.raised_lines:
         return sites, values
-    along = np.concatenate([np.linspace(line[:-1], line[1:], 5).reshape(-1, 3) for line in data.breaklines])
+    lines = [np.linspace(line[:-1], line[1:], 5).reshape(-1, 3) for line in data.breaklines]
+    along = np.concatenate([*lines, *data.raised_lines[len(lines) :]])
     points = np.concatenate([np.column_stack([sites, values]), along[np.isfinite(along[:, 2])]])
     points = points[np.unique(np.round(points[:, :2] / data.tolerance), axis=0, return_index=True)[1]]
     return points[:, :2].copy(), points[:, 2]

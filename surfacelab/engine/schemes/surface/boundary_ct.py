@@ -21,7 +21,7 @@ from surfacelab.engine.schemes.shared.macro_elements import split_option
 
 @dataclass(frozen=True, kw_only=True)
 class BoundaryOptions(Options):
-    refuses: ClassVar[tuple[str, ...]] = BREAKLINES
+    refuses: ClassVar[tuple[str, ...]] = (*BREAKLINES, "faults")
 
     guards: bool = guards_option()
     split: str = split_option()

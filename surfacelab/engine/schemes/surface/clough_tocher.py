@@ -34,19 +34,19 @@ def build(data: Dataset, options: MacroOptions) -> Spline:
     mesh = partition.mesh
     stage("Building the spline")
     gradients = given.limited(data, partial(gradient_factors, partition, values, relaxed=False))
-    if callable(options.gradients) and not data.breaklines:
+    if callable(options.gradients) and not data.raised_lines:
         across = sample_across(mesh, local_gradient(options.gradients, data.frame))
     elif given.is_rough:
         across = mean_across(mesh, gradients)
     else:
         across = estimate_across(mesh, values, gradients, _REACH_ESTIMATED if data.gradients is None else _REACH_GIVEN)
-    if given.layout is not None and data.breaklines:
+    if given.layout is not None and data.raised_lines:
         # A cubic through a collar's close vertices would magnify the gradient that is forced at its centre.
         across = np.where(given.layout.collar_sides, mean_across(mesh, gradients), across)
     if given.limits:
         limit_across(partition, values, gradients, across, *given.limits, relaxed=False)
     if bounds := given.corridor:
-        base_across = sample_across(mesh, bounds.base_gradient) if bounds.base_gradient else 0.0
+        base_across = sample_across(mesh, bounds.base_gradient, bounds.inset) if bounds.base_gradient else 0.0
         heights, across, ranges = bounds.heights(values), across - base_across, bounds.at_vertices()
         gradients = given.bounded(
             data, gradients, lambda slopes: gradient_factors(partition, heights, slopes, *ranges, relaxed=True)

@@ -14,9 +14,10 @@ from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.data.faults import near_lines
 from surfacelab.engine.kriging.kriged import Kriged
-from surfacelab.engine.layout.confine import covers
-from surfacelab.engine.layout.lattice import domain_of, hexagonal_lattice
+from surfacelab.engine.layout.confine import covers, domain_of
+from surfacelab.engine.layout.lattice import hexagonal_lattice
 from surfacelab.engine.schemes.shared.bounds import Bound, check_breaklines, check_data, note_data_beyond
 from surfacelab.engine.schemes.shared.kriging_model import (
     KrigingOptions,
@@ -81,6 +82,8 @@ def _rings_around(data: Dataset, rows: Ints, lattice: Floats) -> Floats:
     centres = data.sites[rows]
     gaps = cKDTree(np.r_[data.sites, lattice], balanced_tree=False).query(centres, [2])[0]
     rings = (centres[:, None] + gaps[:, None] * _RING).reshape(-1, 2)
+    if data.faults is not None:
+        rings = rings[~near_lines(data.faults.courses, rings, data.fault_width) & ~covers(data.faults.gaps, rings, 0.0)]
     return rings[covers(domain_of(data), rings, 0.0)]
 
 

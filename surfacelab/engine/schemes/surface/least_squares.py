@@ -38,7 +38,7 @@ _MOST_CELLS = 50  # unless asked for more, at degree 5
 
 @dataclass(frozen=True, kw_only=True)
 class LeastSquaresOptions(surface_spaces.SpaceOptions):
-    refuses: ClassVar[tuple[str, ...]] = BREAKLINES
+    refuses: ClassVar[tuple[str, ...]] = (*BREAKLINES, "faults")
 
     guards: bool = guards_option()
     penalty: float | str = penalty_option()

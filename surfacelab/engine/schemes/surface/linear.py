@@ -15,7 +15,14 @@ from surfacelab.engine.layout.conforming import flat_layout
 from surfacelab.engine.layout.triangles import build_mesh
 from surfacelab.engine.mesh.partition import Partition
 from surfacelab.engine.mesh.triangles import Mesh
-from surfacelab.engine.schemes.shared.bounds import Bound, bounds_that, check_breaklines, check_data, note_crossing
+from surfacelab.engine.schemes.shared.bounds import (
+    Bound,
+    bounds_that,
+    check_breaklines,
+    check_data,
+    levels_at,
+    note_crossing,
+)
 from surfacelab.engine.schemes.shared.layout_values import flat_values
 
 
@@ -44,7 +51,7 @@ def _bounded(values: Floats, mesh: Mesh, data: Dataset, low: Bound, high: Bound)
     result, count = values.copy(), len(data.sites)
     for bound, nearer in ((low, np.fmax), (high, np.fmin)):
         if bound is not None:
-            level = bound(data.frame.to_user(mesh.vertices[count:])) if isinstance(bound, Surface) else bound
+            level = levels_at(bound, mesh, data)[count:] if isinstance(bound, Surface) else bound
             result[count:] = nearer(result[count:], level)
     if moved := int(np.count_nonzero(result != values)):
         data.notes.append(f"Changed the height of {counted(moved, 'helper point')} to stay within the bounds.")

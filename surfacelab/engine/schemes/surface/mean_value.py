@@ -24,7 +24,7 @@ from surfacelab.engine.schemes.surface.clough_tocher import gradient_factors
 
 @dataclass(frozen=True, kw_only=True)
 class MeanValueOptions(Options):
-    refuses: ClassVar[tuple[str, ...]] = BREAKLINES
+    refuses: ClassVar[tuple[str, ...]] = (*BREAKLINES, "faults")
 
     order: int | None = option(
         None,

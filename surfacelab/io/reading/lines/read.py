@@ -59,7 +59,7 @@ def read_lines(
     heights: str | float | None = None,
     layers: Iterable[str] | str | None = None,
 ) -> Lines:
-    """Read a boundary or breaklines from GeoJSON, a shapefile, DXF, LandXML, BLN, vertices or point numbers.
+    """Read a boundary, breaklines or faults from GeoJSON, a shapefile, DXF, LandXML, BLN, vertices or point numbers.
 
     points: those that the lines go with. Point numbers such as 12-13-14 are looked up in them, and lines in another
         coordinate system are converted to theirs, heights included.
