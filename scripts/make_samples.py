@@ -131,6 +131,21 @@ def soil() -> None:
     write("soil_outline.csv", ["Synthetic: the outline of soil.csv."], "x,y", outline + origin, "%d,%d")
 
 
+def horizon() -> None:
+    corners = [[0, 0], [5_000, 0], [5_000, 4_000], [0, 4_000]]
+    x, y = np.r_[corners, np.random.default_rng(7).uniform(0, [5_000, 4_000], (296, 2)).round()].T
+    north, east = np.linspace(-200, 4_200, 12), np.linspace(2_200, 4_400, 8)
+    main = np.column_stack([2_200 + 250 * np.sin((north - 1_800) / 1_100), north]).round()
+    branch = np.column_stack([east, 1_800 + 0.3 * (east - 2_200)]).round()
+    is_east, is_south = x > np.interp(y, north, main[:, 0]), y < np.interp(x, *branch.T)
+    throw = np.where(is_south, 35, -35) * (1 - (x - 2_200) / 2_200).clip(0) ** 1.5
+    depth = 1_900 - 220 * np.exp(-((x - 2_400) ** 2 + (y - 2_100) ** 2) / 1_600**2) + is_east * (90 + throw)
+    remark = "Synthetic: picks of a faulted horizon, in metres on a local grid."
+    write("horizon.csv", [remark], "x,y,depth", np.column_stack([x, y, depth]), "%d,%d,%.1f")
+    lines = np.r_[np.insert(main, 0, 1, axis=1), np.insert(branch, 0, 2, axis=1)]
+    write("horizon_faults.csv", ["Synthetic: the faults of horizon.csv."], "line,x,y", lines, "%d,%d,%d")
+
+
 if __name__ == "__main__":
     terrain()
     synthetic("franke.csv", "Franke's function", franke, [[0, 0], [1, 1]], 100)
@@ -142,3 +157,4 @@ if __name__ == "__main__":
     boreholes()
     site()
     soil()
+    horizon()

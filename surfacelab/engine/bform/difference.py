@@ -13,12 +13,13 @@ from surfacelab.engine.ground.conversion import Conversion
 from surfacelab.engine.mesh.triangles import Mesh
 
 _ROUNDING, _BENDING = 1e-6, 1e-3  # of a surface's size: how far a place on its edge may stray, in one system or two
+_INSET = 1e-6  # of a triangle. On a fault itself, a surface may give either side's value
 _ALIKE = 1e-12  # of a height: a smaller difference is rounding
 
 
 @dataclass(frozen=True, eq=False)
 class Difference(Piecewise):
-    """The surface less its base, so cut is positive. Its mesh, in the surface's frame, only says where both exist."""
+    """How far the surface lies above its base. Its mesh, in the surface's frame, only says where both exist."""
 
     surface: Surface
     base: Surface | float
@@ -29,7 +30,7 @@ class Difference(Piecewise):
         values, places = np.full(len(triangles), np.nan), self._places(triangles, weights)
         with quietly():
             under = self._base(self._to_base.places(places)) if isinstance(self.base, Surface) else self.base
-            depths = (heights := self._surface(places)) - self.factor * under
+            depths = self.surface.ground.up * ((heights := self._surface(places)) - self.factor * under)
         values[triangles >= 0] = np.where(np.abs(depths) <= _ALIKE * np.abs(heights), 0.0, depths)
         return values
 
@@ -37,11 +38,13 @@ class Difference(Piecewise):
         gradients, places = np.full((len(triangles), 2), np.nan), self._places(triangles, weights)
         with quietly():
             found = self._surface.gradient(places) - self.factor * self._base_gradients(places)
-        gradients[triangles >= 0] = self.surface.frame.gradients_to_local(found)
+        gradients[triangles >= 0] = self.surface.frame.gradients_to_local(self.surface.ground.up * found)
         return gradients
 
     def _places(self, triangles: Ints, weights: Floats) -> Floats:
         mesh, inside = self.partition.mesh, triangles >= 0
+        if self.surface.faults or getattr(self.base, "faults", ()):
+            weights = weights + _INSET * (1 / 3 - weights)
         corners = np.take(mesh.vertices, np.take(mesh.triangles, triangles[inside], axis=0), axis=0)
         return self.surface.frame.to_user(np.einsum("nk,nkd->nd", weights[inside], corners))
 

@@ -42,6 +42,7 @@ class Surface:
     value_unit: str | None = None
     faults: tuple[Floats, ...] = ()
     """(k, 2) polylines in the user's coordinates. The mesh is open along them."""
+    depths: bool = False
 
     def __call__(self, query: ArrayLike) -> Floats:
         """(..., 2) points -> (...) values; NaN outside the domain, whose edge is inside."""
@@ -80,7 +81,7 @@ class Surface:
 
     @cached_property
     def ground(self) -> Ground:
-        return Ground(self.crs, self.value_unit, self.frame.geographic, self.extent)
+        return Ground(self.crs, self.value_unit, self.frame.geographic, self.extent, self.depths)
 
     def _wrapped(self, points: Floats) -> Floats:
         return wrapped_points(points, *self.extent[::2])[0] if self.frame.geographic else points

@@ -159,6 +159,14 @@ class Options:
         "changes no value. Automatic: the unit that the coordinate system gives its heights, if any.",
         "coordinates",
     )
+    depths: bool = option(
+        False,
+        Flag(),
+        "Values are depths",
+        "A greater value lies deeper. The 3D view, hillshades and profiles are then drawn the right way up, cut is "
+        "what lies shallower than the base, and CAD files get elevations. It changes no value.",
+        "partition",
+    )
     simplices: Any = option(
         None, Simplices(), "Mesh", "Your own triangles or tetrahedra, as rows of point numbers from 0.", None
     )
@@ -220,7 +228,14 @@ class Options:
 
 @dataclass(frozen=True, kw_only=True)
 class VolumeOptions(Options):
-    refuses: ClassVar[tuple[str, ...]] = (*MESHING, "breaklines_smooth", "thin_by", "anisotropy", "value_unit")
+    refuses: ClassVar[tuple[str, ...]] = (
+        *MESHING,
+        "breaklines_smooth",
+        "thin_by",
+        "anisotropy",
+        "value_unit",
+        "depths",
+    )
 
     scale: str | tuple[float, ...] = option(
         "auto",

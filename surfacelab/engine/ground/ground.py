@@ -31,6 +31,8 @@ class Ground:
     """Whether x and y are longitude and latitude, if there is no system to say."""
     extent: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
     """West, south, east and north of the data."""
+    depths: bool = False
+    """Whether the user says that the values count downwards. Unlike a system that says so, it converts nothing."""
 
     @cached_property
     def in_degrees(self) -> bool:
@@ -55,6 +57,11 @@ class Ground:
     def is_depth(self) -> bool:
         heights = systems.height_system(self.crs) if self.crs else None
         return heights is not None and heights.axis_info[-1].direction == "down"
+
+    @property
+    def up(self) -> float:
+        """1 if a greater value lies higher, and -1 if it lies deeper."""
+        return -1.0 if self.depths or self.is_depth else 1.0
 
     @property
     def length_label(self) -> str:

@@ -106,10 +106,11 @@ def _agreed(where: Ints, stated: Floats, vertices: Floats, data: Dataset) -> Flo
     gaps = np.nan_to_num(high - low)
     conflicts = gaps > _AGREED * np.ptp(data.span) + 1e-12 * np.abs(data.span).max()
     if count := np.count_nonzero(conflicts):
-        worst = gaps.argmax()
+        # Fault polygons that branch are commonly drawn so.
+        worst, opening = gaps.argmax(), "Caution: at" if data.faults and data.faults.is_firm.any() else "At"
         x, y = data.frame.to_user(vertices[worst])
         data.notes.append(
-            f"Caution: at {counted(count, 'place')} the lines give one side of a fault two heights, and the surface "
+            f"{opening} {counted(count, 'place')} the lines give one side of a fault two heights, and the surface "
             f"runs from one to the other. At worst they are {low[worst]:.8g} and {high[worst]:.8g}, at "
             f"({x:.10g}, {y:.10g})."
         )

@@ -61,8 +61,8 @@ def fit_scheme(
     surface = Surface(
         name, frame, spline, data.notes, count, helpers, bounds, checked.crs, beyond, creases, checked.value_unit
     )
-    if data.faults is not None:
-        surface = replace(surface, faults=tuple(map(data.frame.to_user, data.faults.courses)))
+    faults = () if data.faults is None else tuple(map(data.frame.to_user, data.faults.courses))
+    surface = replace(surface, faults=faults, depths=checked.depths)
     if name in _FAR_REACHING:
         note_swing(surface, data)
     return surface

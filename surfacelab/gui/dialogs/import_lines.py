@@ -18,6 +18,7 @@ from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.points.clipboard import as_number
+from surfacelab.model.points.lines import WITH_HEIGHTS
 
 _ONE_HEIGHT = object()
 
@@ -66,7 +67,7 @@ class LinesDialog(QDialog):
         super().done(result)
 
     def _arrange(self) -> None:
-        heights, has_heights = self._wanted.get("heights"), self._importer.option == "breaklines"
+        heights, has_heights = self._wanted.get("heights"), self._importer.option in WITH_HEIGHTS
         self.heights.choose(_ONE_HEIGHT if isinstance(heights, float) else heights)
         if isinstance(heights, float):
             self.level.setText(f"{heights:.15g}")

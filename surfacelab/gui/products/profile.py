@@ -95,6 +95,7 @@ class ProfilePanel(QWidget):
         self._cursor.setPen(faint)
         self._cursor.hide()
         chart.addItem(self._cursor, ignoreBounds=True)
+        chart.invertY(self._fitter.scene is not None and self._fitter.scene.up < 0)
         chart.setXRange(0, self.stations.corners[-1], padding=0)
         drawn = np.concatenate([*self.series.values(), *(() if self.band is None else self.band)])
         if len(known := drawn[np.isfinite(drawn)]):
@@ -183,5 +184,6 @@ def _summary(along: Stations, values: Floats, ground: Ground) -> str:
     text, outside = f"From A to B: {along.corners[-1]:,.6g} {ground.length_label}", np.isnan(values)
     if outside.all():
         return f"{text}\nThe line lies outside the surface."
-    text += f"\nLowest {np.nanmin(values):,.6g}, highest {np.nanmax(values):,.6g} {ground.height_unit or ''}".rstrip()
+    least, most = ("Lowest", "highest") if ground.up > 0 else ("Shallowest", "deepest")
+    text += f"\n{least} {np.nanmin(values):,.6g}, {most} {np.nanmax(values):,.6g} {ground.height_unit or ''}".rstrip()
     return text + f"\n{max(outside.mean(), 0.01):.0%} of the line has no surface." * bool(outside.any())

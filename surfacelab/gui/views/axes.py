@@ -24,7 +24,7 @@ def floor_lines(scene: Scene) -> Floats:
     lines = []
     for axis in range(2):
         for value in (scene.low[axis], scene.high[axis], *dict(ticks(scene.low[axis], scene.high[axis], _DIVISIONS))):
-            line = np.array([scene.low[:3], [*scene.high[:2], scene.low[2]]])
+            line = np.array([[*scene.low[:2], scene.floor], [*scene.high[:2], scene.floor]])
             line[:, axis] = value
             lines.append(line)
     return np.array(lines)
@@ -74,7 +74,7 @@ class AxisLabels(QWidget):
 
     def _edges(self, scene: Scene) -> list[_Edge]:
         low, high = scene.low, scene.high
-        corners = np.array([[x, y, low[2]] for y in (low[1], high[1]) for x in (low[0], high[0])])
+        corners = np.array([[x, y, scene.floor] for y in (low[1], high[1]) for x in (low[0], high[0])])
         seen = self._project(corners)
         if not np.all(seen[:, 2] > 0):
             return []
@@ -105,7 +105,14 @@ class AxisLabels(QWidget):
         painter.setPen(self.palette().text().color())
         name = self.fontMetrics().elidedText(scene.sheet.source.names[edge.axis], Qt.TextElideMode.ElideRight, 160)
         if edge.axis == 2:
-            self._put(painter, name, end - [0, 12], np.array([0.0, -1.0]), taken, keep_inside=True)
+            self._put(
+                painter,
+                name,
+                (end if scene.up > 0 else start) - [0, 12],
+                np.array([0.0, -1.0]),
+                taken,
+                keep_inside=True,
+            )
         else:
             self._put(
                 painter, name, (start + end) / 2 + (12 + depth) * edge.outward, edge.outward, taken, keep_inside=True

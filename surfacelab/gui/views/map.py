@@ -10,6 +10,7 @@ from PySide6.QtGui import QColor, QPalette
 from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.products.pixel_contours import blanked_at
 from surfacelab.gui.views.appearance import (
     BARE_COLOUR,
     EXCLUDED_COLOUR,
@@ -200,7 +201,8 @@ class MapView(QWidget):
                 return heat.shares(heat.at(plane.lifted(map_nodes(window, columns, rows)))).astype(np.float32), None
             values = scene.surface(plane.lifted(map_nodes(window, columns, rows)))
             pixel = (east - west) / columns * scene.stretch[0] / fitting_exaggeration(scene)
-            return scene.shares(values).astype(np.float32), relief(values, pixel) if plane.normal is None else None
+            heights = scene.up * blanked_at(getattr(scene.surface, "faults", ()), values, window)
+            return scene.shares(values).astype(np.float32), relief(heights, pixel) if plane.normal is None else None
 
         def done(images: tuple[Floats, Floats | None] | None) -> None:
             self._heat, place = heat, QRectF(west, south, east - west, north - south)

@@ -1,4 +1,4 @@
-"""Shows the boundary and the breaklines in both views, and hatches the extrapolated area on the map."""
+"""Shows the boundary, breaklines and faults in both views, and hatches the extrapolated area on the map."""
 
 import numpy as np
 import pyqtgraph as pg
@@ -7,11 +7,13 @@ from PySide6.QtGui import QBrush, QColor, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from surfacelab.engine.bform.surface import Surface
+from surfacelab.gui.views.appearance import SELECTED_COLOUR
 from surfacelab.gui.views.space import LINE_COLOURS, SpaceView
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.outlines import Drawing, drawing
 from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points.lines import LineTuples
 
 
 class Outlines(QObject):
@@ -26,12 +28,18 @@ class Outlines(QObject):
             name: pg.PlotCurveItem(connect="pairs", antialias=True, pen=pg.mkPen(colour, width=1.6))
             for name, colour in LINE_COLOURS.items()
         }
-        for item in (self._hatch, *self._curves.values()):
+        self._curves["faults"].setShadowPen(pg.mkPen("#ffffff90", width=3.2))
+        self._chosen = pg.PlotCurveItem(antialias=True, pen=pg.mkPen(SELECTED_COLOUR, width=7))
+        for item in (self._hatch, self._chosen, *self._curves.values()):
             plot.getViewBox().addItem(item, ignoreBounds=True)
 
         # A line is shown even while the fit refuses it, since that is when the user needs to see it.
         for event in (fitter.scene_changed, inputs.options_changed):
             event.connect(self._follow)
+
+    def highlight(self, lines: LineTuples) -> None:
+        vertices = [vertex[:2] for line in lines for vertex in (*line, (np.nan, np.nan))]
+        self._chosen.setData(*np.reshape(vertices, (-1, 2)).T, connect="finite")
 
     def _follow(self) -> None:
         inputs, scene = self._inputs, self._fitter.scene

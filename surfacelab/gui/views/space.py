@@ -32,8 +32,9 @@ _LAYER_OF = {
     "knots": "net",
     "boundary": "surface",
     "breaklines": "surface",
+    "faults": "surface",
 }
-LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30"}
+LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30", "faults": "#000000"}
 
 
 class SpaceView(Viewport):

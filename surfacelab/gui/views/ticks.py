@@ -37,6 +37,7 @@ class RoundAxis(pg.AxisItem):
         self._row = row
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        low, high = sorted((low, high))  # an axis of depths runs downwards
         digits = len(to_step(max(abs(low), abs(high)), (high - low) / 5)) if low < high else 0
         room = 26 + 8 * digits if self.orientation == "bottom" else self._row
         self._labels = dict(ticks(low, high, size / room)) if low < high else {}

@@ -143,7 +143,7 @@ class Viewport(QWidget):
 
     def _place_box(self, scene: Scene, exaggeration: float) -> None:
         self._centre = (scene.low + scene.high)[:3] / 2
-        self.factors = np.array([*scene.stretch[:2], exaggeration]) / scene.size
+        self.factors = np.array([*scene.stretch[:2], scene.up * exaggeration]) / scene.size
         self._labels.caption = f"Vertical scale ×{exaggeration / scene.rise:g}"
 
     def _redraw(self) -> None:

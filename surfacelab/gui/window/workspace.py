@@ -93,7 +93,8 @@ class Workspace(QWidget):
         self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
         self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
         self.products.contours.noticed.connect(self.layers.tell_of_contours)
-        self.partition.lines.draw_requested.connect(lambda ring, text, done: self._draw(ring, text, done, not ring))
+        self.partition.lines.draw_requested.connect(self._draw)
+        self.partition.lines.faults.chosen.connect(self.outlines.highlight)
         self.tabs.currentChanged.connect(self._make_room)
         for options in (self.scheme.options, self.scheme.more):
             options.sketch_requested.connect(self._sketch)

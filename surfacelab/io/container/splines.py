@@ -43,6 +43,7 @@ def pack_surface(surface: Surface | Volume) -> dict[str, Any]:
         **_pack_lines("fault", surface.faults),
         "crs": surface.crs,
         "value_unit": surface.value_unit,
+        "depths": surface.depths,
         "bounds": list(surface.bounds),
         "mesh": _pack_mesh(partition.mesh),
         "outline": None if spline.outline is None else _pack_mesh(spline.outline),
@@ -102,7 +103,21 @@ def unpack_surface(content: dict[str, Any]) -> Surface | Volume:
     if (unit := content.get("value_unit")) not in (None, *HEIGHT_UNITS):
         raise ValueError("the unit of the values is unknown")
     scheme, crs = content["scheme"], _crs(content)
-    return Surface(scheme, frame, spline, notes, sites, helpers, (low, high), crs, beyond, lines, unit, faults)
+    return Surface(
+        scheme,
+        frame,
+        spline,
+        notes,
+        sites,
+        helpers,
+        (low, high),
+        crs,
+        beyond,
+        lines,
+        unit,
+        faults,
+        bool(content.get("depths")),
+    )
 
 
 def _pack_lines(noun: str, lines: tuple[Any, ...]) -> dict[str, Any]:

@@ -44,17 +44,18 @@ class Drawing:
     @classmethod
     def on(cls, ground: Ground) -> "Drawing":
         across, up = ground.length_unit, ground.height_unit
-        if ground.in_degrees:
+        if ground.in_degrees and not ground.depths:
             return cls(None, 1.0, ground.crs, [])
         notes, crs = [], ground.crs
-        if crs and ground.rise != 1:
+        if crs and ground.rise != 1 and not ground.in_degrees:
             notes.append(
                 f"The heights were converted from {up} to {across}, since CAD has one unit for all three axes."
             )
             crs = with_heights(crs, across) if height_system(crs) else crs
-        if crs and ground.is_depth:
+        if ground.up < 0:
             notes.append("The depths were written as elevations, with the opposite sign.")
-            return cls(across, -ground.rise, plan_crs(crs), notes)
+            unit, rise = (None, 1.0) if ground.in_degrees else (across or up, ground.rise)
+            return cls(unit, -rise, crs and plan_crs(crs), notes)
         return cls(across or up, ground.rise, crs, notes)
 
     @property

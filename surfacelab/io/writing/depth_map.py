@@ -19,6 +19,7 @@ from surfacelab.engine.products.contours import ZERO, contour_levels, trace
 from surfacelab.engine.products.flats import contoured_heights
 from surfacelab.engine.products.grid import nodes, round_step
 from surfacelab.engine.products.measuring.plots import Plot
+from surfacelab.engine.products.pixel_contours import blanked_at
 from surfacelab.io.writing import figure
 
 _NO_SURFACE, _POLYGON = "#b9bec7", "#0b7a3b"
@@ -65,6 +66,8 @@ class Framing:
         interval = round_step(deepest / 4)
         levels = [level for level in contour_levels(-deepest, deepest, interval) if level.value]
         heights = np.where(measured, contoured_heights(surface, interval, pixels, values), np.nan)
+        heights = blanked_at(surface.faults, heights, (*low, *high))
+        figure.draw_faults(axes, surface)
         figure.draw_contours(axes, heights, levels, (*low, *high), lambda value: colours.to_rgba(np.array(value)))
         zero_lines = [line for _, line in trace(surface, interval, levels=[ZERO])]
         axes.add_collection(
@@ -82,6 +85,7 @@ class Framing:
             "Red is cut (positive), and blue is fill (negative).",
             f"Contours every {interval:.12g}{f' {unit}' if unit else ''}.",
             "Dashed: the zero line, where cut or fill ends." * bool(zero_lines),
+            "Solid black: faults and walls." * bool(surface.faults),
             "Green: the polygons." * bool(self._plots),
             "Light grey: not measured." * bool((~np.isnan(values) & ~measured).mean() > 0.01),
             "Dark grey: no surface or no base." * bool(np.isnan(values).any()),

@@ -238,8 +238,13 @@ def _export_mesh(
             write = partial(write, name=path.stem, units=cad.landxml_units(ground))
         else:
             write = partial(write, unit=drawing.dxf_unit)
-    elif ground.rise != 1 and not ground.in_degrees:
-        notes.append(f"Caution: its heights are in {ground.height_unit}, but x and y in {ground.length_unit}.")
+    else:
+        if ground.rise != 1 and not ground.in_degrees:
+            notes.append(f"Caution: its heights are in {ground.height_unit}, but x and y in {ground.length_unit}.")
+        if ground.up < 0:
+            notes.append(
+                "Its z holds the depths as they are, so a viewer that takes z to point up shows it upside down."
+            )
     origin, error, harmed = _single_precision(points, local_origin)
     is_stl = format.write is meshes.write_stl
     if any(origin) and (local_origin or is_stl):

@@ -87,7 +87,7 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
     if design.exaggeration != 0:
         # Automatically, the relief is about 15% of the map's longer side, rounded to one digit.
         relief = (scale.vmax - scale.vmin) * ground.rise  # type: ignore[operator]
-        factor = ground.rise * (design.exaggeration or float(f"{0.15 * sides.max() / relief:.0e}"))
+        factor = ground.up * ground.rise * (design.exaggeration or float(f"{0.15 * sides.max() / relief:.0e}"))
         with quietly():
             slopes = surface.gradient(pixels) * factor * (np.array([east - west, north - south]) / sides)
         _shade(image, slopes)
@@ -113,7 +113,7 @@ def write_figure(path: Path, surface: Surface, design: Design) -> list[str]:
         axes.add_collection(LineCollection(surface.breaklines, colors=_BREAKLINE, linewidths=0.8, zorder=2), False)
         facts.append("Red: breaklines")
     if surface.faults:
-        axes.add_collection(LineCollection(surface.faults, colors="black", linewidths=1.1, zorder=2.5), False)
+        draw_faults(axes, surface)
         facts.append("Black: faults")
     names, notes = design.names, []
     if design.points is not None and len(sites := design.points.sites) <= _MOST_DOTS:
@@ -162,6 +162,10 @@ def lettering(caution: str) -> Iterator[list[str]]:
         yield notes
     if any("Glyph" in str(warning.message) for warning in caught):
         notes.append(f"Caution: {caution}")
+
+
+def draw_faults(axes: Axes, surface: Surface) -> None:
+    axes.add_collection(LineCollection(surface.faults, colors="black", linewidths=1.1, zorder=2.5), False)
 
 
 def draw_contours(axes: Axes, values: Floats, levels: list[Level], window: Any, under: Callable[[float], Any]) -> None:

@@ -51,7 +51,7 @@ def export_slice(
 
 def export_hillshade(surface: Surface, factor: float, path: Path, format: Format, grid: Grid, nodata: Any) -> list[str]:
     def light(at: Floats) -> Floats:
-        return light_on(factor * surface.ground.slopes(surface.gradient(at), at))
+        return light_on(factor * surface.ground.up * surface.ground.slopes(surface.gradient(at), at))
 
     about = f"It is a hillshade from 1 to 255, lit from the north-west, with a vertical exaggeration of {factor:g}."
     return [*_export_grid(light, (1, 255), path, format, grid, nodata, _plan_of(surface.crs)), about]

@@ -1,4 +1,4 @@
-"""The boundary, the breaklines and the extrapolated area, as the views draw them."""
+"""The boundary, the breaklines, the faults and the extrapolated area, as the views draw them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -8,11 +8,12 @@ import numpy as np
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.bform.surface import Surface
-from surfacelab.engine.mesh.region import rings_of
+from surfacelab.engine.mesh.region import rings_of, segments_of
 from surfacelab.io.reading.points import Points
 from surfacelab.model.points.lines import followed
 
 _STEPS = 1_500  # along the surface's longer side, for draping
+_BESIDE = 1e-7  # of the surface's size
 _MOST_PIECES = 60_000
 
 
@@ -30,16 +31,22 @@ def drawing(options: Mapping[str, Any], points: Points, surface: Surface | None)
     lines = {
         "boundary": [np.array([*ring, ring[0]])[:, :2] for ring in options.get("boundary") or ()],
         "breaklines": [line[:, :2] for line in followed(options.get("breaklines") or (), points)[0]],
+        "faults": [np.array(line)[:, :2] for line in options.get("faults") or ()],
     }
-    flat = {
-        name: np.concatenate([np.stack([line[:-1], line[1:]], axis=1) for line in own])
-        for name, own in lines.items()
-        if own
-    }
+    flat = {name: segments_of(own) for name, own in lines.items() if own}
     if surface is None:
         return Drawing(flat)
     beyond = [] if surface.extrapolated is None else rings_of(surface.extrapolated)
-    return Drawing(flat, {name: _draped(segments, surface) for name, segments in flat.items()}, beyond)
+    sided = flat | ({"faults": _both_sides(flat["faults"], surface)} if "faults" in flat else {})
+    return Drawing(flat, {name: _draped(segments, surface) for name, segments in sided.items()}, beyond)
+
+
+def _both_sides(segments: Floats, surface: Surface) -> Floats:
+    steps = np.diff(segments, axis=1)
+    normals = steps[..., ::-1] * [-1, 1] / np.linalg.norm(steps, axis=2, keepdims=True).clip(1e-300)
+    shift = _BESIDE * np.ptp(np.reshape(surface.extent, (2, 2)), axis=0).min()
+    inner = segments + 1e-3 * steps * [[1], [-1]]  # at a sharp corner the end would reach the other side
+    return np.r_[inner + shift * normals, inner - shift * normals]
 
 
 def _draped(segments: Floats, surface: Surface) -> Floats:

@@ -61,6 +61,16 @@ class Scene:
         return float(((self.high - self.low)[:2] * self.stretch[:2]).max())
 
     @property
+    def up(self) -> float:
+        """-1 if the third axis points down."""
+        return self.surface.ground.up if isinstance(self.surface, Surface) else 1.0
+
+    @property
+    def floor(self) -> float:
+        """Where the third axis is at the bottom of the box."""
+        return float((self.low if self.up > 0 else self.high)[2])
+
+    @property
     def is_final(self) -> bool:
         """Whether it has a fit, or too few points for one."""
         return self.surface is not None or len(self.sheet.included) <= self.sheet.dim

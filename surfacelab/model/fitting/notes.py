@@ -5,7 +5,8 @@ import re
 from surfacelab.engine.data.strays import is_stray_caution
 
 _CAUTION = re.compile(
-    r"(Bounding surface: )*(Caution\b|Skipped \d|Kept \d.* far from its other numbers|The breaklines pass over)"
+    r"(Bounding surface: )*(Caution\b|Skipped \d(?![\d,]* rows? marking the end)"
+    r"|Kept \d.* far from its other numbers|The breaklines pass over)"
 )
 
 

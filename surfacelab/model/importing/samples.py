@@ -17,7 +17,7 @@ class Sample:
     scheme: str | None = None
     columns: tuple[int, ...] | None = None
     lines: Mapping[str, str] = field(default_factory=dict)
-    """The file of its boundary or its breaklines, by option."""
+    """The file of its boundary, breaklines or faults, by option."""
 
     @property
     def path(self) -> Path:
@@ -61,6 +61,13 @@ SAMPLES = (
         "Synthetic: skewed concentrations in a river's bend, fitted inside their outline with a lower bound of 0.",
         {"bounds": (0.0, None)},
         lines={"boundary": "soil_outline.csv"},
+    ),
+    Sample(
+        "Faulted horizon (synthetic)",
+        "horizon.csv",
+        "Synthetic: depths of a dome that is cut by one fault, and by a branch that dies out.",
+        {"depths": True},
+        lines={"faults": "horizon_faults.csv"},
     ),
     Sample(
         "Plume, in 3D (synthetic)",

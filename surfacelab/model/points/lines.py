@@ -108,6 +108,10 @@ def drawn_breakline(corners: Floats, sheet: Sheet) -> tuple[tuple[float, ...], .
     return tuple(vertices)
 
 
+def drawn_fault(corners: Floats, *, closed: bool) -> tuple[tuple[float, ...], ...]:
+    return as_tuples([np.r_[corners, corners[: int(closed)]]])[0]
+
+
 def followed(breaklines: LineTuples, points: Points) -> tuple[list[Floats], list[str]]:
     """(k, 3) lines through the points as they are now, and notes. A point that is gone is passed over."""
     named = [vertex[3] for line in breaklines for vertex in line if len(vertex) == 4]

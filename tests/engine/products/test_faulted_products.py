@@ -6,6 +6,7 @@ import shapely
 
 import surfacelab as sl
 from surfacelab.engine.products.contours import contour_levels, trace
+from surfacelab.engine.products.difference import difference
 from surfacelab.engine.products.pixel_contours import blanked_at, drawn_contours
 from surfacelab.engine.products.profile import stations
 from surfacelab.model.drawing.scene import _skin, map_nodes
@@ -64,3 +65,11 @@ def test_cut_and_fill_between_two_faulted_surfaces():
 def test_a_gap_that_touches_the_outline_twice_has_no_area():
     sites, ring = scattered(), np.array([(0, 50), (50, 40), (100, 50), (50, 60), (0, 50)])
     assert sl.measure(sl.fit(sites, sites[:, 0], faults=[ring])).area == pytest.approx(9_000, rel=1e-12)
+
+
+def test_a_difference_breaks_at_the_faults_of_its_base():
+    sites = scattered()
+    depths = difference(sl.fit(sites, np.full(len(sites), 30)), faulted())
+    for level, line in trace(depths, 2.0, 3):
+        assert np.abs(30 - two_planes((line[1:] + line[:-1]) / 2) - level.value).max() < 1e-4
+    assert np.array_equal(depths.faults, faulted().faults)

@@ -44,7 +44,7 @@ class Comparison:
         self._level = 0.0 if isinstance(base, Surface) else base
         if isinstance(parents := surface.spline, Difference) and not isinstance(base, Surface):
             surface, base = parents.surface, parents.base
-            self._level += 0.0 if isinstance(base, Surface) else base
+            self._level = surface.ground.up * self._level + (0.0 if isinstance(base, Surface) else base)
         require_no_difference(surface, base)
         surface.ground.require_on_globe()
         self.surface, self._centre = surface, surface.frame.origin
@@ -79,6 +79,9 @@ class Comparison:
                 stage("Measuring cut and fill")
                 figures = list(self._volumes_between(rows, self.other, covered))
         cut, fill, cut_area, fill_area, error = (max(float(figure), 0.0) for figure in figures)
+        if ground.up < 0:
+            cut, fill, cut_area, fill_area = fill, cut, fill_area, cut_area
+            notes.append("The values are depths, so cut is where the surface is shallower than the base.")
         area, missing = (
             ground.area(part, self._centre) for part in (covered, polygons_of(self._wanted(polygon) - covered))
         )
@@ -212,5 +215,10 @@ def _converted(base: Surface, surface: Surface) -> tuple[Quilt, list[str]]:
     sample = base.frame.to_user(vertices[:: len(vertices) // 1_000 + 1])
     places = conversion.in_one_piece(sample)
     factor, notes = conversion.height_factor(np.column_stack([places, base(sample)]), surface)
+    if factor * surface.ground.up * base.ground.up < 0:
+        notes.append(
+            f"Caution: only the values of the {'surface' if surface.ground.up < 0 else 'base'} are set to be depths, "
+            'but the two were compared as they are. Set "Values are depths" (depths) for both, or for neither.'
+        )
     is_moved = conversion.moves or not np.array_equal(places, sample)
     return Quilt(base, surface.frame.origin, conversion if is_moved else None, factor), conversion.place_notes() + notes

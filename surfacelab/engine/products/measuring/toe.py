@@ -53,7 +53,7 @@ class Toes:
         It is unique whatever the toe's shape, a plane for a toe on a plane, and never beyond the toe's heights.
         """
         stage("Spanning the toe")
-        surface, notes = self._surface, list[str]()
+        surface, up, notes = self._surface, self._surface.ground.up, list[str]()
         shapes = [self._shape(plot, notes) for plot in plots] or [self._covered(None)]
         middle = np.reshape(shapely.total_bounds(shapes), (2, 2)).mean(axis=0)
         frame = Frame(middle, surface.ground.unit_lengths(middle), geographic=surface.frame.geographic)
@@ -80,15 +80,25 @@ class Toes:
         )
         if not np.isnan(own).all():
             notes += self._stray_cautions(own, found, noise)
-        elif len(shapes) == 1 and len(found) > count and (pile := np.mean((found - heights)[count:])) > bend + noise:
+        elif (
+            len(shapes) == 1 and len(found) > count and (pile := up * np.mean((found - heights)[count:])) > bend + noise
+        ):
             notes += self._foot_cautions(shapes[0], frame, spacing, pile)
         spline = Spline(Partition(mesh), 1, heights[mesh.triangles], np.array([[0, 1, 2]]))
         return Surface(
-            "toe", frame, spline, notes, count, np.empty((0, 2)), crs=surface.crs, value_unit=surface.value_unit
+            "toe",
+            frame,
+            spline,
+            notes,
+            count,
+            np.empty((0, 2)),
+            crs=surface.crs,
+            value_unit=surface.value_unit,
+            depths=surface.depths,
         )
 
     def _stray_cautions(self, own: Floats, found: Floats, noise: float) -> list[str]:
-        gaps = own - found[: len(own)]
+        gaps = self._surface.ground.up * (own - found[: len(own)])
         if np.isnan(gaps).all():
             return []
         gap, relief = np.nanmedian(gaps), np.nanmax(found) - np.nanmin(found)
@@ -105,7 +115,7 @@ class Toes:
         ahead = np.roll(places, -2, axis=0) - np.roll(places, 2, axis=0)
         out = ahead[:, ::-1] * ([1, -1] if ring.is_ccw else [-1, 1]) / np.hypot(*ahead.T)[:, None].clip(1e-300)
         on, near, far = (self._at(frame, places + rings * _FOOT * spacing * out) for rings in range(3))
-        lifts = on - (2 * near - far)
+        lifts = self._surface.ground.up * (on - (2 * near - far))
         if np.isnan(lifts).mean() > 0.5 or (lift := np.nanmedian(lifts)) <= _LIFTED * pile:
             return []
         return [

@@ -25,7 +25,7 @@ class Basin:
     def __init__(self, surface: Surface) -> None:
         require_no_difference(surface)
         self._surface, self._heights, self._bed = surface, with_margin(surface), Comparison(surface, 0.0)
-        self._up = -1.0 if surface.ground.is_depth else 1.0
+        self._up = surface.ground.up
 
     def table(self, polygon: Any, levels: tuple[float, ...]) -> tuple[list[Water], list[str]]:
         """Inside a shapely polygon, or with None the whole surface, in the ground's lengths and the value's unit."""
