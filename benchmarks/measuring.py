@@ -4,18 +4,26 @@ Usage: python -m benchmarks.measuring [POINTS]
 """
 
 import sys
+import time
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import shapely
 
 import surfacelab as sl
-from benchmarks.costs import timed
 from surfacelab.engine.formula.known_functions import franke
 
 AXIS = (np.arange(2000) + 0.5) / 2000
 GRID = np.stack(np.meshgrid(AXIS, AXIS), axis=-1).reshape(-1, 2)
 DISC = shapely.Point(0.5, 0.5).buffer(0.45, 100)
+
+
+def timed(work: Callable[..., Any], *arguments: Any) -> float:
+    """On all cores together."""
+    start = time.process_time()
+    work(*arguments)
+    return time.process_time() - start
 
 
 def by_grid(surface: Any, polygon: Any, base: Any) -> float:
@@ -46,7 +54,7 @@ def times(count: int) -> None:
     sl.measure(design, DISC, design)  # loads the kernels
     shapely.prepare(DISC)
     scatter = random.normal(0, 1e-3, count)
-    print(f"Seconds for {count:,} points")
+    print(f"Processor seconds for {count:,} points")
     for title, surface, base in (
         ("against a level", smooth, 0.4),
         ("against a fit of 1,000", smooth, design),

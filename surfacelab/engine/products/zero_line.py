@@ -44,15 +44,20 @@ def zero_line(difference: Surface, round_fill: list[Floats], round_cut: list[Flo
     drawn = shapely.MultiLineString(round_fill)
     edge = shapely.multilinestrings(difference.frame.to_user(mesh.vertices[mesh.side_ends(mesh.twins < 0)]))
     shapely.prepare([drawn, edge])
-    lines = list(round_fill)
-    for line in round_cut:
-        is_drawn = shapely.dwithin(drawn, shapely.points(line), _SAME * size)
-        is_new = np.r_[False, ~(is_drawn[:-1] & is_drawn[1:]), False]
-        lines += [line[start : stop + 1] for start, stop in np.flatnonzero(np.diff(is_new)).reshape(-1, 2)]
+    lines = [*round_fill, *(part for line in round_cut for part in _apart(line, drawn, _SAME * size))]
 
     def hugs_edge(line: Floats) -> bool:
         return bool(
             shapely.dwithin(edge, shapely.points(np.r_[line, (line[1:] + line[:-1]) / 2]), _ALONG_EDGE * size).all()
         )
 
-    return [line for line in lines if not hugs_edge(line)]
+    return [part for line in lines for part in _apart(line, edge, _SAME * size) if not hugs_edge(part)]
+
+
+def _apart(line: Floats, other: shapely.Geometry, reach: float) -> list[Floats]:
+    """The parts of a (k, 2) line that do not run along another."""
+    is_near, is_middle_near = (
+        shapely.dwithin(other, shapely.points(places), reach) for places in (line, (line[1:] + line[:-1]) / 2)
+    )
+    is_kept = np.r_[False, ~(is_near[:-1] & is_near[1:] & is_middle_near), False]
+    return [line[start : stop + 1] for start, stop in np.flatnonzero(np.diff(is_kept)).reshape(-1, 2)]

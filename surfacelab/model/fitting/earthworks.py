@@ -27,6 +27,7 @@ from surfacelab.model.points.sheet import Sheet
 
 TOE: Final = "toe"
 MOST_LEVELS = 1_000
+_SHARED_BASE = "Each row has a base of its own, but on the map and in the difference one base passes through all toes."
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +51,9 @@ class Survey:
     def of(name: str, fit: Fit, notes: Iterable[str] = ()) -> "Survey":
         surface: Any = fit.surface
         has_points = len(fit.sheet.cells) > 0
-        options = {key: value for key, value in fit.options.items() if key not in ("crs", "value_unit", "breaklines")}
+        options = {
+            key: value for key, value in fit.options.items() if key not in ("crs", "value_unit", "breaklines", "faults")
+        }
         settings = spelled(chosen(options, fit.sheet.dim), fit.sheet.dim) if has_points else ""
         return Survey(name, surface, fit.sheet if has_points else None, settings, tuple(notes))
 
@@ -125,8 +128,8 @@ def compute(job: Earthworks) -> Measures:
     surface, unit = job.existing.surface, UNITS[job.unit] if job.unit else None
     rows = _rows(job)
     found = summed(list(rows.values()), _gathered_notes(rows))
-    if len(rows) > 1:
-        found.notes.extend(overlap_cautions(job.plots))
+    if len(rows) > 1 and (overlaps := overlap_cautions(job.plots)):
+        found.notes.extend(overlaps + [_SHARED_BASE] * is_toe(job.base))
     found.notes.extend(job.notes)
     if seems_in_degrees(surface):
         found.notes.append(

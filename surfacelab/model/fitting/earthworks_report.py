@@ -8,6 +8,7 @@ import numpy as np
 
 from surfacelab.engine.base.errors import counted
 from surfacelab.engine.bform.difference import Difference
+from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.ground.units import UNKNOWN_UNIT
 from surfacelab.engine.products.measuring.measures import BULKED, TITLES, Measures, aligned_text, unit_text
@@ -31,7 +32,7 @@ def write_report(job: Earthworks, found: Measures, path: Path) -> list[str]:
     surveys = _surveys(job)
     notes = [(note, is_caution(note)) for note in found.notes]
     notes += [(about(survey.name, note), is_caution(note)) for survey in surveys for note in survey.all_notes]
-    cautions = [note for note, is_urgent in notes if is_urgent]
+    cautions = [note.removeprefix("Caution: ") for note, is_urgent in notes if is_urgent]
     parts: list[Section | DepthMap] = [
         volume_table(job, found),
         *bulking_table(job, found),
@@ -55,7 +56,8 @@ def volume_table(job: Earthworks, found: Measures) -> Section:
 
 def bulking_table(job: Earthworks, found: Measures) -> list[Section]:
     """None without factors."""
-    names = [name for name in BULKED if getattr(found, name) is not None]
+    names = ["cut", "loose_cut"] * (job.swell is not None)
+    names += ["fill", "bank_fill", "bank_balance"] * (job.fill_factor is not None)
     return [_table(job, found, "Volumes with bulking factors", names, *_factors_in_words(job))] if names else []
 
 
@@ -110,6 +112,10 @@ def _water(job: Earthworks, found: Measures, name: str) -> Section:
 
 
 def _surveys(job: Earthworks) -> list[Survey]:
+    """In place of a difference, its parents."""
+    if isinstance(parents := job.existing.surface.spline, Difference):
+        pairs = ("Surface", parents.surface), ("Base", parents.base)
+        return [Survey(name, parent) for name, parent in pairs if isinstance(parent, Surface)]
     return [survey for survey in (job.existing, job.base) if isinstance(survey, Survey)]
 
 
@@ -156,6 +162,7 @@ def _facts(survey: Survey) -> dict[str, str]:
         "Excluded or edited": _edits(sheet) if sheet else "",
         "Distinct points used": f"{surface.site_count:,}",
         "Breaklines": f"{counted(len(lines), 'line')}, {sum(map(len, lines)):,} vertices" if lines else "None",
+        "Faults": counted(len(surface.faults), "line") if surface.faults else "",
         "Scheme": scheme.title if scheme else surface.scheme,
         "Settings": survey.settings,
         "Coordinate system": crs_title(ground.crs) if ground.crs else "Not stated",

@@ -112,6 +112,18 @@ def test_where_cut_meets_fill_the_zero_line_is_drawn_once():
     assert shapely.length(lines).sum() == pytest.approx(100, rel=0.1)
 
 
+@pytest.mark.parametrize("is_base", [False, True])
+def test_it_jumps_at_a_fault_where_its_contours_stop(is_base):
+    at, other = shots(150), shots(100, 28, 1)
+    faulted = sl.fit(at, slope(at) + 5 * (at[:, 0] > 1) + at[:, 1] / 10, faults=[[(1, -40), (1, 40)]])
+    pair = [faulted, sl.fit(other, slope(other))][:: -1 if is_base else 1]
+    depths, sign = difference(*pair), -1 if is_base else 1
+    assert sign * depths([[0.999, 0], [1.001, 0]]) == pytest.approx([0, 5], abs=1e-5)
+    for level, line in trace(depths, 1.0, 2):
+        assert line[:, 1] / 10 + 5 * (line[:, 0].mean() > 1) == pytest.approx(sign * level.value, abs=1e-3)
+    assert sign * sl.measure(depths).volume == pytest.approx(5 * 27 * 56)
+
+
 @settings(max_examples=8)
 @given(st.integers(0, 10**6), st.sampled_from(["linear", "clough-tocher", "powell-sabin"]))
 def test_integrating_apart_where_the_surfaces_are_apart_changes_nothing(seed, scheme):
