@@ -16,16 +16,7 @@ class Overlay:
     """On the triangles `rows` of the lower surface's mesh."""
 
     def __init__(self, lower: Quilt, rows: Ints) -> None:
-        self._lower, self._rows = lower, rows
-        # A heap of boxes, in which node i has the children 2 i and 2 i + 1. Neighbouring triangles have near numbers.
-        leaves = 1 << max(len(rows) - 1, 0).bit_length()
-        self._tree = tree = np.tile([np.inf, np.inf, -np.inf, -np.inf], (2 * leaves, 1))
-        tree[leaves : leaves + len(rows)] = np.take(lower.boxes, rows, axis=0)
-        while leaves > 1:
-            left, right = tree[leaves : 2 * leaves : 2], tree[leaves + 1 : 2 * leaves : 2]
-            parents = tree[leaves // 2 : leaves]
-            parents[:, :2], parents[:, 2:] = np.minimum(left, right)[:, :2], np.maximum(left, right)[:, 2:]
-            leaves //= 2
+        self._lower, self._rows, self._tree = lower, rows, _box_heap(lower.boxes, rows)
 
     def pairs(self, upper: Patches) -> Iterator[tuple[Patches, Patches, Ints]]:
         """In batches: those patches and the lower surface on common triangles, and where in its mesh each lies."""
@@ -38,6 +29,23 @@ class Overlay:
             corners, sources = _intersections(upper.corners, lower.corners, own, other * each, each)
             above, below = upper.on(sources[:, 0], corners, degree), lower.on(sources[:, 1], corners, degree)
             yield Patches(corners, above, degree), Patches(corners, below, degree), rows[sources[:, 1] // each]
+
+
+@kernel
+def _box_heap(boxes: Floats, rows: Ints) -> Floats:
+    """Node i has the children 2 i and 2 i + 1. Neighbouring triangles have near numbers."""
+    leaves = 1
+    while leaves < len(rows):
+        leaves *= 2
+    tree = np.empty((2 * leaves, 4))
+    for axis in range(2):
+        for n in range(leaves):
+            tree[leaves + n, axis] = boxes[rows[n], axis] if n < len(rows) else np.inf
+            tree[leaves + n, axis + 2] = boxes[rows[n], axis + 2] if n < len(rows) else -np.inf
+        for node in range(leaves - 1, 0, -1):
+            tree[node, axis] = min(tree[2 * node, axis], tree[2 * node + 1, axis])
+            tree[node, axis + 2] = max(tree[2 * node, axis + 2], tree[2 * node + 1, axis + 2])
+    return tree
 
 
 @kernel

@@ -49,7 +49,12 @@ def boxes_meeting(boxes: Floats, west: float, south: float, east: float, north: 
 
 @kernel
 def near_marks(boxes: Floats, rows: Ints, low: Floats, step: float, sums: Ints) -> Flags:
-    """Which boxes come within a cell of any that is marked, by the raster's summed-area table."""
+    """Which boxes come within a cell of any that is marked. The raster becomes its own summed-area table."""
+    for i in range(1, len(sums)):
+        along = 0
+        for j in range(len(sums)):
+            along += sums[i, j]
+            sums[i, j] = sums[i - 1, j] + along
 
     def cell(t: int, side: int, shift: float) -> int:
         return int(min(max((boxes[t, side] - low[side % 2]) / step + shift, 0), len(sums) - 2))

@@ -13,6 +13,7 @@ from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.ground.conversion import Conversion
 from surfacelab.engine.ground.units import METRE
+from surfacelab.engine.layout.confine import polygons_of
 from surfacelab.engine.mesh.partition import PIECES
 from surfacelab.engine.mesh.region import enclosed_by
 from surfacelab.engine.mesh.triangles import doubled_areas
@@ -148,9 +149,7 @@ class Quilt:
         line = shapely.get_coordinates(shapely.segmentize(region.boundary, step))
         drawn = np.zeros((size + 1, size + 1), np.int32)
         drawn[tuple(((line - low) / step).clip(0, size - 1).astype(np.int32).T + 1)] = 1
-        near = patch_kernels.near_marks(
-            boxes, rows, low, step, drawn.cumsum(axis=0, dtype=np.int32).cumsum(axis=1, dtype=np.int32)
-        )
+        near = patch_kernels.near_marks(boxes, rows, low, step, drawn)
         shapely.prepare(region)
         clear = rows[~near]
         return clear[shapely.contains_xy(region, boxes[clear, 0], boxes[clear, 1])], rows[near]
@@ -160,6 +159,9 @@ def clipped(patches: Patches, region: Any) -> Patches:
     """What lies inside a shapely region. A patch that its edge crosses becomes a fan of triangles for each ring."""
     patches = patches[doubled_areas(patches.corners) > 0]
     shapes = shapely.polygons(patches.corners)
+    if len(shapes):  # each intersection takes as long as the region has corners
+        around = shapely.box(*shapely.total_bounds(shapes))
+        region = polygons_of(region & around.buffer(around.length / 100, join_style="mitre"))
     shapely.prepare(region)
     met = np.flatnonzero(shapely.intersects(region, shapes))
     whole = shapely.contains_properly(region, shapes[met])
