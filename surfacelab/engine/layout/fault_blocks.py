@@ -22,6 +22,9 @@ _FADING = 0.25  # of the spacing
 def part_into_blocks(data: Dataset, faults: Faults, domain: Any) -> None:
     """Set `data.faults`. A block without data joins the gaps, and what lies far from a block's data is extrapolated."""
     data.faults = faults = _with_ends_settled(data, faults, domain)
+    if away := np.count_nonzero(~shapely.dwithin(domain, [*map(shapely.LineString, faults.courses)], data.tolerance)):
+        opening = "Caution: left" if away == len(faults.courses) else "Left"
+        data.notes.append(f"{opening} out {counted(away, 'fault')} outside the surface.")
     rest = domain.difference(faults.gaps).difference(faults.shape.buffer(data.tolerance, quad_segs=2))
     blocks = shapely.get_parts(rest)
     blocks = blocks[shapely.area(blocks) > 0]

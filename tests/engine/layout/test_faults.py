@@ -247,6 +247,22 @@ def test_bad_faults_are_refused():
             sl.fit(SQUARE, SQUARE[:, 0], faults=faults)
 
 
+def test_a_fault_that_misses_the_surface_is_cautioned():
+    assert said(sl.fit(SQUARE, SQUARE[:, 0], faults=[TRACE + 70]), "Caution: left out 1 fault outside")
+
+
+@pytest.mark.parametrize("scheme", ["clough-tocher", "minimal-energy", "kriging"])
+def test_a_real_horizon_has_its_gaps_and_stays_near_its_picks(shared_data, scheme):
+    picks = sl.read_points(shared_data / "rms" / "pointset2.poi")
+    rings, (outline,) = (
+        sl.read_lines(shared_data / "rms" / name, picks) for name in ("top_upper_reek_faultpoly.pol", "outline.pol")
+    )
+    surface = sl.fit(picks.sites, picks.values, scheme, faults=rings, boundary=outline)
+    gaps = shapely.union_all(shapely.make_valid([*map(shapely.Polygon, rings)], method="structure"))
+    assert sl.measure(surface).area == pytest.approx(shapely.Polygon(outline).difference(gaps).area, rel=1e-4)
+    assert 1_540 < surface.spline.sampled_range[0] < surface.spline.sampled_range[1] < 1_750
+
+
 def awkward_case(random):
     """Sites in a unit square, and faults that graze them, branch, cross, retrace each other and close."""
     grid = np.indices((side := random.integers(4, 8), side)).reshape(2, -1).T / (side - 1)
