@@ -30,6 +30,12 @@ def answers(monkeypatch):
     return answers
 
 
+@pytest.fixture(autouse=True)
+def one_file_at_a_time(monkeypatch):
+    """A test that answers the question for one file also answers that for several."""
+    monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *given: ([QFileDialog.getOpenFileName(*given)[0]], ""))
+
+
 @pytest.fixture
 def advised():
     """Ask for this to have the window look for a better scheme. Its strip moves the views at a time of its own."""

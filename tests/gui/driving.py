@@ -8,6 +8,7 @@ import numpy as np
 from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
+from PySide6.QtWidgets import QApplication
 
 from surfacelab.gui.views.appearance import colour_table
 
@@ -38,6 +39,19 @@ def load(qtbot, window, path):
 
 def click(widget):
     QTest.mouseClick(widget, LEFT, pos=QPoint(8, widget.height() // 2))
+
+
+def answer_offer(text):
+    """To add a file to the open work."""
+    next(
+        button for button in QApplication.activeModalWidget().buttons() if button.text().replace("&", "") == text
+    ).click()
+
+
+def click_surface(window, row, tick=False):
+    view = window.workspace.surfaces.list
+    middle = view.visualItemRect(view.topLevelItem(row)).center().y()
+    QTest.mouseClick(view.viewport(), LEFT, pos=QPoint(10 if tick else 60, middle))
 
 
 def choose(combo, text):

@@ -1,6 +1,6 @@
 """Opens each dialog, and does what follows from it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -19,8 +19,10 @@ from surfacelab.gui.window.workspace import Workspace
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.problem import PROBLEM_EXTENSION, write_problem
+from surfacelab.model.document.carrying import with_exclusions
 from surfacelab.model.drawing.colouring import NEED_KRIGING
 from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points.sheet import Sheet
 
 
 class Dialogs:
@@ -32,30 +34,60 @@ class Dialogs:
         self._resolution: Resolution | None = None
 
         self._document.opener.columns_needed.connect(self.choose_columns)
+        workspace.points.columns.clicked.connect(self._reread)
         self._inputs.points_changed.connect(self._forget)
         self._document.crew.progressed.connect(self._resume)
 
-    def ask_to_open(self, *, preview: bool = False) -> None:
-        if path := files.ask_for_table(self._window, or_project=not preview):
-            (self.choose_columns if preview else self._projects.open)(path)
+    def ask_to_open(self) -> None:
+        self._projects.open(*files.ask_for_sources(self._window, "Open"))
 
-    def generate(self) -> None:
+    def ask_to_add(self) -> None:
+        self._document.opener.open(*files.ask_for_sources(self._window, "Add surfaces"), add=True)
+
+    def ask_to_preview(self) -> None:
+        if path := files.ask_for_table(self._window):
+            self._projects.offer(path.name, partial(self.choose_columns, path))
+
+    def generate(self, add: bool = False) -> None:
         dialog = GenerateDialog(self._window, self._inputs.dim)
-        dialog.accepted.connect(lambda: self._projects.guard(partial(self._document.opener.generate, dialog.recipe)))
+
+        def take() -> None:
+            generate = partial(self._document.opener.generate, dialog.recipe, add)
+            generate() if add else self._projects.guard(generate)
+
+        dialog.accepted.connect(take)
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
-    def choose_columns(self, path: Path) -> None:
+    def choose_columns(self, path: Path, add: bool = False, then: Callable[[], None] = lambda: None) -> None:
         again = self._inputs.source is not None and self._inputs.source.path == path.absolute()
         dialog = ImportDialog(path, self._window, self._inputs.choices or None if again else None)
 
         def take(points: Points) -> None:
-            if not again or (sheet := self._inputs.sheet) is None or sheet.dim != points.sites.shape[1]:
-                self._projects.guard(partial(self._document.opener.set_points, points, dialog.choices), asked=not again)
+            set_points = partial(self._document.opener.set_points, points, dialog.choices, add)
+            set_points() if add else self._projects.guard(set_points, asked=True)
+
+        dialog.ask(take)
+        dialog.finished.connect(lambda: QTimer.singleShot(0, self._window, then))
+
+    def _reread(self) -> None:
+        """A change between surface and volume makes another entry, unless this one is all the work."""
+        surfaces, entry = self._document.surfaces, self._inputs.entry
+        dialog = ImportDialog(entry.sheet.source.path, self._window, self._inputs.choices or None)
+
+        def take(points: Points) -> None:
+            if entry not in surfaces.entries or entry.sheet.dim != points.sites.shape[1]:
+                set_points = partial(self._document.opener.set_points, points, dialog.choices)
+                set_points(True) if surfaces.entries != (entry,) else self._projects.guard(set_points)
                 return
-            question = "This starts again from the file, without your edits. Undo brings them back. Go on?"
-            yes = QMessageBox.StandardButton.Yes
-            if not len(sheet.edits.rows) or QMessageBox.question(self._window, "Other columns", question) == yes:
+            kept, edits = with_exclusions(Sheet.of(points), entry.sheet).edits, entry.sheet.edits
+            loses = len(kept.rows) < len(edits.rows)
+            question = "This starts again from the file, without some of your edits. Undo brings them back. Go on?"
+            if (
+                not loses
+                or QMessageBox.question(self._window, "Other columns", question) == QMessageBox.StandardButton.Yes
+            ):
+                surfaces.choose(entry)
                 self._inputs.reread(points, dialog.choices)
 
         dialog.ask(take)
@@ -66,7 +98,7 @@ class Dialogs:
 
     def export(self, content: str) -> None:
         files.commit_typing(self._window)
-        if self._document.running:
+        if self._document.foreground:
             self._export_waits = content
             return
         if (scene := self._fitter.scene) is None or scene.surface is None:
@@ -125,6 +157,6 @@ class Dialogs:
         self._resolution, self._export_waits = None, ""
 
     def _resume(self) -> None:
-        if self._export_waits and self._document.running is None and self._window.isVisible():
+        if self._export_waits and self._document.foreground is None and self._window.isVisible():
             content, self._export_waits = self._export_waits, ""
             QTimer.singleShot(0, self._window, partial(self.export, content))

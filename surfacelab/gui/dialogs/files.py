@@ -22,11 +22,17 @@ def commit_typing(window: QWidget) -> None:
         field.editingFinished.emit()
 
 
-def ask_for_table(parent: QWidget, *, or_project: bool = False) -> Path | None:
+def ask_for_table(parent: QWidget) -> Path | None:
     """Any file of points."""
-    every = " ".join(dict.fromkeys(" ".join(_POINT_FILES.values()).split()))
-    first = {"Points and projects": f"{every} .surfacelab .toml"} if or_project else {"Points": every}
-    return _ask(parent, "Open", first | _POINT_FILES)
+    return _ask(parent, "Open", {"Points": _every_extension()} | _POINT_FILES)
+
+
+def ask_for_sources(parent: QWidget, caption: str) -> list[Path]:
+    """Any number of files of points, problems or projects."""
+    kinds = {"Points and projects": f"{_every_extension()} .surfacelab .toml"} | _POINT_FILES
+    return [
+        *filter(None, map(_remembered, QFileDialog.getOpenFileNames(parent, caption, _folder(), _filters(kinds))[0]))
+    ]
 
 
 def ask_for_lines(parent: QWidget) -> Path | None:
@@ -52,10 +58,16 @@ def ask_for_destination(
 
 
 def _ask(parent: QWidget, caption: str, kinds: dict[str, str]) -> Path | None:
+    return _remembered(QFileDialog.getOpenFileName(parent, caption, _folder(), _filters(kinds))[0])
+
+
+def _filters(kinds: dict[str, str]) -> str:
     filters = [f"{title} ({extensions.replace('.', '*.')})" for title, extensions in kinds.items()]
-    return _remembered(
-        QFileDialog.getOpenFileName(parent, caption, _folder(), ";;".join([*filters, "All files (*)"]))[0]
-    )
+    return ";;".join([*filters, "All files (*)"])
+
+
+def _every_extension() -> str:
+    return " ".join(dict.fromkeys(" ".join(_POINT_FILES.values()).split()))
 
 
 def _folder() -> str:

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtGui import QActionGroup
+from PySide6.QtGui import QActionGroup, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QMenu
 
 from surfacelab.gui.dialogs.commands import Dialogs
@@ -35,7 +35,8 @@ class Menus:
         self.samples.addSeparator()
         self.equations = self.samples.addMenu("&Equations")
         for title in presets():
-            add_action(self.equations, title, partial(projects.start_equation, title))
+            add_action(self.equations, title, partial(projects.open_preset, title))
+        self._fill_add_menu(dialogs)
         self.view, self.help = self._view_menu(), HelpMenu(crew, window)
         window.menuBar().clear()
         for menu in (self.file, self.edit, self.products, self.samples, self.view, self.help):
@@ -68,8 +69,9 @@ class Menus:
         self.generate = add_action(self.new, "&Generated points…", dialogs.generate, "Ctrl+G")
         self.equation = add_action(self.new, "&Equation", projects.start_equation, "Ctrl+Shift+N")
         self.open = add_action(file, "&Open…", dialogs.ask_to_open, "Ctrl+O")
-        add_action(file, "Open with &preview…", partial(dialogs.ask_to_open, preview=True), "Ctrl+Shift+O")
+        add_action(file, "Open with &preview…", dialogs.ask_to_preview, "Ctrl+Shift+O")
         file.addMenu(projects.recent)
+        file.addMenu(work.surfaces.menu)
         file.addMenu(projects.recovery).setVisible(False)
         file.addSeparator()
         self.save = add_action(file, "&Save", projects.save, "Ctrl+S")
@@ -88,6 +90,17 @@ class Menus:
         file.addSeparator()
         add_action(file, "&Quit", self._window.close, "Ctrl+Q")
         return file
+
+    def _fill_add_menu(self, dialogs: Dialogs) -> None:
+        menu, opener = self._work.surfaces.menu, self._document.opener
+        add_action(menu, "&Files…", dialogs.ask_to_add)
+        add_action(menu, "&Pasted rows", lambda: opener.add_pasted(QGuiApplication.clipboard().text()))
+        add_action(menu, "&Generated points…", partial(dialogs.generate, add=True))
+        add_action(menu, "&Equation", lambda: opener.start_equation(presets()["Membrane"], add=True))
+        add_action(menu, "Empty &canvas", partial(opener.start_empty, add=True))
+        samples = menu.addMenu("&Sample")
+        for sample in SAMPLES:
+            add_action(samples, sample.title, partial(opener.open_sample, sample, add=True))
 
     def _view_menu(self) -> QMenu:
         view, work = QMenu("&View", self._window), self._work
@@ -114,10 +127,10 @@ class Menus:
 
     def _enable(self) -> None:
         document, scene = self._document, self._document.fitter.scene
-        self.export.setEnabled(scene is not None and scene.surface is not None and document.running is None)
+        self.export.setEnabled(scene is not None and scene.surface is not None and document.foreground is None)
         for action in (self.pictures.menuAction(), self.frame):
             action.setEnabled(scene is not None)
-        for action in (self.save, self.save_as):
+        for action in (self.save, self.save_as, self._work.surfaces.menu.menuAction()):
             action.setEnabled(document.inputs.sheet is not None)
         self.save_problem.setVisible(document.inputs.setup.equation is not None)
 

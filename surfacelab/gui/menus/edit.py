@@ -51,6 +51,7 @@ class EditMenu(QMenu):
         self.copy = add("&Copy points", work.table.copy, "Ctrl+C")
         self.paste = add("&Paste", work.table.paste, "Ctrl+V")
         self.paste_new = add("Paste as &new points", lambda: work.table.paste(as_new=True), "Ctrl+Shift+V")
+        add("Paste as a ne&w surface", lambda: work.document.opener.add_pasted(QGuiApplication.clipboard().text()))
         self.all = add("Select &all", self._select_all, "Ctrl+A")
         self.none = add("Select n&one", self._escape, "Esc")
         self.addSeparator()
@@ -90,7 +91,7 @@ class EditMenu(QMenu):
     def _refresh(self) -> None:
         inputs, history = self._inputs, self._history
         for action in self.actions():
-            action.setEnabled(inputs.sheet is not None and inputs.setup.equation is None)
+            action.setEnabled(inputs.sheet is not None and inputs.setup.has_points)
         self.tools["pan"].setEnabled(inputs.sheet is not None)
         for action, verb, steps in ((self.undo, "Undo", history.done), (self.redo, "Redo", history.undone)):
             title = f"{verb}: {steps[-1].title}" if steps else verb

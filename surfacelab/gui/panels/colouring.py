@@ -11,19 +11,20 @@ from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.widgets.controls import Combo, NumberField, Section, label, tip
 from surfacelab.gui.widgets.function_picker import FunctionPicker
 from surfacelab.gui.widgets.layouts import fill, form
+from surfacelab.gui.widgets.surface_combo import SurfaceCombo
 from surfacelab.gui.widgets.uncertainty import KrigingButton, NoiseCombo
 from surfacelab.io.reading.read import read_grid
-from surfacelab.model.document.fitter import Fitter
-from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.document.document import Document
 from surfacelab.model.drawing.colouring import KINDS, NEED_KRIGING, NEED_POINTS
 from surfacelab.model.jobs.workers import Crew
 
 
 class ColouringPanel(Section):
-    def __init__(self, inputs: Inputs, fitter: Fitter, crew: Crew) -> None:
+    def __init__(self, document: Document, crew: Crew) -> None:
         super().__init__("Colour by")
-        self._inputs, self._fitter = inputs, fitter
-        self.kind, self.function, self.other = Combo(KINDS), FunctionPicker(), Combo({})
+        inputs, fitter = self._inputs, self._fitter = document.inputs, document.fitter
+        self._surfaces = document.surfaces
+        self.kind, self.function, self.other = Combo(KINDS), FunctionPicker(), SurfaceCombo("Difference from")
         self.checks, self.summary = QPushButton("Check points…"), label()
         self.grid = QPushButton("Reference grid…")
         self.limit, self.noise, self.use_kriging = NumberField("a value"), NoiseCombo(), KrigingButton(inputs)
@@ -44,7 +45,7 @@ class ColouringPanel(Section):
         self.checks.clicked.connect(self._import)
         self.grid.clicked.connect(self._read_grid)
         inputs.points_changed.connect(self._reader.cancel)
-        for event in (fitter.colouring_changed, inputs.fits_changed):
+        for event in (fitter.colouring_changed, document.surfaces.changed):
             event.connect(self._refresh)
         for event in (fitter.heat_changed, inputs.options_changed):
             event.connect(self._summarise)
@@ -73,22 +74,20 @@ class ColouringPanel(Section):
             dialog.ask(lambda checks: self._set(checks=checks))
 
     def _refresh(self) -> None:
-        colouring, fits = self._fitter.colouring, self._inputs.setup.fits
-        hidden = () if self._inputs.setup.equation is None else NEED_POINTS
+        colouring, peers = self._fitter.colouring, self._surfaces.peers
+        hidden = () if self._inputs.setup.has_points else NEED_POINTS
         self.kind.offer({kind: name for kind, name in KINDS.items() if kind not in hidden or kind == colouring.kind})
         self.kind.choose(colouring.kind)
         self.function.set_dim(self._inputs.dim)
         self.function.display(colouring.function)
-        self.other.offer({fit: fit.name for fit in fits})
-        if colouring.other in fits:
-            self.other.choose(colouring.other)
+        self.other.display(peers, self._fitter.compared)
         tip(self.checks, "Choose a file." if colouring.checks is None else str(colouring.checks.path))
         self.function.setVisible(colouring.kind == "function")
         self.checks.setVisible(colouring.kind == "checks")
         grid = colouring.grid
         tip(self.grid, "Choose a file." if grid is None else " ".join([f"{grid.path}.", *grid.notes]))
         self.grid.setVisible(colouring.kind == "grid" and self._inputs.dim == 2)
-        self.other.setVisible(colouring.kind == "difference" and bool(fits))
+        self.other.setVisible(colouring.kind == "difference" and bool(peers))
         self.limit.display(colouring.limit)
         self.noise.choose(colouring.noise)
         self._rows.setRowVisible(self.limit, colouring.kind == "exceeding")

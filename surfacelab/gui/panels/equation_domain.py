@@ -139,7 +139,7 @@ class DomainSection(EntrySection):
 
     def _load(self) -> None:
         def done(result: tuple[list[Any], list[str]]) -> None:
-            self._inputs.credit = " ".join(result[1])
+            self._inputs.entry.credit = " ".join(result[1])
             self._set_rings(result[0])
 
         if isinstance(path := ask_for_lines(self), Path):

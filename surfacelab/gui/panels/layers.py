@@ -8,12 +8,13 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QWidget
 
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.products.contours import round_interval
-from surfacelab.gui.views.appearance import COLOUR_MAPS, LAYERS, VIEWS, Appearance, fitting_exaggeration
+from surfacelab.gui.views.appearance import LAYERS, VIEWS, Appearance, fitting_exaggeration
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.widgets.controls import Combo, NumberField, Section, label, tip, tool_button
 from surfacelab.gui.widgets.layouts import fill, form, hbox
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.drawing.style import COLOUR_MAPS
 
 _TIPS = {
     "points": "Your measurements. Helper points are drawn in orange, with the partition.",
@@ -123,7 +124,7 @@ class LayersPanel(Section):
         for (layer, view), box in self.boxes.items():
             box.setChecked(self._appearance.shows(layer, view))
         for widget in self._point_row:
-            widget.setVisible(self._inputs.setup.equation is None)
+            widget.setVisible(self._inputs.setup.has_points)
         for layer in ("partition", "net"):  # a slice shows neither
             self.boxes[layer, "map"].setVisible(self._inputs.dim == 2)
         self.colours.setEnabled(self._fitter.colouring.kind == "value")

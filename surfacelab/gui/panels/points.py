@@ -11,15 +11,14 @@ from surfacelab.gui.widgets.layouts import fill, hbox
 from surfacelab.gui.widgets.numbers import to_step
 from surfacelab.io.reading.locating import looks_geographic
 from surfacelab.model.document.inputs import Inputs
-from surfacelab.model.document.opener import Opener
 
 _CHOOSERS = {".las": "Classes…", ".laz": "Classes…", ".dxf": "Layers…", ".xml": "Layers…"}
 
 
 class PointsPanel(Section):
-    def __init__(self, inputs: Inputs, opener: Opener) -> None:
+    def __init__(self, inputs: Inputs) -> None:
         super().__init__("1  Points")
-        self._inputs, self._opener = inputs, opener
+        self._inputs = inputs
         self.file, self.count = label(), label(muted=True)
         self.columns = QPushButton("Columns…")
         tip(self.columns, "Preview the table, and choose its columns, null markers and the rule for non-detects.")
@@ -45,7 +44,6 @@ class PointsPanel(Section):
         inputs.history.changed.connect(self._refresh)
         inputs.selection_changed.connect(self._count)
         inputs.options_changed.connect(self._show_coordinates)
-        self.columns.clicked.connect(self._choose_columns)
         self.geographic.clicked.connect(lambda: inputs.set_option("scale", "geographic"))
         self._show_coordinates()
 
@@ -63,10 +61,6 @@ class PointsPanel(Section):
         offered = points is not None and unscaled and looks_geographic(replace(points, crs=crs))
         self.degrees.setVisible(offered and crs is None)
         self.geographic.setVisible(offered)
-
-    def _choose_columns(self) -> None:
-        if points := self._inputs.source:
-            self._opener.columns_needed.emit(points.path)
 
     def _refresh(self) -> None:
         if (sheet := self._inputs.sheet) is None:

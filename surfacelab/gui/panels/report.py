@@ -47,7 +47,7 @@ class Report(QPlainTextEdit):
             )
             parts.append(("Fit", [summary, *scene.surface.notes]))
         if inputs.source:
-            parts.append(("File", [inputs.credit, *before_fit(inputs.source.notes)]))
+            parts.append(("File", [inputs.entry.credit, *before_fit(inputs.source.notes)]))
         self.cautioned.emit(any(is_caution(note) for _, notes in parts for note in notes))
         self.clear()
         for title, notes in parts:

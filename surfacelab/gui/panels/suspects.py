@@ -58,6 +58,7 @@ class SuspectsPanel(QWidget):
         self.table.cellClicked.connect(self._jump)
         fitter.scene_changed.connect(self._search)
         inputs.points_changed.connect(self._clear)
+        inputs.points_changed.connect(lambda: setattr(self, "_fit", None))
         self._show_progress()
 
     @property

@@ -50,6 +50,7 @@ class VolumePanel(Section):
         for signal in (appearance.cuts_changed, appearance.layers_changed, volume_layer.drawn):
             signal.connect(self._refresh)
         fitter.scene_changed.connect(self._follow_scene)
+        inputs.points_changed.connect(lambda: setattr(self, "_scene", None))
         self.hide()
         self.tetrahedra.hide()
 

@@ -1,14 +1,12 @@
 """The editor that takes each point's weight from another column of the file."""
 
-from dataclasses import replace
 from typing import Any
 
-from surfacelab.engine.base.errors import InputError
 from surfacelab.gui.panels.option_editors import Editor
 from surfacelab.gui.system.gui_thread import worker_of
 from surfacelab.gui.widgets.controls import Combo
 from surfacelab.io.reading.points import Points
-from surfacelab.model.importing.roles import site_columns
+from surfacelab.model.importing.other_columns import read_column
 from surfacelab.model.importing.table_preview import Importer, Preview
 
 _EQUAL: dict[Any, str] = {None: "All equal"}
@@ -50,15 +48,4 @@ class WeightsEditor(Editor):
             self.edited.emit(None)
         elif column >= 0:
             self._column = column
-            columns = (*site_columns(self._preview.roles), column)
-            choices = {**self._preview.exact_choices, "columns": columns, "gradients": ()}
-
-            def work() -> Points:
-                importer = Importer(points.path)
-                preview = importer.look(choices)
-                preview = preview if preview.refusal else importer.read(preview)
-                if preview.points is None:
-                    raise InputError(preview.refusal)
-                return replace(preview.points, choices=choices)
-
-            self._worker.start(work, self.edited.emit)
+            self._worker.start(lambda: read_column(points, column), self.edited.emit)

@@ -11,8 +11,8 @@ from surfacelab.engine.products.measuring.measures import TITLES, Measures, figu
 from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.widgets.controls import Combo, NumberField, label, tip
 from surfacelab.gui.widgets.layouts import STRETCH, form, hbox, vbox
-from surfacelab.model.document.fitter import Fitter
-from surfacelab.model.document.inputs import Inputs
+from surfacelab.gui.widgets.surface_combo import SurfaceCombo
+from surfacelab.model.document.document import Document
 from surfacelab.model.fitting.measuring import measure
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.jobs.alerts import explain
@@ -24,21 +24,24 @@ _UNITS = {None: "As the data", "m": "m², m³", "ft": "ft², ft³", "us-ft": "US
 
 
 class MeasurePanel(QScrollArea):
-    """It measures only while it is in view. The mark "base" is a level, or the name of a kept fit."""
+    """It measures only while it is in view. The mark "base" is a level, or the key of another surface."""
 
-    def __init__(self, inputs: Inputs, fitter: Fitter, mark: Mark, crew: Crew) -> None:
+    def __init__(self, document: Document, mark: Mark, crew: Crew) -> None:
         super().__init__(widgetResizable=True)
-        self._inputs, self._fitter, self.mark, self._worker = inputs, fitter, mark, crew.hire(self._show_progress)
+        inputs, fitter = self._inputs, self._fitter = document.inputs, document.fitter
+        self._surfaces, self._fits = document.surfaces, document.fits
+        self.mark, self._worker = mark, crew.hire(self._show_progress)
         self._asked: tuple[Any, ...] = ()
         self.measures: Measures | None = None
-        self.base, self.level, self.copy = Combo({}), NumberField("0"), QPushButton("Copy the figures")
+        self.base = SurfaceCombo("Base", "A level")
+        self.level, self.copy = NumberField("0"), QPushButton("Copy the figures")
         self.figures, self.subject, self.notes = {name: label(wrap=False) for name in TITLES}, label(bold=True), label()
         self.unit, self.units = Combo(_UNITS), {name: label(muted=True, wrap=False) for name in TITLES}
         tip(self.unit, "Of the figures. The level stays in the unit of the values.")
-        tip(self.base, "Cut lies above the base and fill below it. To measure against another surface, keep its fit.")
+        tip(self.base, "Cut lies above the base and fill below it. It is a level, or another of the surfaces.")
         self._arrange()
 
-        for event in (fitter.scene_changed, inputs.marks_changed, inputs.fits_changed):
+        for event in (fitter.scene_changed, inputs.marks_changed, document.fits.changed):
             event.connect(self._refresh)
         self.base.activated.connect(lambda: inputs.set_mark("Change the base", "base", self.base.value))
         self.unit.activated.connect(lambda: inputs.set_mark("Change the unit", "unit", self.unit.value))
@@ -78,29 +81,30 @@ class MeasurePanel(QScrollArea):
     def _refresh(self) -> None:
         marks, fit = self._inputs.setup.marks, self._fitter.fit
         base, polygon = marks.get("base", 0.0), marks.get("polygon")
-        kept, named = {fit.name: fit.surface for fit in self._inputs.setup.fits}, isinstance(base, str)
-        self.base.offer({None: "A level", **{name: name for name in (*kept, *[base] * named)}})
-        self.base.choose(base if named else None)
+        named = isinstance(base, str)
+        self.base.display(self._surfaces.peers, base if named else None)
         self.unit.choose(unit := marks.get("unit"))
         self._rows.setRowVisible(self.level, not named)
         if not self.level.isModified():
             self.level.display(None if named else base or None)
-        against: Any = kept.get(base) if named else base
-        if (asked := (fit and fit.surface, polygon, against, unit)) == self._asked:
+        against: Any = (other := self._fits.of(base)) and other.surface if named else base
+        lack, title = self._fits.lack(base, 2) if named else "", self.base.currentText()
+        if (asked := (fit and fit.surface, polygon, against, unit, title, self._inputs.entry.name)) == self._asked:
             return
         self._asked = ()
         self._worker.cancel()
         self._show(None, "")
         if not self.isVisible() or self._inputs.is_dragging or fit is None or not isinstance(fit.surface, Surface):
             return
-        if against is None:
-            self._show(None, f"No fit is kept under the name {base} now. Choose the base again.")
+        if lack:
+            self._show(None, lack)
             return
-        self._asked, surface = asked, fit.surface
-        where = "The whole surface" if polygon is None else "Inside the polygon"
-        subject = f"{where}, against {f'the kept fit {base}' if named else f'the level {self.level.text() or 0}'}"
-        if named and against.site_count != surface.site_count:
-            subject += f" ({against.site_count:,} sites)"
+        self._asked, surface, name = asked, fit.surface, self._inputs.entry.name
+        if len(self._surfaces.entries) > 1:
+            where = f"All of {name}" if polygon is None else f"{name} inside the polygon"
+        else:
+            where = "The whole surface" if polygon is None else "Inside the polygon"
+        subject = f"{where}, against {title if named else f'the level {self.level.text() or 0}'}"
         if not named and surface.ground.height_unit:
             subject += f" {surface.ground.height_unit}"
         self._worker.start(

@@ -1,4 +1,4 @@
-"""The surface and the kept fits along a line."""
+"""The current surface and the visible others along a line."""
 
 import html
 from itertools import chain, cycle
@@ -22,9 +22,8 @@ from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.theme import SERIES_COLOURS, colour
 from surfacelab.gui.widgets.uncertainty import NoiseCombo
 from surfacelab.io.writing.value_tables import write_profile
-from surfacelab.model.document.exporter import Exporter
-from surfacelab.model.document.fitter import Fitter
-from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.document.document import Document
+from surfacelab.model.fitting.converted import needs_converting
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Crew
 
@@ -32,13 +31,15 @@ _HINT = "Draw a line on the map, or load one, to see the surface along it."
 
 
 class ProfilePanel(QWidget):
-    def __init__(self, inputs: Inputs, fitter: Fitter, exporter: Exporter, mark: Mark, crew: Crew) -> None:
+    def __init__(self, document: Document, mark: Mark, crew: Crew) -> None:
         super().__init__()
-        self._inputs, self._fitter, self._exporter = inputs, fitter, exporter
+        inputs, fitter = self._inputs, self._fitter = document.inputs, document.fitter
+        self._document, self._exporter = document, document.exporter
+        self._sampled: object = None
         self.mark, self._worker = mark, crew.hire()
         self.stations: Stations | None = None
         self.series: dict[str, Floats] = {}
-        """The values at the stations, by the fit's name. The current fit comes first."""
+        """The values at the stations, by the surface's name. The current one comes first."""
         self.band: Floats | None = None
         """(2, n) the current fit's 95% interval, if it has one."""
         self.noise = NoiseCombo("95% band: {}")
@@ -61,8 +62,9 @@ class ProfilePanel(QWidget):
         mark.map_box.addItem(self._spot, ignoreBounds=True)
         self._arrange()
 
-        for event in (fitter.scene_changed, inputs.marks_changed, inputs.fits_changed):
+        for event in (fitter.scene_changed, inputs.marks_changed):
             event.connect(self._sample)
+        document.fits.changed.connect(self._follow_others)
         self.noise.activated.connect(self._sample)
         self.save.clicked.connect(self._save)
         self.chart.scene().sigMouseMoved.connect(self._hover)
@@ -120,16 +122,25 @@ class ProfilePanel(QWidget):
         heading = hbox((self.legend, 1), self.readout, margins=(4, 3, 8, 3))
         hbox(controls, (vbox(heading, (self.chart, 1)), 1), on=self, spacing=0, margins=FLUSH)
 
+    def _others(self) -> dict[str, Fitted]:
+        peers, fits = self._document.surfaces.peers, self._document.fits
+        return {entry.name: fit.surface for entry in peers if entry.visible and (fit := fits.of(entry.key))}
+
     def _surfaces(self) -> dict[str, Fitted]:
-        if self._fitter.fit is None or self._inputs.dim != 2:
+        if (fit := self._fitter.fit) is None or self._inputs.dim != 2:
             return {}
-        kept = {fit.name: fit.surface for fit in self._inputs.setup.fits}
-        name = self._fitter.fit.sheet.source.names[-1] + " (current fit)" * bool(kept)
-        return {name + " *" * (name in kept): self._fitter.fit.surface, **kept}
+        others = {name: other for name, other in self._others().items() if not needs_converting(other, fit.surface)}
+        return {self._inputs.entry.name if others else fit.sheet.source.names[-1]: fit.surface, **others}
+
+    def _follow_others(self) -> None:
+        if (self._inputs.entry.name, self._others()) != self._sampled:
+            self._sample()
 
     def _sample(self) -> None:
         self._worker.cancel()
         lines, surfaces, noise = self.mark.lines, self._surfaces(), self.noise.value
+        self._sampled = self._inputs.entry.name, self._others()
+        left_out = [name for name in self._others() if name not in surfaces]
         if not lines or not surfaces:
             self._show(None, {}, _HINT)
             return
@@ -143,7 +154,9 @@ class ProfilePanel(QWidget):
                 if current.spline.kriged is None
                 else np.array(current.forecast(along.sites, noise=noise).interval(0.95))
             )
-            return along, series, _summary(along, next(iter(series.values())), ground), band
+            summary = _summary(along, next(iter(series.values())), ground)
+            summary += f"\nNot shown, for another system or unit: {', '.join(left_out)}." * bool(left_out)
+            return along, series, summary, band
 
         self._worker.start(work, lambda result: self._show(*result), lambda error: self._show(None, {}, explain(error)))
 

@@ -21,8 +21,8 @@ class Products:
     def __init__(self, document: Document, appearance: Appearance, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         inputs, fitter = self._inputs, self._fitter = document.inputs, document.fitter
         self.contours = ContourLayer(inputs, fitter, appearance, map, crew)
-        self.profile = ProfilePanel(inputs, fitter, document.exporter, Mark("profile", document, map, draw, crew), crew)
-        self.measure = MeasurePanel(inputs, fitter, Mark("polygon", document, map, draw, crew), crew)
+        self.profile = ProfilePanel(document, Mark("profile", document, map, draw, crew), crew)
+        self.measure = MeasurePanel(document, Mark("polygon", document, map, draw, crew), crew)
 
     def add_tabs(self, tabs: QTabWidget) -> None:
         self._tabs = tabs

@@ -3,7 +3,6 @@
 import secrets
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -95,9 +94,9 @@ class Autosave(QObject):
         elif not self._store.is_modified:
             self._parts.discard()
         else:
-            # The current surface can be fitted again, and may be many times the size of the rest.
+            # The surfaces can be fitted again, and may be many times the size of the rest.
             origin = None if self._store.path is None else str(self._store.path.absolute())
-            project = replace(self._store.project({**self._view(), "project": origin}), surface=None)
+            project = self._store.project({**self._view(), "project": origin}, with_fits=False)
             with suppress(OSError):
                 self._hold()
             self._worker.start(lambda: write_project(self.path, project, self._parts), lambda _: None, self._warn)

@@ -1,4 +1,4 @@
-"""Saving, asking about unsaved work, recent files and recovery."""
+"""Opening and adding, saving, asking about unsaved work, recent files and recovery."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -6,16 +6,17 @@ from datetime import datetime
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
+from surfacelab.engine.base.errors import counted
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.projects.autosave import Autosave, abandoned
 from surfacelab.gui.projects.view_state import capture, restore
 from surfacelab.gui.system.user_data import settings
 from surfacelab.gui.window.workspace import Workspace
-from surfacelab.io.container.archive import EXTENSION
+from surfacelab.io.container.archive import EXTENSION, is_archive
 from surfacelab.io.container.parts import Parts
-from surfacelab.io.reading.problem import PROBLEM_EXTENSION
 from surfacelab.model.document.document import Document
 from surfacelab.model.fitting.equations import presets
 from surfacelab.model.importing.samples import SAMPLES, Sample
@@ -32,8 +33,8 @@ class Projects:
         self.autosave = Autosave(document.store, document.alerts, partial(capture, workspace), post, window)
         self.recent, self.recovery = QMenu("Open &recent", window), QMenu("Reco&ver unsaved work", window)
         self._waived: object = None
-        for event in (document.inputs.points_changed, document.store.saved):
-            event.connect(self._remember)
+        document.opener.opened.connect(self._remember)
+        document.store.saved.connect(lambda: self._remember(document.store.path))
         document.store.view_restored.connect(partial(restore, workspace))
         self._list_recent()
 
@@ -56,14 +57,50 @@ class Projects:
             self._waived = document.history.revision
         then()
 
-    def open(self, path: Path) -> None:
-        self.guard(partial(self._document.opener.open, path))
+    def offer(self, what: str, take: Callable[[bool], object]) -> None:
+        """Ask whether to add something to the work, if there is any. `take` gets the answer."""
+        surfaces = self._document.surfaces
+        is_blank = (
+            len(surfaces.entries) == 1 and surfaces.current.setup.has_points and not len(surfaces.current.sheet.cells)
+        )
+        if is_blank or not surfaces.entries:
+            self.guard(partial(take, False))
+            return
+        files.commit_typing(self._window)
+        box = QMessageBox(QMessageBox.Icon.NoIcon, "Open", f"Add {what} to this project?", parent=self._window)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setInformativeText("Surfaces in one project can be compared, and measured against each other.")
+        box.setDefaultButton(add := box.addButton("&Add", QMessageBox.ButtonRole.AcceptRole))
+        new = box.addButton("Start a &new project", QMessageBox.ButtonRole.DestructiveRole)
+        box.setEscapeButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
+
+        def answered() -> None:
+            box.deleteLater()
+            if box.clickedButton() is add:
+                take(True)
+            elif box.clickedButton() is new:
+                self.guard(partial(take, False))
+
+        box.finished.connect(answered)
+        box.open()
+
+    def open(self, *paths: Path) -> None:
+        """A project that comes alone takes the place of the work."""
+        opener = self._document.opener
+        if len(paths) == 1 and is_archive(paths[0]):
+            self.guard(partial(opener.open, *paths))
+        elif paths:
+            what = paths[0].name if len(paths) == 1 else f"these {counted(len(paths), 'file')}"
+            self.offer(what, lambda add: opener.open(*paths, add=add))
 
     def open_sample(self, sample: Sample) -> None:
-        self.guard(partial(self._document.opener.open_sample, sample))
+        self._offer_sample(sample.title, partial(self._document.opener.open_sample, sample))
 
-    def start_equation(self, preset: str = "Membrane") -> None:
-        self.guard(partial(self._document.opener.start_equation, presets()[preset]))
+    def open_preset(self, title: str) -> None:
+        self._offer_sample(title, lambda add: self._document.opener.start_equation(presets()[title], add=add))
+
+    def start_equation(self) -> None:
+        self.guard(partial(self._document.opener.start_equation, presets()["Membrane"]))
 
     def save(self, *, ask: bool = False, then: Callable[[], None] = lambda: None) -> None:
         document = self._document
@@ -105,11 +142,17 @@ class Projects:
                 Parts(copy).discard()
             self._list_copies()
 
-    def _remember(self) -> None:
-        source = self._document.inputs.source
-        is_file = source is not None and (source.choices is not None or source.path.suffix.lower() == PROBLEM_EXTENSION)
-        path = self._document.store.path or (source.path if source and is_file else None)
-        if path is not None and path not in [sample.path for sample in SAMPLES]:
+    def _offer_sample(self, title: str, take: Callable[[bool], object]) -> None:
+        """One who only looks through the samples is not asked."""
+        store, sources = self._document.store, [entry.sheet.source for entry in self._document.surfaces.entries]
+        has_files = any(source.choices is not None and not _is_sample(source.path) for source in sources)
+        if has_files or store.is_modified or store.path is not None:
+            self.offer(f'the sample "{title}"', take)
+        else:
+            take(False)
+
+    def _remember(self, path: Path | None) -> None:
+        if path is not None and not _is_sample(path):
             names = dict.fromkeys([str(path.absolute()), *_recent()])
             settings().setValue("recent", "\n".join(list(names)[:_RECENT]))
             self._list_recent()
@@ -119,6 +162,10 @@ class Projects:
         for path in map(Path, _recent()):
             self.recent.addAction(f"{path.name}    ({path.parent})".replace("&", "&&"), partial(self.open, path))
         self.recent.setEnabled(not self.recent.isEmpty())
+
+
+def _is_sample(path: Path) -> bool:
+    return path in [sample.path for sample in SAMPLES]
 
 
 def _recent() -> list[str]:

@@ -1,26 +1,20 @@
 """How the user wants the scene drawn. Both views follow it."""
 
+from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
+from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.colouring import HeatMap
 from surfacelab.model.drawing.scene import Scene
 from surfacelab.model.drawing.volume_field import Cuts
 
 LAYERS = {"surface": "Surface", "points": "Data points", "partition": "Partition", "net": "Control net"}
 VIEWS = {"map": "Map", "space": "3D"}
-COLOUR_MAPS = {
-    "viridis": "Viridis",
-    "gist_earth": "Earth",
-    "magma": "Magma",
-    "cividis": "Cividis",
-    "turbo": "Rainbow",
-    "coolwarm": "Blue to red",
-    "gray": "Grey",
-}
 NET_COLOUR, HELPER_COLOUR = "#ff4f8b", "#ff9d2e"
 SELECTED_COLOUR, EXCLUDED_COLOUR = "#ff2bd6", "#8a8f98"
 BARE_COLOUR = "#b0b0b0"
@@ -53,24 +47,38 @@ def fitting_exaggeration(scene: Scene) -> float:
 
 
 class Appearance(QObject):
+    """The layers and the tool are the window's. The rest is the current surface's style, and changes with its scene."""
+
     layers_changed = Signal()
     colours_changed = Signal()
     exaggeration_changed = Signal()
     tool_changed = Signal()
     cuts_changed = Signal()
 
-    def __init__(self, parent: QObject) -> None:
+    def __init__(self, inputs: Inputs, parent: QObject) -> None:
         super().__init__(parent)
+        self._inputs = inputs
         self._shown = {(layer, view) for layer in ("surface", "points") for view in VIEWS}
-        self.colour_map = "viridis"
-        self.opacity = 1.0
         self.relief, self.contours = True, False
         """Layers of the map alone."""
-        self.exaggeration: float | None = None
-        """None fits it to the scene."""
-        self.cuts = Cuts()
         self.tool = "pan"
         """What the left mouse button does in the views."""
+
+    @property
+    def colour_map(self) -> str:
+        return self._inputs.entry.style.colour_map
+
+    @property
+    def opacity(self) -> float:
+        return self._inputs.entry.style.opacity
+
+    @property
+    def exaggeration(self) -> float | None:
+        return self._inputs.entry.style.exaggeration
+
+    @property
+    def cuts(self) -> Cuts:
+        return self._inputs.entry.style.cuts
 
     def shows(self, layer: str, view: str | None = None) -> bool:
         """Whether a layer is on in a view, or in any."""
@@ -86,7 +94,7 @@ class Appearance(QObject):
 
     def set_cuts(self, cuts: Cuts) -> None:
         if cuts != self.cuts:
-            self.cuts = cuts
+            self._restyle(cuts=cuts)
             self.cuts_changed.emit()
 
     def set_tool(self, name: str) -> None:
@@ -94,7 +102,7 @@ class Appearance(QObject):
         self.tool_changed.emit()
 
     def set_colour_map(self, name: str) -> None:
-        self.colour_map = name
+        self._restyle(colour_map=name)
         self.colours_changed.emit()
 
     def set_relief(self, on: bool) -> None:
@@ -106,15 +114,18 @@ class Appearance(QObject):
         self.layers_changed.emit()
 
     def set_opacity(self, opacity: float) -> None:
-        self.opacity = opacity
+        self._restyle(opacity=opacity)
         self.colours_changed.emit()
 
     def set_exaggeration(self, factor: float | None) -> None:
         if factor is not None or self.exaggeration is not None:
-            self.exaggeration = factor
+            self._restyle(exaggeration=factor)
             self.exaggeration_changed.emit()
 
     def exaggeration_of(self, scene: Scene) -> float:
         """The one that is drawn. The panel shows it as a multiple of the scene's `rise`."""
         fitting = fitting_exaggeration(scene)
         return min(max(self.exaggeration or fitting, fitting / _MOST_STRETCH), fitting * _MOST_STRETCH)
+
+    def _restyle(self, **changes: Any) -> None:
+        self._inputs.entry.style = replace(self._inputs.entry.style, **changes)

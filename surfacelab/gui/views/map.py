@@ -140,7 +140,7 @@ class MapView(QWidget):
             self.frame()
 
     def _show_scene(self) -> None:
-        before, scene = self._scene, self._fitter.scene
+        before, scene, normal = self._scene, self._fitter.scene, self._plane.normal
         self._scene, self._plane = scene, self._appearance.cuts.plane(scene)
         self._painter.cancel()
         if scene is None or scene.surface is None:
@@ -153,10 +153,15 @@ class MapView(QWidget):
             for dots in (self._dots, self._excluded, self._marks):
                 dots.set_sites(np.empty((0, 2)))
             return
-        if before is None or not np.array_equal(before.stretch, scene.stretch):
+        is_in_view = before is not None and scene.overlaps(before) and normal == self._plane.normal
+        if before is None or not is_in_view or not np.allclose(before.stretch, scene.stretch, rtol=0.01, atol=0):
             self._set_axes(scene)
-        elif self._framed and not self._inputs.is_dragging and self._overflows(scene):
             self.frame()
+        else:
+            if before.sheet.source is not scene.sheet.source or (before.stretch != scene.stretch).any():
+                self._set_axes(scene)
+            if self._framed and not self._inputs.is_dragging and self._overflows(scene):
+                self.frame()
         if self._wanted and scene.is_final:
             self.box.setRange(xRange=self._wanted[::2], yRange=self._wanted[1::2], padding=0)
             self._framed, self._wanted = False, None
@@ -171,6 +176,7 @@ class MapView(QWidget):
         before, self._plane = self._plane, self._appearance.cuts.plane(self._scene)
         if self._scene is not None and self._plane.normal != before.normal:
             self._set_axes(self._scene)
+            self.frame()
         if self._plane != before and self._painter.busy:
             self._settle.start()
         elif self._plane != before:
@@ -183,7 +189,6 @@ class MapView(QWidget):
         for side, axis in (("bottom", u), ("left", v)):
             self.plot.getAxis(side).enableAutoSIPrefix(False)
             self.plot.getAxis(side).setLabel(html.escape(scene.sheet.source.names[axis][:60]))
-        self.frame()
 
     def _repaint(self) -> None:
         scene, heat, window, plane = self._scene, self._fitter.heat, self._window, self._plane

@@ -121,8 +121,13 @@ class SpaceView(Viewport):
         return actor
 
     def _show_scene(self) -> None:
-        self._is_new = self._scene is None
-        self._framed = self._framed or (self._is_new and self._overlays is not None)
+        before, scene = self._scene, self._source.scene
+        self._is_new = before is None or scene is None or before.sheet.source is not scene.sheet.source
+        if self._is_new and self._overlays is not None:
+            if before is None or scene is None or not scene.overlaps(before):
+                self._framed = True
+            elif not self._framed:
+                self._carry_camera(before, scene)
         self._take_scene(self._source.scene)
         self._rebuild()
         self._show_heat()  # at once: a mesh that VTK has drawn without colours stays white

@@ -141,6 +141,13 @@ class Viewport(QWidget):
             camera.position, camera.focal_point, camera.up = self._wanted
             self._framed, self._wanted = False, None
 
+    def _carry_camera(self, old: Scene, new: Scene) -> None:
+        """So that it looks at the same ground from the same distance, when the box becomes another surface's."""
+        camera = self.plotter.camera
+        zoom = old.size / old.stretch[0] / (new.size / new.stretch[0])
+        shift = np.append((old.low + old.high - new.low - new.high)[:2] / 2 * new.stretch[:2] / new.size, 0)
+        camera.position, camera.focal_point = np.array([camera.position, camera.focal_point]) * zoom + shift
+
     def _place_box(self, scene: Scene, exaggeration: float) -> None:
         self._centre = (scene.low + scene.high)[:3] / 2
         self.factors = np.array([*scene.stretch[:2], scene.up * exaggeration]) / scene.size

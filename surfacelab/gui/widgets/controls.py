@@ -74,8 +74,12 @@ def dialog_buttons(dialog: QDialog, verb: str) -> tuple[QDialogButtonBox, QPushB
 
 
 def tip(widget: QWidget, text: str) -> None:
-    """A tooltip that wraps, and shows its text as it is."""
-    widget.setToolTip(f"<p>{html.escape(text)}</p>")
+    widget.setToolTip(tooltip(text))
+
+
+def tooltip(text: str) -> str:
+    """One that wraps, and shows its text as it is."""
+    return f"<p>{html.escape(text)}</p>"
 
 
 class _WheelOnFocus:

@@ -29,4 +29,4 @@ class KrigingButton(QPushButton):
 
     @property
     def would_help(self) -> bool:
-        return self._inputs.setup.equation is None and self._inputs.setup.scheme != "kriging"
+        return self._inputs.setup.has_points and self._inputs.setup.scheme != "kriging"

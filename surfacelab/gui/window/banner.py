@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPalette
@@ -11,10 +12,10 @@ from surfacelab.gui.widgets.controls import label, tool_button
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.theme import CAUTION_INK, CAUTION_PAPER
 from surfacelab.model.document.advisor import Advisor
-from surfacelab.model.document.cautions import Caution
+from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
-from surfacelab.model.jobs.alerts import Alerts
+from surfacelab.model.jobs.alerts import Alerts, Caution
 
 _REST = 1_000  # milliseconds without a change, before a better scheme is looked for
 
@@ -68,12 +69,11 @@ class CautionStrips(QWidget):
         super().__init__()
         self._inputs, self._fitter = inputs, fitter
         self._shown: list[Caution] = []
-        self._dismissed: set[str] = set()
+        self._dismissed = WeakKeyDictionary[Entry, set[str]]()
         self.strips: list[Strip] = []
         self._column = vbox(on=self, spacing=0, margins=FLUSH)
         self.hide()
 
-        inputs.points_changed.connect(self._dismissed.clear)
         for event in (inputs.options_changed, fitter.scene_changed):
             event.connect(self._refresh)
 
@@ -81,8 +81,10 @@ class CautionStrips(QWidget):
         if self._inputs.is_dragging:  # the map must not move under the hand
             return
         cautions, before = self._fitter.cautions, self._shown
-        self._dismissed &= {caution.text for caution in cautions}
-        self._shown = [caution for caution in cautions if caution.text not in self._dismissed]
+        dismissed = self._dismissed.setdefault(self._inputs.entry, set())
+        if self._fitter.scene is not None:
+            dismissed &= {caution.text for caution in cautions}
+        self._shown = [caution for caution in cautions if caution.text not in dismissed]
         if list(map(_wording, self._shown)) == list(map(_wording, before)):
             return
         for strip in self.strips:
@@ -104,7 +106,7 @@ class CautionStrips(QWidget):
         self._shown[row].remedies[number][1]()
 
     def _dismiss(self, text: str) -> None:
-        self._dismissed.add(text)
+        self._dismissed[self._inputs.entry].add(text)
         self._refresh()
 
 

@@ -106,8 +106,8 @@ class MainWindow(QMainWindow):
             self.unsetCursor()
             post(self._wish)
 
-    def open(self, path: Path) -> None:
-        self._soon(lambda: self.projects.open(path))
+    def open(self, *paths: Path) -> None:
+        self._soon(lambda: self.projects.open(*paths))
 
     def set_theme(self, name: str) -> None:
         settings().setValue("theme", name)
@@ -124,11 +124,7 @@ class MainWindow(QMainWindow):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        if len(paths) == 1:
-            self.open(paths[0])
-        else:
-            self._soon(lambda: self.document.alerts.report(Alert(f"Drop one file at a time, not {len(paths)}.")))
+        self.open(*(Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()))
 
     def closeEvent(self, event: QCloseEvent) -> None:
         if not self.is_furnished:

@@ -10,12 +10,12 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.gui.panels.colouring import ColouringPanel
 from surfacelab.gui.panels.compare import ComparePanel
 from surfacelab.gui.panels.equation import EquationPanel
-from surfacelab.gui.panels.fits import FitsPanel
 from surfacelab.gui.panels.layers import LayersPanel
 from surfacelab.gui.panels.partition import PartitionPanel
 from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.gui.panels.report import Report
 from surfacelab.gui.panels.scheme import SchemePanel
+from surfacelab.gui.panels.surfaces import SurfacesPanel
 from surfacelab.gui.panels.suspects import SuspectsPanel
 from surfacelab.gui.panels.table import Table
 from surfacelab.gui.panels.volume import VolumePanel
@@ -39,7 +39,6 @@ from surfacelab.gui.window.banner import AdviceStrip, CautionStrips
 from surfacelab.model.document.advisor import Advisor
 from surfacelab.model.document.document import Document
 from surfacelab.model.document.side_by_side import SideBySide
-from surfacelab.model.drawing.volume_field import Cuts
 from surfacelab.model.jobs.workers import Crew, Post
 
 
@@ -53,12 +52,12 @@ class Workspace(QWidget):
         self._crew = crew = Crew(post, document.alerts.fail)
         self._studies = studies = Crew(post, document.alerts.fail)
         """These run for as long as the user lets them, and nothing waits for them."""
-        self.appearance, self.beside = Appearance(self), SideBySide(inputs, fitter, crew)
+        self.appearance, self.beside = Appearance(inputs, self), SideBySide(document, crew)
         self.overlays = Overlays(inputs, fitter, self.appearance, crew, self)
-        self.points = PointsPanel(inputs, document.opener)
+        self.points = PointsPanel(inputs)
         self.partition = PartitionPanel(inputs, fitter, self.appearance, self.overlays, crew)
         self.scheme = SchemePanel(inputs, fitter, crew)
-        self.colouring, self.fits = ColouringPanel(inputs, fitter, crew), FitsPanel(inputs, fitter, self.beside)
+        self.surfaces, self.colouring = SurfacesPanel(document, self.beside, crew), ColouringPanel(document, crew)
         self.layers = LayersPanel(inputs, fitter, self.appearance, self.overlays)
         self.map = MapView(inputs, fitter, self.appearance, self.overlays, crew)
         self.map_tools = MapTools(inputs, fitter, self.appearance, self.map.plot, crew)
@@ -70,7 +69,7 @@ class Workspace(QWidget):
         self.volume_layer = VolumeLayer(fitter, self.appearance, self.space, crew)
         self.volume = VolumePanel(inputs, fitter, self.appearance, self.volume_layer)
         self.space_tools = SpaceTools(inputs, fitter, self.appearance, self.space, self.volume_layer)
-        self.side_by_side = SideBySideView(self.beside, self.appearance, self.space, crew)
+        self.side_by_side = SideBySideView(document, self.beside, self.appearance, self.space, crew)
         self.colour_bar = ColourBar(fitter, self.appearance)
         self.cautions = CautionStrips(inputs, fitter)
         self.advisor = Advisor(inputs, fitter, document.store, studies)
@@ -81,6 +80,7 @@ class Workspace(QWidget):
         self.equation = EquationPanel(inputs, self._draw, crew)
         self.equation_study = ConvergencePanel(studies, EquationStudySettings(inputs))
         self._extent: object = None
+        self._origin = document.history.origin
         self.tabs = QTabWidget(documentMode=True)
         self._room = 0
         """The height that the tabs were last given, rather than dragged to."""
@@ -89,7 +89,7 @@ class Workspace(QWidget):
 
         inputs.points_changed.connect(self._start)
         fitter.scene_changed.connect(self._follow_domain)
-        self.beside.fit_changed.connect(lambda: self.show_views(*self.views))
+        self.beside.entry_changed.connect(lambda: self.show_views(*self.views))
         self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
         self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
         self.products.contours.noticed.connect(self.layers.tell_of_contours)
@@ -105,9 +105,9 @@ class Workspace(QWidget):
         return self._crew.busy or self.map.is_waiting or self.products.contours.is_waiting
 
     def show_views(self, map: bool, space: bool) -> None:
-        """A kept fit that is shown beside the current one takes the map's place."""
+        """A surface that is shown beside the current one takes the map's place."""
         map, space = (map, space) if has_opengl() else (True, False)
-        self.views, paired = (map, space), self.beside.fit is not None
+        self.views, paired = (map, space), self.beside.entry is not None
         self.map.setVisible(map and not paired)
         self.space.setVisible(space or paired)
         self.side_by_side.setVisible(paired)
@@ -150,26 +150,25 @@ class Workspace(QWidget):
             view.shut_down()
 
     def _start(self) -> None:
-        self.appearance.set_exaggeration(None)
-        self.appearance.set_cuts(Cuts())
-        if self.document.inputs.dim == 3:
+        entry = self.document.inputs.entry
+        if entry.sheet.dim == 3 and entry.outcome.scene is None:
             self.appearance.show("partition", "space", False)  # it would hide the field
-        is_equation = self.document.inputs.setup.equation is not None
+        is_equation, has_points = entry.setup.equation is not None, entry.setup.has_points
         self._extent = None
         self.equation.setVisible(is_equation)
         for section in (self.points, self.partition, self.scheme):
-            section.setVisible(not is_equation)
+            section.setVisible(has_points)
         for tab in (self.table, self.suspects, self.compare, self.convergence, self.equation_study):
-            if is_equation != (tab is self.equation_study) and self.tabs.currentWidget() is tab:
+            applies = is_equation if tab is self.equation_study else has_points
+            if not applies and self.tabs.currentWidget() is tab:
                 self.tabs.setCurrentWidget(self.report)
-            self.tabs.setTabVisible(self.tabs.indexOf(tab), is_equation == (tab is self.equation_study))
-        history = self.document.history
-        if not history.done and not history.undone:  # other work, whose notes are the first thing to read
+            self.tabs.setTabVisible(self.tabs.indexOf(tab), applies)
+        if self._origin is not self.document.history.origin:  # other work, whose notes are the first thing to read
+            self._origin = self.document.history.origin
             self.tabs.setCurrentWidget(self.report)
         self.convergence.suggest(self.document.inputs.dim)
         # A tool that was left on would change the new points with the first drag or click.
-        is_empty = not is_equation and (sheet := self.document.inputs.sheet) is not None and not len(sheet.cells)
-        self.appearance.set_tool("add" if is_empty else "pan")
+        self.appearance.set_tool("add" if has_points and not len(entry.sheet.cells) else "pan")
 
     def _follow_domain(self) -> None:
         """An equation's domain can move right out of view."""
@@ -226,6 +225,6 @@ class Workspace(QWidget):
         left.setFixedWidth(38 * letter)
         self._middle = vbox(self.cautions, self.advice, (middle, 1), on=(centre := QWidget()), spacing=0, margins=FLUSH)
         # The tetrahedra come after the box that shows them, which so stays under the cursor.
-        right = scrolling_column(self.colouring, self.volume, self.layers, self.volume.tetrahedra, self.fits)
+        right = scrolling_column(self.surfaces, self.colouring, self.volume, self.layers, self.volume.tetrahedra)
         right.setFixedWidth(28 * letter)
         hbox(left, centre, right, on=self, spacing=0, margins=FLUSH)

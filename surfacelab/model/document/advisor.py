@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from typing import Any
+from weakref import WeakSet
 
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.schemes.registry import default_scheme
@@ -22,13 +23,13 @@ _MOST_BOUNDING_POINTS = 2_500  # each rival fits its own bounding surface
 
 
 class Advisor:
-    """Once the user has chosen a scheme or dismissed the advice, it is silent until other points are opened."""
+    """Once the user has chosen a scheme or dismissed the advice, it is silent about these points."""
 
     def __init__(self, inputs: Inputs, fitter: Fitter, store: Store, crew: Crew) -> None:
         self._inputs, self._fitter, self._store = inputs, fitter, store
         self.checking = crew.hire(lambda: None)
         self.advice: Advice | None = None
-        self._scheme, self._is_silent = inputs.setup.scheme, False
+        self._scheme, self._silent_on = inputs.setup.scheme, WeakSet[Points]()
         self.changed, self.outdated = Event(), Event()
         """The second asks for a `check`, when there is time for one."""
 
@@ -56,7 +57,7 @@ class Advisor:
         fit, setup = self._fitter.fit, self._inputs.setup
         if fit is None or self._fitter.is_outdated or self._inputs.is_dragging:
             return
-        if not self._is_silent and setup.equation is None:
+        if fit.sheet.source not in self._silent_on and setup.has_points:
             self.checking.start(lambda: _advice_on(fit, setup), self._receive, self._give_up, quiet=True)
 
     def adopt(self) -> None:
@@ -64,18 +65,17 @@ class Advisor:
             self._inputs.adopt(self.advice.scheme, {})
 
     def dismiss(self) -> None:
-        self._is_silent = True
+        self._silent_on.add(self._inputs.entry.sheet.source)
         self._withdraw()
 
     def _start(self) -> None:
         setup = self._inputs.setup
         was_chosen = self._store.path is not None and setup.scheme != default_scheme(setup.dim)
-        self._scheme, self._is_silent = setup.scheme, was_chosen
-        self._withdraw()
+        self._scheme = setup.scheme
+        (self.dismiss if was_chosen else self._withdraw)()
 
     def _follow_options(self) -> None:
-        self._is_silent |= self._inputs.setup.scheme != self._scheme
-        self._withdraw()
+        (self.dismiss if self._inputs.setup.scheme != self._scheme else self._withdraw)()
 
     def _withdraw(self) -> None:
         self.checking.cancel()

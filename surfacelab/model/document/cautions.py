@@ -1,7 +1,6 @@
 """What the user must see beside a surface, because it is not what they asked for, and the remedies."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -14,23 +13,17 @@ from surfacelab.engine.schemes.shared.voids import is_void_caution
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.fit import Fit, breakline_tuples
 from surfacelab.model.fitting.setting_labels import spelled
-from surfacelab.model.jobs.alerts import Remedy
+from surfacelab.model.fitting.setup import Setup
+from surfacelab.model.jobs.alerts import Caution
 from surfacelab.model.points.sheet import EXCLUDED, INCLUDED, line_name
 
 _CAUTION, _AS_IF_UNSET = "Caution: ", "and fits as if that were not set."
 
 
-@dataclass(frozen=True)
-class Caution:
-    text: str
-    remedies: tuple[Remedy, ...] = ()
-    can_be_dismissed: bool = True
-
-
 def of_settings(inputs: Inputs) -> list[Caution]:
-    if inputs.setup.equation is not None:
+    if not inputs.setup.has_points:
         return []
-    return [*_dormant(inputs), *_left_behind(inputs)]
+    return [*_dormant(inputs, inputs.setup), *_left_behind(inputs)]
 
 
 def of_fit(inputs: Inputs, fit: Fit) -> list[Caution]:
@@ -38,22 +31,22 @@ def of_fit(inputs: Inputs, fit: Fit) -> list[Caution]:
     return [caution for find in _OF_A_FIT for caution in find(inputs, fit)]
 
 
-def dormant_notes(inputs: Inputs) -> list[str]:
-    """For the fit's own notes, which go wherever it is kept or saved."""
-    return [f"Caution: {caution.text}" for caution in _dormant(inputs)]
+def dormant_notes(inputs: Inputs, setup: Setup) -> list[str]:
+    """For the fit's own notes, which go wherever it is saved."""
+    return [f"Caution: {caution.text}" for caution in _dormant(inputs, setup)]
 
 
-def _dormant(inputs: Inputs) -> Iterator[Caution]:
+def _dormant(inputs: Inputs, setup: Setup) -> Iterator[Caution]:
     """One for each scheme that would take some of them."""
-    waiting = inputs.setup.dormant
-    for name in dict.fromkeys([*inputs.earlier_schemes, *inputs.setup.schemes]):
-        if (scheme := inputs.setup.schemes.get(name)) is None:
+    waiting = setup.dormant
+    for name in dict.fromkeys([*inputs.earlier_schemes, *setup.schemes]):
+        if (scheme := setup.schemes.get(name)) is None:
             continue
         if taken := {key: waiting.pop(key) for key in scheme.options.describe() if key in waiting}:
-            words = spelled(taken, inputs.dim)
+            words = spelled(taken, setup.dim)
             remove = partial(inputs.set_options, f"Remove {words}", dict.fromkeys(taken))
             yield Caution(
-                f"{inputs.setup.chosen_scheme.title} cannot apply {words}, {_AS_IF_UNSET}",
+                f"{setup.chosen_scheme.title} cannot apply {words}, {_AS_IF_UNSET}",
                 ((f"Use {scheme.title}", partial(inputs.set_scheme, name)), (_removal(taken), remove)),
                 can_be_dismissed=False,
             )

@@ -1,52 +1,75 @@
-"""What one surface is made from, and the commands that change it: its points, scheme, options and kept fits."""
+"""The commands that change what the current surface is made from: its points, scheme and options."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from itertools import count
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from surfacelab.engine.base.arrays import Ints
 from surfacelab.engine.base.errors import counted
 from surfacelab.engine.data.options import Options
-from surfacelab.engine.pde.equation import EQUATIONS, dim_of
+from surfacelab.engine.pde.equation import dim_of
 from surfacelab.engine.schemes.registry import default_scheme
 from surfacelab.io.reading.points import Points
-from surfacelab.model.document.history import History, Step
+from surfacelab.model.document.carrying import reread_setup, with_exclusions
+from surfacelab.model.document.entry import Entry, name_for
+from surfacelab.model.document.history import Step
+from surfacelab.model.document.surfaces import Surfaces
 from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.fitting.setting_labels import chosen, spelled
 from surfacelab.model.fitting.setup import Notice, Setup
 from surfacelab.model.jobs.events import Event
-from surfacelab.model.points.sheet import DELETED, EXCLUDED, INCLUDED, Patch, Sheet, column_titles
+from surfacelab.model.points.sheet import DELETED, EXCLUDED, INCLUDED, Patch, Sheet, blank_sheet, sheet_of
 
 OF_THE_DATA = {*Options.describe(), "bounds", "weights"}
 """The options that adopting a scheme leaves as they are."""
 _VERBS = {INCLUDED: "Include", EXCLUDED: "Exclude", DELETED: "Delete"}
-Change = Patch | Sheet | None
-"""A sheet replaces all the points."""
+
+
+class _State(NamedTuple):
+    entry: Entry
+    change: Patch | Sheet | None
+    """A sheet replaces all the points."""
+    setup: Setup
+    name: str
 
 
 class Inputs:
-    """Each command is one step of the `history`, which several surfaces may share."""
+    """Each command is one step of the `history`. Undoing or redoing it makes its surface current again."""
 
-    def __init__(self, history: History) -> None:
-        self.history = history
-        self.sheet: Sheet | None = None
-        self.setup, self.credit = Setup(), ""
-        self.selection: Ints = np.empty(0, int)
-        """Rows of the sheet, ascending."""
+    def __init__(self, surfaces: Surfaces) -> None:
+        self._surfaces, self.history = surfaces, surfaces.history
         self._drag: tuple[Sheet, Patch | None] | None = None
 
-        self.edited, self.options_changed, self.fits_changed = Event(), Event(), Event()
+        self.edited, self.options_changed = Event(), Event()
         self.selection_changed, self.marks_changed = Event(), Event()
         self.points_changed, self.announced = Event(), Event()
-        """The first and the last news of other points. `edited` tells of changes to the same ones."""
+        """The first and the last news of other points, or another surface. `edited` tells of changes to the same."""
         self.equation_changing = Event()
         """Passes the old entries and the new, before they are taken."""
         self.refit_needed = Event()
-        history.moving.connect(self.cancel_drag)
+        for event in (self.history.moving, surfaces.leaving):
+            event.connect(self.cancel_drag)
+        surfaces.switched.connect(self._announce)
+
+    @property
+    def entry(self) -> Entry:
+        return self._surfaces.current
+
+    @property
+    def sheet(self) -> Sheet | None:
+        """None until there is any work."""
+        return self.entry.sheet if self._surfaces.entries else None
+
+    @property
+    def setup(self) -> Setup:
+        return self.entry.setup
+
+    @property
+    def selection(self) -> Ints:
+        """Rows of the sheet, ascending."""
+        return self.entry.selection
 
     @property
     def dim(self) -> int:
@@ -72,25 +95,15 @@ class Inputs:
         return self._drag is not None
 
     @property
-    def sheet_at_rest(self) -> Sheet | None:
+    def sheet_at_rest(self) -> Sheet:
         """Less a drag that is under way."""
-        return self._drag[0] if self._drag else self.sheet
+        return self._drag[0] if self._drag else self.entry.sheet
 
     @property
     def earlier_schemes(self) -> list[str]:
         """The latest first."""
-        return [step.before[1].scheme for step in reversed(self.history.done) if step.go_to == self._go_to]
-
-    def start(self, sheet: Sheet, setup: Setup) -> None:
-        """Take other points, outside the history. Nobody is told until `announce`."""
-        setup = self._carried_to(sheet) if setup is self.setup else setup
-        self.sheet, self.setup, self.selection, self._drag = sheet, setup, np.empty(0, int), None
-
-    def announce(self) -> None:
-        for event in (self.points_changed, self.options_changed, self.fits_changed, self.selection_changed):
-            event.emit()
-        for event in (self.history.changed, self.announced, self.marks_changed):
-            event.emit()
+        states = (step.before for step in reversed(self.history.done) if step.go_to == self._go_to)
+        return [state.setup.scheme for state in states if state.entry is self.entry]
 
     def select(self, rows: Any) -> None:
         rows = np.asarray(rows, int)
@@ -98,13 +111,13 @@ class Inputs:
         chosen[rows[rows < len(chosen)]] = True
         selection = np.flatnonzero(chosen if self.sheet is None else chosen & (self.sheet.status != DELETED))
         if not np.array_equal(selection, self.selection):
-            self.selection = selection
+            self.entry.selection = selection
             self.selection_changed.emit()
 
     def edit(self, title: str, patch: Patch) -> None:
         self.cancel_drag()
-        if self.sheet is not None and self.setup.equation is None and self.sheet.changes(patch):
-            self._do(title, self.sheet.undoing(patch), patch, self.setup)
+        if self.sheet is not None and self.setup.has_points and self.sheet.changes(patch):
+            self._do(title, self.sheet.undoing(patch), change=patch)
 
     def mark(self, rows: Any, status: int) -> None:
         """Include, exclude or delete."""
@@ -131,8 +144,12 @@ class Inputs:
     def reread(self, points: Points, choices: Mapping[str, Any]) -> None:
         """Take other columns or classes of the same file, in as many dimensions, as a step that can be undone."""
         self.cancel_drag()
-        sheet = sheet_of(points, choices)
-        self._do(f"Read {points.path.name} again", self.sheet, sheet, self._carried_to(sheet))
+        entry = self.entry
+        sheet, usual = with_exclusions(sheet_of(points, choices), entry.sheet), name_for(entry.sheet)
+        name = self._surfaces.free_name(name_for(sheet), entry) if entry.name.startswith(usual) else entry.name
+        name = entry.name if name_for(sheet) == usual else name
+        title = f"Read {points.path.name} again"
+        self._do(title, entry.sheet, change=sheet, setup=reread_setup(entry, sheet), name=name)
 
     def begin_drag(self) -> None:
         self.cancel_drag()
@@ -151,7 +168,7 @@ class Inputs:
         if self._drag is None or (patch := self._drag[1]) is None or not self._drag[0].changes(patch):
             self.cancel_drag()
             return
-        self.sheet, self._drag = self._drag[0], None
+        self.entry.sheet, self._drag = self._drag[0], None
         self.edit(f"{verb} {counted(len(patch.rows), 'point')}", patch)
 
     def cancel_drag(self) -> None:
@@ -177,7 +194,7 @@ class Inputs:
         self._set_up(title, settings=kept)
 
     def set_equation(self, title: str, entries: Mapping[str, Any]) -> None:
-        """Kept solutions and marks stay, unless the dimension changes."""
+        """Marks stay, unless the dimension changes."""
         if entries != self.setup.equation:
             dim = dim_of(entries)
             fresh = {} if dim == self.dim else vars(Setup(default_scheme(dim), dim=dim))
@@ -189,59 +206,20 @@ class Inputs:
             marks = {key: kept for key, kept in {**self.setup.marks, name: value}.items() if kept is not None}
             self._set_up(title, marks=marks)
 
-    def adopt(self, scheme: str, options: Mapping[str, Any], *, exactly: bool = False) -> None:
-        """Take a scheme with these options. Those that describe the data stay, unless it is to be taken `exactly`."""
-        if scheme in EQUATIONS:
-            self.set_equation(f"Return to {EQUATIONS[scheme]}", options)
-            return
-        staying = () if exactly else OF_THE_DATA
+    def adopt(self, scheme: str, options: Mapping[str, Any]) -> None:
+        """Take a scheme with these options. Those that describe the data stay."""
         own = self.setup.schemes[scheme].options.describe()
         users = {
             name: value for name, value in self.setup.settings.items() if value is not self.setup.adopted.get(name)
         }
         given = {name: value for name, value in options.items() if value is not None}
-        settings = {name: value for name, value in users.items() if name not in own or name in staying} | given
+        settings = {name: value for name, value in users.items() if name not in own or name in OF_THE_DATA} | given
         if (scheme, settings) == (self.setup.scheme, self.setup.settings):
             return
         title, notice = self.setup.schemes[scheme].title, self.setup.notice
         if lost := chosen({name: value for name, value in users.items() if name not in settings}, self.dim):
             notice = Notice(f"Adopting {title} has switched off {spelled(lost, self.dim)}.", lost, "Switch on again")
-        self._set_up(
-            f"Adopt {title}", scheme=scheme, settings=settings, notice=notice, adopted={} if exactly else given
-        )
-
-    def keep(self, fit: Fit) -> None:
-        name = self._free_name(self.setup.title_of(fit))
-        self._set_up(f"Keep {name}", fits=(*self.setup.fits, replace(fit, name=name)))
-
-    def rename(self, fit: Fit, name: str) -> None:
-        if (name := name.strip()) and name != fit.name:
-            renamed = replace(fit, name=self._free_name(name))
-            fits = tuple(renamed if other is fit else other for other in self.setup.fits)
-            marks = (
-                {**self.setup.marks, "base": renamed.name}
-                if self.setup.marks.get("base") == fit.name
-                else self.setup.marks
-            )
-            self._set_up(f"Rename {fit.name}", fits=fits, marks=marks)
-
-    def discard(self, fit: Fit) -> None:
-        self._set_up(f"Remove {fit.name}", fits=tuple(other for other in self.setup.fits if other is not fit))
-
-    def _carried_to(self, sheet: Sheet) -> Setup:
-        """The setup for other columns of the same file, where heights that were given for the old values stay."""
-        lines = self.setup.settings.get("breaklines")
-        has_heights = isinstance(lines, tuple) and any(len(vertex) == 3 for line in lines for vertex in line)
-        if self.sheet is None or not has_heights:
-            return self.setup
-        if (old := column_titles(self.sheet.source)[self.dim]) == (new := column_titles(sheet.source)[self.dim]):
-            return self.setup
-        text = f"The values were {old} and are now {new}, but the breaklines have kept their own heights."
-        return replace(self.setup, notice=Notice(text, {"breaklines": None}, "Remove the breaklines"))
-
-    def _free_name(self, name: str) -> str:
-        taken = {fit.name for fit in self.setup.fits}
-        return next(free for number in count(1) if (free := f"{name} {number}" if number > 1 else name) not in taken)
+        self._set_up(f"Adopt {title}", scheme=scheme, settings=settings, notice=notice, adopted=given)
 
     def _set_up(self, title: str, **changes: Any) -> None:
         self.cancel_drag()
@@ -249,46 +227,45 @@ class Inputs:
         if notice is not None and notice is setup.notice:
             is_met = any(setup.settings.get(name) is not self.setup.settings.get(name) for name in notice.changes)
             setup = replace(setup, notice=None) if is_met else setup
-        self._do(title, None, None, setup)
+        self._do(title, None, setup=setup)
 
-    def _do(self, title: str, before: Change, after: Change, setup: Setup) -> None:
-        self.history.do(Step(title, (before, self.setup), (after, setup), self._go_to))
+    def _do(self, title: str, undoing: Patch | Sheet | None, **changes: Any) -> None:
+        before = _State(self.entry, undoing, self.setup, self.entry.name)
+        self.history.do(Step(title, before, before._replace(**changes), self._go_to))
 
-    def _go_to(self, state: tuple[Change, Setup]) -> None:
-        change, setup = state
-        sheet = change if isinstance(change, Sheet) else self.sheet
-        if sheet is not None and self.setup.equation is not None and setup.equation is not None:
-            self.equation_changing.emit(self.setup.equation, setup.equation)
+    def _go_to(self, state: _State) -> None:
+        entry, change, setup, name = state
+        self._surfaces.choose(entry)
+        sheet = change if isinstance(change, Sheet) else entry.sheet
+        if entry.setup.equation is not None and setup.equation is not None:
+            self.equation_changing.emit(entry.setup.equation, setup.equation)
             sheet = sheet if setup.dim == self.dim else blank_sheet(setup.dim, "u", sheet.source.path)
-        if sheet is not None and sheet.source is not self.source:  # other columns, or another dimension
-            self.sheet, self.setup, self.selection = sheet, setup, np.empty(0, int)
-            self.announce()
+        if sheet.source is entry.sheet.source:
+            self._show(sheet.applied(change) if isinstance(change, Patch) else sheet, setup)
+        else:  # other columns, or another dimension
+            entry.name = name
+            entry.restart(sheet, setup)
+            self._announce()
             self.refit_needed.emit()
-        else:
-            self._show(sheet.applied(change) if isinstance(change, Patch) and sheet is not None else sheet, setup)
 
-    def _show(self, sheet: Sheet | None, setup: Setup) -> None:
-        moved, before = sheet is not self.sheet, self.setup
+    def _announce(self) -> None:
+        for event in (self.points_changed, self.options_changed, self.selection_changed):
+            event.emit()
+        for event in (self.history.changed, self.announced, self.marks_changed):
+            event.emit()
+
+    def _show(self, sheet: Sheet, setup: Setup) -> None:
+        entry = self.entry
+        moved, before = sheet is not entry.sheet, entry.setup
         reset = setup.scheme != before.scheme or setup.settings is not before.settings
         reset |= setup.equation is not before.equation
-        self.sheet, self.setup = sheet, setup
+        entry.sheet, entry.setup = sheet, setup
         if moved:
             self.select(self.selection)
             self.edited.emit()
         if reset:
             self.options_changed.emit()
-        if setup.fits is not before.fits:
-            self.fits_changed.emit()
         if setup.marks is not before.marks:
             self.marks_changed.emit()
         if moved or reset:
             self.refit_needed.emit()
-
-
-def sheet_of(points: Points, choices: Mapping[str, Any]) -> Sheet:
-    return Sheet.of(replace(points, choices=dict(choices), path=points.path.absolute()))
-
-
-def blank_sheet(dim: int, name: str, path: Path) -> Sheet:
-    none = np.empty((0, dim))
-    return Sheet.of(Points(none, none[:, 0], None, np.empty(0, np.int64), (*"xyz"[:dim], name), [], path))

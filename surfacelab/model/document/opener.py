@@ -1,7 +1,8 @@
-"""Taking up other work: points, a problem, a project, a sample or a blank canvas."""
+"""Taking up points, a problem, a project, a sample or a blank canvas: as other work, or to `add` to this."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,109 +14,161 @@ from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.problem import PROBLEM_EXTENSION, read_problem
 from surfacelab.io.reading.read import read_points
 from surfacelab.io.reading.table.table import AmbiguousInput
-from surfacelab.model.document.inputs import Inputs, blank_sheet, sheet_of
+from surfacelab.model.document.carrying import reread_setup, sibling
+from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.project_file import Project, read_project
 from surfacelab.model.document.store import Store
+from surfacelab.model.document.surfaces import Surfaces
 from surfacelab.model.drawing.colouring import Colouring, colouring_for
 from surfacelab.model.fitting.own_triangles import first_scheme
 from surfacelab.model.fitting.setting_labels import chosen, spelled
 from surfacelab.model.fitting.setup import Notice, Setup
 from surfacelab.model.importing.generated_points import PointRecipe
+from surfacelab.model.importing.other_columns import read_column
 from surfacelab.model.importing.samples import Sample
 from surfacelab.model.importing.table_preview import without_flags
 from surfacelab.model.jobs.alerts import Alert, Alerts, explain
 from surfacelab.model.jobs.events import Event
 from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points.clipboard import as_points
 from surfacelab.model.points.lines import loaded
-from surfacelab.model.points.sheet import Sheet
+from surfacelab.model.points.sheet import Sheet, blank_sheet, sheet_of
 
 
 class Opener:
-    def __init__(self, inputs: Inputs, store: Store, crew: Crew, alerts: Alerts) -> None:
-        self._inputs, self._store, self._alerts, self.reading = inputs, store, alerts, crew.hire()
+    def __init__(self, surfaces: Surfaces, store: Store, crew: Crew, alerts: Alerts) -> None:
+        self._surfaces, self._store, self._alerts, self.reading = surfaces, store, alerts, crew.hire()
         self.columns_needed = Event()
-        """Passes the path of a file whose columns the user must choose."""
+        """Passes a file whose columns the user must choose, whether to add it, and a call for when that is over."""
+        self.opened = Event()
+        """Passes the path."""
 
-    def open(self, path: Path) -> None:
-        """Points, a problem or a project."""
-        if path.suffix.lower() == PROBLEM_EXTENSION:
-            self.reading.start(
-                lambda: read_problem(path), lambda found: self.start_equation(found.entries, found.notes, path)
-            )
-            return
-        if is_archive(path):
-            self.reading.start(lambda: read_project(path), lambda project: self._begin(project, path))
-            return
+    def open(self, *paths: Path, add: bool = False) -> None:
+        """Points, problems or projects. Those after the first that opens are added to it."""
+        origin, failures = self._surfaces.history.origin, list[tuple[Path, str]]()
 
-        def failed(error: Exception) -> None:
-            if isinstance(error, AmbiguousInput):
-                self.columns_needed.emit(path)
-            else:
-                preview = ("Preview the file…", lambda: self.columns_needed.emit(path))
-                self._alerts.report(Alert(explain(error), preview if path.is_file() else None))
+        def open_from(place: int) -> None:
+            adds = add or origin is not self._surfaces.history.origin
+            if place < len(paths):
+                self._read(paths[place], adds, failures, partial(open_from, place + 1))
+            elif failures:  # last, since each surface that is added clears the alert
+                path = failures[-1][0]
+                is_table = path.is_file() and not is_archive(path) and path.suffix.lower() != PROBLEM_EXTENSION
+                preview = "Preview the file…", partial(self.columns_needed.emit, path, adds)
+                self._alerts.report(Alert("\n".join(text for _, text in failures), preview if is_table else None))
 
-        self.reading.start(lambda: read_points(path), lambda points: self.set_points(without_flags(points), {}), failed)
+        open_from(0)
 
-    def open_sample(self, sample: Sample) -> None:
-        def read() -> Project:
+    def open_sample(self, sample: Sample, add: bool = False) -> None:
+        def read() -> Entry:
             choices: dict[str, Any] = {"columns": sample.columns} if sample.columns else {}
             sheet = Sheet.of(replace(without_flags(read_points(sample.path, **choices)), choices=choices))
             lines = {
                 name: loaded(LineSource(sample.path.with_name(file)), name, sheet, {})[0]
                 for name, file in sample.lines.items()
             }
-            setup = Setup(sample.scheme or default_scheme(sheet.dim), {**sample.options, **lines}, (), sheet.dim)
-            return Project(sheet, setup, credit=sample.about)
+            setup = Setup(sample.scheme or default_scheme(sheet.dim), {**sample.options, **lines}, sheet.dim)
+            return Entry(sheet, setup, credit=sample.about)
 
-        self.reading.start(read, lambda project: self._begin(project, None))
+        self.reading.start(read, lambda entry: self._take(entry, add))
 
     def recover(self, copy: Path, then: Callable[[], None]) -> None:
         """Open an autosaved copy as unsaved work."""
 
         def done(project: Project) -> None:
             origin = project.view.get("project")
-            self._begin(project, Path(origin) if isinstance(origin, str) else None)
+            self._store.begin(project, Path(origin) if isinstance(origin, str) else None)
             self._store.mark_unsaved()
             then()
 
         self.reading.start(lambda: read_project(copy), done)
 
-    def set_points(self, points: Points, choices: Mapping[str, Any]) -> None:
-        """Other columns of the same file keep the settings and the kept fits. Another file starts afresh."""
-        inputs, sheet = self._inputs, sheet_of(points, choices)
-        if inputs.source is not None and (inputs.source.path, inputs.dim) == (sheet.source.path, sheet.dim):
-            self._begin(Project(sheet, inputs.setup, credit=inputs.credit), None)
+    def set_points(self, points: Points, choices: Mapping[str, Any], add: bool = False) -> None:
+        """The current surface's own file keeps its settings, or as an added column those that describe the place."""
+        old, sheet = self._surfaces.current, sheet_of(points, choices)
+        if (old.sheet.source.path, old.sheet.dim) != (sheet.source.path, sheet.dim):
+            self._take(Entry(sheet, self._fresh_setup(sheet, add)), add)
+        elif not add:
+            self._take(Entry(sheet, reread_setup(old, sheet), credit=old.credit), add)
+        elif old.sheet.source.names[:-1] == sheet.source.names[:-1] and _rows(old.sheet) == _rows(sheet):
+            self._take(sibling(old, sheet), add)
         else:
-            self._begin(Project(sheet, self._fresh_setup(sheet)), None)
+            self._take(Entry(sheet, self._fresh_setup(sheet, add)), add)
+        self.opened.emit(points.path)
 
-    def start_empty(self) -> None:
-        self._begin(Project(blank_sheet(2, "value", Path("untitled")), Setup()), None)
+    def add_column(self, column: int) -> None:
+        """Of the current surface's file."""
+        old = replace(self._surfaces.current)
+        self.reading.start(lambda: sibling(old, Sheet.of(read_column(old.sheet.source, column))), self._surfaces.add)
+
+    def add_pasted(self, text: str) -> None:
+        def done(sheet: Sheet) -> None:
+            self._take(Entry(sheet, self._fresh_setup(sheet, add=True)), add=True)
+
+        self.reading.start(lambda: Sheet.of(as_points(text)), done)
+
+    def start_empty(self, add: bool = False) -> None:
+        self._take(Entry(blank_sheet(2, "value", Path("untitled")), Setup()), add)
 
     def start_equation(
-        self, entries: Mapping[str, Any], notes: Sequence[str] = (), path: Path = Path("equation")
+        self, entries: Mapping[str, Any], notes: Sequence[str] = (), path: Path = Path("equation"), add: bool = False
     ) -> None:
         dim = dim_of(entries)
         setup = Setup(default_scheme(dim), dim=dim, equation=entries)
-        self._begin(Project(blank_sheet(dim, "u", path), setup, None, " ".join(notes), colouring_for(entries)), None)
+        self._take(Entry(blank_sheet(dim, "u", path), setup, None, " ".join(notes), colouring_for(entries)), add)
 
-    def generate(self, recipe: PointRecipe) -> None:
+    def generate(self, recipe: PointRecipe, add: bool = False) -> None:
         colouring = Colouring(function=recipe.function)
 
         def done(sheet: Sheet) -> None:
-            self._begin(Project(sheet, self._fresh_setup(sheet), credit=recipe.about, colouring=colouring), None)
+            self._take(Entry(sheet, self._fresh_setup(sheet, add), credit=recipe.about, colouring=colouring), add)
 
         self.reading.start(lambda: Sheet.of(recipe.points()), done)
 
-    def _fresh_setup(self, sheet: Sheet) -> Setup:
-        old = self._inputs.setup
-        sources = sheet.source, self._inputs.source
-        is_alike = sheet.dim == old.dim and not any(source and source.faces for source in sources)
+    def _read(self, path: Path, add: bool, failures: list[tuple[Path, str]], go_on: Callable[[], None]) -> None:
+        is_problem = path.suffix.lower() == PROBLEM_EXTENSION
+
+        def done(found: Any) -> None:
+            if isinstance(found, Points):
+                self.set_points(without_flags(found), {}, add)
+            else:
+                if is_problem:
+                    self.start_equation(found.entries, found.notes, path, add)
+                elif add and self._surfaces.entries:
+                    self._surfaces.add(*found.entries)
+                else:
+                    self._store.begin(found, path)
+                self.opened.emit(path)
+            go_on()
+
+        def failed(error: Exception) -> None:
+            if isinstance(error, AmbiguousInput) and not is_problem:
+                self.columns_needed.emit(path, add, go_on)
+            else:
+                failures.append((path, explain(error)))
+                go_on()
+
+        read = read_problem if is_problem else read_project if is_archive(path) else read_points
+        self.reading.start(lambda: read(path), done, failed)
+
+    def _fresh_setup(self, sheet: Sheet, add: bool) -> Setup:
+        old, sources = self._surfaces.current.setup, (sheet.source, self._surfaces.current.sheet.source)
+        is_alike = sheet.dim == old.dim and not any(source.faces for source in sources)
         setup = Setup(old.scheme if is_alike else first_scheme(sheet.source), dim=sheet.dim)
-        if old.equation is not None or not (lost := chosen(old.settings, old.dim)):
+        if add or not old.has_points or not (lost := chosen(old.settings, old.dim)):
             return setup
         text = f"These points start afresh, without the earlier {spelled(lost, old.dim)}."
         return replace(setup, notice=Notice(text, lost))
 
-    def _begin(self, project: Project, path: Path | None) -> None:
+    def _take(self, entry: Entry, add: bool) -> None:
         self.reading.cancel()
-        self._store.begin(project, path)
+        entry.style = self._surfaces.current.style.for_other_values()
+        if add and self._surfaces.entries:
+            self._surfaces.add(entry)
+        else:
+            self._store.begin(Project((entry,)), None)
+
+
+def _rows(sheet: Sheet) -> list[Any]:
+    """The choices that say which part of a file was read."""
+    return [(sheet.source.choices or {}).get(name) for name in ("sheet", "layers", "classes")]

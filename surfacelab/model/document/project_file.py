@@ -1,59 +1,72 @@
-"""A project: the points and their edits, the scheme and options, the fits and the view."""
+"""A project as its file holds it: the surfaces with their fits, the settings and the view."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.errors import InputError, listed
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data import option_types
-from surfacelab.engine.pde.equation import EQUATIONS, dim_of
+from surfacelab.engine.pde.equation import dim_of
 from surfacelab.engine.schemes.registry import schemes_for
 from surfacelab.io.container.archive import checked, is_archive, reading_archive, write_archive
 from surfacelab.io.container.parts import Parts
 from surfacelab.io.container.splines import pack_surface, unpack_surface
 from surfacelab.io.reading.formats.grid import pack_grid, unpack_grid
 from surfacelab.io.reading.points import Points, pack_points, unpack_points
+from surfacelab.model.document.entry import Entry
+from surfacelab.model.document.older_projects import as_list_of_surfaces
 from surfacelab.model.drawing.colouring import KINDS, Colouring
-from surfacelab.model.fitting.equations import solve
-from surfacelab.model.fitting.fit import Fit, fit_points
+from surfacelab.model.drawing.style import pack_style, unpack_style
 from surfacelab.model.fitting.imported import imported_surface
-from surfacelab.model.fitting.setup import Setup
+from surfacelab.model.fitting.making import make_surface
+from surfacelab.model.fitting.setup import DERIVATIONS, Setup
 from surfacelab.model.points.sheet import DELETED, Patch, Sheet
 
 
 @dataclass(frozen=True, eq=False)
 class Project:
-    sheet: Sheet
-    setup: Setup
-    surface: Fitted | None = None
-    """The fit of exactly this sheet and setup, if it was ready."""
-    credit: str = ""
-    colouring: Colouring = field(default_factory=Colouring)
+    entries: tuple[Entry, ...]
+    current: int = 0
+    settings: Mapping[str, Any] = field(default_factory=dict)
     view: Mapping[str, Any] = field(default_factory=dict)
     """The window's own record of what it showed."""
 
 
 def load(path: str | os.PathLike[str], name: str | None = None) -> Fitted:
-    """The surface of a saved project, or a spline that `export` wrote. It gives the same bits as when it was saved.
+    """A surface of a saved project, or a spline that `export` wrote. It gives the same bits as when it was saved.
 
-    A TIN (LandXML, DXF, PLY, VTK) or a grid gives flat triangles, with the file's outline and holes. `name` chooses a
-    LandXML surface, or a drawing's layer.
+    A TIN (LandXML, DXF, PLY, VTK) or a grid gives flat triangles, with the file's outline and holes.
+    name: one of the project's surfaces, in place of the current one. Or a LandXML surface, or a drawing's layer.
     """
     if not is_archive(path := Path(path)):
         return imported_surface(path, name)
     with reading_archive(path) as content:
-        if content["surface"] is not None:
+        if content["kind"] == "spline":
+            if name is not None:
+                raise InputError("this is one exported spline, which has no name. Leave the name out.")
             return unpack_surface(content["surface"])
-        project = _unpack(content)
-    if project.setup.equation is not None:
-        return solve(project.setup.equation)
-    return fit_points(project.sheet.points, project.setup.scheme, project.setup.options)
+        content = as_list_of_surfaces(content)
+        names = [str(surface["name"]) for surface in content["surfaces"]]
+        if name is not None and name not in names:
+            quoted = [f'"{known}"' for known in names]
+            raise InputError(f'no surface is named "{name}". It has {listed(quoted, len(quoted))}.')
+        place = content["current"] if name is None else names.index(name)
+        if (saved := content["surfaces"][place]["surface"]) is not None:
+            return unpack_surface(saved)
+        entries = _unpack(content).entries
+
+    def made(entry: Entry) -> Fitted:
+        parents = [next((made(e) for e in entries if e.key == key), None) for key in entry.setup.parents]
+        return entry.saved or make_surface(entry.sheet, entry.setup, parents)
+
+    return made(entries[place])
 
 
 def read_project(path: Path) -> Project:
@@ -63,81 +76,88 @@ def read_project(path: Path) -> Project:
             raise InputError(
                 "this is an exported spline, which has no points. Read it in Python, with surfacelab.load."
             )
-        return _unpack(content)
+        return _unpack(as_list_of_surfaces(content))
 
 
 def write_project(path: Path, project: Project, parts: Parts | None = None) -> None:
     stage(f"Saving {path.name}")
-    setup, colouring = project.setup, project.colouring
-    fits = [
-        {
-            "name": fit.name,
-            "edits": vars(fit.sheet.edits),
-            "source": pack_points(fit.sheet.source),
-            "scheme": fit.scheme,
-            "options": _pack_options(fit.options),
-            "seconds": fit.seconds,
-            "surface": pack_surface(fit.surface),
-        }
-        for fit in setup.fits
-    ]
-    content = {
-        "kind": "project",
-        "source": pack_points(project.sheet.source),
-        "edits": vars(project.sheet.edits),
-        "credit": project.credit,
+    packed_points = cache(pack_points)  # so that a surface and its copy are written once
+    surfaces = [_pack_entry(entry, packed_points) for entry in project.entries]
+    content = {"surfaces": surfaces, "current": project.current, "settings": project.settings, "view": project.view}
+    write_archive(path, {"kind": "project", **content}, parts)
+
+
+def _pack_entry(entry: Entry, packed_points: Callable[[Points], dict[str, Any]]) -> dict[str, Any]:
+    setup, colouring = entry.setup, entry.colouring
+    return {
+        "key": entry.key,
+        "name": entry.name,
+        "visible": entry.visible,
+        "source": packed_points(entry.sheet.source),
+        "edits": vars(entry.sheet.edits),
+        "credit": entry.credit,
         "scheme": setup.scheme,
         "options": _pack_options(setup.settings),
-        "surface": None if project.surface is None else pack_surface(project.surface),
-        "fits": fits,
+        "surface": None if entry.saved is None else pack_surface(entry.saved),
         "marks": setup.marks,
         "equation": setup.equation,
+        "derivation": setup.derivation,
+        "parents": setup.parents,
         "colouring": {
             "kind": colouring.kind,
             "function": colouring.function,
-            "checks": None if colouring.checks is None else pack_points(colouring.checks),
+            "checks": None if colouring.checks is None else packed_points(colouring.checks),
             "grid": pack_grid(colouring.grid),
             "limit": colouring.limit,
             "noise": colouring.noise,
-            "other": next((k for k, fit in enumerate(setup.fits) if fit is colouring.other), None),
+            "other": colouring.other,
         },
-        "view": project.view,
+        "style": pack_style(entry.style),
     }
-    write_archive(path, content, parts)
 
 
 def _unpack(content: dict[str, Any]) -> Project:
-    fits = tuple(
-        Fit(
-            _unpack_sheet(fit),
-            *_unpack_recipe(fit),
-            unpack_surface(fit["surface"]),
-            float(fit["seconds"]),
-            str(fit["name"]),
-        )
-        for fit in content["fits"]
-    )
-    kind, function, checks, other = (content["colouring"][key] for key in ("kind", "function", "checks", "other"))
-    if kind not in KINDS:
-        raise ValueError("the colouring is unknown")
-    limit, noise = content["colouring"].get("limit"), content["colouring"].get("noise", True)
-    if not (isinstance(limit, int | float | str | None) and isinstance(noise, bool)):
-        raise ValueError("the colouring is unknown")
-    checks, other = None if checks is None else unpack_points(checks), None if other is None else fits[other]
+    entries, current = tuple(map(_unpack_entry, content["surfaces"])), content["current"]
+    keys = [entry.key for entry in entries]
+    if type(current) is not int or not 0 <= current < len(entries):
+        raise ValueError("the current surface is unknown")
+    if len({*keys}) < len(entries) or len({entry.name for entry in entries}) < len(entries):
+        raise ValueError("two surfaces have the same key or name")
+    if any(key in keys[place:] for place, entry in enumerate(entries) for key in entry.setup.parents):
+        raise ValueError("a surface is made from a later one")
+    return Project(entries, current, dict(content["settings"]), dict(content["view"]))
+
+
+def _unpack_entry(content: dict[str, Any]) -> Entry:
     sheet, surface = _unpack_sheet(content), None if content["surface"] is None else unpack_surface(content["surface"])
     if (equation := content.get("equation")) is not None and dim_of(equation := dict(equation)) != sheet.dim:
         raise ValueError("the equation has another dimension than the project")
-    fitted = [fit.surface for fit in fits] + [surface]
-    if any(other is not None and len(other.frame.origin) != sheet.dim for other in fitted):
+    if surface is not None and len(surface.frame.origin) != sheet.dim:
         raise ValueError("a fit has another dimension than the points")
-    return Project(
+    if (derivation := content.get("derivation")) not in (None, *DERIVATIONS):
+        raise ValueError("the source of a surface is unknown")
+    marks, parents = dict(content.get("marks", {})), tuple(map(str, content.get("parents", ())))
+    return Entry(
         sheet,
-        Setup(*_unpack_recipe(content), fits, sheet.dim, dict(content.get("marks", {})), equation),
+        Setup(*_unpack_recipe(content), sheet.dim, marks, equation, derivation=derivation, parents=parents),
         surface,
         str(content["credit"]),
-        Colouring(kind, str(function), checks, other, unpack_grid(content["colouring"].get("grid")), limit, noise),
-        dict(content["view"]),
+        _unpack_colouring(content["colouring"]),
+        unpack_style(dict(content["style"])),
+        str(content["name"]),
+        bool(content["visible"]),
+        str(content["key"]),
     )
+
+
+def _unpack_colouring(content: dict[str, Any]) -> Colouring:
+    kind, function, checks, other = (content[key] for key in ("kind", "function", "checks", "other"))
+    limit, noise = content.get("limit"), content.get("noise", True)
+    is_typed = isinstance(limit, int | float | str | None) and isinstance(noise, bool) and isinstance(other, str | None)
+    if kind not in KINDS or not is_typed:
+        raise ValueError("the colouring is unknown")
+    checks = None if checks is None else unpack_points(checks)
+    return Colouring(kind, str(function), checks, other, unpack_grid(content.get("grid")), limit, noise)
 
 
 def _unpack_sheet(content: dict[str, Any]) -> Sheet:
@@ -165,8 +185,6 @@ def _unpack_option(value: Any) -> Any:
 
 
 def _unpack_recipe(content: dict[str, Any]) -> tuple[str, dict[str, Any]]:
-    if content["scheme"] in EQUATIONS:
-        return content["scheme"], dict(content["options"])
     schemes = schemes_for(content["source"]["sites"].shape[1])
     if content["scheme"] not in schemes:
         raise ValueError("the scheme is unknown")

@@ -25,6 +25,7 @@ from surfacelab.io.reading.placing import converted_points
 from surfacelab.io.reading.points import Points
 from surfacelab.model.drawing.sampled_field import SampledField
 from surfacelab.model.drawing.scene import Scene, thinned
+from surfacelab.model.fitting.converted import seen_from
 from surfacelab.model.fitting.fit import Fit, fit_points, resolved
 from surfacelab.model.fitting.notes import is_caution
 
@@ -38,7 +39,7 @@ KINDS = {
     "checks": "Error: check points",
     "grid": "Error: reference grid",
     "validation": "Error: cross-validation",
-    "difference": "Difference from a fit",
+    "difference": "Difference from a surface",
     "slope": "Slope",
     "curvature": "Curvature",
     "cut": "Slopes cut by bounds",
@@ -56,11 +57,14 @@ class Colouring:
     kind: str = "value"
     function: str = "franke"
     checks: Points | None = None
-    other: Fit | None = None
+    other: str | None = None
+    """The key of the surface that was chosen for a difference."""
     grid: Grid | None = None
     limit: float | str | None = None
     """As it was typed."""
     noise: bool = True
+    against: tuple[str, Fit] | None = None
+    """The name and the fit that this surface has now. The document fills it in."""
 
     @property
     def is_slow(self) -> bool:
@@ -116,9 +120,7 @@ def heat_map(colouring: Colouring, fit: Fit, side: int = 300) -> HeatMap | None:
         truth = known_function(colouring.function, dim)
         return _over(grid, f"{name} − {truth.title}", lambda at: surface(at) - truth(at), noise, "The function")
     if kind == "difference":
-        if (other := colouring.other) is None:
-            raise InputError("Keep a fit under Fits, then change the scheme or the points.")
-        return _over(grid, f"{name} − {other.name}", lambda at: surface(at) - other.surface(at), noise, other.name)
+        return _difference(colouring.against, grid, surface, name, noise)
     if kind == "checks":
         if (checks := colouring.checks) is None:
             raise InputError("Choose a file of check points.")
@@ -191,6 +193,15 @@ def _over(grid: Floats, title: str, error: Field, noise: float, other: str) -> H
         raise InputError(f"{other} has no values where this surface lies.")
     reach = _reach(errors, noise)
     return HeatMap(title, error, -reach, reach, _figures(errors))
+
+
+def _difference(against: tuple[str, Fit] | None, grid: Floats, surface: Fitted, name: str, noise: float) -> HeatMap:
+    if against is None:
+        raise InputError("This needs a second surface. Add one under Surfaces, or duplicate this one and change it.")
+    title, fit = against
+    other, notes = seen_from(surface, fit.surface, title)
+    heat = _over(grid, f"{name} − {title}", lambda at: surface(at) - other(at), noise, title)
+    return replace(heat, summary="\n".join([heat.summary, *notes]))
 
 
 def _against(grid: Grid | None, surface: Fitted, name: str, noise: float, side: int) -> HeatMap:

@@ -75,6 +75,12 @@ class Scene:
         """Whether it has a fit, or too few points for one."""
         return self.surface is not None or len(self.sheet.included) <= self.sheet.dim
 
+    def overlaps(self, other: "Scene") -> bool:
+        """Whether their boxes share some ground."""
+        if self.sheet.dim != other.sheet.dim:
+            return False
+        return bool((np.maximum(self.low, other.low) < np.minimum(self.high, other.high))[:2].all())
+
     def shares(self, values: Any) -> Any:
         """Places on the colour scale, which runs from 0 to 1."""
         return (values - self.low[-1]) / (self.high[-1] - self.low[-1])

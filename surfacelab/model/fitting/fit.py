@@ -35,8 +35,6 @@ class Fit:
     options: Mapping[str, Any]
     surface: Fitted
     seconds: float = 0.0
-    name: str = ""
-    """Given when it is kept."""
 
 
 def resolved(points: Points, scheme: str, options: Mapping[str, Any]) -> dict[str, Any]:

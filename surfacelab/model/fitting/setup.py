@@ -1,13 +1,26 @@
 """All that a surface is made from and measured with, besides its points."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.pde.equation import EQUATIONS
 from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, Scheme, schemes_for
 from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.fitting.setting_labels import chosen
+
+
+@dataclass(frozen=True)
+class Derivation:
+    """A way to make a surface from others."""
+
+    title: str
+    make: Callable[..., Fitted]
+    """Takes the parents' surfaces."""
+
+
+DERIVATIONS: dict[str, Derivation] = {}
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +38,6 @@ class Setup:
     scheme: str = DEFAULT_SCHEME
     settings: Mapping[str, Any] = field(default_factory=dict)
     """The options that the user has set. Those of other schemes wait here until their scheme is chosen again."""
-    fits: tuple[Fit, ...] = ()
     dim: int = 2
     marks: Mapping[str, Any] = field(default_factory=dict)
     """What is measured on the surface and does not change it: a profile's line, say."""
@@ -34,6 +46,21 @@ class Setup:
     notice: Notice | None = None
     adopted: Mapping[str, Any] = field(default_factory=dict)
     """The settings that came with a ranked scheme. The user did not choose them, so they go with the next."""
+    derivation: str | None = None
+    """One of `DERIVATIONS`. The surface then follows its `parents`, and the sheet is empty."""
+    parents: tuple[str, ...] = ()
+    """The keys of surfaces that come earlier in the project's list."""
+
+    @property
+    def has_points(self) -> bool:
+        return self.equation is None and self.derivation is None
+
+    @property
+    def recipe(self) -> tuple[str, Mapping[str, Any]]:
+        """The scheme and the options of its `Fit`."""
+        if self.equation is not None:
+            return str(self.equation.get("equation")).lower(), dict(self.equation)
+        return (self.scheme, self.options) if self.derivation is None else (self.derivation, {})
 
     @property
     def noun(self) -> str:
@@ -60,4 +87,4 @@ class Setup:
         return chosen({name: value for name, value in self.settings.items() if name not in taken}, self.dim)
 
     def title_of(self, fit: Fit) -> str:
-        return EQUATIONS.get(fit.scheme) or self.schemes[fit.scheme].title
+        return EQUATIONS.get(fit.scheme) or (DERIVATIONS.get(fit.scheme) or self.schemes[fit.scheme]).title

@@ -20,6 +20,15 @@ class Alert:
     remedy: Remedy | None = None
 
 
+@dataclass(frozen=True)
+class Caution:
+    """It stands beside a surface for as long as it holds."""
+
+    text: str
+    remedies: tuple[Remedy, ...] = ()
+    can_be_dismissed: bool = True
+
+
 class Alerts:
     """Only the newest is shown."""
 

@@ -2,12 +2,14 @@
 
 import math
 import re
+from pathlib import Path
 
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import check_cancel
+from surfacelab.io.reading.points import Points
 from surfacelab.model.points.sheet import Patch, Sheet
 
 LARGEST = 1e50
@@ -50,6 +52,17 @@ def as_cells(text: str) -> Floats:
         if len(rows[-1]) != len(rows[0]):
             raise InputError(f"Nothing was pasted. Line {number} has {len(rows[-1])} cells, not {len(rows[0])}.")
     return np.array(rows)
+
+
+def as_points(text: str) -> Points:
+    cells = as_cells(text)
+    if (dim := cells.shape[1] - 1) not in (2, 3):
+        raise InputError(
+            f"Nothing was pasted. A surface needs x, y and a value, and the clipboard has {dim + 1} columns."
+        )
+    notes = ["Took the four columns as x, y, z and the value of a volume."] * (dim == 3)
+    sites, values, lines = cells[:, :dim].copy(), cells[:, dim].copy(), np.arange(len(cells)) + 1
+    return Points(sites, values, None, lines, (*"xyz"[:dim], "value"), notes, Path("pasted"))
 
 
 def _separator(line: str) -> str | None:

@@ -4,8 +4,11 @@ A row keeps its number for good: deleting only marks it, and adding appends. Not
 another thread can keep the sheet that it started with.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -130,6 +133,15 @@ class Sheet:
     def within(self, plane: Plane, window: tuple[float, ...]) -> Ints:
         """The rows in a window of the map, excluded ones too."""
         return np.flatnonzero(plane.holds(self.cells, window) & (self.status != DELETED))
+
+
+def sheet_of(points: Points, choices: Mapping[str, Any]) -> Sheet:
+    return Sheet.of(replace(points, choices=dict(choices), path=points.path.absolute()))
+
+
+def blank_sheet(dim: int, name: str, path: Path) -> Sheet:
+    none = np.empty((0, dim))
+    return Sheet.of(Points(none, none[:, 0], None, np.empty(0, np.int64), (*"xyz"[:dim], name), [], path))
 
 
 def column_titles(points: Points) -> list[str]:

@@ -30,7 +30,7 @@ def test_from_lidar_to_a_survey_in_degrees_with_a_reference_grid(qtbot, window, 
     click(dialog.confirm)
     settle(qtbot, window)
     assert (len(document.inputs.points.values), document.inputs.choices["classes"]) == (6, (2,))
-    everything = len(document.history.done[-1].before[0].cells)
+    everything = len(document.history.done[-1].before.change.cells)
     for step, left in ((document.history.undo, everything), (document.history.redo, 6)):
         step()
         settle(qtbot, window)

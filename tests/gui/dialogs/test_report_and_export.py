@@ -9,8 +9,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QLabel
 
 from surfacelab.gui.dialogs.export import ExportDialog
-from surfacelab.model.document import fitter
 from surfacelab.model.drawing import scene
+from surfacelab.model.fitting import making
 from surfacelab.model.importing.samples import SAMPLES
 from tests.gui.driving import choose, click, coloured, enter, load, pixels, settle, write_points
 
@@ -110,8 +110,8 @@ def test_unnamed_columns_are_shown_by_number(qtbot, window, tmp_path):
 
 
 def test_the_points_are_drawn_while_the_first_fit_runs(qtbot, window, monkeypatch):
-    release, fit_points = threading.Event(), fitter.fit_points
-    monkeypatch.setattr(fitter, "fit_points", lambda *arguments: release.wait(30) and fit_points(*arguments))
+    release, fit_points = threading.Event(), making.fit_points
+    monkeypatch.setattr(making, "fit_points", lambda *arguments: release.wait(30) and fit_points(*arguments))
     window.document.opener.open(SAMPLES[1].path)
     qtbot.waitUntil(lambda: window.document.fitter.scene is not None)
     assert (len(window.document.fitter.scene.dots), window.document.fitter.scene.surface) == (100, None)

@@ -44,7 +44,7 @@ def test_an_exact_solution_is_typed_studied_saved_and_undone(qtbot, membrane, sa
         qtbot.waitUntil(lambda: not study.busy, timeout=60_000)
         assert expected in study.message.full_text
 
-    click(work.fits.keep)
+    click(work.surfaces.duplicate)
     problem = save_as("p.toml")
     membrane.menus.save_problem.trigger()
     project = save_as("p.surfacelab")
@@ -61,7 +61,7 @@ def test_an_exact_solution_is_typed_studied_saved_and_undone(qtbot, membrane, sa
     assert document.fitter.fit.surface((0, 0, 0)) == pytest.approx(1, abs=1e-3)
     press(membrane, "Ctrl+Z")
     settle(qtbot, membrane)
-    assert (document.inputs.dim, len(document.inputs.setup.fits)) == (2, 1)
+    assert (document.inputs.dim, len(document.surfaces.peers)) == (2, 1)
     load(qtbot, membrane, project)
     assert (fields["exact"].text(), document.fitter.fit.surface((0.1, 0.2))) == ("exp(x)*cos(3*y)", value)
 

@@ -40,7 +40,8 @@ def test_from_the_map_to_the_files_and_back(qtbot, plot, tmp_path, save_as, monk
     for corner in ((1, 1), (9, 7)):
         QTest.mouseClick(work.map.plot.viewport(), LEFT, pos=on_map(plot, *CORNER + corner))
     QTest.keyClick(work.map.plot, Qt.Key.Key_Return)
-    document.inputs.keep(document.fitter.fit)
+    document.surfaces.rename(document.inputs.entry, "Ground")
+    click(work.surfaces.duplicate)
     document.inputs.edit("Raise", document.inputs.sheet.shifted(document.inputs.sheet.included, value=3))
     settle(qtbot, plot)
     assert profile.stations.corners[-1] == pytest.approx(10, abs=0.1)
@@ -49,7 +50,7 @@ def test_from_the_map_to_the_files_and_back(qtbot, plot, tmp_path, save_as, monk
     path = save_as("profile.csv")
     click(profile.save)
     settle(qtbot, plot)
-    assert path.read_text().splitlines()[0] == "distance,x,y,<b>h</b> (current fit),Clough-Tocher"
+    assert path.read_text().splitlines()[0] == "distance,x,y,Ground 2,Ground"
 
     np.savetxt(pad := tmp_path / "pad.csv", CORNER + np.array([[8, 0], [12, 0], [12, 4], [8, 4]]), "%d", ",")
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(pad), ""))
@@ -60,7 +61,7 @@ def test_from_the_map_to_the_files_and_back(qtbot, plot, tmp_path, save_as, monk
     assert [measure.figures[name].text() for name in ("area", "missing_area")] == ["8.00000"] * 2
     assert measure.measures.volume == pytest.approx(-32)
     assert "50% of the polygon has no surface" in measure.notes.text()
-    choose(measure.base, "Clough-Tocher")
+    choose(measure.base, "Ground")
     settle(qtbot, plot)
     assert (measure.measures.cut, measure.measures.fill) == pytest.approx((24, 0))
 
@@ -90,7 +91,7 @@ def test_from_the_map_to_the_files_and_back(qtbot, plot, tmp_path, save_as, monk
     load(qtbot, plot, project)
     assert (document.inputs.setup.marks, layers.contours.isChecked()) == (marks, True)
     open_tab(qtbot, plot, measure)
-    document.inputs.rename(document.inputs.setup.fits[0], "Before")
+    document.surfaces.rename(document.surfaces.entries[0], "Before")
     settle(qtbot, plot)
     assert (measure.base.currentText(), measure.measures.cut) == ("Before", pytest.approx(24))
 

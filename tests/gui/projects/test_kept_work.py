@@ -16,9 +16,11 @@ from surfacelab.model.drawing.colouring import KINDS
 from surfacelab.model.importing.samples import SAMPLES
 from surfacelab.model.points.sheet import DELETED
 from tests.gui.driving import (
+    answer_offer,
     changed,
     choose,
     click,
+    click_surface,
     drag,
     enter,
     in_space,
@@ -67,15 +69,15 @@ def test_every_colouring_is_drawn_or_explained(qtbot, window):
         assert changed(before[1], pixels(window.workspace.map)) > 1_000, kind
 
 
-def test_a_kept_fit_stands_beside_the_current_one_with_one_camera(qtbot, window):
+def test_another_surface_stands_beside_the_current_one_with_one_camera(qtbot, window):
     load(qtbot, window, SAMPLES[1].path)
     work = window.workspace
-    click(work.fits.keep)
+    click(work.surfaces.duplicate)
     choose(work.scheme.scheme, "Linear (TIN)")
     settle(qtbot, window)
     assert "RMS" in colour_by(qtbot, window, "difference").summary.text()
     colour_by(qtbot, window, "value")
-    click(work.fits.show_beside)
+    choose(work.surfaces.beside, "franke (value)")
     settle(qtbot, window)
     assert work.beside.scene.surface.scheme == "clough-tocher"
     before, corner = pixels(work.space), np.array([[0.0, 0, 0]])
@@ -83,15 +85,16 @@ def test_a_kept_fit_stands_beside_the_current_one_with_one_camera(qtbot, window)
     settle(qtbot, window)
     assert changed(before, pixels(work.space)) > 3_000
     assert work.side_by_side.view.project(corner) == pytest.approx(work.space.project(corner), abs=1.5)
-    click(work.fits.use)
-    assert window.document.inputs.setup.scheme == "clough-tocher"
-    click(work.fits.remove)
+    click_surface(window, 0)
+    settle(qtbot, window)
+    assert (window.document.inputs.setup.scheme, work.beside.scene.surface.scheme) == ("clough-tocher", "linear")
+    click(work.surfaces.remove)
     assert work.map.isVisible() and not work.side_by_side.isVisible()
 
 
 def test_a_project_opens_as_it_was_left(qtbot, plot, save_as):
     document, work, path = plot.document, plot.workspace, save_as("site.surfacelab")
-    click(work.fits.keep)
+    click(work.surfaces.duplicate)
     document.inputs.mark([3], DELETED)
     choose(work.scheme.scheme, "Powell-Sabin")
     colour_by(qtbot, plot, "difference")
@@ -108,7 +111,7 @@ def test_a_project_opens_as_it_was_left(qtbot, plot, save_as):
     settle(qtbot, plot)
     assert capture(work) == {**view, "map": pytest.approx(view["map"], abs=0.1)}
     assert changed(pictures[1], pixels(work.space)) < 300
-    assert [fit.name for fit in document.inputs.setup.fits] == ["Clough-Tocher"]
+    assert [entry.name for entry in document.surfaces.entries] == ["plot (<b>h</b>)", "plot (<b>h</b>) 2"]
     assert sl.load(path)(ORIGIN + 3) == document.fitter.fit.surface(ORIGIN + 3)
 
 
@@ -116,6 +119,7 @@ def test_unsaved_work_is_asked_about(qtbot, plot, answers, save_as):
     plot.document.inputs.mark([3], DELETED)
     answers += [QMessageBox.Cancel, QMessageBox.Cancel, QMessageBox.Save]
     plot.projects.open_sample(SAMPLES[1])
+    answer_offer("Start a new project")
     assert not plot.close()
     settle(qtbot, plot)
     assert plot.document.inputs.source.path.name == "plot.csv"

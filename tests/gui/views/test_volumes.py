@@ -121,7 +121,7 @@ def test_points_are_added_and_moved_in_the_slice(qtbot, block):
 
 def test_error_maps_projects_and_scripts_work_as_for_surfaces(qtbot, block, save_as, tmp_path):
     document, work, path = block.document, block.workspace, save_as("block.surfacelab")
-    click(work.fits.keep)
+    click(work.surfaces.duplicate)
     for kind in ("validation", "slope", "curvature", "difference", "overshoot", "function"):
         choose(work.colouring.kind, KINDS[kind])
         settle(qtbot, block)
@@ -129,18 +129,18 @@ def test_error_maps_projects_and_scripts_work_as_for_surfaces(qtbot, block, save
     choose(work.colouring.function.combo, "Formula…")
     enter(work.colouring.function.field, "x - 5e5 + 2*(y - 6e6) + 3*z + 1")
     enter(work.volume.fields[2], "9")
-    click(work.fits.show_beside)
+    choose(work.surfaces.beside, document.surfaces.entries[0].name)
     settle(qtbot, block)
     assert "Mean  -1" in work.colouring.summary.text()
     press(block, "Ctrl+S")
     block.menus.edit.script.trigger()
     settle(qtbot, block)
-    view, place = capture(work), ORIGIN + 5.0
+    view, place = (capture(work), document.inputs.entry.style), ORIGIN + 5.0
     (tmp_path / "again.py").write_text(QGuiApplication.clipboard().text())
     load(qtbot, block, SAMPLES[1].path)
     assert document.inputs.setup.scheme == "clough-tocher" and not work.volume.isVisible()
     load(qtbot, block, path)
-    assert (document.alerts.current, capture(work)) == (None, view)
+    assert (document.alerts.current, capture(work), document.inputs.entry.style) == (None, *view)
     for volume in (sl.load(path), document.fitter.fit.surface, runpy.run_path(str(tmp_path / "again.py"))["surface"]):
         assert volume(place) == pytest.approx(30)
 

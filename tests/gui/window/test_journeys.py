@@ -257,8 +257,8 @@ def test_boreholes_are_partitioned_sliced_and_give_an_isosurface(user, real):
     document, work, window = user.document, user.work, user.window
     user.load(window.welcome.open, real / "probes" / "thermal_probes.csv" if real else OURS / "boreholes.csv")
     assert (document.fitter.fit.scheme, work.convergence.settings.dim.value) == ("worsey-farin", 3)
-    user.click(work.fits.keep)
-    assert work.fits.remove.visibleRegion().boundingRect() == work.fits.remove.rect()
+    user.click(work.surfaces.duplicate)
+    assert work.surfaces.remove.visibleRegion().boundingRect() == work.surfaces.remove.rect()
 
     box, before = work.layers.boxes["partition", "space"], pixels(work.space)
     height = box.mapTo(window, box.pos()).y()

@@ -31,7 +31,7 @@ from PySide6.QtWidgets import (
 
 from surfacelab.assets import asset
 from surfacelab.model.importing.samples import SAMPLES
-from tests.gui.driving import LEFT, click, drag, settle
+from tests.gui.driving import LEFT, click, click_surface, drag, settle
 
 TEXTS = "", "0", "1", "2", "5", "0.5", "-3", "1e300", "nan", "x*y", "sin(", "0, 1", "EPSG:28992", "<b>=1+1"
 KEYS = Qt.Key.Key_Return, Qt.Key.Key_Escape, Qt.Key.Key_Delete, Qt.Key.Key_Down
@@ -46,7 +46,9 @@ class Monkey:
         top = QApplication.activeModalWidget() or self.window
         if isinstance(top, QDialog) and self.random.random() < 0.35:
             return self.answer(top)
-        moves = [self.operate] * 6 + ([self.use_menu] * 3 + [self.point] * 3 if top is self.window else [])
+        moves = [self.operate] * 6 + (
+            [self.use_menu] * 3 + [self.point] * 3 + [self.use_list] if top is self.window else []
+        )
         self.random.choice(moves)(top)
 
     def answer(self, dialog):
@@ -100,6 +102,18 @@ class Monkey:
         if popup := QApplication.activePopupWidget():
             popup.close()
 
+    def use_list(self, window):
+        panel, entries = window.workspace.surfaces, window.document.surfaces.entries
+        self.log.append(deed := self.random.choice(["choose"] * 3 + ["tick", "rename", "duplicate", "remove"]))
+        if not entries:
+            return
+        if deed in ("choose", "tick"):
+            click_surface(window, self.random.randrange(len(entries)), tick=deed == "tick")
+        elif deed == "rename":
+            panel.list.currentItem().setText(0, self.random.choice(TEXTS))
+        else:
+            click(getattr(panel, deed))
+
     def point(self, window):
         work = window.workspace
         view = self.random.choice([work.map.plot.viewport()] * 3 + [work.space.plotter])
@@ -111,6 +125,17 @@ class Monkey:
 
     def place(self, widget):
         return QPoint(self.random.randrange(max(widget.width(), 1)), self.random.randrange(max(widget.height(), 1)))
+
+
+def contents(document):
+    return [
+        (
+            (entry.key, entry.name, entry.visible, entry is document.surfaces.current),
+            (entry.sheet.cells.tobytes(), entry.sheet.status.tobytes(), entry.setup.scheme, [*entry.setup.settings]),
+            repr((entry.setup.marks, entry.colouring.kind, entry.colouring.other, entry.style.colour_map)),
+        )
+        for entry in document.surfaces.entries
+    ]
 
 
 def test_a_thousand_random_actions(qtbot, window, monkeypatch, tmp_path, caplog):
@@ -130,10 +155,17 @@ def test_a_thousand_random_actions(qtbot, window, monkeypatch, tmp_path, caplog)
     QGuiApplication.clipboard().setText("0.5\t0.5\t1")
 
     def at_rest():
-        """The memory and the number of widgets, with the same small sample open."""
+        """The memory and the number of widgets, with the same small sample open. On the way, save then open."""
         while dialog := QApplication.activeModalWidget():
             dialog.reject()
-        window.projects.open_sample(SAMPLES[1])
+        window.document.opener.reading.cancel()
+        window.document.store.save(path := tmp_path / "rest.surfacelab", {})
+        before = contents(window.document)
+        qtbot.waitUntil(lambda: not window.document.store.saving.busy, timeout=60_000)
+        window.document.opener.open(path)
+        qtbot.waitUntil(lambda: not window.document.opener.reading.busy, timeout=60_000)
+        assert contents(window.document) == before
+        window.document.opener.open_sample(SAMPLES[1])
         for study in (window.workspace.convergence, window.workspace.equation_study):
             if study.busy:
                 study.run_button.click()

@@ -12,7 +12,7 @@ from PySide6.QtGui import QGuiApplication
 
 import surfacelab
 from surfacelab.gui.system.user_data import data_folder
-from surfacelab.model.document import fitter
+from surfacelab.model.fitting import making
 from tests.gui.driving import click, settle
 
 # Runs the real command. Once a file's surface is on the map, it reports and quits.
@@ -74,7 +74,7 @@ def test_kernels_are_cached_elsewhere_or_not_at_all_if_the_installation_is_read_
 def test_an_unexpected_error_shows_its_log_and_the_work_survives(qtbot, plot, monkeypatch):
     document = plot.document
     with plot.failures.catching(), monkeypatch.context() as patch:
-        patch.setattr(fitter, "fit_points", lambda *_: [][1])
+        patch.setattr(making, "fit_points", lambda *_: [][1])
         document.inputs.add_point(500_005, 6_000_005, on=document.fitter.fit)
         settle(qtbot, plot)
         QTimer.singleShot(0, lambda: 1 / 0)

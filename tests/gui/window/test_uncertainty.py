@@ -7,6 +7,7 @@ import rasterio
 import surfacelab as sl
 from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
+from surfacelab.model.fitting import making
 from surfacelab.model.importing.samples import SAMPLES
 from tests.gui.driving import (
     changed,
@@ -154,10 +155,15 @@ def test_a_volume_is_offered_kriging_in_the_export_dialog(qtbot, window, tmp_pat
     assert window.document.fitter.heat is None and work.colouring.use_kriging.isVisible()
 
 
-def test_a_fit_that_brings_a_caution_keeps_its_colours(qtbot, window):
+def test_a_fit_that_brings_a_caution_keeps_its_colours(qtbot, window, monkeypatch):
+    def doubtful(*given, fit_points=making.fit_points):
+        (surface := fit_points(*given)).notes.append("Caution: this one is doubtful.")
+        return surface
+
     load(qtbot, window, next(sample.path for sample in SAMPLES if sample.file == "site.csv"))
     before = coloured(pixels(window.workspace.space))
     assert not window.workspace.cautions.isVisible()
+    monkeypatch.setattr(making, "fit_points", doubtful)
     choose(window.workspace.scheme.scheme, "Kriging")
     settle(qtbot, window)
     assert window.workspace.cautions.isVisible()

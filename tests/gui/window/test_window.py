@@ -11,8 +11,8 @@ import surfacelab as sl
 from surfacelab.engine.base.progress import advance, stage
 from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.io.reading.points import Points
-from surfacelab.model.document import fitter
 from surfacelab.model.document.project_file import write_project
+from surfacelab.model.fitting import making
 from surfacelab.model.importing.samples import SAMPLES
 from tests.gui.driving import (
     LEFT,
@@ -100,7 +100,7 @@ def test_a_slow_fit_shows_progress_and_can_be_cancelled(qtbot, plot, monkeypatch
             stopped.set()
 
     with monkeypatch.context() as patch:
-        patch.setattr(fitter, "fit_points", endless)
+        patch.setattr(making, "fit_points", endless)
         choose(plot.workspace.scheme.scheme, "Powell-Sabin")
         qtbot.waitUntil(lambda: plot.status.bar.fraction == 0.4 and plot.status.stage.text() == "Triangulating")
         click(plot.status.cancel)

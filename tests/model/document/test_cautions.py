@@ -71,24 +71,23 @@ def test_a_default_is_no_setting(desk, document):
 def test_a_project_with_a_dormant_setting_opens_whole_and_says_so(desk, document, tmp_path):
     document.inputs.set_scheme("mean-value")
     project = desk.settle().store.project({})
-    setup = replace(project.setup, settings={"bounds": (0.0, None)})
-    write_project(path := tmp_path / "old.surfacelab", replace(project, setup=setup))
+    project.entries[0].setup = replace(document.inputs.setup, settings={"bounds": (0.0, None)})
+    write_project(path := tmp_path / "old.surfacelab", project)
     for _ in range(2):
         document.opener.open(path)
         assert "Not below 0" in texts(desk)[0]
         write_project(path, document.store.project({}))
-    assert read_project(path).setup.settings == {"bounds": (0.0, None)}
+    assert read_project(path).entries[0].setup.settings == {"bounds": (0.0, None)}
     assert sum("Not below 0" in note for note in sl.load(path).notes) == 1
 
 
-def test_using_a_kept_fit_tells_what_it_switches_off(desk, document):
-    kept = document.fitter.fit
-    document.inputs.set_option("bounds", (0.0, None))
-    document.inputs.adopt(kept.scheme, kept.options, exactly=True)
+def test_adopting_a_scheme_tells_what_it_switches_off(desk, document):
+    document.inputs.set_option("split", "barycenter")
+    document.inputs.adopt("clough-tocher", {})
     document.inputs.set_option("duplicates", "median")
-    assert texts(desk) == ['Adopting Clough-Tocher has switched off "Not below 0".']
+    assert texts(desk) == ['Adopting Clough-Tocher has switched off "Split point: Barycenter".']
     press(desk, "Switch on again")
-    assert not texts(desk) and document.inputs.setup.options == {"bounds": (0.0, None), "duplicates": "median"}
+    assert not texts(desk) and document.inputs.setup.options == {"split": "barycenter", "duplicates": "median"}
 
 
 def test_adopting_from_a_ranking_tells_only_of_the_users_own_settings(desk, document):

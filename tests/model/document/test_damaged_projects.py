@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import surfacelab as sl
-from surfacelab.model.document.project_file import read_project, write_project
+from surfacelab.model.document.project_file import Project, read_project, write_project
 
 SAVED = Path(__file__).parents[1] / "saved" / "format-2.surfacelab"
 
@@ -23,18 +23,18 @@ def test_any_letter_in_an_arrays_header_is_refused_or_harmless(tmp_path, letter)
             for name, content in (members | {"arrays/0.npy": array[:place] + letter + array[place + 1 :]}).items():
                 target.writestr(name, content)
         try:
-            cells = read_project(path).sheet.cells
+            cells = read_project(path).entries[0].sheet.cells
         except sl.InputError as error:
             refused += "bad.surfacelab is damaged" in str(error)
         else:
-            assert (cells == read_project(SAVED).sheet.cells).all()
+            assert (cells == read_project(SAVED).entries[0].sheet.cells).all()
     assert refused > 15
 
 
 @pytest.mark.parametrize("lines", [(None,), ((1.0, 2.0),), (((0.0, "x"), (1.0, 1.0)),)])
 def test_breaklines_of_the_wrong_shape_are_refused(tmp_path, lines):
-    project = read_project(SAVED)
-    setup = replace(project.setup, scheme="linear", settings={"breaklines": lines})
-    write_project(tmp_path / "bad.surfacelab", replace(project, setup=setup, surface=None))
+    (entry,) = read_project(SAVED).entries
+    setup = replace(entry.setup, scheme="linear", settings={"breaklines": lines})
+    write_project(tmp_path / "bad.surfacelab", Project((replace(entry, setup=setup, saved=None),)))
     with pytest.raises(sl.InputError, match="breaklines are damaged"):
         sl.load(tmp_path / "bad.surfacelab")

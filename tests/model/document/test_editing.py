@@ -9,7 +9,7 @@ from hypothesis.stateful import RuleBasedStateMachine, precondition, rule, run_s
 
 import surfacelab as sl
 from surfacelab.engine.formula.known_functions import franke
-from surfacelab.model.document import fitter
+from surfacelab.model.fitting import making
 from surfacelab.model.fitting.script import script_for
 from surfacelab.model.importing.generated_points import PointRecipe
 from surfacelab.model.points.clipboard import as_cells, as_text, pasted
@@ -41,19 +41,14 @@ def start(desk, path, **more):
 
 
 def state(document):
-    sheet = document.inputs.sheet
-    fits = [
-        (f.name, f.scheme, f.options, f.sheet.cells.tobytes(), f.surface(QUERY).tobytes())
-        for f in document.inputs.setup.fits
+    return dict(document.surfaces.settings), [
+        (
+            (entry.key, entry.name, entry.visible, entry.sheet.source.names),
+            (entry.sheet.cells.tobytes(), entry.sheet.status.tobytes(), entry.sheet.lines.tolist()),
+            (entry.setup.scheme, entry.setup.settings, entry.setup.marks),
+        )
+        for entry in document.surfaces.entries
     ]
-    return (
-        sheet.cells.tobytes(),
-        sheet.status.tobytes(),
-        sheet.lines.tolist(),
-        document.inputs.setup.scheme,
-        document.inputs.setup.settings,
-        fits,
-    )
 
 
 def test_any_run_of_edits_can_be_undone_redone_and_saved(new_desk, table, tmp_path):
@@ -124,17 +119,22 @@ def test_any_run_of_edits_can_be_undone_redone_and_saved(new_desk, table, tmp_pa
             self.document.inputs.set_option(*setting)
             self.record(before)
 
-        @rule(name=st.text(max_size=5), discard=st.booleans())
-        def keep(self, name, discard):
-            document = self.desk.settle()
-            for act in (
-                lambda: document.inputs.keep(document.fitter.fit),
-                lambda: document.inputs.rename(document.inputs.setup.fits[0], name),
-                lambda: discard and document.inputs.discard(document.inputs.setup.fits[0]),
-            ):
-                before = document.history.revision
-                act()
-                self.record(before)
+        @rule(command=st.integers(0, 7), pick=st.integers(0, 9), name=st.text(max_size=5))
+        def change_the_list(self, command, pick, name):
+            document, before = self.document, self.document.history.revision
+            surfaces = document.surfaces
+            entry = surfaces.entries[pick % len(surfaces.entries)]
+            [
+                lambda: surfaces.duplicate(entry),
+                lambda: surfaces.rename(entry, name),
+                lambda: surfaces.set_visible(entry, not entry.visible),
+                lambda: surfaces.remove(entry),
+                lambda: surfaces.choose(entry),
+                lambda: surfaces.set_settings("Choose", {"existing": entry.key, "title": name or None}),
+                lambda: document.inputs.set_mark("Choose", "base", entry.key),
+                lambda: (document.opener.add_column(3), self.desk.settle()),
+            ][command]()
+            self.record(before)
 
         @precondition(lambda self: self.document.history.done)
         @rule()
@@ -157,11 +157,14 @@ def test_any_run_of_edits_can_be_undone_redone_and_saved(new_desk, table, tmp_pa
             other = new_desk()
             other.document.opener.open(tmp_path / "work.surfacelab")
             assert state(other.settle()) == state(self.document)
-            if not self.document.fitter.is_outdated:
-                assert self.document.fitter.fit.sheet is self.document.inputs.sheet
-                np.testing.assert_array_equal(
-                    other.document.fitter.fit.surface(QUERY), self.document.fitter.fit.surface(QUERY)
-                )
+            assert other.document.surfaces.current.key == self.document.surfaces.current.key
+            for entry in self.document.surfaces.entries:
+                if fit := self.document.fits.of(entry.key):
+                    assert fit.sheet is entry.sheet
+                    np.testing.assert_array_equal(other.document.fits.of(entry.key).surface(QUERY), fit.surface(QUERY))
+                    np.testing.assert_array_equal(
+                        sl.load(self.document.store.path, entry.name)(QUERY), fit.surface(QUERY)
+                    )
 
     limits = settings(max_examples=30, stateful_step_count=20, suppress_health_check=list(HealthCheck))
     run_state_machine_as_test(Session, settings=limits)
@@ -169,14 +172,14 @@ def test_any_run_of_edits_can_be_undone_redone_and_saved(new_desk, table, tmp_pa
 
 def test_a_slow_old_fit_never_replaces_a_newer_one(desk, table, monkeypatch):
     document, release, started, shown = start(desk, table), threading.Event(), threading.Event(), []
-    fit_points = fitter.fit_points
+    fit_points = making.fit_points
 
     def slow_when_linear(points, scheme, options):
         surface = fit_points(points, scheme, options)
         started.set()
         return release.wait(30) and surface if scheme == "linear" else surface
 
-    monkeypatch.setattr(fitter, "fit_points", slow_when_linear)
+    monkeypatch.setattr(making, "fit_points", slow_when_linear)
     document.fitter.scene_changed.connect(lambda: shown.append(document.fitter.fit.scheme))
     document.inputs.set_scheme("linear")
     started.wait(30)

@@ -4,11 +4,13 @@ import queue
 
 import pytest
 
-from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.entry import Entry
+from surfacelab.model.document.fits import Fits
 from surfacelab.model.document.history import History, Step
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.project_file import Project, read_project
 from surfacelab.model.document.store import Store
+from surfacelab.model.document.surfaces import Surfaces
 from surfacelab.model.fitting.setup import Setup
 from surfacelab.model.importing.generated_points import PointRecipe
 from surfacelab.model.jobs.alerts import Alerts
@@ -16,10 +18,8 @@ from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.sheet import EXCLUDED, Sheet
 
 
-def plane(history):
-    inputs = Inputs(history)
-    inputs.start(Sheet.of(PointRecipe("x + 2*y", (0, 0, 1, 1), count=30).points()), Setup("linear"))
-    return inputs
+def plane():
+    return Entry(Sheet.of(PointRecipe("x + 2*y", (0, 0, 1, 1), count=30).points()), Setup("linear"))
 
 
 @pytest.fixture
@@ -48,37 +48,38 @@ def test_a_history_undoes_any_kind_of_step():
 
 
 def test_two_surfaces_share_one_history():
-    history = History()
-    first, second = plane(history), plane(history)
-    first.set_scheme("powell-sabin")
-    second.mark([3], EXCLUDED)
-    assert (first.earlier_schemes, second.earlier_schemes) == (["linear"], ["linear"])
+    surfaces, first, second = Surfaces(history := History()), plane(), plane()
+    inputs = Inputs(surfaces)
+    surfaces.begin([first, second], 0, {})
+    inputs.set_scheme("powell-sabin")
+    surfaces.choose(second)
+    assert inputs.earlier_schemes == []
+    inputs.mark([3], EXCLUDED)
     history.undo()
-    assert (first.setup.scheme, len(second.sheet.excluded)) == ("powell-sabin", 0)
+    assert (first.setup.scheme, len(second.sheet.excluded), surfaces.current) == ("powell-sabin", 0, second)
     history.undo()
-    assert first.setup.scheme == "linear"
+    assert (first.setup.scheme, surfaces.current) == ("linear", first)
 
 
-def test_a_fitter_follows_its_own_inputs_alone(jobs):
-    (crew, settle), history = jobs, History()
-    inputs = plane(history)
-    fitter, other = Fitter(inputs, crew, Alerts()), Fitter(plane(history), crew, Alerts())
+def test_each_fit_follows_its_own_surface_alone(jobs):
+    (crew, settle), surfaces, first, second = jobs, Surfaces(History()), plane(), plane()
+    fits = Fits(surfaces, inputs := Inputs(surfaces), crew)
+    surfaces.begin([first, second], 0, {})
     inputs.mark([3], EXCLUDED)
     settle()
-    assert fitter.fit.surface.site_count == 29
-    assert fitter.fit.surface([0.5, 0.5]) == pytest.approx(1.5)
-    assert other.fit is None
+    assert [fits.of(entry.key).surface.site_count for entry in (first, second)] == [29, 30]
+    assert fits.of(first.key).surface([0.5, 0.5]) == pytest.approx(1.5)
 
 
 def test_a_store_knows_whether_the_work_is_saved(jobs, tmp_path):
-    (crew, settle), inputs, alerts = jobs, Inputs(History()), Alerts()
-    store = Store(inputs, Fitter(inputs, crew, alerts), crew, alerts)
-    store.begin(Project(plane(History()).sheet, Setup("linear")), None)
+    (crew, settle), surfaces = jobs, Surfaces(History())
+    store = Store(surfaces, inputs := Inputs(surfaces), crew, Alerts())
+    store.begin(Project((plane(),)), None)
     inputs.mark([3], EXCLUDED)
     assert store.is_modified
     store.save(tmp_path / "plane.surfacelab", {})
     settle()
     assert not store.is_modified
-    assert read_project(store.path).sheet.excluded.tolist() == [3]
+    assert read_project(store.path).entries[0].sheet.excluded.tolist() == [3]
     inputs.history.undo()
     assert store.is_modified

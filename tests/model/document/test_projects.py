@@ -1,5 +1,6 @@
 import json
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -9,6 +10,7 @@ import surfacelab as sl
 from surfacelab.engine.formula.known_functions import franke
 from surfacelab.engine.schemes.registry import SCHEMES
 from surfacelab.io.container import archive
+from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.project_file import Project, read_project, write_project
 from surfacelab.model.fitting.setup import Setup
 from surfacelab.model.points.sheet import DELETED, EXCLUDED, Sheet
@@ -31,6 +33,8 @@ def test_an_exported_spline_gives_the_same_bits(tmp_path, scheme):
         sl.export(surface, tmp_path / "s.surfacelab", spacing=1)
     with pytest.raises(sl.InputError, match="exported spline"):
         read_project(tmp_path / "s.surfacelab")
+    with pytest.raises(sl.InputError, match="has no name"):
+        sl.load(tmp_path / "s.surfacelab", "Design")
 
 
 def test_there_is_a_saved_file_of_every_format():
@@ -51,16 +55,18 @@ def test_format_1_opens_whole(desk):
         document.inputs.setup.settings["degree"],
     ) == ("powell-sabin", None, 3)
     assert document.inputs.setup.settings["bounds"][0].names == ("x", "y", "base")
-    assert [(fit.name, fit.scheme) for fit in document.inputs.setup.fits] == [
-        ("Glätte", "least-squares"),
-        ("Mean value", "mean-value"),
-    ]
-    assert (document.fitter.colouring.kind, document.fitter.colouring.other) == (
+    current, smooth, rational = document.surfaces.entries
+    assert (smooth.name, smooth.setup.scheme, rational.setup.scheme) == ("Glätte", "least-squares", "mean-value")
+    assert rational.name == f"{current.name}, Mean value"
+    assert (current.colouring.kind, current.colouring.other, current.style.colour_map) == (
         "difference",
-        document.inputs.setup.fits[0],
+        smooth.key,
+        "magma",
     )
-    assert read_project(FIRST).view["colour_map"] == "magma"
-    for surface in (sl.load(FIRST), document.fitter.fit.surface, *(fit.surface for fit in document.inputs.setup.fits)):
+    assert document.fitter.heat.title.endswith("− Glätte")
+    fitted = [document.fits.of(entry.key).surface for entry in document.surfaces.entries]
+    assert sl.load(FIRST, "Glätte")(inside).tobytes() == fitted[1](inside).tobytes()
+    for surface in (sl.load(FIRST), *fitted):
         np.testing.assert_allclose(surface(inside), 1 + inside @ [2, 3], atol=1e-9)
 
 
@@ -84,8 +90,8 @@ def test_format_2_opens_whole(desk):
         assert (surface.crs, surface.extrapolated.area) == ("EPSG:28992", pytest.approx(0.25, abs=0.01))
         document.fitter.refit()
     document.opener.open(SAVED / "format-2-equation.surfacelab")
-    assert desk.settle().inputs.setup.equation["load"] == document.inputs.setup.fits[0].options["load"] == "64"
-    for surface in (document.fitter.fit.surface, document.inputs.setup.fits[0].surface):
+    assert [entry.setup.equation["load"] for entry in desk.settle().surfaces.entries] == ["64", "64"]
+    for surface in (document.fits.of(entry.key).surface for entry in document.surfaces.entries):
         assert surface([[0.5, 0.5], [0.6, 0.8]]) == pytest.approx([0.25, 0], abs=1e-10)
 
 
@@ -103,9 +109,44 @@ def test_format_3_opens_whole(desk):
         document.fitter.refit()
 
 
+def test_format_4_opens_whole(desk):
+    """Synthetic: two planes 2 apart over a 10 x 10 square, a kriged wave, a volume and an equation's solution."""
+    desk.document.opener.open(path := SAVED / "format-4.surfacelab")
+    document = desk.settle()
+    existing, design, kriged, cube, saddle = entries = document.surfaces.entries
+    assert [entry.name for entry in entries] == ["Existing", "Design", "Kriged", "Cube", "Saddle"]
+    assert (document.alerts.current, document.store.is_modified, document.surfaces.current) == (None, False, design)
+    assert (existing.sheet.excluded.tolist(), kriged.visible, design.style.colour_map) == ([14], False, "magma")
+    assert (design.setup.marks["base"], document.surfaces.settings["title"]) == (existing.key, "Pad")
+    assert "Mean  +2" in document.fitter.heat.summary
+    assert sl.measure(sl.load(path), base=sl.load(path, "Existing")).cut == pytest.approx(200)
+    for _ in ("as saved", "refitted"):
+        wave, volume, solution = (desk.settle().fits.of(entry.key).surface for entry in (kriged, cube, saddle))
+        assert wave([5, 5]) == pytest.approx(np.sin(5 / 3) + np.cos(5 / 4), abs=0.01)
+        assert 0 < wave.uncertainty([5, 5]) < 0.05
+        assert (volume([0.5, 0.5, 0.5]), solution([0.3, 0.5])) == pytest.approx((3, 0.15))
+        for entry in entries:
+            document.fits.refit(entry)
+    with pytest.raises(
+        sl.InputError, match=r'no surface is named "design". It has "Existing", "Design", .* and "Saddle"'
+    ):
+        sl.load(path, "design")
+
+
+def test_a_mark_and_a_view_that_named_a_kept_fit_name_its_surface(tmp_path):
+    def change(index):
+        index.update(marks={"base": "Mean value"})
+        index["view"].update(beside=0)
+
+    project = read_project(rewritten(tmp_path / "old.surfacelab", change))
+    current, smooth, rational = project.entries
+    assert (current.setup.marks["base"], project.view["beside"]) == (rational.key, smooth.key)
+
+
 def test_a_project_saved_before_its_fit_was_ready_is_fitted_on_loading(tmp_path):
-    project = read_project(FIRST)
-    write_project(tmp_path / "early.surfacelab", type(project)(project.sheet, project.setup))
+    entries = tuple(replace(entry, saved=None) for entry in read_project(FIRST).entries)
+    write_project(tmp_path / "early.surfacelab", Project(entries))
+    assert sl.load(tmp_path / "early.surfacelab", "Glätte").scheme == "least-squares"
     assert sl.load(tmp_path / "early.surfacelab")([0.5, 0.5]) == pytest.approx(3.5)
 
 
@@ -137,18 +178,18 @@ def test_a_newer_or_inconsistent_file_is_refused(tmp_path, change, message):
 
 def test_damage_anywhere_is_refused_or_harmless(tmp_path):
     whole, path, random = FIRST.read_bytes(), tmp_path / "bad.surfacelab", np.random.default_rng(0)
-    good, refused = read_project(FIRST), 0
+    good, refused = read_project(FIRST).entries[0], 0
     for trial in range(150):
         place, broken = random.integers(len(whole)), bytearray(whole)
         broken[place] ^= 1 << random.integers(8)
         path.write_bytes(whole[:place] if trial % 5 == 0 else broken)
         try:
-            project = read_project(path)
+            entry = read_project(path).entries[0]
         except sl.InputError as error:
             refused += "bad.surfacelab" in str(error)
         else:
-            np.testing.assert_array_equal(project.sheet.cells, good.sheet.cells)
-            np.testing.assert_array_equal(project.surface(lattice(5)), good.surface(lattice(5)))
+            np.testing.assert_array_equal(entry.sheet.cells, good.sheet.cells)
+            np.testing.assert_array_equal(entry.saved(lattice(5)), good.saved(lattice(5)))
     assert refused > 100
 
 
@@ -170,7 +211,7 @@ def test_a_project_that_names_no_slopes_opens_with_the_surface_it_saved(desk, tm
     values = np.random.default_rng(0).normal(size=len(sites))
     np.savetxt(tmp_path / "rough.csv", np.column_stack([sites, values]), delimiter=",")
     old = sl.fit(sites, values, gradients="polyharmonic")
-    write_project(path, Project(Sheet.of(sl.read_points(tmp_path / "rough.csv")), Setup(), old))
+    write_project(path, Project((Entry(Sheet.of(sl.read_points(tmp_path / "rough.csv")), Setup(), old),)))
     desk.document.opener.open(path)
     for surface in (desk.settle().fitter.fit.surface, sl.load(path)):
         np.testing.assert_array_equal(surface(lattice(20)), old(lattice(20)))

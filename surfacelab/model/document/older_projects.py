@@ -1,0 +1,50 @@
+"""A project of one surface and its kept fits, as formats 1 to 3 hold it, turned into a list of surfaces."""
+
+from pathlib import PureWindowsPath
+from typing import Any
+
+from surfacelab.engine.pde.equation import EQUATIONS
+from surfacelab.engine.schemes.registry import default_scheme, schemes_for
+from surfacelab.model.document.entry import free_name, new_key, usual_name
+
+
+def as_list_of_surfaces(content: dict[str, Any]) -> dict[str, Any]:
+    if "surfaces" in content:
+        return content
+    view, marks, colouring = dict(content["view"]), dict(content.get("marks", {})), content["colouring"]
+    shared = {"credit": content["credit"], "style": view, "visible": True}
+    plain = {"kind": "value", "function": colouring["function"], "checks": None, "other": None}
+    kept = [
+        {**shared, **_as_surface(fit), "key": new_key(), "marks": dict(marks), "colouring": plain}
+        for fit in content["fits"]
+    ]
+    keys = [surface["key"] for surface in kept]
+    if isinstance(base := marks.get("base"), str):
+        marks["base"] = next((key for key, fit in zip(keys, content["fits"], strict=True) if fit["name"] == base), "")
+        for surface in kept:
+            del surface["marks"]["base"]
+    beside, other = view.get("beside"), colouring["other"]
+    view["beside"] = keys[beside] if type(beside) is int and 0 <= beside < len(keys) else None
+    colouring = {**colouring, "other": None if other is None else keys[other]}
+    current = {**content, **shared, "key": new_key(), "name": _usual(content), "marks": marks, "colouring": colouring}
+    taken: list[str] = []
+    for surface in (*kept, current):  # a name that the user gave comes first
+        surface["name"] = free_name(surface["name"], taken)
+        taken.append(surface["name"])
+    return {"surfaces": [current, *kept], "current": 0, "settings": {}, "view": view}
+
+
+def _as_surface(fit: dict[str, Any]) -> dict[str, Any]:
+    """One that only had the name of its scheme gets those of its file and column too."""
+    name, scheme, dim = str(fit["name"]), fit["scheme"], fit["source"]["sites"].shape[1]
+    if name.rstrip("0123456789 ") == (EQUATIONS.get(scheme) or schemes_for(dim)[scheme].title):
+        name = f"{_usual(fit)}, {name}"
+    if scheme in EQUATIONS:
+        return {**fit, "name": name, "scheme": default_scheme(dim), "options": {}, "equation": fit["options"]}
+    return {**fit, "name": name}
+
+
+def _usual(content: dict[str, Any]) -> str:
+    source = content["source"]
+    # It takes both kinds of slash, and so the path of any system.
+    return usual_name(PureWindowsPath(source["path"]), None if source["choices"] is None else source["names"][-1])
