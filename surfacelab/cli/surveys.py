@@ -8,21 +8,21 @@ from typing import Any
 
 from surfacelab.cli.fitting import fitted
 from surfacelab.cli.progress import Say, tell
-from surfacelab.cli.reading import READING_FLAGS
+from surfacelab.cli.reading import READING_FLAGS, is_drawing
 from surfacelab.engine.base.errors import InputError, listed
 from surfacelab.io.container.archive import is_archive
-from surfacelab.model.document.project_file import load
+from surfacelab.model.document.project_file import load, read_project
 from surfacelab.model.fitting.earthworks import TOE, Survey
+from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.points.sheet import Sheet
 
 
 def add_survey_flags(group: Any) -> None:
+    group.add_argument("--surface", metavar="NAME", help="of a project or a LandXML file, if not the current one")
     group.add_argument(
-        "--base",
-        default="0",
-        metavar="LEVEL",
-        help=f"or {TOE}, or a project, TIN or grid, or points to fit alike (default: 0)",
+        "--base", metavar="LEVEL", help=f"or {TOE}, or a project, TIN or grid, or points to fit alike (default: 0)"
     )
+    group.add_argument("--base-surface", metavar="NAME", help="likewise, in the file of --base, or else in FILE")
     group.add_argument("--base-scheme", metavar="SCHEME", help="as --scheme, for the base")
     group.add_argument("--base-set", action="append", default=[], metavar="KEY=VALUE", help="as --set, for the base")
 
@@ -31,12 +31,12 @@ def input_files(arguments: Namespace) -> list[Path]:
     """All that the flags may name."""
     values = [setting.partition("=")[2] for setting in (*arguments.set, *arguments.base_set)]
     names = [name.strip().removeprefix("file:") for value in values for name in (value, *value.split(","))]
-    return [Path(name) for name in (arguments.file, arguments.base, *names) if os.path.isfile(name)]
+    return [Path(name) for name in (arguments.file, arguments.base or "", *names) if os.path.isfile(name)]
 
 
 def surveys(arguments: Namespace, say: Say) -> tuple[Survey, Any]:
     """The surface, and as its base another, a level or `TOE`."""
-    base, is_saved = _base(arguments.base), is_archive(arguments.file)
+    base, is_saved = _base(arguments), is_archive(arguments.file)
     fits_base = isinstance(base, Path) and not is_archive(base)
     if not fits_base and (given := _given(arguments, "base_scheme", "base_set")):
         raise InputError(f"The base is no file of points to be fitted. Leave out {given}.")
@@ -44,10 +44,12 @@ def surveys(arguments: Namespace, say: Say) -> tuple[Survey, Any]:
     unused = [name for name in shared if not fits_base or getattr(arguments, f"base_{name}", None)]
     if is_saved and (given := _given(arguments, *unused)):
         raise InputError(f"{arguments.file.name} is fitted already. Leave out {given}.")
-    existing = _saved(arguments.file) if is_saved else _fitted(arguments, say, arguments.file)
+    path, name = arguments.file, arguments.surface
+    existing = _saved(path, name) if is_saved else _fitted(arguments, say, path, name)
     if not isinstance(base, Path):
         return existing, base
-    other = _fitted_base(arguments, say, base, shares_options=is_saved) if fits_base else _saved(base)
+    name = arguments.base_surface
+    other = _fitted_base(arguments, say, base, shares_options=is_saved) if fits_base else _saved(base, name)
     return existing, replace(other, name=f"{other.name} (base)") if other.name == existing.name else other
 
 
@@ -58,11 +60,19 @@ def _fitted_base(arguments: Namespace, say: Say, path: Path, shares_options: boo
         tell(notes := [f"--set does not apply to the base. To give {path.name} options, use --base-set."], say)
     own = Namespace(**vars(arguments) | {"set": settings, "scheme": arguments.base_scheme or arguments.scheme})
     as_made = not (shares_options or arguments.base_scheme)
-    survey = _fitted(own, lambda text: say(text.replace("note: ", "note: Base: ", 1)), path, as_made=as_made)
+
+    def say_of_base(text: str) -> None:
+        say(text.replace("note: ", "note: Base: ", 1))
+
+    survey = _fitted(own, say_of_base, path, arguments.base_surface, as_made=as_made)
     return replace(survey, notes=(*notes, *survey.notes))
 
 
-def _fitted(arguments: Namespace, say: Say, path: Path, *, as_made: bool = False) -> Survey:
+def _fitted(arguments: Namespace, say: Say, path: Path, name: str | None, *, as_made: bool = False) -> Survey:
+    if name is not None:
+        if not is_drawing(path):
+            raise InputError(f"{path.name} has no named surfaces, as a project or a LandXML file does.")
+        arguments = Namespace(**vars(arguments) | {"file": path, "layers": name})
     notes = []
 
     def keep(text: str) -> None:
@@ -71,12 +81,17 @@ def _fitted(arguments: Namespace, say: Say, path: Path, *, as_made: bool = False
 
     surface: Any
     points, surface = fitted(arguments, keep, path, as_made=as_made)
-    return Survey(path.stem, surface, Sheet.of(points), ", ".join(arguments.set), tuple(notes))
+    return Survey(name or path.stem, surface, Sheet.of(points), ", ".join(arguments.set), tuple(notes))
 
 
-def _saved(path: Path) -> Survey:
-    surface: Any = load(path)
-    return Survey(path.stem, surface)
+def _saved(path: Path, name: str | None) -> Survey:
+    surface: Any = load(path, name)
+    try:
+        project = read_project(path)
+    except InputError:  # an exported spline, which has no points
+        return Survey(path.stem, surface)
+    entry = next((entry for entry in project.entries if entry.name == name), project.entries[project.current])
+    return Survey.of(entry.name, Fit(entry.sheet, *entry.setup.recipe, surface))
 
 
 def _given(arguments: Namespace, *names: str) -> str:
@@ -84,9 +99,14 @@ def _given(arguments: Namespace, *names: str) -> str:
     return listed(flags, len(flags)) if flags else ""
 
 
-def _base(text: str) -> Any:
+def _base(arguments: Namespace) -> Any:
+    text = arguments.base
+    if arguments.base_surface is not None:
+        if text is not None and not os.path.isfile(text):
+            raise InputError(f"--base-surface names a surface in the file of --base, and '{text}' is no file.")
+        return arguments.file if text is None else Path(text)
     try:
-        return float(text)
+        return 0.0 if text is None else float(text)
     except ValueError:
         if os.path.isfile(text):
             return Path(text)

@@ -1,11 +1,17 @@
 import json
 from pathlib import Path
 
+import ezdxf
 import numpy as np
 import pytest
 import rasterio
 
+import surfacelab as sl
 from surfacelab.cli.main import main
+from surfacelab.model.document.entry import Entry
+from surfacelab.model.document.project_file import Project, write_project
+from surfacelab.model.fitting.setup import Setup
+from surfacelab.model.points.sheet import Sheet
 from tests.earthworks import square
 
 PIT, MOUND = 14_000 / 3, 1_400 / 3  # frusta, 5 and 2 high
@@ -46,6 +52,32 @@ def test_two_surveys_with_their_own_breaklines_become_a_report(capsys):
     assert [feature["properties"]["level"] for feature in features].count(0) == 2
 
 
+def test_a_projects_surfaces_by_name(capsys):
+    def entry(name, file, lines):
+        sheet = Sheet.of(sl.read_points(file))
+        breaklines = tuple(tuple(map(tuple, line.tolist())) for line in sl.read_lines(lines))
+        return Entry(sheet, Setup("linear", {"breaklines": breaklines, "value_unit": "m"}), name=name)
+
+    entries = entry("March", "before.csv", "mound.csv"), entry("Design", "after.csv", "pit.csv")
+    write_project(Path("job.surfacelab"), Project(entries, current=1))
+    found = measured(capsys, "job.surfacelab --surface March --base-surface Design --report a.csv")
+    assert found["cut"] == pytest.approx(PIT + MOUND)
+    assert {"Name,March,Design", "File,before.csv,after.csv"} <= {*Path("a.csv").read_text("utf-8-sig").splitlines()}
+    assert measured(capsys, "job.surfacelab --base-surface March")["fill"] == pytest.approx(PIT + MOUND)
+    assert measured(capsys, "before.csv --base job.surfacelab --base-surface March")["fill"] == pytest.approx(MOUND)
+    assert main(["measure", "job.surfacelab", "--surface", "April"]) == 2
+    assert '"March" and "Design"' in capsys.readouterr().err
+
+
+def test_two_tins_of_one_drawing_by_name(capsys):
+    space = (drawing := ezdxf.new()).modelspace()
+    for layer, height in (("EG", 103), ("FG", 101)):
+        space.add_3dface([(x, y, height) for x, y in square(5)], dxfattribs={"layer": layer})
+    drawing.saveas("site.dxf")
+    assert measured(capsys, "site.dxf --surface EG --base-surface FG")["cut"] == pytest.approx(200)
+    assert main(["measure", "before.csv", "--base", "site.dxf", "--base-surface", "Design"]) == 2
+
+
 def test_plain_output_has_nothing_that_was_not_asked_for(capsys):
     keys = "file area sloped_area missing_area volume cut fill cut_area fill_area notes area_unit volume_unit"
     assert list(measured(capsys, "before.csv --polygon lots.csv")) == keys.split()
@@ -67,6 +99,8 @@ def test_a_toe_and_a_pond(capsys):
     ("flags", "cause"),
     [
         ("--base-set breaklines=pit.csv", "Leave out --base-set"),
+        ("--surface March", "no named surfaces"),
+        ("--base 5 --base-surface March", "is no file"),
         ("--by name", "--polygon FILE"),
         ("--levels 5:1:1", "FROM:TO:STEP"),
         ("--swell 25", "such as 1.25"),
