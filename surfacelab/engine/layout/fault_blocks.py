@@ -102,7 +102,7 @@ def _with_ends_settled(data: Dataset, faults: Faults, domain: Any) -> Faults:
     shapely.prepare(domain)
     for number, _ in np.ndindex(len(courses), 2):
         check_cancel()
-        course = courses[number] = courses[number][::-1]
+        course = courses[number] = courses[number][::-1]  # each end comes last in turn
         end, room = shapely.Point(course[-1]), max(_FADING * spacing_of(data), reach)
         others = shapes[np.setdiff1d(tree.query(end, "dwithin", 2 * room), number)]
         clearance = shapely.distance(others, end).min(initial=2 * room)

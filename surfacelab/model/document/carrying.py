@@ -32,10 +32,11 @@ def reread_setup(old: Entry, sheet: Sheet) -> Setup:
     if before == after:
         return setup
     setup = replace(setup, marks={name: mark for name, mark in setup.marks.items() if name not in _OF_THE_VALUES})
-    if not _has_heights(setup.settings.get("breaklines")):
+    if not (raised := [name for name in _LINES if _has_heights(setup.settings.get(name))]):
         return setup
-    text = f"The values were {before} and are now {after}, but the breaklines have kept their own heights."
-    return replace(setup, notice=Notice(text, {"breaklines": None}, "Remove the breaklines"))
+    names = " and ".join(raised)
+    text = f"The values were {before} and are now {after}, but the {names} have kept their own heights."
+    return replace(setup, notice=Notice(text, dict.fromkeys(raised), f"Remove the {names}"))
 
 
 def sibling(old: Entry, sheet: Sheet) -> Entry:
