@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QMenu, QWidget
@@ -16,6 +17,7 @@ from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.panels.fault_list import FaultList
 from surfacelab.gui.widgets.controls import caption, drop_down, label, tip, tool_button
 from surfacelab.gui.widgets.layouts import STRETCH, form, hbox
+from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines, summary
@@ -41,8 +43,7 @@ class LinesPanel(QWidget):
         super().__init__()
         self._inputs, self._rows, described = inputs, form(on=self), Options.describe()
         self._worker = crew.hire(self._refresh)
-        self._loads: dict[str, tuple[lines.LineTuples, _Load]] = {}
-        """By option, the value that was loaded last and where it came from."""
+        self._loads_of = WeakKeyDictionary[Entry, dict[str, tuple[lines.LineTuples, _Load]]]()
         self.draw, self.load, self.clear = (
             {name: tool_button(text) for name in _NAMES} for text in ("Draw", "Load…", "Clear")
         )
@@ -80,8 +81,12 @@ class LinesPanel(QWidget):
         drop_down(self.draw["faults"], self.fault_menu)
         self.smooth.clicked.connect(lambda: inputs.set_option("breaklines_smooth", self.smooth.isChecked() or None))
         inputs.points_changed.connect(self._worker.cancel)
-        inputs.points_changed.connect(self._loads.clear)
         inputs.options_changed.connect(self._refresh)
+
+    @property
+    def _loads(self) -> dict[str, tuple[lines.LineTuples, _Load]]:
+        """By option, the value that was loaded last for this surface and where it came from."""
+        return self._loads_of.setdefault(self._inputs.entry, {})
 
     def _draw_outline(self) -> None:
         self._draw("boundary", "Draw the boundary.", lambda corners, _: lines.drawn_boundary(corners))

@@ -3,7 +3,7 @@
 from functools import partial
 from weakref import WeakKeyDictionary
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QMenu, QStyle, QTreeWidget, QTreeWidgetItem
 
@@ -18,7 +18,7 @@ from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.importing.other_columns import other_columns
 from surfacelab.model.jobs.workers import Crew
 
-_MOST_ROWS = 6
+_MOST_ROWS = 5
 _QUICKLY_READ = 500_000  # points, beyond which a file is not read again only to list its columns
 _NAME, _STATE = 0, 1
 _TICKS = {True: Qt.CheckState.Checked, False: Qt.CheckState.Unchecked}
@@ -116,7 +116,9 @@ class SurfacesPanel(Section):
             for row, entry in enumerate(self._listed):
                 self._fill(self.list.topLevelItem(row) or QTreeWidgetItem(self.list), entry)
         if is_other_list:
-            self.list.setFixedHeight(6 + self.list.sizeHintForRow(0) * min(len(self._listed), _MOST_ROWS))
+            self.list.setFixedHeight(
+                2 * self.list.frameWidth() + self.list.sizeHintForRow(0) * min(len(self._listed), _MOST_ROWS)
+            )
             self.list.scrollTo(self.list.currentIndex())
         self.remove.setEnabled(len(self._listed) > 1)
         self.beside.display(peers, self._beside.entry.key if self._beside.entry else None)
@@ -125,6 +127,7 @@ class SurfacesPanel(Section):
     def _fill(self, item: QTreeWidgetItem, entry: Entry) -> None:
         outcome = entry.outcome
         item.setFlags(item.flags() | Qt.ItemFlag.ItemIsEditable)
+        item.setSizeHint(_NAME, QSize(0, self.fontMetrics().height() + 6))
         item.setText(_NAME, entry.name)
         item.setCheckState(_NAME, _TICKS[entry.visible])
         is_current = entry is self._surfaces.current

@@ -26,9 +26,9 @@ class Products:
 
     def add_tabs(self, tabs: QTabWidget) -> None:
         self._tabs = tabs
-        places = tabs.addTab(self.profile, "Profile"), tabs.addTab(self.measure, "Cut and fill")
-        for place in places:
-            self._inputs.points_changed.connect(lambda at=place: tabs.setTabVisible(at, self._inputs.dim == 2))
+        tabs.addTab(self.profile, "Profile")
+        tabs.addTab(self.measure, "Cut and fill")
+        self._inputs.points_changed.connect(self._show_tabs)
 
     def menu(self, export: Callable[[str], None], parent: QWidget) -> QMenu:
         menu = QMenu("&Products", parent)
@@ -49,6 +49,12 @@ class Products:
     def follow_theme(self) -> None:
         self.contours.paint()
         self.profile.paint()
+
+    def _show_tabs(self) -> None:
+        for tab in (self.profile, self.measure):
+            if self._inputs.dim != 2 and self._tabs.currentWidget() is tab:
+                self._tabs.setCurrentIndex(0)
+            self._tabs.setTabVisible(self._tabs.indexOf(tab), self._inputs.dim == 2)
 
     def _draw_profile(self) -> None:
         self._tabs.setCurrentWidget(self.profile)

@@ -14,6 +14,14 @@ _OF_THE_PLACE = {"boundary", "max_edge", "crs", "scale", "duplicates", "toleranc
 _LINES = {"breaklines": ("breaklines", "breaklines_smooth"), "faults": ("faults",)}
 _OF_THE_VALUES = "interval", "base"
 """Marks."""
+_OF_THE_ROWS = "sheet", "layers", "classes"
+
+
+def is_other_column(old: Sheet, sheet: Sheet) -> bool:
+    """Of two sheets from one file: whether they differ in their values alone."""
+    (*axes, value), (*old_axes, old_value) = column_titles(sheet.source), column_titles(old.source)
+    ours, theirs = sheet.source.choices or {}, old.source.choices or {}
+    return axes == old_axes and value != old_value and all(ours.get(name) == theirs.get(name) for name in _OF_THE_ROWS)
 
 
 def with_exclusions(sheet: Sheet, old: Sheet) -> Sheet:

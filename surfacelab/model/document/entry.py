@@ -79,8 +79,12 @@ class Entry:
 
 
 def name_for(sheet: Sheet) -> str:
+    """After the file and the column, or the layer that a TIN came from."""
     source = sheet.source
-    return usual_name(source.path, None if source.choices is None else source.names[-1])
+    if source.choices is None:
+        return usual_name(source.path, None)
+    layers = source.choices.get("layers") or ()
+    return usual_name(source.path, layers[0] if source.faces and len(layers) == 1 else source.names[-1])
 
 
 def usual_name(path: PurePath, column: str | None) -> str:

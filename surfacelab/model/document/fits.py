@@ -24,6 +24,7 @@ class Fits:
     def __init__(self, surfaces: Surfaces, inputs: Inputs, crew: Crew) -> None:
         self._surfaces, self._inputs, self._crew = surfaces, inputs, crew
         self._workers: dict[Entry, Worker] = {}
+        self._idle: list[Worker] = []
         self._parents: dict[Entry, list[Fit | None]] = {}
         """The fits that each derived surface was last made from."""
         self._sketching = False
@@ -85,7 +86,8 @@ class Fits:
     def _catch_up(self) -> None:
         surfaces = self._surfaces
         for entry in [entry for entry in self._workers if entry not in surfaces.entries]:
-            self._workers[entry].cancel()
+            self._idle.append(self._workers.pop(entry))
+            self._idle[-1].cancel()
         seen, self._parents = self._parents, {}
         for entry in surfaces.entries:  # parents come before what is made from them
             self._parents[entry] = parents = [*map(self.of, entry.setup.parents)]
@@ -100,8 +102,7 @@ class Fits:
 
     def _worker_for(self, entry: Entry) -> Worker:
         if entry not in self._workers:
-            idle = next((other for other in self._workers if not self.job_of(other)), None)
-            self._workers[entry] = self._crew.hire() if idle is None else self._workers.pop(idle)
+            self._workers[entry] = self._idle.pop() if self._idle else self._crew.hire()
         return self._workers[entry]
 
     def _start(self, entry: Entry) -> None:

@@ -89,14 +89,18 @@ class Fitter:
         if colouring.checks is not self.colouring.checks or colouring.grid is not self.colouring.grid:
             self.reference_chosen.emit()
         before, self._entry.colouring = self.colouring, colouring
-        other = self._surfaces.find(self.compared) if colouring.kind == "difference" else None
-        fit = self._fits.of(other.key) if other in self._surfaces.peers and other else None
-        self._entry.colouring = replace(colouring, against=(other.name, fit) if other and fit else None)
+        self._entry.colouring = replace(colouring, against=self._against())
         if self.colouring != before:
             self._entry.paint, self.heat = Paint(), None
             self.colouring_changed.emit()
             self.heat_changed.emit()
             self._recolour()
+
+    def _against(self) -> tuple[str, Fit] | None:
+        for other in self._surfaces.peers if self.colouring.kind == "difference" else ():
+            if other.key == self.compared and (fit := self._fits.of(other.key)):
+                return other.name, fit
+        return None
 
     def _take(self, entry: Entry) -> None:
         if entry is not self._entry:
@@ -164,7 +168,7 @@ class Fitter:
             self.heat_changed.emit()
 
     def _forget(self) -> None:
-        self.fit = self.scene = self.heat = None
+        self.fit = self.scene = self.heat = self._being_painted = None
         self.painting.cancel()
         self._alerts.report(None)
 

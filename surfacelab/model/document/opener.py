@@ -14,7 +14,7 @@ from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.problem import PROBLEM_EXTENSION, read_problem
 from surfacelab.io.reading.read import read_points
 from surfacelab.io.reading.table.table import AmbiguousInput
-from surfacelab.model.document.carrying import reread_setup, sibling
+from surfacelab.model.document.carrying import is_other_column, reread_setup, sibling
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.project_file import Project, read_project
 from surfacelab.model.document.store import Store
@@ -86,11 +86,10 @@ class Opener:
     def set_points(self, points: Points, choices: Mapping[str, Any], add: bool = False) -> None:
         """The current surface's own file keeps its settings, or as an added column those that describe the place."""
         old, sheet = self._surfaces.current, sheet_of(points, choices)
-        if (old.sheet.source.path, old.sheet.dim) != (sheet.source.path, sheet.dim):
-            self._take(Entry(sheet, self._fresh_setup(sheet, add)), add)
-        elif not add:
+        is_same_file = (old.sheet.source.path, old.sheet.dim) == (sheet.source.path, sheet.dim)
+        if is_same_file and not add:
             self._take(Entry(sheet, reread_setup(old, sheet), credit=old.credit), add)
-        elif old.sheet.source.names[:-1] == sheet.source.names[:-1] and _rows(old.sheet) == _rows(sheet):
+        elif is_same_file and is_other_column(old.sheet, sheet):
             self._take(sibling(old, sheet), add)
         else:
             self._take(Entry(sheet, self._fresh_setup(sheet, add)), add)
@@ -167,8 +166,3 @@ class Opener:
             self._surfaces.add(entry)
         else:
             self._store.begin(Project((entry,)), None)
-
-
-def _rows(sheet: Sheet) -> list[Any]:
-    """The choices that say which part of a file was read."""
-    return [(sheet.source.choices or {}).get(name) for name in ("sheet", "layers", "classes")]

@@ -11,6 +11,7 @@ from surfacelab.model.fitting.converted import needs_converting
 from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.jobs.events import Event
 from surfacelab.model.jobs.workers import Crew
+from surfacelab.model.points.sheet import column_titles
 
 
 class SideBySide:
@@ -34,7 +35,11 @@ class SideBySide:
             return ""
         if lack := self._fits.lack(entry.key, self._current.sheet.dim):
             return lack
-        return entry.name + " (on scales of its own)" * (not self.is_alike)
+        if self.is_alike or (scene := self.scene) is None:
+            return entry.name
+        ends = scene.low[-1], scene.high[-1]
+        low, high = (0.0 if abs(end) < 1e-6 * (ends[1] - ends[0]) else end for end in ends)
+        return f"{entry.name}\nIts own axes, and colours from {low:.5g} to {high:.5g}"
 
     def show(self, entry: Entry | None) -> None:
         fit = None if entry is None else self._fits.of(entry.key)
@@ -87,5 +92,5 @@ def _are_alike(one: Scene, other: Scene) -> bool:
         return False
     first, second = one.sheet.source, other.sheet.source
     if first.path == second.path:
-        return first.names[-1] == second.names[-1]
+        return column_titles(first)[-1] == column_titles(second)[-1]
     return bool(one.low[-1] <= other.high[-1] and other.low[-1] <= one.high[-1])

@@ -128,7 +128,7 @@ def test_a_difference_converts_another_system_and_unit(desk):
     (beside := SideBySide(document, document.crew)).show(document.surfaces.peers[0])
     while document.crew.busy:
         desk.calls.get(timeout=60)()
-    assert beside.title == "ft (z) (on scales of its own)" and beside.scene.low[0] < 180
+    assert beside.title == "ft (z)\nIts own axes, and colours from 0 to 328.08" and beside.scene.low[0] < 180
 
 
 def test_another_column_keeps_what_describes_the_place(desk, tmp_path):
