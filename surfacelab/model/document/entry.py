@@ -83,7 +83,7 @@ def name_for(sheet: Sheet) -> str:
     source = sheet.source
     if source.choices is None:
         return usual_name(source.path, None)
-    layers = source.choices.get("layers") or ()
+    layers = source.choices.get("layers") or []
     return usual_name(source.path, layers[0] if source.faces and len(layers) == 1 else source.names[-1])
 
 
