@@ -21,11 +21,13 @@ analysis = Analysis(
         *collect_data_files("surfacelab"),
         *collect_data_files("rasterio"),
         *collect_data_files("pyproj"),
+        *collect_data_files("pyogrio", excludes=["tests"]),
         *copy_metadata("surfacelab"),
     ],
     hiddenimports=[
         *collect_submodules("surfacelab"),
         *collect_submodules("rasterio", lambda name: ".rio" not in name),
+        *collect_submodules("pyogrio", lambda name: ".tests" not in name),
         *collect_submodules("vtkmodules.util"),
         *collect_submodules("pyvista", lambda name: not any(part in name for part in (".ext", ".trame", ".demos"))),
         "lazrs",
