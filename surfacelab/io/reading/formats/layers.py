@@ -12,6 +12,7 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted, listed
 from surfacelab.engine.base.frame import box
 from surfacelab.io.reading.faces import Tin
+from surfacelab.io.reading.formats.contour_lines import is_level, with_contours
 from surfacelab.io.reading.formats.features import Features
 from surfacelab.io.reading.formats.zeros import is_zero_far, span_of
 from surfacelab.io.reading.table.table import AmbiguousInput, brief, quoted
@@ -80,7 +81,8 @@ class Drawing:
         names = self._chosen(layers)
         offered = [spot for spot in self.spots if spot.layer in names]
         spots = _usual(offered) if layers is None else _without_symbols(offered)
-        notes = self._layer_notes(self.spots, spots, "points", layers)
+        asks_contours = layers is not None and not names.isdisjoint(self._contour_layers())
+        notes = [] if asks_contours and not spots else self._layer_notes(self.spots, spots, "points", layers)
         if heights_matter and layers is None:
             _ask_about_rivals(offered, spots)
             _ask_about_overlaps(_of_kind(offered, CORNER) if CORNER in {spot.kind for spot in spots} else [])
@@ -105,7 +107,7 @@ class Drawing:
         found.attributes = [{**spot.attributes, "layer": spot.layer} for spot in spots]
         found.lines = [stroke.vertices for stroke in self.strokes if stroke.layer in names]
         found.others = self._others(names, {*kinds, "line"})
-        return found
+        return with_contours(found, asked=asks_contours) if heights_matter else found
 
     def lines(self, layers: Layers | None) -> Features:
         """GDAL writes a polygon as a hatch alone. Beside lines, a hatch mostly fills one of them."""
@@ -140,7 +142,23 @@ class Drawing:
         for name, spots in _by_layer(self.spots).items():
             counts = [counted(count, kind) for kind, count in Counter(spot.kind for spot in spots).items()]
             layers.append(self._layer(name, f"{', '.join(counts)} at {span_of(_heights(spots))}", name in usual))
+        if contours := self._contour_layers():
+            lines = [stroke.vertices for stroke in self.strokes if stroke.layer not in self.hidden]
+            found = Features([spot.place for spot in self.spots if spot.layer in usual], lines=lines)
+            are_read = with_contours(found) is not found
+            for name, levels in contours.items():
+                content = f"{counted(len(levels), 'contour')} at {span_of(levels)}"
+                layers.append(self._layer(name, content, are_read and name not in self.hidden))
         return layers
+
+    def _contour_layers(self) -> dict[str, Floats]:
+        """The heights of the lines on each layer that has no points, and lines that are all level."""
+        spotted = {spot.layer for spot in self.spots}
+        return {
+            name: np.array([stroke.vertices[0, 2] for stroke in strokes])
+            for name, strokes in _by_layer(self.strokes).items()
+            if name not in spotted and all(is_level(stroke.vertices) for stroke in strokes)
+        }
 
     def line_layers(self) -> list[Layer]:
         shown = [stroke for stroke in self.strokes if stroke.layer not in self.hidden] or self.hatches

@@ -4,6 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from surfacelab.io.coordinates.declared import sidecar_crs
+from surfacelab.io.reading.formats.contour_lines import with_contours
 from surfacelab.io.reading.formats.features import Features
 from surfacelab.io.reading.formats.fields import Fields
 from surfacelab.io.reading.formats.geojson import read_geojson
@@ -22,7 +23,7 @@ def open_fields(path: Path, head: bytes, format: FileKind) -> Fields:
     if format in GRIDS:
         return open_grid(path, head, format).fields()
     if format in VECTORS:
-        return open_features(path, format).fields(format.title)
+        return with_contours(open_features(path, format)).fields(format.title)
     with damage_refused(format):
         if format is FileKind.PLY:
             return read_ply(path, head)
