@@ -113,6 +113,46 @@ def site() -> None:
     (FOLDER / "site.brk").write_text("".join(breaklines))
 
 
+def earthworks() -> None:
+    """A pad at 103 m that is half dug into a hillside. Its side slopes end where they meet the ground."""
+    random = np.random.default_rng(8)
+
+    def ground(places: np.ndarray) -> np.ndarray:
+        x, y = places.T
+        return 97.5 + 0.06 * x + 0.045 * y + 0.6 * np.sin(x / 17) * np.cos(y / 13)
+
+    spots = np.mgrid[0:121:6.0, 0:91:6.0].reshape(2, -1).T
+    spots += random.uniform(-2, 2, spots.shape) * ((spots > 0) & (spots < [120, 90]))
+    heights, origin = ground(spots) + random.normal(0, 0.01, len(spots)), np.array([2_000, 5_000])
+    remark = "Synthetic: a survey of a hillside, in metres on a local grid."
+    write(
+        "ground.csv",
+        [remark],
+        "easting,northing,elevation",
+        np.column_stack([spots + origin, heights]),
+        "%.3f,%.3f,%.3f",
+    )
+    corners = np.array([[25, 22], [95, 22], [95, 68], [25, 68], [25, 22]], float)
+    pad = np.linspace(corners[:-1], corners[1:], 8, endpoint=False, axis=1).reshape(-1, 2)
+    outwards = (pad == corners[2]) * 1.0 - (pad == corners[0])
+    toe = pad
+    for _ in range(20):
+        toe = pad + outwards * np.maximum(2 * np.abs(ground(toe) - 103), 0.3)[:, None]
+    numbers = np.arange(1, 2 * len(pad) + 1)
+    table = np.column_stack([numbers, np.r_[pad, toe] + origin, np.r_[np.full(len(pad), 103), ground(toe)]])
+    remark = "Synthetic: the design of a pad on the hillside of ground.csv."
+    write("design.csv", [remark], "point,easting,northing,elevation", table, "%d,%.3f,%.3f,%.3f")
+    write(
+        "design_outline.csv",
+        ["Synthetic: the outline of design.csv."],
+        "x,y",
+        np.r_[toe, toe[:1]] + origin,
+        "%.3f,%.3f",
+    )
+    rings = ("-".join(map(str, [*ring, ring[0]])) + "\n" for ring in numbers.reshape(2, -1))
+    (FOLDER / "design.brk").write_text("".join(rings))
+
+
 def soil() -> None:
     """A flood plain in the shape of a horseshoe. The zinc falls off with the distance from the river inside it."""
     random, origin = np.random.default_rng(7), np.array([1_500, 1_500])
@@ -156,5 +196,6 @@ if __name__ == "__main__":
     plume()
     boreholes()
     site()
+    earthworks()
     soil()
     horizon()

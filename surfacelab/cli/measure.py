@@ -6,8 +6,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from surfacelab.cli.output import check_not_input, typed_amount, typed_line, typed_numbers
 from surfacelab.cli.progress import Say, tell
 from surfacelab.cli.surveys import add_survey_flags, input_files, surveys
@@ -20,7 +18,7 @@ from surfacelab.io.reading.lines.read import lines_of
 from surfacelab.io.reading.lines.source import LineSource
 from surfacelab.io.writing.export import chosen_format, export
 from surfacelab.io.writing.report import Section, check_report_path
-from surfacelab.model.fitting.earthworks import MOST_LEVELS, TOE, Earthworks, check_settings, checked_levels, compute
+from surfacelab.model.fitting.earthworks import TOE, Earthworks, check_settings, checked_levels, compute, stepped_levels
 from surfacelab.model.fitting.earthworks_report import bulking_table, volume_table, water_tables, write_report
 from surfacelab.model.fitting.plots import plots_of
 
@@ -119,16 +117,7 @@ def _checked_outputs(arguments: Namespace, inputs: list[Path]) -> dict[Path, dic
 def _levels(text: str | None) -> tuple[float, ...]:
     if text is None or ":" not in text:
         return checked_levels(typed_numbers(text, "--levels"))
-    try:
-        low, high, step = map(float, text.split(":"))
-        count = int((high - low) / step + 1e-9) + 1 if step > 0 and high >= low else 0
-    except (ValueError, OverflowError):
-        count = 0
-    if not 0 < count <= MOST_LEVELS:
-        raise InputError(
-            f"--levels takes FROM:TO:STEP, rising in up to {MOST_LEVELS:,} steps, such as 100:104:0.5, not '{text}'."
-        )
-    return checked_levels([float(f"{level:.12g}") for level in np.round(low + step * np.arange(count), 12)])
+    return stepped_levels(text, "--levels")
 
 
 def _asked_for(found: Measures) -> dict[str, Any]:

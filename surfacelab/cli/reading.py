@@ -102,6 +102,15 @@ def _other_files(arguments: Namespace) -> list[Path]:
     return [path for path in (*paths, Path(getattr(arguments, "base", None) or "")) if os.path.isfile(path)]
 
 
+def _takes_classes(arguments: Namespace, path: Path) -> bool:
+    """The main file and the base do if they are lidar. If neither is, the first that is read refuses them."""
+    base = Path(getattr(arguments, "base", None) or "")
+    if arguments.classes is None or path not in (arguments.file, base):
+        return False
+    lidar = [file for file in (arguments.file, base) if os.path.isfile(file) and _format_of(file) is FileKind.LAS]
+    return path in lidar or not lidar
+
+
 def _read(arguments: Namespace, path: Path, columns: list[Any] | None, layers: str | None) -> Points:
     if path != arguments.file and _format_of(path) in (*GRIDS, FileKind.LANDXML):
         return read_points(path, nulls=arguments.null, layers=layers)  # The other flags describe the main file's table.
@@ -115,7 +124,7 @@ def _read(arguments: Namespace, path: Path, columns: list[Any] | None, layers: s
         encoding=arguments.encoding,
         separator=arguments.separator,
         decimal=arguments.decimal,
-        classes=arguments.classes if path == arguments.file else None,
+        classes=arguments.classes if _takes_classes(arguments, path) else None,
         layers=layers,
         non_detects=arguments.non_detects,
     )

@@ -11,6 +11,7 @@ from surfacelab.cli.progress import Say, tell
 from surfacelab.cli.reading import READING_FLAGS, is_drawing
 from surfacelab.engine.base.errors import InputError, listed
 from surfacelab.io.container.archive import is_archive
+from surfacelab.model.document.cautions import kept_notes
 from surfacelab.model.document.project_file import load, read_project
 from surfacelab.model.fitting.earthworks import TOE, Survey
 from surfacelab.model.fitting.fit import Fit
@@ -91,7 +92,7 @@ def _saved(path: Path, name: str | None) -> Survey:
     except InputError:  # an exported spline, which has no points
         return Survey(path.stem, surface)
     entry = next((entry for entry in project.entries if entry.name == name), project.entries[project.current])
-    return Survey.of(entry.name, Fit(entry.sheet, *entry.setup.recipe, surface))
+    return Survey.of(entry.name, Fit(entry.sheet, *entry.setup.recipe, surface), kept_notes(entry))
 
 
 def _given(arguments: Namespace, *names: str) -> str:

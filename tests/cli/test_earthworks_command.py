@@ -2,6 +2,7 @@ import json
 from pathlib import Path
 
 import ezdxf
+import laspy
 import numpy as np
 import pytest
 import rasterio
@@ -115,3 +116,19 @@ def test_a_toe_and_a_pond(capsys):
 def test_refusals(capsys, flags, cause):
     assert main(["measure", "before.csv", *flags.split()]) == 2
     assert cause in capsys.readouterr().err
+
+
+@pytest.mark.parametrize("first", ["old.las", "old.csv"])
+def test_the_lidar_classes_apply_to_the_base_too(first, capsys):
+    """Ground at 101 and then at 100, under a tree."""
+    corners = 10.0 * np.array([[0, 0], [1, 0], [1, 1], [0, 1]])
+    np.savetxt("old.csv", np.c_[corners, [101] * 4], "%d", ",", header="x,y,z", comments="")
+    for name, height in (("old.las", 101), ("new.las", 100)):
+        cloud = laspy.LasData(laspy.LasHeader())
+        (cloud.x, cloud.y), cloud.z = np.r_[corners, [[5, 5]]].T, np.array([height] * 4 + [120.0])
+        cloud.classification = np.array([2, 2, 2, 2, 5])
+        cloud.write(name)
+    assert main(["measure", first, "--base", "new.las", "--classes", "2", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["cut"], found["fill"]) == pytest.approx((100, 0))
+    assert main(["measure", "old.csv", "--base", "after.csv", "--classes", "2"]) != 0

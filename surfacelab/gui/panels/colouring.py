@@ -16,6 +16,7 @@ from surfacelab.gui.widgets.uncertainty import KrigingButton, NoiseCombo
 from surfacelab.io.reading.read import read_grid
 from surfacelab.model.document.document import Document
 from surfacelab.model.drawing.colouring import KINDS, NEED_KRIGING, NEED_POINTS
+from surfacelab.model.fitting.setup import DIFFERENCE
 from surfacelab.model.jobs.workers import Crew
 
 
@@ -75,7 +76,8 @@ class ColouringPanel(Section):
 
     def _refresh(self) -> None:
         colouring, peers = self._fitter.colouring, self._surfaces.peers
-        hidden = () if self._inputs.setup.has_points else NEED_POINTS
+        setup = self._inputs.setup
+        hidden = NEED_POINTS * (not setup.has_points) + ("depth",) * (setup.derivation != DIFFERENCE)
         self.kind.offer({kind: name for kind, name in KINDS.items() if kind not in hidden or kind == colouring.kind})
         self.kind.choose(colouring.kind)
         self.function.set_dim(self._inputs.dim)

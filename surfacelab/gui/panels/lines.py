@@ -19,7 +19,7 @@ from surfacelab.gui.widgets.controls import caption, drop_down, label, tip, tool
 from surfacelab.gui.widgets.layouts import STRETCH, form, hbox
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.inputs import Inputs
-from surfacelab.model.fitting.notes import is_caution
+from surfacelab.model.fitting.notes import about, is_caution
 from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines, summary
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points import lines
@@ -143,7 +143,11 @@ class LinesPanel(QWidget):
         """A boundary replaces the old one. Other lines join those that were there."""
         value = tuple(dict.fromkeys((*load.earlier, *load.found.lines)))
         self._loads[load.importer.option] = value, load
-        self._set(load.importer.option, value)
+        notes = [about(load.importer.path.name, note) for note in (load.found.summary, *load.found.notes)]
+        try:
+            self._inputs.load_lines(load.importer.option, value, load.found.lines[0], notes)
+        except InputError as refusal:  # the scheme was changed meanwhile
+            self._worker.fail(refusal)
         self._refresh()
 
     def _set(self, name: str, value: lines.LineTuples) -> None:

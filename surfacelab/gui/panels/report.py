@@ -33,6 +33,10 @@ class Report(QPlainTextEdit):
                 low, high = (0.0 if abs(end) < 1e-6 * np.ptp(scene.span) else end for end in scene.span)
                 origin = f"Solved in {fitter.fit.seconds:.2f} s" if fitter.fit.seconds else "As it was saved"
                 parts.append(("Solution", [f"{origin}. It runs from {low:.6g} to {high:.6g}.", *scene.surface.notes]))
+        elif inputs.setup.derivation is not None:
+            if scene and scene.surface and fitter.fit:
+                span = f"It runs from about {scene.span[0]:.6g} to {scene.span[1]:.6g}."
+                parts.append((inputs.setup.title_of(fitter.fit), [span, *scene.surface.notes]))
         elif scene and len(scene.sheet.included) <= inputs.dim:
             need = "A surface needs three points." if inputs.dim == 2 else "A volume needs four points."
             parts.append(("Fit", [f"{need} Choose Add and click on the map, or paste rows."]))

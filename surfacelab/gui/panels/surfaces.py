@@ -52,7 +52,7 @@ class SurfacesPanel(Section):
         self.duplicate = tool_button("Duplicate", "Copy this surface, to change the copy and compare the two.")
         self.remove = tool_button("Remove", "Take this surface out of the project. Its file stays as it is.")
         self.column = tool_button("Add another column…", "Of the same file, with the same exclusions and outline.")
-        self.beside = SurfaceCombo("Beside", "Nothing")
+        self.beside = SurfaceCombo("Beside", {None: "Nothing"})
         tip(self.beside, "Show another surface next to this one, with linked cameras.")
         self._arrange()
 

@@ -1,25 +1,63 @@
 """Labelled contours on the map, traced afresh for each view of it."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QObject, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
 
+from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
-from surfacelab.engine.products.contours import checked_interval, contour_levels, round_interval
+from surfacelab.engine.products.contours import ZERO, checked_interval, contour_levels, round_interval, trace
 from surfacelab.engine.products.flats import contoured_heights
 from surfacelab.engine.products.pixel_contours import Drawing, blanked_at, drawn_contours, is_dark
 from surfacelab.gui.views.appearance import BARE_COLOUR, Appearance
 from surfacelab.gui.widgets.theme import colour
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
-from surfacelab.model.drawing.scene import map_nodes
+from surfacelab.model.drawing.scene import Scene, map_nodes
 from surfacelab.model.jobs.workers import Crew
 
 _SETTLE_MS = 60
 _CELL = 2  # pixels
 _SMOOTH, _MOST = 25_000, 250_000  # vertices that Qt draws quickly enough with antialiasing, and at all
+
+
+class ZeroLine:
+    """Where the cut and the fill of a difference end. It shows with or without the contours."""
+
+    def __init__(self, crew: Crew) -> None:
+        self._worker, self.curve = crew.hire(), pg.PlotCurveItem()
+        self._traced: object = None
+
+    def follow(self, scene: Scene | None, typed_interval: Any) -> None:
+        if (scene, typed_interval) == self._traced:
+            return
+        self._traced = scene, typed_interval
+        self._worker.cancel()
+        self._show(np.empty((0, 2)))
+        if scene is None or not (
+            isinstance(surface := scene.surface, Surface) and isinstance(surface.spline, Difference)
+        ):
+            return
+
+        def work() -> Floats:
+            interval = round_interval(*scene.span)
+            with suppress(InputError):
+                interval = checked_interval(typed_interval) or interval
+            lines = (np.vstack([line, [np.nan, np.nan]]) for _, line in trace(surface, interval, levels=[ZERO]))
+            return np.vstack([np.empty((0, 2)), *lines])
+
+        self._worker.start(work, self._show)
+
+    def _show(self, vertices: Floats) -> None:
+        smooth = len(vertices) < _SMOOTH
+        pen = pg.mkPen("#14171c", width=2.4 if smooth else 1)
+        self.curve.setData(*vertices.T, connect="finite", pen=pen, antialias=smooth)
 
 
 class ContourLayer(QObject):
@@ -36,7 +74,8 @@ class ContourLayer(QObject):
         self._drawing, self._corner, self._cell = Drawing([], []), np.zeros(2), np.ones(2)
         self._curves = {(major, light): pg.PlotCurveItem() for major in (False, True) for light in (False, True)}
         self.labels: list[pg.TextItem] = []
-        for curve in self._curves.values():
+        self.zero_line = ZeroLine(crew)
+        for curve in (*self._curves.values(), self.zero_line.curve):
             self._add(curve, -1)  # over the images, and under the points
 
         for event in (fitter.scene_changed, inputs.marks_changed, appearance.layers_changed, self._settle.timeout):
@@ -94,6 +133,7 @@ class ContourLayer(QObject):
     def _trace(self) -> None:
         self._worker.cancel()
         scene = self._fitter.scene
+        self.zero_line.follow(scene, self._inputs.setup.marks.get("interval"))
         if not self._appearance.contours or scene is None or not isinstance(surface := scene.surface, Surface):
             self._show(Drawing([], []), "")
             return
@@ -103,6 +143,8 @@ class ContourLayer(QObject):
         except InputError as error:
             self._show(Drawing([], []), str(error))
             return
+        if isinstance(surface.spline, Difference):  # its zero line is traced whole
+            levels = [level for level in levels if level.value]
         (west, east), (south, north) = self._box.viewRange()
         columns, rows = (max(int(side / _CELL), 2) for side in (self._box.width(), self._box.height()))
 

@@ -1,4 +1,4 @@
-"""A line or a polygon to measure along or inside: drawing it, loading it, and showing it on the map."""
+"""The profile's line: drawing it, loading it, and showing it on the map."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted
-from surfacelab.engine.mesh.region import checked_region, polylines, rings_of
+from surfacelab.engine.mesh.region import polylines
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.dialogs.import_lines import LinesDialog
 from surfacelab.gui.views.sketch import Draw
@@ -22,35 +22,33 @@ from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.lines import as_tuples
 
-_KINDS = {"profile": ("profile's line", "#ff3b30"), "polygon": ("polygon to measure in", "#00c8ff")}
+_NAME, _TITLE, _INK = "profile", "profile's line", "#ff3b30"
 
 
 class Mark(QWidget):
-    """The setup holds it among its marks, under `name`, as a tuple of lines."""
+    """The setup holds it among its marks, as a tuple of lines."""
 
-    def __init__(self, name: str, document: Document, plot: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
+    def __init__(self, document: Document, plot: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         super().__init__()
         self._inputs, self._fitter, self._exporter = document.inputs, document.fitter, document.exporter
-        self._name, self._closed = name, name == "polygon"
-        self._title, ink = _KINDS[name]
         self._worker, self.map_box = crew.hire(), plot.getViewBox()
         self.draw, self.load, self.clear = QPushButton("Draw"), QPushButton("Load…"), QPushButton("Clear")
-        tip(self.draw, f"Click the corners of the {self._title} on the map.")
+        tip(self.draw, f"Click the corners of the {_TITLE} on the map.")
         tip(self.load, "From GeoJSON, a shapefile, DXF, BLN or a table of vertices.")
         hbox(self.draw, self.load, self.clear, on=self, spacing=4, margins=FLUSH)
         for button in (self.draw, self.load, self.clear):
             button.setMinimumWidth(40)
         # The dark edge keeps it in sight on any colours.
-        pens = {"pen": pg.mkPen(ink, width=2), "shadowPen": pg.mkPen("#14171c", width=3.5)}
+        pens = {"pen": pg.mkPen(_INK, width=2), "shadowPen": pg.mkPen("#14171c", width=3.5)}
         self.curve = pg.PlotCurveItem(antialias=True, **pens)
-        self._ends = [pg.TextItem(text, "#ffffff", anchor=(0.5, 0.5), fill=ink) for text in "AB" * (not self._closed)]
+        self._ends = [pg.TextItem(text, "#ffffff", anchor=(0.5, 0.5), fill=_INK) for text in "AB"]
         for item in (self.curve, *self._ends):
             item.setZValue(2)
             self.map_box.addItem(item, ignoreBounds=True)
 
-        self.draw.clicked.connect(lambda: draw(self._closed, f"Draw the {self._title}.", self._drawn))
+        self.draw.clicked.connect(lambda: draw(False, f"Draw the {_TITLE}.", self._drawn))
         self.load.clicked.connect(self._load)
-        self.clear.clicked.connect(lambda: self._inputs.set_mark(f"Clear the {self._title}", name, None))
+        self.clear.clicked.connect(lambda: self._inputs.set_mark(f"Clear the {_TITLE}", _NAME, None))
         self._inputs.marks_changed.connect(self._show)
         self._inputs.points_changed.connect(self._worker.cancel)
         self._show()
@@ -58,21 +56,18 @@ class Mark(QWidget):
     @property
     def lines(self) -> list[Floats]:
         with suppress(InputError):
-            return [line[:, :2] for line in polylines(self._inputs.setup.marks.get(self._name, ()), "")]
+            return [line[:, :2] for line in polylines(self._inputs.setup.marks.get(_NAME, ()), "")]
         return []
 
     def _drawn(self, corners: Floats) -> None:
-        try:
-            self._set("Draw", rings_of(checked_region(corners)) if self._closed else [corners])
-        except InputError as error:
-            self._worker.fail(error)
+        self._set("Draw", [corners])
 
     def _load(self) -> None:
         sheet, fit = self._inputs.sheet, self._fitter.fit
         if sheet is None or (path := files.ask_for_lines(self)) is None:
             return
         options = {**self._inputs.setup.settings, "crs": fit.surface.crs} if fit else self._inputs.setup.settings
-        importer = LineImporter(path, self._name, sheet, options)
+        importer = LineImporter(path, _NAME, sheet, options)
 
         def offer(found: LoadedLines) -> None:
             if found.needs_choice:
@@ -86,15 +81,15 @@ class Mark(QWidget):
 
     def _take(self, path: Path, found: LoadedLines) -> None:
         lines, notes = [np.array(line) for line in found.lines], found.notes
-        if not self._closed and len(lines) > 1:
+        if len(lines) > 1:
             notes = [f"Took the longest of its {counted(len(lines), 'line')}.", *notes]
             lines = [max(lines, key=lambda line: np.hypot(*np.diff(line, axis=0).T).sum())]
         self._set("Load", lines)
-        self._exporter.note_export([f"Loaded the {self._title} from {path.name}.", *notes])
+        self._exporter.note_export([f"Loaded the {_TITLE} from {path.name}.", *notes])
 
     def _set(self, verb: str, lines: Sequence[Floats]) -> None:
         value = as_tuples(line[:, :2] for line in lines)
-        self._inputs.set_mark(f"{verb} the {self._title}", self._name, value)
+        self._inputs.set_mark(f"{verb} the {_TITLE}", _NAME, value)
 
     def _show(self) -> None:
         lines, lift = self.lines if self._inputs.dim == 2 else [], np.full((1, 2), np.nan)

@@ -1,133 +1,197 @@
-"""Area, and cut and fill, inside a polygon."""
+"""The earthworks tab: what is measured against what, the figures, the difference and the report."""
 
-from typing import Any
+import re
+from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtGui import QGuiApplication, QShowEvent
-from PySide6.QtWidgets import QFrame, QGridLayout, QPushButton, QScrollArea, QWidget
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QGuiApplication, QHideEvent, QShowEvent
+from PySide6.QtWidgets import QMessageBox, QPushButton, QWidget
 
-from surfacelab.engine.bform.surface import Surface
-from surfacelab.engine.products.measuring.measures import TITLES, Measures, figure_text, unit_text
-from surfacelab.gui.products.mark import Mark
-from surfacelab.gui.widgets.controls import Combo, NumberField, label, tip
-from surfacelab.gui.widgets.layouts import STRETCH, form, hbox, vbox
+from surfacelab.engine.base.errors import counted
+from surfacelab.engine.products.measuring.measures import Measures
+from surfacelab.gui.dialogs import files
+from surfacelab.gui.products.figures import FiguresView, as_rows_of_text
+from surfacelab.gui.products.polygons import PolygonList
+from surfacelab.gui.views.sketch import Draw
+from surfacelab.gui.widgets.controls import Combo, Fold, NumberField, TextField, label, tip, tool_button
+from surfacelab.gui.widgets.layouts import FLUSH, form, hbox, scrolling_column, vbox
+from surfacelab.gui.widgets.numbers import as_typed
 from surfacelab.gui.widgets.surface_combo import SurfaceCombo
 from surfacelab.model.document.document import Document
-from surfacelab.model.fitting.measuring import measure
-from surfacelab.model.fitting.notes import is_caution
-from surfacelab.model.jobs.alerts import explain
+from surfacelab.model.document.earthworks_choices import LEVEL
+from surfacelab.model.document.measurer import Measurer
+from surfacelab.model.fitting.earthworks import TOE, Earthworks, Survey
+from surfacelab.model.fitting.earthworks_report import base_in_words, cautions_of
 from surfacelab.model.jobs.workers import Crew
 
-_AREAS = "area", "sloped_area", "missing_area", "cut_area", "fill_area"
-_VOLUMES = "cut", "fill", "volume"
 _UNITS = {None: "As the data", "m": "m², m³", "ft": "ft², ft³", "us-ft": "US survey ft², ft³", "yd": "yd², yd³"}
+_DATA_UNITS = {None: "Not stated", "m": "Metres", "ft": "Feet", "us-ft": "US survey feet"}
+_LONGEST_STEM = 80
 
 
-class MeasurePanel(QScrollArea):
-    """It measures only while it is in view. The mark "base" is a level, or the key of another surface."""
+class MeasurePanel(QWidget):
+    """It measures only while it is in view."""
 
-    def __init__(self, document: Document, mark: Mark, crew: Crew) -> None:
-        super().__init__(widgetResizable=True)
-        inputs, fitter = self._inputs, self._fitter = document.inputs, document.fitter
-        self._surfaces, self._fits = document.surfaces, document.fits
-        self.mark, self._worker = mark, crew.hire(self._show_progress)
-        self._asked: tuple[Any, ...] = ()
-        self.measures: Measures | None = None
-        self.base = SurfaceCombo("Base", "A level")
-        self.level, self.copy = NumberField("0"), QPushButton("Copy the figures")
-        self.figures, self.subject, self.notes = {name: label(wrap=False) for name in TITLES}, label(bold=True), label()
-        self.unit, self.units = Combo(_UNITS), {name: label(muted=True, wrap=False) for name in TITLES}
-        tip(self.unit, "Of the figures. The level stays in the unit of the values.")
-        tip(self.base, "Cut lies above the base and fill below it. It is a level, or another of the surfaces.")
+    difference_shown = Signal()
+
+    def __init__(self, document: Document, draw: Draw, crew: Crew) -> None:
+        super().__init__()
+        self._document, self.measurer = document, Measurer(document, crew)
+        chooser = self._chooser = self.measurer.chooser
+        self._is_writing = False
+        self.existing, self.base = (
+            SurfaceCombo("Existing"),
+            SurfaceCombo("Base", {LEVEL: "A level", TOE: "The toe line"}),
+        )
+        self.swap = tool_button("⇅", "Swap the existing surface and the design, and so cut and fill.")
+        self.polygons = PolygonList(document, self.measurer, draw, crew)
+        self.unit, self.data_unit = Combo(_UNITS), Combo(_DATA_UNITS)
+        self.level, self.swell, self.fill_factor = map(NumberField, ("0", "such as 1.25", "such as 1.1"))
+        self.levels, self.title = TextField(), TextField()
+        self.subject, self.footer, self.results = label(bold=True), label(muted=True), FiguresView()
+        self.report, self.difference, self.copy = map(QPushButton, ("Report…", "Show difference", "Copy"))
+        self._explain()
         self._arrange()
 
-        for event in (fitter.scene_changed, inputs.marks_changed, document.fits.changed):
-            event.connect(self._refresh)
-        self.base.activated.connect(lambda: inputs.set_mark("Change the base", "base", self.base.value))
-        self.unit.activated.connect(lambda: inputs.set_mark("Change the unit", "unit", self.unit.value))
-        self.level.committed.connect(self._type)
+        self.existing.activated.connect(lambda: chooser.choose_existing(self.existing.value))
+        self.base.activated.connect(lambda: chooser.choose_base(self.base.value))
+        self.swap.clicked.connect(chooser.swap)
+        self.unit.activated.connect(lambda: chooser.set("Change the unit", unit=self.unit.value))
+        self.data_unit.activated.connect(self._state_unit)
+        self._fields: dict[str, TextField] = {
+            "level": self.level,
+            "swell": self.swell,
+            "fill_factor": self.fill_factor,
+            "levels": self.levels,
+            "title": self.title,
+        }
+        for name, field in self._fields.items():
+            field.committed.connect(partial(self._type, name))
+        self.report.clicked.connect(self._write_report)
+        self.difference.clicked.connect(self._show_difference)
         self.copy.clicked.connect(self._copy)
+        for event in (document.fits.changed, document.surfaces.settings_changed):
+            event.connect(self._show_choices)
+        self.measurer.changed.connect(self._show_figures)
+        document.exporter.finished.connect(self._tell_of_report)
+
+    @property
+    def measures(self) -> Measures | None:
+        return self.measurer.figures.measures if self.measurer.figures else None
 
     def showEvent(self, event: QShowEvent) -> None:
-        self._refresh()
+        self.measurer.want(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.measurer.want(False)
+
+    def _explain(self) -> None:
+        self.swap.setAccessibleName("Swap")
+        self.levels.setPlaceholderText("from:to:step")
+        self.title.setPlaceholderText("Earthworks report")
+        tip(self.existing, "The ground as it is, or the earlier survey. Cut is where it lies above the base.")
+        tip(self.base, "The design or the later survey, a level, or a membrane over each polygon as a stockpile's toe.")
+        tip(self.unit, "Of the figures. Levels stay in the unit of the values.")
+        tip(self.data_unit, "Of the surveyed heights, and of x and y if they have no coordinate system.")
+        tip(self.swell, "The loose volume of a unit of cut.")
+        tip(self.fill_factor, "The volume in the bank that a unit of compacted fill takes.")
+        tip(self.levels, "Such as 100:104:0.5, or a list: the area and volume of water over the existing surface.")
+        tip(self.report, "Write a PDF with the figures, the map, the sources and every caution, and a CSV beside it.")
+        tip(self.difference, "Add the depths of cut and fill between two surfaces as a surface that follows them.")
+        tip(self.copy, "Copy the figures, for a spreadsheet.")
 
     def _arrange(self) -> None:
-        rows = {"Polygon": self.mark, "Base": self.base, "Level": self.level, "Units": self.unit, "": self.copy}
-        self._rows = form(*rows.items(), on=(controls := QWidget()), spacing=6)
-        controls.setFixedWidth(32 * self.fontMetrics().horizontalAdvance("n"))
-        grid = QGridLayout()
-        grid.setVerticalSpacing(2)
-        for column, names in ((0, _VOLUMES), (4, _AREAS)):
-            for line, name in enumerate(names):
-                self.figures[name].setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-                grid.addWidget(label(TITLES[name], muted=True, wrap=False), line, column)
-                grid.addWidget(self.figures[name], line, column + 1, Qt.AlignmentFlag.AlignRight)
-                grid.addWidget(self.units[name], line, column + 2)
-        grid.setColumnMinimumWidth(3, 8)
-        grid.setColumnStretch(7, 1)
-        hbox(controls, (vbox(self.subject, grid, self.notes, STRETCH), 1), on=(content := QWidget()), spacing=8)
-        self.setWidget(content)
-        self.setFrameShape(QFrame.Shape.NoFrame)
+        self._pair, self._base_title = hbox((self.existing, 1), self.swap, spacing=3), label(wrap=False)
+        rows = [("Existing", self._pair), (self._base_title, self.base), ("Level", self.level)]
+        rows += [("Polygons", self.polygons), ("Heights in", self.data_unit), ("Units", self.unit)]
+        self._rows = form(*rows)
+        self._rows.setHorizontalSpacing(6)
+        extras = ("Swell", self.swell), ("Fill factor", self.fill_factor), ("Water levels", self.levels)
+        form(*extras, ("Report's title", self.title), on=(more := QWidget()))
+        self.fold = Fold("Bulking, ponds, title", more)
+        controls = scrolling_column(self._rows, self.fold, more, spacing=3, margins=(8, 6, 4, 0))
+        controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
+        controls.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.fold.toggled.connect(lambda: QTimer.singleShot(0, more, lambda: controls.ensureWidgetVisible(more)))
+        buttons = hbox(self.report, self.difference, self.copy, (self.footer, 1), spacing=4)
+        results = vbox(self.subject, (self.results, 1), buttons, spacing=4, margins=(6, 6, 6, 4))
+        hbox(controls, (results, 1), on=self, spacing=0, margins=FLUSH)
 
-    def _type(self) -> None:
-        if isinstance(level := self.level.value, str):
-            self._asked = ()
-            self._worker.cancel()
-            self._show(None, f"'{level}' is not a number.")
-        else:
-            self._inputs.set_mark("Change the base level", "base", level or None)
-            self._refresh()
+    def _type(self, name: str) -> None:
+        field = self._fields[name]
+        value = field.value if isinstance(field, NumberField) else " ".join(field.text().split())
+        self._chooser.set(f"Change the {name.replace('_', ' ')}", **{name: value})
 
-    def _refresh(self) -> None:
-        marks, fit = self._inputs.setup.marks, self._fitter.fit
-        base, polygon = marks.get("base", 0.0), marks.get("polygon")
-        named = isinstance(base, str)
-        self.base.display(self._surfaces.peers, base if named else None)
-        self.unit.choose(unit := marks.get("unit"))
-        self._rows.setRowVisible(self.level, not named)
-        if not self.level.isModified():
-            self.level.display(None if named else base or None)
-        against: Any = (other := self._fits.of(base)) and other.surface if named else base
-        lack, title = self._fits.lack(base, 2) if named else "", self.base.currentText()
-        if (asked := (fit and fit.surface, polygon, against, unit, title, self._inputs.entry.name)) == self._asked:
+    def _state_unit(self) -> None:
+        if unit := self.data_unit.value:
+            self.measurer.state_unit(unit)
+            self.data_unit.choose(None)
+
+    def _show_choices(self) -> None:
+        choices, candidates = self._chooser.choices, self._chooser.candidates
+        self.existing.display(candidates, choices.existing)
+        self.base.display([entry for entry in candidates if entry.key != choices.existing], choices.base)
+        self._base_title.setText("Design" if choices.has_design else "Base")
+        self._rows.setRowVisible(self._pair, self.existing.count() > 1)
+        self._rows.setRowVisible(self.level, choices.base == LEVEL)
+        self._rows.setRowVisible(self.data_unit, bool(self.measurer.lack_units))
+        self.swap.setEnabled(choices.has_design)
+        self.difference.setVisible(choices.has_design)
+        self.unit.choose(choices.unit)
+        for name, field in self._fields.items():
+            if not field.isModified():
+                field.setText(as_typed(getattr(choices, name)))
+        self._show_figures()
+
+    def _show_figures(self) -> None:
+        figures, subject, footer = self.measurer.figures, self.measurer.status, ""
+        if figures is not None:
+            subject = _subject(figures.job) + " (units unknown)" * (figures.measures.area_unit is None)
+            footer = (
+                f"⚠ {counted(count, 'caution')}" if (count := len(cautions_of(figures.job, figures.measures))) else ""
+            )
+        self.subject.setText(subject)
+        self.footer.setText(footer)
+        self.results.display(figures, has_rows=len(self._chooser.choices.polygons) > 1)
+        for button in (self.report, self.difference, self.copy):
+            button.setEnabled(figures is not None)
+
+    def _show_difference(self) -> None:
+        choices, find = self._chooser.choices, self._document.surfaces.find
+        if (existing := find(choices.existing)) and (design := find(choices.base)):
+            self._document.differences.show(existing, design)
+            self.difference_shown.emit()
+
+    def _write_report(self) -> None:
+        files.commit_typing(self.window())
+        if (figures := self.measurer.figures) is None:
             return
-        self._asked = ()
-        self._worker.cancel()
-        self._show(None, "")
-        if not self.isVisible() or self._inputs.is_dragging or fit is None or not isinstance(fit.surface, Surface):
+        stem = _stem(figures.job, self._chooser.choices.title)
+        if (pdf := files.ask_for_destination(self, stem, "PDF, and a CSV beside it", (".pdf",), "Report")) is None:
             return
-        if lack:
-            self._show(None, lack)
-            return
-        self._asked, surface, name = asked, fit.surface, self._inputs.entry.name
-        if len(self._surfaces.entries) > 1:
-            where = f"All of {name}" if polygon is None else f"{name} inside the polygon"
-        else:
-            where = "The whole surface" if polygon is None else "Inside the polygon"
-        subject = f"{where}, against {title if named else f'the level {self.level.text() or 0}'}"
-        if not named and surface.ground.height_unit:
-            subject += f" {surface.ground.height_unit}"
-        self._worker.start(
-            lambda: measure(surface, polygon, against, unit=unit),
-            lambda found: self._show(found, subject),
-            lambda error: self._show(None, explain(error)),
-        )
+        table, question = pdf.with_suffix(".csv"), "A CSV file of the same name exists. Replace it too?"
+        if not table.exists() or QMessageBox.question(self, "Report", question) == QMessageBox.StandardButton.Yes:
+            self.measurer.write(figures, pdf, table)
+            self._is_writing = self._document.exporter.writing.busy
 
-    def _show(self, measures: Measures | None, subject: str) -> None:
-        self.measures = measures
-        self.subject.setText(subject + " (units unknown)" * (measures is not None and measures.area_unit is None))
-        for name, widget in self.figures.items():
-            widget.setText("–" if measures is None else figure_text(measures, name))
-            self.units[name].setText(unit_text(measures, name) if measures and measures.area_unit else "")
-        notes = sorted(measures.notes if measures else [], key=is_caution, reverse=True)
-        self.notes.setText("\n".join("⚠ " * is_caution(note) + note for note in notes))
-        self.copy.setEnabled(measures is not None)
-
-    def _show_progress(self) -> None:
-        if self._worker.busy:
-            self.subject.setText(f"{self._worker.stage}… {self._worker.fraction:.0%}")
+    def _tell_of_report(self) -> None:
+        if self._is_writing:
+            self._is_writing = False
+            self.footer.setText(" ".join(self._document.exporter.notes))
 
     def _copy(self) -> None:
-        if found := self.measures:
-            rows = [f"{title}\t{getattr(found, name):.10g}\t{unit_text(found, name)}" for name, title in TITLES.items()]
-            QGuiApplication.clipboard().setText("\n".join([" ".join(self.subject.text().split()), *rows, *found.notes]))
+        if figures := self.measurer.figures:
+            QGuiApplication.clipboard().setText("\n".join([self.subject.text(), *as_rows_of_text(figures)]))
+
+
+def _subject(job: Earthworks) -> str:
+    name = f'"{job.existing.name}"'
+    if len(job.plots) == 1:
+        return f'Inside "{job.plots[0].name}": {name} against {base_in_words(job)}'
+    return f"{name if job.plots else f'All of {name}'} against {base_in_words(job)}"
+
+
+def _stem(job: Earthworks, title: str) -> str:
+    surveys = [survey for survey in (job.existing, job.base) if isinstance(survey, Survey)]
+    names = dict.fromkeys(survey.sheet.source.path.stem if survey.sheet else survey.name for survey in surveys)
+    return "-".join([*re.findall(r"\w+", (title or " ".join(names))[:_LONGEST_STEM]), "earthworks"])

@@ -8,8 +8,10 @@ from PySide6.QtWidgets import QMenu, QTabWidget, QWidget
 
 from surfacelab.gui.dialogs.export_contents import CONTENTS
 from surfacelab.gui.products.contours import ContourLayer
+from surfacelab.gui.products.difference import DifferencePanel
 from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.products.measure import MeasurePanel
+from surfacelab.gui.products.polygons import PolygonLayer
 from surfacelab.gui.products.profile import ProfilePanel
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.sketch import Draw
@@ -21,8 +23,11 @@ class Products:
     def __init__(self, document: Document, appearance: Appearance, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
         inputs, fitter = self._inputs, self._fitter = document.inputs, document.fitter
         self.contours = ContourLayer(inputs, fitter, appearance, map, crew)
-        self.profile = ProfilePanel(document, Mark("profile", document, map, draw, crew), crew)
-        self.measure = MeasurePanel(document, Mark("polygon", document, map, draw, crew), crew)
+        self.profile = ProfilePanel(document, Mark(document, map, draw, crew), crew)
+        self.measure = MeasurePanel(document, draw, crew)
+        self.difference = DifferencePanel(document)
+        self.polygons = PolygonLayer(document, self.measure.measurer, map, crew)
+        self.measure.difference_shown.connect(lambda: appearance.set_contours(True))
 
     def add_tabs(self, tabs: QTabWidget) -> None:
         self._tabs = tabs

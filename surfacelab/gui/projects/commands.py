@@ -165,7 +165,7 @@ class Projects:
 
 
 def _is_sample(path: Path) -> bool:
-    return path in [sample.path for sample in SAMPLES]
+    return path in [part.path for sample in SAMPLES for part in sample.parts]
 
 
 def _recent() -> list[str]:

@@ -1,17 +1,17 @@
 """Choosing one of the project's surfaces."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from surfacelab.gui.widgets.controls import Combo
 from surfacelab.model.document.entry import Entry
 
 
 class SurfaceCombo(Combo):
-    """Its `value` is a surface's key, or None for the choice called `neither`."""
+    """Its `value` is a surface's key, or else one of the `others`, which come first."""
 
-    def __init__(self, title: str, neither: str | None = None) -> None:
+    def __init__(self, title: str, others: Mapping[str | None, str] | None = None) -> None:
         super().__init__({})
-        self._first: dict[str | None, str] = {} if neither is None else {None: neither}
+        self._first = dict(others or {})
         self._offered: list[tuple[str | None, str]] = []
         self.setAccessibleName(title)
 

@@ -221,7 +221,7 @@ class Workspace(QWidget):
         middle.setStretchFactor(0, 1)
         middle.setSizes([500, 9 * self.fontMetrics().height()])
         letter = self.fontMetrics().horizontalAdvance("n")
-        left = scrolling_column(self.points, self.partition, self.scheme, self.equation)
+        left = scrolling_column(self.points, self.partition, self.scheme, self.equation, self.products.difference)
         left.setFixedWidth(38 * letter)
         self._middle = vbox(self.cautions, self.advice, (middle, 1), on=(centre := QWidget()), spacing=0, margins=FLUSH)
         # The tetrahedra come after the box that shows them, which so stays under the cursor.

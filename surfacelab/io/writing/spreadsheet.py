@@ -20,7 +20,7 @@ _BLOCK = 20_000
 
 def write_columns(path: Path, columns: Columns) -> None:
     """NaN leaves its cell empty. Text that a spreadsheet would run as a formula gets an apostrophe before it."""
-    headings, count = [_as_text(heading) for heading, _ in columns], len(columns[0][1])
+    headings, count = [as_text(heading) for heading, _ in columns], len(columns[0][1])
     texts = [headings, *(cells.tolist() for _, cells in columns if cells.dtype.kind not in "fi")]
     with _writer(path, all("".join(cells).isascii() for cells in texts)) as writer:
         writer.writerow(headings)
@@ -31,7 +31,7 @@ def write_columns(path: Path, columns: Columns) -> None:
 
 def write_rows(path: Path, rows: Sequence[Sequence[str | float]]) -> None:
     """Of any lengths, with text kept as for `write_columns`."""
-    cells = [[_as_text(cell) if isinstance(cell, str) else f"{cell + 0:.10g}" for cell in row] for row in rows]
+    cells = [[as_text(cell) if isinstance(cell, str) else f"{cell + 0:.10g}" for cell in row] for row in rows]
     with _writer(path, all("".join(row).isascii() for row in cells)) as writer:
         writer.writerows(cells)
 
@@ -50,10 +50,10 @@ def _cells(column: Any) -> list[str]:
     if column.dtype.kind in "fi":
         # Adding zero turns -0.0 into 0.0.
         return ["" if math.isnan(cell) else f"{cell:.15g}" for cell in (column + 0).tolist()]
-    return [_as_text(cell) for cell in column.tolist()]
+    return [as_text(cell) for cell in column.tolist()]
 
 
-def _as_text(text: str) -> str:
+def as_text(text: str) -> str:
     # Where the list separator is a semicolon or a tab, a cell also begins after one.
     text = re.sub(r"(?<=[;\t\r\n])(?=[ \"]*[=+@-])", "'", text) if not text.isalnum() else text
     return f"'{text}" if _FORMULA.match(text) else text

@@ -12,7 +12,7 @@ from surfacelab.model.points.sheet import INCLUDED, Patch, Sheet, column_titles
 
 _OF_THE_PLACE = {"boundary", "max_edge", "crs", "scale", "duplicates", "tolerance", "thin", "thin_by"}
 _LINES = {"breaklines": ("breaklines", "breaklines_smooth"), "faults": ("faults",)}
-_OF_THE_VALUES = "interval", "base"
+_OF_THE_VALUES = ("interval",)
 """Marks."""
 _OF_THE_ROWS = "sheet", "layers", "classes"
 

@@ -10,6 +10,7 @@ from surfacelab.engine.base.errors import counted, listed
 from surfacelab.engine.data.strays import is_stray_caution, stray_rows
 from surfacelab.engine.estimate.surface.unlike_axes import is_axes_caution
 from surfacelab.engine.schemes.shared.voids import is_void_caution
+from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.fit import Fit, breakline_tuples
 from surfacelab.model.fitting.setting_labels import spelled
@@ -34,6 +35,15 @@ def of_fit(inputs: Inputs, fit: Fit) -> list[Caution]:
 def dormant_notes(inputs: Inputs, setup: Setup) -> list[str]:
     """For the fit's own notes, which go wherever it is saved."""
     return [f"Caution: {caution.text}" for caution in _dormant(inputs, setup)]
+
+
+def kept_notes(entry: Entry) -> list[str]:
+    """What a report must say of a surface, although neither its file's notes nor its fit's do."""
+    setup = entry.setup
+    notes = [entry.credit] * bool(entry.credit)
+    if setup.notice and setup.notice.remedy:  # one without tells of other work
+        notes.append(_CAUTION + setup.notice.text)
+    return notes + [note for _, _, read in setup.line_notes for note in read]
 
 
 def _dormant(inputs: Inputs, setup: Setup) -> Iterator[Caution]:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from surfacelab.model.document.differences import Differences
 from surfacelab.model.document.exporter import Exporter
 from surfacelab.model.document.fits import Fits
 from surfacelab.model.document.fitter import Fitter
@@ -23,6 +24,7 @@ class Document:
         self.surfaces = Surfaces(self.history)
         self.inputs = Inputs(self.surfaces)
         self.fits = Fits(self.surfaces, self.inputs, crew)
+        self.differences = Differences(self.surfaces, self.fits)
         self.fitter = Fitter(self.surfaces, self.inputs, self.fits, crew, self.alerts)
         self.store = Store(self.surfaces, self.inputs, crew, self.alerts)
         self.opener = Opener(self.surfaces, self.store, crew, self.alerts)

@@ -11,6 +11,7 @@ from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.store import Store
 from surfacelab.model.fitting.equations import script_for_equation
 from surfacelab.model.fitting.script import script_for
+from surfacelab.model.fitting.setup import DERIVATIONS
 from surfacelab.model.jobs.alerts import Alert, Alerts
 from surfacelab.model.jobs.events import Event
 from surfacelab.model.jobs.workers import Crew
@@ -49,6 +50,9 @@ class Exporter:
     def write_script(self, deliver: Callable[[str], None]) -> None:
         """Of the surface that is shown."""
         if (fit := self._fitter.fit) is None or self.writing.busy:
+            return
+        if fit.scheme in DERIVATIONS:
+            self._alerts.report(Alert("A difference has no script. Save the project, and use surfacelab.load."))
             return
         note = f"Copied a Python script that makes {self._fitter.surface_title}."
 

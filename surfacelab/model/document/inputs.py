@@ -1,6 +1,6 @@
 """The commands that change what the current surface is made from: its points, scheme and options."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -20,6 +20,7 @@ from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.fitting.setting_labels import chosen, spelled
 from surfacelab.model.fitting.setup import Notice, Setup
 from surfacelab.model.jobs.events import Event
+from surfacelab.model.points.lines import LineTuples
 from surfacelab.model.points.sheet import DELETED, EXCLUDED, INCLUDED, Patch, Sheet, blank_sheet, sheet_of
 
 OF_THE_DATA = {*Options.describe(), "bounds", "weights"}
@@ -192,6 +193,15 @@ class Inputs:
         settings = {**self.setup.settings, **changes}
         kept = {name: value for name, value in settings.items() if value is not None and not name.startswith(cleared)}
         self._set_up(title, settings=kept)
+
+    def load_lines(self, name: str, lines: LineTuples, first: Any, notes: Sequence[str]) -> None:
+        """As `set_option`. The notes of reading them stay for as long as the `first` of the file's lines does."""
+        setup = self.setup
+        title = setup.chosen_scheme.options.description_of(name, setup.scheme).label
+        if lines != setup.settings.get(name):
+            others = (read for read in setup.line_notes if read[:2] != (name, first))
+            marks = {**setup.marks, "line_notes": (*others, (name, first, tuple(notes)))}
+            self._set_up(f"Change {title}", settings={**setup.settings, name: lines}, marks=marks)
 
     def set_equation(self, title: str, entries: Mapping[str, Any]) -> None:
         """Marks stay, unless the dimension changes."""

@@ -5,12 +5,40 @@ from typing import Any
 
 from surfacelab.engine.pde.equation import EQUATIONS
 from surfacelab.engine.schemes.registry import default_scheme, schemes_for
+from surfacelab.model.document.earthworks_choices import LEVEL
 from surfacelab.model.document.entry import free_name, new_key, usual_name
+
+_MEASURED = {"polygon", "base", "unit"}
 
 
 def as_list_of_surfaces(content: dict[str, Any]) -> dict[str, Any]:
-    if "surfaces" in content:
+    return _with_project_earthworks(content if "surfaces" in content else _listed(content))
+
+
+def _with_project_earthworks(content: dict[str, Any]) -> dict[str, Any]:
+    """Cut and fill were once marks of each surface. Those of the current one, or else the first, are the project's."""
+    surfaces = content["surfaces"]
+    marked = [one for one in (surfaces[content["current"]], *surfaces) if _MEASURED & dict(one.get("marks", {})).keys()]
+    if not marked:
         return content
+    key, marks = str(marked[0]["key"]), marked[0]["marks"]
+    base, rings = marks.get("base"), marks.get("polygon")
+    choices = {
+        "existing": key,
+        "base": (base or new_key()) if isinstance(base, str) else LEVEL,
+        "level": None if isinstance(base, str) else base,
+        "polygons": rings and (("Polygon", rings, key),),
+        "unit": marks.get("unit"),
+    }
+    surfaces = [
+        {**one, "marks": {name: mark for name, mark in dict(one.get("marks", {})).items() if name not in _MEASURED}}
+        for one in surfaces
+    ]
+    settings = {**content["settings"], **{name: value for name, value in choices.items() if value}}
+    return {**content, "surfaces": surfaces, "settings": settings}
+
+
+def _listed(content: dict[str, Any]) -> dict[str, Any]:
     view, marks, colouring = dict(content["view"]), dict(content.get("marks", {})), content["colouring"]
     shared = {"credit": content["credit"], "style": view, "visible": True}
     plain = {"kind": "value", "function": colouring["function"], "checks": None, "other": None}
@@ -21,8 +49,8 @@ def as_list_of_surfaces(content: dict[str, Any]) -> dict[str, Any]:
     keys = [surface["key"] for surface in kept]
     if isinstance(base := marks.get("base"), str):
         marks["base"] = next((key for key, fit in zip(keys, content["fits"], strict=True) if fit["name"] == base), "")
-        for surface in kept:
-            del surface["marks"]["base"]
+    elif kept:
+        marks.setdefault("base", 0.0)  # a kept fit is no design
     beside, other = view.get("beside"), colouring["other"]
     view["beside"] = keys[beside] if type(beside) is int and 0 <= beside < len(keys) else None
     colouring = {**colouring, "other": None if other is None else keys[other]}

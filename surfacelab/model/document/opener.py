@@ -60,7 +60,7 @@ class Opener:
         open_from(0)
 
     def open_sample(self, sample: Sample, add: bool = False) -> None:
-        def read() -> Entry:
+        def read(sample: Sample) -> Entry:
             choices: dict[str, Any] = {"columns": sample.columns} if sample.columns else {}
             sheet = Sheet.of(replace(without_flags(read_points(sample.path, **choices)), choices=choices))
             lines = {
@@ -70,7 +70,9 @@ class Opener:
             setup = Setup(sample.scheme or default_scheme(sheet.dim), {**sample.options, **lines}, sheet.dim)
             return Entry(sheet, setup, credit=sample.about)
 
-        self.reading.start(read, lambda entry: self._take(entry, add))
+        self.reading.start(
+            lambda: [*map(read, sample.parts)], lambda entries: self._take(entries[0], add, *entries[1:])
+        )
 
     def recover(self, copy: Path, then: Callable[[], None]) -> None:
         """Open an autosaved copy as unsaved work."""
@@ -159,10 +161,10 @@ class Opener:
         text = f"These points start afresh, without the earlier {spelled(lost, old.dim)}."
         return replace(setup, notice=Notice(text, lost))
 
-    def _take(self, entry: Entry, add: bool) -> None:
+    def _take(self, entry: Entry, add: bool, *others: Entry) -> None:
         self.reading.cancel()
         entry.style = self._surfaces.current.style.for_other_values()
         if add and self._surfaces.entries:
-            self._surfaces.add(entry)
+            self._surfaces.add(entry, *others)
         else:
-            self._store.begin(Project((entry,)), None)
+            self._store.begin(Project((entry, *others)), None)

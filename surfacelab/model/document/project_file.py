@@ -20,6 +20,7 @@ from surfacelab.io.container.parts import Parts
 from surfacelab.io.container.splines import pack_surface, unpack_surface
 from surfacelab.io.reading.formats.grid import pack_grid, unpack_grid
 from surfacelab.io.reading.points import Points, pack_points, unpack_points
+from surfacelab.model.document.earthworks_choices import Choices
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.older_projects import as_list_of_surfaces
 from surfacelab.model.drawing.colouring import KINDS, Colouring
@@ -125,6 +126,9 @@ def _unpack(content: dict[str, Any]) -> Project:
         raise ValueError("two surfaces have the same key or name")
     if any(key in keys[place:] for place, entry in enumerate(entries) for key in entry.setup.parents):
         raise ValueError("a surface is made from a later one")
+    Choices.of(content["settings"]).check_saved()
+    if not all(isinstance(note, str) for entry in entries for _, _, notes in entry.setup.line_notes for note in notes):
+        raise ValueError("a note is no text")
     return Project(entries, current, dict(content["settings"]), dict(content["view"]))
 
 

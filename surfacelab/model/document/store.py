@@ -24,6 +24,8 @@ class Store:
         """The project's file, once it has one."""
         self._saved: object = self.history.revision
 
+        self.begun = Event()
+        """Other work has taken the place of this."""
         self.saved, self.view_restored = Event(), Event()
         """The second passes the view of a project that has been opened."""
 
@@ -41,6 +43,7 @@ class Store:
         self.history.clear()
         self.path, self._saved = path, self.history.revision
         self._surfaces.begin(project.entries, project.current, project.settings)
+        self.begun.emit()
         if project.view:
             self.view_restored.emit(project.view)
 

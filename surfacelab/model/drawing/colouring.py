@@ -10,6 +10,7 @@ import numpy as np
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.base.progress import stage
+from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.fitting import fit as fit_arrays
 from surfacelab.engine.formula.known_functions import functions_for, known_function
@@ -33,6 +34,7 @@ Field = Callable[[Floats], Floats]
 
 KINDS = {
     "value": "Value",
+    "depth": "Cut and fill",
     "uncertainty": "Uncertainty",
     "exceeding": "Probability above a limit",
     "function": "Error: known function",
@@ -121,6 +123,8 @@ def heat_map(colouring: Colouring, fit: Fit, side: int = 300) -> HeatMap | None:
         return _over(grid, f"{name} − {truth.title}", lambda at: surface(at) - truth(at), noise, "The function")
     if kind == "difference":
         return _difference(colouring.against, grid, surface, name, noise)
+    if kind == "depth":
+        return _depth(grid, surface)
     if kind == "checks":
         if (checks := colouring.checks) is None:
             raise InputError("Choose a file of check points.")
@@ -202,6 +206,17 @@ def _difference(against: tuple[str, Fit] | None, grid: Floats, surface: Fitted, 
     other, notes = seen_from(surface, fit.surface, title)
     heat = _over(grid, f"{name} − {title}", lambda at: surface(at) - other(at), noise, title)
     return replace(heat, summary="\n".join([heat.summary, *notes]))
+
+
+def _depth(grid: Floats, surface: Fitted) -> HeatMap:
+    """The scale holds the deepest cut and fill, as the report's does."""
+    if not isinstance(surface.spline, Difference):
+        raise InputError("This is for the difference of two surfaces. Colour by something else.")
+    depths, unit = np.append(_finite(surface(grid)), [0, *surface.spline.sampled_range]), surface.ground.height_unit
+    cut, fill, units = depths.max(), abs(depths.min()), f" {unit}" * bool(unit)
+    summary = f"Cut is red, up to {cut:.3g}{units}\nFill is blue, up to {fill:.3g}{units}"
+    reach = float(max(cut, fill)) or 1.0
+    return HeatMap("Fill (−), cut (+)" + f" in{units}" * bool(unit), surface, -reach, reach, summary)
 
 
 def _against(grid: Grid | None, surface: Fitted, name: str, noise: float, side: int) -> HeatMap:

@@ -123,6 +123,20 @@ def checked_levels(levels: Any) -> tuple[float, ...]:
     return tuple(found.tolist())
 
 
+def stepped_levels(text: str, subject: str) -> tuple[float, ...]:
+    """From FROM:TO:STEP."""
+    try:
+        low, high, step = map(float, text.split(":"))
+        count = int((high - low) / step + 1e-9) + 1 if step > 0 and high >= low else 0
+    except (ValueError, OverflowError):
+        count = 0
+    if not 0 < count <= MOST_LEVELS:
+        raise InputError(
+            f"{subject} takes FROM:TO:STEP, rising in up to {MOST_LEVELS:,} steps, such as 100:104:0.5, not '{text}'."
+        )
+    return checked_levels([float(f"{level:.12g}") for level in np.round(low + step * np.arange(count), 12)])
+
+
 def compute(job: Earthworks) -> Measures:
     """The total, with `rows` for the named polygons. Its notes are all those of measuring."""
     surface, unit = job.existing.surface, UNITS[job.unit] if job.unit else None

@@ -29,24 +29,36 @@ _METHOD = (
 
 def write_report(job: Earthworks, found: Measures, path: Path) -> list[str]:
     """A .pdf or a .csv file, of the figures that `compute` gave. Returns notes, of which the first says what it is."""
-    surveys = _surveys(job)
-    notes = [(note, is_caution(note)) for note in found.notes]
-    notes += [(about(survey.name, note), is_caution(note)) for survey in surveys for note in survey.all_notes]
-    cautions = [note.removeprefix("Caution: ") for note, is_urgent in notes if is_urgent]
+    notes, cautions = _notes(job, found), cautions_of(job, found)
     parts: list[Section | DepthMap] = [
         volume_table(job, found),
         *bulking_table(job, found),
         *[Section("Cautions", text=cautions, is_warning=True)] * bool(cautions),
-        _table(job, found, "Areas", ["area", "sloped_area", "cut_area", "fill_area", "missing_area"]),
+        area_table(job, found),
         DepthMap("Depth of cut and fill", lambda: job.difference, job.plots, _axis_names(job.existing)),
         *water_tables(job, found),
-        _sources(surveys),
+        _sources(_surveys(job)),
         Section("Method", text=[_METHOD, _units(job, found)]),
         Section("Notes", text=[note for note, is_urgent in notes if not is_urgent] or ["None."]),
     ]
-    subject = f'The surface "{job.existing.name}", measured against {_base_in_words(job)}.'
+    subject = f'The surface "{job.existing.name}", measured against {base_in_words(job)}.'
     imprint = f"{date.today().isoformat()}, SurfaceLab {version()}, {counted(len(cautions), 'caution')}"
     return write_file(path, Report(job.title or "Earthworks report", subject, imprint, parts))
+
+
+def cautions_of(job: Earthworks, found: Measures) -> list[str]:
+    """Of measuring, and of reading and fitting each surface."""
+    return [note.removeprefix("Caution: ") for note, is_urgent in _notes(job, found) if is_urgent]
+
+
+def _notes(job: Earthworks, found: Measures) -> list[tuple[str, bool]]:
+    """Each with whether it is a caution."""
+    notes = [(note, is_caution(note)) for note in found.notes]
+    return notes + [(about(one.name, note), is_caution(note)) for one in _surveys(job) for note in one.all_notes]
+
+
+def area_table(job: Earthworks, found: Measures) -> Section:
+    return _table(job, found, "Areas", ["area", "sloped_area", "cut_area", "fill_area", "missing_area"])
 
 
 def volume_table(job: Earthworks, found: Measures) -> Section:
@@ -119,7 +131,7 @@ def _surveys(job: Earthworks) -> list[Survey]:
     return [survey for survey in (job.existing, job.base) if isinstance(survey, Survey)]
 
 
-def _base_in_words(job: Earthworks) -> str:
+def base_in_words(job: Earthworks) -> str:
     if isinstance(job.base, Survey):
         return f'"{job.base.name}"'
     if isinstance(job.base, str):

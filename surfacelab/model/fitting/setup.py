@@ -6,6 +6,7 @@ from typing import Any
 
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.pde.equation import EQUATIONS
+from surfacelab.engine.products.difference import difference
 from surfacelab.engine.schemes.registry import DEFAULT_SCHEME, Scheme, schemes_for
 from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.fitting.setting_labels import chosen
@@ -20,7 +21,8 @@ class Derivation:
     """Takes the parents' surfaces."""
 
 
-DERIVATIONS: dict[str, Derivation] = {}
+DIFFERENCE = "difference"
+DERIVATIONS = {DIFFERENCE: Derivation("Difference", difference)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,6 +87,11 @@ class Setup:
         """The settings that it does not take."""
         taken = self.options
         return chosen({name: value for name, value in self.settings.items() if name not in taken}, self.dim)
+
+    @property
+    def line_notes(self) -> tuple[tuple[str, Any, tuple[str, ...]], ...]:
+        """For each file of lines that is still in use: its option, its first line, and the notes of reading it."""
+        return tuple(read for read in self.marks.get("line_notes", ()) if read[1] in self.settings.get(read[0], ()))
 
     def title_of(self, fit: Fit) -> str:
         return EQUATIONS.get(fit.scheme) or (DERIVATIONS.get(fit.scheme) or self.schemes[fit.scheme]).title

@@ -12,7 +12,7 @@ from surfacelab.io.reading.formats.layers import Layer
 from surfacelab.io.reading.formats.zeros import span_of
 from surfacelab.io.reading.lines.source import LineSource
 from surfacelab.model.importing.table_preview import as_notice, without_flag
-from surfacelab.model.points.lines import AREAS, LineTuples, loaded
+from surfacelab.model.points.lines import LineTuples, loaded
 from surfacelab.model.points.sheet import Sheet
 
 
@@ -50,7 +50,7 @@ class LineImporter:
 
 
 def summary(option: str, lines: LineTuples) -> str:
-    if option in AREAS:
+    if option == "boundary":
         return f"{counted(len(lines), 'ring')}, {sum(len(ring) - 1 for ring in lines):,} corners."
     about = ""
     if (widths := {len(vertex) for line in lines for vertex in line}) == {2}:

@@ -18,6 +18,12 @@ class Sample:
     columns: tuple[int, ...] | None = None
     lines: Mapping[str, str] = field(default_factory=dict)
     """The file of its boundary, breaklines or faults, by option."""
+    design: "Sample | None" = None
+    """A second surface."""
+
+    @property
+    def parts(self) -> tuple["Sample", ...]:
+        return (self,) if self.design is None else (self, self.design)
 
     @property
     def path(self) -> Path:
@@ -68,6 +74,20 @@ SAMPLES = (
         "Synthetic: depths of a dome that is cut by one fault, and by a branch that dies out.",
         {"depths": True},
         lines={"faults": "horizon_faults.csv"},
+    ),
+    Sample(
+        "Earthworks (synthetic)",
+        "ground.csv",
+        "Synthetic: a hillside, and the design of a level pad on it. See the Cut and fill tab.",
+        {"value_unit": "m"},
+        design=Sample(
+            "Design",
+            "design.csv",
+            "Synthetic: a level pad with side slopes of about 1 in 2.",
+            {"value_unit": "m"},
+            "linear",
+            lines={"breaklines": "design.brk", "boundary": "design_outline.csv"},
+        ),
     ),
     Sample(
         "Plume, in 3D (synthetic)",

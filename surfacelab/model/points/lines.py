@@ -26,7 +26,6 @@ from surfacelab.model.points.sheet import Sheet
 
 LineTuples = tuple[tuple[tuple[float, ...], ...], ...]
 
-AREAS = "boundary", "polygon"
 WITH_HEIGHTS = "breaklines", "faults"
 _MOST_VERTICES = 100_000  # a project lists them in its index
 
@@ -43,8 +42,8 @@ def lines_for(
     path = file.path
     lines = lines_of(file, points, options, heights if option in WITH_HEIGHTS else NO_HEIGHTS, layers)
     try:
-        if option in AREAS:
-            checked_region(lines, f"The {option}")
+        if option == "boundary":
+            checked_region(lines, "The boundary")
         if len(points.sites):
             _require_near(lines, points, options.get("crs") or points.crs, 0.0 if option == "boundary" else 1.0)
     except InputError as error:
@@ -67,15 +66,11 @@ def loaded(
     heights: Heights = None,
     layers: Layers | None = None,
 ) -> tuple[LineTuples, list[str]]:
-    """The value of an option that holds lines, or of the mark `polygon` or `profile`, from a file, and notes."""
+    """The value of an option that holds lines, or of the mark `profile`, from a file, and notes."""
     source = sheet.source
     lines = lines_for(file, option, source, options, heights, layers)
-    if (count := sum(map(len, lines))) > _MOST_VERTICES:
-        raise InputError(
-            f"{file.path.name} has {count:,} vertices, and a project holds up to {_MOST_VERTICES:,}. Simplify the "
-            "lines, or use the command line."
-        )
-    if option in AREAS:
+    check_vertex_count(lines, file.path)
+    if option == "boundary":
         return as_tuples(rings_of(checked_region(lines))), lines.notes
     if option == "faults":
         return as_tuples(lines), lines.notes
@@ -83,6 +78,14 @@ def loaded(
     shots = np.column_stack([source.sites[rows], source.values[rows]]).tolist()
     ties = {(*shot,): (*shot, line) for shot, line in zip(shots, source.lines[rows].tolist(), strict=True)}
     return tuple(tuple(ties.get(vertex, vertex) for vertex in line) for line in as_tuples(lines)), lines.notes
+
+
+def check_vertex_count(lines: Lines, path: Path) -> None:
+    if (count := sum(map(len, lines))) > _MOST_VERTICES:
+        raise InputError(
+            f"{path.name} has {count:,} vertices, and a project holds up to {_MOST_VERTICES:,}. Simplify the "
+            "lines, or use the command line."
+        )
 
 
 def drawn_boundary(corners: Floats) -> LineTuples:

@@ -111,7 +111,7 @@ def test_the_polygon_to_measure_in_comes_from_chosen_layers(qtbot, window, tmp_p
     load(qtbot, window, plan := drawing(tmp_path / "plan.dxf", points_on("SPOT", 100), *rings))
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(plan), ""))
     measure = open_tab(qtbot, window, window.workspace.products.measure)
-    click(measure.mark.load)
+    click(measure.polygons.load)
     click((dialog := opened(qtbot, window, LinesDialog)).layers.boxes["LOT"])
     confirm(qtbot, window, dialog)
     assert measure.measures.area == pytest.approx(2_500)

@@ -55,12 +55,14 @@ def test_from_the_map_to_the_files_and_back(qtbot, plot, tmp_path, save_as, monk
     np.savetxt(pad := tmp_path / "pad.csv", CORNER + np.array([[8, 0], [12, 0], [12, 4], [8, 4]]), "%d", ",")
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(pad), ""))
     open_tab(qtbot, plot, measure)
-    click(measure.mark.load)
+    choose(measure.existing, "Ground 2")
+    choose(measure.base, "A level")
+    click(measure.polygons.load)
     enter(measure.level, "120")
     settle(qtbot, plot)
-    assert [measure.figures[name].text() for name in ("area", "missing_area")] == ["8.00000"] * 2
+    assert [measure.results.figures[name].text() for name in ("area", "missing_area")] == ["8.00000"] * 2
     assert measure.measures.volume == pytest.approx(-32)
-    assert "50% of the polygon has no surface" in measure.notes.text()
+    assert "50% of the polygon has no surface" in measure.results.details.toPlainText()
     choose(measure.base, "Ground")
     settle(qtbot, plot)
     assert (measure.measures.cut, measure.measures.fill) == pytest.approx((24, 0))

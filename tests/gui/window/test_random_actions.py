@@ -47,7 +47,7 @@ class Monkey:
         if isinstance(top, QDialog) and self.random.random() < 0.35:
             return self.answer(top)
         moves = [self.operate] * 6 + (
-            [self.use_menu] * 3 + [self.point] * 3 + [self.use_list] if top is self.window else []
+            [self.use_menu] * 3 + [self.point] * 3 + [self.use_list, self.measure] if top is self.window else []
         )
         self.random.choice(moves)(top)
 
@@ -114,6 +114,11 @@ class Monkey:
         else:
             click(getattr(panel, deed))
 
+    def measure(self, window):
+        if window.workspace.tabs.isVisible() and window.document.inputs.dim == 2:
+            window.workspace.tabs.setCurrentWidget(panel := window.workspace.products.measure)
+            self.operate(panel)
+
     def point(self, window):
         work = window.workspace
         view = self.random.choice([work.map.plot.viewport()] * 3 + [work.space.plotter])
@@ -128,7 +133,7 @@ class Monkey:
 
 
 def contents(document):
-    return [
+    return repr(document.surfaces.settings), [
         (
             (entry.key, entry.name, entry.visible, entry is document.surfaces.current),
             (entry.sheet.cells.tobytes(), entry.sheet.status.tobytes(), entry.setup.scheme, [*entry.setup.settings]),

@@ -54,7 +54,7 @@ def test_two_surveys_with_their_own_breaklines_give_cut_and_fill(qtbot, window, 
         click(work.partition.lines.load["breaklines"])
         settle(qtbot, window)
     measure = open_tab(qtbot, window, work.products.measure)
-    choose(measure.base, "before (z)")
+    click(measure.swap)
     settle(qtbot, window)
     assert (measure.measures.cut, measure.measures.fill) == pytest.approx((0, volume), abs=1e-6)
 

@@ -15,13 +15,16 @@ def test_heights_in_feet_govern_figures_slope_and_exaggeration(qtbot, window, tm
     (tmp_path / "ramp.prj").write_text(CRS(26917).to_wkt())
     load(qtbot, window, write_points(tmp_path / "ramp.csv", local + np.array([5e5, 4e6]), local[:, 0]))
     measure = open_tab(qtbot, window, work.products.measure)
-    assert [measure.units[name].text() for name in ("area", "cut")] == ["m²", "m²·value"]
+    assert [measure.results.units[name].text() for name in ("area", "cut")] == ["m²", "m²·value"]
 
     click(work.partition.fold)
     choose(work.partition.more.editors["value_unit"].combo, "Feet")
     choose(measure.unit, "yd², yd³")
     settle(qtbot, window)
-    assert (measure.figures["cut"].text(), measure.units["cut"].text()) == (f"{5e5 * 0.3048 / 0.9144**3:,.0f}", "yd³")
+    assert (measure.results.figures["cut"].text(), measure.results.units["cut"].text()) == (
+        f"{5e5 * 0.3048 / 0.9144**3:,.0f}",
+        "yd³",
+    )
 
     enter(work.layers.factor, "1")
     assert work.space.factors[2] / work.space.factors[0] == pytest.approx(0.3048) and work.layers.factor.text() == "1"
@@ -37,4 +40,4 @@ def test_one_click_excludes_a_gps_dropout(qtbot, window, tmp_path):
     click(next(button for button in window.findChildren(QPushButton) if button.text() == "Exclude 1 point"))
     settle(qtbot, window)
     assert not window.document.fitter.cautions and "far from" not in window.workspace.report.toPlainText()
-    assert open_tab(qtbot, window, window.workspace.products.measure).figures["area"].text() == "758,997"
+    assert open_tab(qtbot, window, window.workspace.products.measure).results.figures["area"].text() == "758,997"

@@ -74,7 +74,8 @@ def test_format_2_opens_whole(desk):
     """Synthetic: the roof 1 - |x| with its ridge as a breakline, and the clamped disc (1 - r²)²."""
     desk.document.opener.open(SAVED / "format-2.surfacelab")
     document = desk.settle()
-    assert (document.alerts.current, document.inputs.setup.marks) == (None, {"interval": 0.25, "base": 0.5})
+    assert (document.alerts.current, document.inputs.setup.marks) == (None, {"interval": 0.25})
+    assert document.surfaces.settings == {"existing": document.surfaces.current.key, "base": "level", "level": 0.5}
     assert (document.inputs.source.ids[3], document.inputs.source.labels[3], document.inputs.source.crs) == (
         "P3",
         "=shot",
@@ -99,9 +100,9 @@ def test_format_3_opens_whole(desk):
     """Synthetic: a ramp that rises by 100 ft in 100 m."""
     desk.document.opener.open(SAVED / "format-3.surfacelab")
     document = desk.settle()
-    assert (document.alerts.current, document.inputs.setup.marks, document.inputs.choices) == (
+    assert (document.alerts.current, document.surfaces.settings["unit"], document.inputs.choices) == (
         None,
-        {"unit": "yd"},
+        "yd",
         {"non_detects": "zero"},
     )
     for _ in ("as saved", "refitted"):
@@ -117,7 +118,7 @@ def test_format_4_opens_whole(desk):
     assert [entry.name for entry in entries] == ["Existing", "Design", "Kriged", "Cube", "Saddle"]
     assert (document.alerts.current, document.store.is_modified, document.surfaces.current) == (None, False, design)
     assert (existing.sheet.excluded.tolist(), kriged.visible, design.style.colour_map) == ([14], False, "magma")
-    assert (design.setup.marks["base"], document.surfaces.settings["title"]) == (existing.key, "Pad")
+    assert document.surfaces.settings == {"existing": design.key, "base": existing.key, "title": "Pad"}
     assert "Mean  +2" in document.fitter.heat.summary
     assert sl.measure(sl.load(path), base=sl.load(path, "Existing")).cut == pytest.approx(200)
     for _ in ("as saved", "refitted"):
@@ -139,8 +140,8 @@ def test_a_mark_and_a_view_that_named_a_kept_fit_name_its_surface(tmp_path):
         index["view"].update(beside=0)
 
     project = read_project(rewritten(tmp_path / "old.surfacelab", change))
-    current, smooth, rational = project.entries
-    assert (current.setup.marks["base"], project.view["beside"]) == (rational.key, smooth.key)
+    _, smooth, rational = project.entries
+    assert (project.settings["base"], project.view["beside"]) == (rational.key, smooth.key)
 
 
 def test_a_project_saved_before_its_fit_was_ready_is_fitted_on_loading(tmp_path):
