@@ -81,7 +81,7 @@ class Framing:
         # An upright label at the very top would run into the heading.
         axes.set_yticks([y for y in axes.get_yticks() if south <= y <= north - 0.3 * size[1] / inches[1]])
         figure.draw_colour_bar(axes, inches, colours, f"← Fill      Depth{f' ({unit})' if unit else ''}      Cut →")
-        figure.draw_scale_bar(axes, inches, per_inch, ground.length_label)
+        figure.draw_scale_bar(axes, inches, per_inch, str(ground.length_unit or unit or ground.length_label))
         _draw_north(axes)
         facts = [
             "Red is cut (positive), and blue is fill (negative).",

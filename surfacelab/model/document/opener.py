@@ -137,6 +137,8 @@ class Opener:
                     self.start_equation(found.entries, found.notes, path, add)
                 elif add and self._surfaces.entries:
                     self._surfaces.add(*found.entries)
+                    if found.settings.get("polygons"):
+                        self._alerts.report(Alert(f"The surfaces of {path.name} were added without its polygons."))
                 else:
                     self._store.begin(found, path)
                 self.opened.emit(path)

@@ -55,10 +55,12 @@ class Surfaces:
 
     def add(self, *entries: Entry) -> None:
         """The first becomes current. A name or a key that is taken gives way."""
-        joined = self.entries
+        joined, keys = self.entries, {entry.key: new_key() for entry in entries if self.find(entry.key)}
         for entry in entries:
             entry.name = free_name(entry.name, [other.name for other in joined])
-            entry.key = new_key() if self.find(entry.key) else entry.key
+            entry.key = keys.get(entry.key, entry.key)
+            if entry.setup.parents:
+                entry.setup = replace(entry.setup, parents=tuple(keys.get(key, key) for key in entry.setup.parents))
             joined += (entry,)
         self._do(
             f"Add {entries[0].name if len(entries) == 1 else counted(len(entries), 'surface')}", joined, entries[0]

@@ -149,6 +149,8 @@ def heat_map(colouring: Colouring, fit: Fit, side: int = 300) -> HeatMap | None:
 def require_uncertainty(fit: Fit) -> None:
     if fit.scheme in EQUATIONS:
         raise InputError("A solved equation has no measurements, and so no uncertainty.")
+    if isinstance(fit.surface.spline, Difference):
+        raise InputError("A difference has no uncertainty of its own. Choose one of its two surfaces.")
     if fit.surface.spline.kriged is None:
         title = schemes_for(fit.sheet.dim)[fit.scheme].title
         raise InputError(f"{title} has no uncertainty, because it has no model of its errors. Kriging has one.")

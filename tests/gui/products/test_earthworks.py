@@ -207,6 +207,9 @@ def test_a_difference_follows_its_parents(qtbot, window, pair, tmp_path):
     assert red > blue + 50 and fill[2] > fill[0] + 50
     assert [np.nanmin(zero.xData), np.nanmax(zero.xData)] == pytest.approx([ORIGIN[0] + 50] * 2, abs=1e-3)
     assert "three points" not in work.report.toPlainText()
+    window.dialogs.export("uncertainty")
+    assert "no uncertainty" in (dialog := QApplication.activeModalWidget()).outcome.text()
+    dialog.reject()
 
     click(work.products.difference.parents[1])
     document.inputs.edit("Raise", design.sheet.shifted(design.sheet.included, value=2))

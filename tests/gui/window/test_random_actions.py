@@ -117,6 +117,9 @@ class Monkey:
     def measure(self, window):
         if window.workspace.tabs.isVisible() and window.document.inputs.dim == 2:
             window.workspace.tabs.setCurrentWidget(panel := window.workspace.products.measure)
+            if panel.difference.isVisible() and self.random.random() < 0.4:
+                self.log.append("Show difference")
+                return click(panel.difference)
             self.operate(panel)
 
     def point(self, window):

@@ -73,3 +73,15 @@ def test_cautions_of_reading_lines_last_as_long_as_the_lines(desk, measurer, tmp
     assert is_told()
     document.inputs.set_option("breaklines", None)
     assert not is_told()
+
+
+def test_the_difference_of_an_added_project_follows_its_own_parents(desk, measurer, tmp_path):
+    desk.document.opener.open_sample(next(sample for sample in SAMPLES if sample.design))
+    document = measured(desk)
+    document.differences.show(*(entries := document.surfaces.entries))
+    measurer.chooser.add_polygons("Draw", [Polygon.drawn([2_040, 5_030] + 10 * SQUARE, entries[0].key, None)])
+    document.store.save(path := tmp_path / "job.surfacelab", {})
+    measured(desk).opener.open(path, add=True)
+    ground, design, difference = measured(desk).surfaces.entries[3:]
+    assert difference.setup.parents == (ground.key, design.key) != document.surfaces.entries[2].setup.parents
+    assert "without its polygons" in document.alerts.current.text

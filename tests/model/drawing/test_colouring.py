@@ -32,7 +32,7 @@ def figures(heat):
 @pytest.mark.parametrize("kind", ["function", "difference", "checks"])
 def test_errors_are_the_surface_minus_the_truth(kind):
     checks = lattice(200)
-    colouring = Colouring(kind, "2*x", points_of(checks, 2 * checks[:, 0]), fitted(2 * SITES[:, 0]))
+    colouring = Colouring(kind, "2*x", points_of(checks, 2 * checks[:, 0]), against=("Other", fitted(2 * SITES[:, 0])))
     heat = heat_map(colouring, fitted(SITES[:, 0]))
     np.testing.assert_allclose(heat.at(INSIDE), -INSIDE[:, 0], atol=1e-9)
     assert figures(heat) == pytest.approx({"RMS": 3**-0.5, "Mean": -0.5, "Maximum": 1}, 0.005)
@@ -72,7 +72,7 @@ def test_bounds_cut_slopes_only_where_the_surface_would_have_left_the_range():
     ("colouring", "message"),
     [
         (Colouring("cut"), "no bounds"),
-        (Colouring("difference"), "Keep a fit"),
+        (Colouring("difference"), "a second surface"),
         (Colouring("function", "log(-1-x)"), "no values"),
     ],
 )
