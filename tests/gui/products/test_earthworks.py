@@ -208,7 +208,8 @@ def test_a_difference_follows_its_parents(qtbot, window, pair, tmp_path):
     assert [np.nanmin(zero.xData), np.nanmax(zero.xData)] == pytest.approx([ORIGIN[0] + 50] * 2, abs=1e-3)
     assert "three points" not in work.report.toPlainText()
     window.dialogs.export("uncertainty")
-    assert "no uncertainty" in (dialog := QApplication.activeModalWidget()).outcome.text()
+    dialog = QApplication.activeModalWidget()
+    assert "no uncertainty" in dialog.outcome.text()
     dialog.reject()
 
     click(work.products.difference.parents[1])
