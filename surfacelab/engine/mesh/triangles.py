@@ -106,6 +106,15 @@ def doubled_areas(corners: Floats) -> Floats:
     return a[..., 0] * b[..., 1] - a[..., 1] * b[..., 0]
 
 
+def circumcentres(corners: Floats) -> Floats:
+    """(t, 3, 2) -> (t, 2). Not finite for a flat triangle."""
+    first, second = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
+    turned = second * (first**2).sum(axis=1, keepdims=True) - first * (second**2).sum(axis=1, keepdims=True)
+    areas = first[:, :1] * second[:, 1:] - first[:, 1:] * second[:, :1]
+    with np.errstate(all="ignore"):
+        return corners[:, 0] + turned[:, ::-1] * [1, -1] / (2 * areas)
+
+
 @kernel
 def _match_sides(start: int, stop: int, triangles: Ints, starts: Ints, corners: Ints, twins: Ints) -> None:
     for t in range(start, stop):

@@ -17,6 +17,7 @@ from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.data.duplicates import default_tolerance, find_leaders
+from surfacelab.engine.layout.contour_lines import lie_along_contours
 from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
 from surfacelab.engine.mesh.locate_triangle import Locator
 from surfacelab.engine.mesh.triangles import Mesh, doubled_areas
@@ -86,6 +87,8 @@ def _find_flats(surface: Surface, interval: float) -> Flats | None:
         levels[unchanged(surface.spline.domain, values, interval, _LEVEL * interval)] = 0
     if np.count_nonzero(~np.isnan(levels)) < 4:
         return None
+    if len(surface.helpers) and lie_along_contours(sites, np.round(values / interval, 6)):
+        return None  # their flat triangles have been filled in
     mesh = surface.spline.domain if is_difference else _mesh_of(sites)
     check_cancel()
     starts, heads = mesh.rings

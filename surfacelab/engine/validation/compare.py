@@ -13,7 +13,9 @@ from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.option_types import Bounds
 from surfacelab.engine.kriging.reuse import learning_once
+from surfacelab.engine.layout.contour_lines import lie_along_contours
 from surfacelab.engine.schemes.fitting import fit_scheme
+from surfacelab.engine.schemes.registry import DEFAULT_SCHEME
 from surfacelab.engine.schemes.shared.bounds import check_data
 from surfacelab.engine.schemes.shared.voids import find_voids
 from surfacelab.engine.validation.candidates import STANDING, candidates, left_out, schemes_taking, stated
@@ -31,10 +33,10 @@ _TOO_FEW = "Too few points lie inside the hull of the others to cross-validate."
 def compare(sites: ArrayLike, values: ArrayLike, *, folds: int = 5, blocks: bool = False, **options: Any) -> Ranking:
     """Rank the schemes that suit (n,) values at (n, 2) or (n, 3) sites by k-fold cross-validation, best first.
 
-    The folds hold out whole boreholes, pieces of track or holes if the data have such gaps, and otherwise random
-    points. With `blocks` they are spatial blocks. `options` are those of `fit`, and only the schemes that take them all
-    compete. The list prints as a table, and its `notes` say what was held out and what was left out. Adopt a result
-    with `fit(sites, values, result.scheme, **result.options)`.
+    The folds hold out whole boreholes, pieces of track or contour, or holes if the data have such gaps, and otherwise
+    random points. With `blocks` they are spatial blocks. `options` are those of `fit`, and only the schemes that take
+    them all compete. The list prints as a table, and its `notes` say what was held out and what was left out. Adopt a
+    result with `fit(sites, values, result.scheme, **result.options)`.
     """
     return Contest(sites, values, options, folds=folds, blocks=blocks).ranking()
 
@@ -73,7 +75,9 @@ class Contest:
         self._entries = [entry for entry in entries if entry not in swings] or entries
         if len(self._entries) < len(entries):
             self._notes[:0] = [left_out(entry.candidate.title, f"it {swing}") for entry, swing in swings.items()]
-        standing = next((entry for entry in self._entries if entry.candidate.scheme == STANDING), None)
+        # Kriging does not keep between the levels of contours.
+        usual = DEFAULT_SCHEME if lie_along_contours(data.sites, data.values) else STANDING
+        standing = next((entry for entry in self._entries if entry.candidate.scheme == usual), None)
         self._race = Race(data, self._entries, standing, folds=folds, blocks=blocks, drops=quick)
         self._notes += self._race.notes
 

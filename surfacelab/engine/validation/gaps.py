@@ -46,7 +46,7 @@ class Division:
 
     def hidden(self, seed: int) -> Iterator[Flags]:
         """(n,) the sites that each fold holds out."""
-        fold_of, random = self._dealt(seed), np.random.default_rng([seed, 1])
+        fold_of, random = self.dealt(seed), np.random.default_rng([seed, 1])
         for fold in range(self.folds):
             hidden, heights = fold_of == fold, self.sites[:, -1]
             if self.layer:
@@ -55,7 +55,8 @@ class Division:
                 hidden |= (low <= heights) & (heights <= high)
             yield hidden
 
-    def _dealt(self, seed: int) -> Ints:
+    def dealt(self, seed: int) -> Ints:
+        """(n,) the fold of each site."""
         if not self.held_out:
             return divide(self.sites, self.folds, blocks=self.blocks, seed=seed)
         random, sizes = np.random.default_rng(seed), np.bincount(self.piece_of)
@@ -93,9 +94,7 @@ def division_with_gaps(sites: Floats, region: Any, folds: int) -> Division:
             what = f"whole {'boreholes' if in_rows else 'clusters'} (there are {count:,}) and a thin layer"
             return Division(sites, min(folds, count), clumps, what, layer=_LAYER)
     if in_rows or (is_clustered and _are_in_rows(_from_afar(cover))):
-        cells = _cells(sites, 3 * float(np.quantile(cover.depths, 0.9)), 6 * folds)
-        what = f"pieces of track of about {counted(round(len(sites) / (cells.max() + 1)), 'site')}"
-        return Division(sites, folds, cells, what, cover.depths)
+        return _in_pieces(cover, folds, "track")
     if not is_clustered and cover.in_void.mean() < _VOID_SHARE:
         return plain_division(sites, folds)
     deep = cover.depths[cover.in_void] if cover.in_void.mean() >= _VOID_SHARE else cover.depths
@@ -106,6 +105,19 @@ def division_with_gaps(sites: Floats, region: Any, folds: int) -> Division:
     size = round(np.bincount(cells)[is_hole].mean())
     what = f"single sites, and holes of about {counted(size, 'site')} like the data's voids"
     return Division(sites, folds, pieces, what, cover.depths)
+
+
+def division_of_lines(sites: Floats, region: Any, folds: int) -> Division:
+    """For sites along contours, each of which its neighbours would give away."""
+    if len(sites) < max(_FEWEST_SITES, 8 * folds):
+        return plain_division(sites, folds)
+    return _in_pieces(Coverage(sites, region), folds, "line")
+
+
+def _in_pieces(cover: Coverage, folds: int, noun: str) -> Division:
+    cells = _cells(cover.sites, 3 * float(np.quantile(cover.depths, 0.9)), 6 * folds)
+    what = f"pieces of {noun} of about {counted(round(len(cells) / (cells.max() + 1)), 'site')}"
+    return Division(cover.sites, folds, cells, what, cover.depths)
 
 
 def _are_in_rows(cover: Coverage) -> bool:

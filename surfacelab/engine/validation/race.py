@@ -14,11 +14,12 @@ from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.dataset import Dataset, RawPoints
 from surfacelab.engine.kriging.reuse import Lessons, learning_once
+from surfacelab.engine.layout.contour_lines import lie_along_contours
 from surfacelab.engine.schemes.fitting import fit_scheme
 from surfacelab.engine.validation.candidates import Candidate, left_out
 from surfacelab.engine.validation.fit_cost import effort
 from surfacelab.engine.validation.folds import near_duplicates
-from surfacelab.engine.validation.gaps import Division, division_with_gaps, plain_division
+from surfacelab.engine.validation.gaps import Division, division_of_lines, division_with_gaps, plain_division
 from surfacelab.engine.validation.ranking import Score
 from surfacelab.engine.validation.residuals import fold_residuals, holding_at, lessons_from
 
@@ -88,9 +89,8 @@ class Race:
             entry.lessons = entry.lessons or lessons_from(data, entry.candidate.scheme, entry.settings)
         values, sites = data.source.values, self._groups.sites
         self._rounding = _ROUNDING * np.abs(values[np.isfinite(values)]).max()
-        self._run(
-            plain_division(sites, folds, True) if blocks else division_with_gaps(sites, data.region, folds), entries
-        )
+        with_gaps = division_of_lines if lie_along_contours(data.sites, data.values) else division_with_gaps
+        self._run(plain_division(sites, folds, True) if blocks else with_gaps(sites, data.region, folds), entries)
         if self._division.held_out and self.count < _LEAST_EVIDENCE // 2:
             gaps = self._division.held_out
             self._run(plain_division(sites, folds), entries)

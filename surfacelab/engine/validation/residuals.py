@@ -17,6 +17,7 @@ from surfacelab.engine.data.dataset import Dataset, RawPoints
 from surfacelab.engine.data.placing import placed
 from surfacelab.engine.kriging.reuse import Lessons, learning_once
 from surfacelab.engine.kriging.walls import Walls
+from surfacelab.engine.layout.contour_lines import lie_along_contours
 from surfacelab.engine.layout.trends import nearby_planes
 from surfacelab.engine.mesh.region import polylines, segments_of
 from surfacelab.engine.schemes.fitting import fit_scheme, prepared
@@ -25,6 +26,7 @@ from surfacelab.engine.schemes.shared.kriging_model import KrigingOptions, model
 from surfacelab.engine.sparse.blas import single_threaded
 from surfacelab.engine.validation.fit_cost import effort
 from surfacelab.engine.validation.folds import checked_folds, divide, far_apart, near_duplicates
+from surfacelab.engine.validation.gaps import division_of_lines
 
 _LEAVE_ONE_OUT_EFFORT = 2.0
 _FEWEST_FOLDS, _MOST_FOLDS = 6, 64
@@ -46,7 +48,11 @@ def held_out(
     stage("Cross-validating")
     data = checked_data(sites, values, scheme, options)
     groups = near_duplicates(data)
-    return _residuals(data, scheme, options, groups.by_row(divide(groups.sites, folds, blocks=blocks)))
+    if lie_along_contours(data.sites, data.values) and not blocks:
+        fold_of = division_of_lines(groups.sites, data.region, folds).dealt(0)
+    else:
+        fold_of = divide(groups.sites, folds, blocks=blocks)
+    return _residuals(data, scheme, options, groups.by_row(fold_of))
 
 
 def leave_one_out(sites: ArrayLike, values: ArrayLike, scheme: str, options: Mapping[str, Any]) -> Floats:
@@ -59,6 +65,8 @@ def leave_one_out(sites: ArrayLike, values: ArrayLike, scheme: str, options: Map
     data = checked_data(sites, values, scheme, options)
     groups = near_duplicates(data)
     affordable = _LEAVE_ONE_OUT_EFFORT / effort(scheme, options, *data.sites.shape)
+    if lie_along_contours(data.sites, data.values):  # which `effort` cannot see, and which take far longer to fit
+        affordable /= 15
     folds = far_apart(groups.sites, int(np.clip(affordable, _FEWEST_FOLDS, _MOST_FOLDS)))
     residuals = _residuals(data, scheme, options, groups.by_row(folds))
     if len(groups.sites) > 1 and len(rows := np.flatnonzero(np.isnan(residuals) & (groups.of_row >= 0))):

@@ -19,6 +19,7 @@ from surfacelab.engine.layout.conforming import Layout, local_layout
 from surfacelab.engine.layout.triangles import build_mesh
 from surfacelab.engine.mesh.partition import Partition, SlitPartition, Split
 from surfacelab.engine.mesh.triangles import Mesh
+from surfacelab.engine.schemes.shared.between_contours import relief_between_contours
 from surfacelab.engine.schemes.shared.bounds import (
     Corridor,
     bounds_that,
@@ -107,27 +108,32 @@ class HermiteData:
 def hermite_data(data: Dataset, options: MacroOptions, split: Split) -> HermiteData:
     check_data(data, *options.bounds)
     layout, creases, incenters = None, None, options.split == "incenter"
+    guarded = options.guards and isinstance(options.gradients, str)
+    is_automatic = guarded and options.gradients == AUTO and options.simplices is None
+    relief = relief_between_contours(data) if is_automatic else None
+    dense = data if relief is None else relief.added_to(data)
     if data.is_confined:
         check_breaklines(data, *options.bounds)
-        layout = local_layout(data, guards=options.guards, creases=not options.breaklines_smooth)
+        layout = local_layout(dense, guards=options.guards, creases=not options.breaklines_smooth)
         mesh, whole = layout.slit[0], Partition(layout.mesh, split, incenters)
         partition: Partition = SlitPartition(mesh, split, incenters, whole=whole)
         creases = Creases(layout) if len(layout.line_sides[0]) else None
     else:
-        mesh, straight = build_mesh(data, options.simplices, helpers=options.guards)
+        mesh, straight = build_mesh(dense, options.simplices, helpers=options.guards and relief is None)
         partition = whole = Partition(mesh, split, incenters)
     bounds = corridor(mesh, data, *options.bounds)
     if split is Split.POWELL_SABIN or bounds:
         require_crossings(whole, data)
-    at = (
-        layout_data(layout, data, options.gradients) if layout else vertex_data(mesh, data, options.gradients, straight)
-    )
-    _note_choice(data, options.gradients, at)
+    slopes = options.gradients if relief is None else "polyharmonic-1.5"
+    at = layout_data(layout, dense, slopes) if layout else vertex_data(mesh, dense, slopes, straight)
+    _note_choice(data, slopes, at)
     if bounds:
         helpers = slice(len(data.sites), None)
         at.values[helpers] = (bounds.base + bounds.heights(at.values))[helpers]
-    guarded = options.guards and isinstance(options.gradients, str)
-    limits = neighbour_range(mesh, at, data) if guarded else None
+    limits = neighbour_range(mesh, at, dense) if guarded else None
+    if relief and limits:
+        known = slice(len(relief.places))
+        at.gradients[known], limits[0][known], limits[1][known] = relief.gradients, relief.low, relief.high
     return HermiteData(partition, at.values, at.gradients, limits, bounds, layout, creases, at.is_rough)
 
 

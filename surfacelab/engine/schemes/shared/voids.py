@@ -14,7 +14,9 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.data.coverage import Coverage
 from surfacelab.engine.data.dataset import Dataset
+from surfacelab.engine.layout.contour_lines import lie_along_contours
 from surfacelab.engine.mesh.delaunay import delaunay, hull_chain
+from surfacelab.engine.mesh.triangles import circumcentres
 
 _FEWEST_SITES, _MOST_SITES, _MOST_PLACES = 30, 50_000, 200
 _RELIEF, _ROUGHNESS = 1.0, 2.0
@@ -59,7 +61,7 @@ def find_voids(data: Dataset) -> Voids | None:
     places = cover.places[rows]
     triangles = delaunay(sites, hull_chain(sites, data.rounding), 4 * data.rounding).triangles
     corners = sites[triangles]
-    centres = _circumcentres(corners)
+    centres = circumcentres(corners)
     radii = np.linalg.norm(centres - corners[:, 0], axis=1)
     large = np.isfinite(radii) & (radii >= cover.depths[rows].min() / 2)
     around = np.linalg.norm(places[:, None] - centres[large], axis=2) < radii[large]
@@ -69,6 +71,8 @@ def find_voids(data: Dataset) -> Voids | None:
     inside = around.any(axis=1) & shapely.contains_xy(shapely.convex_hull(shapely.linestrings(sites)), *places.T)
     step = np.sqrt(np.mean(np.diff(values[cover.neighbourhoods[:, :2]]) ** 2))
     allowance = np.maximum(_RELIEF * (high - low), _ROUGHNESS * step) + 1e-6 * np.abs(values).max()
+    if lie_along_contours(data.sites, data.values):  # a summit does rise above the line around it
+        allowance += np.diff(np.unique(data.values)).max()
     return Voids(data.frame.to_user(places[inside]), low[inside], high[inside], allowance[inside])
 
 
@@ -92,12 +96,3 @@ def _with_breaklines(data: Dataset) -> tuple[Floats, Floats]:
     points = np.concatenate([np.column_stack([sites, values]), along[np.isfinite(along[:, 2])]])
     points = points[np.unique(np.round(points[:, :2] / data.tolerance), axis=0, return_index=True)[1]]
     return points[:, :2].copy(), points[:, 2]
-
-
-def _circumcentres(corners: Floats) -> Floats:
-    """(t, 3, 2) -> (t, 2). Not finite for a flat triangle."""
-    first, second = corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0]
-    turned = second * (first**2).sum(axis=1, keepdims=True) - first * (second**2).sum(axis=1, keepdims=True)
-    areas = first[:, :1] * second[:, 1:] - first[:, 1:] * second[:, :1]
-    with np.errstate(all="ignore"):
-        return corners[:, 0] + turned[:, ::-1] * [1, -1] / (2 * areas)
