@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from surfacelab.gui.dialogs.import_notice import Notice
 from surfacelab.gui.views.ticks import ticks
 from tests.gui.driving import pixels
 
@@ -34,3 +35,12 @@ def test_empty_boxes_and_menus_have_an_edge(qtbot, plot, themes):
     assert (np.median(patch) < 128) == (themes[-1] == "dark")
     menu = pixels(plot.menus.samples).mean(axis=2)
     assert abs(menu[8, 0] - menu[8, 3]) > 50
+
+
+def test_a_notice_follows_the_theme(window):
+    (notice := Notice()).setParent(window)
+    notice.resize(200, 40)
+    notice.display("", "Check the unit.")
+    assert pixels(notice).max(axis=2).min() < 90
+    window.set_theme("dark")
+    assert pixels(notice).min(axis=2).max() > 180
