@@ -213,6 +213,12 @@ def draw_scale_bar(axes: Axes, inches: Floats, per_inch: float, unit: str) -> No
         bar.add_patch(Rectangle((part, 0), 1, 1, color=_INK, linewidth=0))
     length, unit = (length / 1000, "km") if unit == "m" and length >= 2000 else (length, unit)
     marks = [0, parts] if parts == 5 else [0, 2, 4]
-    texts = [f"{length * mark / parts:,.10g}" + f" {unit}".rstrip() * (mark == parts) for mark in marks]
-    bar.set_xticks(marks, texts, size=8, **PLAIN)
+    texts = [f"{length * mark / parts:,.10g}" for mark in marks]
+    if len(texts[-1]) > 6:  # a part can be as short as a quarter of an inch
+        marks, texts = [0, parts], [texts[0], texts[-1]]
+    is_long = len(unit) > 5  # centred under the bar's end, it would reach the label before
+    bar.set_xticks(marks, [*texts[:-1], texts[-1] if is_long else f"{texts[-1]} {unit}".rstrip()], size=8, **PLAIN)
+    if is_long:
+        last = bar.get_xticklabels()[-1]
+        bar.annotate(f" {unit}", (1, 0), xycoords=last, va="bottom", size=8, annotation_clip=False, **PLAIN)
     bar.tick_params(length=0)
