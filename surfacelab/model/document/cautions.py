@@ -9,6 +9,7 @@ import numpy as np
 from surfacelab.engine.base.errors import counted, listed
 from surfacelab.engine.data.strays import is_stray_caution, stray_rows
 from surfacelab.engine.estimate.surface.unlike_axes import is_axes_caution
+from surfacelab.engine.schemes.shared.kriging_model import named_blunders
 from surfacelab.engine.schemes.shared.voids import is_void_caution
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.inputs import Inputs
@@ -106,6 +107,14 @@ def _strays(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
         yield Caution(_sentence(note), (exclude,) if len(rows) else ())
 
 
+def _blunders(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
+    for note in fit.surface.notes:
+        if note.startswith(_CAUTION) and (lines := named_blunders(note)):
+            rows = np.flatnonzero(np.isin(fit.sheet.lines, lines))
+            exclude = f"Exclude {counted(len(rows), 'point')}", partial(inputs.mark, rows, EXCLUDED)
+            yield Caution(_sentence(note), (exclude,) if len(rows) == len(lines) else ())
+
+
 def _unlike_axes(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
     for note in filter(is_axes_caution, fit.surface.notes):
         scale = "Scale the axes", partial(inputs.set_option, "scale", "unit")
@@ -120,7 +129,7 @@ def _void_swing(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
 def _in_notes(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
     """Those that no other part here words better."""
     for note in fit.surface.notes:
-        is_told = is_stray_caution(note) or is_axes_caution(note) or is_void_caution(note)
+        is_told = is_stray_caution(note) or is_axes_caution(note) or is_void_caution(note) or bool(named_blunders(note))
         is_told = is_told or note.endswith(_AS_IF_UNSET) or "leaves nothing of" in note
         if note.startswith(_CAUTION) and not is_told:
             yield Caution(_sentence(note))
@@ -133,6 +142,7 @@ def _sentence(note: str) -> str:
 
 _OF_A_FIT: tuple[Callable[[Inputs, Fit], Iterator[Caution]], ...] = (
     _strays,
+    _blunders,
     _lost_points,
     _unlike_axes,
     _void_swing,

@@ -129,3 +129,15 @@ def test_breaklines_under_other_columns(desk, document):
     assert "were zinc and are now lead" in heights and "(line 2)" in lost
     document.history.undo()
     assert not texts(desk)
+
+
+def test_a_blunder_that_kriging_names_can_be_excluded(desk):
+    sites = scattered(300)
+    values = np.sin(3 * sites).sum(axis=1) + 50 * (np.arange(len(sites)) == 17)
+    desk.document.opener.set_points(replace(POINTS, sites=sites, values=values, lines=np.arange(len(sites)) + 2), {})
+    (inputs := desk.document.inputs).mark([8], EXCLUDED)
+    inputs.set_scheme("kriging")
+    (caution,) = desk.settle().fitter.cautions
+    assert "blunder: line 19" in caution.text and caution.remedies[0][0] == "Exclude 1 point"
+    caution.remedies[0][1]()
+    assert texts(desk) == [] and inputs.sheet.excluded.tolist() == [8, 17]

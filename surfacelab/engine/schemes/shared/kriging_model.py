@@ -1,5 +1,6 @@
 """What kriging in 2D and 3D share: the options, and the way from the data to a model."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -29,6 +30,7 @@ from surfacelab.engine.schemes.shared.faulted_kriging import dips_of, keep_clear
 from surfacelab.engine.schemes.shared.overshoot import TOLERATED
 
 _MOST_STEPS = 1_000
+_STOOD_OUT = "stood out so far from all around as to look like"
 GUARDS = "Keep rough data near their range, and do not let a lone blunder into the model or the values around it."
 
 
@@ -121,10 +123,16 @@ def values_at(places: Floats, kriged: Kriged, data: Dataset, options: KrigingOpt
 def note_blunders(data: Dataset, strays: Ints, outcome: str) -> None:
     if len(strays):
         data.notes.append(
-            f"Caution: {counted(len(strays), 'point')} stood out so far from all around as to look like "
+            f"Caution: {counted(len(strays), 'point')} {_STOOD_OUT} "
             f"{'a blunder' if len(strays) == 1 else 'blunders'}: {data.source.name(data.rows[strays], in_full=True)}. "
             f"The model ignores such a point, and {outcome}. If it is wrong, exclude it. If not, turn guards off."
         )
+
+
+def named_blunders(note: str) -> list[int]:
+    """The lines that such a note names, which are five at the most. Those of added points are negative."""
+    found = re.findall(r"(line|new point) (\d+) \(", note) if _STOOD_OUT in note else []
+    return [int(number) * (1 if kind == "line" else -1) for kind, number in found]
 
 
 def with_vertices(data: Dataset, values: Floats, places: Floats, more: Floats) -> Dataset:
