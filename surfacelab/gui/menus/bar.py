@@ -82,7 +82,7 @@ class Menus:
         self.pictures = file.addMenu("Save p&icture")
         self.pictures.menuAction().setIconText("Picture")
         for title, views in (
-            ("&3D view…", [work.space, work.side_by_side]),
+            ("&3D view…", [work.space]),
             ("&Map…", [work.map]),
             ("&Both…", [work.map, work.space]),
         ):
@@ -135,12 +135,13 @@ class Menus:
         self.save_problem.setVisible(document.inputs.setup.equation is not None)
 
     def _choose_views(self, map: bool, space: bool) -> None:
-        self._work.beside.show(None)
+        if map and space:
+            self._work.beside.show(None)
         self._work.show_views(map, space)
 
     def _follow_views(self) -> None:
         work = self._work
-        self._layouts[work.views].setChecked(True)
-        map, space = not work.map.isHidden(), not work.space.isHidden()
+        map, space = not work.map.isHidden(), work.views[1]
+        self._layouts[map, space].setChecked(True)
         for action, possible in zip(self.pictures.actions(), (space, map, space and map), strict=True):
             action.setEnabled(possible)

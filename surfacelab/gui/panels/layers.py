@@ -66,6 +66,7 @@ class LayersPanel(Section):
             appearance.layers_changed,
             appearance.colours_changed,
             appearance.exaggeration_changed,
+            appearance.scale_changed,
             overlays.wires_changed,
         ):
             signal.connect(self._refresh)
@@ -109,7 +110,7 @@ class LayersPanel(Section):
 
     def _slide(self, position: int) -> None:
         if scene := self._fitter.scene:
-            factor = fitting_exaggeration(scene) * 10 ** (position / _STEPS_PER_TENFOLD)
+            factor = fitting_exaggeration(self._appearance.box_of(scene)) * 10 ** (position / _STEPS_PER_TENFOLD)
             self._appearance.set_exaggeration(scene.rise * float(f"{factor / scene.rise:.3g}"))
 
     def _type(self) -> None:
@@ -139,12 +140,13 @@ class LayersPanel(Section):
         self.opacity.setValue(round(100 * self._appearance.opacity))
         if (scene := self._fitter.scene) is None:
             return
-        self.interval.setPlaceholderText(f"{round_interval(*scene.span):.12g}")
+        self.interval.setPlaceholderText(f"{round_interval(*self._appearance.contoured_as(scene)[1]):.12g}")
         factor = self._appearance.exaggeration_of(scene)
         self.factor.display(float(f"{factor / scene.rise:.12g}"))
         self.automatic.setEnabled(self._appearance.exaggeration is not None)
         with QSignalBlocker(self.exaggeration):
-            self.exaggeration.setValue(round(_STEPS_PER_TENFOLD * math.log10(factor / fitting_exaggeration(scene))))
+            fitting = fitting_exaggeration(self._appearance.box_of(scene))
+            self.exaggeration.setValue(round(_STEPS_PER_TENFOLD * math.log10(factor / fitting)))
         notices = [
             f"The {LAYERS[layer].lower()} is drawn only around the middle of the map. Pan the map to move it."
             for layer, wires in self._overlays.wires.items()

@@ -4,14 +4,14 @@ from functools import partial
 from weakref import WeakKeyDictionary
 
 from PySide6.QtCore import QSignalBlocker, QSize, Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QMenu, QStyle, QTreeWidget, QTreeWidgetItem
 
-from surfacelab.gui.system.opengl import has_opengl
 from surfacelab.gui.widgets.controls import Section, drop_down, tip, tool_button, tooltip
 from surfacelab.gui.widgets.layouts import STRETCH, fill, form, hbox
 from surfacelab.gui.widgets.surface_combo import SurfaceCombo
 from surfacelab.io.reading.points import Points
+from surfacelab.model.document.companions import Companions
 from surfacelab.model.document.document import Document
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.side_by_side import SideBySide
@@ -42,9 +42,10 @@ class _List(QTreeWidget):
 
 
 class SurfacesPanel(Section):
-    def __init__(self, document: Document, beside: SideBySide, crew: Crew) -> None:
+    def __init__(self, document: Document, companions: Companions, beside: SideBySide, crew: Crew) -> None:
         super().__init__("Surfaces")
         self._document, self._surfaces, self._beside, self._looker = document, document.surfaces, beside, crew.hire()
+        self._companions = companions
         self._listed: tuple[Entry, ...] = ()
         self._columns = WeakKeyDictionary[Points, dict[int, str]]()
         self.list, self.menu, self.columns = _List(), QMenu("A&dd a surface", self), QMenu(self)
@@ -53,7 +54,7 @@ class SurfacesPanel(Section):
         self.remove = tool_button("Remove", "Take this surface out of the project. Its file stays as it is.")
         self.column = tool_button("Add another column…", "Of the same file, with the same exclusions and outline.")
         self.beside = SurfaceCombo("Beside", {None: "Nothing"})
-        tip(self.beside, "Show another surface next to this one, with linked cameras.")
+        tip(self.beside, "Show another surface next to this one, in 3D or on the map. The two move together.")
         self._arrange()
 
         surfaces = self._surfaces
@@ -64,13 +65,14 @@ class SurfacesPanel(Section):
         self.beside.activated.connect(lambda: beside.show(surfaces.find(self.beside.value)))
         self.list.currentItemChanged.connect(self._choose)
         self.list.itemChanged.connect(self._take_edit)
-        for event in (document.fits.changed, beside.entry_changed):
+        for event in (document.fits.changed, companions.changed, beside.entry_changed):
             event.connect(self._refresh)
         document.inputs.points_changed.connect(self._look_for_columns)
 
     def _arrange(self) -> None:
         self.list.setAccessibleName("Surfaces")
         self.list.setColumnCount(2)
+        self.list.setIconSize(QSize(12, 12))
         self.list.setHeaderHidden(True)
         self.list.setRootIsDecorated(False)
         self.list.setAllColumnsShowFocus(True)
@@ -122,7 +124,7 @@ class SurfacesPanel(Section):
             self.list.scrollTo(self.list.currentIndex())
         self.remove.setEnabled(len(self._listed) > 1)
         self.beside.display(peers, self._beside.entry.key if self._beside.entry else None)
-        self._rows.setRowVisible(self.beside, bool(peers) and has_opengl())
+        self._rows.setRowVisible(self.beside, bool(peers))
 
     def _fill(self, item: QTreeWidgetItem, entry: Entry) -> None:
         outcome = entry.outcome
@@ -133,7 +135,12 @@ class SurfacesPanel(Section):
         is_current = entry is self._surfaces.current
         warnings = [outcome.refusal] if outcome.refusal else [caution.text for caution in outcome.cautions]
         is_waiting = outcome.is_outdated and not outcome.refusal and not is_current
-        item.setText(_STATE, "fitting…" if is_waiting else "⚠" * bool(warnings))
+        companions = self._companions
+        reason = None if entry is self._beside.entry else companions.left_out.get(entry)
+        item.setText(_STATE, "fitting…" if is_waiting else "⚠" * bool(warnings) + "⊘" * bool(reason))
+        swatch = QColor(companions.colour_of(entry)) if entry in companions.shown else None
+        item.setData(_STATE, Qt.ItemDataRole.DecorationRole, swatch)
+        warnings += [f"Not drawn with the current surface: {reason.rstrip('.')}."] if reason else []
         about = "Double-click to rename it. The tick shows it along with the current surface."
         for column in (_NAME, _STATE):
             item.setToolTip(column, tooltip(" ".join([f"{entry.name}.", *warnings, about])))

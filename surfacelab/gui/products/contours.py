@@ -19,7 +19,9 @@ from surfacelab.gui.views.appearance import BARE_COLOUR, Appearance
 from surfacelab.gui.widgets.theme import colour
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.scene import Scene, map_nodes
+from surfacelab.model.fitting.converted import Converted
 from surfacelab.model.jobs.workers import Crew
 
 _SETTLE_MS = 60
@@ -64,9 +66,11 @@ class ContourLayer(QObject):
     noticed = Signal(str)
     """Why contours are missing, or nothing."""
 
-    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, plot: pg.PlotWidget, crew: Crew) -> None:
+    def __init__(
+        self, inputs: Inputs, fitter: Fitter | SideBySide, appearance: Appearance, plot: pg.PlotWidget, crew: Crew
+    ) -> None:
         super().__init__(plot)
-        self._inputs, self._fitter, self._appearance, self._box = inputs, fitter, appearance, plot.getViewBox()
+        self._fitter, self._appearance, self._box = fitter, appearance, plot.getViewBox()
         self._worker, self._settle = crew.hire(), QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._font = plot.font()
         self._font.setPointSizeF(0.85 * self._font.pointSizeF())
@@ -80,6 +84,7 @@ class ContourLayer(QObject):
 
         for event in (fitter.scene_changed, inputs.marks_changed, appearance.layers_changed, self._settle.timeout):
             event.connect(self._trace)
+        appearance.scale_changed.connect(self._trace)
         for event in (fitter.heat_changed, appearance.colours_changed):
             event.connect(self.paint)
         for signal in (self._box.sigRangeChanged, self._box.sigResized):
@@ -99,7 +104,8 @@ class ContourLayer(QObject):
                 return QColor(BARE_COLOUR) if look.relief and not heat else colour(QPalette.ColorRole.Base)
             if heat:
                 return QColor("#ffffff")
-            return QColor(*look.table_for(None)[int(np.clip(256 * scene.shares(value), 0, 255))].tolist())
+            share = look.scale_of(scene).shares(value)
+            return QColor(*look.table_for(None, scene)[int(np.clip(256 * share, 0, 255))].tolist())
 
         def is_light(value: float) -> bool:
             return is_dark(under(value).getRgbF())
@@ -133,23 +139,26 @@ class ContourLayer(QObject):
     def _trace(self) -> None:
         self._worker.cancel()
         scene = self._fitter.scene
-        self.zero_line.follow(scene, self._inputs.setup.marks.get("interval"))
+        is_converted = scene is not None and isinstance(scene.surface, Converted)  # its spline lies elsewhere
+        typed = scene and self._appearance.contoured_as(scene)[0].marks.get("interval")
+        self.zero_line.follow(None if is_converted else scene, typed)
         if not self._appearance.contours or scene is None or not isinstance(surface := scene.surface, Surface):
             self._show(Drawing([], []), "")
             return
         try:
-            interval = checked_interval(self._inputs.setup.marks.get("interval")) or round_interval(*scene.span)
+            interval = checked_interval(typed) or round_interval(*self._appearance.contoured_as(scene)[1])
             levels = contour_levels(*scene.span, interval)
         except InputError as error:
             self._show(Drawing([], []), str(error))
             return
-        if isinstance(surface.spline, Difference):  # its zero line is traced whole
+        if isinstance(surface.spline, Difference) and not is_converted:  # its zero line is traced whole
             levels = [level for level in levels if level.value]
         (west, east), (south, north) = self._box.viewRange()
         columns, rows = (max(int(side / _CELL), 2) for side in (self._box.width(), self._box.height()))
 
         def work() -> tuple[Drawing, str]:
-            values = contoured_heights(surface, interval, map_nodes((west, south, east, north), columns, rows))
+            places = map_nodes((west, south, east, north), columns, rows)
+            values = surface(places) if is_converted else contoured_heights(surface, interval, places)
             values = blanked_at(surface.faults, values, (west, south, east, north))
             drawing = drawn_contours(values, levels, self._letter / _CELL, 450 / _CELL)
             if sum(len(line) for _, line in drawing.lines) <= _MOST:

@@ -1,7 +1,6 @@
 """The current surface and the visible others along a line."""
 
 import html
-from itertools import chain, cycle
 
 import numpy as np
 import pyqtgraph as pg
@@ -22,24 +21,29 @@ from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.theme import SERIES_COLOURS, colour
 from surfacelab.gui.widgets.uncertainty import NoiseCombo
 from surfacelab.io.writing.value_tables import write_profile
+from surfacelab.model.document.companions import Companions
 from surfacelab.model.document.document import Document
-from surfacelab.model.fitting.converted import needs_converting
+from surfacelab.model.document.earthworks_choices import Chooser
+from surfacelab.model.drawing.likeness import is_height
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Crew
 
 _HINT = "Draw a line on the map, or load one, to see the surface along it."
+_CUT, _FILL = "#d9483b", "#2f86e0"
 
 
 class ProfilePanel(QWidget):
-    def __init__(self, document: Document, mark: Mark, crew: Crew) -> None:
+    def __init__(self, document: Document, companions: Companions, mark: Mark, crew: Crew) -> None:
         super().__init__()
         inputs, fitter = self._inputs, self._fitter = document.inputs, document.fitter
-        self._document, self._exporter = document, document.exporter
+        self._companions, self._exporter, self._list = companions, document.exporter, document.surfaces
         self._sampled: object = None
         self.mark, self._worker = mark, crew.hire()
         self.stations: Stations | None = None
         self.series: dict[str, Floats] = {}
         """The values at the stations, by the surface's name. The current one comes first."""
+        self._inks: dict[str, str] = {}
+        self._are_heights = False
         self.band: Floats | None = None
         """(2, n) the current fit's 95% interval, if it has one."""
         self.noise = NoiseCombo("95% band: {}")
@@ -55,7 +59,8 @@ class ProfilePanel(QWidget):
         self.chart.showGrid(x=True, y=True, alpha=0.35)
         self.chart.getPlotItem().layout.setContentsMargins(2, 6, 14, 0)
         self.legend, self.readout = label(), label(wrap=False)
-        self.legend.setTextFormat(Qt.TextFormat.RichText)
+        for text in (self.legend, self.readout):
+            text.setTextFormat(Qt.TextFormat.RichText)
         self._cursor = pg.InfiniteLine()
         self._spot = pg.ScatterPlotItem(size=10, pen="#14171c", brush="#ffffff")
         self._spot.setZValue(3)
@@ -64,7 +69,8 @@ class ProfilePanel(QWidget):
 
         for event in (fitter.scene_changed, inputs.marks_changed):
             event.connect(self._sample)
-        document.fits.changed.connect(self._follow_others)
+        for event in (companions.changed, document.surfaces.settings_changed):
+            event.connect(self._follow_others)
         self.noise.activated.connect(self._sample)
         self.save.clicked.connect(self._save)
         self.chart.scene().sigMouseMoved.connect(self._hover)
@@ -76,28 +82,31 @@ class ProfilePanel(QWidget):
         self.save.setEnabled(self.stations is not None)
         for side in ("left", "bottom"):
             chart.showAxis(side, self.stations is not None)
-        inks = dict(zip(self.series, chain(SERIES_COLOURS[:1], cycle(SERIES_COLOURS[1:])), strict=False))
-        self.legend.setText(" &nbsp; ".join(f'<font color="{inks[n]}">━ {html.escape(n)}</font>' for n in self.series))
+        is_pair = len(self.series) == 2 and self._are_heights and self.band is None
+        keys = [("━", self._inks[name], name) for name in self.series]
+        keys += [("■", _CUT, f"cut from {next(iter(self._inks))}"), ("■", _FILL, "fill")] if is_pair else []
+        self.legend.setText(" &nbsp; ".join(_key(*key) for key in keys))
         self.noise.setVisible(self.band is not None)
         if self.stations is None:
             return
         if self.band is not None:
-            self._shade(self.stations.distances, self.band)
+            self._shade(self.stations.distances, self.band, SERIES_COLOURS[0])
+        up = 1.0 if self._fitter.scene is None else self._fitter.scene.up
+        if is_pair:
+            existing, design = (self.series[name] for name in self._inks)
+            for shade, sign in ((_CUT, -up), (_FILL, up)):
+                edge = existing + sign * np.maximum(sign * (design - existing), 0)
+                self._shade(self.stations.distances, np.array([edge, existing]), shade)
         for corner in self.stations.corners[1:-1] if len(self.stations.corners) < 40 else ():
             chart.addItem(pg.InfiniteLine(corner, pen=pg.mkPen(faint, style=Qt.PenStyle.DotLine)))
         for name, values in reversed(self.series.items()):
             if np.isfinite(values).any():
-                chart.plot(
-                    self.stations.distances,
-                    values,
-                    pen=pg.mkPen(inks[name], width=1.6),
-                    connect="finite",
-                    antialias=True,
-                )
+                pen = pg.mkPen(self._inks[name], width=1.6)
+                chart.plot(self.stations.distances, values, pen=pen, connect="finite", antialias=True)
         self._cursor.setPen(faint)
         self._cursor.hide()
         chart.addItem(self._cursor, ignoreBounds=True)
-        chart.invertY(self._fitter.scene is not None and self._fitter.scene.up < 0)
+        chart.invertY(up < 0)
         chart.setXRange(0, self.stations.corners[-1], padding=0)
         drawn = np.concatenate([*self.series.values(), *(() if self.band is None else self.band)])
         if len(known := drawn[np.isfinite(drawn)]):
@@ -107,9 +116,9 @@ class ProfilePanel(QWidget):
     def leaveEvent(self, event: QEvent) -> None:
         self._hover(QPointF(-1, -1))
 
-    def _shade(self, distances: Floats, band: Floats) -> None:
+    def _shade(self, distances: Floats, band: Floats, ink: str) -> None:
         """Each stretch that has a surface is a shape of its own."""
-        shade = QColor(SERIES_COLOURS[0])
+        shade = QColor(ink)
         shade.setAlpha(60)
         for start, stop in np.flatnonzero(np.diff(np.r_[False, np.isfinite(band[0]), False])).reshape(-1, 2):
             edges = (pg.PlotCurveItem(distances[start:stop], edge[start:stop]) for edge in band)
@@ -119,28 +128,41 @@ class ProfilePanel(QWidget):
         export = hbox(label("Step", wrap=False), self.spacing, self.save)
         vbox(self.mark, (self.summary, 1, Qt.AlignmentFlag.AlignTop), self.noise, export, on=(controls := QWidget()))
         controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
-        heading = hbox((self.legend, 1), self.readout, margins=(4, 3, 8, 3))
+        heading = hbox((self.legend, 1), margins=(4, 3, 8, 3))
+        self.readout.setParent(self.chart)  # in the heading it would rewrap the legend as it comes and goes
+        self.readout.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
+        self.readout.setBackgroundRole(QPalette.ColorRole.Base)
+        self.readout.setAutoFillBackground(True)
+        self.readout.hide()
         hbox(controls, (vbox(heading, (self.chart, 1)), 1), on=self, spacing=0, margins=FLUSH)
-
-    def _others(self) -> dict[str, Fitted]:
-        peers, fits = self._document.surfaces.peers, self._document.fits
-        return {entry.name: fit.surface for entry in peers if entry.visible and (fit := fits.of(entry.key))}
 
     def _surfaces(self) -> dict[str, Fitted]:
         if (fit := self._fitter.fit) is None or self._inputs.dim != 2:
             return {}
-        others = {name: other for name, other in self._others().items() if not needs_converting(other, fit.surface)}
+        shown = self._companions.shown.items()
+        others = {entry.name: surface for entry, other in shown if (surface := other.scene.surface)}
         return {self._inputs.entry.name if others else fit.sheet.source.names[-1]: fit.surface, **others}
 
+    def _colours(self) -> dict[str, str]:
+        """The existing ground of the earthworks comes first."""
+        companions, current = self._companions, next(iter(self._surfaces()), "")
+        existing = Chooser(self._list).choices.existing
+        return dict(
+            (entry.name, companions.colour_of(entry)) if entry in companions.shown else (current, SERIES_COLOURS[0])
+            for entry in sorted(self._list.entries, key=lambda entry: entry.key != existing)
+            if entry in companions.shown or entry is self._list.current
+        )
+
     def _follow_others(self) -> None:
-        if (self._inputs.entry.name, self._others()) != self._sampled:
+        if (self._surfaces(), [*self._colours().items()]) != self._sampled:
             self._sample()
 
     def _sample(self) -> None:
         self._worker.cancel()
         lines, surfaces, noise = self.mark.lines, self._surfaces(), self.noise.value
-        self._sampled = self._inputs.entry.name, self._others()
-        left_out = [name for name in self._others() if name not in surfaces]
+        inks = self._colours()
+        self._sampled = surfaces, [*inks.items()]
+        scene, is_derived = self._fitter.scene, self._inputs.setup.derivation is not None
         if not lines or not surfaces:
             self._show(None, {}, _HINT)
             return
@@ -154,11 +176,13 @@ class ProfilePanel(QWidget):
                 if current.spline.kriged is None
                 else np.array(current.forecast(along.sites, noise=noise).interval(0.95))
             )
-            summary = _summary(along, next(iter(series.values())), ground)
-            summary += f"\nNot shown, for another system or unit: {', '.join(left_out)}." * bool(left_out)
-            return along, series, summary, band
+            return along, series, _summary(along, next(iter(series.values())), ground), band
 
-        self._worker.start(work, lambda result: self._show(*result), lambda error: self._show(None, {}, explain(error)))
+        def done(result: tuple[Stations, dict[str, Floats], str, Floats | None]) -> None:
+            self._inks, self._are_heights = inks, scene is not None and is_height(scene) and not is_derived
+            self._show(*result)
+
+        self._worker.start(work, done, lambda error: self._show(None, {}, explain(error)))
 
     def _show(
         self, along: Stations | None, series: dict[str, Floats], summary: str, band: Floats | None = None
@@ -174,23 +198,34 @@ class ProfilePanel(QWidget):
             self._cursor.hide()
             self._spot.clear()
             self.readout.clear()
+            self.readout.hide()
             return
         row = np.abs(along.distances - box.mapSceneToView(position).x()).argmin()
-        value = next(iter(self.series.values()))[row]
+        value, *others = (values[row] for values in self.series.values())
         self._cursor.setPos(along.distances[row])
         self._cursor.show()
         self._spot.setData(*along.sites[row, :, None])
         reach = "" if self.band is None else " ({:.6g} to {:.6g})".format(*self.band[:, row])
         text = "No surface" if np.isnan(value) else f"{value:.6g}{reach}"
-        self.readout.setText(f"{text} at {along.distances[row]:,.7g}")
+        texts = [text, *("no surface" if np.isnan(other) else f"{other:.6g}" for other in others)]
+        if others:
+            texts = [_key("━", self._inks[name], text) for name, text in zip(self.series, texts, strict=True)]
+        self.readout.setText(f"{' &nbsp;'.join(texts)} at {along.distances[row]:,.7g}")
+        self.readout.adjustSize()
+        self.readout.move(self.chart.width() - self.readout.width() - 8, 0)
+        self.readout.show()
 
     def _save(self) -> None:
         source, lines, surfaces, spacing = self._inputs.source, self.mark.lines, self._surfaces(), self.spacing.value
         if source is None or self._fitter.fit is None:
             return
         if path := files.ask_for_destination(self, f"{source.path.stem}-profile", "CSV profile", (".csv",)):
-            band = Uncertainty(noise=self.noise.value)
-            self._exporter.write(path, lambda: write_profile(path, surfaces, lines, spacing, band))
+            band, notes = Uncertainty(noise=self.noise.value), self._companions.notes
+            self._exporter.write(path, lambda: [*write_profile(path, surfaces, lines, spacing, band), *notes])
+
+
+def _key(sign: str, ink: str, text: str) -> str:
+    return f'<font color="{ink}">{sign}</font>&nbsp;{html.escape(text)}'
 
 
 def _summary(along: Stations, values: Floats, ground: Ground) -> str:

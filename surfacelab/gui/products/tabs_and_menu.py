@@ -15,15 +15,24 @@ from surfacelab.gui.products.polygons import PolygonLayer
 from surfacelab.gui.products.profile import ProfilePanel
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.sketch import Draw
+from surfacelab.model.document.companions import Companions
 from surfacelab.model.document.document import Document
 from surfacelab.model.jobs.workers import Crew
 
 
 class Products:
-    def __init__(self, document: Document, appearance: Appearance, map: pg.PlotWidget, draw: Draw, crew: Crew) -> None:
+    def __init__(
+        self,
+        document: Document,
+        companions: Companions,
+        appearance: Appearance,
+        map: pg.PlotWidget,
+        draw: Draw,
+        crew: Crew,
+    ) -> None:
         inputs, fitter = self._inputs, self._fitter = document.inputs, document.fitter
         self.contours = ContourLayer(inputs, fitter, appearance, map, crew)
-        self.profile = ProfilePanel(document, Mark(document, map, draw, crew), crew)
+        self.profile = ProfilePanel(document, companions, Mark(document, map, draw, crew), crew)
         self.measure = MeasurePanel(document, draw, crew)
         self.difference = DifferencePanel(document)
         self.polygons = PolygonLayer(document, self.measure.measurer, map, crew)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import Any
 
-from surfacelab.gui.system.opengl import has_opengl
 from surfacelab.gui.views.appearance import LAYERS, VIEWS
 from surfacelab.gui.window.workspace import Workspace
 from surfacelab.model.drawing.style import finite
@@ -34,6 +33,6 @@ def restore(work: Workspace, view: Mapping[str, Any]) -> None:
     if view.get("views") in ([True, True], [True, False], [False, True]):
         work.show_views(*view["views"])
     surfaces = work.document.surfaces
-    if (beside := surfaces.find(view.get("beside"))) in surfaces.peers and has_opengl():
+    if (beside := surfaces.find(view.get("beside"))) in surfaces.peers:
         work.beside.show(beside)
     work.map.chosen_window, work.space.chosen_camera = finite(view.get("map"), 4), finite(view.get("camera"), 3, 3)

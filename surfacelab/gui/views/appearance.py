@@ -8,10 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.model.document.companions import Companions
+from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.colouring import HeatMap
+from surfacelab.model.drawing.companion import Companion
 from surfacelab.model.drawing.scene import Scene
 from surfacelab.model.drawing.volume_field import Cuts
+from surfacelab.model.fitting.setup import Setup
 
 LAYERS = {"surface": "Surface", "points": "Data points", "partition": "Partition", "net": "Control net"}
 VIEWS = {"map": "Map", "space": "3D"}
@@ -54,15 +60,29 @@ class Appearance(QObject):
     exaggeration_changed = Signal()
     tool_changed = Signal()
     cuts_changed = Signal()
+    others_changed = Signal()
+    """Which surfaces are drawn along with the current one."""
+    scale_changed = Signal()
+    """What `scale_of` gives."""
 
-    def __init__(self, inputs: Inputs, parent: QObject) -> None:
+    def __init__(self, inputs: Inputs, companions: Companions, beside: SideBySide, parent: QObject) -> None:
         super().__init__(parent)
-        self._inputs = inputs
+        self._inputs, self._companions, self._beside = inputs, companions, beside
+        self._held: Floats = np.empty((0, 3))
+        self._is_paired = False
         self._shown = {(layer, view) for layer in ("surface", "points") for view in VIEWS}
         self.relief, self.contours = True, False
         """Layers of the map alone."""
         self.tool = "pan"
         """What the left mouse button does in the views."""
+
+        for event in (companions.changed, beside.entry_changed, beside.scene_changed):
+            event.connect(self._follow_others)
+
+    @property
+    def companions(self) -> dict[Entry, Companion]:
+        """Two that stand side by side are each drawn alone."""
+        return self._companions.shown if self._beside.entry is None else {}
 
     @property
     def colour_map(self) -> str:
@@ -89,8 +109,17 @@ class Appearance(QObject):
             self._shown ^= {(layer, view)}
             self.layers_changed.emit()
 
-    def table_for(self, heat: HeatMap | None) -> NDArray[np.uint8]:
-        return colour_table(self.colour_map if heat is None else "coolwarm" if heat.diverges else heat.colours)
+    def box_of(self, scene: Scene) -> Scene:
+        """With its box grown to hold the other surfaces, in the 3D view."""
+        return scene if scene is self._beside.scene or scene.sheet.dim == 3 else scene.holding(self._held)
+
+    def scale_of(self, scene: Scene) -> Scene:
+        """With the map's extent and the colour scale, which grow only to be shared with a surface beside it."""
+        return self.box_of(scene) if self._is_paired else scene
+
+    def table_for(self, heat: HeatMap | None, scene: Scene | None = None) -> NDArray[np.uint8]:
+        name = self._owner(scene, self._beside.shares_colours).style.colour_map
+        return colour_table(name if heat is None else "coolwarm" if heat.diverges else heat.colours)
 
     def set_cuts(self, cuts: Cuts) -> None:
         if cuts != self.cuts:
@@ -124,8 +153,29 @@ class Appearance(QObject):
 
     def exaggeration_of(self, scene: Scene) -> float:
         """The one that is drawn. The panel shows it as a multiple of the scene's `rise`."""
-        fitting = fitting_exaggeration(scene)
-        return min(max(self.exaggeration or fitting, fitting / _MOST_STRETCH), fitting * _MOST_STRETCH)
+        fitting, style = fitting_exaggeration(self.box_of(scene)), self._owner(scene, self._beside.shared == 3).style
+        return min(max(style.exaggeration or fitting, fitting / _MOST_STRETCH), fitting * _MOST_STRETCH)
+
+    def contoured_as(self, scene: Scene) -> tuple[Setup, tuple[float, float]]:
+        """Whose interval applies, and the span for an automatic one. Like surfaces side by side share both."""
+        is_shared, scale = self._beside.shared == 3, self.scale_of(scene)
+        return self._owner(scene, is_shared).setup, (scale.low[-1], scale.high[-1]) if is_shared else scene.span
+
+    def _owner(self, scene: Scene | None, is_shared: bool) -> Entry:
+        is_own = scene is not None and scene is self._beside.scene and not is_shared
+        return (self._beside.entry if is_own else None) or self._inputs.entry
+
+    def _follow_others(self) -> None:
+        beside = self._beside.companion
+        others = [beside] if beside else [*self.companions.values()]
+        held = np.vstack([other.corners for other in others]) if others else np.empty((0, 3))
+        is_moved, was_paired = not np.array_equal(held, self._held), self._is_paired
+        self._held, self._is_paired = held, beside is not None
+        if is_moved:
+            self.exaggeration_changed.emit()
+        if was_paired != self._is_paired or (is_moved and was_paired):
+            self.scale_changed.emit()
+        self.others_changed.emit()
 
     def _restyle(self, **changes: Any) -> None:
         self._inputs.entry.style = replace(self._inputs.entry.style, **changes)

@@ -7,23 +7,25 @@ from PySide6.QtWidgets import QWidget
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.ticks import ticks
 from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.document.side_by_side import SideBySide
 
 _LEFT, _WIDTH = 24, 14
 
 
 class ColourBar(QWidget):
-    def __init__(self, fitter: Fitter, appearance: Appearance) -> None:
+    def __init__(self, fitter: Fitter | SideBySide, appearance: Appearance) -> None:
         super().__init__()
         self._fitter, self._appearance = fitter, appearance
         self._ticks: list[tuple[float, str]] = []
         self._range, self._title = (0.0, 1.0), ""
         self.setFixedWidth(80)
         fitter.heat_changed.connect(self._refresh)
+        appearance.scale_changed.connect(self._refresh)
         appearance.colours_changed.connect(self.update)
 
     def _refresh(self) -> None:
         if scene := self._fitter.scene:
-            heat = self._fitter.heat
+            scene, heat = self._appearance.scale_of(scene), self._fitter.heat
             self._range = (scene.low[-1], scene.high[-1]) if heat is None else (heat.low, heat.high)
             unit = scene.surface.ground.height_unit if scene.surface and scene.sheet.dim == 2 else None
             self._title = heat.title if heat else scene.sheet.source.names[-1] + f" ({unit})" * bool(unit)
@@ -41,7 +43,7 @@ class ColourBar(QWidget):
                 return
             height = min(0.8 * self.height(), 420)
             bar = QRectF(_LEFT, (self.height() - height) / 2, _WIDTH, height)
-            table = self._appearance.table_for(self._fitter.heat)[::-1].tobytes()
+            table = self._appearance.table_for(self._fitter.heat, scene)[::-1].tobytes()
             painter.drawImage(bar, QImage(table, 1, 256, QImage.Format.Format_RGBA8888))
             painter.setPen(self.palette().text().color())
             for value, text in self._ticks:

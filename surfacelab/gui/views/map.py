@@ -1,13 +1,11 @@
 """The map: the surface evaluated at every pixel, with points and lines over it."""
 
-import html
 from dataclasses import replace
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QPointF, QRectF, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
-from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.products.pixel_contours import blanked_at
@@ -21,16 +19,17 @@ from surfacelab.gui.views.appearance import (
     fitting_exaggeration,
 )
 from surfacelab.gui.views.dots import Dots
+from surfacelab.gui.views.map_window import MapWindow
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
-from surfacelab.gui.widgets.layouts import FLUSH, vbox
+from surfacelab.gui.views.ticks import apply_theme_to
 from surfacelab.gui.widgets.theme import colour
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.colouring import HeatMap
-from surfacelab.model.drawing.scene import Scene, Window, map_dots, map_nodes, relief, thinned
+from surfacelab.model.drawing.scene import Scene, map_dots, map_nodes, relief, thinned
+from surfacelab.model.drawing.wireframes import Wires
 from surfacelab.model.jobs.workers import Crew
-from surfacelab.model.points.map_plane import Plane
 
 _SETTLE_MS = 60
 _MOST_PIXELS = 2_000
@@ -39,26 +38,25 @@ _SHADOWS = np.array([[0, 0, 0, 128 - i] if i < 128 else [255, 255, 255, (i - 128
 _BARE = np.array([QColor(BARE_COLOUR).getRgb()] * 2, np.uint8)
 
 
-class MapView(QWidget):
+class MapView(MapWindow):
     hovered = Signal(object)
     """(x, y, value) under the cursor, or None."""
 
-    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, overlays: Overlays, crew: Crew) -> None:
-        super().__init__()
-        self._inputs, self._fitter, self._appearance, self._overlays = inputs, fitter, appearance, overlays
-        self._scene: Scene | None = None
+    def __init__(
+        self,
+        fitter: Fitter | SideBySide,
+        appearance: Appearance,
+        crew: Crew,
+        inputs: Inputs | None = None,
+        overlays: Overlays | None = None,
+    ) -> None:
+        """Only the current surface has the last two."""
+        super().__init__(appearance)
+        self._inputs, self._fitter, self._overlays = inputs, fitter, overlays
         self._painter, self._dotter = crew.hire(), crew.hire()
-        self._plane = Plane()
         self._heat: HeatMap | None = None
         """That of the image."""
-        self._wanted: list[float] | None = None
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
-        self.plot = pg.PlotWidget(enableMenu=False, axisItems={side: RoundAxis(side) for side in ("left", "bottom")})
-        self.plot.hideButtons()
-        self.plot.getAxis("bottom").setStyle(hideOverlappingLabels=30)
-        self.plot.getPlotItem().layout.setContentsMargins(4, 12, 18, 4)
-        self.box = self.plot.getViewBox()
-        self.box.disableAutoRange()
         self._image, self._relief = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(axisOrder="row-major")
         self._relief.setLookupTable(_SHADOWS)
         self._image.setZValue(-3)
@@ -70,21 +68,19 @@ class MapView(QWidget):
         dots = self._helpers, self._dots, self._marks, self._excluded, self._selected
         for item in (self._image, self._relief, *self._lines.values(), *dots):
             self.box.addItem(item, ignoreBounds=True)
-        self.setMinimumSize(200, 160)
-        vbox(self.plot, on=self, margins=FLUSH)
-        self._framed = True
 
         fitter.scene_changed.connect(self._show_scene)
         fitter.heat_changed.connect(self._repaint)
-        inputs.edited.connect(self._place_dots)
-        inputs.selection_changed.connect(self._show_selection)
-        overlays.wires_changed.connect(self._show_wires)
+        if inputs is not None and overlays is not None:
+            inputs.edited.connect(self._place_dots)
+            inputs.selection_changed.connect(self._show_selection)
+            overlays.wires_changed.connect(self._show_wires)
+        appearance.scale_changed.connect(self._repaint)
         appearance.cuts_changed.connect(self._follow_cuts)
         appearance.layers_changed.connect(self._show_layers)
         appearance.colours_changed.connect(self._show_colours)
-        self.box.sigRangeChanged.connect(lambda *_: self._settle.start())
-        self.box.sigRangeChangedManually.connect(lambda *_: setattr(self, "_framed", False))
-        self.box.sigResized.connect(self._resized)
+        for signal in (self.box.sigRangeChanged, self.box.sigResized):
+            signal.connect(lambda *_: self._settle.start())
         self.plot.scene().sigMouseMoved.connect(self._hover)
         self._settle.timeout.connect(self._repaint)
         self.follow_theme()
@@ -95,18 +91,12 @@ class MapView(QWidget):
         return self._settle.isActive()
 
     @property
-    def chosen_window(self) -> list[float] | None:
-        """West, south, east and north, if the user has panned or zoomed. One that is set waits for the scene."""
-        return self._wanted if self._framed else list(self._window)
-
-    @chosen_window.setter
-    def chosen_window(self, window: list[float] | None) -> None:
-        self._wanted = window if window and window[0] < window[2] and window[1] < window[3] else None
+    def _is_dragging(self) -> bool:
+        return self._inputs is not None and self._inputs.is_dragging
 
     @property
-    def _window(self) -> Window:
-        (west, east), (south, north) = self.box.viewRange()
-        return west, south, east, north
+    def _wires(self) -> dict[str, Wires]:
+        return {} if self._overlays is None else self._overlays.wires
 
     def look_at(self, *site: float) -> None:
         """Centre on a place, close enough to tell its neighbours apart."""
@@ -120,24 +110,12 @@ class MapView(QWidget):
             self._framed = False
             self.box.setRange(xRange=(x - reach[0], x + reach[0]), yRange=(y - reach[1], y + reach[1]), padding=0)
 
-    def frame(self) -> None:
-        """Show all the data, and keep doing so until the user pans or zooms."""
-        self._framed = True
-        if scene := self._scene:
-            window = scene.window(self._plane)
-            self.box.setRange(xRange=window[::2], yRange=window[1::2], padding=0.03)
-
     def follow_theme(self) -> None:
         apply_theme_to(self.plot)
         self._show_layers()
 
     def leaveEvent(self, event: QEvent) -> None:
         self.hovered.emit(None)
-
-    def _resized(self) -> None:
-        self._settle.start()
-        if self._framed:
-            self.frame()
 
     def _show_scene(self) -> None:
         before, scene, normal = self._scene, self._fitter.scene, self._plane.normal
@@ -160,7 +138,7 @@ class MapView(QWidget):
         else:
             if before.sheet.source is not scene.sheet.source or (before.stretch != scene.stretch).any():
                 self._set_axes(scene)
-            if self._framed and not self._inputs.is_dragging and self._overflows(scene):
+            if self._framed and not self._is_dragging and self._overflows(scene):
                 self.frame()
         if self._wanted and scene.is_final:
             self.box.setRange(xRange=self._wanted[::2], yRange=self._wanted[1::2], padding=0)
@@ -182,22 +160,16 @@ class MapView(QWidget):
         elif self._plane != before:
             self._repaint()
 
-    def _set_axes(self, scene: Scene) -> None:
-        u, v = self._plane.axes
-        up = fitting_exaggeration(scene) if v == 2 else scene.stretch[v]
-        self.box.setAspectLocked(True, scene.stretch[u] / up)
-        for side, axis in (("bottom", u), ("left", v)):
-            self.plot.getAxis(side).enableAutoSIPrefix(False)
-            self.plot.getAxis(side).setLabel(html.escape(scene.sheet.source.names[axis][:60]))
-
     def _repaint(self) -> None:
         scene, heat, window, plane = self._scene, self._fitter.heat, self._window, self._plane
         if scene is None:
             return
         west, south, east, north = window
-        self._overlays.set_focus((west + east) / 2, (south + north) / 2)
+        if self._overlays is not None:
+            self._overlays.set_focus((west + east) / 2, (south + north) / 2)
+        scale = self._appearance.scale_of(scene)
         sides = np.array([self.box.width(), self.box.height()]) * self.devicePixelRatioF()
-        columns, rows = (sides / (2 if self._inputs.is_dragging else 1)).clip(2, _MOST_PIXELS).astype(int).tolist()
+        columns, rows = (sides / (2 if self._is_dragging else 1)).clip(2, _MOST_PIXELS).astype(int).tolist()
 
         def work() -> tuple[Floats, Floats | None] | None:
             if scene.surface is None:
@@ -205,9 +177,9 @@ class MapView(QWidget):
             if heat is not None:
                 return heat.shares(heat.at(plane.lifted(map_nodes(window, columns, rows)))).astype(np.float32), None
             values = scene.surface(plane.lifted(map_nodes(window, columns, rows)))
-            pixel = (east - west) / columns * scene.stretch[0] / fitting_exaggeration(scene)
+            pixel = (east - west) / columns * scene.stretch[0] / fitting_exaggeration(scale)
             heights = scene.up * blanked_at(getattr(scene.surface, "faults", ()), values, window)
-            return scene.shares(values).astype(np.float32), relief(heights, pixel) if plane.normal is None else None
+            return scale.shares(values).astype(np.float32), relief(heights, pixel) if plane.normal is None else None
 
         def done(images: tuple[Floats, Floats | None] | None) -> None:
             self._heat, place = heat, QRectF(west, south, east - west, north - south)
@@ -221,8 +193,8 @@ class MapView(QWidget):
 
     def _place_dots(self) -> None:
         self._show_selection()
-        sheet, heat, window, plane = self._inputs.sheet, self._fitter.heat, self._window, self._plane
-        if sheet is None or (scene := self._scene) is None:
+        scene, heat, window, plane = self._scene, self._fitter.heat, self._window, self._plane
+        if scene is None or (sheet := scene.sheet if self._inputs is None else self._inputs.sheet) is None:
             return
         sides = np.subtract(window[2:], window[:2])
         pixels = (
@@ -247,24 +219,26 @@ class MapView(QWidget):
         self._dotter.start(lambda: map_dots(sheet, plane, window), done)
 
     def _show_selection(self) -> None:
+        if self._inputs is None:
+            return
         sheet, rows = self._inputs.sheet, thinned(self._inputs.selection)
         size = 9 if len(rows) < 30 else 5 if len(rows) < 1_500 else 2
         self._selected.set_sites(np.empty((0, 2)) if sheet is None else sheet.cells[rows][:, self._plane.axes], size)
 
     def _show_colours(self) -> None:
         look = self._appearance
-        self._image.setLookupTable(look.table_for(self._heat) if look.shows("surface", "map") else _BARE)
+        self._image.setLookupTable(look.table_for(self._heat, self._scene) if look.shows("surface", "map") else _BARE)
 
     def _show_wires(self) -> None:
         for name, layer, part in (("bold", "partition", "bold"), ("fine", "partition", "fine"), ("net", "net", "fine")):
-            wires = self._overlays.wires.get(layer)
+            wires = self._wires.get(layer)
             ends = getattr(wires, part)[:, [0, -1], :2].reshape(-1, 2) if wires else np.empty((0, 2))
             self._lines[name].setData(*ends.T, connect="pairs", skipFiniteCheck=True)
         self._show_layers()
 
     def _net_alpha(self) -> int:
         """The net fades as its lines crowd, so that it never hides the surface."""
-        if (net := self._overlays.wires.get("net")) is None or not len(net.fine):
+        if (net := self._wires.get("net")) is None or not len(net.fine):
             return 190
         ends = net.fine[:: len(net.fine) // 500 + 1, [0, -1], :2]
         pixel = np.subtract(self._window[2:], self._window[:2]) / np.maximum([self.box.width(), self.box.height()], 1)

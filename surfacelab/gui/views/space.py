@@ -3,6 +3,7 @@
 import numpy as np
 import pyvista as pv
 from numpy.typing import NDArray
+from PySide6.QtCore import Signal
 from PySide6.QtGui import QColor, QPalette
 
 from surfacelab.engine.base.arrays import Floats
@@ -38,19 +39,20 @@ LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30", "faults": "#0000
 
 
 class SpaceView(Viewport):
+    rebuilt = Signal()
+
     def __init__(self, source: Fitter | SideBySide, appearance: Appearance, overlays: Overlays | None = None) -> None:
         super().__init__()
         self._source, self._appearance, self._overlays = source, appearance, overlays
         self._inputs: Inputs | None = None
         self._has_wires = self._is_bare = self._is_new = False
-        self._placing = np.zeros((3, 3))
+        self.placing = np.zeros((3, 3))
+        """The box and its factors. What is drawn stays right for as long as they do not change."""
         self._colours: object = None
         self._heat: HeatMap | None = None
         self._outlines: dict[str, Floats] = {}
-        self._actors = {name: self._add_actor() for name in _LAYER_OF}
-        skin = self._actors["skin"].prop
-        skin.lighting, skin.interpolation = True, "gouraud"
-        skin.ambient, skin.diffuse, skin.specular, skin.specular_power = 0.3, 0.9, 0.12, 30
+        self._actors = {name: self.add_actor() for name in _LAYER_OF}
+        light(self._actors["skin"])
 
         source.scene_changed.connect(self._show_scene)
         source.heat_changed.connect(self._follow_heat)
@@ -58,8 +60,8 @@ class SpaceView(Viewport):
             overlays.wires_changed.connect(self._show_wires)
         appearance.layers_changed.connect(self.follow_theme)
         appearance.colours_changed.connect(self.follow_theme)
-        appearance.exaggeration_changed.connect(self._rebuild)
-        appearance.exaggeration_changed.connect(self._show_heat)
+        appearance.exaggeration_changed.connect(self._follow_box)
+        appearance.scale_changed.connect(self._show_heat)
 
     def show_selection_of(self, inputs: Inputs) -> None:
         self._inputs = inputs
@@ -77,7 +79,7 @@ class SpaceView(Viewport):
         self._outlines = outlines
         for name in LINE_COLOURS:
             self._set_lines(name, outlines.get(name, np.empty((0, 2, 3))), 2.5)
-        self._redraw()
+        self.redraw()
 
     def follow_theme(self) -> None:
         appearance, actors = self._appearance, self._actors
@@ -106,15 +108,15 @@ class SpaceView(Viewport):
         crowd = np.log10(len(scene.dot_rows) + 1) if scene and on_surface else 0
         actors["dots"].prop.opacity = float(np.interp(crowd, [3, 4], [1, 0.3]))
         actors["skin"].prop.opacity = appearance.opacity
-        if (colours := appearance.table_for(heat)) is not self._colours:
+        if (colours := appearance.table_for(heat, scene)) is not self._colours:
             self._colours, table = colours, lookup_table(colours)
             for name in ("skin", "marks", "dots"):
                 actors[name].mapper.SetLookupTable(table)
         if heat is not None and len(heat.marks):
             actors["dots"].visibility = False
-        self._redraw()
+        self.redraw()
 
-    def _add_actor(self) -> pv.Actor:
+    def add_actor(self) -> pv.Actor:
         actor = pv.Actor(mapper=pv.DataSetMapper(pv.PolyData()))
         actor.prop.lighting = False
         self.plotter.renderer.AddActor(actor)
@@ -126,11 +128,20 @@ class SpaceView(Viewport):
         if self._is_new and self._overlays is not None:
             if before is None or scene is None or not scene.overlaps(before):
                 self._framed = True
-            elif not self._framed:
-                self._carry_camera(before, scene)
-        self._take_scene(self._source.scene)
+            else:
+                self._carry_camera(self._box or before, self._appearance.box_of(scene))
+        is_restored = self._wanted is not None
+        self._take_scene(scene)
+        if is_restored and scene is not None and self._wanted is None:
+            self._carry_camera(scene, self._appearance.box_of(scene))
         self._rebuild()
         self._show_heat()  # at once: a mesh that VTK has drawn without colours stays white
+
+    def _follow_box(self) -> None:
+        if self._overlays is not None and self._box is not None and self._scene is not None:
+            self._carry_camera(self._box, self._appearance.box_of(self._scene))
+        self._rebuild()
+        self._show_heat()
 
     def _follow_heat(self) -> None:
         if self._source.heat is not self._heat:
@@ -141,9 +152,9 @@ class SpaceView(Viewport):
             for actor in self._actors.values():
                 actor.mapper.SetInputData(pv.PolyData())
             return
-        self._place_box(scene, self._appearance.exaggeration_of(scene))
-        before, self._placing = self._placing, np.array([scene.low[:3], scene.high[:3], self.factors])
-        moved = self._is_new or not np.array_equal(before, self._placing)
+        self._place_box(box := self._appearance.box_of(scene), self._appearance.exaggeration_of(scene))
+        before, self.placing = self.placing, np.array([box.low[:3], box.high[:3], self.factors])
+        moved = self._is_new or not np.array_equal(before, self.placing)
         self._set_skin(scene)
         self._set_dots("dots", scene.dots, _dot_size(len(scene.dot_rows)))
         excluded = scene.sheet.cells[thinned(scene.sheet.excluded), :3]
@@ -151,22 +162,32 @@ class SpaceView(Viewport):
         self._place_selection()
         self._set_dots("helpers", scene.helpers, 5)
         if moved:
-            self._set_lines("floor", floor_lines(scene))
+            self._set_lines("floor", floor_lines(box))
         if moved and self._outlines:
             self.show_outlines(self._outlines)
         self._show_wires()
+        self.rebuilt.emit()
         if self._framed and moved:
             self.frame()
 
-    def _set_skin(self, scene: Scene) -> None:
-        mesh, actor = pv.PolyData(), self._actors["skin"]
+    def skin_mesh(self, scene: Scene) -> pv.PolyData:
+        mesh = pv.PolyData()
         if skin := scene.skin:
             mesh = pv.PolyData.from_regular_faces(self.to_world(skin.points).astype(np.float32), skin.triangles)
             normals = np.column_stack([-skin.gradients * self.factors[2] / self.factors[:2], np.ones(len(skin.points))])
             normals /= np.sqrt(np.einsum("nk,nk->n", normals, normals))[:, None]
             if isinstance(scene.surface, Surface) and not scene.surface.spline.is_flat:
                 mesh.point_data.active_normals = normals.astype(np.float32)
-        actor.mapper.SetInputData(mesh)
+        return mesh
+
+    def line_mesh(self, lines: Floats) -> pv.PolyData:
+        count, steps, _ = lines.shape
+        cells = np.column_stack([np.full(count, steps), np.arange(count * steps).reshape(count, steps)])
+        return pv.PolyData(self.to_world(lines.reshape(-1, 3)), lines=cells.ravel()) if count else pv.PolyData()
+
+    def _set_skin(self, scene: Scene) -> None:
+        actor = self._actors["skin"]
+        actor.mapper.SetInputData(self.skin_mesh(scene))
         actor.mapper.SetScalarVisibility(True)
         actor.mapper.SetInterpolateScalarsBeforeMapping(True)
 
@@ -177,7 +198,7 @@ class SpaceView(Viewport):
             self.follow_theme()
             return
         if scene.skin is not None:
-            heights = scene.shares(scene.skin.points[:, 2])
+            heights = self._appearance.scale_of(scene).shares(scene.skin.points[:, 2])
             self._colour("skin", heights if heat is None else heat.shares(heat.on_skin))
         marks = np.empty((0, 4)) if heat is None else heat.marks
         self._set_dots("marks", marks[:, :3], _dot_size(len(marks)) + 1)
@@ -200,7 +221,7 @@ class SpaceView(Viewport):
         if inputs is not None and inputs.is_dragging and fit and 0 < fit.seconds < 0.15:
             return
         self._place_selection()
-        self._redraw()
+        self.redraw()
 
     def _place_selection(self) -> None:
         if (inputs := self._inputs) is not None and inputs.sheet is not None:
@@ -218,14 +239,10 @@ class SpaceView(Viewport):
         self._set_lines("fine", partition.fine if partition else nothing)
         self._set_lines("net", net.fine if net else nothing)
         self._set_dots("knots", net.knots if net else nothing[:, 0], 4 if net and len(net.knots) < 2_000 else 2)
-        self._redraw()
+        self.redraw()
 
     def _set_lines(self, name: str, lines: Floats, width: float = 1) -> None:
-        count, steps, _ = lines.shape
-        cells = np.column_stack([np.full(count, steps), np.arange(count * steps).reshape(count, steps)])
-        self._set(
-            name, pv.PolyData(self.to_world(lines.reshape(-1, 3)), lines=cells.ravel()) if count else pv.PolyData()
-        )
+        self._set(name, self.line_mesh(lines))
         self._actors[name].prop.line_width = width * self.devicePixelRatioF()
 
     def _set_dots(self, name: str, points: Floats, size: float) -> None:
@@ -244,6 +261,12 @@ class SpaceView(Viewport):
         actor.mapper.SetInputData(mesh)
         # The surface is drawn with flat facets, which would bury some of what lies exactly on it.
         actor.position = (0, 0, -0.001 if name == "floor" else 0.0015)
+
+
+def light(actor: pv.Actor) -> None:
+    look = actor.prop
+    look.lighting, look.interpolation = True, "gouraud"
+    look.ambient, look.diffuse, look.specular, look.specular_power = 0.3, 0.9, 0.12, 30
 
 
 def lookup_table(colours: NDArray[np.uint8]) -> pv.LookupTable:

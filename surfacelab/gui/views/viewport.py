@@ -30,6 +30,8 @@ class Viewport(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self._scene: Scene | None = None
+        self._box: Scene | None = None
+        """The scene, grown to hold whatever else is drawn."""
         self._centre, self.factors = np.zeros(3), np.ones(3)
         self._framed = True
         self._twin: Viewport | None = None
@@ -50,9 +52,15 @@ class Viewport(QWidget):
 
     @property
     def chosen_camera(self) -> list[list[float]] | None:
-        """Position, focus and up, if the user has moved it. One that is set waits for the scene."""
+        """Position, focus and up, if the user has moved it. One that is set waits for the scene.
+
+        They are those for the scene's own box, since other surfaces arrive later.
+        """
         camera = self.plotter.camera
-        return self._wanted if self._framed else [list(camera.position), list(camera.focal_point), list(camera.up)]
+        if self._framed:
+            return self._wanted
+        ends = np.array([camera.position, camera.focal_point])
+        return [*(_carried(ends, self._box, self._scene) if self._box and self._scene else ends).tolist(), [*camera.up]]
 
     @chosen_camera.setter
     def chosen_camera(self, camera: list[list[float]] | None) -> None:
@@ -93,7 +101,7 @@ class Viewport(QWidget):
     def frame(self) -> None:
         """Show all the data, and keep doing so until the user moves the camera."""
         self._framed = True
-        if (scene := self._scene) is None:
+        if (scene := self._box) is None:
             return
         corners = np.stack(np.meshgrid(*np.array([scene.low, scene.high]).T[:3]), axis=-1).reshape(-1, 3)
         size = np.array([self.plotter.width(), self.plotter.height()])
@@ -105,10 +113,10 @@ class Viewport(QWidget):
         for _ in range(8):
             camera.SetPosition(*distance * _EYE)
             distance *= float((np.abs(self.project(corners)[:, :2] - size / 2) / room).max()) ** 0.7
-        self._redraw()
+        self.redraw()
 
     def shut_down(self) -> None:
-        self._labels.scene = self._scene = None
+        self._labels.scene = self._scene = self._box = None
         self.plotter.removeEventFilter(self)
         self.plotter.close()
 
@@ -133,7 +141,7 @@ class Viewport(QWidget):
         return kind in (QEvent.Type.KeyPress, QEvent.Type.KeyRelease)
 
     def _take_scene(self, scene: Scene | None) -> None:
-        self._labels.scene = self._scene = scene
+        self._labels.scene = self._scene = self._box = scene
         if scene is None:
             self._wanted = None
         elif self._wanted and scene.is_final:
@@ -142,18 +150,18 @@ class Viewport(QWidget):
             self._framed, self._wanted = False, None
 
     def _carry_camera(self, old: Scene, new: Scene) -> None:
-        """So that it looks at the same ground from the same distance, when the box becomes another surface's."""
+        """So that it looks at the same ground from the same distance, when the box becomes another."""
         camera = self.plotter.camera
-        zoom = old.size / old.stretch[0] / (new.size / new.stretch[0])
-        shift = np.append((old.low + old.high - new.low - new.high)[:2] / 2 * new.stretch[:2] / new.size, 0)
-        camera.position, camera.focal_point = np.array([camera.position, camera.focal_point]) * zoom + shift
+        if not self._framed:
+            camera.position, camera.focal_point = _carried(np.array([camera.position, camera.focal_point]), old, new)
 
     def _place_box(self, scene: Scene, exaggeration: float) -> None:
+        self._labels.scene = self._box = scene
         self._centre = (scene.low + scene.high)[:3] / 2
         self.factors = np.array([*scene.stretch[:2], scene.up * exaggeration]) / scene.size
         self._labels.caption = f"Vertical scale ×{exaggeration / scene.rise:g}"
 
-    def _redraw(self) -> None:
+    def redraw(self) -> None:
         self.plotter.renderer.ResetCameraClippingRange()
         self.plotter.update()
 
@@ -172,3 +180,10 @@ class Viewport(QWidget):
         across, up = 2 * position.x() / self.plotter.width() - 1, 1 - 2 * position.y() / self.plotter.height()
         ends = np.linalg.solve(self._camera_matrix(), np.array([[across, up, -1, 1], [across, up, 1, 1]]).T).T
         return ends[:, :3] / ends[:, 3:]
+
+
+def _carried(places: Floats, old: Scene, new: Scene) -> Floats:
+    """(m, 3) from one drawn box to another."""
+    zoom = old.size / old.stretch[0] / (new.size / new.stretch[0])
+    shift = ((old.low + old.high) - (new.low + new.high))[:2] / 2 * new.stretch[:2] / new.size
+    return places * zoom + np.append(shift, 0)

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QImage, QPainter
-from PySide6.QtWidgets import QSplitter, QTabWidget, QWidget
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.gui.panels.colouring import ColouringPanel
@@ -19,12 +19,14 @@ from surfacelab.gui.panels.surfaces import SurfacesPanel
 from surfacelab.gui.panels.suspects import SuspectsPanel
 from surfacelab.gui.panels.table import Table
 from surfacelab.gui.panels.volume import VolumePanel
+from surfacelab.gui.products.contours import ContourLayer
 from surfacelab.gui.products.tabs_and_menu import Products
 from surfacelab.gui.study.equation_settings import EquationStudySettings
 from surfacelab.gui.study.panel import ConvergencePanel
 from surfacelab.gui.system.opengl import has_opengl
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.colour_bar import ColourBar
+from surfacelab.gui.views.companion_layer import CompanionLayer
 from surfacelab.gui.views.map import MapView
 from surfacelab.gui.views.map_tools import MapTools
 from surfacelab.gui.views.outlines import Outlines
@@ -33,10 +35,12 @@ from surfacelab.gui.views.side_by_side import SideBySideView
 from surfacelab.gui.views.sketch import Sketch
 from surfacelab.gui.views.space import SpaceView
 from surfacelab.gui.views.space_tools import SpaceTools
+from surfacelab.gui.views.view_notes import ViewNotes
 from surfacelab.gui.views.volume_layer import VolumeLayer
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, scrolling_column, vbox
 from surfacelab.gui.window.banner import AdviceStrip, CautionStrips
 from surfacelab.model.document.advisor import Advisor
+from surfacelab.model.document.companions import Companions
 from surfacelab.model.document.document import Document
 from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.jobs.workers import Crew, Post
@@ -52,25 +56,29 @@ class Workspace(QWidget):
         self._crew = crew = Crew(post, document.alerts.fail)
         self._studies = studies = Crew(post, document.alerts.fail)
         """These run for as long as the user lets them, and nothing waits for them."""
-        self.appearance, self.beside = Appearance(inputs, self), SideBySide(document, crew)
+        self.companions, self.beside = Companions(document, crew), SideBySide(document, crew)
+        self.appearance = Appearance(inputs, self.companions, self.beside, self)
         self.overlays = Overlays(inputs, fitter, self.appearance, crew, self)
         self.points = PointsPanel(inputs)
         self.partition = PartitionPanel(inputs, fitter, self.appearance, self.overlays, crew)
         self.scheme = SchemePanel(inputs, fitter, crew)
-        self.surfaces, self.colouring = SurfacesPanel(document, self.beside, crew), ColouringPanel(document, crew)
+        self.surfaces = SurfacesPanel(document, self.companions, self.beside, crew)
+        self.colouring = ColouringPanel(document, crew)
         self.layers = LayersPanel(inputs, fitter, self.appearance, self.overlays)
-        self.map = MapView(inputs, fitter, self.appearance, self.overlays, crew)
+        self.map = MapView(fitter, self.appearance, crew, inputs, self.overlays)
         self.map_tools = MapTools(inputs, fitter, self.appearance, self.map.plot, crew)
         self.sketch = Sketch(inputs, self.map.plot)
-        self.products = Products(document, self.appearance, self.map.plot, self._draw, crew)
+        self.products = Products(document, self.companions, self.appearance, self.map.plot, self._draw, crew)
         self.space = SpaceView(fitter, self.appearance, self.overlays)
         self.space.show_selection_of(inputs)
         self.outlines = Outlines(inputs, fitter, self.map.plot, self.space, crew)
         self.volume_layer = VolumeLayer(fitter, self.appearance, self.space, crew)
         self.volume = VolumePanel(inputs, fitter, self.appearance, self.volume_layer)
         self.space_tools = SpaceTools(inputs, fitter, self.appearance, self.space, self.volume_layer)
-        self.side_by_side = SideBySideView(document, self.beside, self.appearance, self.space, crew)
-        self.colour_bar = ColourBar(fitter, self.appearance)
+        self.side_by_side = SideBySideView(document, self.beside, self.appearance, self.map, self.space, crew)
+        self._contours_beside = ContourLayer(inputs, self.beside, self.appearance, self.side_by_side.map.plot, crew)
+        self.companion_layer = CompanionLayer(document, self.companions, self.appearance, self.space)
+        self.colour_bar, self.notes = ColourBar(fitter, self.appearance), ViewNotes(self.companions, self.beside)
         self.cautions = CautionStrips(inputs, fitter)
         self.advisor = Advisor(inputs, fitter, document.store, studies)
         self.advice = AdviceStrip(self.advisor)
@@ -102,16 +110,17 @@ class Workspace(QWidget):
     @property
     def busy(self) -> bool:
         """Whether the views and panels are still catching up with the document."""
-        return self._crew.busy or self.map.is_waiting or self.products.contours.is_waiting
+        layers = self.map, self.products.contours, self.side_by_side.map, self._contours_beside
+        return self._crew.busy or any(layer.is_waiting for layer in layers)
 
     def show_views(self, map: bool, space: bool) -> None:
-        """A surface that is shown beside the current one takes the map's place."""
+        """With another surface beside the current one, there is room for two maps or two 3D views."""
         map, space = (map, space) if has_opengl() else (True, False)
         self.views, paired = (map, space), self.beside.entry is not None
-        self.map.setVisible(map and not paired)
-        self.space.setVisible(space or paired)
-        self.side_by_side.setVisible(paired)
-        self._stage.setSizes([5_000] * 3)
+        self.map.setVisible(map and not (paired and space))
+        self.space.setVisible(space)
+        self.side_by_side.show_as(paired and not space, paired and space)
+        self._stage.setSizes([5_000] * 2)
         self.views_changed.emit()
 
     def adopt(self, banner: QWidget) -> None:
@@ -120,6 +129,7 @@ class Workspace(QWidget):
             self._middle.insertWidget(0, banner)
 
     def frame(self) -> None:
+        self.side_by_side.map.frame()
         self.map.frame()
         self.space.frame()
 
@@ -129,12 +139,14 @@ class Workspace(QWidget):
         self.equation_study.follow_theme()
         self.products.follow_theme()
         self.scheme.variogram.paint()
-        for view in filter(None, (self.space, self.side_by_side.view)):
+        self._contours_beside.paint()
+        for view in (self.space, self.side_by_side):
             view.follow_theme()
 
     def picture(self, views: Sequence[QWidget]) -> QImage:
-        """Views side by side, as they are on the screen, with the colour bar."""
-        parts = [part.grab().toImage() for part in (*views, self.colour_bar) if part.isVisible()]
+        """Views side by side, as they are on the screen, with the colour bar, and any surface beside them."""
+        widgets = *views, self.colour_bar, self.side_by_side, self.side_by_side.colour_bar
+        parts = [part.grab().toImage() for part in widgets if part.isVisible()]
         image = QImage(sum(part.width() for part in parts), parts[-1].height(), QImage.Format.Format_RGB32)
         with QPainter(image) as painter:
             left = 0
@@ -206,9 +218,12 @@ class Workspace(QWidget):
         views.addWidget(self.map)
         if has_opengl():  # without it, an OpenGL child would blank the whole window
             views.addWidget(self.space)
-        views.addWidget(self.side_by_side)
-        views.setSizes([5_000] * 3)
-        hbox(views, self.colour_bar, on=(stage := QWidget()), spacing=0, margins=FLUSH)
+        views.setSizes([5_000] * 2)
+        beside = self.side_by_side
+        for half in (views, beside):  # so that the two are of one width
+            half.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Expanding)
+        row = hbox((views, 1), self.colour_bar, (beside, 1), beside.colour_bar, spacing=0, margins=FLUSH)
+        vbox((row, 1), self.notes, on=(stage := QWidget()), spacing=0, margins=FLUSH)
         middle = self._split = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         middle.addWidget(stage)
         middle.addWidget(self.tabs)

@@ -48,8 +48,8 @@ def write_at_points(path: Path, surface: Fitted, points: Points, uncertainty: Un
 def write_profile(
     path: Path, surfaces: Mapping[str, Fitted], profile: Any, spacing: Any, uncertainty: Uncertainty
 ) -> list[str]:
-    """A column for each surface, under its name, then any uncertainties. The first one's coordinates count."""
-    ground = next(iter(surfaces.values())).ground
+    """A column for each surface, under its name, then any uncertainty of the first. All are on one ground."""
+    ground = (first := next(iter(surfaces.values()))).ground
     check_prj(path, crs := ground.crs and checked_crs(ground.crs))
     profile, notes = placed_lines(profile, ground)
     lines = [stations(line, spacing, ground, faults_of(surfaces.values())) for line in checked_lines(profile)]
@@ -60,10 +60,9 @@ def write_profile(
     values = [(name, surface(sites)) for name, surface in surfaces.items()]
     distances = "distance_m" if ground.in_degrees else "distance", np.concatenate([line.distances for line in lines])
     columns = [distances, *zip("xy", sites.T, strict=True), *values]
-    if kriged := {name: surface for name, surface in surfaces.items() if surface.spline.kriged is not None}:
+    if first.spline.kriged is not None:
         notes = [*notes, _about_errors(uncertainty)]
-    for name, surface in kriged.items():
-        columns += _error_columns(f"{name} " * (len(surfaces) > 1), surface, sites, uncertainty)
+        columns += _error_columns(f"{values[0][0]} " * (len(surfaces) > 1), first, sites, uncertainty)
     write_columns(path, [("line", numbers), *columns] if len(lines) > 1 else columns)
     length = f"{sum(line.corners[-1] for line in lines):,.6g} {ground.length_label}"
     written = f"Wrote {path.name}: {len(sites):,} stations on {counted(len(lines), 'line')} of length {length}."

@@ -1,17 +1,18 @@
-"""Another surface, drawn next to the current one: in its box and on its colour scale, if the two are alike."""
+"""Another surface, drawn next to the current one: in one box and on one colour scale, as far as the two are alike."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from surfacelab.engine.base.errors import InputError
 from surfacelab.model.document.document import Document
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.drawing.colouring import HeatMap, heat_map
-from surfacelab.model.drawing.scene import Scene, build_scene
-from surfacelab.model.fitting.converted import needs_converting
+from surfacelab.model.drawing.companion import Companion, companion, with_points
+from surfacelab.model.drawing.scene import Scene
+from surfacelab.model.fitting.converted import Converted
 from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.jobs.events import Event
 from surfacelab.model.jobs.workers import Crew
-from surfacelab.model.points.sheet import column_titles
 
 
 class SideBySide:
@@ -20,10 +21,12 @@ class SideBySide:
         self._inputs, self._fitter = document.inputs, document.fitter
         self.entry: Entry | None = None
         self.fit: Fit | None = None
+        self.companion: Companion | None = None
         self.scene: Scene | None = None
+        """In the box that it is drawn in."""
         self.heat: HeatMap | None = None
-        self.is_alike = True
-        self._current = self._surfaces.current
+        self.shares_colours = True
+        self._current, self._name = self._surfaces.current, ""
         self.entry_changed, self.scene_changed, self.heat_changed = Event(), Event(), Event()
 
         self._fits.changed.connect(self._follow)
@@ -33,26 +36,35 @@ class SideBySide:
     def title(self) -> str:
         if (entry := self.entry) is None:
             return ""
-        if lack := self._fits.lack(entry.key, self._current.sheet.dim):
-            return lack
-        if self.is_alike or (scene := self.scene) is None:
-            return entry.name
-        ends = scene.low[-1], scene.high[-1]
-        low, high = (0.0 if abs(end) < 1e-6 * (ends[1] - ends[0]) else end for end in ends)
-        return f"{entry.name}\nIts own axes, and colours from {low:.5g} to {high:.5g}"
+        return self._fits.lack(entry.key, self._current.sheet.dim) or entry.name
+
+    @property
+    def shared(self) -> int:
+        """How many axes the two have in common."""
+        return 0 if self.companion is None else self.companion.shared
+
+    @property
+    def notes(self) -> list[str]:
+        if (other := self.companion) is None:
+            return []
+        scales = "its own colours and vertical scale" if other.shared else "axes and colours of its own"
+        return [*other.notes, *[f"{other.name} has {scales}: {other.reason.rstrip('.')}."] * bool(other.reason)]
 
     def show(self, entry: Entry | None) -> None:
-        fit = None if entry is None else self._fits.of(entry.key)
-        is_other, is_refitted = entry is not self.entry, fit is not self.fit
-        self.entry, self.fit = entry, fit
+        fit, name = (None, "") if entry is None else (self._fits.of(entry.key), entry.name)
+        is_other, is_changed = entry is not self.entry, fit is not self.fit or name != self._name
+        self.entry, self.fit, self._name = entry, fit, name
         if is_other:
+            self._drawn((None, None, None, True))
             self.entry_changed.emit()
-        if is_other or is_refitted:
+        if is_other or is_changed:
             self._draw()
 
     def _follow(self) -> None:
         """Choosing the surface that stands beside the current one makes the two change places."""
         before, self._current = self._current, self._surfaces.current
+        if before is not self._current:
+            self._drawn((None, None, None, True))
         entry = before if self.entry is self._current else self.entry
         self.show(entry if entry in self._surfaces.peers else None)
 
@@ -61,36 +73,44 @@ class SideBySide:
         main, scale = self._fitter.scene, self._fitter.heat
         if entry is None or fit is None or main is None or (own := entry.outcome.scene) is None:
             self._worker.cancel()
-            self._drawn((None, None, True))
+            self._drawn((None, None, None, True))
             return
+        name, own_colouring, paint = entry.name, entry.colouring, entry.paint
+        is_made_alike = entry.setup.derivation == self._surfaces.current.setup.derivation
 
-        def work() -> tuple[Scene, HeatMap | None, bool]:
-            if not _are_alike(own, main):
-                return own, None, False
-            scene = build_scene(fit.sheet, fit.surface, like=main)
-            if scale is None:
-                return scene, None, True
+        def own_heat() -> HeatMap | None:
+            if paint.basis == (own, own_colouring):
+                return paint.heat
+            with suppress(InputError):  # what it was compared with may have changed since it was current
+                heat = heat_map(replace(own_colouring, against=None), fit)
+                return heat and heat.draped(own)
+            return None
+
+        def work() -> tuple[Companion | None, Scene, HeatMap | None, bool]:
+            if main.surface is None:
+                return None, own, own_heat(), False
+            other = companion(main, own, name, is_made_alike)
+            scene, is_converted = with_points(other.scene), isinstance(other.scene.surface, Converted)
+            if other.shared == 3:
+                box = main.holding(other.corners) if main.sheet.dim == 2 else main
+                scene = replace(scene, low=box.low, high=box.high, stretch=box.stretch, rise=box.rise)
+            elif other.shared:
+                scene = scene.holding(main.corners[:, :2])
+            if other.shared == 3 and scale is None:
+                return other, scene, None, True
+            if other.shared < 3 or is_converted or scale is None:
+                return other, scene, None if is_converted else own_heat(), False
             try:
                 heat = heat_map(colouring, fit) or scale
             except InputError:
                 heat = replace(scale, at=lambda at: at[..., 0] * float("nan"), marks=scale.marks[:0])
-            return scene, replace(heat, low=scale.low, high=scale.high).draped(scene), True
+            return other, scene, replace(heat, low=scale.low, high=scale.high).draped(scene), True
 
         if not self._inputs.is_dragging:
             self._worker.start(work, self._drawn)
 
-    def _drawn(self, result: tuple[Scene | None, HeatMap | None, bool]) -> None:
-        if result != (self.scene, self.heat, self.is_alike):
-            self.scene, self.heat, self.is_alike = result
+    def _drawn(self, result: tuple[Companion | None, Scene | None, HeatMap | None, bool]) -> None:
+        if result != (self.companion, self.scene, self.heat, self.shares_colours):
+            self.companion, self.scene, self.heat, self.shares_colours = result
             self.scene_changed.emit()
             self.heat_changed.emit()
-
-
-def _are_alike(one: Scene, other: Scene) -> bool:
-    """The same quantity, in the same place and units. Two columns of one file are two quantities."""
-    if not one.overlaps(other) or (one.surface and other.surface and needs_converting(one.surface, other.surface)):
-        return False
-    first, second = one.sheet.source, other.sheet.source
-    if first.path == second.path:
-        return column_titles(first)[-1] == column_titles(second)[-1]
-    return bool(one.low[-1] <= other.high[-1] and other.low[-1] <= one.high[-1])

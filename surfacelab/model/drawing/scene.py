@@ -1,6 +1,6 @@
 """What the views draw, computed off the GUI thread and kept to a budget whatever the size of the data."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -75,6 +75,18 @@ class Scene:
         """Whether it has a fit, or too few points for one."""
         return self.surface is not None or len(self.sheet.included) <= self.sheet.dim
 
+    @property
+    def corners(self) -> Floats:
+        return np.array([self.low, self.high])
+
+    def holding(self, places: Floats) -> "Scene":
+        """With its box grown along the first k axes, to hold (n, k) places."""
+        if not places.size:
+            return self
+        (low, high), k = self.corners, places.shape[1]
+        low[:k], high[:k] = np.minimum(low[:k], places.min(axis=0)), np.maximum(high[:k], places.max(axis=0))
+        return replace(self, low=low, high=high)
+
     def overlaps(self, other: "Scene") -> bool:
         """Whether their boxes share some ground."""
         if self.sheet.dim != other.sheet.dim:
@@ -119,10 +131,10 @@ def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None,
     flat = high - low <= 1e-13 * np.abs(high)
     padding = flat * np.array([*[(high - low)[:-1].max() / 4 or 0.5] * sheet.dim, abs(high[-1]) / 100 or 0.5])
     low, high, stretch = (like.low, like.high, like.stretch) if like else (low - padding, high + padding, stretch)
-    return Scene(sheet, surface, skin, thinned(rows), helpers, low, high, stretch, span, _rise(surface, stretch))
+    return Scene(sheet, surface, skin, thinned(rows), helpers, low, high, stretch, span, rise_of(surface, stretch))
 
 
-def _rise(surface: Fitted | None, stretch: Floats) -> float:
+def rise_of(surface: Fitted | None, stretch: Floats) -> float:
     if surface is None or (ground := surface.ground).length_unit is None:
         return 1.0
     return float(ground.rise * stretch[1] / ground.unit_lengths(ground.centre)[1])

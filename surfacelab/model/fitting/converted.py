@@ -1,14 +1,56 @@
 """One surface as it is seen from another's coordinate system and unit."""
 
 from collections.abc import Callable
+from dataclasses import dataclass, fields
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.frame import box
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.ground.conversion import Conversion
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import plan_crs
+from surfacelab.engine.ground.units import HEIGHT_UNITS
+
+
+@dataclass(frozen=True, eq=False, kw_only=True, repr=False)
+class Converted(Surface):
+    """For its values, extent, ground and faults. The spline and its frame are still those of the `original`."""
+
+    original: Surface
+    here: Conversion
+    factor: float
+
+    def __call__(self, query: ArrayLike) -> Floats:
+        # Places far from the surface, as on a map that is zoomed out, may be beyond what either system can hold.
+        places, (low, high) = np.asarray(query, float), np.reshape(self.extent, (2, 2))
+        near = places.clip(low - (high - low) / 10, high + (high - low) / 10)
+        there = Conversion(self.here.target, self.here.source, self.here.subject)
+        return np.where((near == places).all(axis=-1), self.factor * self.original(there.places(near)), np.nan)
+
+    @cached_property
+    def extent(self) -> tuple[float, float, float, float]:
+        low, high = np.reshape(self.original.extent, (2, 2))
+        lattice = np.stack(np.meshgrid(*np.linspace(low, high, 9).T), axis=-1)
+        (west, south), (east, north) = np.array(box(self.here.in_one_piece(lattice.reshape(-1, 2)))).tolist()
+        return west, south, east, north
+
+    @cached_property
+    def ground(self) -> Ground:
+        target, unit = self.here.target, (self.here.source if self.factor == 1 else self.here.target).height_unit
+        key = next((key for key, known in HEIGHT_UNITS.items() if known == unit), None)
+        return Ground(target.crs and plan_crs(target.crs), key, target.geographic, self.extent, self.depths)
+
+    def turned(self, gradients: Floats) -> Floats:
+        """(n, 2) the original's, as the conversion changes them at its centre. That will do for shading."""
+        steps = np.diag(np.ptp(np.reshape(self.original.extent, (2, 2)), axis=0)) / 100
+        moved = self.here.in_one_piece(self.here.source.centre + np.r_[[[0, 0]], steps])
+        return self.factor * gradients @ np.linalg.solve(moved[1:] - moved[0], steps).T
 
 
 def needs_converting(other: Fitted, surface: Fitted) -> bool:
@@ -25,17 +67,19 @@ def seen_from(surface: Fitted, other: Fitted, name: str) -> tuple[Callable[[Floa
         if needs_converting(other, surface):
             raise InputError(f"{name} is in another coordinate system, and volumes cannot be converted.")
         return other, []
-    here, there = Conversion(other.ground, surface.ground, name), Conversion(surface.ground, other.ground, name)
-    vertices = other.spline.domain.vertices
+    return converted(other, surface, name)
+
+
+def converted(other: Surface, onto: Fitted, name: str, *, heights: bool = True) -> tuple[Surface, list[str]]:
+    """The surface itself if it needs no change, and notes. Without `heights` only its places are converted."""
+    here, vertices = Conversion(other.ground, onto.ground, name), other.spline.domain.vertices
     sample = other.frame.to_user(vertices[:: len(vertices) // 1_000 + 1])
-    factor, notes = here.height_factor(np.column_stack([here.in_one_piece(sample), other(sample)]), surface)
-
-    def values(places: Floats) -> Floats:
-        if not there.moves and not other.ground.in_degrees:
-            return factor * other(places)
-        # Places far from the surface, as on a map that is zoomed out, may be beyond what either system can hold.
-        low, high = np.reshape(surface.extent, (2, 2))
-        near = places.clip(2 * low - high, 2 * high - low)
-        return np.where((near == places).all(axis=-1), factor * other(there.places(near)), np.nan)
-
-    return values, here.place_notes() + notes
+    moved = here.in_one_piece(sample)
+    factor, notes = here.height_factor(np.column_stack([moved, other(sample)]), onto) if heights else (1.0, [])
+    notes = here.place_notes() + notes
+    if factor == 1 and np.array_equal(moved, sample):
+        return other, notes
+    parts = {part.name: getattr(other, part.name) for part in fields(Surface)}
+    parts["faults"] = tuple(here.in_one_piece(line[:, :2]) for line in other.faults)
+    parts["depths"] = other.ground.up * factor < 0
+    return Converted(**parts, original=other, here=here, factor=factor), notes

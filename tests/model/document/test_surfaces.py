@@ -128,7 +128,8 @@ def test_a_difference_converts_another_system_and_unit(desk):
     (beside := SideBySide(document, document.crew)).show(document.surfaces.peers[0])
     while document.crew.busy:
         desk.calls.get(timeout=60)()
-    assert beside.title == "ft (z)\nIts own axes, and colours from 0 to 328.08" and beside.scene.low[0] < 180
+    assert beside.title == "ft (z)" and "Converted ft (z) from" in beside.notes[0]
+    assert beside.scene.surface(sites[[14, 21]]) == pytest.approx(SITES[[14, 21], 0], abs=1e-3)
 
 
 def test_another_column_keeps_what_describes_the_place(desk, tmp_path):
