@@ -3,9 +3,9 @@
 from functools import partial
 from weakref import WeakKeyDictionary
 
-from PySide6.QtCore import QSignalBlocker, QSize, Qt
+from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QSignalBlocker, QSize, Qt
 from PySide6.QtGui import QColor, QMouseEvent
-from PySide6.QtWidgets import QHeaderView, QMenu, QStyle, QTreeWidget, QTreeWidgetItem
+from PySide6.QtWidgets import QHeaderView, QMenu, QStyle, QStyledItemDelegate, QTreeWidget, QTreeWidgetItem, QWidget
 
 from surfacelab.gui.widgets.controls import Section, drop_down, tip, tool_button, tooltip
 from surfacelab.gui.widgets.layouts import STRETCH, fill, form, hbox
@@ -41,6 +41,13 @@ class _List(QTreeWidget):
         """Or a hand that slips on a tick would choose the row."""
 
 
+class _Names(QStyledItemDelegate):
+    def setEditorData(self, editor: QWidget, index: QModelIndex | QPersistentModelIndex) -> None:
+        """News of a row, as when a job ends, must not wipe a name that is being typed."""
+        if not editor.property("modified"):
+            super().setEditorData(editor, index)
+
+
 class SurfacesPanel(Section):
     def __init__(self, document: Document, companions: Companions, beside: SideBySide, crew: Crew) -> None:
         super().__init__("Surfaces")
@@ -72,6 +79,7 @@ class SurfacesPanel(Section):
     def _arrange(self) -> None:
         self.list.setAccessibleName("Surfaces")
         self.list.setColumnCount(2)
+        self.list.setItemDelegate(_Names(self.list))
         self.list.setIconSize(QSize(12, 12))
         self.list.setHeaderHidden(True)
         self.list.setRootIsDecorated(False)

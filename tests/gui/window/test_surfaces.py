@@ -105,6 +105,7 @@ def test_the_list_renames_hides_and_keeps_the_view_and_each_style(qtbot, plot, t
     for act in (QTest.mouseClick, QTest.mouseDClick):
         act(view.viewport(), LEFT, pos=view.visualItemRect(view.topLevelItem(0)).center())
     QTest.keyClicks(QApplication.focusWidget(), "Site A")
+    document.fits.changed.emit()
     QTest.keyClick(QApplication.focusWidget(), Qt.Key.Key_Return)
     qtbot.waitUntil(lambda: document.surfaces.current.name == "Site A")
     for _ in range(2):
