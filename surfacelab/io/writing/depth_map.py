@@ -21,6 +21,8 @@ from surfacelab.engine.products.grid import nodes, round_step
 from surfacelab.engine.products.measuring.plots import Plot
 from surfacelab.engine.products.pixel_contours import blanked_at
 from surfacelab.io.writing import figure
+from surfacelab.io.writing.lettering import PLAIN
+from surfacelab.io.writing.map_content import CUT_AND_FILL, draw_contours, draw_faults
 
 _NO_SURFACE, _POLYGON = "#b9bec7", "#0b7a3b"
 _LONGEST_NAME = 30
@@ -57,7 +59,7 @@ class Framing:
             shapely.prepare(self._region)
             measured &= shapely.contains_xy(self._region, pixels[..., 0], pixels[..., 1])
         deepest = float(np.abs(values[measured]).max(initial=0)) or 1.0
-        colours = ScalarMappable(Normalize(-deepest, deepest), colormaps[figure.CUT_AND_FILL])
+        colours = ScalarMappable(Normalize(-deepest, deepest), colormaps[CUT_AND_FILL])
         image = colours.to_rgba(np.ma.masked_invalid(values))
         image[..., :3] = np.where(measured[..., None], image[..., :3], 0.6 + 0.3 * image[..., :3])
         axes.imshow(image, extent=(west, east, south, north), origin="lower", aspect="auto", interpolation="none")
@@ -67,8 +69,8 @@ class Framing:
         levels = [level for level in contour_levels(-deepest, deepest, interval) if level.value]
         heights = np.where(measured, contoured_heights(surface, interval, pixels, values), np.nan)
         heights = blanked_at(surface.faults, heights, (*low, *high))
-        figure.draw_faults(axes, surface)
-        figure.draw_contours(axes, heights, levels, (*low, *high), lambda value: colours.to_rgba(np.array(value)))
+        draw_faults(axes, surface)
+        draw_contours(axes, heights, levels, (*low, *high), lambda value: colours.to_rgba(np.array(value)), figure.DPI)
         zero_lines = [line for _, line in trace(surface, interval, levels=[ZERO])]
         axes.add_collection(
             LineCollection(zero_lines, colors="black", linewidths=0.9, linestyles=[(0, (4, 1.5))]), False
@@ -111,16 +113,12 @@ class Framing:
                 "alpha": 0.9,
             }
             x, y = shapely.get_coordinates(shown.representative_point())[0]
-            axes.text(
-                x, y, name, size=7.5, ha="center", va="center", bbox=backing, zorder=5, clip_on=True, **figure.PLAIN
-            )
+            axes.text(x, y, name, size=7.5, ha="center", va="center", bbox=backing, zorder=5, clip_on=True, **PLAIN)
 
 
 def _draw_north(axes: Axes) -> None:
     """Under the map's right corner, opposite the scale bar."""
-    arrow = {"arrowstyle": "<|-", "color": figure.PLAIN["color"], "lw": 1.1, "shrinkA": 1, "shrinkB": 0}
+    arrow = {"arrowstyle": "<|-", "color": PLAIN["color"], "lw": 1.1, "shrinkA": 1, "shrinkB": 0}
     tail, corner = (-8, -64), "axes fraction"
     place = axes.annotate("", (1, 0), tail, xycoords=corner, textcoords="offset points")
-    axes.annotate(
-        "N", (0, 0), (0, 27), place, "offset points", arrow, ha="center", size=9, weight="bold", **figure.PLAIN
-    )
+    axes.annotate("N", (0, 0), (0, 27), place, "offset points", arrow, ha="center", size=9, weight="bold", **PLAIN)

@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.base.errors import InputError, counted, listed
-from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.option_types import is_number
 from surfacelab.engine.products.contours import checked_interval, round_interval, trace
-from surfacelab.engine.products.grid import checked_extent, checked_spacing
+from surfacelab.engine.products.grid import checked_spacing
 from surfacelab.engine.products.tessellation import plan_mesh
 from surfacelab.engine.products.uncertainty import Uncertainty
 from surfacelab.io.coordinates.sidecars import check_prj, write_prj
@@ -75,23 +74,7 @@ def _uncertainty_in(settings: Settings) -> Uncertainty:
 def _write_figure(path: Path, surface: Surface, settings: Settings) -> list[str]:
     from surfacelab.io.writing import figure
 
-    low, high = np.reshape(surface.extent, (2, 2))
-    window = checked_extent(settings.get("extent", np.r_[low - (high - low) / 50, high + (high - low) / 50]))
-    points, notes = placed_points(settings["points"], surface) if "points" in settings else (None, [])
-    is_difference = isinstance(surface.spline, Difference)
-    contours, shade = settings.get("contours"), settings.get("hillshade", not is_difference)
-    design = figure.Design(
-        tuple(window.tolist()),
-        0 if contours is False else checked_interval(contours),
-        None if shade is True else float(shade),
-        points,
-        settings.get("title", ""),
-        tuple(settings.get("names", ("x", "y", "value") if points is None else points.names)),
-        figure.checked_colours(settings.get("colours", figure.CUT_AND_FILL if is_difference else None)),
-    )
-    with replacing(path) as scratch:
-        notes += figure.write_figure(scratch, surface, design)
-    return [f"Wrote {path.name}: a map figure.", *notes]
+    return figure.write_figure(path, surface, settings)
 
 
 CONTOUR_FORMATS = (

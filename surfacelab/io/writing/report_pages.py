@@ -17,7 +17,7 @@ from surfacelab.engine.base.errors import counted
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.writing.depth_map import Framing
-from surfacelab.io.writing.figure import PLAIN, lettering
+from surfacelab.io.writing.lettering import PLAIN, lettering
 from surfacelab.io.writing.report import DepthMap, Report, Section
 
 _PAGE = np.array([210, 297]) / 25.4 * 72
