@@ -24,12 +24,13 @@ def add_output_flags(parser: ArgumentParser) -> None:
     output.add_argument("--extent", metavar="W,S,E,N", help="the window of a grid; of a volume, X0,Y0,Z0,X1,Y1,Z1")
     output.add_argument("--nodata", type=float, metavar="VALUE", help="a grid's value outside the surface")
     output.add_argument("--local-origin", action="store_true", help="subtract a round origin from a mesh")
+    output.add_argument("--single-precision", action="store_true", help="a smaller .tif, in tiles, or .nc")
     output.add_argument("--slice", metavar="AXIS=AT", help="write a volume's slice as a grid, such as z=120")
     output.add_argument("--level", type=float, metavar="VALUE", help="write a volume's isosurface as a mesh")
     output.add_argument("--extra-points", action="store_true", help="write worsey-farin's points of P as CSV")
     products = parser.add_argument_group("products (a .png or .pdf is a map figure)")
     products.add_argument(
-        "--contours", metavar="INTERVAL", help="or auto: lines as .geojson or .dxf; on a figure, or none"
+        "--contours", metavar="INTERVAL", help="or auto: lines as .geojson, .gpkg, .shp or .dxf; on a figure, or none"
     )
     products.add_argument("--hillshade", metavar="FACTOR", help="or auto: a grid of the light; on a figure, or none")
     products.add_argument("--profile", metavar="FILE", help="or X,Y,X,Y,...: the values along a line, as .csv")
@@ -72,7 +73,7 @@ def export_settings(arguments: Namespace) -> dict[str, Any]:
             raise no_such_file(path)
     spacing = typed_numbers(arguments.spacing, "--spacing")
     sites = arguments.at and Sites(arguments.at, arguments.at_columns and split_list(arguments.at_columns))
-    plain = "nodata", "local_origin", "level", "extra_points", "title", "colours"
+    plain = "nodata", "local_origin", "single_precision", "level", "extra_points", "title", "colours"
     return {
         "spacing": spacing[0] if spacing and len(spacing) == 1 else spacing,
         "extent": typed_numbers(arguments.extent, "--extent"),

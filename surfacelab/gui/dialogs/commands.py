@@ -19,6 +19,7 @@ from surfacelab.gui.window.workspace import Workspace
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.problem import PROBLEM_EXTENSION, write_problem
+from surfacelab.io.writing.formats import format_of
 from surfacelab.model.document.carrying import with_exclusions
 from surfacelab.model.drawing.colouring import NEED_KRIGING
 from surfacelab.model.jobs.workers import Crew
@@ -119,11 +120,10 @@ class Dialogs:
             self.export(dialog.subject_name)
 
         def write() -> None:
-            format = dialog.format.value
-            if path := files.ask_for_destination(
-                self._window, self._stem(dialog.subject_name), format.title, format.extensions
-            ):
-                self._document.exporter.export(path, **dialog.settings)
+            format, stem = dialog.format.value, self._stem(dialog.subject_name)
+            others = {other.title: other.extensions for other in dialog.formats}
+            if path := files.ask_for_destination(self._window, stem, format.title, format.extensions, others=others):
+                self._document.exporter.export(path, **dialog.settings_for(format_of(path, dialog.formats)))
             dialog.deleteLater()
 
         dialog.uncertainty.use_kriging.clicked.connect(reopen)
@@ -133,7 +133,8 @@ class Dialogs:
 
     def save_picture(self, views: Sequence[QWidget]) -> None:
         image = self._workspace.picture(views)
-        if (path := files.ask_for_destination(self._window, self._stem(), "PNG picture", (".png",))) is None:
+        jpeg = {"JPEG picture": (".jpg", ".jpeg")}
+        if not (path := files.ask_for_destination(self._window, self._stem(), "PNG picture", (".png",), others=jpeg)):
             return
 
         def write() -> list[str]:

@@ -46,10 +46,12 @@ class ExportDialog(QDialog):
         self.spacing, self.spacing_y, self.nodata = NumberField(""), NumberField(""), NumberField("automatic")
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
         self.local_origin = QCheckBox("Shift to a local origin")
+        self.single_precision = QCheckBox("Single precision, for a smaller file")
         self.outcome = label()
         self.buttons, self.confirm = dialog_buttons(self, "Export…")
-        tip(self.nodata, "The value of cells outside the surface: -9999, or NaN in CSV, unless you say.")
+        tip(self.nodata, "The value of cells outside the surface: -9999, or NaN in CSV and netCDF, unless you say.")
         tip(self.local_origin, "For programs that work in single precision, which cannot hold UTM coordinates.")
+        tip(self.single_precision, "Keeps about 7 digits of each value. A GeoTIFF is then also tiled.")
         self._arrange()
 
         self.content.currentIndexChanged.connect(self._offer)
@@ -58,6 +60,7 @@ class ExportDialog(QDialog):
         self.uncertainty.changed.connect(self._refresh)
         self.finished.connect(self.fields.picker.worker.close)
         self.local_origin.clicked.connect(self._choose_shift)
+        self.single_precision.toggled.connect(self._refresh)
         for field in (self.spacing, self.spacing_y, self.nodata, *self.extent):
             field.textChanged.connect(self._refresh)
         self._offer()
@@ -71,10 +74,21 @@ class ExportDialog(QDialog):
     def resolution(self) -> Resolution:
         return self.format.value, self.spacing.text(), self.spacing_y.text()
 
+    @property
+    def formats(self) -> tuple[Format, ...]:
+        """That can hold the content."""
+        return CONTENTS[self.content.value][1]
+
+    def settings_for(self, format: Format) -> dict[str, Any]:
+        """If the file's name asks for another format. What was typed and cannot hold there is kept, to be refused."""
+        typed = {name: value for name in ("extent", "nodata") if (value := self.settings.get(name)) is not None}
+        self.format.choose(format)
+        return self.settings | typed
+
     def restore(self, content: str, resolution: Resolution | None) -> None:
         self.content.choose(content)
         if resolution is not None:
-            if resolution[0] in CONTENTS[content][1]:
+            if resolution[0] in self.formats:
                 self.format.choose(resolution[0])
             self.spacing.setText(resolution[1])
             self.spacing_y.setText(resolution[2])
@@ -82,9 +96,7 @@ class ExportDialog(QDialog):
     def _offer(self) -> None:
         self.subject.setText(f"{'Writes' if self.content.value == 'surface' else 'From'} {self._title}.")
         with QSignalBlocker(self.format):
-            self.format.offer(
-                {kind: f"{kind.title} ({kind.extensions[0]})" for kind in CONTENTS[self.content.value][1]}
-            )
+            self.format.offer({kind: f"{kind.title} ({kind.extensions[0]})" for kind in self.formats})
         self._refresh()
 
     def _choose_shift(self, wanted: bool) -> None:
@@ -105,6 +117,7 @@ class ExportDialog(QDialog):
         self._rows.addRow("Extent", self._window)
         self._rows.addRow("NoData", self.nodata)
         self._rows.addRow("", self.local_origin)
+        self._rows.addRow("", self.single_precision)
         self.outcome.setMinimumHeight(3 * self.fontMetrics().height())
         vbox(self.subject, self._rows, (self.outcome, 1), self.uncertainty.offer, self.buttons, on=self)
 
@@ -115,6 +128,7 @@ class ExportDialog(QDialog):
         self._rows.setRowVisible(self._window, is_grid or format in FIGURE_FORMATS)
         self._rows.setRowVisible(self.nodata, is_grid and format is not SURFER)
         self._rows.setRowVisible(self.local_origin, is_mesh)
+        self._rows.setRowVisible(self.single_precision, format.dtype is not None)
         self._rows.setRowVisible(self._cell, is_grid or is_mesh)
         self._by.setVisible(is_grid)
         self.spacing_y.setVisible(is_grid)
@@ -151,6 +165,8 @@ class ExportDialog(QDialog):
         self.spacing_y.setPlaceholderText(f"{spacing[1]:g}")
         nodata = None if self.format.value is SURFER else _number(self.nodata)
         self.settings = {"spacing": spacing, "extent": window, "nodata": nodata}
+        if self.format.value.dtype and self.single_precision.isChecked():
+            self.settings["single_precision"] = True
         grid = plan_grid(self._surface, spacing, window, self.format.value.limit)
         return f"{grid.columns:,} × {grid.rows:,} cells, centred on multiples of the cell size."
 

@@ -1,5 +1,6 @@
 """Choosing what to export of a volume, and in which format."""
 
+from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtWidgets import QDialog, QWidget
@@ -10,7 +11,7 @@ from surfacelab.gui.dialogs.export_sites import SitesPicker
 from surfacelab.gui.dialogs.export_uncertainty import UncertaintyFields
 from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label
 from surfacelab.gui.widgets.layouts import form, vbox
-from surfacelab.io.writing.formats import EXACT
+from surfacelab.io.writing.formats import EXACT, Format
 from surfacelab.io.writing.products import POINTS
 from surfacelab.io.writing.volumes import ISOSURFACE_FORMATS, SLICE_FORMATS, VOLUME_FORMATS
 from surfacelab.model.document.fitter import Fitter
@@ -18,7 +19,7 @@ from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.colouring import KINDS, NEED_KRIGING
 from surfacelab.model.drawing.volume_field import Cuts
 
-_FORMATS = {
+_FORMATS: dict[str, Sequence[Format]] = {
     "volume": VOLUME_FORMATS,
     "slice": SLICE_FORMATS,
     "level": ISOSURFACE_FORMATS,
@@ -87,6 +88,16 @@ class VolumeExportDialog(QDialog):
         return self._part_settings | self.uncertainty.plan()[0]
 
     @property
+    def formats(self) -> Sequence[Format]:
+        """That can hold the content."""
+        return _FORMATS[self.part.value]
+
+    def settings_for(self, format: Format) -> dict[str, Any]:
+        """If the file's name asks for another format."""
+        self.format.choose(format)
+        return self.settings
+
+    @property
     def _is_grid(self) -> bool:
         return self._has_spacing and bool(self.format.value.is_grid)
 
@@ -102,7 +113,7 @@ class VolumeExportDialog(QDialog):
         return self.part.value != "extra_points" and self.format.value not in (EXACT, POINTS)
 
     def _offer(self) -> None:
-        self.format.offer({format: f"{format.title} ({format.extensions[0]})" for format in _FORMATS[self.part.value]})
+        self.format.offer({format: f"{format.title} ({format.extensions[0]})" for format in self.formats})
         self._check()
 
     def _check(self) -> None:

@@ -1,12 +1,15 @@
 """Asking for files, starting in the folder used last."""
 
+import re
+from collections.abc import Mapping
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QLineEdit, QWidget
+from PySide6.QtWidgets import QFileDialog, QLineEdit, QMessageBox, QWidget
 
 from surfacelab.gui.system.user_data import settings
 from surfacelab.io.reading.lines.read import LINE_EXTENSIONS
 
+_EXTENSION = re.compile(r"\.[a-zA-Z]{2,}\d?")  # not the end of "plan.v2" or "cell 0.5"
 _POINT_FILES = {
     "Tables": ".csv .txt .xyz .dat .asc .tsv .poi .pol .xlsx",
     "Lidar": ".las .laz",
@@ -44,17 +47,30 @@ def ask_for_grid(parent: QWidget) -> Path | None:
 
 
 def ask_for_destination(
-    parent: QWidget, stem: str, title: str, extensions: tuple[str, ...], caption: str = "Export"
+    parent: QWidget,
+    stem: str,
+    title: str,
+    extensions: tuple[str, ...],
+    caption: str = "Export",
+    others: Mapping[str, tuple[str, ...]] | None = None,
 ) -> Path | None:
-    kind = f"{title} ({' '.join('*' + extension for extension in extensions)})"
-    name = QFileDialog.getSaveFileName(parent, caption, str(Path(_folder()) / (stem + extensions[0])), kind)[0]
-    if name and Path(name).suffix.lower() not in extensions:
-        completed = Path(name + extensions[0])
-        if completed.exists():  # the dialog has not asked about replacing this one
-            _remembered(name)
-            return ask_for_destination(parent, Path(name).name, title, extensions, caption)
-        name = str(completed)
-    return _remembered(name)
+    """The name ends in one of the `extensions`, or in one of the `others`, which are by title, if the user says so."""
+    kinds = {f"{name} (*{' *'.join(ends)})": ends for name, ends in {title: extensions, **(others or {})}.items()}
+    known = [end for ends in kinds.values() for end in ends]
+    offer = str(Path(_folder()) / (stem + extensions[0]))
+    name, kind = QFileDialog.getSaveFileName(parent, caption, offer, ";;".join(kinds))
+    if not name or (suffix := Path(name).suffix).lower() in known:
+        return _remembered(name)
+    _remembered(name)
+    completed = Path(name + kinds.get(kind, extensions)[0])
+    if _EXTENSION.fullmatch(suffix):
+        question = f"This cannot be written as {suffix}, only as {', '.join(known)}.\n\nName it {completed.name}?"
+        if (answer := QMessageBox.question(parent, caption, question)) != QMessageBox.StandardButton.Yes:
+            again = answer == QMessageBox.StandardButton.No
+            return ask_for_destination(parent, Path(name).stem, title, extensions, caption, others) if again else None
+    if completed.exists():  # the dialog has not asked about replacing this one
+        return ask_for_destination(parent, Path(name).name, title, extensions, caption, others)
+    return completed
 
 
 def _ask(parent: QWidget, caption: str, kinds: dict[str, str]) -> Path | None:

@@ -1,15 +1,22 @@
-"""Contour lines as GeoJSON and DXF."""
+"""Contour lines as GeoJSON, GeoPackage, a shapefile and DXF."""
 
 import json
+import shutil
+import warnings
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import numpy as np
+import shapely
 
 from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import advance, check_cancel
-from surfacelab.engine.ground.systems import WGS84, plan_crs
+from surfacelab.engine.ground.systems import WGS84, plan_crs, wkt_of
 from surfacelab.engine.products.contours import Level, label_places
 from surfacelab.engine.products.grid import round_step
+from surfacelab.io.disk.atomic import remove, replacing, together
+from surfacelab.io.disk.paths import beside
 from surfacelab.io.writing.cad import Drawing
 
 Contours = list[tuple[Level, Floats]]
@@ -34,6 +41,38 @@ def write_geojson(path: Path, contours: Contours, crs: str | None) -> None:
             }
             file.write("," * (done > 0) + "\n" + json.dumps(feature, separators=(",", ":")))
         file.write("\n]}\n")
+
+
+@together()
+def write_layer(path: Path, contours: Contours, crs: str | None) -> None:
+    """A GeoPackage, or a shapefile but for its .prj file. It replaces the files itself, all of them or none."""
+    from pyogrio import errors, raw
+
+    is_package = path.suffix.lower() == ".gpkg"
+    lines = shapely.to_wkb([shapely.LineString(line) for _, line in contours])
+    levels = np.array([level.value for level, _ in contours], float)
+    majors = np.array([level.is_major for level, _ in contours], bool if is_package else np.int32)
+    # GDAL reads more into a name than a path, so it gets one of ours. Older programs warn of a newer GeoPackage.
+    with TemporaryDirectory() as folder, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "'crs' was not provided")
+        try:
+            raw.write(
+                Path(folder, f"contours{path.suffix.lower()}"),
+                lines,
+                [levels, majors],
+                ["level", "major"],
+                geometry_type="LineString",
+                crs=wkt_of(plan_crs(crs)) if crs and is_package else None,
+                dataset_options={"VERSION": "1.2"} if is_package else None,
+            )
+        except (errors.DataSourceError, errors.DataLayerError) as error:
+            raise InputError(f"Cannot write {path}: {error}. Check that the temporary folder has room.") from None
+        for part in sorted(Path(folder).iterdir()):
+            is_main = part.suffix == path.suffix.lower()
+            with replacing(path if is_main else beside(path, part.suffix) or path.with_suffix(part.suffix)) as scratch:
+                shutil.copyfile(part, scratch)
+    for index in () if is_package else filter(None, (beside(path, end) for end in (".qix", ".sbn", ".sbx"))):
+        remove(index)  # it would be that of the old lines
 
 
 def write_polylines(path: Path, contours: Contours, units: Drawing) -> None:

@@ -35,7 +35,7 @@ from surfacelab.io.writing.volumes import VOLUME_FORMATS
 
 __all__ = ["EXACT", "FORMATS", "VOLUME_FORMATS", "Format", "chosen_format", "export", "must_shift"]
 
-_OTHERS = " Contours go in .geojson, and a map figure in .png or .pdf."
+_OTHERS = " Contours go in .geojson, .gpkg or .shp, and a map figure in .png or .pdf."
 _OPEN_MESH = (
     "The mesh is open along the faults, with a point for each side. A program that allows one height at a place may "
     "merge those."
@@ -51,6 +51,7 @@ def export(
     extent: tuple[float, ...] | None = None,
     nodata: float | None = None,
     local_origin: bool = False,
+    single_precision: bool = False,
     slice: tuple[str, float] | None = None,
     level: float | None = None,
     extra_points: bool = False,
@@ -72,11 +73,12 @@ def export(
     `spacing` is a grid's cell size, or about the length of a mesh's edges. Grids take `extent` (west, south, east,
     north; for a volume the lowest x, y and z, then the highest) and `nodata`. Triangle meshes take `local_origin`,
     which subtracts a round origin from the coordinates. `crs` names the coordinate system, in place of the fit's own.
+    `single_precision` makes a smaller GeoTIFF, which is then tiled, or netCDF grid.
 
-    `contours` (an interval, or True) writes lines as .geojson or .dxf. `hillshade` (a vertical exaggeration, or True)
-    writes a grid of the light on the surface. `profile` (a line) and `points` (an array, a file, or what `read_points`
-    gives) write the values there as .csv. A .png or .pdf is a map figure, which takes `extent`, `contours`,
-    `hillshade`, `points`, `title`, `names` (of x, y and the value) and `colours`.
+    `contours` (an interval, or True) writes lines as .geojson, .gpkg, .shp or .dxf. `hillshade` (a vertical
+    exaggeration, or True) writes a grid of the light on the surface. `profile` (a line) and `points` (an array, a file,
+    or what `read_points` gives) write the values there as .csv. A .png or .pdf is a map figure, which takes `extent`,
+    `contours`, `hillshade`, `points`, `title`, `names` (of x, y and the value) and `colours`.
 
     With a `base`, another surface or a level, the surface less that is written: positive in cut, and negative in fill.
 
@@ -93,6 +95,7 @@ def export(
         raise InputError(f"export takes the surface that fit returns, not a {type(surface).__name__}.")
     dim = 3 if isinstance(surface, Volume) else 2
     basics = {"spacing": spacing, "extent": extent, "nodata": nodata, "local_origin": local_origin}
+    basics["single_precision"] = single_precision
     parts = {"slice": slice, "level": level, "extra_points": extra_points}
     products = {"contours": contours, "hillshade": hillshade, "profile": profile, "points": points}
     errors = {"uncertainty": uncertainty, "exceeding": exceeding, "noise": noise}
@@ -162,7 +165,12 @@ def chosen_format(path: Path, dim: int, crs: Any = None, **settings: Any) -> For
         settings.pop(name, None)
     shaded = settings.pop("hillshade", False)
     settings.pop("contours", None)
+    is_single = settings.pop("single_precision", False)
     format = _plain_format(path, dim, **settings)
+    if not isinstance(is_single, bool):
+        raise InputError(f"single_precision must be True or False, not {is_single!r}.")
+    if is_single and format.dtype is None:
+        raise InputError(f"single_precision is for GeoTIFF and netCDF grids, and {path.name} is neither.")
     if shaded and (dim == 3 or not format.is_grid):
         raise InputError("A hillshade is a grid of a surface, or part of a map figure. Write a .tif or a .png file.")
     if asked and (not format.is_grid or settings.get("extra_points")):
@@ -171,7 +179,7 @@ def chosen_format(path: Path, dim: int, crs: Any = None, **settings: Any) -> For
         raise InputError(f"A grid holds one quantity. Give either {asked[0]} or {asked[1]}.")
     if format is SURFER and settings.get("nodata", rasters.SURFER_BLANK) != rasters.SURFER_BLANK:
         raise InputError(f"A Surfer grid always has {rasters.SURFER_BLANK:g} for NoData. Leave out nodata.")
-    return format
+    return replace(format, dtype="float32") if is_single else format
 
 
 def _checked_uncertainty(settings: dict[str, Any]) -> list[str]:

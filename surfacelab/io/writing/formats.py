@@ -7,7 +7,7 @@ from typing import Any
 
 from surfacelab.engine.base.errors import InputError
 from surfacelab.io.container.archive import EXTENSION, write_archive
-from surfacelab.io.writing import cad, meshes, rasters, text_grids
+from surfacelab.io.writing import cad, meshes, netcdf, rasters, text_grids
 
 
 @dataclass(frozen=True)
@@ -22,10 +22,13 @@ class Format:
     """Whether its coordinate system goes in a .prj file beside it."""
     usual: int = 500_000
     """The most triangles when no spacing is given."""
+    dtype: str | None = None
+    """Of a grid's values, if there is a choice."""
 
 
 FORMATS = (
-    Format("GeoTIFF grid", (".tif", ".tiff"), True, 100_000_000, rasters.write_geotiff),
+    Format("GeoTIFF grid", (".tif", ".tiff"), True, 100_000_000, rasters.write_geotiff, dtype="float64"),
+    Format("netCDF grid", (".nc",), True, 100_000_000, netcdf.write_netcdf, dtype="float64"),
     Format("ESRI ASCII grid", (".asc",), True, 25_000_000, rasters.write_esri_ascii, has_prj=True),
     SURFER := Format("Surfer grid", (".grd",), True, 25_000_000, rasters.write_surfer, has_prj=True),
     Format("XYZ text grid", (".xyz",), True, 25_000_000, text_grids.write_xyz, has_prj=True),

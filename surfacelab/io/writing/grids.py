@@ -1,6 +1,6 @@
 """Writing a flat grid: of a surface, a slice, their uncertainty, or a hillshade."""
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any, cast
@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.systems import crs_title, plan_crs
@@ -19,6 +20,30 @@ from surfacelab.io.coordinates.sidecars import write_auxiliary, write_prj
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.writing import rasters, text_grids
 from surfacelab.io.writing.formats import SURFER, Format
+
+_HARMFUL = 1e-4  # of the values' range
+
+
+@dataclass
+class _SinglePrecision:
+    """What it does to the values that it meets."""
+
+    error: float = 0.0
+    low: float = np.inf
+    high: float = -np.inf
+
+    def meet(self, values: Floats) -> None:
+        values = values[~np.isnan(values)]
+        self.low, self.high = values.min(initial=self.low), values.max(initial=self.high)
+        if max(-self.low, self.high) > float(np.finfo(np.float32).max):
+            raise InputError("The values are too large for single precision. Write them in double precision.")
+        self.error = np.abs(values.astype(np.float32) - values).max(initial=self.error)
+
+    def notes(self) -> list[str]:
+        moved, span = f"precision moved the values by up to {self.error:.2g}", self.high - self.low
+        if self.error > _HARMFUL * span > 0:
+            return [f"Caution: single {moved}, and they span only {span:.2g}. Write them in double precision."]
+        return [f"Single {moved}."]
 
 
 def export_surface(
@@ -68,27 +93,34 @@ def _export_grid(
     """Of a function of (rows, columns, 2) nodes, whose values lie within `span`."""
     suffix, crs = path.suffix.lower(), ground.crs
     nodata = rasters.SURFER_BLANK if format is SURFER else nodata
-    nodata = rasters.checked_nodata(nodata, span[0], span[1], np.nan if suffix == ".csv" else -9999.0)
-    write = format.write if format.has_prj else partial(format.write, crs=crs, unit=ground.height_unit)
-    empty = 0
+    nodata = rasters.checked_nodata(nodata, span[0], span[1], np.nan if suffix in (".csv", ".nc") else -9999.0)
+    if is_single := format.dtype == "float32":
+        nodata = rasters.single_nodata(nodata, *span)
+    write = (
+        format.write if format.has_prj else partial(format.write, crs=crs, unit=ground.height_unit, dtype=format.dtype)
+    )
+    empty, precision = 0, _SinglePrecision()
 
     def strips() -> rasters.Strips:
         nonlocal empty
         for row, values in grid.strips(surface):
             empty += int(np.isnan(values).sum())
+            if is_single:
+                precision.meet(values)
             yield row, values
 
     with replacing(path) as scratch:
         write(scratch, grid, strips(), nodata)
     # GDAL reads the .prj file of an ESRI grid alone.
     is_bare = suffix in (".xyz", ".csv")
-    is_beside = crs is not None and not format.has_prj and rasters.geotiff_crs(crs) is None
+    is_beside = crs is not None and format.write is rasters.write_geotiff and rasters.geotiff_crs(crs) is None
     write_auxiliary(
         path, crs if is_bare or is_beside or format is SURFER else None, nodata if is_bare and empty else None
     )
     dx, dy = grid.spacing
     written = f"Wrote {path.name}: {grid.columns:,} x {grid.rows:,} cells of {dx:g} x {dy:g}."
     notes = [written, *rasters.nodata_notes(empty, grid.columns * grid.rows, nodata, "surface")]
+    notes += precision.notes() if is_single else []
     if format.has_prj:
         return notes + write_prj(path, crs)
     if is_beside:

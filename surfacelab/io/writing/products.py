@@ -10,6 +10,7 @@ from surfacelab.engine.base.errors import InputError, counted, listed
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.option_types import is_number
+from surfacelab.engine.ground.systems import plan_crs
 from surfacelab.engine.products.contours import checked_interval, round_interval, trace
 from surfacelab.engine.products.grid import checked_spacing
 from surfacelab.engine.products.tessellation import plan_mesh
@@ -29,7 +30,8 @@ _MOST_TRIANGLES = 20_000_000
 
 
 def _write_contours(path: Path, surface: Surface, settings: Settings) -> list[str]:
-    interval, is_dxf = checked_interval(settings.get("contours")), path.suffix.lower() == ".dxf"
+    interval, suffix = checked_interval(settings.get("contours")), path.suffix.lower()
+    is_dxf, is_layer = suffix == ".dxf", suffix in (".gpkg", ".shp")
     low, high = np.clip(surface.spline.sampled_range, *surface.bounds)
     interval = interval or round_interval(low, high)
     parts = plan_mesh(surface, settings["spacing"], _MOST_TRIANGLES) if "spacing" in settings else None
@@ -39,15 +41,21 @@ def _write_contours(path: Path, surface: Surface, settings: Settings) -> list[st
     if not contours:
         remedy = "Use a smaller interval." if high - low > 1e-9 * abs(high) else "A level surface has no contours."
         raise InputError(f"No multiple of {interval:g} lies among the values, {low:g} to {high:g}. {remedy}")
-    with replacing(path) as scratch:
-        if is_dxf:
-            contour_files.write_polylines(scratch, contours, drawing)
-        else:
-            contour_files.write_geojson(scratch, contours, crs)
+    if is_layer:
+        contour_files.write_layer(path, contours, crs)
+    else:
+        with replacing(path) as scratch:
+            if is_dxf:
+                contour_files.write_polylines(scratch, contours, drawing)
+            else:
+                contour_files.write_geojson(scratch, contours, crs)
     span = f"from {contours[0][0].text} to {contours[-1][0].text} {surface.ground.height_unit or ''}".rstrip()
     notes = [f"Wrote {path.name}: {counted(len(contours), 'contour line')}, every {interval:.12g} {span}."]
     if not is_dxf and crs is None:
-        notes.append("It has no coordinate system, and a GIS will take that for longitude and latitude. Give a crs.")
+        fate = "cannot place it" if is_layer else "will take that for longitude and latitude"
+        notes.append(f"It has no coordinate system, and a GIS {fate}. Give a crs.")
+    if suffix == ".shp":
+        notes += [f"Keep {path.stem}.shx, .dbf and .cpg with it.", *write_prj(path, crs and plan_crs(crs))]
     if is_dxf and drawing.notes:
         notes += [*drawing.notes, "The labels give the values as they were."]
     return notes + (write_prj(path, drawing.crs) if is_dxf else [])
@@ -79,6 +87,8 @@ def _write_figure(path: Path, surface: Surface, settings: Settings) -> list[str]
 
 CONTOUR_FORMATS = (
     Format("GeoJSON contours", (".geojson", ".json"), False, 0, _write_contours),
+    Format("GeoPackage contours", (".gpkg",), False, 0, _write_contours),
+    Format("Shapefile contours", (".shp",), False, 0, _write_contours),
     Format("DXF contours", (".dxf",), False, 0, _write_contours),
 )
 FIGURE_FORMATS = (
@@ -110,7 +120,7 @@ def product_format(path: Path, dim: int, settings: Settings) -> Format | None:
         what, formats, takes = "a profile", (PROFILE,), {"profile", "spacing", "uncertainty", "exceeding"}
     elif "points" in settings:
         what, formats, takes = "a table of values at points", (POINTS,), {"points", "uncertainty", "exceeding"}
-    elif has_contours or suffix in CONTOUR_FORMATS[0].extensions:
+    elif has_contours or (suffix != ".dxf" and any(suffix in each.extensions for each in CONTOUR_FORMATS)):
         what, formats, takes = "a set of contours", CONTOUR_FORMATS, {"contours", "spacing"}
     elif spare := sorted(settings.keys() & {"title", "names", "colours"}):
         raise InputError(f"{spare[0]} is for a map figure. Write a .png or a .pdf file.")

@@ -44,8 +44,23 @@ def nodata_notes(empty: int, cells: int, nodata: float, subject: str) -> list[st
     return [f"{empty:,} of the {cells:,} cells lie outside the {subject} and are NoData ({marker})."] if empty else []
 
 
-def write_geotiff(path: Path, grid: Grid, strips: Strips, nodata: float, crs: str | None, unit: Unit | None) -> None:
-    packing = {"compress": "deflate", "predictor": 3, "zlevel": 1}
+def single_nodata(nodata: float, low: float, high: float) -> float:
+    """The marker as single precision holds it, which must also hold the values from low to high."""
+    with np.errstate(over="ignore"):
+        marker, least, most = np.array([nodata, low, high], np.float32).tolist()
+    if np.isinf(marker) and not np.isinf(nodata):
+        raise InputError(f"nodata {nodata:g} is too large for single precision. Choose another.")
+    if least <= marker <= most:
+        raise InputError(f"In single precision, nodata {nodata:.15g} lies among the surface's values. Choose another.")
+    return float(marker)
+
+
+def write_geotiff(
+    path: Path, grid: Grid, strips: Strips, nodata: float, crs: str | None, unit: Unit | None, dtype: str
+) -> None:
+    packing: dict[str, Any] = {"compress": "deflate", "predictor": 3, "zlevel": 1, "dtype": dtype}
+    if dtype == "float32":
+        packing |= {"zlevel": 6, "tiled": True, "blockxsize": 256, "blockysize": 256}
     _write(
         path,
         grid,
@@ -106,7 +121,7 @@ def _write(path: Path, grid: Grid, strips: Strips, nodata: float, unit: Unit | N
 
     dx, dy = grid.spacing
     corner = rasterio.Affine(dx, 0, (grid.first[0] - 0.5) * dx, 0, -dy, (grid.first[1] + grid.rows - 0.5) * dy)
-    shape = {"width": grid.columns, "height": grid.rows, "count": 1, "dtype": "float64"}
+    shape = {"width": grid.columns, "height": grid.rows, "count": 1, "dtype": settings.pop("dtype", "float64")}
     memory.require((9 if settings["driver"] == "GTiff" else 32) * grid.columns * grid.rows, _COARSER, "This export")
     try:
         # GDAL writes to memory, because on a full disk it may only log the failure. It is to write no sidecar.
