@@ -16,6 +16,7 @@ from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.colouring import HeatMap
 from surfacelab.model.drawing.companion import Companion
 from surfacelab.model.drawing.scene import Scene
+from surfacelab.model.drawing.style import Style
 from surfacelab.model.drawing.volume_field import Cuts
 from surfacelab.model.fitting.setup import Setup
 
@@ -60,6 +61,8 @@ class Appearance(QObject):
     exaggeration_changed = Signal()
     tool_changed = Signal()
     cuts_changed = Signal()
+    dots_changed = Signal()
+    """Their size or their labels."""
     others_changed = Signal()
     """Which surfaces are drawn along with the current one."""
     scale_changed = Signal()
@@ -83,6 +86,10 @@ class Appearance(QObject):
     def companions(self) -> dict[Entry, Companion]:
         """Two that stand side by side are each drawn alone."""
         return self._companions.shown if self._beside.entry is None else {}
+
+    @property
+    def style(self) -> Style:
+        return self._inputs.entry.style
 
     @property
     def colour_map(self) -> str:
@@ -125,6 +132,14 @@ class Appearance(QObject):
         if cuts != self.cuts:
             self._restyle(cuts=cuts)
             self.cuts_changed.emit()
+
+    def set_dots(self, **changes: Any) -> None:
+        self._restyle(**changes)
+        self.dots_changed.emit()
+
+    def set_cover(self, cover: float) -> None:
+        self._restyle(cover=cover)
+        self.layers_changed.emit()
 
     def set_tool(self, name: str) -> None:
         self.tool = name

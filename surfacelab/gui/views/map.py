@@ -41,6 +41,8 @@ _BARE = np.array([QColor(BARE_COLOUR).getRgb()] * 2, np.uint8)
 class MapView(MapWindow):
     hovered = Signal(object)
     """(x, y, value) under the cursor, or None."""
+    dots_moved = Signal()
+    """The view has come to rest, or the points have changed."""
 
     def __init__(
         self,
@@ -56,6 +58,7 @@ class MapView(MapWindow):
         self._painter, self._dotter = crew.hire(), crew.hire()
         self._heat: HeatMap | None = None
         """That of the image."""
+        self._is_over_picture = False
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._image, self._relief = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(axisOrder="row-major")
         self._relief.setLookupTable(_SHADOWS)
@@ -76,6 +79,7 @@ class MapView(MapWindow):
             inputs.selection_changed.connect(self._show_selection)
             overlays.wires_changed.connect(self._show_wires)
         appearance.scale_changed.connect(self._repaint)
+        appearance.dots_changed.connect(self._place_dots)
         appearance.cuts_changed.connect(self._follow_cuts)
         appearance.layers_changed.connect(self._show_layers)
         appearance.colours_changed.connect(self._show_colours)
@@ -109,6 +113,11 @@ class MapView(MapWindow):
             reach = (scene.high - scene.low)[axes] * min(6 / count ** (1 / len(site)), 0.5)
             self._framed = False
             self.box.setRange(xRange=(x - reach[0], x + reach[0]), yRange=(y - reach[1], y + reach[1]), padding=0)
+
+    def set_over_picture(self, is_over: bool) -> None:
+        if is_over != self._is_over_picture:
+            self._is_over_picture = is_over
+            self._show_layers()
 
     def follow_theme(self) -> None:
         apply_theme_to(self.plot)
@@ -193,6 +202,7 @@ class MapView(MapWindow):
 
     def _place_dots(self) -> None:
         self._show_selection()
+        self.dots_moved.emit()
         scene, heat, window, plane = self._scene, self._fitter.heat, self._window, self._plane
         if scene is None or (sheet := scene.sheet if self._inputs is None else self._inputs.sheet) is None:
             return
@@ -203,6 +213,8 @@ class MapView(MapWindow):
 
         def size_for(count: int) -> tuple[float, float]:
             """Dots shrink and then fade as they crowd, so that they never hide the surface."""
+            if chosen := self._appearance.style.dot_size:
+                return chosen, 1
             gap = np.sqrt(pixels / max(count, 1))
             size = 5 if gap > 16 else 3.5 if gap > 10 else 2 if gap > 6 else 1
             return size, 1 if scene.surface is None else float(np.clip(gap / 9, 0.2, 1))
@@ -256,6 +268,7 @@ class MapView(MapWindow):
             self._lines[name].setVisible(shows("net" if name == "net" else "partition"))
         shaded = self._appearance.relief and self._heat is None and self._plane.normal is None
         self._image.setVisible(shows("surface") or shaded)
+        self._image.setOpacity(self._appearance.style.cover * shows("surface") if self._is_over_picture else 1)
         self._relief.setVisible(shaded)
         self._show_colours()
         self._dots.set_fill(ink.name())

@@ -60,7 +60,8 @@ class SpaceView(Viewport):
             overlays.wires_changed.connect(self._show_wires)
         appearance.layers_changed.connect(self.follow_theme)
         appearance.colours_changed.connect(self.follow_theme)
-        appearance.exaggeration_changed.connect(self._follow_box)
+        for signal in (appearance.exaggeration_changed, appearance.dots_changed):
+            signal.connect(self._follow_box)
         appearance.scale_changed.connect(self._show_heat)
 
     def show_selection_of(self, inputs: Inputs) -> None:
@@ -156,7 +157,7 @@ class SpaceView(Viewport):
         before, self.placing = self.placing, np.array([box.low[:3], box.high[:3], self.factors])
         moved = self._is_new or not np.array_equal(before, self.placing)
         self._set_skin(scene)
-        self._set_dots("dots", scene.dots, _dot_size(len(scene.dot_rows)))
+        self._set_dots("dots", scene.dots, self._appearance.style.dot_size or _dot_size(len(scene.dot_rows)))
         excluded = scene.sheet.cells[thinned(scene.sheet.excluded), :3]
         self._set_dots("excluded", excluded, _dot_size(len(excluded)))
         self._place_selection()

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from surfacelab.io.writing.point_labels import LABEL_PARTS
 from surfacelab.model.drawing.volume_field import Cuts
 
 COLOUR_MAPS = {
@@ -26,9 +27,15 @@ class Style:
     exaggeration: float | None = None
     """None fits it to the scene."""
     cuts: Cuts = field(default_factory=Cuts)
+    labels: tuple[str, ...] = ()
+    """Those of `LABEL_PARTS` that stand beside each point."""
+    dot_size: float | None = None
+    """In pixels. None shrinks the dots as they crowd."""
+    cover: float = 0.55
+    """The surface's opacity over a backdrop's image."""
 
     def for_other_values(self) -> "Style":
-        return Style(self.colour_map, self.opacity)
+        return Style(self.colour_map, self.opacity, cover=self.cover)
 
 
 def pack_style(style: Style) -> dict[str, Any]:
@@ -42,6 +49,7 @@ def unpack_style(content: dict[str, Any]) -> Style:
         float(np.clip(finite(content.get("opacity")) or 1, 0.1, 1)),
         abs(finite(content.get("exaggeration")) or 0) or None,
     )
+    style = replace(style, **_unpack_marks(content))
     with suppress(TypeError, ValueError, KeyError):
         cuts = content["cuts"]
         shares = finite([*cuts["places"], cuts["level"], cuts["clip"], cuts["explode"]], 6)
@@ -50,6 +58,15 @@ def unpack_style(content: dict[str, Any]) -> Style:
         shown = bool(cuts["isosurface"]), level, bool(cuts["cloud"]), str(cuts["label"])
         return replace(style, cuts=Cuts(int(cuts["normal"]) % 3, (x, y, z), (a, b, c), *shown, clip, explode))
     return style
+
+
+def _unpack_marks(content: dict[str, Any]) -> dict[str, Any]:
+    labels, size, cover = content.get("labels"), finite(content.get("dot_size")), finite(content.get("cover"))
+    return {
+        "labels": tuple(part for part in LABEL_PARTS if isinstance(labels, tuple) and part in map(str, labels)),
+        "dot_size": size if size and 1 <= size <= 20 else None,
+        "cover": cover if cover is not None and 0 <= cover <= 1 else Style.cover,
+    }
 
 
 def finite(numbers: Any, *shape: int) -> Any:
