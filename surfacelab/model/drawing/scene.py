@@ -121,7 +121,7 @@ def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None,
         stretch, span = surface.frame.scale, span if sketch else surface.spline.sampled_range
     elif surface is not None:
         skin, stretch = _skin(surface, SKETCH_TRIANGLES if sketch else TRIANGLES), surface.frame.scale
-        if surface.ground.in_degrees and (stretch == 1).all():
+        if surface.ground.in_degrees and (stretch == 1).all() and abs(surface.ground.centre[1]) <= 90:
             stretch = np.array([max(np.cos(np.radians(surface.ground.centre[1])), 0.01), 1.0])
         sites = surface.frame.to_user(thinned(surface.helpers))
         helpers = np.column_stack([sites, surface(sites)])

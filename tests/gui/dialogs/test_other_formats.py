@@ -10,7 +10,7 @@ from surfacelab.gui.panels.colouring import ColouringPanel
 from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.gui.panels.table import Table
 from surfacelab.model.points.sheet import EXCLUDED
-from tests.gui.driving import choose, click, load, settle
+from tests.gui.driving import choose, click, load, settle, write_points
 from tests.io.reading.test_formats import las
 
 
@@ -69,3 +69,14 @@ def test_from_lidar_to_a_survey_in_degrees_with_a_reference_grid(qtbot, window, 
     assert colouring.summary.text() == expected and panel.crs.text() == "ETRS89 (EPSG:4258)"
     assert document.inputs.points.ids.tolist() == ["9", "10", "11", "12", ""]
     assert document.inputs.points.labels.tolist() == ["Süd 0", "Süd 1", "Süd 2", "Süd 3", ""]
+
+
+def test_contours_whose_system_cannot_be_degrees_are_drawn_in_proportion(qtbot, window, tmp_path):
+    turns = np.linspace(0, 2 * np.pi, 60, endpoint=False)
+    rings = [1355 + radius * np.column_stack([np.cos(turns), np.sin(turns)]) for radius in (300, 600, 900)]
+    load(qtbot, window, write_points(tmp_path / "hill.csv", np.concatenate(rings), np.repeat([30.0, 20, 10], 60)))
+    window.document.inputs.set_option("crs", "EPSG:4326")
+    settle(qtbot, window)
+    assert window.document.fitter.scene.surface.ground.in_degrees
+    assert window.document.fitter.scene.stretch.tolist() == [1, 1]
+    assert "along contour lines" in window.workspace.report.toPlainText()
