@@ -65,7 +65,8 @@ def nearest_within(
         is_moved[space.numbers[~cells]] = False
         if is_moved.any():
             patch = _Patch(problem, is_moved, (base - start) / size)
-            change, steps, gap = _interior_point(patch, *((level - start)[is_moved] / size for level in levels))
+            with np.errstate(all="ignore"):  # if it diverges, its best step is judged
+                change, steps, gap = _interior_point(patch, *((level - start)[is_moved] / size for level in levels))
             result[is_moved] += size * change
         solution = _judged(problem, start, result.clip(*levels), size, steps)
         if (solution := solution if gap < _ACCEPTED_GAP else replace(solution, moved=np.inf)).converged:
