@@ -6,7 +6,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from surfacelab.cli.output import check_not_input, typed_amount, typed_line, typed_numbers
+from surfacelab.cli.output import check_not_input, typed_contours, typed_line, typed_numbers
 from surfacelab.cli.progress import Say, tell
 from surfacelab.cli.surveys import add_survey_flags, input_files, surveys
 from surfacelab.engine.base.errors import InputError
@@ -42,7 +42,7 @@ def add_measure_flags(parser: ArgumentParser) -> None:
     group.add_argument("--title", help="of the report")
     group.add_argument("--difference", **files, help="surface less base, in any format of fit; may be repeated")
     group.add_argument("--spacing", metavar="H", help="of the difference's grid or mesh")
-    group.add_argument("--contours", metavar="INTERVAL", help="or auto: of the difference, as .geojson or .dxf")
+    group.add_argument("--contours", metavar="INTERVAL", help="or A,B,... or auto: the difference's, .geojson or .dxf")
 
 
 def measure(arguments: Namespace, say: Say) -> None:
@@ -95,7 +95,7 @@ def _checked_outputs(arguments: Namespace, inputs: list[Path]) -> dict[Path, dic
     for path in arguments.report:
         check_report_path(path)
     given = {
-        "contours": typed_amount(arguments.contours, "--contours"),
+        "contours": typed_contours(arguments.contours),
         "spacing": typed_numbers(arguments.spacing, "--spacing"),
     }
     differences = {}

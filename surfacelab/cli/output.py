@@ -30,7 +30,9 @@ def add_output_flags(parser: ArgumentParser) -> None:
     output.add_argument("--extra-points", action="store_true", help="write worsey-farin's points of P as CSV")
     products = parser.add_argument_group("products (a .png or .pdf is a map figure)")
     products.add_argument(
-        "--contours", metavar="INTERVAL", help="or auto: lines as .geojson, .gpkg, .shp or .dxf; on a figure, or none"
+        "--contours",
+        metavar="INTERVAL",
+        help="or levels A,B,... or auto: lines as .geojson, .gpkg, .shp or .dxf; on a figure, or none",
     )
     products.add_argument("--hillshade", metavar="FACTOR", help="or auto: a grid of the light; on a figure, or none")
     products.add_argument("--profile", metavar="FILE", help="or X,Y,X,Y,...: the values along a line, as .csv")
@@ -78,7 +80,7 @@ def export_settings(arguments: Namespace) -> dict[str, Any]:
         "spacing": spacing[0] if spacing and len(spacing) == 1 else spacing,
         "extent": typed_numbers(arguments.extent, "--extent"),
         "slice": None if arguments.slice is None else _slice(arguments.slice),
-        "contours": typed_amount(arguments.contours, "--contours"),
+        "contours": typed_contours(arguments.contours),
         "hillshade": typed_amount(arguments.hillshade, "--hillshade"),
         "profile": typed_line(arguments.profile, "--profile"),
         "points": True if arguments.points else sites,
@@ -127,6 +129,13 @@ def typed_amount(text: str | None, flag: str) -> float | bool | None:
         return None if text is None else float(text)
     except ValueError:
         raise InputError(f"{flag} takes a number, auto or none, not '{text}'.") from None
+
+
+def typed_contours(text: str | None) -> Any:
+    """With a comma they are levels, so "500," is the one level."""
+    if text is not None and "," in text:
+        return typed_numbers(text.rstrip(","), "--contours")
+    return typed_amount(text, "--contours")
 
 
 def _slice(text: str) -> tuple[str, float]:

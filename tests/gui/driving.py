@@ -10,7 +10,7 @@ from PySide6.QtGui import QImage, QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from surfacelab.gui.views.appearance import colour_table
+from surfacelab.engine.products.ramps import colour_table
 
 LEFT = Qt.MouseButton.LeftButton
 

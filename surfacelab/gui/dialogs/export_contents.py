@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit
 
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.products.contours import checked_interval, contour_levels, round_interval
+from surfacelab.engine.products.ramps import colour_table
 from surfacelab.gui.dialogs.export_sites import SitesPicker
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.widgets.controls import NumberField, tip
@@ -37,7 +38,7 @@ class ContentFields(QObject):
 
     def __init__(self, scene: Scene, appearance: Appearance, interval: Any, parent: QObject) -> None:
         super().__init__(parent)
-        self._scene, self._colours = scene, ListedColormap(appearance.table_for(None) / 255)
+        self._scene, self._colours = scene, ListedColormap(colour_table(appearance.colour_map) / 255)
         self.interval, self.factor = NumberField(f"{round_interval(*scene.span):.12g}"), NumberField("1")
         self.interval.display(interval)
         self.title, self.picker = QLineEdit(), SitesPicker(2)
@@ -48,7 +49,7 @@ class ContentFields(QObject):
             field.textChanged.connect(self.changed)
         for box, on in (
             (self.contours, True),
-            (self.hillshade, appearance.relief),
+            (self.hillshade, appearance.is_shaded(scene, None)),
             (self.dots, appearance.shows("points", "map")),
         ):
             box.setChecked(on)

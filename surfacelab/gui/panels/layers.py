@@ -8,13 +8,15 @@ from PySide6.QtWidgets import QCheckBox, QGridLayout, QSlider, QWidget
 
 from surfacelab.engine.bform.surface_spline import Spline
 from surfacelab.engine.products.contours import round_interval
-from surfacelab.gui.views.appearance import LAYERS, VIEWS, Appearance, fitting_exaggeration
+from surfacelab.gui.panels.palette import PaletteFields
+from surfacelab.gui.views.appearance import Appearance, fitting_exaggeration
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.gui.widgets.controls import Combo, NumberField, Section, label, tip, tool_button
+from surfacelab.gui.widgets.controls import Combo, NumberField, NumbersField, Section, label, tip, tool_button
 from surfacelab.gui.widgets.layouts import fill, form, hbox
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
-from surfacelab.model.drawing.style import COLOUR_MAPS
+from surfacelab.model.drawing.colouring import OF_THE_VALUE
+from surfacelab.model.drawing.style import COLOUR_MAPS, LAYERS, VIEWS
 
 _TIPS = {
     "points": "Your measurements. Helper points are drawn in orange, with the partition.",
@@ -36,9 +38,13 @@ class LayersPanel(Section):
         self.notice = label(muted=True)
         self.colours = Combo(COLOUR_MAPS)
         self.relief, self.contours, self.interval = QCheckBox(), QCheckBox(), NumberField("")
+        self.levels, self.filled = NumbersField("or a list"), QCheckBox("Filled")
+        self.scale = PaletteFields(fitter, appearance)
         self._map_rows: list[QWidget] = []
         self._contour_notice = ""
-        tip(self.relief, "Light the map from the north-west, to show its relief.")
+        tip(self.relief, "Light the map from the north-west, to show its relief. It starts on for heights.")
+        tip(self.levels, "Contours at these values alone, such as 100, 200, 500.")
+        tip(self.filled, "One colour between each two contours.")
         tip(self.interval, "The step between contours. Leave it empty for a round one that suits the values.")
         self.factor, self.automatic = NumberField(""), tool_button("Auto")
         self.exaggeration, self.opacity = QSlider(Qt.Orientation.Horizontal), QSlider(Qt.Orientation.Horizontal)
@@ -54,8 +60,10 @@ class LayersPanel(Section):
         for (layer, view), box in self.boxes.items():
             box.toggled.connect(partial(appearance.show, layer, view))
         self.colours.activated.connect(lambda: appearance.set_colour_map(self.colours.value))
-        self.relief.toggled.connect(appearance.set_relief)
-        self.contours.toggled.connect(appearance.set_contours)
+        self.relief.clicked.connect(appearance.set_relief)
+        self.contours.clicked.connect(appearance.set_contours)
+        self.filled.clicked.connect(appearance.set_filled)
+        self.levels.committed.connect(lambda: inputs.set_mark("Change the contour levels", "levels", self.levels.value))
         self.interval.committed.connect(self._type_interval)
         inputs.marks_changed.connect(self._refresh)
         self.opacity.valueChanged.connect(lambda percent: appearance.set_opacity(percent / 100))
@@ -72,6 +80,7 @@ class LayersPanel(Section):
             signal.connect(self._refresh)
         fitter.scene_changed.connect(self._refresh)
         fitter.colouring_changed.connect(self._refresh)
+        fitter.heat_changed.connect(self._refresh)
         self._refresh()
 
     def tell_of_contours(self, notice: str) -> None:
@@ -103,7 +112,10 @@ class LayersPanel(Section):
             self._map_rows += [name, box]
         self.colours.setMinimumContentsLength(4)
         self.colours.widen_list()
-        rows = self._rows = form(("Interval", self.interval), ("Colours", self.colours), ("3D opacity", self.opacity))
+        rows = self._rows = form(("Interval", self.interval), ("Levels", self.levels), ("", self.filled))
+        rows.addRow("Colours", self.colours)
+        rows.addRow(self.scale)
+        rows.addRow("3D opacity", self.opacity)
         rows.addRow("Vertical ×", hbox(self.factor, self.automatic, spacing=2))
         rows.addRow("", self.exaggeration)
         fill(self.body, grid, rows, self.notice)
@@ -130,13 +142,19 @@ class LayersPanel(Section):
             self.boxes[layer, "map"].setVisible(self._inputs.dim == 2)
         self.colours.setEnabled(self._fitter.colouring.kind == "value")
         self.colours.choose(self._appearance.colour_map)
-        self.relief.setChecked(self._appearance.relief)
+        self.relief.setChecked(self._appearance.is_shaded(self._fitter.scene, self._fitter.heat))
         self.contours.setChecked(self._appearance.contours)
         for widget in self._map_rows:
             widget.setVisible(self._inputs.dim == 2)
-        self._rows.setRowVisible(self.interval, self._inputs.dim == 2 and self._appearance.contours)
-        if not self.interval.isModified():
-            self.interval.display(self._inputs.setup.marks.get("interval"))
+        for widget in (self.interval, self.levels, self.filled):
+            self._rows.setRowVisible(widget, self._inputs.dim == 2 and self._appearance.contours)
+        marks = self._inputs.setup.marks
+        for field, name in ((self.interval, "interval"), (self.levels, "levels")):
+            if not field.isModified():
+                field.display(marks.get(name))
+        self.interval.setEnabled("levels" not in marks)
+        self.filled.setEnabled(self._fitter.colouring.kind in OF_THE_VALUE)
+        self.filled.setChecked(self._appearance.style.is_filled(self._fitter.heat))
         self.opacity.setValue(round(100 * self._appearance.opacity))
         if (scene := self._fitter.scene) is None:
             return

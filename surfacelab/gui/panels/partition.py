@@ -4,12 +4,13 @@ from surfacelab.engine.bform.volume import Volume
 from surfacelab.engine.mesh.partition import Split
 from surfacelab.gui.panels.lines import LinesPanel
 from surfacelab.gui.panels.options import OptionsForm
-from surfacelab.gui.views.appearance import VIEWS, Appearance
+from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.widgets.controls import Combo, Fold, Section, caption, label, tip
 from surfacelab.gui.widgets.layouts import fill, form
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.drawing.style import VIEWS
 from surfacelab.model.jobs.workers import Crew
 
 _SPLITS = {

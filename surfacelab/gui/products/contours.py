@@ -1,7 +1,8 @@
 """Labelled contours on the map, traced afresh for each view of it."""
 
 from contextlib import suppress
-from typing import Any
+from functools import cache
+from typing import Any, cast
 
 import numpy as np
 import pyqtgraph as pg
@@ -12,10 +13,11 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
-from surfacelab.engine.products.contours import ZERO, checked_interval, contour_levels, round_interval, trace
+from surfacelab.engine.products.contours import ZERO, checked_interval, round_interval, trace
 from surfacelab.engine.products.flats import contoured_heights
+from surfacelab.engine.products.map_image import BARE
 from surfacelab.engine.products.pixel_contours import Drawing, blanked_at, drawn_contours, is_dark
-from surfacelab.gui.views.appearance import BARE_COLOUR, Appearance
+from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.widgets.theme import colour
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
@@ -98,17 +100,16 @@ class ContourLayer(QObject):
     def paint(self) -> None:
         """Each level in black or in white, whichever stands out from the colour under it."""
         scene, heat, look, drawing = self._fitter.scene, self._fitter.heat, self._appearance, self._drawing
+        scale, paper = look.colours_of(scene, heat), cast(tuple[int, ...], colour(QPalette.ColorRole.Base).getRgb())
 
-        def under(value: float) -> QColor:
+        @cache
+        def under(value: float) -> tuple[int, ...]:
             if scene is None or not look.shows("surface", "map"):
-                return QColor(BARE_COLOUR) if look.relief and not heat else colour(QPalette.ColorRole.Base)
-            if heat:
-                return QColor("#ffffff")
-            share = look.scale_of(scene).shares(value)
-            return QColor(*look.table_for(None, scene)[int(np.clip(256 * share, 0, 255))].tolist())
+                return tuple(BARE[0].tolist()) if look.is_shaded(scene, heat) else paper
+            return (255, 255, 255) if heat else tuple(scale.colours(value).tolist())
 
         def is_light(value: float) -> bool:
-            return is_dark(under(value).getRgbF())
+            return is_dark(np.divide(under(value), 255))
 
         smooth = sum(len(line) for _, line in drawing.lines) < _SMOOTH
         for (major, light), curve in self._curves.items():
@@ -123,8 +124,7 @@ class ContourLayer(QObject):
             self.labels[-1].textItem.document().setDocumentMargin(0.5)
             self.labels[-1].setFont(self._font)
         for item, (level, x, y, angle) in zip(self.labels, drawing.labels, strict=False):
-            (backing := under(level.value)).setAlpha(200)
-            item.fill = pg.mkBrush(backing)
+            item.fill = pg.mkBrush(*under(level.value)[:3], 200)
             item.setText(level.text, "#ffffff" if is_light(level.value) else "#14171c")
             item.setPos(*(self._corner + np.array([x, y]) * self._cell))
             item.setAngle(angle)
@@ -146,8 +146,8 @@ class ContourLayer(QObject):
             self._show(Drawing([], []), "")
             return
         try:
-            interval = checked_interval(typed) or round_interval(*self._appearance.contoured_as(scene)[1])
-            levels = contour_levels(*scene.span, interval)
+            wanted = self._appearance.contouring_of(scene)
+            levels = wanted.levels(*scene.span)
         except InputError as error:
             self._show(Drawing([], []), str(error))
             return
@@ -158,11 +158,11 @@ class ContourLayer(QObject):
 
         def work() -> tuple[Drawing, str]:
             places = map_nodes((west, south, east, north), columns, rows)
-            values = surface(places) if is_converted else contoured_heights(surface, interval, places)
+            values = surface(places) if is_converted else contoured_heights(surface, wanted.interval, places)
             values = blanked_at(surface.faults, values, (west, south, east, north))
             drawing = drawn_contours(values, levels, self._letter / _CELL, 450 / _CELL)
             if sum(len(line) for _, line in drawing.lines) <= _MOST:
-                return drawing, ""
+                return drawing, wanted.missed(*scene.span)
             return Drawing([], []), "The contours are too dense to draw. Zoom in, or widen the interval."
 
         def done(result: tuple[Drawing, str]) -> None:

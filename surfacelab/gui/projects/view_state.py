@@ -3,17 +3,12 @@
 from collections.abc import Mapping
 from typing import Any
 
-from surfacelab.gui.views.appearance import LAYERS, VIEWS
 from surfacelab.gui.window.workspace import Workspace
 from surfacelab.model.drawing.style import finite
 
 
 def capture(work: Workspace) -> dict[str, Any]:
-    look = work.appearance
     return {
-        "layers": {view: [layer for layer in LAYERS if look.shows(layer, view)] for view in VIEWS},
-        "relief": look.relief,
-        "contours": look.contours,
         "views": list(work.views),
         "map": work.map.chosen_window,
         "camera": work.space.chosen_camera,
@@ -23,13 +18,6 @@ def capture(work: Workspace) -> dict[str, Any]:
 
 def restore(work: Workspace, view: Mapping[str, Any]) -> None:
     """A part that is missing or makes no sense keeps its default: the work itself does not depend on it."""
-    look = work.appearance
-    if isinstance(layers := view.get("layers"), dict):
-        for name in VIEWS:
-            for layer in LAYERS if isinstance(layers.get(name), list) else ():
-                look.show(layer, name, layer in layers[name])
-    look.set_relief(view.get("relief") is not False)
-    look.set_contours(view.get("contours") is True)
     if view.get("views") in ([True, True], [True, False], [False, True]):
         work.show_views(*view["views"])
     surfaces = work.document.surfaces

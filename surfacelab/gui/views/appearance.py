@@ -1,14 +1,18 @@
 """How the user wants the scene drawn. Both views follow it."""
 
+from contextlib import suppress
 from dataclasses import replace
-from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QObject, Signal
 
 from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.products.colour_scale import ColourScale
+from surfacelab.engine.products.levels import Contouring, checked_levels, contouring
+from surfacelab.engine.products.map_image import MapImage
+from surfacelab.engine.products.ramps import colour_table
 from surfacelab.model.document.companions import Companions
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.inputs import Inputs
@@ -16,28 +20,14 @@ from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.colouring import HeatMap
 from surfacelab.model.drawing.companion import Companion
 from surfacelab.model.drawing.scene import Scene
-from surfacelab.model.drawing.style import Style
+from surfacelab.model.drawing.style import VIEWS, Style
 from surfacelab.model.drawing.volume_field import Cuts
+from surfacelab.model.fitting.converted import Converted
 from surfacelab.model.fitting.setup import Setup
 
-LAYERS = {"surface": "Surface", "points": "Data points", "partition": "Partition", "net": "Control net"}
-VIEWS = {"map": "Map", "space": "3D"}
-NET_COLOUR, HELPER_COLOUR = "#ff4f8b", "#ff9d2e"
-SELECTED_COLOUR, EXCLUDED_COLOUR = "#ff2bd6", "#8a8f98"
-BARE_COLOUR = "#b0b0b0"
-"""The ground under a hillshade that is shown alone."""
+SELECTED_COLOUR = "#ff2bd6"
 CELL_COLOURS = "#8fb3d9", "#f2a65a", "#7cc08b", "#d9777a", "#b195cf", "#e8d36a", "#6cc5c9", "#b89a82"
 _MOST_STRETCH = 1e15  # beyond the fitting exaggeration, since OpenGL squares heights in single precision
-
-
-@cache
-def colour_table(name: str) -> NDArray[np.uint8]:
-    """(256, 4) RGBA."""
-    from matplotlib import colormaps
-
-    # Black and white would vanish against one background or the other.
-    low, high = {"gist_earth": (0.1, 0.95), "BuPu": (0.12, 1)}.get(name, (0, 1))
-    return colormaps[name](np.linspace(low, high, 256), bytes=True)
 
 
 def fitting_exaggeration(scene: Scene) -> float:
@@ -54,7 +44,7 @@ def fitting_exaggeration(scene: Scene) -> float:
 
 
 class Appearance(QObject):
-    """The layers and the tool are the window's. The rest is the current surface's style, and changes with its scene."""
+    """The tool is the window's. The rest is the current surface's style, and changes with its scene."""
 
     layers_changed = Signal()
     colours_changed = Signal()
@@ -66,21 +56,21 @@ class Appearance(QObject):
     others_changed = Signal()
     """Which surfaces are drawn along with the current one."""
     scale_changed = Signal()
-    """What `scale_of` gives."""
+    """What `scale_of` gives, or which value takes which colour."""
+    edited = Signal()
+    """Something has been chosen that is worth saving."""
 
     def __init__(self, inputs: Inputs, companions: Companions, beside: SideBySide, parent: QObject) -> None:
         super().__init__(parent)
         self._inputs, self._companions, self._beside = inputs, companions, beside
         self._held: Floats = np.empty((0, 3))
         self._is_paired = False
-        self._shown = {(layer, view) for layer in ("surface", "points") for view in VIEWS}
-        self.relief, self.contours = True, False
-        """Layers of the map alone."""
         self.tool = "pan"
         """What the left mouse button does in the views."""
 
         for event in (companions.changed, beside.entry_changed, beside.scene_changed):
             event.connect(self._follow_others)
+        inputs.marks_changed.connect(self._follow_levels)
 
     @property
     def companions(self) -> dict[Entry, Companion]:
@@ -96,6 +86,10 @@ class Appearance(QObject):
         return self._inputs.entry.style.colour_map
 
     @property
+    def contours(self) -> bool:
+        return self.style.contours
+
+    @property
     def opacity(self) -> float:
         return self._inputs.entry.style.opacity
 
@@ -109,11 +103,11 @@ class Appearance(QObject):
 
     def shows(self, layer: str, view: str | None = None) -> bool:
         """Whether a layer is on in a view, or in any."""
-        return any((layer, name) in self._shown for name in VIEWS if view in (name, None))
+        return any((layer, name) in self.style.layers for name in VIEWS if view in (name, None))
 
     def show(self, layer: str, view: str, on: bool) -> None:
         if on != self.shows(layer, view):
-            self._shown ^= {(layer, view)}
+            self._restyle(layers=self.style.layers ^ {(layer, view)})
             self.layers_changed.emit()
 
     def box_of(self, scene: Scene) -> Scene:
@@ -124,9 +118,33 @@ class Appearance(QObject):
         """With the map's extent and the colour scale, which grow only to be shared with a surface beside it."""
         return self.box_of(scene) if self._is_paired else scene
 
-    def table_for(self, heat: HeatMap | None, scene: Scene | None = None) -> NDArray[np.uint8]:
-        name = self._owner(scene, self._beside.shares_colours).style.colour_map
-        return colour_table(name if heat is None else "coolwarm" if heat.diverges else heat.colours)
+    def colours_of(self, scene: Scene | None, heat: HeatMap | None) -> ColourScale:
+        if scene is None:
+            return ColourScale(np.array([0.0, 1.0]), colour_table(self.colour_map))
+        beside, spans = self._beside, [scene.span if heat is None else heat.span]
+        if beside.shares_colours and beside.scene is not None and (heat is None) == (beside.heat is None):
+            spans.append(beside.scene.span if beside.heat is None else beside.heat.span)
+        style, span = self._owner(scene, beside.shares_colours).style, (np.min(spans), np.max(spans))
+        return style.colours_of(self.scale_of(scene), heat, span, self._fill(scene, heat))
+
+    def is_shaded(self, scene: Scene | None, heat: HeatMap | None) -> bool:
+        return scene is not None and self._owner(scene, self._beside.shares_colours).style.is_shaded(scene, heat)
+
+    def image_of(self, scene: Scene, heat: HeatMap | None, is_shaded: bool) -> MapImage:
+        rise = scene.up * fitting_exaggeration(self.scale_of(scene)) / scene.stretch
+        fill = None if isinstance(scene.surface, Converted) else self._fill(scene, heat)  # its spline lies elsewhere
+        return MapImage(
+            self.colours_of(scene, heat),
+            None if heat is None else heat.at,
+            (rise[0], rise[1]) if is_shaded else None,
+            None if fill is None else fill.interval,
+        )
+
+    def set_palette(self, **changes: Any) -> None:
+        """Of the quantity that is shown."""
+        self._inputs.entry.style = self.style.with_palette(self._inputs.entry.paint.heat, **changes)
+        self.scale_changed.emit()
+        self.edited.emit()
 
     def set_cuts(self, cuts: Cuts) -> None:
         if cuts != self.cuts:
@@ -150,12 +168,18 @@ class Appearance(QObject):
         self.colours_changed.emit()
 
     def set_relief(self, on: bool) -> None:
-        self.relief = on
+        self._inputs.entry.style = self.style.with_palette(self._inputs.entry.paint.heat, is_shaded=on)
         self.layers_changed.emit()
 
     def set_contours(self, on: bool) -> None:
-        self.contours = on
+        self._restyle(contours=on)
         self.layers_changed.emit()
+        self._follow_levels()
+
+    def set_filled(self, on: bool) -> None:
+        self._restyle(filled=on)
+        self.scale_changed.emit()
+        self.edited.emit()
 
     def set_opacity(self, opacity: float) -> None:
         self._restyle(opacity=opacity)
@@ -175,6 +199,21 @@ class Appearance(QObject):
         """Whose interval applies, and the span for an automatic one. Like surfaces side by side share both."""
         is_shared, scale = self._beside.shared == 3, self.scale_of(scene)
         return self._owner(scene, is_shared).setup, (scale.low[-1], scale.high[-1]) if is_shared else scene.span
+
+    def contouring_of(self, scene: Scene) -> Contouring:
+        setup, span = self.contoured_as(scene)
+        listed = setup.marks.get("levels")
+        return contouring(checked_levels(listed, "contour levels") if listed else setup.marks.get("interval"), *span)
+
+    def _fill(self, scene: Scene, heat: HeatMap | None) -> Contouring | None:
+        if scene.sheet.dim == 2 and self.style.is_filled(heat):
+            with suppress(InputError):  # the contours' layer says why
+                return self.contouring_of(scene)
+        return None
+
+    def _follow_levels(self) -> None:
+        if self.style.filled:
+            self.scale_changed.emit()
 
     def _owner(self, scene: Scene | None, is_shared: bool) -> Entry:
         is_own = scene is not None and scene is self._beside.scene and not is_shared

@@ -9,6 +9,7 @@ from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QGraphicsItem
 
 from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.products.colour_scale import ColourScale
 
 _SHADES = 17
 
@@ -37,12 +38,13 @@ class Dots(QGraphicsItem):
             self._box = QRectF(self._x.min() - reach, self._y.min() - reach, 3 * reach, 3 * reach)
         self.update()
 
-    def set_shares(self, shares: Floats, table: Any) -> None:
-        """Colour each dot by its place in a (256, 4) table. The ends of the scale are drawn last."""
-        steps = np.round(shares * (_SHADES - 1)).astype(int)
-        order = sorted(range(_SHADES), key=lambda step: abs(step - _SHADES // 2))
+    def set_values(self, values: Floats, scale: ColourScale) -> None:
+        """Colour each dot. The ends of the scale are drawn last."""
+        last = len(scale.table) - 1 if scale.has_classes else _SHADES - 1
+        steps = np.round(scale.steps(values) * last).astype(int)
         self._groups = [
-            (tuple(table[step * 255 // (_SHADES - 1)].tolist()), np.flatnonzero(steps == step)) for step in order
+            (tuple(scale.table[step * (len(scale.table) - 1) // (last or 1)].tolist()), np.flatnonzero(steps == step))
+            for step in sorted(range(last + 1), key=lambda step: abs(step - last / 2))
         ]
         self.update()
 

@@ -8,16 +8,8 @@ from PySide6.QtCore import QEvent, QPointF, QRectF, QTimer, Signal
 from PySide6.QtGui import QColor, QPalette
 
 from surfacelab.engine.base.arrays import Floats
-from surfacelab.engine.products.pixel_contours import blanked_at
-from surfacelab.gui.views.appearance import (
-    BARE_COLOUR,
-    EXCLUDED_COLOUR,
-    HELPER_COLOUR,
-    NET_COLOUR,
-    SELECTED_COLOUR,
-    Appearance,
-    fitting_exaggeration,
-)
+from surfacelab.engine.products.map_image import BARE, EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, SHADOWS
+from surfacelab.gui.views.appearance import SELECTED_COLOUR, Appearance
 from surfacelab.gui.views.dots import Dots
 from surfacelab.gui.views.map_window import MapWindow
 from surfacelab.gui.views.overlays import Overlays
@@ -27,15 +19,12 @@ from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.colouring import HeatMap
-from surfacelab.model.drawing.scene import Scene, map_dots, map_nodes, relief, thinned
+from surfacelab.model.drawing.scene import Scene, map_dots, map_nodes, thinned
 from surfacelab.model.drawing.wireframes import Wires
 from surfacelab.model.jobs.workers import Crew
 
 _SETTLE_MS = 60
 _MOST_PIXELS = 2_000
-# Black on slopes that face away from the light, white on those that face it, and clear on level ground.
-_SHADOWS = np.array([[0, 0, 0, 128 - i] if i < 128 else [255, 255, 255, (i - 128) // 2] for i in range(256)], np.uint8)
-_BARE = np.array([QColor(BARE_COLOUR).getRgb()] * 2, np.uint8)
 
 
 class MapView(MapWindow):
@@ -61,7 +50,7 @@ class MapView(MapWindow):
         self._is_over_picture = False
         self._settle = QTimer(self, singleShot=True, interval=_SETTLE_MS)
         self._image, self._relief = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(axisOrder="row-major")
-        self._relief.setLookupTable(_SHADOWS)
+        self._relief.setLookupTable(SHADOWS)
         self._image.setZValue(-3)
         self._relief.setZValue(-2)
         self._lines = {name: pg.PlotCurveItem(connect="pairs", antialias=True) for name in ("fine", "bold", "net")}
@@ -81,7 +70,7 @@ class MapView(MapWindow):
         appearance.scale_changed.connect(self._repaint)
         appearance.dots_changed.connect(self._place_dots)
         appearance.cuts_changed.connect(self._follow_cuts)
-        appearance.layers_changed.connect(self._show_layers)
+        appearance.layers_changed.connect(self._follow_layers)
         appearance.colours_changed.connect(self._show_colours)
         for signal in (self.box.sigRangeChanged, self.box.sigResized):
             signal.connect(lambda *_: self._settle.start())
@@ -169,6 +158,12 @@ class MapView(MapWindow):
         elif self._plane != before:
             self._repaint()
 
+    def _follow_layers(self) -> None:
+        self._show_layers()
+        is_missing = self._relief.image is None or self._painter.busy
+        if is_missing and self._appearance.is_shaded(self._scene, self._fitter.heat):
+            self._repaint()
+
     def _repaint(self) -> None:
         scene, heat, window, plane = self._scene, self._fitter.heat, self._window, self._plane
         if scene is None:
@@ -176,25 +171,22 @@ class MapView(MapWindow):
         west, south, east, north = window
         if self._overlays is not None:
             self._overlays.set_focus((west + east) / 2, (south + north) / 2)
-        scale = self._appearance.scale_of(scene)
+        image = self._appearance.image_of(scene, heat, self._appearance.is_shaded(scene, heat))
         sides = np.array([self.box.width(), self.box.height()]) * self.devicePixelRatioF()
         columns, rows = (sides / (2 if self._is_dragging else 1)).clip(2, _MOST_PIXELS).astype(int).tolist()
 
         def work() -> tuple[Floats, Floats | None] | None:
             if scene.surface is None:
                 return None
-            if heat is not None:
-                return heat.shares(heat.at(plane.lifted(map_nodes(window, columns, rows)))).astype(np.float32), None
-            values = scene.surface(plane.lifted(map_nodes(window, columns, rows)))
-            pixel = (east - west) / columns * scene.stretch[0] / fitting_exaggeration(scale)
-            heights = scene.up * blanked_at(getattr(scene.surface, "faults", ()), values, window)
-            return scale.shares(values).astype(np.float32), relief(heights, pixel) if plane.normal is None else None
+            return image.sampled(scene.surface, plane.lifted(map_nodes(window, columns, rows)), window)
 
         def done(images: tuple[Floats, Floats | None] | None) -> None:
             self._heat, place = heat, QRectF(west, south, east - west, north - south)
-            for item, image, low in zip((self._image, self._relief), images or (), (0, -1), strict=False):
-                if image is not None:
-                    item.setImage(image, levels=(low, 1), rect=place)
+            for item, pixels in zip((self._image, self._relief), images or (), strict=False):
+                if pixels is None:
+                    item.clear()
+                else:
+                    item.setImage(pixels, levels=(0, 1), rect=place)
             self._show_layers()
 
         self._painter.start(work, done)
@@ -226,7 +218,7 @@ class MapView(MapWindow):
             marks = marks[plane.holds(marks, window)]
             self._marks.set_sites(marks[:, plane.axes], size_for(len(marks))[0] + 1)
             if heat is not None:
-                self._marks.set_shares(heat.shares(marks[:, -1]), self._appearance.table_for(heat))
+                self._marks.set_values(marks[:, -1], self._appearance.colours_of(scene, heat))
 
         self._dotter.start(lambda: map_dots(sheet, plane, window), done)
 
@@ -239,7 +231,8 @@ class MapView(MapWindow):
 
     def _show_colours(self) -> None:
         look = self._appearance
-        self._image.setLookupTable(look.table_for(self._heat, self._scene) if look.shows("surface", "map") else _BARE)
+        is_coloured = look.shows("surface", "map")
+        self._image.setLookupTable(look.colours_of(self._scene, self._heat).table if is_coloured else BARE)
 
     def _show_wires(self) -> None:
         for name, layer, part in (("bold", "partition", "bold"), ("fine", "partition", "fine"), ("net", "net", "fine")):
@@ -266,7 +259,7 @@ class MapView(MapWindow):
         for name, shade, alpha in pens:
             self._lines[name].setPen(QColor(shade.red(), shade.green(), shade.blue(), alpha))
             self._lines[name].setVisible(shows("net" if name == "net" else "partition"))
-        shaded = self._appearance.relief and self._heat is None and self._plane.normal is None
+        shaded = self._appearance.is_shaded(self._scene, self._heat)
         self._image.setVisible(shows("surface") or shaded)
         self._image.setOpacity(self._appearance.style.cover * shows("surface") if self._is_over_picture else 1)
         self._relief.setVisible(shaded)

@@ -7,8 +7,9 @@ from PySide6.QtGui import QBrush, QColor, QPainterPath, QPen
 from PySide6.QtWidgets import QGraphicsPathItem
 
 from surfacelab.engine.bform.surface import Surface
+from surfacelab.engine.products.map_image import LINE_COLOURS
 from surfacelab.gui.views.appearance import SELECTED_COLOUR
-from surfacelab.gui.views.space import LINE_COLOURS, SpaceView
+from surfacelab.gui.views.space import SpaceView
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.outlines import Drawing, drawing

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QVBoxLayout
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.data.option_types import Polygon
-from surfacelab.gui.views.appearance import HELPER_COLOUR
+from surfacelab.engine.products.map_image import HELPER_COLOUR
 from surfacelab.gui.widgets.controls import label
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.points.map_plane import Plane

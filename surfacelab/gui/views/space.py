@@ -8,7 +8,9 @@ from PySide6.QtGui import QColor, QPalette
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.bform.surface import Surface
-from surfacelab.gui.views.appearance import EXCLUDED_COLOUR, HELPER_COLOUR, NET_COLOUR, SELECTED_COLOUR, Appearance
+from surfacelab.engine.products.colour_scale import ColourScale
+from surfacelab.engine.products.map_image import EXCLUDED_COLOUR, HELPER_COLOUR, LINE_COLOURS, NET_COLOUR
+from surfacelab.gui.views.appearance import SELECTED_COLOUR, Appearance
 from surfacelab.gui.views.axes import floor_lines
 from surfacelab.gui.views.overlays import Overlays
 from surfacelab.gui.views.viewport import Viewport
@@ -35,7 +37,6 @@ _LAYER_OF = {
     "breaklines": "surface",
     "faults": "surface",
 }
-LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30", "faults": "#000000"}
 
 
 class SpaceView(Viewport):
@@ -48,7 +49,7 @@ class SpaceView(Viewport):
         self._has_wires = self._is_bare = self._is_new = False
         self.placing = np.zeros((3, 3))
         """The box and its factors. What is drawn stays right for as long as they do not change."""
-        self._colours: object = None
+        self._colours = np.empty(0, np.uint8)
         self._heat: HeatMap | None = None
         self._outlines: dict[str, Floats] = {}
         self._actors = {name: self.add_actor() for name in _LAYER_OF}
@@ -109,7 +110,7 @@ class SpaceView(Viewport):
         crowd = np.log10(len(scene.dot_rows) + 1) if scene and on_surface else 0
         actors["dots"].prop.opacity = float(np.interp(crowd, [3, 4], [1, 0.3]))
         actors["skin"].prop.opacity = appearance.opacity
-        if (colours := appearance.table_for(heat, scene)) is not self._colours:
+        if not np.array_equal(colours := self._scale().table, self._colours):
             self._colours, table = colours, lookup_table(colours)
             for name in ("skin", "marks", "dots"):
                 actors[name].mapper.SetLookupTable(table)
@@ -198,17 +199,24 @@ class SpaceView(Viewport):
         if scene is None:
             self.follow_theme()
             return
+        scale = self._scale()
         if scene.skin is not None:
-            heights = self._appearance.scale_of(scene).shares(scene.skin.points[:, 2])
-            self._colour("skin", heights if heat is None else heat.shares(heat.on_skin))
+            self._colour("skin", scale.shares(scene.skin.points[:, 2] if heat is None else heat.on_skin))
         marks = np.empty((0, 4)) if heat is None else heat.marks
         self._set_dots("marks", marks[:, :3], _dot_size(len(marks)) + 1)
         if heat is not None and len(marks):
-            self._colour("marks", heat.shares(marks[:, -1]))
+            self._colour("marks", scale.shares(marks[:, -1]))
         elif scene.sheet.dim == 3 and len(values := scene.sheet.cells[scene.dot_rows, 3]):
-            self._colour("dots", scene.shares(values))
+            self._colour("dots", scale.shares(values))
         self._actors["dots"].mapper.SetScalarVisibility(scene.sheet.dim == 3 and heat is None)
         self.follow_theme()
+
+    def _scale(self) -> ColourScale:
+        scale, surface = (
+            self._appearance.colours_of(self._scene, self._source.heat),
+            self._scene and self._scene.surface,
+        )
+        return scale.linear() if isinstance(surface, Surface) and surface.spline.is_flat else scale
 
     def _colour(self, name: str, shares: Floats) -> None:
         mapper = self._actors[name].mapper

@@ -9,14 +9,16 @@ from PySide6.QtCore import QObject, QPointF, Signal
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.bform.volume import Volume
-from surfacelab.gui.views.appearance import CELL_COLOURS, HELPER_COLOUR, NET_COLOUR, Appearance
+from surfacelab.engine.products.colour_scale import ColourScale, looked_up
+from surfacelab.engine.products.map_image import HELPER_COLOUR, NET_COLOUR
+from surfacelab.gui.views.appearance import CELL_COLOURS, Appearance
 from surfacelab.gui.views.space import SpaceView, lookup_table
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.side_by_side import SideBySide
 from surfacelab.model.drawing.colouring import HeatMap
 from surfacelab.model.drawing.scene import Scene
 from surfacelab.model.drawing.volume_cells import Cells, cells_of, close_up, first_cell
-from surfacelab.model.drawing.volume_field import Shell, grid_shares, isosurface, slices
+from surfacelab.model.drawing.volume_field import Shell, grid_values, isosurface, slices
 from surfacelab.model.jobs.workers import Crew
 
 
@@ -44,7 +46,8 @@ class VolumeLayer(QObject):
             event.connect(self._request)
         for signal in (appearance.cuts_changed, appearance.layers_changed, appearance.exaggeration_changed):
             signal.connect(self._request)
-        appearance.colours_changed.connect(self._show)
+        for signal in (appearance.colours_changed, appearance.scale_changed):
+            signal.connect(self._show)
 
     @property
     def cells(self) -> Cells | None:
@@ -75,7 +78,7 @@ class VolumeLayer(QObject):
             for key in [key for key in grids if key[0] is not scene]:
                 del grids[key]
             if (scene, heat) not in grids:
-                grids[scene, heat] = grid_shares(scene, heat)
+                grids[scene, heat] = grid_values(scene, heat)
             return grids[scene, heat]
 
         def work() -> _Drawing:
@@ -106,9 +109,9 @@ class VolumeLayer(QObject):
         drawing, view, cells = self._drawing, self._view, self._drawing.cells
         if not self._actors and (self._source.scene is None or self._source.scene.sheet.dim == 2):
             return
-        table = self._appearance.table_for(self._source.heat)
+        scale = self._appearance.colours_of(self._source.scene, self._source.heat)
         for name, shell in (("slices", drawing.slices), ("isosurface", drawing.isosurface)):
-            actor = self._surface(name, shell.points, shell.triangles, shell.shares, table)
+            actor = self._surface(name, shell.points, shell.triangles, scale.shares(shell.values), scale.table)
             actor.prop.opacity = self._appearance.opacity
             actor.prop.ambient, actor.prop.diffuse = (0.65, 0.45) if name == "slices" else (0.3, 0.9)
         corners = np.empty((0, 3)) if cells is None else cells.faces.reshape(-1, 3)
@@ -126,7 +129,7 @@ class VolumeLayer(QObject):
             actor.mapper.SetInputData(pv.PolyData(view.to_world(points)) if len(points) else pv.PolyData())
             actor.prop.color, actor.prop.point_size = shade, size * view.devicePixelRatioF()
             actor.prop.render_points_as_spheres, actor.prop.ambient = True, 0.4
-        self._show_cloud(table)
+        self._show_cloud(scale)
         view.set_bare(drawing.alone)
 
     def _actor(self, name: str) -> pv.Actor:
@@ -147,24 +150,25 @@ class VolumeLayer(QObject):
         actor.mapper.SetScalarRange(0, 1)
         return actor
 
-    def _show_cloud(self, table: Any) -> None:
+    def _show_cloud(self, scale: ColourScale) -> None:
         """Denser where the value is high, or the error large. 0 stands for outside."""
-        plotter, shares, scene, heat = self._view.plotter, self._drawing.cloud, self._source.scene, self._source.heat
+        plotter, values, scene, heat = self._view.plotter, self._drawing.cloud, self._source.scene, self._source.heat
         if self._cloud is not None:
             plotter.renderer.RemoveVolume(self._cloud)
             self._cloud = None
-        if shares is None or scene is None:
+        if values is None or scene is None:
             return
         from vtkmodules import vtkCommonDataModel, vtkRenderingCore, vtkRenderingVolumeOpenGL2
 
+        shares = scale.shares(values)
         low, high = self._view.to_world(np.array([scene.low[:3], scene.high[:3]]))
         grid = pv.ImageData(dimensions=shares.shape, origin=low, spacing=(high - low) / (len(shares) - 1))
         grid.point_data["share"] = np.nan_to_num(1 + 254 * shares.clip(0, 1)).astype(np.uint8).ravel("F")
         colours, density = vtkRenderingCore.vtkColorTransferFunction(), vtkCommonDataModel.vtkPiecewiseFunction()
         density.AddPoint(0, 0)
-        for step in np.linspace(1, 255, 33):
+        for step in np.linspace(1, 255, 255):
             share = abs(step / 127.5 - 1) if heat is not None and heat.diverges else step / 255
-            colours.AddRGBPoint(step, *table[int(step), :3] / 255)
+            colours.AddRGBPoint(step, *looked_up(scale.table, (step - 1) / 254)[:3] / 255)
             density.AddPoint(step, (0.02 + 0.9 * share**2) * self._appearance.opacity)
         mapper = vtkRenderingVolumeOpenGL2.vtkSmartVolumeMapper()
         mapper.SetInputData(grid)

@@ -21,7 +21,7 @@ from PySide6.QtWidgets import (
 )
 
 from surfacelab.gui.widgets.layouts import vbox
-from surfacelab.gui.widgets.numbers import as_typed, typed_number
+from surfacelab.gui.widgets.numbers import as_typed, typed_number, typed_numbers
 
 
 def label(text: str = "", *, muted: bool = False, bold: bool = False, wrap: bool = True) -> QLabel:
@@ -156,6 +156,13 @@ class NumberField(TextField):
 
     def display(self, value: Any) -> None:
         self.setText(as_typed(value))
+
+
+class NumbersField(NumberField):
+    @property
+    def value(self) -> Any:
+        """A tuple, nothing, or text that the model will refuse."""
+        return typed_numbers(self.text())
 
 
 class Note(QLabel):

@@ -1,6 +1,7 @@
 """Numbers as the window shows and reads them."""
 
 import math
+import re
 
 
 def to_step(value: float, step: float) -> str:
@@ -13,7 +14,9 @@ def to_step(value: float, step: float) -> str:
 
 
 def as_typed(value: object) -> str:
-    """What a field shows for a number, for text that is none, or for nothing."""
+    """What a field shows for numbers, for text that is none, or for nothing."""
+    if isinstance(value, tuple):
+        return ", ".join(map(as_typed, value))
     return "" if value is None else f"{value:.15g}" if isinstance(value, float) else str(value)
 
 
@@ -27,3 +30,11 @@ def typed_number(text: str) -> float | str | None:
         return float(text.replace(",", ".")) if text else None
     except ValueError:
         return text
+
+
+def typed_numbers(text: str) -> tuple[float, ...] | str | None:
+    """Several of them. A lone comma between digits is a decimal one, so "1,5 2" are two numbers and "1,5,2" three."""
+    words = re.split(r",?[\s;]+", text := text.strip().rstrip(",; "))
+    numbers = [typed_number(word) for word in (text.split(",") if len(words) == 1 and text.count(",") > 1 else words)]
+    known = tuple(number for number in numbers if isinstance(number, float))
+    return known if len(known) == len(numbers) else text or None

@@ -97,6 +97,7 @@ class Workspace(QWidget):
 
         inputs.points_changed.connect(self._start)
         fitter.scene_changed.connect(self._follow_domain)
+        self.appearance.edited.connect(document.store.mark_unsaved)
         self.beside.entry_changed.connect(lambda: self.show_views(*self.views))
         self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
         self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
@@ -163,8 +164,6 @@ class Workspace(QWidget):
 
     def _start(self) -> None:
         entry = self.document.inputs.entry
-        if entry.sheet.dim == 3 and entry.outcome.scene is None:
-            self.appearance.show("partition", "space", False)  # it would hide the field
         is_equation, has_points = entry.setup.equation is not None, entry.setup.has_points
         self._extent = None
         self.equation.setVisible(is_equation)

@@ -2,6 +2,7 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -56,7 +57,7 @@ def export(
     level: float | None = None,
     extra_points: bool = False,
     crs: str | None = None,
-    contours: float | bool | None = None,
+    contours: float | bool | Sequence[float] | None = None,
     hillshade: float | bool | None = None,
     profile: Any = None,
     points: Any = None,
@@ -75,7 +76,7 @@ def export(
     which subtracts a round origin from the coordinates. `crs` names the coordinate system, in place of the fit's own.
     `single_precision` makes a smaller GeoTIFF, which is then tiled, or netCDF grid.
 
-    `contours` (an interval, or True) writes lines as .geojson, .gpkg, .shp or .dxf. `hillshade` (a vertical
+    `contours` (an interval, levels, or True) writes lines as .geojson, .gpkg, .shp or .dxf. `hillshade` (a vertical
     exaggeration, or True) writes a grid of the light on the surface. `profile` (a line) and `points` (an array, a file,
     or what `read_points` gives) write the values there as .csv. A .png or .pdf is a map figure, which takes `extent`,
     `contours`, `hillshade`, `points`, `title`, `names` (of x, y and the value) and `colours`.

@@ -11,8 +11,9 @@ from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.option_types import is_number
 from surfacelab.engine.ground.systems import plan_crs
-from surfacelab.engine.products.contours import checked_interval, round_interval, trace
+from surfacelab.engine.products.contours import trace
 from surfacelab.engine.products.grid import checked_spacing
+from surfacelab.engine.products.levels import contouring
 from surfacelab.engine.products.tessellation import plan_mesh
 from surfacelab.engine.products.uncertainty import Uncertainty
 from surfacelab.io.coordinates.sidecars import check_prj, write_prj
@@ -30,14 +31,17 @@ _MOST_TRIANGLES = 20_000_000
 
 
 def _write_contours(path: Path, surface: Surface, settings: Settings) -> list[str]:
-    interval, suffix = checked_interval(settings.get("contours")), path.suffix.lower()
+    suffix = path.suffix.lower()
     is_dxf, is_layer = suffix == ".dxf", suffix in (".gpkg", ".shp")
     low, high = np.clip(surface.spline.sampled_range, *surface.bounds)
-    interval = interval or round_interval(low, high)
+    wanted = contouring(settings.get("contours"), low, high)
+    interval, levels = wanted.interval, wanted.levels(low, high) if wanted.listed else None
     parts = plan_mesh(surface, settings["spacing"], _MOST_TRIANGLES) if "spacing" in settings else None
     crs, drawing = surface.crs, Drawing.on(surface.ground)
     check_prj(path, crs if is_dxf else None)
-    contours = trace(surface, interval, parts)
+    contours = [] if levels == [] else trace(surface, interval, parts, levels)
+    if not contours and wanted.listed:
+        raise InputError(f"None of those levels lies among the values, {low:g} to {high:g}.")
     if not contours:
         remedy = "Use a smaller interval." if high - low > 1e-9 * abs(high) else "A level surface has no contours."
         raise InputError(f"No multiple of {interval:g} lies among the values, {low:g} to {high:g}. {remedy}")
@@ -50,7 +54,9 @@ def _write_contours(path: Path, surface: Surface, settings: Settings) -> list[st
             else:
                 contour_files.write_geojson(scratch, contours, crs)
     span = f"from {contours[0][0].text} to {contours[-1][0].text} {surface.ground.height_unit or ''}".rstrip()
-    notes = [f"Wrote {path.name}: {counted(len(contours), 'contour line')}, every {interval:.12g} {span}."]
+    steps = f"every {interval:.12g}" if levels is None else f"at {counted(len(levels), 'level')}"
+    notes = [f"Wrote {path.name}: {counted(len(contours), 'contour line')}, {steps} {span}."]
+    notes += filter(None, [wanted.missed(low, high)])
     if not is_dxf and crs is None:
         fate = "cannot place it" if is_layer else "will take that for longitude and latitude"
         notes.append(f"It has no coordinate system, and a GIS {fate}. Give a crs.")
@@ -111,7 +117,7 @@ def product_format(path: Path, dim: int, settings: Settings) -> Format | None:
     if not (isinstance(names, tuple | list) and len(names) == 3 and all(isinstance(name, str) for name in names)):
         raise InputError(f"names must be three texts, for x, y and the value, not {names!r}.")
     if (has_contours := settings.get("contours", False) is not False) and dim == 2:
-        checked_interval(settings["contours"])
+        contouring(settings["contours"], 0, 1)
     formats: tuple[Format, ...]
     if suffix in (".png", ".pdf"):
         what, formats = "a map figure", FIGURE_FORMATS

@@ -12,7 +12,7 @@ from surfacelab.model.points.sheet import INCLUDED, Patch, Sheet, column_titles
 
 _OF_THE_PLACE = {"boundary", "max_edge", "crs", "scale", "duplicates", "tolerance", "thin", "thin_by"}
 _LINES = {"breaklines": ("breaklines", "breaklines_smooth"), "faults": ("faults",)}
-_OF_THE_VALUES = ("interval",)
+_OF_THE_VALUES = "interval", "levels"
 """Marks."""
 _OF_THE_ROWS = "sheet", "layers", "classes"
 
@@ -60,7 +60,7 @@ def sibling(old: Entry, sheet: Sheet) -> Entry:
     out, edits = len(sheet.edits.rows), len(old.sheet.edits.rows)
     notes = [f"Left out {counted(out, 'point')}, as in {old.name}."] * (out > 0)
     notes += [f"The other edits of {old.name} do not apply here."] * (edits > out)
-    return Entry(sheet, setup, credit=" ".join(notes), style=old.style.for_other_values())
+    return Entry(sheet, setup, credit=" ".join(notes), style=old.style.for_other_values(dim))
 
 
 def _column(sheet: Sheet) -> str:

@@ -75,7 +75,7 @@ class Entry:
     def restart(self, sheet: Sheet, setup: Setup) -> None:
         """With another source, to which nothing that was made from the old one applies."""
         self.sheet, self.setup, self.saved, self.selection = sheet, setup, None, np.empty(0, int)
-        self.outcome, self.paint, self.style = Outcome(), Paint(), self.style.for_other_values()
+        self.outcome, self.paint, self.style = Outcome(), Paint(), self.style.for_other_values(sheet.dim)
 
 
 def name_for(sheet: Sheet) -> str:

@@ -12,7 +12,15 @@ _MEASURED = {"polygon", "base", "unit"}
 
 
 def as_list_of_surfaces(content: dict[str, Any]) -> dict[str, Any]:
-    return _with_project_earthworks(content if "surfaces" in content else _listed(content))
+    return _with_own_layers(_with_project_earthworks(content if "surfaces" in content else _listed(content)))
+
+
+def _with_own_layers(content: dict[str, Any]) -> dict[str, Any]:
+    """The layers were once the window's, and the hillshade was on whatever the values were."""
+    view = dict(content["view"])
+    palettes = {"value": {"is_shaded": view.get("relief") is not False}}
+    shared = {"layers": view.get("layers"), "contours": view.get("contours"), "palettes": palettes}
+    return {**content, "surfaces": [{**one, "style": shared | dict(one["style"])} for one in content["surfaces"]]}
 
 
 def _with_project_earthworks(content: dict[str, Any]) -> dict[str, Any]:

@@ -165,7 +165,7 @@ class Opener:
 
     def _take(self, entry: Entry, add: bool, *others: Entry) -> None:
         self.reading.cancel()
-        entry.style = self._surfaces.current.style.for_other_values()
+        entry.style = self._surfaces.current.style.for_other_values(entry.sheet.dim)
         if add and self._surfaces.entries:
             self._surfaces.add(entry, *others)
         else:

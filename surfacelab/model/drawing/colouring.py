@@ -47,6 +47,7 @@ KINDS = {
     "cut": "Slopes cut by bounds",
     "overshoot": "Beyond the data's range",
 }
+OF_THE_VALUE = ("value", "depth")
 NEED_KRIGING = ("uncertainty", "exceeding")
 NEED_POINTS = (*NEED_KRIGING, "validation", "cut", "overshoot")
 """The kinds that a solved equation cannot have."""
@@ -88,20 +89,19 @@ class HeatMap:
     """(..., dim) points -> (...), NaN where it has no value."""
     low: float
     high: float
+    span: tuple[float, float]
+    """The least and the greatest that were found, which may lie beyond those two."""
     summary: str
     marks: Floats = field(default_factory=lambda: np.empty((0, 4)))
     """The coordinates, the value and the quantity itself, where it was measured at points."""
     on_skin: Floats = field(default_factory=lambda: np.empty(0))
     colours: str = "YlOrRd"
     """Unless it diverges."""
+    kind: str = ""
 
     @property
     def diverges(self) -> bool:
         return self.low < 0
-
-    def shares(self, values: Floats) -> Floats:
-        """Places on the colour scale, from 0 to 1."""
-        return ((values - self.low) / (self.high - self.low)).clip(0, 1)
 
     def draped(self, scene: Scene) -> "HeatMap":
         return self if scene.skin is None else replace(self, on_skin=self.at(scene.skin.points[:, :2]))
@@ -109,6 +109,11 @@ class HeatMap:
 
 def heat_map(colouring: Colouring, fit: Fit, side: int = 300) -> HeatMap | None:
     """None for the value itself. Figures over the surface come from a grid of `side`² nodes."""
+    heat = _heat_map(colouring, fit, side)
+    return heat and replace(heat, kind=colouring.kind)
+
+
+def _heat_map(colouring: Colouring, fit: Fit, side: int) -> HeatMap | None:
     kind, surface, points = colouring.kind, fit.surface, fit.sheet.points
     name, dim = points.names[-1], fit.sheet.dim
     low, high = np.reshape(surface.extent, (2, dim))
@@ -168,15 +173,14 @@ def _uncertain(colouring: Colouring, fit: Fit, side: int) -> HeatMap:
             f"surely above (> 95%)  {np.mean(found > 0.95):.1%}\nlikely above (> 50%)  {np.mean(found > 0.5):.1%}\n"
             f"surely below (< 5%)  {np.mean(found < 0.05):.1%}"
         )
-        return HeatMap(
-            f"Probability of {name} > {wanted.limit:.15g} (%)", lambda at: 100 * sampled(at), 0, 100, summary
-        )
+        title = f"Probability of {name} > {wanted.limit:.15g} (%)"
+        return HeatMap(title, lambda at: 100 * sampled(at), 0, 100, _span(100 * found), summary)
     unit, high = surface.ground.height_unit if is_flat else None, _reach(found, 0)
     summary = f"Standard error\nMedian  {np.median(found):.3g}\nMaximum  {found.max():.4g}"
     if surface.spline.kriged is not None and surface.spline.kriged.logarithmic:
         summary += "\nWith logarithms it also grows with the value."
     title = f"Standard error of {name}" + f" ({unit})" * bool(unit)
-    return HeatMap(title, sampled, min(float(found.min()), 0.8 * high), high, summary, colours="BuPu")
+    return HeatMap(title, sampled, min(float(found.min()), 0.8 * high), high, _span(found), summary, colours="BuPu")
 
 
 def _rms(errors: Floats) -> float:
@@ -198,7 +202,7 @@ def _over(grid: Floats, title: str, error: Field, noise: float, other: str) -> H
     if not len(errors := _finite(error(grid))):
         raise InputError(f"{other} has no values where this surface lies.")
     reach = _reach(errors, noise)
-    return HeatMap(title, error, -reach, reach, _figures(errors))
+    return HeatMap(title, error, -reach, reach, _span(errors), _figures(errors))
 
 
 def _difference(against: tuple[str, Fit] | None, grid: Floats, surface: Fitted, name: str, noise: float) -> HeatMap:
@@ -218,7 +222,7 @@ def _depth(grid: Floats, surface: Fitted) -> HeatMap:
     cut, fill, units = depths.max(), abs(depths.min()), f" {unit}" * bool(unit)
     summary = f"Cut is red, up to {cut:.3g}{units}\nFill is blue, up to {fill:.3g}{units}"
     reach = float(max(cut, fill)) or 1.0
-    return HeatMap("Fill (−), cut (+)" + f" in{units}" * bool(unit), surface, -reach, reach, summary)
+    return HeatMap("Fill (−), cut (+)" + f" in{units}" * bool(unit), surface, -reach, reach, _span(depths), summary)
 
 
 def _against(grid: Grid | None, surface: Fitted, name: str, noise: float, side: int) -> HeatMap:
@@ -239,7 +243,8 @@ def _against(grid: Grid | None, surface: Fitted, name: str, noise: float, side: 
     reach = _reach(errors, noise)
     summary = f"{_figures(errors)}\nat {counted(len(errors), 'node')}"
     summary += "".join(f"\n{note}" for note in (*filter(is_caution, grid.notes), *notes))
-    return HeatMap(f"{name} − {grid.path.name}", lambda at: surface(at) - factor * grid(at), -reach, reach, summary)
+    title = f"{name} − {grid.path.name}"
+    return HeatMap(title, lambda at: surface(at) - factor * grid(at), -reach, reach, _span(errors), summary)
 
 
 def _at(points: Points, title: str, residuals: Floats, surface: Fitted, noise: float) -> HeatMap:
@@ -249,7 +254,7 @@ def _at(points: Points, title: str, residuals: Floats, surface: Fitted, noise: f
     marks, reach = np.column_stack([points.sites, points.values, residuals])[known], _reach(residuals[known], noise)
     summary = f"{_figures(marks[:, -1])}\nat {counted(len(marks), 'point')}"
     summary += "" if known.all() else f"; {(~known).sum():,} lie outside"
-    return HeatMap(title, _between(marks, surface), -reach, reach, summary, thinned(marks))
+    return HeatMap(title, _between(marks, surface), -reach, reach, _span(marks[:, -1]), summary, thinned(marks))
 
 
 def _between(marks: Floats, surface: Fitted) -> Field:
@@ -271,7 +276,8 @@ def _cut(fit: Fit) -> HeatMap:
     shares = np.nan_to_num(100 * change / (size + 1e-9 * np.nanmax(size) + 1e-300)).clip(0, 100)
     marks = np.column_stack([points.sites, points.values, shares])
     summary = f"Cut at {np.count_nonzero(shares > 0.01):,} of {counted(len(shares), 'point')}"
-    return HeatMap("Slope removed (%)", _between(marks, fit.surface), 0, 100, summary, thinned(marks[shares > 0.01]))
+    cut = thinned(marks[shares > 0.01])
+    return HeatMap("Slope removed (%)", _between(marks, fit.surface), 0, 100, _span(shares), summary, cut)
 
 
 def _overshoot(grid: Floats, surface: Fitted, points: Points, noise: float) -> HeatMap:
@@ -287,7 +293,7 @@ def _overshoot(grid: Floats, surface: Fitted, points: Points, noise: float) -> H
         f"{np.mean(np.abs(found) > 1e3 * noise):.2%} of the domain\n"
         f"Above by up to {found.max():.4g}\nBelow by up to {abs(found.min()):.4g}"
     )
-    return HeatMap(f"{points.names[-1]} beyond the data's range", beyond, -reach, reach, summary)
+    return HeatMap(f"{points.names[-1]} beyond the data's range", beyond, -reach, reach, _span(found), summary)
 
 
 def _shape(grid: Floats, surface: Fitted, kind: str) -> HeatMap:
@@ -320,12 +326,15 @@ def _shape(grid: Floats, surface: Fitted, kind: str) -> HeatMap:
     slopes = np.append(_finite(slope(grid)), 0)
     if kind == "slope":
         summary = f"{measured}\nMean  {slopes.mean():.4g}\nMaximum  {slopes.max():.4g}"
-        return HeatMap("Slope", slope, 0, _reach(slopes, 0), summary)
+        return HeatMap("Slope", slope, 0, _reach(slopes, 0), _span(slopes), summary)
     found = np.append(_finite(curvature(grid)), 0)
     reach = _reach(found, 1e-12 * slopes.max() / (steps * scale).min())
-    return HeatMap(
-        "Curvature (Laplacian)", curvature, -reach, reach, f"Hollows are positive,\n{per}\n{_figures(found)}"
-    )
+    summary = f"Hollows are positive,\n{per}\n{_figures(found)}"
+    return HeatMap("Curvature (Laplacian)", curvature, -reach, reach, _span(found), summary)
+
+
+def _span(values: Floats) -> tuple[float, float]:
+    return float(values.min()), float(values.max())
 
 
 def _finite(values: Floats) -> Floats:

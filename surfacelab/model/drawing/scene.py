@@ -11,7 +11,7 @@ from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.volume import Fitted, Volume
 from surfacelab.engine.products.grid import nodes
-from surfacelab.engine.products.hillshade import sunlight
+from surfacelab.engine.products.heights import are_heights
 from surfacelab.engine.products.pixel_contours import blanked_at
 from surfacelab.engine.products.tessellation import Tessellation, level_within, tessellate
 from surfacelab.io.reading.points import Points
@@ -46,6 +46,7 @@ class Scene:
     """The lowest and highest value found on the surface, or among the points if there is none."""
     rise: float = 1.0
     """The drawn length of an upright unit that is true to scale."""
+    has_heights: bool = False
 
     @property
     def points(self) -> Points:
@@ -93,10 +94,6 @@ class Scene:
             return False
         return bool((np.maximum(self.low, other.low) < np.minimum(self.high, other.high))[:2].all())
 
-    def shares(self, values: Any) -> Any:
-        """Places on the colour scale, which runs from 0 to 1."""
-        return (values - self.low[-1]) / (self.high[-1] - self.low[-1])
-
     def window(self, plane: Plane) -> Window:
         u, v = plane.axes
         return float(self.low[u]), float(self.low[v]), float(self.high[u]), float(self.high[v])
@@ -131,7 +128,9 @@ def build_scene(sheet: Sheet, surface: Fitted | None, like: Scene | None = None,
     flat = high - low <= 1e-13 * np.abs(high)
     padding = flat * np.array([*[(high - low)[:-1].max() / 4 or 0.5] * sheet.dim, abs(high[-1]) / 100 or 0.5])
     low, high, stretch = (like.low, like.high, like.stretch) if like else (low - padding, high + padding, stretch)
-    return Scene(sheet, surface, skin, thinned(rows), helpers, low, high, stretch, span, rise_of(surface, stretch))
+    name, rise = sheet.source.names[-1], rise_of(surface, stretch)
+    has_heights = like.has_heights if like else isinstance(surface, Surface) and are_heights(surface, name)
+    return Scene(sheet, surface, skin, thinned(rows), helpers, low, high, stretch, span, rise, has_heights)
 
 
 def rise_of(surface: Fitted | None, stretch: Floats) -> float:
@@ -151,13 +150,6 @@ def grid_triangles(side: int, count: int = 1) -> Ints:
     """(t, 3) two for each cell of `count` square grids, whose nodes are numbered row by row, and grid by grid."""
     corners = np.arange(count * side**2).reshape(count, side, side)[:, :-1, :-1].reshape(-1, 1)
     return (corners + np.array([0, 1, side + 1, 0, side + 1, side])).reshape(-1, 3)
-
-
-def relief(values: Floats, pixel: float) -> Floats:
-    """From -1 to 1, how much more light from the north-west falls on each pixel than on level ground."""
-    north, east = np.gradient(values, pixel)
-    light = sunlight(np.stack([east, north], axis=-1)) - sunlight(np.zeros(2))
-    return np.nan_to_num(light * np.where(light > 0, 2.5, 1.1)).astype(np.float32)
 
 
 def map_dots(sheet: Sheet, plane: Plane, window: Window) -> tuple[Floats, Floats]:

@@ -58,18 +58,16 @@ class Cuts:
 
 @dataclass(frozen=True, eq=False)
 class Shell:
-    """Triangles in the user's coordinates, with each point's place on the colour scale."""
+    """Triangles in the user's coordinates, with the quantity that colours each point."""
 
     points: Floats = field(default_factory=lambda: np.empty((0, 3)))
     triangles: Ints = field(default_factory=lambda: np.empty((0, 3), int))
-    shares: Floats = field(default_factory=lambda: np.empty(0))
+    values: Floats = field(default_factory=lambda: np.empty(0))
 
 
-def shares_at(scene: Scene, heat: HeatMap | None, points: Floats) -> Floats:
+def values_at(scene: Scene, heat: HeatMap | None, points: Floats) -> Floats:
     assert scene.surface is not None
-    if heat is not None:
-        return heat.shares(heat.at(points))
-    return scene.shares(scene.surface(points))
+    return scene.surface(points) if heat is None else heat.at(points)
 
 
 def slices(scene: Scene, heat: HeatMap | None, cuts: Cuts) -> Shell:
@@ -79,28 +77,29 @@ def slices(scene: Scene, heat: HeatMap | None, cuts: Cuts) -> Shell:
         parts.append(plane.lifted(map_nodes(scene.window(plane), side, side)).reshape(-1, 3))
     if not parts:
         return Shell()
-    points, shares = np.concatenate(parts), np.concatenate([shares_at(scene, heat, part) for part in parts])
+    points, values = np.concatenate(parts), np.concatenate([values_at(scene, heat, part) for part in parts])
     triangles = grid_triangles(side, len(parts))
-    return Shell(points, triangles[np.isfinite(shares[triangles].sum(axis=1))], shares)
+    return Shell(points, triangles[np.isfinite(values[triangles].sum(axis=1))], values)
 
 
-def grid_shares(scene: Scene, heat: HeatMap | None) -> Floats:
+def grid_values(scene: Scene, heat: HeatMap | None) -> Floats:
     """(n, n, n) over the scene's box, x slowest; NaN outside the domain."""
     axes = np.linspace(scene.low[:3], scene.high[:3], _GRID_NODES).T
-    return shares_at(scene, heat, np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1))
+    return values_at(scene, heat, np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1))
 
 
-def isosurface(scene: Scene, heat: HeatMap | None, cuts: Cuts, shares: Floats) -> Shell:
-    """Of the value, whose `shares` are on the grid, coloured like the slices."""
+def isosurface(scene: Scene, heat: HeatMap | None, cuts: Cuts, values: Floats) -> Shell:
+    """Of the value, whose `values` are on the grid, coloured like the slices."""
     import pyvista as pv
 
+    low, size, level = scene.low[-1], scene.high[-1] - scene.low[-1], cuts.value(scene)
+    shares = (values - low) / size
     grid = pv.ImageData(dimensions=shares.shape)
     grid["share"], grid["outside"] = np.nan_to_num(shares).ravel("F"), np.isnan(shares).ravel("F").astype(float)
-    level = scene.shares(cuts.value(scene))
-    mesh: Any = grid.contour([level], "share")
+    mesh: Any = grid.contour([(level - low) / size], "share")
     check_cancel()
     if not mesh.n_cells:
         return Shell()
     points = scene.low[:3] + np.asarray(mesh.points, float) / (len(shares) - 1) * (scene.high - scene.low)[:3]
     triangles = mesh.regular_faces[np.asarray(mesh["outside"])[mesh.regular_faces].sum(axis=1) == 0]
-    return Shell(points, triangles, np.full(len(points), level) if heat is None else shares_at(scene, heat, points))
+    return Shell(points, triangles, np.full(len(points), level) if heat is None else values_at(scene, heat, points))

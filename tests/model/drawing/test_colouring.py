@@ -36,7 +36,7 @@ def test_errors_are_the_surface_minus_the_truth(kind):
     heat = heat_map(colouring, fitted(SITES[:, 0]))
     np.testing.assert_allclose(heat.at(INSIDE), -INSIDE[:, 0], atol=1e-9)
     assert figures(heat) == pytest.approx({"RMS": 3**-0.5, "Mean": -0.5, "Maximum": 1}, 0.005)
-    assert heat.shares(np.zeros(1)) == 0.5
+    assert heat.low == -heat.high
 
 
 def test_check_points_outside_are_counted_and_two_are_enough():

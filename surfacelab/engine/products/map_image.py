@@ -1,0 +1,58 @@
+"""The pixels of a map, on the screen and in a figure: a quantity's colours, and the light on the surface."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.products.colour_scale import ColourScale, looked_up
+from surfacelab.engine.products.flats import contoured_heights
+from surfacelab.engine.products.hillshade import sunlight
+from surfacelab.engine.products.pixel_contours import blanked_at
+from surfacelab.engine.products.ramps import Colours
+
+SHADOWS = np.array([[0, 0, 0, 128 - i] if i < 128 else [255, 255, 255, (i - 128) // 2] for i in range(256)], np.uint8)
+"""Black on slopes that face away from the light, white on those that face it, and clear on level ground."""
+BARE = np.array([[176, 176, 176, 255]] * 2, np.uint8)
+"""The table for the ground under a hillshade that is shown alone."""
+LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30", "faults": "#000000"}
+NET_COLOUR, HELPER_COLOUR, EXCLUDED_COLOUR = "#ff4f8b", "#ff9d2e", "#8a8f98"
+
+
+@dataclass(frozen=True, eq=False)
+class MapImage:
+    scale: ColourScale
+    quantity: Callable[[Floats], Floats] | None = None
+    """What it is coloured by, unless that is the value."""
+    rise: tuple[float, float] | None = None
+    """For a hillshade, the drawn height of a unit of the value, in units of x and in units of y."""
+    fill_interval: float | None = None
+    """If the classes are filled contours, which go round flat areas as the lines do."""
+
+    def sampled(self, surface: Any, places: Floats, window: Sequence[float]) -> tuple[Floats, Floats | None]:
+        """Places in the scale's table and in `SHADOWS`, at the (rows, columns, dim) pixels of a window."""
+        values: Any = surface(places) if self.quantity is None or self.rise or self.fill_interval else None
+        if self.fill_interval:
+            shown = contoured_heights(surface, self.fill_interval, places, values)
+        else:
+            shown = values if self.quantity is None else self.quantity(places)
+        steps = self.scale.steps(shown).astype(np.float32)
+        if self.rise is None:
+            return steps, None
+        across, along = np.subtract(window[2:], window[:2]) / values.shape[::-1] / self.rise
+        north, east = np.gradient(blanked_at(surface.faults, values, window), along, across)
+        light = sunlight(np.stack([east, north], axis=-1)) - sunlight(np.zeros(2))
+        light = np.nan_to_num(light * np.where(light > 0, 2.5, 1.1))
+        return steps, (0.5 + 0.5 * light.clip(-1, 1)).astype(np.float32)
+
+
+def blended(table: Colours, steps: Floats, light: Floats | None) -> Colours:
+    """As a screen lays the one over the other."""
+    image = looked_up(table, steps)
+    if light is not None:
+        shadows = looked_up(SHADOWS, light)
+        cover = shadows[..., 3:] / np.float32(255)
+        image[..., :3] = np.rint(image[..., :3] * (1 - cover) + shadows[..., :3] * cover)
+    return image
