@@ -11,9 +11,9 @@ from surfacelab.cli.settings import LINES
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.data.option_types import split_list
 from surfacelab.io.disk.paths import naming
+from surfacelab.io.reading.formats.input_file import InputFile
 from surfacelab.io.reading.formats.layers import NoSuchLayer
-from surfacelab.io.reading.formats.recognise import GRIDS, LAYERED, FileKind, recognise
-from surfacelab.io.reading.formats.source import first_bytes
+from surfacelab.io.reading.formats.recognise import GRIDS, LAYERED, FileKind
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.read import read_points
 from surfacelab.io.reading.table.censored import RULES, USUAL_RULE
@@ -26,7 +26,7 @@ READING_FLAGS = (
 
 def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "file", type=Path, metavar="FILE", help="a table, a grid, or a lidar, GIS, DXF, LandXML, VTK or PLY file"
+        "file", type=Path, metavar="FILE", help="a table, a grid, or a lidar, GIS, GPS, CAD, VTK or PLY file"
     )
     group = parser.add_argument_group("reading the file")
     group.add_argument("--columns", metavar="X,Y[,Z],VALUE", help="names, or numbers from 0; four for a volume")
@@ -37,7 +37,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--separator", help="between the columns")
     group.add_argument("--decimal", metavar="MARK", help="'.' or ','")
     group.add_argument("--classes", metavar="N[,N...]", help="the lidar classes to keep, such as 2 or ground")
-    group.add_argument("--layers", metavar="NAME[,NAME...]", help="the layers of a DXF drawing, or a LandXML surface")
+    group.add_argument("--layers", metavar="NAME[,NAME...]", help="CAD or GIS layers, a LandXML surface, or a band")
     group.add_argument(
         "--non-detects",
         choices=RULES,
@@ -51,7 +51,7 @@ def add_line_flags(parser: argparse.ArgumentParser) -> None:
     group.add_argument("--heights", metavar="NAME", help="the breaklines' attribute, or a number for all, or 'none'")
     group.add_argument("--fault-heights", metavar="NAME", help="the same for the faults")
     for name in ("boundary", "breakline", "fault"):
-        group.add_argument(f"--{name}-layers", metavar="NAME[,NAME...]", help="the layers of a DXF or LandXML file")
+        group.add_argument(f"--{name}-layers", metavar="NAME[,NAME...]", help="the layers of a CAD or GIS file")
 
 
 def check_line_flags(arguments: Namespace) -> None:
@@ -93,7 +93,7 @@ def is_drawing(path: Path) -> bool:
 
 def _format_of(path: Path) -> FileKind | None:
     with naming(path):
-        return recognise(first_bytes(path))
+        return InputFile(path).format
 
 
 def _other_files(arguments: Namespace) -> list[Path]:

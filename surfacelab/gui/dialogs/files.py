@@ -12,9 +12,10 @@ from surfacelab.io.reading.lines.read import LINE_EXTENSIONS
 _EXTENSION = re.compile(r"\.[a-zA-Z]{2,}\d?")  # not the end of "plan.v2" or "cell 0.5"
 _POINT_FILES = {
     "Tables": ".csv .txt .xyz .dat .asc .tsv .poi .pol .xlsx",
+    "Compressed": ".zip .gz .bz2 .xz",
     "Lidar": ".las .laz",
-    "GIS and CAD": ".shp .geojson .json .dxf .xml",
-    "Grids": ".grd .asc .tif .tiff",
+    "GIS, GPS and CAD": ".gpkg .shp .zip .geojson .json .kml .kmz .gpx .dxf .xml",
+    "Grids": ".grd .asc .tif .tiff .nc",
     "VTK and PLY": ".vtk .vtp .vtu .vts .vtr .vti .ply",
 }
 

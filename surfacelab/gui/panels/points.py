@@ -12,7 +12,8 @@ from surfacelab.gui.widgets.numbers import to_step
 from surfacelab.io.reading.locating import looks_geographic
 from surfacelab.model.document.inputs import Inputs
 
-_CHOOSERS = {".las": "Classes…", ".laz": "Classes…", ".dxf": "Layers…", ".xml": "Layers…"}
+_CHOOSERS = {".las": "Classes…", ".laz": "Classes…", ".nc": "Variable…"}
+_CHOOSERS |= dict.fromkeys((".dxf", ".xml", ".gpkg", ".kml", ".kmz", ".gpx"), "Layers…")
 
 
 class PointsPanel(Section):

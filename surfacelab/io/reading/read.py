@@ -8,9 +8,11 @@ from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import stage
 from surfacelab.io.disk.paths import naming
 from surfacelab.io.reading.formats.grid import Grid
+from surfacelab.io.reading.formats.input_file import InputFile
+from surfacelab.io.reading.formats.layers import LayerChoice
 from surfacelab.io.reading.formats.opening import open_grid
-from surfacelab.io.reading.formats.recognise import GRIDS, recognise
-from surfacelab.io.reading.formats.source import Source, first_bytes
+from surfacelab.io.reading.formats.recognise import GRIDS
+from surfacelab.io.reading.formats.source import Source
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.table.numbers import Nulls
 from surfacelab.io.reading.table.reading import read_table
@@ -30,7 +32,7 @@ def read_points(
     layers: Iterable[str] | str | None = None,
     non_detects: str | None = None,
 ) -> Points:
-    """Read points from text, .xlsx, LAS, LAZ, VTK, PLY, DXF, LandXML, GeoJSON, a shapefile or a grid, by content.
+    """Read points from a table, a grid, or a lidar, GIS, GPS, CAD, VTK or PLY file, by content. It may be compressed.
 
     Whatever is left as None is detected. The result's `notes` say what was guessed and which rows were skipped.
 
@@ -43,7 +45,8 @@ def read_points(
     decimal: "." or ",".
     classes: the lidar classes to keep, by number or name: 2 or "ground". None keeps all.
     layers: the layers of a DXF drawing to read. None reads all but frozen ones, those that are off, and Defpoints.
-        In LandXML, the name of one surface, or of groups of points.
+        In LandXML, the name of one surface, or of groups of points. Also the layers of a GeoPackage, KML, GPX or
+        zipped shapefiles, a raster's band ("band 2"), or a netCDF variable.
     non_detects: what a value such as <0.5 becomes: "half" of its limit (the default), "sqrt2" for the limit over √2,
         "limit", "zero", or "skip".
 
@@ -59,6 +62,10 @@ def read_points(
 def read_grid(path: Path) -> Grid:
     stage("Reading the grid")
     with naming(path):
-        if (format := recognise(head := first_bytes(path))) not in GRIDS:
-            raise InputError("this is no Surfer, ESRI ASCII or GeoTIFF grid. Compare with it as check points instead.")
-        return open_grid(path, head, format)
+        remedy = "Compare with it as check points instead."
+        if (file := InputFile(path)).format not in GRIDS:
+            raise InputError(f"this is no Surfer, ESRI ASCII, GeoTIFF or netCDF grid. {remedy}")
+        try:
+            return open_grid(file, file.format, None, [])
+        except LayerChoice as doubt:
+            raise InputError(f"{doubt.cause}. {remedy}") from None

@@ -12,7 +12,7 @@ from surfacelab.io.disk.paths import naming
 from surfacelab.io.reading.formats.fields import fields_table
 from surfacelab.io.reading.formats.opening import VECTORS, open_drawing, open_features
 from surfacelab.io.reading.formats.recognise import LAYERED
-from surfacelab.io.reading.formats.source import Source, first_bytes
+from surfacelab.io.reading.formats.source import Source
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.table.cautions import coordinate_notes
 from surfacelab.io.reading.table.columns import Column, check_distinct, inventory, resolve
@@ -38,9 +38,9 @@ def table_in(path: Path) -> Table:
         return source.table(Nulls())
     with naming(path):
         if source.format in LAYERED:
-            found = open_drawing(path, first_bytes(path), source.format).points(None, heights_matter=False)
+            found = open_drawing(source.file, source.format).points(None, heights_matter=False)
         else:
-            found = open_features(path, source.format)
+            found = open_features(source.file.content, source.format)
         fields = found.fields(source.format.title)
         fields.notes = [note for note in fields.notes if "at height 0" not in note]
         if all(column.dtype.kind != "f" for column in list(fields.columns.values())[2:]):

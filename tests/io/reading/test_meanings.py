@@ -107,7 +107,7 @@ def test_999_ends_a_part(write, end, form):
     points, lines = read_points(path, "x,y,z"), read_lines(path)
     assert rows(points) == [*parts[0], *parts[1]] and [line.tolist() for line in lines] == parts
     assert len(read_sites(path, 2).sites) == 5
-    assert all("end of a part with 999: lines 5 and 8" in cautions(found) for found in (points, lines))
+    assert all("end of a part with 999: lines 5 and 8" in " ".join(found.notes) for found in (points, lines))
 
 
 def test_999_twice_ends_a_flat_line_only_far_from_it(write):

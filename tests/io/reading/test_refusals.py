@@ -36,7 +36,7 @@ def path(tmp_path):
         (b'<?xml version="1.0"?>\n<VTKFile type="PolyData">', "VTK"),
         (b'{"type": "FeatureCollection", "features": []}', "GeoJSON"),
         (b"\xd0\xcf\x11\xe0" + bytes(300), r"\.xls"),
-        (gzip.compress(CSV, mtime=0), "compressed"),
+        (gzip.compress(gzip.compress(CSV, mtime=0), mtime=0), "compressed"),
         (bytes(range(256)) * 4, "binary"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",

@@ -87,7 +87,7 @@ def test_refusals(save):
     with pytest.raises(InputError, match=r"book\.xlsx: the workbook is damaged"):
         read_points(path)
     with zipfile.ZipFile(path, "w") as archive:
-        archive.writestr("points.csv", "1,2,3")
+        archive.writestr("[Content_Types].xml", "<Types/>")
     with pytest.raises(InputError, match="a zip archive"):
         read_points(path)
 

@@ -45,6 +45,16 @@ class Features:
     height_notes: list[str] = field(default_factory=list)
     """About the lines' own heights."""
     faces: Tin | None = None
+    asides: set[str] = field(default_factory=set)
+    """Attributes that are the value only if the user says so."""
+
+    def add_point(self, place: tuple[float, float, float], attributes: Mapping[str, Any]) -> None:
+        self.points.append(place)
+        self.attributes.append(attributes)
+
+    def add_line(self, line: Floats, attributes: Mapping[str, Any]) -> None:
+        self.lines.append(line)
+        self.line_attributes.append(attributes)
 
     def passed_over(self, kind: str, count: int) -> list[str]:
         """A note on all that was not asked for: the `others`, and `count` of another `kind`."""
@@ -56,9 +66,8 @@ class Features:
         if not self.points and self.lines:
             raise InputError(f"this is {title} with {counted(len(self.lines), 'line')} and no points. {LOAD_AS_LINES}")
         if not self.points:
-            raise InputError(
-                " ".join([f"this is {title} with no points.", *self.passed_over("", 0), "Export it again."])
-            )
+            passed = [note for note in self.notes if note.startswith("Passed over")] + self.passed_over("", 0)
+            raise InputError(" ".join([f"this is {title} with no points.", *passed, "Export it again."]))
         x, y, z = np.array(self.points, float).T
         passed = self.passed_over("line" + "s" * (len(self.lines) > 1), len(self.lines))
         fields = Fields({"x": x, "y": y}, [*self.notes, *self.point_notes, *passed], self.crs, faces=self.faces)
@@ -68,10 +77,14 @@ class Features:
         limits.check_columns(len(names))
         for name in names:
             column, written = _column(name, [attributes.get(name) for attributes in self.attributes])
-            fields.add(name, column, written=written)
+            fields.add(name, column, aside=name in self.asides, written=written)
         if not z.any() and not any(map(fields.holds_numbers, list(fields.columns)[3:])):
             fields.notes.append("Caution: every point is at height 0. Export the points again with their heights.")
         return fields
+
+
+def closed(ring: Floats) -> Floats:
+    return ring if np.array_equal(ring[:1], ring[-1:]) else np.vstack([ring, ring[:1]])
 
 
 def _column(name: str, items: list[Any]) -> tuple[np.ndarray, bool]:

@@ -1,4 +1,4 @@
-"""GeoJSON, also with one feature to a line."""
+"""GeoJSON, also with one feature to a line. GDAL would drop a damaged part unsaid, and take a missing height as 0."""
 
 import json
 import math
@@ -14,7 +14,7 @@ from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.ground.systems import WGS84
 from surfacelab.io.coordinates.declared import named_crs, sidecar_crs
-from surfacelab.io.reading.formats.features import Features
+from surfacelab.io.reading.formats.features import Features, closed
 from surfacelab.io.reading.table.decoding import whole_text
 from surfacelab.io.reading.table.table import brief
 
@@ -59,18 +59,14 @@ def add_geometry(found: Features, item: Mapping[str, Any] | None, attributes: Ma
         found.others["without a geometry"] += 1
     elif kind in ("Point", "MultiPoint"):
         for x, y, *rest in [places] if kind == "Point" else places:
-            found.points.append((float(x), float(y), float(rest[0]) if rest and rest[0] is not None else math.nan))
-            found.attributes.append(attributes)
+            z = float(rest[0]) if rest and rest[0] is not None else math.nan
+            found.add_point((float(x), float(y), z), attributes)
     elif kind in ("LineString", "MultiLineString"):
         found.lines += map(_vertices, [places] if kind == "LineString" else places)
     else:
         for rings in [places] if kind == "Polygon" else places:
             found.lines += (closed(_vertices(ring)) for ring in rings)
     found.line_attributes += [attributes] * (len(found.lines) - len(found.line_attributes))
-
-
-def closed(ring: Floats) -> Floats:
-    return ring if np.array_equal(ring[:1], ring[-1:]) else np.vstack([ring, ring[:1]])
 
 
 def _vertices(places: Any) -> Floats:

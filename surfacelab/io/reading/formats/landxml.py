@@ -1,9 +1,7 @@
 """LandXML: surfaces with their triangles, survey points, and the lines that the surfaces were made from."""
 
-import re
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -13,11 +11,9 @@ import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import InputError, counted
-from surfacelab.engine.base.progress import advance
 from surfacelab.io.coordinates.landxml import landxml_crs
 from surfacelab.io.reading.faces import Tin
-from surfacelab.io.reading.formats.features import Features
-from surfacelab.io.reading.formats.geojson import closed
+from surfacelab.io.reading.formats.features import Features, closed
 from surfacelab.io.reading.formats.layers import (
     POINT,
     Drawing,
@@ -28,12 +24,11 @@ from surfacelab.io.reading.formats.layers import (
     Stroke,
     ask_for_layers,
 )
+from surfacelab.io.reading.formats.plain_xml import parsing
 from surfacelab.io.reading.formats.zeros import span_of
 from surfacelab.io.reading.table import limits
-from surfacelab.io.reading.table.decoding import whole_text
 from surfacelab.io.reading.table.table import brief, quoted
 
-_CHUNK = 2**20
 _LINES = {"Breakline": "breaklines", "Boundary": "boundaries", "Contour": "contours"}
 _UNREAD = "Alignment", "Parcel", "PlanFeature", "PipeNetwork", "RetWall"
 
@@ -93,7 +88,7 @@ def read_landxml(path: Path, head: bytes) -> LandXml:
     about: dict[str, dict[str, str]] = {}
     survey: list[tuple[str, dict[str, str], str]] = []
     hidden = 0
-    for tag, attributes, text, (parent, parents) in _elements(_text(path, head)):
+    for tag, attributes, text, (parent, parents) in _elements(path, head):
         if tag == "P" and parent == "Pnts":
             if points.setdefault(attributes["id"].strip(), text) != text:
                 raise ValueError(f"two points of a surface have the id {attributes['id']}")
@@ -120,17 +115,7 @@ def read_landxml(path: Path, head: bytes) -> LandXml:
     return found
 
 
-def _text(path: Path, head: bytes) -> str:
-    """An editor that saves it as Unicode leaves the declaration as it was."""
-    if declared := re.match(rb"""<\?xml[^>]*encoding=["'](?!utf)([\w-]+)""", head, re.IGNORECASE):
-        content = path.read_bytes()
-        for encoding in ("utf-8", declared[1].decode()):
-            with suppress(UnicodeError, LookupError):
-                return content.decode(encoding)
-    return whole_text(path).lstrip()
-
-
-def _elements(text: str) -> Iterator[tuple[str, dict[str, str], str, tuple[str, dict[str, str]]]]:
+def _elements(path: Path, head: bytes) -> Iterator[tuple[str, dict[str, str], str, tuple[str, dict[str, str]]]]:
     """As each ends: its tag, attributes, text, and its parent's tag and attributes. "<Surface" is a surface's start."""
     opened: list[tuple[str, dict[str, str]]] = [("", {})]
     ended: list[Any] = []
@@ -146,16 +131,9 @@ def _elements(text: str) -> Iterator[tuple[str, dict[str, str], str, tuple[str, 
         ended.append((*opened.pop(), "".join(words), opened[-1]))
         words.clear()
 
-    def refuse(*_: object) -> None:
-        raise InputError("it has a DOCTYPE, which could expand entities or open other files. Remove that part.")
-
     parser = expat.ParserCreate()
-    parser.buffer_text = True
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = words.append, refuse
-    for at in range(0, len(text), _CHUNK):
-        advance(at / len(text))
-        parser.Parse(text[at : at + _CHUNK], at + _CHUNK >= len(text))
+    parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, words.append
+    for _ in parsing(parser, path, head):
         yield from ended
         ended.clear()
 

@@ -19,30 +19,41 @@ class FileKind(Enum):
     LANDXML = "LandXML file"
     GEOJSON = "GeoJSON file"
     SHAPEFILE = "shapefile"
+    SHAPEFILES = "zipped shapefile"
+    GEOPACKAGE = "GeoPackage"
+    KML = "KML file"
+    GPX = "GPX file"
     SURFER_TEXT = "Surfer ASCII grid"
     SURFER_BINARY = "binary Surfer grid"
     ESRI = "ESRI ASCII grid"
     TIFF = "GeoTIFF"
+    NETCDF = "netCDF file"
 
     @property
     def title(self) -> str:
         return f"{'an' if self is FileKind.ESRI else 'a'} {self.value}"
 
 
-GRIDS = (FileKind.SURFER_TEXT, FileKind.SURFER_BINARY, FileKind.ESRI, FileKind.TIFF)
-LAYERED = (FileKind.DXF, FileKind.LANDXML)
+BANDED = (FileKind.SURFER_BINARY, FileKind.TIFF, FileKind.NETCDF)
+GRIDS = (FileKind.SURFER_TEXT, FileKind.ESRI, *BANDED)
+LAYERED = (FileKind.DXF, FileKind.LANDXML, FileKind.SHAPEFILES, FileKind.GEOPACKAGE, FileKind.KML, FileKind.GPX)
+_XML_ROOT = r"(?>\s*(<\?.*?\?>|<!--.*?-->))*+\s*<(!DOCTYPE\s+)?(\w+:)?"
 _SIGNATURES = (
     (rb"LASF", FileKind.LAS),
     (rb"DSBB|DSRB", FileKind.SURFER_BINARY),
     (rb"II[*+]\0|MM\0[*+]", FileKind.TIFF),
     (rb"\0\0\x27\x0a", FileKind.SHAPEFILE),
+    (rb"SQLite format 3\0", FileKind.GEOPACKAGE),
+    (rb"CDF[\x01\x02]|\x89HDF", FileKind.NETCDF),
     (rb"AutoCAD Binary DXF", FileKind.DXF),
     (rb"(\xef\xbb\xbf)?ply\s+(comment[^\n]*\s+)*format\s", FileKind.PLY),
     (rb"(<\?xml[^>]*>\s*)?<VTKFile|# vtk DataFile", FileKind.VTK),
 )
 _OPENINGS = (
     (r"(<\?xml[^>]*>\s*)?(<!--.{0,500}?-->\s*)?<VTKFile|#\s*vtk\sDataFile", FileKind.VTK),
-    (r"(?>\s*(<\?.*?\?>|<!--.*?-->))*+\s*<(!DOCTYPE\s+)?(\w+:)?LandXML\b", FileKind.LANDXML),
+    (rf"{_XML_ROOT}LandXML\b", FileKind.LANDXML),
+    (rf"{_XML_ROOT}kml\b", FileKind.KML),
+    (rf"{_XML_ROOT}gpx\b", FileKind.GPX),
     (r"DSAA\s", FileKind.SURFER_TEXT),
     (r"(ncols|nrows)[ \t]+\d+\s+(ncols|nrows|[xy]ll\w+)\s", FileKind.ESRI),
     (r"(999[ \t]*\n[^\n]*\n\s*)*0[ \t]*\n\s*SECTION\s", FileKind.DXF),
@@ -61,7 +72,7 @@ def recognise(head: bytes) -> FileKind | None:
 
 
 @contextmanager
-def damage_refused(format: FileKind) -> Iterator[None]:
+def damage_refused(what: str) -> Iterator[None]:
     try:
         yield
     except BaseException as error:
@@ -69,5 +80,5 @@ def damage_refused(format: FileKind) -> Iterator[None]:
             raise
         cause = f"{error} is missing" if isinstance(error, KeyError) else str(error) or type(error).__name__
         raise InputError(
-            f"this {format.value} is damaged or cut short ({brief(cause, 90)}). Copy or export it again."
+            f"this {what} is damaged or cut short ({brief(cause, 90)}). Copy or export it again."
         ) from None

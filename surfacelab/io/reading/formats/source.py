@@ -1,25 +1,27 @@
 """The first step from a file to points: whatever its format, present it as a table."""
 
-import os
 import re
-import stat
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import stage
+from surfacelab.io.coordinates.declared import sidecar_crs
 from surfacelab.io.disk.paths import naming
 from surfacelab.io.reading.formats.fields import Fields, fields_table
+from surfacelab.io.reading.formats.input_file import ZIP, InputFile
 from surfacelab.io.reading.formats.las import Classes, Lidar
 from surfacelab.io.reading.formats.layers import Drawing, Layer, Layers, NoSuchLayer
-from surfacelab.io.reading.formats.opening import open_drawing, open_fields
-from surfacelab.io.reading.formats.recognise import LAYERED, FileKind, damage_refused, recognise
-from surfacelab.io.reading.table import limits
+from surfacelab.io.reading.formats.matrix import matrix_in
+from surfacelab.io.reading.formats.opening import open_drawing, open_fields, open_grid
+from surfacelab.io.reading.formats.recognise import BANDED, GRIDS, LAYERED, FileKind, damage_refused
+from surfacelab.io.reading.formats.wkt_points import holds_wkt_points, read_wkt_points
 from surfacelab.io.reading.table.decoding import choose_encoding, without_padding
 from surfacelab.io.reading.table.non_tables import is_binary, refuse_binary_formats
 from surfacelab.io.reading.table.numbers import Nulls
 from surfacelab.io.reading.table.table import Table
-from surfacelab.io.reading.table.text import HEAD_SIZE, open_text_table
+from surfacelab.io.reading.table.text import open_text_table
 
 if TYPE_CHECKING:
     from surfacelab.io.reading.table.workbook import Workbook
@@ -30,23 +32,22 @@ _DECIMALS = {".": ".", ",": ",", "point": ".", "comma": ","}
 class Source:
     """A file of acceptable size that holds text, a workbook, or points in a format of their own."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, file: InputFile | None = None) -> None:
         self.path = path
         self._workbook: Workbook | None = None
-        self._lidar = Lidar(path)
         self._fields: Fields | None = None
         self._drawing: Drawing | None = None
         self.layers: list[Layer] = []
-        """Those of a drawing that hold points, once a `table` has been asked for."""
+        """Those that hold points, or a grid's bands, once a `table` has been asked for."""
         stage("Opening the file")
         with naming(path):
-            self._head = first_bytes(path)
-            self.format = recognise(self._head)
+            self.file = file or InputFile(path)
+            self.format, self._head, self._lidar = self.file.format, self.file.head, Lidar(self.file.content)
             refuse_binary_formats(self._head)
-            if self._head.startswith(b"PK\x03\x04"):
+            if self._head.startswith(ZIP):
                 from surfacelab.io.reading.table import workbook
 
-                self._workbook = workbook.Workbook(path)
+                self._workbook = workbook.Workbook(self.file.content)
 
     @property
     def sheets(self) -> list[str]:
@@ -83,46 +84,59 @@ class Source:
                 if (sheet, encoding, separator, decimal) != (None,) * 4:
                     choices = "sheet, encoding, separator or decimal mark"
                     raise InputError(f"this is {self.format.title}, which has no {choices} to set. Leave them out.")
-                return fields_table(self.path, self._own_fields(self.format, classes, layers))
-            if decimal is not None and (decimal := _DECIMALS.get(str(decimal).lower())) is None:
-                raise InputError('the decimal mark is "." or ",".')
-            if self._workbook is None:
-                if sheet is not None:
-                    raise InputError("this is a text file, which has no sheets. Leave out the sheet.")
-                return open_text_table(self.path, self._head, encoding, separator, decimal, nulls.words)
-            if encoding is not None or separator is not None:
-                raise InputError("this is a workbook, which has no encoding or separator to set. Leave them out.")
-            return self._workbook.table(sheet, decimal, nulls.words)
+                return self._named(fields_table(self.path, self._own_fields(self.format, classes, layers)))
+            if self._workbook is None and holds_wkt_points(self._head):
+                if (sheet, separator, decimal) != (None,) * 3:
+                    raise InputError("its points are WKT, so it has no sheet, separator or decimal mark to set.")
+                with damage_refused("table of WKT"):
+                    fields = read_wkt_points(self.file.content, self._head, encoding)
+                return self._named(fields_table(self.path, fields))
+            table = self._written(nulls, sheet, encoding, separator, decimal)
+            if matrix := matrix_in(table):
+                table = replace(fields_table(self.path, matrix), sheet=table.sheet)
+            return self._named(table)
+
+    def vertex_table(self) -> Table:
+        with naming(self.path):
+            return self._named(self._written(Nulls(), None, None, None, None))
+
+    def _written(
+        self, nulls: Nulls, sheet: str | int | None, encoding: str | None, separator: str | None, decimal: str | None
+    ) -> Table:
+        if decimal is not None and (decimal := _DECIMALS.get(str(decimal).lower())) is None:
+            raise InputError('the decimal mark is "." or ",".')
+        if self._workbook is None:
+            if sheet is not None:
+                raise InputError("this is a text file, which has no sheets. Leave out the sheet.")
+            return open_text_table(self.file.content, self._head, encoding, separator, decimal, nulls.words)
+        if encoding is not None or separator is not None:
+            raise InputError("this is a workbook, which has no encoding or separator to set. Leave them out.")
+        return self._workbook.table(sheet, decimal, nulls.words)
+
+    def _named(self, table: Table) -> Table:
+        """After the archive, if it came out of one."""
+        if self.file.content == self.path:
+            return table
+        crs, notes = (table.crs, []) if table.crs or self.file.shapefiles else sidecar_crs(self.file.content)
+        notes = [*dict.fromkeys([*self.file.notes, *table.notes, *notes])]
+        return replace(table, path=self.path, notes=notes, crs=crs, unpacked=self.file)
 
     def _own_fields(self, format: FileKind, classes: Classes | None, layers: Layers | None) -> Fields:
         stage(f"Reading the {format.value}")
         if format is FileKind.LAS:
-            with damage_refused(format):
+            with damage_refused(format.value):
                 return self._lidar.fields(classes)
+        if format in GRIDS:
+            return open_grid(self.file, format, layers, self.layers).fields()
         if format in LAYERED:
             if self._drawing is None:
-                self._drawing = open_drawing(self.path, self._head, format)
+                self._drawing = open_drawing(self.file, format)
                 self.layers = self._drawing.point_layers()
             return self._drawing.points(layers).fields(format.title)
-        self._fields = self._fields or open_fields(self.path, self._head, format)
+        self._fields = self._fields or open_fields(self.file, format)
         return self._fields
 
 
 def check_layers(layers: Layers | None, format: FileKind | None) -> None:
-    if layers is not None and format not in LAYERED:
-        raise NoSuchLayer("this is no DXF drawing or LandXML file, so it has no layers. Leave them out.")
-
-
-def first_bytes(path: Path) -> bytes:
-    if "\0" in os.fspath(path):
-        raise FileNotFoundError
-    status = path.stat()
-    if stat.S_ISDIR(status.st_mode):
-        raise InputError("this is a folder. Choose a file of points inside it.")
-    if not stat.S_ISREG(status.st_mode):
-        raise InputError("this is a pipe or a device. Save the points to a file and open that.")
-    if path.suffix.lower() in (".dbf", ".prj", ".cpg") and (shapes := path.with_suffix(".shp")).is_file():
-        raise InputError(f"this is one part of a shapefile. Open {shapes.name} instead.")
-    limits.check_bytes(status.st_size, "the file has")
-    with path.open("rb") as file:
-        return file.read(HEAD_SIZE)
+    if layers is not None and format not in (*LAYERED, *BANDED):
+        raise NoSuchLayer(f"this is {format.title if format else 'a table'}, which has no layers. Leave them out.")

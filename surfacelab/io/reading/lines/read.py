@@ -24,8 +24,8 @@ from surfacelab.io.reading.table.names import length_unit_in
 from surfacelab.io.reading.table.numbers import HUGE
 
 LINE_EXTENSIONS = (
-    *(".geojson", ".json", ".shp", ".dxf", ".xml", ".bln", ".brk", ".pol", ".poi"),
-    *(".csv", ".txt", ".xy", ".xyz", ".dat", ".xlsx"),
+    *(".geojson", ".json", ".shp", ".zip", ".gpkg", ".kml", ".kmz", ".gpx", ".dxf", ".xml"),
+    *(".bln", ".brk", ".pol", ".poi", ".csv", ".txt", ".xy", ".xyz", ".dat", ".xlsx", ".gz", ".bz2", ".xz"),
 )
 
 
@@ -59,14 +59,15 @@ def read_lines(
     heights: str | float | None = None,
     layers: Iterable[str] | str | None = None,
 ) -> Lines:
-    """Read a boundary, breaklines or faults from GeoJSON, a shapefile, DXF, LandXML, BLN, vertices or point numbers.
+    """Read a boundary, breaklines or faults from a GIS, GPS or CAD file, BLN, a table of vertices or point numbers.
 
     points: those that the lines go with. Point numbers such as 12-13-14 are looked up in them, and lines in another
         coordinate system are converted to theirs, heights included.
     heights: the attribute or column that holds them, one number for all lines, or "none". By default they are the
         lines' own, or else those of an attribute with a plain name such as ELEV.
     layers: the layers of a DXF drawing to read. None reads all but frozen ones, those that are off, and Defpoints.
-        In LandXML, a surface's name and then "breaklines", "boundaries" or "contours".
+        In LandXML, a surface's name and then "breaklines", "boundaries" or "contours". Also the layers of a
+        GeoPackage, KML, GPX or zipped shapefiles.
     """
     if points is not None and not isinstance(points, Points):
         raise InputError(f"points must be what read_points gives, not {type(points).__name__}.")

@@ -3,7 +3,7 @@
 from surfacelab.engine.base.errors import InputError
 
 MAX_BYTES = 2**30
-"""Of a file, and of a workbook once it is unpacked."""
+"""Of a file, and of a workbook or an archive once it is unpacked."""
 MAX_LINES = 10_000_000
 MAX_COLUMNS = 1_000
 MAX_LINE_LENGTH = 1_000_000
@@ -11,6 +11,7 @@ MAX_SHEET_CELLS = 30_000_000
 """In the rectangle from A1 to the last used row and column, which is loaded whole."""
 MAX_NODES = 100_000_000
 """Of a grid, with or without data."""
+MAX_LAYERS = 10_000
 _THIN = "Thin the points or split the file."
 
 
@@ -32,6 +33,11 @@ def check_nodes(count: int) -> None:
     if count > MAX_NODES:
         remedy = "Resample it to larger cells, or cut out the part that you need."
         raise too_large(f"the grid has {count:,} nodes", f"{MAX_NODES:,}", remedy)
+
+
+def check_layers(count: int) -> None:
+    if count > MAX_LAYERS:
+        raise too_large(f"there are {count:,} layers", f"{MAX_LAYERS:,}", "Export only those that you need.")
 
 
 def check_columns(count: int) -> None:

@@ -6,6 +6,7 @@ from itertools import islice
 from pathlib import Path
 
 from surfacelab.engine.base.errors import InputError
+from surfacelab.io.reading.table.foreign import EXPORT, foreign_format
 from surfacelab.io.reading.table.names import has_axes
 from surfacelab.io.reading.table.numbers import readings
 from surfacelab.io.reading.table.splitting import is_comment
@@ -14,46 +15,19 @@ LOAD_AS_LINES = (
     "Open the measurements first, then load it as their Boundary or Breaklines under Partition (--set boundary=FILE or "
     "--set breaklines=FILE)."
 )
-_EXPORT = "Export its points as CSV or .xlsx, with a row of x, y and value for each."
-_RESAVE = "Save it as .xlsx without a password, or as CSV."
-_UNPACK = "Unpack it and open the file inside."
-
-_SIGNATURES = (
-    (rb"\x89PNG|\xff\xd8\xff|GIF8[79]a", "an image", "Open the table of points that it shows."),
-    (rb"%PDF-", "a PDF document", "Copy the table into a text file or a workbook."),
-    (rb"CDF[\x01\x02\x05]|\x89HDF", "a netCDF or HDF file", _EXPORT),
-    (rb"SQLite format 3", "a GeoPackage or SQLite database", _EXPORT),
-    (rb"\x93NUMPY", "a NumPy array", _EXPORT),
-    (rb"AC10\d\d\0", "a DWG drawing", "Save it as DXF."),
-    (rb"\xd0\xcf\x11\xe0", "an old (.xls) or password-protected Office file", _RESAVE),
-    (rb"PK\x03\x04.{26}mimetypeapplication/vnd\.oasis", "an OpenDocument file", _RESAVE),
-    (rb"\x1f\x8b|BZh\d1AY|\xfd7zXZ|7z\xbc\xaf|Rar!\x1a|\x28\xb5\x2f\xfd", "a compressed archive", _UNPACK),
-)
-_OPENINGS = (
-    (r"north:\s*\S+\s+south:", "a GRASS ASCII grid"),
-    (r"(![^\n]*\n)*@[^\n]*,\s*GRID\s*,", "a ZMAP grid"),
-    (r"<(\?xml|!doctype|html|table|kml|gpx|landxml)\b", "an XML or HTML document"),
-    (r'\{\s*"|\[\s*[\[{]', "a JSON file"),
-    (r"\{\\rtf", "a rich text document"),
-    (r"solid\b[^\n]*\s+facet\s", "an STL mesh"),
-    (r"OFF\s+\d+ \d+|\$MeshFormat|GOCAD\s", "a mesh"),
-    (r"((#|mtllib |[og] )[^\n]*\n|\n)*(?-i:v) +[-\d.]+ [^\n]*\n(?-i:v[nt]?) ", "an OBJ mesh"),
-    (r"(#[^\n]*\n)*~V", "a LAS well log"),
-)
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19\x1c\x1d]")
 BLN_HEADER = re.compile(r'"?(\d{1,9})"?(?:[,;\s]+"?([01])"?)?(?:[,;\s]+(?:"[^"]*"|[^\W\d].*))*[,;\s]*')
 _DASH = r"\s*[-–]\s*"
 _NUMBERED = re.compile(rf"[A-Za-z_]*\d+[A-Za-z]?(?:{_DASH}[A-Za-z_]*\d+[A-Za-z]?)+")
 
 
-def not_a_table(what: str, remedy: str = _EXPORT) -> InputError:
+def not_a_table(what: str, remedy: str = EXPORT) -> InputError:
     return InputError(f"this is {what}, which cannot be read as a table of points. {remedy}")
 
 
 def refuse_binary_formats(head: bytes) -> None:
-    for signature, what, remedy in _SIGNATURES:
-        if re.match(signature, head, re.DOTALL):
-            raise not_a_table(what, remedy)
+    if other := foreign_format(head):
+        raise not_a_table(*other)
 
 
 def is_binary(head: str) -> bool:
@@ -67,8 +41,8 @@ def refuse_text_formats(head: str) -> None:
         raise not_a_table("a binary file")
     if re.search(r"(?m)^\s*equation\s*=\s*[\"'](poisson|elliptic|biharmonic)", head[:20_000], re.IGNORECASE):
         raise not_a_table("a problem file", "Use 'surfacelab solve', or surfacelab.solve.")
-    if what := other_format(b"", head):
-        raise not_a_table(what)
+    if other := foreign_format(b"", head):
+        raise not_a_table(*other)
 
 
 def refuse_line_formats(head: str, path: Path) -> None:
@@ -77,14 +51,6 @@ def refuse_line_formats(head: str, path: Path) -> None:
         raise InputError(f"this is a Surfer boundary (BLN) file, which holds lines and no points. {LOAD_AS_LINES}")
     if is_numbered(rows):
         raise InputError(f"this is a list of breaklines by point number, and holds no points. {LOAD_AS_LINES}")
-
-
-def other_format(head: bytes, text: str) -> str | None:
-    """What the file is, by its first bytes or its decoded start, if that is known and cannot be read."""
-    opening = text[:20_000].lstrip("\ufeff \t\n")
-    binary = (what for signature, what, _ in _SIGNATURES if re.match(signature, head, re.DOTALL))
-    written = (what for pattern, what in _OPENINGS if re.match(pattern, opening, re.IGNORECASE | re.DOTALL))
-    return next(binary, None) or next(written, None)
 
 
 def content_rows(rows: Sequence[str]) -> Iterator[tuple[int, str]]:

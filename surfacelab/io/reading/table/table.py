@@ -82,6 +82,8 @@ class Table:
     """Columns that no guess takes."""
     faces: Faces | None = None
     """Over the first two columns."""
+    unpacked: object = None
+    """Keeps on disk what `blocks` reads, if that came out of an archive."""
 
     @property
     def unit(self) -> str:
