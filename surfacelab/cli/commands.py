@@ -30,6 +30,7 @@ def info(arguments: Namespace, say: Say) -> None:
     if arguments.json:
         summary = {
             "file": str(arguments.file),
+            **({"files": [*map(str, points.files)]} if points.files else {}),
             "points": len(points.values),
             "dimension": len(low),
             "columns": points.names,
@@ -42,7 +43,7 @@ def info(arguments: Namespace, say: Say) -> None:
         print(json.dumps(summary, indent=2))
         return
     slopes = "" if points.gradients is None else " with gradients"
-    print(f"{arguments.file}: {counted(len(points.values), 'point')}{slopes}")
+    print(f"{points.title if points.files else arguments.file}: {counted(len(points.values), 'point')}{slopes}")
     for role, name, (least, most) in zip([*"xyz"[: len(low)], "value"], points.names, ranges, strict=True):
         print(f"  {role:5}  {name:{max(map(len, points.names))}}  {least:.12g} to {most:.12g}")
     if triangles:

@@ -59,7 +59,7 @@ def fitted(
         scheme, typed = planned(points.sites.shape[1], AS_MADE if keeps else arguments.scheme)
     options = with_files(typed, arguments, points)
     if output is not None:
-        sources = [points.path, *(bound.path for bound in options.get("bounds") or () if isinstance(bound, Points))]
+        sources = [*points.paths, *(bound.path for bound in options.get("bounds") or () if isinstance(bound, Points))]
         check_not_input(output, [*sources, *filter(None, map(named_file, typed.values())), *named_inputs(arguments)])
     tell(file_notes(points, options), say)
     if scheme == AUTO:
@@ -87,8 +87,8 @@ def naming_file_of(points: Points) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        prefix = f"{points.path.name}: "
-        raise InputError(prefix + str(error).removeprefix(prefix)) from None
+        prefix = f"{points.title}: "
+        raise InputError(prefix + points.naming_files(str(error).removeprefix(prefix))) from None
 
 
 def with_files(options: dict[str, Any], arguments: Namespace, points: Points) -> dict[str, Any]:

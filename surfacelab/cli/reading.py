@@ -28,6 +28,7 @@ def add_reading_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "file", type=Path, metavar="FILE", help="a table, a grid, or a lidar, GIS, GPS, CAD, VTK or PLY file"
     )
+    parser.add_argument("more", type=Path, nargs="*", default=[], metavar="FILE", help="more files, for one set")
     group = parser.add_argument_group("reading the file")
     group.add_argument("--columns", metavar="X,Y[,Z],VALUE", help="names, or numbers from 0; four for a volume")
     group.add_argument("--gradients", metavar="DX,DY[,DZ]", help="the columns of the derivatives, or 'none'")
@@ -72,7 +73,8 @@ def read_file(arguments: Namespace, path: Path, columns: list[Any] | None = None
     """`--layers` is for the main file if that is a drawing, or else for the lines and the base. Others may take it."""
     if arguments.layers is None:
         return _read(arguments, path, columns, None)
-    if path == arguments.file and (is_drawing(path) or not any(map(is_drawing, _other_files(arguments)))):
+    own = _set_of(arguments, path)
+    if path == arguments.file and (any(map(is_drawing, own)) or not any(map(is_drawing, _other_files(arguments)))):
         return _read(arguments, path, columns, arguments.layers)
     with suppress(NoSuchLayer):
         return _read(arguments, path, columns, arguments.layers)
@@ -107,8 +109,14 @@ def _takes_classes(arguments: Namespace, path: Path) -> bool:
     base = Path(getattr(arguments, "base", None) or "")
     if arguments.classes is None or path not in (arguments.file, base):
         return False
-    lidar = [file for file in (arguments.file, base) if os.path.isfile(file) and _format_of(file) is FileKind.LAS]
-    return path in lidar or not lidar
+    files = arguments.file, *arguments.more, base
+    lidar = [file for file in files if os.path.isfile(file) and _format_of(file) is FileKind.LAS]
+    return not lidar or not set(lidar).isdisjoint(_set_of(arguments, path))
+
+
+def _set_of(arguments: Namespace, path: Path) -> list[Path]:
+    """A base or a bound that has the first FILE's name is that file alone."""
+    return [path, *arguments.more] if path is arguments.file else [path]
 
 
 def _read(arguments: Namespace, path: Path, columns: list[Any] | None, layers: str | None) -> Points:
@@ -116,7 +124,7 @@ def _read(arguments: Namespace, path: Path, columns: list[Any] | None, layers: s
         return read_points(path, nulls=arguments.null, layers=layers)  # The other flags describe the main file's table.
     gradients = None if arguments.gradients is None else split_list(arguments.gradients)
     return read_points(
-        path,
+        _set_of(arguments, path),
         columns or (None if arguments.columns is None else split_list(arguments.columns)),
         gradients=() if columns or gradients == ["none"] else gradients,
         nulls=arguments.null,

@@ -32,12 +32,16 @@ def input_files(arguments: Namespace) -> list[Path]:
     """All that the flags may name."""
     values = [setting.partition("=")[2] for setting in (*arguments.set, *arguments.base_set)]
     names = [name.strip().removeprefix("file:") for value in values for name in (value, *value.split(","))]
-    return [Path(name) for name in (arguments.file, arguments.base or "", *names) if os.path.isfile(name)]
+    return [
+        Path(name) for name in (arguments.file, *arguments.more, arguments.base or "", *names) if os.path.isfile(name)
+    ]
 
 
 def surveys(arguments: Namespace, say: Say) -> tuple[Survey, Any]:
     """The surface, and as its base another, a level or `TOE`."""
     base, is_saved = _base(arguments), is_archive(arguments.file)
+    if arguments.more and (is_saved or arguments.surface):
+        raise InputError("A project or a named surface is measured alone. Give another surface as --base.")
     fits_base = isinstance(base, Path) and not is_archive(base)
     if not fits_base and (given := _given(arguments, "base_scheme", "base_set")):
         raise InputError(f"The base is no file of points to be fitted. Leave out {given}.")
@@ -73,7 +77,7 @@ def _fitted(arguments: Namespace, say: Say, path: Path, name: str | None, *, as_
     if name is not None:
         if not is_drawing(path):
             raise InputError(f"{path.name} has no named surfaces, as a project or a LandXML file does.")
-        arguments = Namespace(**vars(arguments) | {"file": path, "layers": name})
+        arguments = Namespace(**vars(arguments) | {"file": path, "more": [], "layers": name})
     notes = []
 
     def keep(text: str) -> None:

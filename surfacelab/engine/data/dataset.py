@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
 from surfacelab.engine.base.errors import LARGEST, InputError, as_floats, counted, listed
+from surfacelab.engine.base.file_lines import line_title
 from surfacelab.engine.base.frame import Frame, box, warp_for
 from surfacelab.engine.base.ordering import morton_keys, space_keys
 from surfacelab.engine.base.progress import check_cancel
@@ -34,8 +35,7 @@ class RawPoints:
         """'line 3 and line 8', or 'index 2 and index 7' for data that came from no file."""
         names = []
         for row in np.unique(rows)[:_NAMED]:
-            line = 0 if self.lines is None else self.lines[row]
-            name = f"index {row}" if self.lines is None else f"line {line}" if line >= 0 else f"new point {-line}"
+            name = f"index {row}" if self.lines is None else line_title(self.lines[row])
             place = ", ".join(f"{coordinate:.12g}" for coordinate in self.sites[row])
             names.append(f"{name} ({self.values[row]:.10g} at {place})" if in_full else name)
         return listed(names, len(np.unique(rows)))

@@ -43,7 +43,7 @@ class Dialogs:
         self._projects.open(*files.ask_for_sources(self._window, "Open"))
 
     def ask_to_add(self) -> None:
-        self._document.opener.open(*files.ask_for_sources(self._window, "Add surfaces"), add=True)
+        self._projects.add(*files.ask_for_sources(self._window, "Add surfaces"))
 
     def ask_to_preview(self) -> None:
         if path := files.ask_for_table(self._window):
@@ -60,8 +60,12 @@ class Dialogs:
         dialog.finished.connect(dialog.deleteLater)
         dialog.open()
 
-    def choose_columns(self, path: Path, add: bool = False, then: Callable[[], None] = lambda: None) -> None:
-        again = self._inputs.source is not None and self._inputs.source.path == path.absolute()
+    def choose_columns(
+        self, path: Path | tuple[Path, ...], add: bool = False, then: Callable[[], None] = lambda: None
+    ) -> None:
+        again = (
+            self._inputs.source is not None and isinstance(path, Path) and self._inputs.source.path == path.absolute()
+        )
         dialog = ImportDialog(path, self._window, self._inputs.choices or None if again else None)
 
         def take(points: Points) -> None:
@@ -74,7 +78,7 @@ class Dialogs:
     def _reread(self) -> None:
         """A change between surface and volume makes another entry, unless this one is all the work."""
         surfaces, entry = self._document.surfaces, self._inputs.entry
-        dialog = ImportDialog(entry.sheet.source.path, self._window, self._inputs.choices or None)
+        dialog = ImportDialog(entry.sheet.source.paths, self._window, self._inputs.choices or None)
 
         def take(points: Points) -> None:
             if entry not in surfaces.entries or entry.sheet.dim != points.sites.shape[1]:

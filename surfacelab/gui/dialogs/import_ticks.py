@@ -1,5 +1,6 @@
 """The import dialogs' lists of what to read: lidar classes, and the layers of a drawing."""
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
@@ -13,6 +14,12 @@ from surfacelab.io.reading.formats.layers import Layer
 from surfacelab.io.reading.table.table import brief
 
 _FEW_LAYERS = 4
+_MOST_LISTED = 1_000
+"""Of bands. A grid may have one for each hour of a year."""
+
+
+def _by_name_and_number(layer: Layer) -> str:
+    return re.sub(r"\d+", lambda number: number[0].zfill(9), layer.name.casefold())
 
 
 class _TickList(QWidget):
@@ -64,9 +71,10 @@ class LayerList(_TickList):
     def present(self, layers: Sequence[Layer], wanted: Collection[str] | None) -> None:
         if self.boxes or not layers:
             return
+        layers = layers[:_MOST_LISTED] if layers[0].is_read_alone else layers
         names = None if wanted is None else {name.casefold() for name in wanted}
         self._alone = {layer.name for layer in layers if layer.is_read_alone}
-        for row, (name, content, is_usual, _) in enumerate(sorted(layers, key=lambda layer: layer.name.casefold())):
+        for row, (name, content, is_usual, _) in enumerate(sorted(layers, key=_by_name_and_number)):
             box = self._box(name, brief(name, 32), is_usual if names is None else name.casefold() in names)
             tip(box, name)
             about = label(content, muted=True)

@@ -19,7 +19,7 @@ from surfacelab.gui.system.gui_thread import worker_of
 from surfacelab.gui.widgets.controls import Combo, Fold, dialog_buttons, label, tip
 from surfacelab.gui.widgets.layouts import form, hbox, scrolling_column, vbox
 from surfacelab.gui.widgets.progress_bar import ProgressBar
-from surfacelab.io.reading.points import Points
+from surfacelab.io.reading.points import Points, title_of
 from surfacelab.io.reading.table.censored import RULES, USUAL_RULE
 from surfacelab.model.fitting.notes import is_caution
 from surfacelab.model.importing.roles import ROLES, SLOPE_X, SLOPE_Z, VALUE, X, Y, Z, assign, roles_of, spare_columns
@@ -36,7 +36,7 @@ class ImportDialog(QDialog):
 
     def __init__(
         self,
-        path: Path,
+        path: Path | Sequence[Path],
         parent: QWidget | None = None,
         previous: Mapping[str, Any] | None = None,
         dim: int | None = None,
@@ -44,14 +44,14 @@ class ImportDialog(QDialog):
         super().__init__(parent)
         self.points: Points | None = None
         self.choices: dict[str, Any] = {}
-        self._importer = Importer(Path(path), dim)
+        self._importer = Importer(path, dim)
         self._wanted = dict(previous or {})
         self._preview = Preview()
         self._worker = worker_of(self)
         self._typing = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._ticking = QTimer(self, interval=150)
 
-        self.setWindowTitle(f"Import {self._importer.path.name.replace('[*]', '[*][*]')}")
+        self.setWindowTitle(f"Import {title_of(self._importer.paths).replace('[*]', '[*][*]')}")
         self.roles = [Combo({None: ""}) for _ in ROLES]
         self.ranges = [label(muted=True) for _ in ROLES[:SLOPE_X]]
         self._fields = form()

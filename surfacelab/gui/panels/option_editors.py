@@ -1,6 +1,5 @@
 """A widget for each kind of option. Editors only pass values on: the scheme checks them."""
 
-from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
@@ -201,7 +200,7 @@ class BoundsEditor(Editor):
 
     def _import(self, side: int, same_file: bool) -> None:
         points = self._inputs.source
-        path: Path | None = points.path if same_file and points else ask_for_table(self)
+        path = points.paths if same_file and points else ask_for_table(self)
         if path is None:
             return
         dialog = ImportDialog(path, self.window(), self._inputs.choices if same_file else None, dim=2)

@@ -70,8 +70,8 @@ class PointsPanel(Section):
         self.columns.setVisible(points.choices is not None)
         self.columns.setText(_CHOOSERS.get(points.path.suffix.lower(), "Columns…"))
         self._count()
-        self.file.setText(points.path.name)
-        tip(self.file, str(points.path))
+        self.file.setText(points.title)
+        tip(self.file, "\n".join(map(str, points.paths)))
         for widget in self._rows[2]:
             widget.setVisible(sheet.dim == 3)
         rows = [*self._rows[: sheet.dim], self._rows[-1]]

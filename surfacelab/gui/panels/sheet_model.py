@@ -61,7 +61,7 @@ class SheetModel(QAbstractTableModel):
             return None
         if role in (Role.DisplayRole, Role.EditRole) and column:
             if column < FIRST_CELL:
-                return line_name(int(sheet.lines[row]))
+                return line_name(int(sheet.lines[row]), sheet.source)
             if (texts := self._texts.get(column)) is not None:
                 return texts[row] if row < len(texts) else ""
             return f"{sheet.cells[row, column - FIRST_CELL]:.14g}"

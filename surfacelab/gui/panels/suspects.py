@@ -110,7 +110,7 @@ class SuspectsPanel(QWidget):
         for place, (row, residual) in enumerate(zip(self.rows, residuals, strict=True)):
             numbers = [f"{cell:.10g}" for cell in sheet.cells[row, : sheet.dim + 1]]
             texts = [
-                line_name(sheet.lines[row]),
+                line_name(sheet.lines[row], sheet.source),
                 *numbers,
                 f"{sheet.cells[row, sheet.dim] + residual:.6g}",
                 f"{residual:+.4g}",

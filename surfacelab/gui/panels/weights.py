@@ -30,7 +30,7 @@ class WeightsEditor(Editor):
         if (points := self._inputs.source) is not self._points and points is not None:
             self._points, self._preview, self._column, choices = points, Preview(), -1, points.choices
             if choices is not None:
-                self._worker.start(lambda: Importer(points.path).look(choices), self._offer)
+                self._worker.start(lambda: Importer(points.paths).look(choices), self._offer)
         self._offer(self._preview)
 
     def _offer(self, preview: Preview) -> None:

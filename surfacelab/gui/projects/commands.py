@@ -17,6 +17,7 @@ from surfacelab.gui.system.user_data import settings
 from surfacelab.gui.window.workspace import Workspace
 from surfacelab.io.container.archive import EXTENSION, is_archive
 from surfacelab.io.container.parts import Parts
+from surfacelab.io.reading.problem import PROBLEM_EXTENSION
 from surfacelab.model.document.document import Document
 from surfacelab.model.fitting.equations import presets
 from surfacelab.model.importing.samples import SAMPLES, Sample
@@ -91,7 +92,32 @@ class Projects:
             self.guard(partial(opener.open, *paths))
         elif paths:
             what = paths[0].name if len(paths) == 1 else f"these {counted(len(paths), 'file')}"
-            self.offer(what, lambda add: opener.open(*paths, add=add))
+            self._ask_how(paths, lambda start: self.offer(what, lambda add: start(*paths, add=add)))
+
+    def add(self, *paths: Path) -> None:
+        self._ask_how(paths, lambda start: start(*paths, add=True))
+
+    def _ask_how(self, paths: tuple[Path, ...], take: Callable[[Callable[..., None]], object]) -> None:
+        """`take` gets the opener's method. Only files of points can be one set."""
+        opener = self._document.opener
+        if len(paths) < 2 or any(is_archive(path) or path.suffix.lower() == PROBLEM_EXTENSION for path in paths):
+            take(opener.open)
+            return
+        question = f"How should these {counted(len(paths), 'file')} be opened?"
+        box = QMessageBox(QMessageBox.Icon.NoIcon, "Open", question, parent=self._window)
+        box.setInformativeText("Tiles, or the days of one survey, make one surface. Surveys to compare make one each.")
+        box.setDefaultButton(each := box.addButton("A surface &each", QMessageBox.ButtonRole.AcceptRole))
+        ways = {each: opener.open, box.addButton("&One surface", QMessageBox.ButtonRole.AcceptRole): opener.open_set}
+        box.setEscapeButton(box.addButton("Cancel", QMessageBox.ButtonRole.RejectRole))
+
+        def answered() -> None:
+            box.deleteLater()
+            for button, start in ways.items():
+                if box.clickedButton() is button:
+                    take(start)
+
+        box.finished.connect(answered)
+        box.open()
 
     def open_sample(self, sample: Sample) -> None:
         self._offer_sample(sample.title, partial(self._document.opener.open_sample, sample))

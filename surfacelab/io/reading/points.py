@@ -1,6 +1,6 @@
 """Points as they were read from a file."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.errors import listed
+from surfacelab.engine.base.file_lines import PER_FILE, with_file_names
 from surfacelab.engine.base.frame import box
 from surfacelab.engine.data.placing import ground_of
 from surfacelab.engine.ground.ground import Ground
@@ -48,11 +50,28 @@ class Points:
     """(n,) each point's description, likewise."""
     faces: Faces | None = None
     """The triangles of a TIN, or the cells of a grid."""
+    files: tuple[Path, ...] = ()
+    """All of them, if there are several. `path` is then the first, and `lines` count `PER_FILE` more in each."""
+
+    @property
+    def paths(self) -> tuple[Path, ...]:
+        return self.files or (self.path,)
+
+    @property
+    def title(self) -> str:
+        return title_of(self.paths)
+
+    def naming_files(self, text: str) -> str:
+        return with_file_names(text, [file.name for file in self.files])
 
     def ground(self, options: Mapping[str, Any]) -> Ground:
         """That of a fit to them with these options."""
         ground = ground_of({**options, "crs": checked_crs(options["crs"]) if options.get("crs") else self.crs})[0]
         return replace(ground, extent=tuple(np.ravel(box(self.sites[:, :2])).tolist())) if len(self.sites) else ground
+
+
+def title_of(paths: Sequence[Path]) -> str:
+    return listed([path.name for path in paths[: 1 + (len(paths) == 2)]], len(paths))
 
 
 def as_texts(items: Any) -> Texts:
@@ -61,18 +80,22 @@ def as_texts(items: Any) -> Texts:
 
 def pack_points(points: Points) -> dict[str, Any]:
     texts = {"ids": _pack_texts(points.ids), "labels": _pack_texts(points.labels)}
-    return {**vars(points), "path": str(points.path), **texts, "faces": points.faces and vars(points.faces)}
+    paths = {"path": str(points.path), "files": [*map(str, points.files)]}
+    return {**vars(points), **paths, **texts, "faces": points.faces and vars(points.faces)}
 
 
 def unpack_points(content: dict[str, Any]) -> Points:
     sites = checked(content["sites"], float, None, None)
     if sites.shape[1] not in (2, 3) or len(content["names"]) != sites.shape[1] + 1:
         raise ValueError("the points have the wrong number of columns")
+    files, lines = tuple(map(Path, content.get("files", ()))), checked(content["lines"], np.int64, len(sites))
+    if lines.max(initial=0) // PER_FILE > len(files):
+        raise ValueError("the points name a file that they lack")
     return Points(
         sites,
         checked(content["values"], float, len(sites)),
         None if content["gradients"] is None else checked(content["gradients"], float, *sites.shape),
-        checked(content["lines"], np.int64, len(sites)),
+        lines,
         tuple(map(str, content["names"])),
         [str(note) for note in content["notes"]],
         Path(content["path"]),
@@ -82,6 +105,7 @@ def unpack_points(content: dict[str, Any]) -> Points:
         _unpack_texts(content.get("ids"), len(sites)),
         _unpack_texts(content.get("labels"), len(sites)),
         unpack_faces(content.get("faces")),
+        files,
     )
 
 

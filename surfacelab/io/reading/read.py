@@ -1,7 +1,7 @@
 """Reading points, or a grid, from a file."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from surfacelab.engine.base.errors import InputError
@@ -13,13 +13,14 @@ from surfacelab.io.reading.formats.layers import LayerChoice
 from surfacelab.io.reading.formats.opening import open_grid
 from surfacelab.io.reading.formats.recognise import GRIDS
 from surfacelab.io.reading.formats.source import Source
+from surfacelab.io.reading.joining import FILE_CHOICES, read_set
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.table.numbers import Nulls
 from surfacelab.io.reading.table.reading import read_table
 
 
 def read_points(
-    path: str | os.PathLike[str],
+    path: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     columns: Iterable[str | int] | None = None,
     *,
     gradients: Iterable[str | int] | None = None,
@@ -36,6 +37,7 @@ def read_points(
 
     Whatever is left as None is detected. The result's `notes` say what was guessed and which rows were skipped.
 
+    path: a file, or several as one set. They are read in the columns of the first, and converted to its system.
     columns: x, y and the value, or x, y, z and the value, by name or by number from 0.
     gradients: a column of derivatives for each axis, or `()` for none.
     nulls: numbers or text that mean "no data", besides empty cells, NA, 1e30 and the like.
@@ -52,7 +54,14 @@ def read_points(
 
     Raises `AmbiguousInput` if one of these must be chosen, and `InputError`, its base, for every other refusal.
     """
-    path = Path(path)
+    paths = [Path(path)] if isinstance(path, str | os.PathLike) else [*map(Path, path)]
+    if not paths:
+        raise InputError("The list of files is empty. Give at least one.")
+    if len(paths) > 1:
+        choices = dict(zip(FILE_CHOICES, (sheet, encoding, separator, decimal, classes, layers), strict=True))
+        choices |= {"columns": columns, "gradients": gradients, "nulls": nulls, "non_detects": non_detects}
+        return read_set(paths, {name: list(it) if isinstance(it, Iterator) else it for name, it in choices.items()})
+    path = paths[0]
     with naming(path):
         markers = Nulls.of(nulls)
     table = Source(path).table(markers, sheet, encoding, separator, decimal, classes, layers)

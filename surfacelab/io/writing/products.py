@@ -74,7 +74,7 @@ def _write_profile(path: Path, surface: Surface, settings: Settings) -> list[str
 
 def _write_points(path: Path, surface: Fitted, settings: Settings) -> list[str]:
     points, notes = placed_points(settings["points"], surface)
-    if points.path.is_file() and same_file(path, points.path):
+    if any(own.is_file() and same_file(path, own) for own in points.paths):
         raise InputError(f"{path.name} is the file that the points came from. Choose another name.")
     check_prj(path, surface.crs)
     uncertainty = _uncertainty_in(settings) if settings.get("uncertainty") or "exceeding" in settings else None

@@ -80,7 +80,7 @@ def _lost_points(inputs: Inputs, fit: Fit) -> Iterator[Caution]:
         return
     rows = np.flatnonzero(np.isin(sheet.lines, gone))
     cause = "excluded or deleted" if len(rows) == len(gone) else "not among the points that are fitted"
-    names = listed([line_name(int(line)) for line in gone[:5]], len(gone))
+    names = listed([line_name(int(line), sheet.source) for line in gone[:5]], len(gone))
 
     def restore() -> None:
         if (now := inputs.sheet) is not None and rows.max() < len(now.cells):

@@ -149,7 +149,7 @@ class Inputs:
         sheet, usual = with_exclusions(sheet_of(points, choices), entry.sheet), name_for(entry.sheet)
         name = self._surfaces.free_name(name_for(sheet), entry) if entry.name.startswith(usual) else entry.name
         name = entry.name if name_for(sheet) == usual else name
-        title = f"Read {points.path.name} again"
+        title = f"Read {points.title} again"
         self._do(title, entry.sheet, change=sheet, setup=reread_setup(entry, sheet), name=name)
 
     def begin_drag(self) -> None:

@@ -39,7 +39,7 @@ class Opener:
     def __init__(self, surfaces: Surfaces, store: Store, crew: Crew, alerts: Alerts) -> None:
         self._surfaces, self._store, self._alerts, self.reading = surfaces, store, alerts, crew.hire()
         self.columns_needed = Event()
-        """Passes a file whose columns the user must choose, whether to add it, and a call for when that is over."""
+        """Passes a file or a set whose columns must be chosen, whether to add it, and a call for when that is over."""
         self.opened = Event()
         """Passes the path."""
 
@@ -58,6 +58,21 @@ class Opener:
                 self._alerts.report(Alert("\n".join(text for _, text in failures), preview if is_table else None))
 
         open_from(0)
+
+    def open_set(self, *paths: Path, add: bool = False) -> None:
+        """Files of points, as one surface."""
+
+        def failed(error: Exception) -> None:
+            preview = partial(self.columns_needed.emit, paths, add)
+            if isinstance(error, AmbiguousInput):
+                preview()
+            else:
+                self._alerts.report(Alert(explain(error), ("Preview the files…", preview)))
+
+        def done(points: Points) -> None:
+            self.set_points(without_flags(points), {}, add)
+
+        self.reading.start(lambda: read_points(paths), done, failed)
 
     def open_sample(self, sample: Sample, add: bool = False) -> None:
         def read(sample: Sample) -> Entry:
@@ -88,7 +103,7 @@ class Opener:
     def set_points(self, points: Points, choices: Mapping[str, Any], add: bool = False) -> None:
         """The current surface's own file keeps its settings, or as an added column those that describe the place."""
         old, sheet = self._surfaces.current, sheet_of(points, choices)
-        is_same_file = (old.sheet.source.path, old.sheet.dim) == (sheet.source.path, sheet.dim)
+        is_same_file = (old.sheet.source.paths, old.sheet.dim) == (sheet.source.paths, sheet.dim)
         if is_same_file and not add:
             self._take(Entry(sheet, reread_setup(old, sheet), credit=old.credit), add)
         elif is_same_file and is_other_column(old.sheet, sheet):

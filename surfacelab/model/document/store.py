@@ -79,7 +79,7 @@ class Store:
         current = self._surfaces.current
         is_problem = current.setup.equation is not None and path.suffix.lower() == PROBLEM_EXTENSION
         for entry in self._surfaces.entries:
-            if same_file(path, entry.sheet.source.path) and not (is_problem and entry is current):
+            if any(same_file(path, own) for own in entry.sheet.source.paths) and not (is_problem and entry is current):
                 whose = "the points" if entry is current else entry.name
                 self._alerts.report(Alert(f"{path.name} is the file that {whose} came from. Choose another name."))
                 return True

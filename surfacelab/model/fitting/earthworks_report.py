@@ -168,7 +168,7 @@ def _facts(survey: Survey) -> dict[str, str]:
     ground, lines = surface.ground, surface.breaklines
     return {
         "Name": survey.name,
-        "File": sheet.source.path.name if sheet else "",
+        "File": sheet.source.title if sheet else "",
         "Columns": ", ".join(column_titles(sheet.source)) if sheet else "",
         "Points read": f"{len(sheet.source.values):,}" if sheet else "",
         "Excluded or edited": _edits(sheet) if sheet else "",

@@ -103,7 +103,8 @@ def fit_points(points: Points, scheme: str, options: Mapping[str, Any]) -> Fitte
     try:
         surface = _keeping_faces(points, scheme, settings)
     except InputError as error:
-        raise InputError(f"{points.path.name}: {error}") from None
+        raise InputError(f"{points.title}: {points.naming_files(str(error))}") from None
+    surface.notes[:] = map(points.naming_files, surface.notes)
     if isinstance(lines := options.get("breaklines"), tuple):
         surface.notes[:0] = followed(lines, points)[1]
     if points.gradients is not None and not uses_gradients(points, scheme, options):

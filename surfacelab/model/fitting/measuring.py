@@ -55,7 +55,10 @@ def measure(
         raise InputError(f"title must be text, not {title!r}.")
     existing, *others = _surveys([surface, base] if isinstance(base, Surface | Volume) else [surface], sources)
     if report is not None:
-        inputs = [polygon, *(survey.sheet.source.path for survey in (existing, *others) if survey.sheet)]
+        inputs = [
+            polygon,
+            *(path for survey in (existing, *others) if survey.sheet for path in survey.sheet.source.paths),
+        ]
         if not isinstance(report, str | os.PathLike):
             raise InputError(f"report must be the name of a .pdf or .csv file, not {report!r}.")
         if any(isinstance(path, str | os.PathLike) and same_file(Path(report), Path(path)) for path in inputs):

@@ -109,7 +109,8 @@ def _number(value: float | None) -> str:
 
 def _reading(points: Points) -> str:
     given = (f"{name}={value!r}" for name, value in (points.choices or {}).items())
-    return f"sl.read_points({', '.join([repr(str(points.path.absolute())), *given])})"
+    files = [*map(str, points.files)] or str(points.path.absolute())
+    return f"sl.read_points({', '.join([repr(files), *given])})"
 
 
 def _loading(points: Points) -> str:
@@ -125,6 +126,6 @@ def _is_on_disk(points: Points) -> bool:
     if points.choices is None:
         return False
     try:
-        return np.array_equal(Sheet.of(read_points(points.path, **points.choices)).cells, Sheet.of(points).cells)
+        return np.array_equal(Sheet.of(read_points(points.paths, **points.choices)).cells, Sheet.of(points).cells)
     except InputError:
         return False

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from surfacelab.engine.base.errors import InputError
 from surfacelab.io.reading.formats.layers import Layer, LayerChoice
 from surfacelab.io.reading.formats.source import Source
+from surfacelab.io.reading.joining import FILE_CHOICES, choices_for, read_set
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.table.columns import resolve
 from surfacelab.io.reading.table.guess import ColumnChoice, guess_columns, guess_gradients, guess_texts, is_id
@@ -89,9 +90,10 @@ class Preview:
 class Importer:
     """Keeps the file's table between choices. Its methods are slow, and are for one thread at a time."""
 
-    def __init__(self, path: Path, dim: int | None = None) -> None:
-        """With a `dim`, the points have that many coordinates, whatever the table suggests."""
-        self.path, self.dim = path, dim
+    def __init__(self, path: Path | Sequence[Path], dim: int | None = None) -> None:
+        """Of several files, the first is shown. With a `dim`, the points have that many coordinates."""
+        self.paths = (path,) if isinstance(path, Path) else tuple(path)
+        self.path, self.dim = self.paths[0], dim
         self._source: Source | None = None
         self._kept: tuple[tuple[Any, ...], Table] | None = None
 
@@ -137,6 +139,7 @@ class Importer:
             table = self._table(choices)
             nulls, rule = Nulls.of(choices.get("nulls")), choices.get("non_detects")
             reading = read_table(table, choices.get("columns"), choices.get("gradients"), nulls, rule)
+            points = read_set(self.paths, preview.exact_choices) if self.paths[1:] else reading.points
         except InputError as error:
             return self._refused(preview, error)
         skipped = {
@@ -144,7 +147,7 @@ class Importer:
         }
         return replace(
             preview,
-            points=without_flags(reading.points),
+            points=without_flags(points),
             lines=[skipped.get(line.number, line) for line in preview.lines],
             skipped=sorted(skipped.values()),
             skipped_count=reading.skips.count,
@@ -153,7 +156,8 @@ class Importer:
 
     def _table(self, choices: Mapping[str, Any]) -> Table:
         self._source = self._source or Source(self.path)
-        nulls, format = Nulls.of(choices.get("nulls")), [choices.get(name) for name in (*FORMAT, "classes", "layers")]
+        own = choices_for(self._source, choices) if self.paths[1:] else choices
+        nulls, format = Nulls.of(choices.get("nulls")), [own.get(name) for name in FILE_CHOICES]
         key = (nulls.words, *format)
         if self._kept is None or self._kept[0] != key:
             self._kept = None  # One sheet in memory, not two.
@@ -170,6 +174,8 @@ class Importer:
         return self._refused(replace(preview, layers=source.layers, choices=choices), error)
 
     def _refused(self, preview: Preview, error: InputError) -> Preview:
+        if self.paths[1:] and not str(error).startswith(f"{self.path.name}: "):
+            return replace(preview, refusal=without_flag(str(error)))
         if isinstance(error, AmbiguousInput):
             remedy = f"Choose the {'decimal mark' if error.choice == 'decimal' else error.choice}."
             return replace(preview, refusal=f"{_sentence(error.cause)} {remedy}", blamed=error.choice)

@@ -14,6 +14,7 @@ import shapely
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted, listed
+from surfacelab.engine.base.file_lines import line_title
 from surfacelab.engine.base.frame import box
 from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.mesh.region import checked_region, misplaced, rings_of
@@ -134,7 +135,7 @@ def followed(breaklines: LineTuples, points: Points) -> tuple[list[Floats], list
         if len(kept) > 1:
             lines.append(np.array(kept))
     if gone := sorted(set(named) - now.keys()):
-        names = listed([f"line {line}" if line > 0 else f"new point {-line}" for line in gone[:5]], len(gone))
+        names = listed([points.naming_files(line_title(line)) for line in gone[:5]], len(gone))
         notes.append(f"The breaklines pass over {counted(len(gone), 'excluded or deleted point')}: {names}.")
     if lost := len(breaklines) - len(lines):
         notes.append(f"Caution: that leaves nothing of {counted(lost, 'breakline')}.")

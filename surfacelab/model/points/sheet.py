@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.file_lines import PER_FILE
 from surfacelab.io.reading.points import Points, Texts
 from surfacelab.model.points.map_plane import Plane
 
@@ -150,5 +151,7 @@ def column_titles(points: Points) -> list[str]:
     return [name if name == heading else f"{name} ({heading})" for name, heading in pairs]
 
 
-def line_name(line: int) -> str:
+def line_name(line: int, source: Points) -> str:
+    if line >= PER_FILE:
+        return f"{source.files[line // PER_FILE - 1].name}: {line % PER_FILE}"
     return str(line) if line > 0 else f"new {-line}"

@@ -139,7 +139,7 @@ def pair(qtbot, window, tmp_path):
     sites = lattice(5) * 100
     design = write_points(tmp_path / "design.csv", ORIGIN + sites, np.full(len(sites), 100), "x,y,z")
     ramp = write_points(tmp_path / "ramp.csv", ORIGIN + sites, 95 + sites[:, 0] / 10, "x,y,z")
-    window.open(design, ramp)
+    window.document.opener.open(design, ramp)
     qtbot.waitUntil(lambda: len(window.document.surfaces.entries) == 2)
     settle(qtbot, window)
     return open_tab(qtbot, window, window.workspace.products.measure)

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.file_lines import line_title
 from surfacelab.io.reading.formats.features import Features
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.table.non_tables import content_rows, point_numbers
@@ -18,7 +19,7 @@ def read_numbered(rows: Sequence[str], points: Points | None) -> Features:
         raise InputError("it lists point numbers, so it needs the points. Give them too: read_lines(path, points).")
     if points.ids is None or points.sites.shape[1] != 2:
         lack = "no column of point numbers" if points.ids is None else "points in 3D"
-        raise InputError(f"it lists point numbers, but {points.path.name} has {lack}. Open the survey that it is for.")
+        raise InputError(f"it lists point numbers, but {points.title} has {lack}. Open the survey that it is for.")
     places = defaultdict(list)
     for row, name in enumerate(points.ids.tolist()):
         places[_key(name)].append(row)
@@ -32,14 +33,16 @@ def read_numbered(rows: Sequence[str], points: Points | None) -> Features:
         for name in names:
             if not (matches := places.get(_key(name))):
                 raise InputError(
-                    f'line {line} names point "{brief(name)}", which is not among the points of {points.path.name}. '
+                    f'line {line} names point "{brief(name)}", which is not among the points of {points.title}. '
                     "Correct the number, or include that point."
                 )
             if np.ptp(vertices[matches], axis=0).any():
-                where = " and ".join(map(str, points.lines[matches[:2]]))
+                lines = points.lines[matches[:2]]
+                where = points.naming_files(" and ".join(map(line_title, lines)))
+                where = where if points.files else f"lines {lines[0]} and {lines[1]}"
                 raise InputError(
-                    f'line {line} names point "{brief(name)}", but {points.path.name} gives that number to different '
-                    f"points (lines {where}). Renumber one of them."
+                    f'line {line} names point "{brief(name)}", but {points.title} gives that number to different '
+                    f"points ({where}). Renumber one of them."
                 )
         found.lines.append(vertices[[places[_key(name)][0] for name in names]])
     return found
