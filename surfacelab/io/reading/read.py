@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any
 
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import stage
@@ -58,7 +59,7 @@ def read_points(
     if not paths:
         raise InputError("The list of files is empty. Give at least one.")
     if len(paths) > 1:
-        choices = dict(zip(FILE_CHOICES, (sheet, encoding, separator, decimal, classes, layers), strict=True))
+        choices: dict[str, Any] = dict(zip(FILE_CHOICES, (sheet, encoding, separator, decimal, classes, layers), strict=True))
         choices |= {"columns": columns, "gradients": gradients, "nulls": nulls, "non_detects": non_detects}
         return read_set(paths, {name: list(it) if isinstance(it, Iterator) else it for name, it in choices.items()})
     path = paths[0]

@@ -135,7 +135,7 @@ def followed(breaklines: LineTuples, points: Points) -> tuple[list[Floats], list
         if len(kept) > 1:
             lines.append(np.array(kept))
     if gone := sorted(set(named) - now.keys()):
-        names = listed([points.naming_files(line_title(line)) for line in gone[:5]], len(gone))
+        names = listed([points.naming_files(line_title(int(line))) for line in gone[:5]], len(gone))
         notes.append(f"The breaklines pass over {counted(len(gone), 'excluded or deleted point')}: {names}.")
     if lost := len(breaklines) - len(lines):
         notes.append(f"Caution: that leaves nothing of {counted(lost, 'breakline')}.")
