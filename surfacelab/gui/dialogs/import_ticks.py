@@ -81,6 +81,7 @@ class LayerList(_TickList):
             about.setIndent(20)
             self._grid.addWidget(box, 2 * row + 1, 0, 1, 2)
             self._grid.addWidget(about, 2 * row + 2, 0, 1, 2)
+            about.setVisible(bool(content))
         if len(layers) > _FEW_LAYERS and not self._alone:
             every, none = tool_button("All"), tool_button("None")
             every.clicked.connect(lambda: self._tick(True))

@@ -120,5 +120,7 @@ class Table(QTableView):
 
     def _restart(self) -> None:
         self.horizontalHeader().setSortIndicator(-1, Qt.SortOrder.AscendingOrder)
-        for column, sample in enumerate(("Use000", "new 000000")):
+        files = self._inputs.source.files if self._inputs.source else ()
+        line = max((f"{file.name}: 000000" for file in files), key=len, default="new 000000")
+        for column, sample in enumerate(("Use000", line)):
             self.setColumnWidth(column, self.fontMetrics().horizontalAdvance(sample) + 8)

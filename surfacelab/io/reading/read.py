@@ -59,7 +59,9 @@ def read_points(
     if not paths:
         raise InputError("The list of files is empty. Give at least one.")
     if len(paths) > 1:
-        choices: dict[str, Any] = dict(zip(FILE_CHOICES, (sheet, encoding, separator, decimal, classes, layers), strict=True))
+        choices: dict[str, Any] = dict(
+            zip(FILE_CHOICES, (sheet, encoding, separator, decimal, classes, layers), strict=True)
+        )
         choices |= {"columns": columns, "gradients": gradients, "nulls": nulls, "non_detects": non_detects}
         return read_set(paths, {name: list(it) if isinstance(it, Iterator) else it for name, it in choices.items()})
     path = paths[0]

@@ -122,7 +122,7 @@ class Importer:
             sheets=self._source.sheets if self._source else [],
             classes=self._source.classes if self._source else {},
             layers=self._source.layers if self._source else [],
-            is_table=table.record is None,
+            is_table=self._source is not None and self._source.format is None,
             detected=_detected(table),
             choices=choices,
             questions=questions,

@@ -84,8 +84,9 @@ def gpx(folder):
 
 
 @pytest.fixture
-def host():
+def host(monkeypatch):
     """Of the test's own. It must hear nothing."""
+    monkeypatch.setenv("GDAL_HTTP_TIMEOUT", "1")  # While GDAL waits for it, its thread cannot run.
     heard = []
 
     class Listener(BaseHTTPRequestHandler):

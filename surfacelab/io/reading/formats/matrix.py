@@ -10,13 +10,14 @@ from surfacelab.io.reading.formats.fields import Fields
 from surfacelab.io.reading.table import limits
 from surfacelab.io.reading.table.layout import filled_width
 from surfacelab.io.reading.table.names import Role, role_of
-from surfacelab.io.reading.table.numbers import Cell, Kind, Style, TwoReadings, choose_styles, kind_of, shown
+from surfacelab.io.reading.table.numbers import Cell, Kind, Style, TwoReadings, choose_styles, kind_of, readings, shown
 from surfacelab.io.reading.table.skips import places
 from surfacelab.io.reading.table.splitting import Row, is_blank
 from surfacelab.io.reading.table.table import AmbiguousInput, Table, brief
 
 _FEWEST = 3
 """Steps along each axis."""
+_REMEDY = "Correct that, or give an ordinary table a row of names."
 
 
 def matrix_in(table: Table) -> Fields | None:
@@ -35,10 +36,27 @@ def matrix_in(table: Table) -> Fields | None:
     sample = [*heads, *(cell for row in body[:50] for cell in row.cells)]
     (style,) = choose_styles([sample], table.decimal, comma_likely=table.separator == ";")
     across = np.array([_number(style, cell) for cell in heads])
-    if not _is_axis(across) or not _is_body(across, _numbers(body[:50], len(cells), style)):
+    known = np.isfinite(across)
+    may_lack = len(heads) > _FEWEST and bool(re.search(r"^$|[\\/]", shown(corner)))
+    if (~known).sum() > may_lack or not _is_axis(across[known]):
         return None
+    numbers = _numbers(body[:50], len(cells), style)
+    if not _is_body(across[known], numbers[:, np.r_[True, known]]) or np.isnan(numbers[:, 1:][:, ~known]).any():
+        return None
+    if not known.all():
+        raise InputError(
+            f"this looks like a matrix with an axis in {table.unit} {top.line}, but "
+            f'"{brief(shown(heads[known.argmin()]))}" there is no number. {_REMEDY}'
+        )
     body = [row for block in table.blocks() for row in block.rows() if row.line > top.line and not row.comment]
-    return _fields(table, top.line, shown(corner), across, [row for row in body if filled_width(row.cells)], style)
+    fields = _fields(table, top.line, shown(corner), across, [row for row in body if filled_width(row.cells)], style)
+    marked = [cell for cell in sample if isinstance(cell, str) and re.search(r"\d[.,]\d", cell)]
+    if table.decimal is None and table.separator == ";" and marked and not any(None in readings(c) for c in marked):
+        fields.notes.append(
+            f'Caution: took "{brief(marked[0])}" as {style.parse(marked[0]):g}. If its mark groups thousands, set the '
+            "decimal mark (--decimal)."
+        )
+    return fields
 
 
 def _is_axis(steps: Floats) -> bool:
@@ -47,7 +65,7 @@ def _is_axis(steps: Floats) -> bool:
 
 def _is_body(across: Floats, numbers: Floats) -> bool:
     """Not if the first row only counts a data frame's columns, or is a point like the others that lacks its name."""
-    down, values = numbers[:, 0], np.ma.masked_invalid(numbers[:, 1:])
+    down, values = numbers[:, 0], np.ma.masked_invalid(numbers[np.isfinite(numbers[:, 0]), 1:])
     if not _is_axis(down[np.isfinite(down)]) or np.isfinite(down).sum() < max(_FEWEST, len(down) - 2):
         return False
     if len(across) <= 4 and across.tolist() == list(range(len(across))):
@@ -67,8 +85,7 @@ def _fields(table: Table, top: int, corner: str, across: Floats, rows: list[Row]
     if is_odd.any():
         raise InputError(
             f"this looks like a matrix with an axis in {table.unit} {top}, but not every row has a place and "
-            f"{len(across)} values: see {places(np.array([row.line for row in rows])[is_odd], table.unit)}. Correct "
-            "that, or give an ordinary table a row of names."
+            f"{len(across)} values: see {places(np.array([row.line for row in rows])[is_odd], table.unit)}. {_REMEDY}"
         )
     x, y = np.meshgrid(across, numbers[:, 0])
     axes, sides = [x.ravel(), y.ravel()], ["x", "y"]

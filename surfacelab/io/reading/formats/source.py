@@ -93,7 +93,8 @@ class Source:
                 return self._named(fields_table(self.path, fields))
             table = self._written(nulls, sheet, encoding, separator, decimal)
             if matrix := matrix_in(table):
-                table = replace(fields_table(self.path, matrix), sheet=table.sheet)
+                cells = fields_table(self.path, matrix)
+                table = replace(cells, sheet=table.sheet, encoding=table.encoding, separator=table.separator)
             return self._named(table)
 
     def vertex_table(self) -> Table:

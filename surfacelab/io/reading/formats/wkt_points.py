@@ -14,6 +14,7 @@ from surfacelab.io.reading.formats.features import Features
 from surfacelab.io.reading.formats.fields import Fields
 from surfacelab.io.reading.table import limits
 from surfacelab.io.reading.table.decoding import choose_encoding, open_text, without_padding
+from surfacelab.io.reading.table.layout import filled_width
 from surfacelab.io.reading.table.names import has_axes
 from surfacelab.io.reading.table.skips import places
 from surfacelab.io.reading.table.splitting import is_comment
@@ -54,9 +55,9 @@ def read_wkt_points(path: Path, head: bytes, encoding: str | None) -> Fields:
     rows = _rows(_POINT.sub(mark, text.replace(_MARK, " ")))
     first = next(at for at, (_, cells) in enumerate(rows) if _MARK in "".join(cells))
     column = next(at for at, cell in enumerate(rows[first][1]) if _MARK in cell)
-    width = len(rows[first][1])
-    header = next((at for at in range(first) if len(rows[at][1]) >= width and all(rows[at][1][:width])), None)
-    names = [f"column {at}" for at in range(width)] if header is None else rows[header][1]
+    width = filled_width(rows[first][1])
+    header = next((at for at in range(first) if filled_width(rows[at][1]) >= width and rows[at][1][column]), None)
+    names = [f"column {at}" for at in range(width)] if header is None else [n or "unnamed" for n in rows[header][1]]
     found, lines, skipped = Features(notes=notes), [], []
     for line, cells in rows[first if header is None else header + 1 :]:
         check_cancel()
@@ -83,8 +84,9 @@ def read_wkt_points(path: Path, head: bytes, encoding: str | None) -> Fields:
 
 def _rows(text: str) -> list[tuple[int, list[str]]]:
     """Those that hold something, under their line numbers."""
-    beside = re.search(rf'([,;\t|])[ "]*{_MARK}\d+{_MARK}|{_MARK}\d+{_MARK}[ "]*([,;\t|])', text)
-    separator = beside[1] or beside[2] if beside else " "
+    head = text[: 2**16]
+    beside = [mark for mark in ";\t|," if re.search(rf'[{mark}][ "]*{_MARK}|{_MARK}[ "]*[{mark}]', head)]
+    separator = max(beside, key=lambda mark: sum(mark in row for row in head.split("\n")), default=" ")
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     rows = ((reader.line_num, [cell.strip() for cell in cells]) for cells in reader)
     return [(line, cells) for line, cells in rows if any(cells) and not is_comment(cells[0])]
