@@ -190,7 +190,7 @@ def test_a_matrix_with_its_axes(path, text):
 def test_a_matrix_that_names_its_axes_or_lacks_a_cell(path):
     path.write_text("x\\y" + MATRIX)
     assert rows(sl.read_points(path))[1] == [1, 20, 6]
-    path.write_text(";1.000;2.000;3.000\n1;5;6;7\n2;8;9;9\n4;3;2;1\n")
+    path.write_text(";1.000;2.000;3.000\n1;55;56;57\n2;58;59;59\n4;53;52;51\n")
     assert "groups thousands" in sl.read_points(path).notes[1]
     assert sl.read_points(path, decimal=",").sites[0, 0] == 1000
     path.write_text(",1,NA,3,4\n1,5,6,7,8\n2,8,9,9,7\n4,9,8,8,9\n")
