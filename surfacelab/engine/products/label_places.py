@@ -11,6 +11,9 @@ from surfacelab.engine.base.progress import check_cancel
 _MOST_TRIED = 3_000
 _GAP = 2  # pixels between labels
 
+Box = tuple[float, float, float, float]
+"""Left, bottom, right and top."""
+
 
 class Label(NamedTuple):
     row: int
@@ -19,6 +22,12 @@ class Label(NamedTuple):
     """From its dot, in pixels."""
     bottom: float
     width: float
+    height: float
+
+    @property
+    def leader(self) -> tuple[float, float]:
+        """Its nearest place to its dot. A line to there tells that dot from its neighbours."""
+        return min(max(0, self.left), self.left + self.width), min(max(0, self.bottom), self.bottom + self.height)
 
 
 def place_labels(
@@ -28,12 +37,12 @@ def place_labels(
     width_of: Callable[[str], float],
     height: float,
     radius: float,
-    taken: Iterable[Sequence[float]] = (),
+    taken: Iterable[Box] = (),
 ) -> list[Label]:
     """Labels that stay on a map of that `size`, and off each other, each other's dots and the `taken` boxes.
 
-    `dots` are (n, 2) pixels from the lower left corner, and a box is its left, bottom, right and top. Earlier rows
-    come first. Each takes the side of its dot on which it hides the fewest others.
+    `dots` are (n, 2) pixels from the lower left corner. Earlier rows come first.
+    Each takes the side of its dot on which it hides the fewest others.
     """
     columns, lines = int(size[0]), int(size[1])
     x, y = dots.T
@@ -44,22 +53,22 @@ def place_labels(
         rows = rows[_first_in_each_cell(dots[rows], np.sqrt(columns * lines / _MOST_TRIED))]
     for box in taken:
         used[_pixels(*box)] = True
-    labels, reach = [], radius + 1
+    labels, reach = [], radius + 3
     for row, text, (u, v) in zip(rows.tolist(), texts_of(rows), dots[rows].tolist(), strict=True):
         check_cancel()
         dot = _pixels(u - radius, v - radius, u + radius, v + radius)
         if not text or used[int(u), int(v)]:
             continue
-        width, free = width_of(text), []
+        width, free = width_of(text), list[tuple[int, int, float, float, Box]]()
         sides = [(left, bottom) for bottom in (-height / 2, 0, -height) for left in (reach, -reach - width)]
         for left, bottom in (*sides, (-width / 2, reach), (-width / 2, -reach - height)):
             box = u + left, v + bottom, u + left + width, v + bottom + height
             if min(box) >= 0 and box[2] <= columns and box[3] <= lines and not used[_pixels(*box)].any():
-                free.append((np.count_nonzero(dotted[_pixels(*box, radius)]), len(free), left, bottom, box))
+                free.append((int(dotted[_pixels(*box, radius)].sum()), len(free), left, bottom, box))
         if free:
             *_, left, bottom, box = min(free)
             used[_pixels(*box, _GAP)] = used[dot] = True
-            labels.append(Label(row, text, left, bottom, width))
+            labels.append(Label(row, text, left, bottom, width, height))
     return labels
 
 

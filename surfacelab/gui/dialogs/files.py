@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QFileDialog, QLineEdit, QMessageBox, QWidget
 
 from surfacelab.gui.system.user_data import settings
 from surfacelab.io.reading.lines.read import LINE_EXTENSIONS
+from surfacelab.io.reading.pictures import PICTURE_EXTENSIONS
 
 _EXTENSION = re.compile(r"\.[a-zA-Z]{2,}\d?")  # not the end of "plan.v2" or "cell 0.5"
 _POINT_FILES = {
@@ -41,6 +42,12 @@ def ask_for_sources(parent: QWidget, caption: str) -> list[Path]:
 
 def ask_for_lines(parent: QWidget) -> Path | None:
     return _ask(parent, "Open lines", {"Lines and polygons": " ".join(LINE_EXTENSIONS)})
+
+
+def ask_for_backdrops(parent: QWidget) -> list[Path]:
+    images, lines = " ".join(PICTURE_EXTENSIONS), " ".join(LINE_EXTENSIONS)
+    kinds = _filters({"Images and lines": f"{images} {lines}", "Images": images, "Lines and polygons": lines})
+    return [*filter(None, map(_remembered, QFileDialog.getOpenFileNames(parent, "Add backdrops", _folder(), kinds)[0]))]
 
 
 def ask_for_grid(parent: QWidget) -> Path | None:

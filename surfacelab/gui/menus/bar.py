@@ -117,6 +117,9 @@ class Menus:
             action.setToolTip(f"{title} (Ctrl+{number})")
             action.setEnabled(has_opengl() or not shown[1])
             layouts.addAction(action)
+        view.addSeparator()
+        view.addMenu(work.marks.labels)
+        view.addMenu(work.marks.backdrops)
         self.themes, menu = QActionGroup(view), view.addMenu("&Theme")
         for name, title in THEMES.items():
             self.themes.addAction(action := menu.addAction(title))

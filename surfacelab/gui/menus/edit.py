@@ -2,7 +2,6 @@
 
 from functools import partial
 
-import numpy as np
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtGui import QAction, QActionGroup, QGuiApplication
 from PySide6.QtWidgets import QMenu, QWidget
@@ -78,8 +77,8 @@ class EditMenu(QMenu):
             self._inputs.mark(sheet.excluded, INCLUDED)
 
     def _select_all(self) -> None:
-        if sheet := self._inputs.sheet:
-            self._inputs.select(np.arange(len(sheet.cells)))
+        """All that the table's filter lets through."""
+        self._inputs.select(self._work.table.sheet.rows)
 
     def _escape(self) -> None:
         dragging = self._inputs.is_dragging

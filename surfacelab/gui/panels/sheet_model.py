@@ -3,17 +3,17 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt, Signal
 from PySide6.QtGui import QPalette
 
-from surfacelab.engine.base.arrays import Ints
+from surfacelab.engine.base.arrays import Flags, Ints
 from surfacelab.engine.base.errors import InputError
 from surfacelab.gui.widgets.theme import colour
 from surfacelab.io.reading.points import Texts
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.clipboard import as_number
-from surfacelab.model.points.sheet import DELETED, EXCLUDED, INCLUDED, column_titles, line_name
+from surfacelab.model.points.sheet import DELETED, EXCLUDED, INCLUDED, column_titles, line_name, text_columns
 
 Place = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
@@ -25,6 +25,8 @@ _ROOT = QModelIndex()
 class SheetModel(QAbstractTableModel):
     """It paints the selection itself. Qt's would need a range for each of a million scattered rows."""
 
+    unfiltered = Signal()
+
     def __init__(self, inputs: Inputs, crew: Crew) -> None:
         super().__init__()
         self._inputs = inputs
@@ -32,11 +34,24 @@ class SheetModel(QAbstractTableModel):
         self.rows: Ints = np.empty(0, int)
         """The sheet's row in each of the table's."""
         self._ranking: Ints = np.empty(0, int)
+        self._kept: Flags | None = None
         self._headings: list[str] = []
         self._texts: dict[int, Texts] = {}
         """The points' names and descriptions, by their columns, which come last and cannot be changed."""
         inputs.points_changed.connect(self._restart)
         inputs.edited.connect(self._follow)
+        inputs.selection_changed.connect(self._keep_selection_listed)
+
+    @property
+    def is_filtered(self) -> bool:
+        return self._kept is not None
+
+    def show_only(self, kept: Flags | None) -> None:
+        """Those of the source's rows, or else all rows."""
+        self._kept = kept
+        self._follow()
+        if kept is None:
+            self.unfiltered.emit()
 
     def rowCount(self, parent: Place = _ROOT) -> int:
         return 0 if parent.isValid() else len(self.rows)
@@ -111,13 +126,20 @@ class SheetModel(QAbstractTableModel):
 
         self._sorter.start(rank, done)
 
+    def _keep_selection_listed(self) -> None:
+        """Or a command would reach points that the table hides."""
+        kept, rows = self._kept, self._inputs.selection
+        if kept is not None and len(rows) and (rows[-1] >= len(kept) or not kept[rows].all()):
+            self.show_only(None)
+
     def _restart(self) -> None:
         self._sorter.cancel()
+        self._kept = None
         self.beginResetModel()
         if (source := self._inputs.source) is not None:
             slopes = [] if source.gradients is None else [f"Slope in {axis}" for axis in "XYZ"[: self._inputs.dim]]
             self._headings = ["Use", "Line", *column_titles(source), *slopes]
-            texts = {name: t for name, t in (("Point", source.ids), ("Description", source.labels)) if t is not None}
+            texts = text_columns(source)
             self._texts = dict(enumerate(texts.values(), len(self._headings)))
             self._headings += texts
         self.rows = self._ranking = np.empty(0, int)
@@ -133,6 +155,8 @@ class SheetModel(QAbstractTableModel):
             count = len(sheet.cells)
             rows = np.r_[self._ranking[self._ranking < count], len(self._ranking) : count]
             rows = rows[sheet.status[rows] != DELETED]
+            if self._kept is not None:
+                rows = rows[np.append(self._kept, False).take(rows, mode="clip")]
         if len(rows) > before:
             self.beginInsertRows(_ROOT, before, len(rows) - 1)
             self.rows = rows

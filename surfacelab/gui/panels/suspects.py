@@ -24,7 +24,7 @@ from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.fitting.fit import Fit, resolved
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Crew
-from surfacelab.model.points.sheet import EXCLUDED, column_titles, line_name
+from surfacelab.model.points.sheet import EXCLUDED, column_titles, line_name, text_columns
 
 _LISTED = 25
 _ABOUT = "Each point is predicted without it. The worst come first: click one to go to it."
@@ -43,6 +43,7 @@ class SuspectsPanel(QWidget):
         self.rows: list[int] = []
         self._result = _ABOUT
         self.message, self.button, self.table = label(_ABOUT, muted=True), QToolButton(), QTableWidget()
+        self.table.setWordWrap(False)
         self.table.setAccessibleName("Suspect points")
         self.table.setFrameShape(QFrame.Shape.NoFrame)
         self.table.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
@@ -105,12 +106,15 @@ class SuspectsPanel(QWidget):
         self._clear()
         self.rows = rows.tolist()
         self.table.setRowCount(len(rows))
-        self.table.setColumnCount(sheet.dim + 5)
-        self.table.setHorizontalHeaderLabels(["Line", *column_titles(sheet.source), "Predicted", "Error", ""])
+        named = text_columns(sheet.source)
+        headings = ["Line", *named, *column_titles(sheet.source), "Predicted", "Error", ""]
+        self.table.setColumnCount(len(headings))
+        self.table.setHorizontalHeaderLabels(headings)
         for place, (row, residual) in enumerate(zip(self.rows, residuals, strict=True)):
             numbers = [f"{cell:.10g}" for cell in sheet.cells[row, : sheet.dim + 1]]
             texts = [
                 line_name(sheet.lines[row], sheet.source),
+                *(column[row] if row < len(column) else "" for column in named.values()),
                 *numbers,
                 f"{sheet.cells[row, sheet.dim] + residual:.6g}",
                 f"{residual:+.4g}",
@@ -120,6 +124,8 @@ class SuspectsPanel(QWidget):
                 item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             self.table.setCellWidget(place, len(texts), button := QPushButton("Exclude"))
             button.clicked.connect(partial(self._exclude, row, button))
+        for column in range(1 + len(named)):
+            self.table.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
         self._show_progress(_ABOUT)
 
     def _exists(self, row: int) -> bool:

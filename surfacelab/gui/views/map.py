@@ -57,6 +57,7 @@ class MapView(MapWindow):
         self._helpers, self._dots = Dots(HELPER_COLOUR), Dots("#ffffff")
         self._marks, self._excluded = Dots("#ffffff"), Dots(EXCLUDED_COLOUR, "#e02020")
         self._selected = Dots(SELECTED_COLOUR, "#ffffff")
+        self._selected.setZValue(0.6)  # over the labels
         dots = self._helpers, self._dots, self._marks, self._excluded, self._selected
         for item in (self._image, self._relief, *self._lines.values(), *dots):
             self.box.addItem(item, ignoreBounds=True)

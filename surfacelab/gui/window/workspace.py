@@ -7,10 +7,12 @@ from PySide6.QtGui import QImage, QPainter
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QTabWidget, QWidget
 
 from surfacelab.engine.base.arrays import Floats
+from surfacelab.gui.panels.code_filter import CodeFilter
 from surfacelab.gui.panels.colouring import ColouringPanel
 from surfacelab.gui.panels.compare import ComparePanel
 from surfacelab.gui.panels.equation import EquationPanel
 from surfacelab.gui.panels.layers import LayersPanel
+from surfacelab.gui.panels.map_marks import MapMarks
 from surfacelab.gui.panels.partition import PartitionPanel
 from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.gui.panels.report import Report
@@ -25,8 +27,10 @@ from surfacelab.gui.study.equation_settings import EquationStudySettings
 from surfacelab.gui.study.panel import ConvergencePanel
 from surfacelab.gui.system.opengl import has_opengl
 from surfacelab.gui.views.appearance import Appearance
+from surfacelab.gui.views.backdrop_layer import Drape, MapBackdrops
 from surfacelab.gui.views.colour_bar import ColourBar
 from surfacelab.gui.views.companion_layer import CompanionLayer
+from surfacelab.gui.views.label_layer import LabelLayer
 from surfacelab.gui.views.map import MapView
 from surfacelab.gui.views.map_tools import MapTools
 from surfacelab.gui.views.outlines import Outlines
@@ -79,10 +83,18 @@ class Workspace(QWidget):
         self._contours_beside = ContourLayer(inputs, self.beside, self.appearance, self.side_by_side.map.plot, crew)
         self.companion_layer = CompanionLayer(document, self.companions, self.appearance, self.space)
         self.colour_bar, self.notes = ColourBar(fitter, self.appearance), ViewNotes(self.companions, self.beside)
+        self.marks = MapMarks(inputs, document.backdrops, self.appearance)
+        self.labels = LabelLayer(inputs, fitter, self.appearance, self.map, self.products.contours, crew)
+        self._backdrop_layers = (
+            MapBackdrops(document.backdrops, fitter, self.appearance, self.map, crew),
+            MapBackdrops(document.backdrops, self.beside, self.appearance, self.side_by_side.map, crew),
+            Drape(document.backdrops, fitter, self.appearance, self.space, crew),
+        )
         self.cautions = CautionStrips(inputs, fitter)
         self.advisor = Advisor(inputs, fitter, document.store, studies)
         self.advice = AdviceStrip(self.advisor)
         self.report, self.table = Report(inputs, fitter, document.exporter), Table(inputs, crew)
+        self.code_filter = CodeFilter(inputs, self.table, crew)
         self.suspects = SuspectsPanel(inputs, fitter, crew)
         self.compare, self.convergence = ComparePanel(inputs, studies), ConvergencePanel(studies)
         self.equation = EquationPanel(inputs, self._draw, crew)
@@ -105,6 +117,8 @@ class Workspace(QWidget):
         self.partition.lines.draw_requested.connect(self._draw)
         self.partition.lines.faults.chosen.connect(self.outlines.highlight)
         self.tabs.currentChanged.connect(self._make_room)
+        for event in (self.tabs.currentChanged, inputs.points_changed):
+            event.connect(self._offer_filter)
         for options in (self.scheme.options, self.scheme.more):
             options.sketch_requested.connect(self._sketch)
 
@@ -202,6 +216,9 @@ class Workspace(QWidget):
             self.beside.show(None)
             self.show_views(True, self.views[1])
 
+    def _offer_filter(self) -> None:
+        self.code_filter.setVisible(self.tabs.currentWidget() is self.table and self.code_filter.codes is not None)
+
     def _make_room(self) -> None:
         """The report needs a few lines, and the tables more."""
         needs = {self.report: 9, self.convergence: 19, self.equation_study: 16, self.products.measure: 17}
@@ -231,6 +248,7 @@ class Workspace(QWidget):
             self.tabs.addTab(tab, title)
         self.tabs.addTab(self.equation_study, "Convergence")
         self.products.add_tabs(self.tabs)
+        self.tabs.setCornerWidget(self.code_filter)
         self.tabs.setMinimumHeight(5 * self.fontMetrics().height())
         middle.setStretchFactor(0, 1)
         middle.setSizes([500, 9 * self.fontMetrics().height()])
@@ -238,6 +256,7 @@ class Workspace(QWidget):
         left = scrolling_column(self.points, self.partition, self.scheme, self.equation, self.products.difference)
         left.setFixedWidth(38 * letter)
         self._middle = vbox(self.cautions, self.advice, (middle, 1), on=(centre := QWidget()), spacing=0, margins=FLUSH)
+        self.layers.body.insertWidget(2, self.marks)
         # The tetrahedra come after the box that shows them, which so stays under the cursor.
         right = scrolling_column(self.surfaces, self.colouring, self.volume, self.layers, self.volume.tetrahedra)
         right.setFixedWidth(28 * letter)

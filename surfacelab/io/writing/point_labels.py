@@ -9,7 +9,7 @@ from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.io.reading.points import Points
 
 LABEL_PARTS = {"number": "Point number", "code": "Code", "value": "Value"}
-LABEL_INK, LABEL_PAPER, LABEL_OPACITY = "#14171c", "#ffffff", 0.75
+LABEL_INK, LABEL_PAPER, LABEL_OPACITY = "#14171c", "#ffffff", 0.85
 _LONGEST = 24  # letters of a number or a code
 
 

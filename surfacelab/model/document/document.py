@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from surfacelab.model.document.backdrops import Backdrops
 from surfacelab.model.document.differences import Differences
 from surfacelab.model.document.exporter import Exporter
 from surfacelab.model.document.fits import Fits
@@ -26,8 +27,9 @@ class Document:
         self.fits = Fits(self.surfaces, self.inputs, crew)
         self.differences = Differences(self.surfaces, self.fits)
         self.fitter = Fitter(self.surfaces, self.inputs, self.fits, crew, self.alerts)
-        self.store = Store(self.surfaces, self.inputs, crew, self.alerts)
-        self.opener = Opener(self.surfaces, self.store, crew, self.alerts)
+        self.backdrops = Backdrops(self.surfaces, crew, self.alerts)
+        self.store = Store(self.surfaces, self.inputs, self.backdrops, crew, self.alerts)
+        self.opener = Opener(self.surfaces, self.backdrops, self.store, crew, self.alerts)
         self.exporter = Exporter(self.fitter, self.store, crew, self.alerts)
         self.fitter.reference_chosen.connect(self.store.mark_unsaved)
 
@@ -35,7 +37,8 @@ class Document:
     def foreground(self) -> Worker | None:
         """The job that the user waits for. The fit of a surface that is not current is none."""
         fitting = self.fits.job_of(self.surfaces.current)
-        workers = self.opener.reading, self.store.saving, fitting, self.exporter.writing, self.fitter.painting
+        readers = self.opener.reading, self.backdrops.reading
+        workers = *readers, self.store.saving, fitting, self.exporter.writing, self.fitter.painting
         return next((worker for worker in workers if worker and worker.busy), None)
 
     @property

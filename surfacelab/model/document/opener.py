@@ -6,14 +6,17 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.pde.equation import dim_of
 from surfacelab.engine.schemes.registry import default_scheme
 from surfacelab.io.container.archive import is_archive
 from surfacelab.io.reading.lines.source import LineSource
+from surfacelab.io.reading.pictures import is_picture
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.problem import PROBLEM_EXTENSION, read_problem
 from surfacelab.io.reading.read import read_points
 from surfacelab.io.reading.table.table import AmbiguousInput
+from surfacelab.model.document.backdrops import Backdrops
 from surfacelab.model.document.carrying import is_other_column, reread_setup, sibling
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.project_file import Project, read_project
@@ -27,7 +30,7 @@ from surfacelab.model.importing.generated_points import PointRecipe
 from surfacelab.model.importing.other_columns import read_column
 from surfacelab.model.importing.samples import Sample
 from surfacelab.model.importing.table_preview import without_flags
-from surfacelab.model.jobs.alerts import Alert, Alerts, explain
+from surfacelab.model.jobs.alerts import Alert, Alerts, Remedy, explain
 from surfacelab.model.jobs.events import Event
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.clipboard import as_points
@@ -35,8 +38,13 @@ from surfacelab.model.points.lines import loaded
 from surfacelab.model.points.sheet import Sheet, blank_sheet, sheet_of
 
 
+class _IsPicture(InputError):
+    pass
+
+
 class Opener:
-    def __init__(self, surfaces: Surfaces, store: Store, crew: Crew, alerts: Alerts) -> None:
+    def __init__(self, surfaces: Surfaces, backdrops: Backdrops, store: Store, crew: Crew, alerts: Alerts) -> None:
+        self._backdrops = backdrops
         self._surfaces, self._store, self._alerts, self.reading = surfaces, store, alerts, crew.hire()
         self.columns_needed = Event()
         """Passes a file or a set whose columns must be chosen, whether to add it, and a call for when that is over."""
@@ -45,17 +53,15 @@ class Opener:
 
     def open(self, *paths: Path, add: bool = False) -> None:
         """Points, problems or projects. Those after the first that opens are added to it."""
-        origin, failures = self._surfaces.history.origin, list[tuple[Path, str]]()
+        origin, failures = self._surfaces.history.origin, list[tuple[Path, Exception]]()
 
         def open_from(place: int) -> None:
             adds = add or origin is not self._surfaces.history.origin
             if place < len(paths):
                 self._read(paths[place], adds, failures, partial(open_from, place + 1))
             elif failures:  # last, since each surface that is added clears the alert
-                path = failures[-1][0]
-                is_table = path.is_file() and not is_archive(path) and path.suffix.lower() != PROBLEM_EXTENSION
-                preview = "Preview the file…", partial(self.columns_needed.emit, path, adds)
-                self._alerts.report(Alert("\n".join(text for _, text in failures), preview if is_table else None))
+                text = "\n".join(explain(error) for _, error in failures)
+                self._alerts.report(Alert(text, self._remedy(failures, adds)))
 
         open_from(0)
 
@@ -141,7 +147,14 @@ class Opener:
 
         self.reading.start(lambda: Sheet.of(recipe.points()), done)
 
-    def _read(self, path: Path, add: bool, failures: list[tuple[Path, str]], go_on: Callable[[], None]) -> None:
+    def _remedy(self, failures: list[tuple[Path, Exception]], add: bool) -> Remedy | None:
+        if pictures := [path for path, error in failures if isinstance(error, _IsPicture)]:
+            return ("Use as a backdrop", partial(self._backdrops.add, *pictures)) if self._surfaces.entries else None
+        path = failures[-1][0]
+        is_table = path.is_file() and not is_archive(path) and path.suffix.lower() != PROBLEM_EXTENSION
+        return ("Preview the file…", partial(self.columns_needed.emit, path, add)) if is_table else None
+
+    def _read(self, path: Path, add: bool, failures: list[tuple[Path, Exception]], go_on: Callable[[], None]) -> None:
         is_problem = path.suffix.lower() == PROBLEM_EXTENSION
 
         def done(found: Any) -> None:
@@ -152,8 +165,9 @@ class Opener:
                     self.start_equation(found.entries, found.notes, path, add)
                 elif add and self._surfaces.entries:
                     self._surfaces.add(*found.entries)
-                    if found.settings.get("polygons"):
-                        self._alerts.report(Alert(f"The surfaces of {path.name} were added without its polygons."))
+                    parts = {"polygons": found.settings.get("polygons"), "backdrops": found.backdrops}
+                    if left := " and ".join(name for name, part in parts.items() if part):
+                        self._alerts.report(Alert(f"The surfaces of {path.name} were added without its {left}."))
                 else:
                     self._store.begin(found, path)
                 self.opened.emit(path)
@@ -163,10 +177,10 @@ class Opener:
             if isinstance(error, AmbiguousInput) and not is_problem:
                 self.columns_needed.emit(path, add, go_on)
             else:
-                failures.append((path, explain(error)))
+                failures.append((path, error))
                 go_on()
 
-        read = read_problem if is_problem else read_project if is_archive(path) else read_points
+        read = read_problem if is_problem else read_project if is_archive(path) else _read_unless_picture
         self.reading.start(lambda: read(path), done, failed)
 
     def _fresh_setup(self, sheet: Sheet, add: bool) -> Setup:
@@ -185,3 +199,9 @@ class Opener:
             self._surfaces.add(entry, *others)
         else:
             self._store.begin(Project((entry, *others)), None)
+
+
+def _read_unless_picture(path: Path) -> Points:
+    if is_picture(path):
+        raise _IsPicture(f"{path.name} is a picture, not points. It can lie under a map of points, as a backdrop.")
+    return read_points(path)

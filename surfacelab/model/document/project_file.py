@@ -20,9 +20,11 @@ from surfacelab.io.container.parts import Parts
 from surfacelab.io.container.splines import pack_surface, unpack_surface
 from surfacelab.io.reading.formats.grid import pack_grid, unpack_grid
 from surfacelab.io.reading.points import Points, pack_points, unpack_points
+from surfacelab.model.document.backdrops import pack_backdrop, unpack_backdrop
 from surfacelab.model.document.earthworks_choices import Choices
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.older_projects import as_list_of_surfaces
+from surfacelab.model.drawing.backdrops import Backdrop
 from surfacelab.model.drawing.colouring import KINDS, Colouring
 from surfacelab.model.drawing.style import pack_style, unpack_style
 from surfacelab.model.fitting.imported import imported_surface
@@ -38,6 +40,7 @@ class Project:
     settings: Mapping[str, Any] = field(default_factory=dict)
     view: Mapping[str, Any] = field(default_factory=dict)
     """The window's own record of what it showed."""
+    backdrops: tuple[Backdrop, ...] = ()
 
 
 def load(path: str | os.PathLike[str], name: str | None = None) -> Fitted:
@@ -85,7 +88,8 @@ def write_project(path: Path, project: Project, parts: Parts | None = None) -> N
     packed_points = cache(pack_points)  # so that a surface and its copy are written once
     surfaces = [_pack_entry(entry, packed_points) for entry in project.entries]
     content = {"surfaces": surfaces, "current": project.current, "settings": project.settings, "view": project.view}
-    write_archive(path, {"kind": "project", **content}, parts)
+    backdrops = [*map(pack_backdrop, project.backdrops)]
+    write_archive(path, {"kind": "project", **content, "backdrops": backdrops}, parts)
 
 
 def _pack_entry(entry: Entry, packed_points: Callable[[Points], dict[str, Any]]) -> dict[str, Any]:
@@ -129,7 +133,8 @@ def _unpack(content: dict[str, Any]) -> Project:
     Choices.of(content["settings"]).check_saved()
     if not all(isinstance(note, str) for entry in entries for _, _, notes in entry.setup.line_notes for note in notes):
         raise ValueError("a note is no text")
-    return Project(entries, current, dict(content["settings"]), dict(content["view"]))
+    backdrops = tuple(map(unpack_backdrop, content.get("backdrops", ())))
+    return Project(entries, current, dict(content["settings"]), dict(content["view"]), backdrops)
 
 
 def _unpack_entry(content: dict[str, Any]) -> Entry:

@@ -7,6 +7,7 @@ from typing import Any
 
 from surfacelab.io.disk.paths import same_file
 from surfacelab.io.reading.problem import PROBLEM_EXTENSION
+from surfacelab.model.document.backdrops import Backdrops
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.document.project_file import Project, write_project
@@ -17,9 +18,9 @@ from surfacelab.model.jobs.workers import Crew
 
 
 class Store:
-    def __init__(self, surfaces: Surfaces, inputs: Inputs, crew: Crew, alerts: Alerts) -> None:
+    def __init__(self, surfaces: Surfaces, inputs: Inputs, backdrops: Backdrops, crew: Crew, alerts: Alerts) -> None:
         self._surfaces, self._inputs, self.history, self._alerts = surfaces, inputs, surfaces.history, alerts
-        self.saving = crew.hire()
+        self._backdrops, self.saving = backdrops, crew.hire()
         self.path: Path | None = None
         """The project's file, once it has one."""
         self._saved: object = self.history.revision
@@ -42,6 +43,7 @@ class Store:
         """Replace the work in hand."""
         self.history.clear()
         self.path, self._saved = path, self.history.revision
+        self._backdrops.begin(project.backdrops)
         self._surfaces.begin(project.entries, project.current, project.settings)
         self.begun.emit()
         if project.view:
@@ -59,7 +61,7 @@ class Store:
             return replace(entry, saved=(entry.saved if fit is None else fit.surface) if is_kept else None)
 
         current = surfaces.entries.index(surfaces.current)
-        return Project(tuple(map(copy, surfaces.entries)), current, surfaces.settings, view)
+        return Project(tuple(map(copy, surfaces.entries)), current, surfaces.settings, view, self._backdrops.all)
 
     def save(self, path: Path, view: Mapping[str, Any], then: Callable[[], None] = lambda: None) -> None:
         if self.refuses_source(path):

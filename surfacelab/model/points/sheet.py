@@ -155,3 +155,10 @@ def line_name(line: int, source: Points) -> str:
     if line >= PER_FILE:
         return f"{source.files[line // PER_FILE - 1].name}: {line % PER_FILE}"
     return str(line) if line > 0 else f"new {-line}"
+
+
+def text_columns(points: Points) -> dict[str, Texts]:
+    """The numbers and the codes by their titles, if there are any. Added points have none."""
+    return {
+        title: texts for title, texts in (("Point", points.ids), ("Description", points.labels)) if texts is not None
+    }

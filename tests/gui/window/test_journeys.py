@@ -120,7 +120,7 @@ def test_a_survey_loses_its_blunder_gains_breaklines_and_is_exported(user, real)
     table = user.tab(work.suspects).table
     QTest.mouseClick(table.viewport(), LEFT, pos=table.visualItemRect(table.item(0, 1)).center())
     assert np.mean(work.map.box.viewRange(), axis=1) == pytest.approx(shots[wrong, 1:3], abs=0.01)
-    user.click(table.cellWidget(0, 6))
+    user.click(table.cellWidget(0, table.columnCount() - 1))
     assert document.inputs.sheet.excluded.tolist() == document.inputs.selection.tolist() == [wrong]
     assert wrong not in work.suspects.rows
 

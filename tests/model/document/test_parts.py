@@ -4,6 +4,7 @@ import queue
 
 import pytest
 
+from surfacelab.model.document.backdrops import Backdrops
 from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.fits import Fits
 from surfacelab.model.document.history import History, Step
@@ -73,7 +74,7 @@ def test_each_fit_follows_its_own_surface_alone(jobs):
 
 def test_a_store_knows_whether_the_work_is_saved(jobs, tmp_path):
     (crew, settle), surfaces = jobs, Surfaces(History())
-    store = Store(surfaces, inputs := Inputs(surfaces), crew, Alerts())
+    store = Store(surfaces, inputs := Inputs(surfaces), Backdrops(surfaces, crew, Alerts()), crew, Alerts())
     store.begin(Project((plane(),)), None)
     inputs.mark([3], EXCLUDED)
     assert store.is_modified
