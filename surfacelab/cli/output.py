@@ -13,6 +13,7 @@ from surfacelab.io.reading.lines.read import read_outlines
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.sites import Sites
 from surfacelab.io.writing.formats import FORMATS
+from surfacelab.io.writing.plan.choices import BLOCK_FIELDS, PAPERS, PLAN_SETTINGS
 from surfacelab.io.writing.volumes import VOLUME_FORMATS
 
 
@@ -35,13 +36,19 @@ def add_output_flags(parser: ArgumentParser) -> None:
         help="or levels A,B,... or auto: lines as .geojson, .gpkg, .shp or .dxf; on a figure, or none",
     )
     products.add_argument("--hillshade", metavar="FACTOR", help="or auto: a grid of the light; on a figure, or none")
-    products.add_argument("--profile", metavar="FILE", help="or X,Y,X,Y,...: the values along a line, as .csv")
+    products.add_argument(
+        "--profile", metavar="FILE", help="or X,Y,X,Y,...: the values along a line, as .csv or a figure"
+    )
     products.add_argument("--at", type=Path, metavar="FILE", help="the values and gradients at its points, as .csv")
     products.add_argument("--at-columns", metavar="X,Y[,VALUE]", help="of that file, if they are not obvious")
     products.add_argument("--points", action="store_true", help="the data with residuals as .csv, or dots on a figure")
     products.add_argument("--title", help="of a figure")
     products.add_argument("--names", metavar="X,Y,VALUE", help="a figure's captions")
     products.add_argument("--colours", metavar="NAME", help="a figure's colour map, by matplotlib's name")
+    plan = parser.add_argument_group("a plan to scale (any of these makes the map figure one)")
+    plan.add_argument("--paper", metavar="SIZE", help=f"{', '.join(PAPERS)}; or such as A3-portrait")
+    plan.add_argument("--scale", metavar="1:N", help="or 1in=40ft; otherwise the largest round scale that fits")
+    plan.add_argument("--title-block", action="append", metavar="FIELD=TEXT", help=", ".join(BLOCK_FIELDS))
 
 
 def add_uncertainty_flags(parser: ArgumentParser) -> None:
@@ -75,7 +82,7 @@ def export_settings(arguments: Namespace) -> dict[str, Any]:
             raise no_such_file(path)
     spacing = typed_numbers(arguments.spacing, "--spacing")
     sites = arguments.at and Sites(arguments.at, arguments.at_columns and split_list(arguments.at_columns))
-    plain = "nodata", "local_origin", "single_precision", "level", "extra_points", "title", "colours"
+    plain = "nodata", "local_origin", "single_precision", "level", "extra_points", "title", "colours", "paper", "scale"
     return {
         "spacing": spacing[0] if spacing and len(spacing) == 1 else spacing,
         "extent": typed_numbers(arguments.extent, "--extent"),
@@ -85,6 +92,7 @@ def export_settings(arguments: Namespace) -> dict[str, Any]:
         "profile": typed_line(arguments.profile, "--profile"),
         "points": True if arguments.points else sites,
         "names": None if arguments.names is None else split_list(arguments.names),
+        "title_block": arguments.title_block and dict(map(_block_field, arguments.title_block)),
         **{name: getattr(arguments, name) for name in plain},
     }
 
@@ -96,6 +104,8 @@ def with_points(settings: dict[str, Any], arguments: Namespace, points: Points, 
         settings["profile"] = read_outlines(settings["profile"], points, {"crs": crs})
     if settings["names"] is None and arguments.output.suffix.lower() in (".png", ".pdf"):
         settings["names"] = points.names
+    if any(settings[name] is not None for name in PLAN_SETTINGS):
+        settings["title_block"] = {"source": points.path.name} | (settings["title_block"] or {})
     return settings
 
 
@@ -136,6 +146,13 @@ def typed_contours(text: str | None) -> Any:
     if text is not None and "," in text:
         return typed_numbers(text.rstrip(","), "--contours")
     return typed_amount(text, "--contours")
+
+
+def _block_field(text: str) -> tuple[str, str]:
+    name, equals, words = text.partition("=")
+    if not equals:
+        raise InputError(f"--title-block takes a field and its text, such as drawn_by=Berg, not '{text}'.")
+    return name.strip().replace("-", "_"), words
 
 
 def _slice(text: str) -> tuple[str, float]:

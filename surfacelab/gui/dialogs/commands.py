@@ -111,7 +111,7 @@ class Dialogs:
         look = self._workspace.appearance
         dialog: ExportDialog | VolumeExportDialog
         if isinstance(scene.surface, Surface):
-            dialog = flat = ExportDialog(self._inputs, self._fitter, look, self._window)
+            dialog = flat = ExportDialog(self._document, look, self._window)
             flat.restore(content, self._resolution)
             flat.finished.connect(lambda: setattr(self, "_resolution", flat.resolution))
         else:

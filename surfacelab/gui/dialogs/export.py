@@ -11,6 +11,7 @@ from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.products.grid import default_spacing, plan_grid
 from surfacelab.engine.products.tessellation import plan_mesh
 from surfacelab.gui.dialogs.export_contents import CONTENTS, ContentFields
+from surfacelab.gui.dialogs.export_plan import PlanFields, PlanPreview
 from surfacelab.gui.dialogs.export_uncertainty import UncertaintyFields
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label, tip
@@ -18,9 +19,9 @@ from surfacelab.gui.widgets.layouts import form, hbox, vbox
 from surfacelab.io.writing.export import EXACT, Format, must_shift
 from surfacelab.io.writing.formats import SURFER
 from surfacelab.io.writing.products import FIGURE_FORMATS, POINTS, PRODUCTS
-from surfacelab.model.document.fitter import Fitter
-from surfacelab.model.document.inputs import Inputs
+from surfacelab.model.document.document import Document
 
+_EDGES = "west", "south", "east", "north"
 Resolution = tuple[Format, str, str]
 """The format, and the spacing in x and in y as it was typed."""
 
@@ -28,11 +29,11 @@ Resolution = tuple[Format, str, str]
 class ExportDialog(QDialog):
     """After it is accepted, `format.value` and `settings` say what to write."""
 
-    def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, parent: QWidget) -> None:
+    def __init__(self, document: Document, appearance: Appearance, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
         self.setMinimumWidth(500)
-        scene = fitter.scene
+        inputs, fitter, scene = document.inputs, document.fitter, document.fitter.scene
         assert scene is not None and isinstance(scene.surface, Surface)
         surface = scene.surface
         self._surface, self._title = surface, fitter.surface_title
@@ -45,6 +46,9 @@ class ExportDialog(QDialog):
         self.uncertainty = UncertaintyFields(inputs, fitter, self)
         self.spacing, self.spacing_y, self.nodata = NumberField(""), NumberField(""), NumberField("automatic")
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
+        shared = {"title": self.fields.title, **dict(zip(_EDGES, self.extent, strict=True))}
+        self.plan = PlanFields(document.surfaces, surface, scene.sheet.source.path.name, shared, self)
+        self.preview = PlanPreview(surface)
         self.local_origin = QCheckBox("Shift to a local origin")
         self.single_precision = QCheckBox("Single precision, for a smaller file")
         self.outcome = label()
@@ -58,6 +62,10 @@ class ExportDialog(QDialog):
         self.format.currentIndexChanged.connect(self._refresh)
         self.fields.changed.connect(self._refresh)
         self.uncertainty.changed.connect(self._refresh)
+        self.plan.changed.connect(self._refresh)
+        self.preview.answered.connect(self._tell)
+        self.accepted.connect(self._remember)
+        self.finished.connect(self.preview.shut_down)
         self.finished.connect(self.fields.picker.worker.close)
         self.local_origin.clicked.connect(self._choose_shift)
         self.single_precision.toggled.connect(self._refresh)
@@ -97,7 +105,20 @@ class ExportDialog(QDialog):
         self.subject.setText(f"{'Writes' if self.content.value == 'surface' else 'From'} {self._title}.")
         with QSignalBlocker(self.format):
             self.format.offer({kind: f"{kind.title} ({kind.extensions[0]})" for kind in self.formats})
+        self.preview.setVisible(is_plan := self.content.value == "plan")
+        self.plan.show(is_plan)
+        if is_plan:
+            self.plan.recall()
         self._refresh()
+        self.resize(1180 if is_plan else 500, self.height())
+
+    def _remember(self) -> None:
+        if self.content.value == "plan":
+            self.plan.remember()
+
+    def _tell(self, outcome: str, is_possible: bool) -> None:
+        self.outcome.setText(outcome)
+        self.confirm.setEnabled(is_possible)
 
     def _choose_shift(self, wanted: bool) -> None:
         self._wants_shift = wanted
@@ -107,10 +128,11 @@ class ExportDialog(QDialog):
         self._by, self._spacing_title = label("by", wrap=False), label(wrap=False)
         self._cell, self._window = hbox(self.spacing, self._by, self.spacing_y, spacing=6), QGridLayout()
         self._window.setSpacing(6)
-        for place, (name, field) in enumerate(zip(("West", "South", "East", "North"), self.extent, strict=True)):
-            self._window.addWidget(label(name, muted=True, wrap=False), place % 2, place // 2 * 2)
+        for place, (name, field) in enumerate(zip(_EDGES, self.extent, strict=True)):
+            self._window.addWidget(label(name.capitalize(), muted=True, wrap=False), place % 2, place // 2 * 2)
             self._window.addWidget(field, place % 2, place // 2 * 2 + 1)
         self._rows = form(("Content", self.content), ("Format", self.format), spacing=8)
+        self.plan.add_to(self._rows)
         self.fields.add_to(self._rows)
         self.uncertainty.add_to(self._rows)
         self._rows.addRow(self._spacing_title, self._cell)
@@ -119,7 +141,8 @@ class ExportDialog(QDialog):
         self._rows.addRow("", self.local_origin)
         self._rows.addRow("", self.single_precision)
         self.outcome.setMinimumHeight(3 * self.fontMetrics().height())
-        vbox(self.subject, self._rows, (self.outcome, 1), self.uncertainty.offer, self.buttons, on=self)
+        fields = vbox(self.subject, self._rows, (self.outcome, 1), self.uncertainty.offer, self.buttons)
+        hbox((fields, 2), (self.preview, 3), on=self, spacing=12)
 
     def _refresh(self) -> None:
         format = self.format.value
@@ -141,12 +164,17 @@ class ExportDialog(QDialog):
                 outcome = self._plan_grid() if is_grid else self._plan_mesh() if is_mesh else self._plan_exact()
             errors, about = self.uncertainty.plan()
             self.settings |= own | errors
-            self.outcome.setText(f"{outcome} {about}".strip())
-            self.confirm.setEnabled(True)
+            if self.content.value == "plan":
+                self.settings |= self.plan.settings
+                self.preview.request(self.settings)
+                outcome = "Drawing the preview…"
+            self._tell(f"{outcome} {about}".strip(), True)
         except InputError as error:
-            self.outcome.setText(str(error))
-            self.confirm.setEnabled(False)
-        QTimer.singleShot(0, self, lambda: self.resize(self.width(), self.sizeHint().height()))
+            self.preview.clear()
+            self._tell(str(error), False)
+        if self.content.value != "plan":  # whose preview may have been enlarged
+            self.preview.clear()
+            QTimer.singleShot(0, self, lambda: self.resize(self.width(), self.sizeHint().height()))
 
     def _window_typed(self) -> tuple[float, float, float, float] | None:
         typed = [_number(field) for field in self.extent]

@@ -26,6 +26,7 @@ CONTENTS = {
     "uncertainty": (KINDS["uncertainty"], _GRIDS),
     "exceeding": (KINDS["exceeding"], _GRIDS),
     "map": ("Map figure", FIGURE_FORMATS),
+    "plan": ("Plan to scale", FIGURE_FORMATS[::-1]),
     "residuals": ("Points with residuals", (POINTS,)),
     "values": ("Values at other points", (POINTS,)),
 }
@@ -70,7 +71,7 @@ class ContentFields(QObject):
 
     def plan(self, content: str) -> tuple[dict[str, Any], str]:
         """Show the fields for that content, and give the arguments of `export` and what they come to."""
-        scene, is_map = self._scene, content == "map"
+        scene, is_map = self._scene, content in ("map", "plan")
         has_lines = content == "contours" or (is_map and self.contours.isChecked())
         for layout in (self._names, self._layers):
             self._rows.setRowVisible(layout, is_map)

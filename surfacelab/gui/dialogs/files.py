@@ -11,6 +11,7 @@ from surfacelab.io.reading.lines.read import LINE_EXTENSIONS
 from surfacelab.io.reading.pictures import PICTURE_EXTENSIONS
 
 _EXTENSION = re.compile(r"\.[a-zA-Z]{2,}\d?")  # not the end of "plan.v2" or "cell 0.5"
+FIGURE_FILES = {"PDF figure": (".pdf",), "PNG figure": (".png",)}
 _POINT_FILES = {
     "Tables": ".csv .txt .xyz .dat .asc .tsv .poi .pol .xlsx",
     "Compressed": ".zip .gz .bz2 .xz",
@@ -79,6 +80,10 @@ def ask_for_destination(
     if completed.exists():  # the dialog has not asked about replacing this one
         return ask_for_destination(parent, Path(name).name, title, extensions, caption, others)
     return completed
+
+
+def ask_for_figure(parent: QWidget, stem: str) -> Path | None:
+    return ask_for_destination(parent, stem, "PDF figure", (".pdf",), others=FIGURE_FILES)
 
 
 def _ask(parent: QWidget, caption: str, kinds: dict[str, str]) -> Path | None:

@@ -18,8 +18,17 @@ from surfacelab.gui.products.mark import Mark
 from surfacelab.gui.views.ticks import RoundAxis, apply_theme_to
 from surfacelab.gui.widgets.controls import NumberField, label, tip
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
-from surfacelab.gui.widgets.theme import SERIES_COLOURS, colour
+from surfacelab.gui.widgets.theme import colour
 from surfacelab.gui.widgets.uncertainty import NoiseCombo
+from surfacelab.io.writing.charts import (
+    CUT,
+    FILL,
+    SERIES_COLOURS,
+    Series,
+    band_series,
+    profile_chart,
+    write_chart,
+)
 from surfacelab.io.writing.value_tables import write_profile
 from surfacelab.model.document.companions import Companions
 from surfacelab.model.document.document import Document
@@ -29,7 +38,6 @@ from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Crew
 
 _HINT = "Draw a line on the map, or load one, to see the surface along it."
-_CUT, _FILL = "#d9483b", "#2f86e0"
 
 
 class ProfilePanel(QWidget):
@@ -48,7 +56,9 @@ class ProfilePanel(QWidget):
         """(2, n) the current fit's 95% interval, if it has one."""
         self.noise = NoiseCombo("95% band: {}")
         self.noise.hide()
-        self.summary, self.spacing, self.save = label(_HINT), NumberField("automatic"), QPushButton("Export CSV…")
+        self.summary, self.spacing, self.save = label(_HINT), NumberField("automatic"), QPushButton("CSV…")
+        self.figure = QPushButton("Figure…")
+        tip(self.figure, "Write the chart as PDF or PNG.")
         tip(self.spacing, "The distance between the rows of the CSV file. The line's corners get rows too.")
         self.chart = pg.PlotWidget(
             enableMenu=False, axisItems={side: RoundAxis(side, 26) for side in ("left", "bottom")}
@@ -73,18 +83,20 @@ class ProfilePanel(QWidget):
             event.connect(self._follow_others)
         self.noise.activated.connect(self._sample)
         self.save.clicked.connect(self._save)
+        self.figure.clicked.connect(self._save_figure)
         self.chart.scene().sigMouseMoved.connect(self._hover)
 
     def paint(self) -> None:
         chart, faint = self.chart.getPlotItem(), colour(QPalette.ColorRole.PlaceholderText)
         apply_theme_to(self.chart)
         chart.clear()
-        self.save.setEnabled(self.stations is not None)
+        for button in (self.save, self.figure):
+            button.setEnabled(self.stations is not None)
         for side in ("left", "bottom"):
             chart.showAxis(side, self.stations is not None)
-        is_pair = len(self.series) == 2 and self._are_heights and self.band is None
+        earthworks = self._cut_and_fill()
         keys = [("━", self._inks[name], name) for name in self.series]
-        keys += [("■", _CUT, f"cut from {next(iter(self._inks))}"), ("■", _FILL, "fill")] if is_pair else []
+        keys += [("■", ink, name) for name, ink, _ in earthworks]
         self.legend.setText(" &nbsp; ".join(_key(*key) for key in keys))
         self.noise.setVisible(self.band is not None)
         if self.stations is None:
@@ -92,11 +104,8 @@ class ProfilePanel(QWidget):
         if self.band is not None:
             self._shade(self.stations.distances, self.band, SERIES_COLOURS[0])
         up = 1.0 if self._fitter.scene is None else self._fitter.scene.up
-        if is_pair:
-            existing, design = (self.series[name] for name in self._inks)
-            for shade, sign in ((_CUT, -up), (_FILL, up)):
-                edge = existing + sign * np.maximum(sign * (design - existing), 0)
-                self._shade(self.stations.distances, np.array([edge, existing]), shade)
+        for _, ink, band in earthworks:
+            self._shade(self.stations.distances, band, ink)
         for corner in self.stations.corners[1:-1] if len(self.stations.corners) < 40 else ():
             chart.addItem(pg.InfiniteLine(corner, pen=pg.mkPen(faint, style=Qt.PenStyle.DotLine)))
         for name, values in reversed(self.series.items()):
@@ -116,6 +125,17 @@ class ProfilePanel(QWidget):
     def leaveEvent(self, event: QEvent) -> None:
         self._hover(QPointF(-1, -1))
 
+    def _cut_and_fill(self) -> list[tuple[str, str, Floats]]:
+        """The name, the colour and the (2, n) edges of each, between two surfaces of heights."""
+        if len(self.series) != 2 or not self._are_heights or self.band is not None:
+            return []
+        up = 1.0 if self._fitter.scene is None else self._fitter.scene.up
+        existing, design = (self.series[name] for name in self._inks)
+        return [
+            (name, ink, np.array([existing + sign * np.maximum(sign * (design - existing), 0), existing]))
+            for name, ink, sign in ((f"cut from {next(iter(self._inks))}", CUT, -up), ("fill", FILL, up))
+        ]
+
     def _shade(self, distances: Floats, band: Floats, ink: str) -> None:
         """Each stretch that has a surface is a shape of its own."""
         shade = QColor(ink)
@@ -125,7 +145,7 @@ class ProfilePanel(QWidget):
             self.chart.addItem(pg.FillBetweenItem(*edges, brush=shade))
 
     def _arrange(self) -> None:
-        export = hbox(label("Step", wrap=False), self.spacing, self.save)
+        export = hbox(label("Step", wrap=False), self.spacing, self.save, self.figure)
         vbox(self.mark, (self.summary, 1, Qt.AlignmentFlag.AlignTop), self.noise, export, on=(controls := QWidget()))
         controls.setFixedWidth(36 * self.fontMetrics().horizontalAdvance("n"))
         heading = hbox((self.legend, 1), margins=(4, 3, 8, 3))
@@ -222,6 +242,19 @@ class ProfilePanel(QWidget):
         if path := files.ask_for_destination(self, f"{source.path.stem}-profile", "CSV profile", (".csv",)):
             band, notes = Uncertainty(noise=self.noise.value), self._companions.notes
             self._exporter.write(path, lambda: [*write_profile(path, surfaces, lines, spacing, band), *notes])
+
+    def _save_figure(self) -> None:
+        if (fit := self._fitter.fit) is None or (along := self.stations) is None:
+            return
+        series = [Series(name, along.distances, values, self._inks[name]) for name, values in self.series.items()]
+        series += [Series(name, along.distances, band, ink, "band") for name, ink, band in self._cut_and_fill()]
+        series += [] if self.band is None else [band_series(along, self.band, self.noise.value)]
+        chart, notes = (
+            profile_chart(along, series, fit.surface.ground, fit.sheet.source.names[-1]),
+            self._companions.notes,
+        )
+        if path := files.ask_for_figure(self, f"{fit.sheet.source.path.stem}-profile"):
+            self._exporter.write(path, lambda: [*write_chart(path, chart), *notes])
 
 
 def _key(sign: str, ink: str, text: str) -> str:

@@ -8,15 +8,17 @@ from PySide6.QtWidgets import QPushButton, QSplitter, QWidget
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.study.convergence import ERRORS, Result, Study, run
 from surfacelab.engine.study.table import StudyTable
-from surfacelab.gui.dialogs.files import ask_for_destination
+from surfacelab.gui.dialogs.files import FIGURE_FILES, ask_for_destination
 from surfacelab.gui.study.equation_settings import EquationStudySettings
-from surfacelab.gui.study.plot import StudyPlot
+from surfacelab.gui.study.plot import StudyPlot, study_chart
 from surfacelab.gui.study.rows import StudyRows
 from surfacelab.gui.study.settings import StudySettings
 from surfacelab.gui.widgets.controls import Note, tip
 from surfacelab.gui.widgets.layouts import FLUSH, hbox, vbox
 from surfacelab.gui.widgets.progress_bar import ProgressBar
+from surfacelab.io.writing.charts import write_chart
 from surfacelab.io.writing.study_table import write_study
+from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Crew
 
 
@@ -28,7 +30,7 @@ class ConvergencePanel(QWidget):
     def __init__(self, crew: Crew, settings: StudySettings | EquationStudySettings | None = None) -> None:
         super().__init__()
         self._post = crew.post
-        self._worker = crew.hire(self._show_progress)
+        self._worker, self._writer = crew.hire(self._show_progress), crew.hire()
         self._key: object = None
         self._kept: dict[object, StudyTable] = {}
         self._notice = ""
@@ -37,7 +39,7 @@ class ConvergencePanel(QWidget):
         self.settings, self.rows, self.plot = settings or StudySettings(), StudyRows(), StudyPlot()
         self.message, self.bar = Note(), ProgressBar(70)
         self.run_button, self.export_button = QPushButton("Run"), QPushButton("Export…")
-        tip(self.export_button, "Write the table as CSV.")
+        tip(self.export_button, "Write the table as CSV, or the plot as PDF or PNG.")
         self._arrange()
 
         self.settings.changed.connect(self._follow_settings)
@@ -122,13 +124,21 @@ class ConvergencePanel(QWidget):
             self._notice = f"The study stopped on an unexpected {type(error).__name__}: {error}"
 
     def _export(self) -> None:
-        if path := ask_for_destination(self, "convergence", "CSV table", (".csv",)):
-            try:
-                write_study(self.table, path)
-                self._notice = f"Wrote {counted(len(self.table.results), 'row')} to {path.name}."
-            except InputError as error:
-                self._notice = str(error)
-            self._show_progress()
+        if not (path := ask_for_destination(self, "convergence", "CSV table", (".csv",), others=FIGURE_FILES)):
+            return
+        if path.suffix.lower() != ".csv":
+            write = partial(write_chart, path, study_chart(self.table, self.rows.row, self.rows.error))
+            self._writer.start(write, self._tell, lambda error: self._tell([explain(error)]))
+            return
+        try:
+            write_study(self.table, path)
+            self._tell([f"Wrote {counted(len(self.table.results), 'row')} to {path.name}."])
+        except InputError as error:
+            self._tell([str(error)])
+
+    def _tell(self, notes: list[str]) -> None:
+        self._notice = " ".join(notes)
+        self._show_progress()
 
     def _follow_cursor(self) -> None:
         self._notice = ""

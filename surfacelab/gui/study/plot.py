@@ -11,7 +11,12 @@ from PySide6.QtGui import QColor, QPalette
 from surfacelab.engine.study.convergence import QUANTITIES, Level
 from surfacelab.engine.study.table import StudyTable
 from surfacelab.gui.views.ticks import apply_theme_to
-from surfacelab.gui.widgets.theme import SERIES_COLOURS, colour
+from surfacelab.gui.widgets.theme import colour
+from surfacelab.io.writing.charts import (
+    SERIES_COLOURS,
+    Chart,
+    Series,
+)
 
 _ROOM_FOR_TITLES = 130
 
@@ -19,6 +24,23 @@ _ROOM_FOR_TITLES = 130
 def series_colours(table: StudyTable) -> dict[str, QColor]:
     names = dict.fromkeys(case.names[1] for case in table.study.cases)
     return {name: QColor(shade) for name, shade in zip(names, cycle(SERIES_COLOURS))}
+
+
+def study_chart(table: StudyTable, row: int, error: str) -> Chart:
+    """Every series of the function of `row`."""
+    cases, colours, by_degree, series = table.study.cases, series_colours(table), table.study.by_degree, []
+    for rows in table.series:
+        function, name = cases[rows[0]].names[:2]
+        ours = [(result.case, result.figures[error]) for result in table.measured(rows)]
+        printed = [(cases[at], cases[at].published.get(error, 0)) for at in rows]
+        for title, found, kind in ((name, ours, "joined"), (f"{name}, published", printed, "rings")):
+            points = [(case.names[2] if by_degree else case.spacing, size) for case, size in found if size > 0]
+            if points and function == cases[row].names[0]:
+                x, y = np.transpose(points)
+                series.append(Series(title, x, y, colours[name].name(), kind))
+    across, logarithmic = ("Degree", "y") if by_degree else ("Spacing", "xy")
+    caption = " ".join([table.study.title, *(f"({each.name})" for each in series if len(series) == 1)])
+    return Chart(f"Convergence: {cases[row].names[0]}", across, QUANTITIES[error], series, logarithmic, caption=caption)
 
 
 class _LogAxis(pg.AxisItem):

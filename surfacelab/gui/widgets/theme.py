@@ -11,7 +11,6 @@ from surfacelab.gui.system.user_data import settings
 THEMES = {"system": "Follow the system", "light": "Light", "dark": "Dark"}
 CAUTION_PAPER, CAUTION_INK = "#fdf0d5", "#4a3200"
 """The same in both themes."""
-SERIES_COLOURS = "#2f86e0", "#e07b1a", "#1fa672", "#d9508f", "#9670db", "#a39414", "#1aa7b8", "#d9483b", "#858c99"
 """For the curves of a plot. Each can be seen on both themes."""
 
 _Role = QPalette.ColorRole

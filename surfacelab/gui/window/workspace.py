@@ -65,7 +65,7 @@ class Workspace(QWidget):
         self.overlays = Overlays(inputs, fitter, self.appearance, crew, self)
         self.points = PointsPanel(inputs)
         self.partition = PartitionPanel(inputs, fitter, self.appearance, self.overlays, crew)
-        self.scheme = SchemePanel(inputs, fitter, crew)
+        self.scheme = SchemePanel(inputs, fitter, document.exporter, crew)
         self.surfaces = SurfacesPanel(document, self.companions, self.beside, crew)
         self.colouring = ColouringPanel(document, crew)
         self.layers = LayersPanel(inputs, fitter, self.appearance, self.overlays)

@@ -64,6 +64,9 @@ def export(
     title: str | None = None,
     names: tuple[str, str, str] | None = None,
     colours: Any = None,
+    paper: str | None = None,
+    scale: float | str | None = None,
+    title_block: dict[str, str] | None = None,
     uncertainty: bool = False,
     exceeding: float | None = None,
     noise: bool = True,
@@ -80,6 +83,9 @@ def export(
     exaggeration, or True) writes a grid of the light on the surface. `profile` (a line) and `points` (an array, a file,
     or what `read_points` gives) write the values there as .csv. A .png or .pdf is a map figure, which takes `extent`,
     `contours`, `hillshade`, `points`, `title`, `names` (of x, y and the value) and `colours`.
+
+    `paper` ("A3", or "A3 portrait"), `scale` (500, "1:500" or "1in=40ft") and `title_block` (texts for project,
+    drawn_by, date and source) make the figure a plan to scale. With `profile` it is the chart along that line.
 
     With a `base`, another surface or a level, the surface less that is written: positive in cut, and negative in fill.
 
@@ -99,6 +105,7 @@ def export(
     basics["single_precision"] = single_precision
     parts = {"slice": slice, "level": level, "extra_points": extra_points}
     products = {"contours": contours, "hillshade": hillshade, "profile": profile, "points": points}
+    products |= {"paper": paper, "scale": scale, "title_block": title_block}
     errors = {"uncertainty": uncertainty, "exceeding": exceeding, "noise": noise}
     settings = _given({**basics, **parts, **products, **errors, "title": title, "names": names, "colours": colours})
     format = chosen_format(path, dim, crs=crs, **settings)

@@ -81,18 +81,27 @@ def draw_frame(axes: Axes, inches: Floats, names: tuple[str, ...], title: str) -
 def draw_colour_bar(axes: Axes, inches: Floats, colours: ScalarMappable, name: str) -> None:
     height = float(np.clip(0.8 * inches[1], 1.4, 3.6)) / inches[1]
     place = 1 + 0.2 / inches[0], max((1 - height) / 2, 0), 0.16 / inches[0], height
-    bar = axes.figure.colorbar(colours, axes.inset_axes(place))
+    fill_colour_bar(axes.inset_axes(place), colours, name, 8)
+
+
+def fill_colour_bar(axes: Axes, colours: ScalarMappable, name: str, size: float) -> None:
+    bar = axes.figure.colorbar(colours, axes)
     bar.ax.ticklabel_format(axis="y", useOffset=False, scilimits=(-5, 9))
-    bar.ax.tick_params(labelsize=8, colors=INK)
-    bar.set_label(name, size=9, **PLAIN)
+    bar.ax.tick_params(labelsize=size, colors=INK)
+    bar.set_label(name, size=size + 1, **PLAIN)
 
 
 def draw_scale_bar(axes: Axes, inches: Floats, per_inch: float, unit: str) -> None:
-    """Under the map, in four or five chequered parts."""
+    """Under the map."""
     length = round_step(2.4 * per_inch)
-    parts = 5 if f"{length:e}"[0] == "5" else 4
     place = 0, -0.7 / inches[1], length / per_inch / inches[0], 0.06 / inches[1]
-    bar = axes.inset_axes(place, xlim=(0, parts), ylim=(0, 1), yticks=[], label="scale")
+    fill_scale_bar(axes.inset_axes(place, label="scale"), length, unit, 8)
+
+
+def fill_scale_bar(bar: Axes, length: float, unit: str, size: float) -> None:
+    """In four or five chequered parts."""
+    parts = 5 if f"{length:e}"[0] == "5" else 4
+    bar.set(xlim=(0, parts), ylim=(0, 1), yticks=[])
     for part in range(0, parts, 2):
         bar.add_patch(Rectangle((part, 0), 1, 1, color=INK, linewidth=0))
     length, unit = (length / 1000, "km") if unit == "m" and length >= 2000 else (length, unit)
@@ -101,8 +110,8 @@ def draw_scale_bar(axes: Axes, inches: Floats, per_inch: float, unit: str) -> No
     if len(texts[-1]) > 6:  # a part can be as short as a quarter of an inch
         marks, texts = [0, parts], [texts[0], texts[-1]]
     is_long = len(unit) > 5  # centred under the bar's end, it would reach the label before
-    bar.set_xticks(marks, [*texts[:-1], texts[-1] if is_long else f"{texts[-1]} {unit}".rstrip()], size=8, **PLAIN)
+    bar.set_xticks(marks, [*texts[:-1], texts[-1] if is_long else f"{texts[-1]} {unit}".rstrip()], size=size, **PLAIN)
     if is_long:
         last = bar.get_xticklabels()[-1]
-        bar.annotate(f" {unit}", (1, 0), xycoords=last, va="bottom", size=8, annotation_clip=False, **PLAIN)
+        bar.annotate(f" {unit}", (1, 0), xycoords=last, va="bottom", size=size, annotation_clip=False, **PLAIN)
     bar.tick_params(length=0)

@@ -20,9 +20,10 @@ from surfacelab.io.coordinates.sidecars import check_prj, write_prj
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.disk.paths import same_file
 from surfacelab.io.reading.placing import placed_points
-from surfacelab.io.writing import contour_files, value_tables
+from surfacelab.io.writing import charts, contour_files, value_tables
 from surfacelab.io.writing.cad import Drawing
 from surfacelab.io.writing.formats import Format, format_of
+from surfacelab.io.writing.plan.choices import PLAN_SETTINGS, check_plan
 
 Settings = Mapping[str, Any]
 """The arguments of `export` that were given."""
@@ -87,7 +88,12 @@ def _uncertainty_in(settings: Settings) -> Uncertainty:
 
 def _write_figure(path: Path, surface: Surface, settings: Settings) -> list[str]:
     from surfacelab.io.writing import figure
+    from surfacelab.io.writing.plan.drawing import write_plan
 
+    if "profile" in settings:
+        return charts.write_profile_chart(path, surface, settings)
+    if settings.keys() & PLAN_SETTINGS:
+        return write_plan(path, surface, settings)
     return figure.write_figure(path, surface, settings)
 
 
@@ -118,17 +124,20 @@ def product_format(path: Path, dim: int, settings: Settings) -> Format | None:
         raise InputError(f"names must be three texts, for x, y and the value, not {names!r}.")
     if (has_contours := settings.get("contours", False) is not False) and dim == 2:
         contouring(settings["contours"], 0, 1)
+    check_plan(settings)
     formats: tuple[Format, ...]
-    if suffix in (".png", ".pdf"):
+    if suffix in (".png", ".pdf") and "profile" in settings:
+        what, formats, takes = "the figure of a profile", FIGURE_FORMATS, {"profile", "title", "names"}
+    elif suffix in (".png", ".pdf"):
         what, formats = "a map figure", FIGURE_FORMATS
-        takes = {"extent", "contours", "hillshade", "points", "title", "names", "colours"}
+        takes = {"extent", "contours", "hillshade", "points", "title", "names", "colours", *PLAN_SETTINGS}
     elif "profile" in settings:
         what, formats, takes = "a profile", (PROFILE,), {"profile", "spacing", "uncertainty", "exceeding"}
     elif "points" in settings:
         what, formats, takes = "a table of values at points", (POINTS,), {"points", "uncertainty", "exceeding"}
     elif has_contours or (suffix != ".dxf" and any(suffix in each.extensions for each in CONTOUR_FORMATS)):
         what, formats, takes = "a set of contours", CONTOUR_FORMATS, {"contours", "spacing"}
-    elif spare := sorted(settings.keys() & {"title", "names", "colours"}):
+    elif spare := sorted(settings.keys() & {"title", "names", "colours", *PLAN_SETTINGS}):
         raise InputError(f"{spare[0]} is for a map figure. Write a .png or a .pdf file.")
     else:
         return None

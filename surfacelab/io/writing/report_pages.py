@@ -1,7 +1,6 @@
 """A report set on A4 pages. Lengths are in points, and heights count down from the top of the page."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -9,15 +8,13 @@ from typing import Any
 import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
-from matplotlib.font_manager import FontProperties
 from matplotlib.lines import Line2D
-from matplotlib.textpath import text_to_path
 
 from surfacelab.engine.base.errors import counted
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.writing.depth_map import Framing
-from surfacelab.io.writing.lettering import PLAIN, lettering
+from surfacelab.io.writing.lettering import MUTED, PLAIN, lettering, text_width, wrapped
 from surfacelab.io.writing.report import DepthMap, Report, Section
 
 _PAGE = np.array([210, 297]) / 25.4 * 72
@@ -26,7 +23,7 @@ _WIDTH = _PAGE[0] - 2 * _LEFT
 _SIZE, _LINE, _GAP, _HEADING = 8.5, 12.0, 14.0, 32.0
 _MAP_MARGINS = np.array([42.0, 78.0]), 94.0  # left and right; below
 _LEAST_MAP, _MOST_MAP = 240.0, 470.0
-_MUTED, _RULE, _WARNING = "#5b6472", "#c5cad3", "#a33d00"
+_RULE, _WARNING = "#c5cad3", "#a33d00"
 
 
 def write_pdf(path: Path, report: Report) -> list[str]:
@@ -47,17 +44,17 @@ def set_pages(report: Report) -> list[Figure]:
     setter = _Setter()
     setter.paragraph(report.title, 17, weight="bold")
     setter.paragraph(report.subject, 10.5)
-    setter.paragraph(report.imprint, color=_MUTED)
+    setter.paragraph(report.imprint, color=MUTED)
     for part in report.parts:
         check_cancel()
         if isinstance(part, Section):
             setter.section(part)
         else:
             setter.map(part)
-    short, *rest = _wrapped(report.title, _WIDTH - 100, 7.5) or [""]
+    short, *rest = wrapped(report.title, _WIDTH - 100, 7.5) or [""]
     for number, page in enumerate(setter.pages, 1):
-        _put(page, _LEFT, _BOTTOM + 22, short + "…" * bool(rest), 7.5, color=_MUTED)
-        _put(page, _LEFT + _WIDTH, _BOTTOM + 22, f"Page {number} of {len(setter.pages)}", 7.5, ha="right", color=_MUTED)
+        _put(page, _LEFT, _BOTTOM + 22, short + "…" * bool(rest), 7.5, color=MUTED)
+        _put(page, _LEFT + _WIDTH, _BOTTOM + 22, f"Page {number} of {len(setter.pages)}", 7.5, ha="right", color=MUTED)
     return setter.pages
 
 
@@ -68,7 +65,7 @@ class _Setter:
 
     def paragraph(self, text: str, size: float = _SIZE, bullet: str = "", **style: Any) -> None:
         indent, height = 11.0 * bool(bullet), size * _LINE / _SIZE
-        for at, line in enumerate(_wrapped(text, _WIDTH - indent, size, style.get("weight", "normal"))):
+        for at, line in enumerate(wrapped(text, _WIDTH - indent, size, style.get("weight", "normal"))):
             self._make_room(height)
             self._y += height
             _put(self.pages[-1], _LEFT + indent, self._y, line, size, **style)
@@ -83,7 +80,7 @@ class _Setter:
             self._table(section)
         for text in section.text:
             if section.rows:
-                self.paragraph(text, 7.5, color=_MUTED)
+                self.paragraph(text, 7.5, color=MUTED)
             else:
                 self.paragraph(text, bullet="•", **style)
 
@@ -98,7 +95,7 @@ class _Setter:
         box = np.array([_LEFT + sides[0], _PAGE[1] - self._y, width, height]) / np.tile(_PAGE, 2)
         caption = drawn.draw(self.pages[-1].add_axes(tuple(box)), np.array([width, height]) / 72)
         self._y += below - 2 * _LINE
-        self.paragraph(caption, 7.5, color=_MUTED)
+        self.paragraph(caption, 7.5, color=MUTED)
 
     def _heading(self, title: str, following: float, **style: Any) -> None:
         self._make_room(_HEADING + following)
@@ -111,7 +108,7 @@ class _Setter:
         edges = _LEFT + np.r_[0, np.cumsum(widths)]
 
         def broken(row: Sequence[str], weight: str) -> list[list[str]]:
-            return [_wrapped(cell, width - _GAP, _SIZE, weight) for cell, width in zip(row, widths, strict=True)]
+            return [wrapped(cell, width - _GAP, _SIZE, weight) for cell, width in zip(row, widths, strict=True)]
 
         def put(cells: list[list[str]], weight: str, rule: str) -> None:
             for column, lines in enumerate(cells):
@@ -124,12 +121,12 @@ class _Setter:
             ends = edges[[0, -1]] / _PAGE[0], [1 - self._y / _PAGE[1]] * 2
             self.pages[-1].add_artist(Line2D(*ends, color=rule, linewidth=0.5))
 
-        put(head := broken(section.head, "bold"), "bold", _MUTED)
+        put(head := broken(section.head, "bold"), "bold", MUTED)
         for at, row in enumerate(rows, 1):
             cells = broken(row, weight := "bold" if section.has_total and at == len(rows) else "normal")
             if self._make_room(_LINE * max(map(len, cells)) + 5):
-                put(head, "bold", _MUTED)
-            put(cells, weight, _MUTED if section.has_total and at >= len(rows) - 1 else _RULE)
+                put(head, "bold", MUTED)
+            put(cells, weight, MUTED if section.has_total and at >= len(rows) - 1 else _RULE)
         self._y += 2
 
     def _make_room(self, height: float) -> bool:
@@ -143,15 +140,17 @@ class _Setter:
 def _column_widths(head: Sequence[str], rows: list[list[str]], numeric: list[bool]) -> Any:
     """Numbers are never broken. Text shares what they leave, and what is then over goes to all columns alike."""
     needed = (
-        _GAP + 1 + np.array([max(_width(cell, _SIZE, "bold") for cell in cells) for cells in zip(*rows, strict=True)])
+        _GAP
+        + 1
+        + np.array([max(text_width(cell, _SIZE, "bold") for cell in cells) for cells in zip(*rows, strict=True)])
     )
-    words = _GAP + 1 + np.array([max(_width(word, _SIZE, "bold") for word in title.split(" ")) for title in head])
+    words = _GAP + 1 + np.array([max(text_width(word, _SIZE, "bold") for word in title.split(" ")) for title in head])
     widths, texts = np.maximum(needed, words), np.flatnonzero(~np.array(numeric))
     room = max(_WIDTH - widths[numeric].sum(), 60.0 * len(texts))
     for done, column in enumerate(sorted(texts, key=widths.__getitem__)):
         widths[column] = min(widths[column], room / (len(texts) - done), 170 if any(numeric) else np.inf)
         room -= widths[column]
-    titles = _GAP + 4 + np.array([_width(title, _SIZE, "bold") for title in head])
+    titles = _GAP + 4 + np.array([text_width(title, _SIZE, "bold") for title in head])
     if np.maximum(widths, titles).sum() <= _WIDTH:
         widths = np.maximum(widths, titles)
     return widths + max(_WIDTH - widths.sum(), 0) / len(widths)
@@ -159,25 +158,3 @@ def _column_widths(head: Sequence[str], rows: list[list[str]], numeric: list[boo
 
 def _put(page: Figure, x: float, y: float, text: str, size: float, **style: Any) -> None:
     page.text(x / _PAGE[0], 1 - y / _PAGE[1], text, size=size, **PLAIN | style)
-
-
-@lru_cache(4096)
-def _width(text: str, size: float, weight: str) -> float:
-    font = FontProperties(size=size, weight=weight)
-    return float(text_to_path.get_text_width_height_descent(text, font, ismath=False)[0])
-
-
-def _wrapped(text: str, width: float, size: float, weight: str = "normal") -> list[str]:
-    lines: list[str] = []
-    used, space = np.inf, 0.36 * size
-    for word in "".join(letter if letter.isprintable() else " " for letter in text).split():
-        while len(word) > 1 and (length := _width(word, size, weight)) > width:
-            fitting = max(int(0.9 * len(word) * width / length), 1)
-            lines.append(word[:fitting])
-            word, used = word[fitting:], np.inf
-        if (used := used + space + _width(word, size, weight)) <= width:
-            lines[-1] += f" {word}"
-        else:
-            lines.append(word)
-            used = _width(word, size, weight)
-    return lines
