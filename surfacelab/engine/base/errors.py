@@ -7,6 +7,8 @@ import numpy as np
 
 from surfacelab.engine.base.arrays import Floats
 
+NEGLIGIBLE = 1e-4
+"""A smaller share of an area or a volume is not worth a note."""
 LARGEST = 1e50
 """Larger numbers are refused: cubes of coordinates, and their products with values, must not overflow."""
 
@@ -30,6 +32,21 @@ def as_floats(array: Any, name: str) -> Floats:
 def counted(count: int | np.integer[Any], noun: str) -> str:
     """'1 point', '1,200 points'."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def plainly(number: float, digits: int = 3) -> str:
+    """Rounded, and without an exponent unless it is tiny or huge: '12,300', '0.000051'."""
+    rounded = float(f"{number:.{digits}g}")
+    if not 1e-6 <= abs(rounded) < 1e12:
+        return f"{rounded:.{digits}g}"
+    return f"{rounded:,.0f}" if abs(rounded) >= 10**digits else np.format_float_positional(rounded, trim="-")
+
+
+def percent(share: float) -> str:
+    """'62.5%', '3%'. A part is never rounded to nothing or to the whole."""
+    if 0 < share < 0.001:
+        return "less than 0.1%"
+    return "more than 99.9%" if 0.999 < share < 1 - 1e-9 else f"{100 * share:,.1f}".removesuffix(".0") + "%"
 
 
 def listed(first: Sequence[str], total: int) -> str:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
-from surfacelab.engine.base.errors import LARGEST, InputError, as_floats, counted, listed
 from surfacelab.engine.base.file_lines import line_title
+from surfacelab.engine.base.errors import LARGEST, InputError, as_floats, counted, listed, plainly
 from surfacelab.engine.base.frame import Frame, box, warp_for
 from surfacelab.engine.base.ordering import morton_keys, space_keys
 from surfacelab.engine.base.progress import check_cancel
@@ -264,7 +264,7 @@ def _merge_duplicates(data: Dataset, rule: str, tolerance: float) -> None:
     rows, values = data.rows[shared], data.values[shared]
     spread = duplicates.merge(groups, values, rows, "max") - duplicates.merge(groups, values, rows, "min")
     worst = data.source.name(rows[groups == spread.argmax()])
-    summary = f"{len(shared):,} points at {counted(len(heads), 'site')} (within {tolerance:.3g} of each other)"
+    summary = f"{len(shared):,} points at {counted(len(heads), 'site')} (within {plainly(tolerance)} of each other)"
     if rule == "error":
         raise InputError(
             f"There are duplicates: {summary}, such as {worst}. "

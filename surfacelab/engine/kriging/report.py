@@ -6,6 +6,7 @@ import numpy as np
 from scipy.spatial.distance import pdist
 
 from surfacelab.engine.base.arrays import Floats, Ints
+from surfacelab.engine.base.errors import plainly
 from surfacelab.engine.base.frame import Frame
 from surfacelab.engine.kriging.kriged import Kriged
 from surfacelab.engine.kriging.likelihood import sample_of
@@ -31,27 +32,27 @@ def described(kriged: Kriged, frame: Frame, after_distance: str = "", after_valu
         return [f"Kriging finds the {subject} to change evenly, without noise."]
     texture = next(word for limit, word in _TEXTURES.items() if variogram.smoothness < limit)
     scaled = " after scaling" * bool(np.any(frame.scale[: 1 if len(frame.scale) == 3 else 2] != 1))
-    reach = f"stay related up to a distance of about {_rounded(variogram.range * ratio)}{after_distance or scaled}"
+    reach = f"stay related up to a distance of about {plainly(variogram.range * ratio, 2)}{after_distance or scaled}"
     if variogram.range > 2 * np.ptp(kriged.sites, axis=0).max():
         reach = "keep growing apart with distance, across all the data"
     sentences = [
-        f"Kriging finds the {subject} {texture} (ν = {variogram.smoothness:.2g}).",
+        f"Kriging finds the {subject} {texture} (ν = {plainly(variogram.smoothness, 2)}).",
         f"About their overall slope, they {reach}.",
     ]
     if max(ratio, 1 / ratio) > _NOTABLE_RATIO:
         sentences.append(
-            f"They carry {ratio:.2g} times as far along {angle:.0f}°, counter-clockwise from x, as across."
+            f"They carry {plainly(ratio, 2)} times as far along {angle:.0f}°, counter-clockwise from x, as across."
         )
     for axis, factor in zip("yz", frame.scale[1:] / frame.scale[0], strict=True) if len(frame.scale) == 3 else ():
         if max(factor, 1 / factor) > _NOTABLE_RATIO:
             along, across = ("x", axis) if factor > 1 else (axis, "x")
             sentences.append(
-                f"They carry {_rounded(max(factor, 1 / factor))} times as far along {along} as along {across}."
+                f"They carry {plainly(max(factor, 1 / factor), 2)} times as far along {along} as along {across}."
             )
     noise, deviation = np.sqrt(variogram.nugget), np.std(kriged.values)
     if noise <= 1e-3 * deviation or deviation == 0:
         return [*sentences, "The measurements look free of noise."]
-    amount = f"{100 * noise:.2g}%" if kriged.logarithmic and noise < 0.995 else _rounded(noise)
+    amount = f"{plainly(100 * noise, 2)}%" if kriged.logarithmic and noise < 0.995 else plainly(noise, 2)
     amount += after_value * (not kriged.logarithmic)
     sentences.append(f"On average, a measurement has a noise of about ±{amount}.")
     if noise > 0.9 * deviation:
@@ -90,8 +91,3 @@ def _anisotropy(frame: Frame) -> tuple[float, float]:
     changed = np.abs(np.log(factors)).argmax()
     x, y = directions[:, changed]
     return float(1 / factors[changed]), float(np.degrees(np.arctan2(y, x)) % 180)
-
-
-def _rounded(number: float) -> str:
-    number = float(f"{number:.2g}")
-    return f"{number:,.0f}" if 100 <= number < 1e12 else f"{number:g}"

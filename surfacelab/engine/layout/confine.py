@@ -7,7 +7,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
-from surfacelab.engine.base.errors import InputError, counted, listed
+from surfacelab.engine.base.errors import NEGLIGIBLE, InputError, counted, listed, percent, plainly
 from surfacelab.engine.base.frame import box
 from surfacelab.engine.base.progress import check_cancel, stage
 from surfacelab.engine.data.dataset import Dataset
@@ -159,7 +159,7 @@ def _moved_in(data: Dataset, inside: Flags) -> Ints:
         data.sites[near] = sites[near]
         data.notes.append(
             f"Moved {counted(len(near), 'point')} onto the boundary, from outside it by no more than the rounding of "
-            f"the coordinates ({data.moved:.2g}): {data.source.name(data.rows[near])}."
+            f"the coordinates ({plainly(data.moved, 2)}): {data.source.name(data.rows[near])}."
         )
     return near
 
@@ -194,10 +194,11 @@ def _mark_extrapolated(data: Dataset) -> None:
     if beyond := [part for part in beyond if part.area > data.tolerance * part.length]:
         area = shapely.MultiPolygon(beyond)
         data.extrapolated = area
-        data.notes.append(
-            f"{100 * area.area / data.region.area:.3g}% of the area inside the boundary lies beyond the data's hull. "
-            "The values there are extrapolated."
-        )
+        if (share := area.area / data.region.area) > NEGLIGIBLE:
+            data.notes.append(
+                f"Of the area inside the boundary, {percent(share)} lies beyond the data's hull. "
+                "The values there are extrapolated."
+            )
 
 
 def _continue_plane(data: Dataset) -> None:
@@ -253,7 +254,7 @@ def _outline(data: Dataset, longest: float) -> Any:
     if not kept.any():
         raise InputError(
             f"No triangle has all its edges within max_edge, {longest:g}. Half of them have an edge longer than "
-            f"{np.median(lengths):.3g}: try three times that."
+            f"{plainly(np.median(lengths))}: try three times that."
         )
     check_cancel()
     part = Mesh(points, mesh.triangles[kept], 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.base.arrays import Flags, Ints
-from surfacelab.engine.base.errors import counted, listed
+from surfacelab.engine.base.errors import counted, listed, plainly
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.piecewise import Piecewise
 from surfacelab.engine.data.dataset import Dataset
@@ -93,7 +93,7 @@ class Layout:
             x, y = data.frame.to_user(points[misses.argmax(), :2])
             data.notes.append(
                 "The surface rounds off a breakline where that changes its slope or meets a bound, to stay smooth. "
-                f"It leaves the line by at most {misses.max():.2g}, near ({x:.8g}, {y:.8g})."
+                f"It leaves the line by at most {plainly(misses.max(), 2)}, near ({x:.8g}, {y:.8g})."
             )
 
 

@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from surfacelab.engine.base.arrays import Floats, Ints
-from surfacelab.engine.base.errors import InputError, counted, listed
+from surfacelab.engine.base.errors import InputError, counted, listed, percent
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.faults import Faults, near_lines
@@ -73,7 +73,7 @@ def _where(data: Dataset, blocks: Any, domain: Any) -> str:
     largest = blocks[np.argsort(-shapely.area(blocks))[:3]]
     places = data.frame.to_user(shapely.get_coordinates(shapely.point_on_surface(largest)))
     names = listed([f"({x:.7g}, {y:.7g})" for x, y in places], len(blocks))
-    return f"{100 * shapely.area(blocks).sum() / domain.area:.3g}% of the area, at {names}"
+    return f"{percent(shapely.area(blocks).sum() / domain.area)} of the area, at {names}"
 
 
 def _mark_unsupported(data: Dataset, domain: Any, blocks: Any, places: list[Floats]) -> None:

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
-from surfacelab.engine.base.errors import counted
+from surfacelab.engine.base.errors import counted, plainly
 from surfacelab.engine.mesh.locate_triangle import Locator
 from surfacelab.engine.mesh.triangles import Mesh, doubled_areas
 
@@ -40,9 +40,13 @@ def mended(sites: Floats, values: Floats, triangles: Ints, notes: list[str]) -> 
     if total > (1 + 1e-6) * _covered(sites, triangles[~is_lost]) + 2 * folded:
         return None
     if count := np.count_nonzero(is_folded & ~is_upright):
-        notes.append(f"Left out {counted(count, 'sliver')} lying on other faces, with a plan area of {folded:.2g}.")
+        notes.append(
+            f"Left out {counted(count, 'sliver')} lying on other faces, with a plan area of {plainly(folded, 2)}."
+        )
     if leaning := np.count_nonzero(is_upright & ~is_lost):
-        notes.append(f"Widened {counted(leaning, 'vertical or empty face')} by {hair:.1g}, which keeps every height.")
+        notes.append(
+            f"Widened {counted(leaning, 'vertical or empty face')} by {plainly(hair, 1)}, which keeps every height."
+        )
     if lost := np.count_nonzero(is_lost & is_upright):
         notes.append(f"Left out {counted(lost, 'vertical or empty face')}, also of the sloped area.")
     return sites, triangles[~is_lost]

@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial import cKDTree
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
-from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.base.errors import InputError, counted, plainly
 from surfacelab.engine.base.progress import check_cancel
 from surfacelab.engine.data import duplicates
 from surfacelab.engine.data.dataset import Dataset
@@ -268,7 +268,7 @@ def _reconciled(data: Dataset, vertices: Floats, values: Floats, where: Ints, st
         opening = "Caution: at" if changes.max() > noise + _height_blur(data) else "At"
         data.notes.append(
             f"{opening} {counted(len(moved), 'site')} on a breakline the line's height replaces the point's, which "
-            f"differs by up to {changes.max():.4g}: {data.source.name(data.rows[moved])}."
+            f"differs by up to {plainly(changes.max(), 4)}: {data.source.name(data.rows[moved])}."
         )
     replaced = np.isnan(heights[places]) | (changes > noise)
     heights[places[replaced]] = mean[replaced]

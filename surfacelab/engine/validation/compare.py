@@ -7,7 +7,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.base.arrays import Ints
-from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.errors import InputError, plainly
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.data.dataset import Dataset
@@ -105,8 +105,8 @@ class Contest:
         chosen = f"{choice.title} ({typed(choice.scheme, choice.options)})"
         verdict = f"Chose {chosen} by {self._race.method}." if results else f"{_TOO_FEW} Used {chosen}."
         if scores:
-            rival = "".join(f", against {other.rms:.4g} for {other.title}" for other in scores[1:2])
-            verdict += f" Its RMS error was {scores[0].rms:.4g}{rival}."
+            rival = "".join(f", against {plainly(other.rms, 4)} for {other.title}" for other in scores[1:2])
+            verdict += f" Its RMS error was {plainly(scores[0].rms, 4)}{rival}."
         fitted.notes[:0] = [verdict, *notes]
         return fitted
 

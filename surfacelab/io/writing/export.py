@@ -11,7 +11,7 @@ from typing import Any, cast
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
-from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.errors import InputError, plainly
 from surfacelab.engine.base.frame import box
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.surface import Surface
@@ -265,7 +265,9 @@ def _export_mesh(
     is_stl = format.write is meshes.write_stl
     if any(origin) and (local_origin or is_stl):
         cause = (
-            f"STL holds single precision, which would move points by up to {error:.2g}. " if is_stl and harmed else ""
+            f"STL holds single precision, which would move points by up to {plainly(error, 2)}. "
+            if is_stl and harmed
+            else ""
         )
         shift = ", ".join(f"{value:.15g}" for value in origin)
         notes.append(
@@ -276,7 +278,7 @@ def _export_mesh(
         if harmed and path.suffix.lower() in (".ply", ".obj"):
             notes.append(
                 f"The file holds full precision, but a program that reads it in single precision will move points by "
-                f"up to {error:.2g}. For such a program, export with a local origin."
+                f"up to {plainly(error, 2)}. For such a program, export with a local origin."
             )
     if crs is not None and (any(origin) or is_stl):
         cause, crs = "shifted coordinates are not in it" if any(origin) else "STL has no place for it", None

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats
-from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.base.errors import InputError, counted, plainly
 from surfacelab.engine.bform.volume import Fitted
 from surfacelab.engine.ground.systems import checked_crs
 from surfacelab.engine.products.profile import checked_lines, faults_of, stations
@@ -38,7 +38,8 @@ def write_at_points(path: Path, surface: Fitted, points: Points, uncertainty: Un
     notes += [_about_errors(uncertainty)] if uncertainty else []
     if len(known := residuals[np.isfinite(residuals)]):
         notes.append(
-            f"A residual is the fitted value less the measured one. Their RMS is {np.sqrt(np.mean(known**2)):.4g}, "
+            "A residual is the fitted value less the measured one. "
+            f"Their RMS is {plainly(np.sqrt(np.mean(known**2)), 4)}, "
             f"their mean {known.mean():+.4g} and the largest {known[np.abs(known).argmax()]:+.4g}."
         )
     return notes + _outside(fitted, "point")

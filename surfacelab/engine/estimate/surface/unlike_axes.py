@@ -8,6 +8,7 @@ import numpy as np
 from scipy.spatial import cKDTree
 
 from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import plainly
 from surfacelab.engine.base.frame import box
 from surfacelab.engine.data.dataset import Dataset
 from surfacelab.engine.data.options import Options
@@ -46,8 +47,9 @@ def caution_unlike_axes(data: Dataset, options: Options) -> None:
     if scaled < _CLEARLY_BETTER * plain and plain > harmful * values.std():
         data.notes[:] = [note for note in data.notes if AS_WIDE not in note]
         data.notes.append(
-            f"Caution: {_UNLIKE}. {widths_compared(size)}, and points that are left out are missed by {plain:.3g} on "
-            f"average, but by {scaled:.3g} with the axes scaled. If they have different units, {UNIT_SCALE}."
+            f"Caution: {_UNLIKE}. {widths_compared(size)}, and points that are left out are missed by "
+            f"{plainly(plain)} on average, but by {plainly(scaled)} with the axes scaled. "
+            f"If they have different units, {UNIT_SCALE}."
         )
 
 

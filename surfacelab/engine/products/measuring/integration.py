@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.base.arrays import Floats, Ints
-from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.errors import NEGLIGIBLE, InputError, percent
 from surfacelab.engine.base.kernels import run_chunks
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.difference import Difference
@@ -87,24 +87,23 @@ class Comparison:
         )
         if missing <= 1e-9 * area:
             missing = 0.0
-        else:
-            lack = "polygon has no surface" + " or no base" * bool(self.other)
-            share, subject = (
-                f"{100 * missing / (area + missing):.3g}%",
-                "surface has no base" if polygon is None else lack,
+        if missing > NEGLIGIBLE * area:
+            lack = "surface has no base" if polygon is None else "polygon has no surface"
+            lack += " or no base" * bool(polygon is not None and self.other)
+            notes.append(
+                f"Caution: {percent(missing / (area + missing))} of the {lack}, "
+                "and is left out of the areas and volumes."
             )
-            notes.append(f"Caution: {share} of the {subject}, and is left out of the areas and volumes.")
         if self.surface.extrapolated is not None:
             beyond = ground.area(polygons_of(covered & self._wanted(self.surface.extrapolated)), self._centre)
-            if beyond > 1e-6 * area:
+            if beyond > NEGLIGIBLE * area:
                 notes.append(
-                    f"{100 * beyond / area:.3g}% of the area lies beyond the data, where the surface is extrapolated."
+                    f"Of the area, {percent(beyond / area)} lies beyond the data, where the surface is extrapolated."
                 )
-        if error > 1e-4 * (cut + fill) > 0:
-            doubt = 100 * error / (cut + fill)
+        if error > NEGLIGIBLE * (cut + fill) > 0:
             notes.append(
-                f"The surface keeps so close to the base that cut and fill may each be off by "
-                f"{doubt:.2g}% of their sum."
+                "The surface keeps so close to the base that cut and fill may each be off by "
+                f"{percent(error / (cut + fill))} of their sum."
             )
         if not self._is_polynomial:
             notes.append(

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.base.arrays import Floats
-from surfacelab.engine.base.errors import listed
+from surfacelab.engine.base.errors import listed, percent
 from surfacelab.engine.mesh.region import checked_region, drawn_rings, polylines
 
 _WITHIN = 0.999  # the share of a hole that lies in its shell
@@ -59,7 +59,7 @@ def overlap_cautions(plots: tuple[Plot, ...]) -> list[str]:
     regions = np.array([plot.region for plot in plots])
     pairs = sorted((a, b) for a, b in shapely.STRtree(regions).query(regions, "intersects").T.tolist() if a < b)
     found = [
-        f'"{plots[a].name}" and "{plots[b].name}" overlap by {100 * share:.3g}% of the smaller'
+        f'"{plots[a].name}" and "{plots[b].name}" overlap by {percent(share)} of the smaller'
         for a, b in pairs
         if (share := (regions[a] & regions[b]).area / min(regions[a].area, regions[b].area)) > _OVERLAP
     ]

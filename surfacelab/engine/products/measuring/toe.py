@@ -9,6 +9,7 @@ from scipy import sparse
 from scipy.sparse.linalg import spsolve
 
 from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import plainly
 from surfacelab.engine.base.frame import Frame
 from surfacelab.engine.base.progress import quietly, stage
 from surfacelab.engine.bform.difference import with_margin
@@ -76,7 +77,7 @@ class Toes:
         notes.append(
             f"The base is a membrane stretched over {'the toe line' if plots else 'the outline'}, with {whose} heights "
             f"at {count:,} places along it{' and round its holes' * has_holes}. They lie "
-            f"{f'within {bend:.2g}{self._unit} of' if bend > noise else 'on'} a plane."
+            f"{f'within {plainly(bend, 2)}{self._unit} of' if bend > noise else 'on'} a plane."
         )
         if not np.isnan(own).all():
             notes += self._stray_cautions(own, found, noise)
@@ -103,8 +104,9 @@ class Toes:
             return []
         gap, relief = np.nanmedian(gaps), np.nanmax(found) - np.nanmin(found)
         return [
-            f"Caution: the toe line's own heights lie {abs(gap):.3g}{self._unit} {'above' if gap > 0 else 'below'} the "
-            "surface. If they are not those of the ground, give the line without heights."
+            f"Caution: the toe line's own heights lie {plainly(abs(gap))}{self._unit} "
+            f"{'above' if gap > 0 else 'below'} the surface. "
+            "If they are not those of the ground, give the line without heights."
         ] * bool(abs(gap) > _ASTRAY * relief + noise)
 
     def _foot_cautions(self, shape: shapely.Geometry, frame: Frame, spacing: float, pile: float) -> list[str]:
@@ -119,8 +121,9 @@ class Toes:
         if np.isnan(lifts).mean() > 0.5 or (lift := np.nanmedian(lifts)) <= _LIFTED * pile:
             return []
         return [
-            f"Caution: the toe line lies about {lift:.2g}{self._unit} above the ground outside it, which may leave "
-            f"out {100 * lift / pile:.2g}% of the volume. Draw it further out, or give it surveyed heights."
+            f"Caution: the toe line lies about {plainly(lift, 2)}{self._unit} above the ground outside it, which may "
+            f"leave out {plainly(100 * lift / pile, 2)}% of the volume. Draw it further out, or give it surveyed "
+            "heights."
         ]
 
     def _at(self, frame: Frame, places: Floats) -> Floats:

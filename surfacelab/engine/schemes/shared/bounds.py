@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
-from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.base.errors import InputError, counted, plainly
 from surfacelab.engine.base.frame import Frame
 from surfacelab.engine.bform.basis import multi_indices
 from surfacelab.engine.bform.surface import Surface
@@ -175,7 +175,7 @@ def note_crossing(spline: Spline, data: Dataset, low: Bound, high: Bound, cause:
     lines = "breaklines or faults" if inset else "breaklines"
     cause = f"{cause}. It is exact only when both have the same mesh and split, and no {lines}."
     if crossing > 1e-10 * np.ptp(data.values) + 1e-13 * np.abs(data.values).max():
-        data.notes.append(f"{_CROSSES}, by about {crossing:.3g}. The bound is not exact, because {cause}")
+        data.notes.append(f"{_CROSSES}, by about {plainly(crossing)}. The bound is not exact, because {cause}")
     else:
         checked = np.count_nonzero(~np.isnan(gaps))
         data.notes.append(f"{_MAY_CROSS}, though it held at all {checked:,} places checked, because {cause}")

@@ -6,7 +6,7 @@ from typing import Any, Protocol, TypeVar
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats, Ints
-from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.base.errors import InputError, counted, plainly
 from surfacelab.engine.bform.bounding import Levels
 from surfacelab.engine.bform.conditions import Subspace
 from surfacelab.engine.bform.piecewise import Piecewise
@@ -115,8 +115,8 @@ def smooth(
     worst = np.abs(misfits).argmax()
     data.notes.append(
         f"Smoothed on {_cells(len(subspace.space.cells), data)} of {surface_spaces.named(subspace)}, "
-        f"{_how(result)}. The {subject(data)} misses the data by {np.sqrt(np.mean(misfits**2)):.3g} RMS, and at "
-        f"most by {abs(misfits[worst]):.3g}, at {data.source.name(data.rows[[worst]])}. "
+        f"{_how(result)}. The {subject(data)} misses the data by {plainly(np.sqrt(np.mean(misfits**2)))} RMS, and at "
+        f"most by {plainly(abs(misfits[worst]))}, at {data.source.name(data.rows[[worst]])}. "
         f"Smoothness residual {result.smoothness_misfit:.1e}."
     )
     _note_limits(result, data, misfits, dimension)

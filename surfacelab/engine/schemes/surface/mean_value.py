@@ -7,7 +7,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from surfacelab.engine.base.arrays import Floats
-from surfacelab.engine.base.errors import InputError, counted
+from surfacelab.engine.base.errors import InputError, counted, plainly
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.mean_value import MeanValue
 from surfacelab.engine.data.dataset import Dataset
@@ -56,8 +56,8 @@ def build(data: Dataset, options: MeanValueOptions) -> MeanValue:
     misses = np.abs(result.evaluate(data.sites) - data.values)
     data.notes.append(
         "The mean-value surface is continuous, but creased along the mesh's edges (C⁰), and does not pass through "
-        f"interior points. It misses the data by {np.sqrt(np.mean(misses**2)):.3g} RMS, and at most by "
-        f"{misses.max():.3g}, at {data.source.name(data.rows[[misses.argmax()]])}."
+        f"interior points. It misses the data by {plainly(np.sqrt(np.mean(misses**2)))} RMS, and at most by "
+        f"{plainly(misses.max())}, at {data.source.name(data.rows[[misses.argmax()]])}."
     )
     note_overshoot(result, data, "Lower the order." if options.guards else "Turn the guards on.")
     return result

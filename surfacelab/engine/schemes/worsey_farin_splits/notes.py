@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from surfacelab.engine.base.errors import plainly
 from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.volume_spline import VolumeSpline
 from surfacelab.engine.data.dataset import Dataset
@@ -28,7 +29,7 @@ def note_residuals(spline: VolumeSpline, data: Dataset, remedy: str) -> None:
     worst = data.source.name(data.rows[[misses.argmax()]])
     large = misses.max() > 0.01 * np.ptp(data.values) > 0
     data.notes.append(
-        f"Residuals at the data: RMS {np.sqrt(np.mean(misses**2)):.3g}, largest {misses.max():.3g}"
+        f"Residuals at the data: RMS {plainly(np.sqrt(np.mean(misses**2)))}, largest {plainly(misses.max())}"
         + (f" ({worst}).{remedy}" if large else ".")
     )
 
