@@ -1,4 +1,4 @@
-"""Where the icons and the sample data are."""
+"""Where the icons, the sample data and the manual are."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The icons and the samples are found in the checkout, and where a wheel puts them."""
+"""The icons, the samples and the manual are found in the checkout, and where a wheel puts them."""
 
 import runpy
 import shutil
@@ -9,6 +9,7 @@ from surfacelab.assets import asset
 
 ROOT = Path(__file__).resolve().parents[1]
 NEEDED = "resources/icons/open.svg", "sample_data/franke.csv", "sample_data/equations/01-membrane.toml"
+NEEDED += "docs/window.md", "docs/pictures/plate.webp"
 
 
 def test_the_checkout_has_them_at_its_top():

@@ -17,7 +17,7 @@ analysis = Analysis(
     [str(Path(SPECPATH) / "start.py")],
     pathex=[str(ROOT)],
     datas=[
-        *((str(ROOT / folder), f"surfacelab/{folder}") for folder in ("resources/icons", "sample_data")),
+        *((str(ROOT / folder), f"surfacelab/{folder}") for folder in ("resources/icons", "sample_data", "docs")),
         *collect_data_files("surfacelab"),
         *collect_data_files("rasterio"),
         *collect_data_files("pyproj"),

@@ -1,4 +1,4 @@
-"""The Help menu: the controls, the launcher and the version."""
+"""The Help menu: the manual, the controls, the launcher and the version."""
 
 from functools import partial
 
@@ -7,6 +7,8 @@ from PySide6.QtWidgets import QMenu, QMessageBox, QWidget
 
 from surfacelab.desktop import launcher
 from surfacelab.gui.menus.edit import TOOLS
+from surfacelab.gui.menus.manual import Manual
+from surfacelab.gui.menus.shortcuts import add_action
 from surfacelab.gui.system.user_data import data_folder
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Crew
@@ -17,12 +19,19 @@ class HelpMenu(QMenu):
     def __init__(self, crew: Crew, window: QWidget) -> None:
         super().__init__("&Help", window)
         self._window, self._worker = window, crew.hire()
-        self.addAction("&Mouse controls", self._explain_mouse)
+        self.manual: Manual | None = None
+        add_action(self, "&Manual", partial(self._read, "window.md"), "F1")
+        self.addAction("&Tutorial", partial(self._read, "tutorial.md"))
+        self.addAction("M&ouse controls", self._explain_mouse)
         self.launcher = self.addAction("", self._toggle_launcher)
         self.addAction("&About SurfaceLab", self._about)
 
         self.aboutToShow.connect(self._refresh)
         self._refresh()
+
+    def _read(self, page: str) -> None:
+        self.manual = self.manual or Manual(self._window)
+        self.manual.open(page)
 
     def _refresh(self) -> None:
         self.launcher.setText(f"{'Remove the' if launcher.is_installed() else 'Add a'} desktop &launcher")
