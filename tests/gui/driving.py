@@ -132,3 +132,10 @@ def open_tab(qtbot, window, panel):
     QTest.mouseClick(tabs.tabBar(), LEFT, pos=tabs.tabBar().tabRect(tabs.indexOf(panel)).center())
     settle(qtbot, window)
     return panel
+
+
+def open_plan(qtbot, window, wait=True):
+    next(action for action in window.menus.products.actions() if action.text() == "Plan to scale…").trigger()
+    dialog = QApplication.activeModalWidget()
+    qtbot.waitUntil(lambda: not (wait and dialog.preview.busy), timeout=120_000)
+    return dialog

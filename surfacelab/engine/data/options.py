@@ -33,7 +33,7 @@ class Description:
     label: str
     help: str
     panel: str | None
-    """Where the window shows it: "lines", "partition", "scheme", "coordinates", "variogram", "more" or nowhere."""
+    """Where the window shows it: "units", "lines", "limits", "scheme", "variogram", "more", "partition" or nowhere."""
 
 
 def option(default: Any, kind: Kind, label: str, help: str, panel: str | None = "scheme") -> Any:
@@ -87,7 +87,7 @@ class Options:
         "Longest edge",
         "Make the outline follow the data, by dropping every triangle that has a longer edge (after scaling). Try "
         "three to five times the spacing of the points.",
-        "coordinates",
+        "limits",
     )
 
     duplicates: str = option(
@@ -127,21 +127,21 @@ class Options:
         "Anisotropy",
         "For features that run one way: how many times farther the values carry along that direction than across it, "
         "and its angle in degrees, counter-clockwise from x.",
-        "coordinates",
+        "partition",
     )
     thin: float | None = option(
         None,
         Length(),
         "Thin to blocks",
         "Replace the points in each square of this size, in the units of x and y, by one. For dense tracks.",
-        "coordinates",
+        "limits",
     )
     thin_by: str = option(
         "mean",
         Choice({"mean": "Mean", "median": "Median"}),
         "Block value",
         "What stands for the points of a block. The median resists blunders.",
-        "coordinates",
+        "limits",
     )
     crs: str | None = option(
         None,
@@ -149,7 +149,7 @@ class Options:
         "CRS",
         "The coordinate system of x and y, as an EPSG code or WKT. It goes into every export that can hold one, and "
         "moves no point. Automatic: the one that the file names.",
-        "coordinates",
+        "units",
     )
     value_unit: str | None = option(
         None,
@@ -157,7 +157,7 @@ class Options:
         "Heights in",
         "Says that the value is a height in this unit, for sloped areas, volumes, slopes, hillshades and CAD files. It "
         "changes no value. Automatic: the unit that the coordinate system gives its heights, if any.",
-        "coordinates",
+        "units",
     )
     depths: bool = option(
         False,
@@ -165,7 +165,7 @@ class Options:
         "Values are depths",
         "A greater value lies deeper. The 3D view, hillshades and profiles are then drawn the right way up, cut is "
         "what lies shallower than the base, and CAD files get elevations. It changes no value.",
-        "partition",
+        "units",
     )
     simplices: Any = option(
         None, Simplices(), "Mesh", "Your own triangles or tetrahedra, as rows of point numbers from 0.", None

@@ -107,6 +107,7 @@ class ExportDialog(QDialog):
             self.format.offer({kind: f"{kind.title} ({kind.extensions[0]})" for kind in self.formats})
         self.preview.setVisible(is_plan := self.content.value == "plan")
         self.plan.show(is_plan)
+        self.outcome.setMinimumHeight((6 if is_plan else 3) * self.fontMetrics().height())
         if is_plan:
             self.plan.recall()
         self._refresh()
@@ -140,7 +141,6 @@ class ExportDialog(QDialog):
         self._rows.addRow("NoData", self.nodata)
         self._rows.addRow("", self.local_origin)
         self._rows.addRow("", self.single_precision)
-        self.outcome.setMinimumHeight(3 * self.fontMetrics().height())
         fields = vbox(self.subject, self._rows, (self.outcome, 1), self.uncertainty.offer, self.buttons)
         hbox((fields, 2), (self.preview, 3), on=self, spacing=12)
 

@@ -108,8 +108,9 @@ class NumberEditor(Editor):
     unset = "automatic"
 
     def _build(self) -> None:
-        self.field = NumberField(self.unset)
-        self._rows.addRow(self.field)
+        self.field, self.unit = NumberField(self.unset), label(muted=True, wrap=False)
+        self.unit.hide()
+        self._rows.addRow(hbox(self.field, self.unit, spacing=4))
         self.field.committed.connect(lambda: self.edited.emit(self.field.value))
 
     def display(self, value: Any, default: Any) -> None:

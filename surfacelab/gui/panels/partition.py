@@ -1,13 +1,14 @@
 """The mesh, its splits and their quality."""
 
+from PySide6.QtWidgets import QWidget
+
 from surfacelab.engine.bform.volume import Volume
 from surfacelab.engine.mesh.partition import Split
-from surfacelab.gui.panels.lines import LinesPanel
 from surfacelab.gui.panels.options import OptionsForm
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.gui.widgets.controls import Combo, Fold, Section, caption, label, tip
-from surfacelab.gui.widgets.layouts import fill, form
+from surfacelab.gui.widgets.controls import Combo, Fold, caption, label, tip
+from surfacelab.gui.widgets.layouts import FLUSH, form, vbox
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.inputs import Inputs
 from surfacelab.model.drawing.style import VIEWS
@@ -20,18 +21,18 @@ _SPLITS = {
 }
 
 
-class PartitionPanel(Section):
+class PartitionPanel(QWidget):
     def __init__(self, inputs: Inputs, fitter: Fitter, appearance: Appearance, overlays: Overlays, crew: Crew) -> None:
-        super().__init__("2  Partition")
+        super().__init__()
         self._inputs, self._fitter, self._appearance, self._overlays = inputs, fitter, appearance, overlays
         self.split = Combo(_SPLITS)
         tip(self.split, "The partition to draw and measure. The scheme decides which one the surface is built on.")
         self.summary = label(muted=True)
         self.options = OptionsForm(inputs, "partition", crew.fail)
-        self.lines, self.more = LinesPanel(inputs, crew), OptionsForm(inputs, "coordinates", crew.fail)
-        self.fold = Fold("", self.more)
         self._rows = form((caption("View"), self.split))
-        fill(self.body, self._rows, self.summary, self.lines, self.options, self.fold, self.more)
+        vbox(self._rows, self.summary, self.options, on=(details := QWidget()), spacing=5, margins=FLUSH)
+        self.fold = Fold("", details)
+        vbox(self.fold, details, on=self, spacing=5, margins=FLUSH)
 
         self.split.activated.connect(self._choose)
         overlays.partition_changed.connect(self._refresh)
@@ -39,11 +40,8 @@ class PartitionPanel(Section):
 
     def _follow_options(self) -> None:
         """The fold's title says if it hides a setting that is in force."""
-        inputs = self._inputs
-        self.lines.setVisible(inputs.dim == 2)
-        count = len((self.more.editors.keys() - {"thin_by"}) & inputs.setup.options.keys())
-        title = "Units, CRS, edges, anisotropy" if inputs.dim == 2 else "Coordinate system"
-        self.fold.setText(title + f" ({count})" * bool(count))
+        count = len(self.options.editors.keys() & self._inputs.setup.options.keys())
+        self.fold.setText("Partition and axes" + f" ({count} set)" * bool(count))
 
     def _choose(self) -> None:
         self._overlays.set_split(self.split.value)

@@ -16,6 +16,20 @@ _CHOOSERS = {".las": "Classes…", ".laz": "Classes…", ".nc": "Variable…"}
 _CHOOSERS |= dict.fromkeys((".dxf", ".xml", ".gpkg", ".kml", ".kmz", ".gpx"), "Layers…")
 
 
+def crs_in_force(inputs: Inputs) -> str | None:
+    """A system that the user has entered replaces the file's."""
+    try:
+        return (
+            checked_crs(crs)
+            if (crs := inputs.setup.options.get("crs"))
+            else inputs.source.crs
+            if inputs.source
+            else None
+        )
+    except InputError:
+        return None  # The fit reports it.
+
+
 class PointsPanel(Section):
     def __init__(self, inputs: Inputs) -> None:
         super().__init__("1  Points")
@@ -49,12 +63,7 @@ class PointsPanel(Section):
         self._show_coordinates()
 
     def _show_coordinates(self) -> None:
-        """A system that the user has entered replaces the file's."""
-        points, options = self._inputs.source, self._inputs.setup.options
-        try:
-            crs = checked_crs(options["crs"]) if options.get("crs") else points.crs if points else None
-        except InputError:
-            crs = None  # The fit reports it.
+        points, options, crs = self._inputs.source, self._inputs.setup.options, crs_in_force(self._inputs)
         self.crs.setText(crs_title(crs) if crs else "")
         self.crs.setVisible(crs is not None)
         tip(self.crs, f"The coordinate system, {'as entered' if options.get('crs') else 'from the file'}.")

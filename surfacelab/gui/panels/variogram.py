@@ -2,8 +2,7 @@
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import QTimer
-from PySide6.QtWidgets import QScrollArea, QWidget
+from PySide6.QtWidgets import QWidget
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.kriging.report import Lags
@@ -65,7 +64,6 @@ class VariogramPanel(QWidget):
         fitter.scene_changed.connect(self._summarise)
         inputs.options_changed.connect(self._follow_options)
         self.figure.clicked.connect(self._save_figure)
-        self.fold.clicked.connect(lambda: QTimer.singleShot(0, self, self._scroll_into_view))
 
     def paint(self) -> None:
         apply_theme_to(self.chart)
@@ -121,10 +119,3 @@ class VariogramPanel(QWidget):
         for name, editor in self.options.editors.items():
             editor.suggest(None if self.model is None or name in fixed else self.model.parameters.get(name))
         self.paint()
-
-    def _scroll_into_view(self) -> None:
-        area = self.parentWidget()
-        while area is not None and not isinstance(area, QScrollArea):
-            area = area.parentWidget()
-        if area is not None and self.fold.isChecked():
-            area.verticalScrollBar().setValue(area.verticalScrollBar().maximum())

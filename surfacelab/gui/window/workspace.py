@@ -17,6 +17,7 @@ from surfacelab.gui.panels.partition import PartitionPanel
 from surfacelab.gui.panels.points import PointsPanel
 from surfacelab.gui.panels.report import Report
 from surfacelab.gui.panels.scheme import SchemePanel
+from surfacelab.gui.panels.site import SitePanel
 from surfacelab.gui.panels.surfaces import SurfacesPanel
 from surfacelab.gui.panels.suspects import SuspectsPanel
 from surfacelab.gui.panels.table import Table
@@ -64,6 +65,7 @@ class Workspace(QWidget):
         self.appearance = Appearance(inputs, self.companions, self.beside, self)
         self.overlays = Overlays(inputs, fitter, self.appearance, crew, self)
         self.points = PointsPanel(inputs)
+        self.site = SitePanel(inputs, crew)
         self.partition = PartitionPanel(inputs, fitter, self.appearance, self.overlays, crew)
         self.scheme = SchemePanel(inputs, fitter, document.exporter, crew)
         self.surfaces = SurfacesPanel(document, self.companions, self.beside, crew)
@@ -114,8 +116,8 @@ class Workspace(QWidget):
         self.suspects.chosen.connect(lambda site: self.map.look_at(*site))
         self.report.cautioned.connect(lambda warns: self.tabs.setTabText(0, "⚠ Report" if warns else "Report"))
         self.products.contours.noticed.connect(self.layers.tell_of_contours)
-        self.partition.lines.draw_requested.connect(self._draw)
-        self.partition.lines.faults.chosen.connect(self.outlines.highlight)
+        self.site.lines.draw_requested.connect(self._draw)
+        self.site.lines.faults.chosen.connect(self.outlines.highlight)
         self.tabs.currentChanged.connect(self._make_room)
         for event in (self.tabs.currentChanged, inputs.points_changed):
             event.connect(self._offer_filter)
@@ -181,7 +183,7 @@ class Workspace(QWidget):
         is_equation, has_points = entry.setup.equation is not None, entry.setup.has_points
         self._extent = None
         self.equation.setVisible(is_equation)
-        for section in (self.points, self.partition, self.scheme):
+        for section in (self.points, self.site, self.scheme, self.partition):
             section.setVisible(has_points)
         for tab in (self.table, self.suspects, self.compare, self.convergence, self.equation_study):
             applies = is_equation if tab is self.equation_study else has_points
@@ -253,7 +255,8 @@ class Workspace(QWidget):
         middle.setStretchFactor(0, 1)
         middle.setSizes([500, 9 * self.fontMetrics().height()])
         letter = self.fontMetrics().horizontalAdvance("n")
-        left = scrolling_column(self.points, self.partition, self.scheme, self.equation, self.products.difference)
+        steps = self.points, self.site, self.scheme, self.partition
+        left = scrolling_column(*steps, self.equation, self.products.difference)
         left.setFixedWidth(38 * letter)
         self._middle = vbox(self.cautions, self.advice, (middle, 1), on=(centre := QWidget()), spacing=0, margins=FLUSH)
         self.layers.body.insertWidget(2, self.marks)

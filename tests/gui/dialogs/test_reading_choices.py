@@ -66,7 +66,7 @@ def test_the_rule_for_non_detects_is_changed_and_replayed(qtbot, window, tmp_pat
 
 
 def test_the_layers_and_heights_of_lines(qtbot, window, tmp_path, monkeypatch):
-    document, panel = window.document, window.workspace.partition.lines
+    document, panel = window.document, window.workspace.site.lines
 
     def load_lines(name, path):
         monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))

@@ -19,7 +19,7 @@ ORIGIN = np.array([2_000, 5_000])
 
 def test_a_survey_from_its_lines_to_its_project(qtbot, window, monkeypatch, tmp_path):
     document, workspace = window.document, window.workspace
-    panel, plot = workspace.partition.lines, workspace.map.plot
+    panel, plot = workspace.site.lines, workspace.map.plot
 
     def draw(*corners):
         for corner in ORIGIN + corners:
@@ -67,7 +67,7 @@ def test_a_survey_from_its_lines_to_its_project(qtbot, window, monkeypatch, tmp_
     assert document.inputs.setup.settings["breaklines"][-1][0][:3] == tuple(document.inputs.sheet.cells[200])
 
     click(workspace.partition.fold)
-    editors = workspace.partition.more.editors
+    editors = workspace.partition.options.editors | workspace.site.units.editors
     enter(editors["anisotropy"].fields[0], "2")
     enter(editors["crs"].field, "32633")
     settle(qtbot, window)

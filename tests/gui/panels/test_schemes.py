@@ -79,6 +79,7 @@ def test_a_space_that_cannot_meet_the_data_is_refused_in_place(qtbot, spike):
     settle(qtbot, spike)
     assert "No spline of degree 2" in spike.document.alerts.current.text
     assert spike.document.fitter.scene.surface.spline.degree == 5
+    click(spike.workspace.partition.fold)
     choose(spike.workspace.partition.options.editors["partition"].combo, "Powell-Sabin")
     settle(qtbot, spike)
     assert spike.document.alerts.current is None

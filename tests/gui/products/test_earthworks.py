@@ -66,10 +66,10 @@ def test_two_surveys_become_a_report_in_twelve_clicks(qtbot, window, monkeypatch
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: chosen(files.pop(0)))
     monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda _, __, name, ___: chosen(Path(name).name))
     use(window.welcome.open)
-    use(work.partition.lines.load["breaklines"])
+    use(work.site.lines.load["breaklines"])
     use(window.menus.toolbar.buttons["open"])
     use(QApplication.activeModalWidget().defaultButton())
-    use(work.partition.lines.load["breaklines"])
+    use(work.site.lines.load["breaklines"])
     clicks.append("the tab")
     use(open_tab(qtbot, window, measure := work.products.measure).report)
     assert len(clicks) <= 12, clicks

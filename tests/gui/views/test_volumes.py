@@ -45,6 +45,7 @@ def block(qtbot, window, tmp_path):
     sites = freudenthal([0, 0, 0], [12, 12, 12], 3)[0] + ORIGIN
     load(qtbot, window, write_points(tmp_path / "block.csv", sites, truth(sites), "x,y,z,grade"))
     assert window.document.alerts.current is None
+    click(window.workspace.partition.fold)
     enter(window.workspace.partition.options.editors["cells"].field, "2")
     settle(qtbot, window)
     return window

@@ -20,7 +20,7 @@ def depth(places):
 
 def test_from_picks_to_a_project(qtbot, window, monkeypatch, tmp_path):
     document, workspace = window.document, window.workspace
-    panel, plot = workspace.partition.lines, workspace.map.plot
+    panel, plot = workspace.site.lines, workspace.map.plot
     picks = np.r_[[(0, 0), (4e3, 0), (0, 4e3), (4e3, 4e3)], np.random.default_rng(0).uniform(0, 4e3, (60, 2))].round()
     beside = np.array([(1_990, 1_000), (2_010, 1_000), (3_000, 3_000.0)])
 
@@ -51,7 +51,7 @@ def test_from_picks_to_a_project(qtbot, window, monkeypatch, tmp_path):
 
     shallow, deep = [*ORIGIN, 1_600], [*ORIGIN, 1_700]
     assert in_space(window, shallow).y() > in_space(window, deep).y()
-    click(workspace.partition.options.editors["depths"].box)
+    click(workspace.site.units.editors["depths"].box)
     assert np.array_equal(found(), values, equal_nan=True)
     assert in_space(window, shallow).y() < in_space(window, deep).y()
     workspace.appearance.set_tool("select")

@@ -125,8 +125,8 @@ def test_a_survey_loses_its_blunder_gains_breaklines_and_is_exported(user, real)
     assert wrong not in work.suspects.rows
 
     user.tab(work.report)
-    user.load(work.partition.lines.load["breaklines"], file.with_suffix(".brk"))
-    assert work.partition.lines.status["breaklines"].text().startswith(f"{count} lines")
+    user.load(work.site.lines.load["breaklines"], file.with_suffix(".brk"))
+    assert work.site.lines.status["breaklines"].text().startswith(f"{count} lines")
     good, surface = np.delete(shots, wrong, axis=0), document.fitter.fit.surface
     assert np.median(np.abs(surface(good[:, 1:3]) - good[:, 3])) < 1e-9
 
@@ -152,7 +152,7 @@ def test_zinc_is_clipped_bounded_compared_saved_and_reopened(user, real, monkeyp
     document, work = user.document, user.work
     user.load(user.window.welcome.open, file)
     user.map_columns("zinc")
-    user.load(work.partition.lines.load["boundary"], outline)
+    user.load(work.site.lines.load["boundary"], outline)
     user.enter(work.scheme.options.editors["bounds"].fields[0], "0")
     rows = [line.split(",") for line in outline.read_text().splitlines() if line[:1] in set("-0123456789")]
     area = shapely.Polygon(np.array(rows, float))
@@ -222,6 +222,7 @@ def test_frankes_function_is_partitioned_dragged_and_studied(user):
     document, work, window = user.document, user.work, user.window
     user.click(window.welcome.samples[1])
     counts = []
+    user.click(work.partition.fold)
     for split in ("Delaunay mesh", "Clough-Tocher split", "Powell-Sabin split"):
         before = pixels(work.map)
         user.choose(work.partition.split, split)

@@ -51,7 +51,7 @@ def test_two_surveys_with_their_own_breaklines_give_cut_and_fill(qtbot, window, 
         choose(work.scheme.scheme, "Linear (TIN)")
         lines = tmp_path / f"{name}-lines.csv"
         monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_, lines=lines: (str(lines), ""))
-        click(work.partition.lines.load["breaklines"])
+        click(work.site.lines.load["breaklines"])
         settle(qtbot, window)
     measure = open_tab(qtbot, window, work.products.measure)
     click(measure.swap)
@@ -59,10 +59,10 @@ def test_two_surveys_with_their_own_breaklines_give_cut_and_fill(qtbot, window, 
     assert (measure.measures.cut, measure.measures.fill) == pytest.approx((0, volume), abs=1e-6)
 
     click_surface(window, 0)
-    work.partition.lines.clear["breaklines"].click()
+    work.site.lines.clear["breaklines"].click()
     click_surface(window, 1)
     settle(qtbot, window)
-    assert "after-lines.csv" in work.partition.lines.status["breaklines"].text()
+    assert "after-lines.csv" in work.site.lines.status["breaklines"].text()
     assert measure.measures.fill == pytest.approx(4 / 3 * 4 * 700)
     window.document.surfaces.remove(window.document.surfaces.entries[0])
     assert measure.measures is None and "removed" in measure.subject.text()

@@ -17,8 +17,7 @@ def test_heights_in_feet_govern_figures_slope_and_exaggeration(qtbot, window, tm
     measure = open_tab(qtbot, window, work.products.measure)
     assert [measure.results.units[name].text() for name in ("area", "cut")] == ["m²", "m²·value"]
 
-    click(work.partition.fold)
-    choose(work.partition.more.editors["value_unit"].combo, "Feet")
+    choose(work.site.units.editors["value_unit"].combo, "Feet")
     choose(measure.unit, "yd², yd³")
     settle(qtbot, window)
     assert (measure.results.figures["cut"].text(), measure.results.units["cut"].text()) == (

@@ -12,7 +12,7 @@ from surfacelab.io.reading.table.numbers import readings
 from surfacelab.io.reading.table.splitting import is_comment
 
 LOAD_AS_LINES = (
-    "Open the measurements first, then load it as their Boundary or Breaklines under Partition (--set boundary=FILE or "
+    "Open the measurements first, then load it as their Boundary or Breaklines under Site (--set boundary=FILE or "
     "--set breaklines=FILE)."
 )
 _CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19\x1c\x1d]")

@@ -50,7 +50,7 @@ def _method(surface: Surface) -> str:
         base = _method(parents.base) if isinstance(parents.base, Surface) else f"the level {parents.base:.10g}"
         return f"Difference: {_method(parents.surface)}, less {base}"
     title = SCHEMES[surface.scheme].title if surface.scheme in SCHEMES else surface.scheme.capitalize()
-    return f"{title}, from {counted(surface.site_count, 'site')}" if surface.scheme in SCHEMES else title
+    return f"{title}, from {counted(surface.site_count, 'point')}" if surface.scheme in SCHEMES else title
 
 
 def _system(ground: Ground, layout: Layout) -> str:
