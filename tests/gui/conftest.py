@@ -6,6 +6,7 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox
 from pytestqt.qtbot import QtBot
 
 from surfacelab.gui import app
+from surfacelab.gui.system.user_data import settings
 from tests.gui.driving import load, thread_stacks, write_points
 
 
@@ -34,6 +35,11 @@ def answers(monkeypatch):
 def one_file_at_a_time(monkeypatch):
     """A test that answers the question for one file also answers that for several."""
     monkeypatch.setattr(QFileDialog, "getOpenFileNames", lambda *given: ([QFileDialog.getOpenFileName(*given)[0]], ""))
+
+
+@pytest.fixture(autouse=True)
+def no_earlier_plan():
+    settings().remove("plan")
 
 
 @pytest.fixture

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from surfacelab.engine.base.arrays import Flags, Floats, Ints
-from surfacelab.engine.base.file_lines import line_title
 from surfacelab.engine.base.errors import LARGEST, InputError, as_floats, counted, listed, plainly
+from surfacelab.engine.base.file_lines import line_title
 from surfacelab.engine.base.frame import Frame, box, warp_for
 from surfacelab.engine.base.ordering import morton_keys, space_keys
 from surfacelab.engine.base.progress import check_cancel
