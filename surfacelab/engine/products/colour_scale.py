@@ -91,7 +91,10 @@ class ColourScale:
             powers = range(math.floor(math.log10(low)), math.ceil(math.log10(high)) + 1)
             digits = (1, 2, 5) if 3 * math.log10(high / low) <= most else (1,)
             marks = [mark for power in powers for digit in digits if low <= (mark := float(f"{digit}e{power}")) <= high]
-            return marks[:: math.ceil(len(marks) / most) or 1]
+            marks = marks[:: math.ceil(len(marks) / most) or 1]
+            ends = [end for end in (low, high) if end == float(f"{end:.2g}")]  # as when they are typed
+            room = math.log(high / low) / most / 2
+            return sorted([*ends, *(mark for mark in marks if all(abs(math.log(mark / end)) > room for end in ends))])
         step = round_step(2.2 * (high - low) / most)
         counts = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         return [float(f"{count * step:.15g}") for count in counts]

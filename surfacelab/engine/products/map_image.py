@@ -1,7 +1,7 @@
-"""The pixels of a map, on the screen and in a figure: a quantity's colours, and the light on the surface."""
+"""A map, on the screen and in a figure: a quantity's colours, the light on the surface, and what lies over them."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.products.colour_scale import ColourScale, looked_up
 from surfacelab.engine.products.flats import contoured_heights
 from surfacelab.engine.products.hillshade import sunlight
+from surfacelab.engine.products.levels import Contouring
 from surfacelab.engine.products.pixel_contours import blanked_at
 from surfacelab.engine.products.ramps import Colours
 
@@ -31,9 +32,12 @@ class MapImage:
     fill_interval: float | None = None
     """If the classes are filled contours, which go round flat areas as the lines do."""
 
-    def sampled(self, surface: Any, places: Floats, window: Sequence[float]) -> tuple[Floats, Floats | None]:
+    def sampled(
+        self, surface: Any, places: Floats, window: Sequence[float], values: Any = None
+    ) -> tuple[Floats, Floats | None]:
         """Places in the scale's table and in `SHADOWS`, at the (rows, columns, dim) pixels of a window."""
-        values: Any = surface(places) if self.quantity is None or self.rise or self.fill_interval else None
+        if values is None and (self.quantity is None or self.rise or self.fill_interval):
+            values = surface(places)
         if self.fill_interval:
             shown = contoured_heights(surface, self.fill_interval, places, values)
         else:
@@ -46,6 +50,24 @@ class MapImage:
         light = sunlight(np.stack([east, north], axis=-1)) - sunlight(np.zeros(2))
         light = np.nan_to_num(light * np.where(light > 0, 2.5, 1.1))
         return steps, (0.5 + 0.5 * light.clip(-1, 1)).astype(np.float32)
+
+
+@dataclass(frozen=True, eq=False)
+class MapContent:
+    names: tuple[str, ...]
+    """Of x, y and the value."""
+    caption: str
+    """Of the colours, with their unit."""
+    image: MapImage
+    is_coloured: bool = True
+    contours: Contouring | None = None
+    zero_interval: float | None = None
+    """For a difference, the interval by which its zero line is traced."""
+    lines: Mapping[str, Any] = field(default_factory=dict)
+    """By kind, a sequence of (k, 2) lines."""
+    dots: Mapping[str, Floats] = field(default_factory=dict)
+    """By kind, (n, 2) sites, or (n, 3) with the quantity that colours each."""
+    notes: tuple[str, ...] = ()
 
 
 def blended(table: Colours, steps: Floats, light: Floats | None) -> Colours:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 Colours = NDArray[np.uint8]
 """(..., 4) red, green, blue and opacity."""
 
+CUT_AND_FILL = "RdBu_r"
 RELIEF_RAMPS = {
     "land": ("#2f6b3c", "#6ba355", "#b9cb7e", "#ead99a", "#cfa469", "#a3704c", "#b9a198", "#ece7e3"),
     "sea": ("#0b1d4d", "#14397f", "#1c62a8", "#2f8fc2", "#5db8d0", "#9bdad9", "#d7f1e2"),

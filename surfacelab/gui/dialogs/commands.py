@@ -15,6 +15,7 @@ from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
 from surfacelab.gui.dialogs.generate import GenerateDialog
 from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.gui.projects.commands import Projects
+from surfacelab.gui.views.shown_map import shown_map
 from surfacelab.gui.window.workspace import Workspace
 from surfacelab.io.disk.atomic import replacing
 from surfacelab.io.reading.points import Points
@@ -108,10 +109,11 @@ class Dialogs:
             return
         if (scene := self._fitter.scene) is None or scene.surface is None:
             return
-        look = self._workspace.appearance
+        work, look = self._workspace, self._workspace.appearance
         dialog: ExportDialog | VolumeExportDialog
         if isinstance(scene.surface, Surface):
-            dialog = flat = ExportDialog(self._document, look, self._window)
+            shown = shown_map(self._fitter, look, work.overlays, work.outlines)
+            dialog = flat = ExportDialog(self._document, shown, self._window)
             flat.restore(content, self._resolution)
             flat.finished.connect(lambda: setattr(self, "_resolution", flat.resolution))
         else:

@@ -9,11 +9,11 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QGridLayout, QWidget
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.products.grid import default_spacing, plan_grid
+from surfacelab.engine.products.map_image import MapContent
 from surfacelab.engine.products.tessellation import plan_mesh
 from surfacelab.gui.dialogs.export_contents import CONTENTS, ContentFields
 from surfacelab.gui.dialogs.export_plan import PlanFields, PlanPreview
 from surfacelab.gui.dialogs.export_uncertainty import UncertaintyFields
-from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label, tip
 from surfacelab.gui.widgets.layouts import form, hbox, vbox
 from surfacelab.io.writing.export import EXACT, Format, must_shift
@@ -29,7 +29,7 @@ Resolution = tuple[Format, str, str]
 class ExportDialog(QDialog):
     """After it is accepted, `format.value` and `settings` say what to write."""
 
-    def __init__(self, document: Document, appearance: Appearance, parent: QWidget) -> None:
+    def __init__(self, document: Document, shown: MapContent, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Export")
         self.setMinimumWidth(500)
@@ -42,7 +42,7 @@ class ExportDialog(QDialog):
         self.settings: dict[str, Any] = {}
         self.subject, self.format = label(bold=True), Combo({})
         self.content = Combo({name: title for name, (title, _) in CONTENTS.items()})
-        self.fields = ContentFields(scene, appearance, inputs.setup.marks.get("interval"), self)
+        self.fields = ContentFields(scene, shown, inputs.setup.marks, self)
         self.uncertainty = UncertaintyFields(inputs, fitter, self)
         self.spacing, self.spacing_y, self.nodata = NumberField(""), NumberField(""), NumberField("automatic")
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]

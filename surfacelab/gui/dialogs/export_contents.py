@@ -1,17 +1,18 @@
 """The export dialog's fields for what is not the surface itself."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
-from matplotlib.colors import ListedColormap
 from PySide6.QtCore import QObject, Signal
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QLineEdit
+from PySide6.QtWidgets import QFormLayout, QLineEdit
 
 from surfacelab.engine.base.errors import InputError, counted
-from surfacelab.engine.products.contours import checked_interval, contour_levels, round_interval
-from surfacelab.engine.products.ramps import colour_table
+from surfacelab.engine.products.contours import round_interval
+from surfacelab.engine.products.levels import checked_levels, contouring
+from surfacelab.engine.products.map_image import MapContent
 from surfacelab.gui.dialogs.export_sites import SitesPicker
-from surfacelab.gui.views.appearance import Appearance
-from surfacelab.gui.widgets.controls import NumberField, tip
+from surfacelab.gui.widgets.controls import NumberField, NumbersField, tip
 from surfacelab.gui.widgets.layouts import hbox
 from surfacelab.io.writing.formats import FORMATS
 from surfacelab.io.writing.products import CONTOUR_FORMATS, FIGURE_FORMATS, POINTS
@@ -37,70 +38,60 @@ class ContentFields(QObject):
 
     changed = Signal()
 
-    def __init__(self, scene: Scene, appearance: Appearance, interval: Any, parent: QObject) -> None:
+    def __init__(self, scene: Scene, shown: MapContent, marks: Mapping[str, Any], parent: QObject) -> None:
         super().__init__(parent)
-        self._scene, self._colours = scene, ListedColormap(colour_table(appearance.colour_map) / 255)
+        self._scene, self._shown = scene, shown
         self.interval, self.factor = NumberField(f"{round_interval(*scene.span):.12g}"), NumberField("1")
-        self.interval.display(interval)
+        self.levels = NumbersField("or a list, such as 100, 200, 500")
+        self.interval.display(marks.get("interval"))
+        self.levels.display(marks.get("levels"))
         self.title, self.picker = QLineEdit(), SitesPicker(2)
-        self.contours, self.hillshade, self.dots = map(QCheckBox, ("Contours", "Hillshade", "Data points"))
-        self.names = [QLineEdit(name) for name in scene.sheet.source.names]
+        self.names = [QLineEdit(name) for name in (*shown.names[:2], shown.caption)]
         for field, part in zip(self.names, ("x axis", "y axis", "colour bar"), strict=True):
             tip(field, f"The caption of the {part}.")
             field.textChanged.connect(self.changed)
-        for box, on in (
-            (self.contours, True),
-            (self.hillshade, appearance.is_shaded(scene, None)),
-            (self.dots, appearance.shows("points", "map")),
-        ):
-            box.setChecked(on)
-            box.toggled.connect(self.changed)
-        self._names, self._layers = hbox(*self.names, spacing=6), hbox(self.contours, self.hillshade, self.dots)
+        self._names = hbox(*self.names, spacing=6)
         tip(self.factor, "1 is true to scale. Use more for gentle ground, or where the values are not heights.")
-        for signal in (self.interval.textChanged, self.factor.textChanged, self.title.textChanged, self.picker.changed):
-            signal.connect(self.changed)
+        for field in (self.interval, self.levels, self.factor, self.title):
+            field.textChanged.connect(self.changed)
+        self.picker.changed.connect(self.changed)
 
     def add_to(self, rows: QFormLayout) -> None:
         self._rows = rows
         rows.addRow("Title", self.title)
         rows.addRow("Captions", self._names)
-        rows.addRow("Layers", self._layers)
         rows.addRow("Contour interval", self.interval)
+        rows.addRow("Levels", self.levels)
         rows.addRow("Exaggeration", self.factor)
         rows.addRow("Points", self.picker)
 
     def plan(self, content: str) -> tuple[dict[str, Any], str]:
         """Show the fields for that content, and give the arguments of `export` and what they come to."""
         scene, is_map = self._scene, content in ("map", "plan")
-        has_lines = content == "contours" or (is_map and self.contours.isChecked())
-        for layout in (self._names, self._layers):
-            self._rows.setRowVisible(layout, is_map)
-        for field, shown in (
+        self._rows.setRowVisible(self._names, is_map)
+        for field, is_needed in (
             (self.title, is_map),
-            (self.interval, has_lines),
+            (self.interval, content == "contours"),
+            (self.levels, content == "contours"),
             (self.factor, content == "hillshade"),
             (self.picker, content == "values"),
         ):
-            self._rows.setRowVisible(field, shown)
+            self._rows.setRowVisible(field, is_needed)
         settings: dict[str, Any] = {}
         outcome = ""
-        if has_lines:
-            levels = contour_levels(*scene.span, interval := checked_interval(self.interval.value))
-            if not levels and not is_map:
-                raise InputError("No multiple of that interval lies among the values. Use a smaller one.")
-            settings = {"contours": interval or round_interval(*scene.span)}
-            outcome = f"{counted(len(levels), 'level')}."
-        if is_map:
-            points = scene.points if self.dots.isChecked() and len(scene.points.values) else None
-            look = {"hillshade": self.hillshade.isChecked(), "title": self.title.text(), "colours": self._colours}
-            settings = {
-                "contours": False,
-                **settings,
-                **look,
-                "points": points,
-                "names": [f.text() for f in self.names],
-            }
-            outcome = "The map at 300 dpi, with its colour bar and scale bar, sized to fit a page."
+        if content == "contours":
+            self.interval.setEnabled((listed := self.levels.value) is None)
+            wanted = contouring(checked_levels(listed, "levels") if listed else self.interval.value, *scene.span)
+            if not (levels := wanted.levels(*scene.span)):
+                lack = "No multiple of that interval lies among the values. Use a smaller one."
+                raise InputError(wanted.missed(*scene.span) or lack)
+            settings = {"contours": wanted.listed or wanted.interval}
+            outcome = f"{counted(len(levels), 'level')}. {wanted.missed(*scene.span)}"
+        elif is_map:
+            x, y, caption = (field.text() for field in self.names)
+            shown = replace(self._shown, names=(x, y, self._shown.names[-1]), caption=caption)
+            settings = {"title": self.title.text(), "colours": shown}
+            outcome = " ".join(["The map as the window shows it, at 300 dpi, sized to fit a page.", *shown.notes])
         elif content == "hillshade":
             if isinstance(factor := 1.0 if self.factor.value is None else self.factor.value, str) or not factor > 0:
                 raise InputError("The exaggeration must be a positive number.")

@@ -112,13 +112,13 @@ class LayersPanel(Section):
             self._map_rows += [name, box]
         self.colours.setMinimumContentsLength(4)
         self.colours.widen_list()
-        rows = self._rows = form(("Interval", self.interval), ("Levels", self.levels), ("", self.filled))
-        rows.addRow("Colours", self.colours)
+        self._rows = form(("Interval", self.interval), ("Levels", self.levels), ("", self.filled))
+        rows = form(("Colours", self.colours))
         rows.addRow(self.scale)
         rows.addRow("3D opacity", self.opacity)
         rows.addRow("Vertical ×", hbox(self.factor, self.automatic, spacing=2))
         rows.addRow("", self.exaggeration)
-        fill(self.body, grid, rows, self.notice)
+        fill(self.body, grid, self._rows, rows, self.notice)
 
     def _slide(self, position: int) -> None:
         if scene := self._fitter.scene:

@@ -1,8 +1,7 @@
 """Labelled contours on the map, traced afresh for each view of it."""
 
-from contextlib import suppress
 from functools import cache
-from typing import Any, cast
+from typing import cast
 
 import numpy as np
 import pyqtgraph as pg
@@ -11,9 +10,8 @@ from PySide6.QtGui import QColor, QPalette
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
-from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
-from surfacelab.engine.products.contours import ZERO, checked_interval, round_interval, trace
+from surfacelab.engine.products.contours import ZERO, trace
 from surfacelab.engine.products.flats import contoured_heights
 from surfacelab.engine.products.map_image import BARE
 from surfacelab.engine.products.pixel_contours import Drawing, blanked_at, drawn_contours, is_dark
@@ -38,21 +36,16 @@ class ZeroLine:
         self._worker, self.curve = crew.hire(), pg.PlotCurveItem()
         self._traced: object = None
 
-    def follow(self, scene: Scene | None, typed_interval: Any) -> None:
-        if (scene, typed_interval) == self._traced:
+    def follow(self, scene: Scene | None, interval: float | None) -> None:
+        if (scene, interval) == self._traced:
             return
-        self._traced = scene, typed_interval
+        self._traced = scene, interval
         self._worker.cancel()
         self._show(np.empty((0, 2)))
-        if scene is None or not (
-            isinstance(surface := scene.surface, Surface) and isinstance(surface.spline, Difference)
-        ):
+        if interval is None or scene is None or not isinstance(surface := scene.surface, Surface):
             return
 
         def work() -> Floats:
-            interval = round_interval(*scene.span)
-            with suppress(InputError):
-                interval = checked_interval(typed_interval) or interval
             lines = (np.vstack([line, [np.nan, np.nan]]) for _, line in trace(surface, interval, levels=[ZERO]))
             return np.vstack([np.empty((0, 2)), *lines])
 
@@ -140,8 +133,7 @@ class ContourLayer(QObject):
         self._worker.cancel()
         scene = self._fitter.scene
         is_converted = scene is not None and isinstance(scene.surface, Converted)  # its spline lies elsewhere
-        typed = scene and self._appearance.contoured_as(scene)[0].marks.get("interval")
-        self.zero_line.follow(None if is_converted else scene, typed)
+        self.zero_line.follow(scene, zero_interval := self._appearance.zero_interval(scene))
         if not self._appearance.contours or scene is None or not isinstance(surface := scene.surface, Surface):
             self._show(Drawing([], []), "")
             return
@@ -151,7 +143,7 @@ class ContourLayer(QObject):
         except InputError as error:
             self._show(Drawing([], []), str(error))
             return
-        if isinstance(surface.spline, Difference) and not is_converted:  # its zero line is traced whole
+        if zero_interval is not None:  # the zero line is traced whole
             levels = [level for level in levels if level.value]
         (west, east), (south, north) = self._box.viewRange()
         columns, rows = (max(int(side / _CELL), 2) for side in (self._box.width(), self._box.height()))

@@ -9,7 +9,9 @@ from PySide6.QtCore import QObject, Signal
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.products.colour_scale import ColourScale
+from surfacelab.engine.products.contours import checked_interval, round_interval
 from surfacelab.engine.products.levels import Contouring, checked_levels, contouring
 from surfacelab.engine.products.map_image import MapImage
 from surfacelab.engine.products.ramps import colour_table
@@ -199,6 +201,15 @@ class Appearance(QObject):
         """Whose interval applies, and the span for an automatic one. Like surfaces side by side share both."""
         is_shared, scale = self._beside.shared == 3, self.scale_of(scene)
         return self._owner(scene, is_shared).setup, (scale.low[-1], scale.high[-1]) if is_shared else scene.span
+
+    def zero_interval(self, scene: Scene | None) -> float | None:
+        """That by which the zero line of a difference is traced. None if there is no such line."""
+        if scene is None or (surface := scene.surface) is None or isinstance(surface, Converted):
+            return None
+        interval = round_interval(*scene.span)
+        with suppress(InputError):
+            interval = checked_interval(self.contoured_as(scene)[0].marks.get("interval")) or interval
+        return interval if isinstance(surface.spline, Difference) else None
 
     def contouring_of(self, scene: Scene) -> Contouring:
         setup, span = self.contoured_as(scene)

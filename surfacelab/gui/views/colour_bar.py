@@ -9,6 +9,7 @@ from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.ticks import ticks
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.document.side_by_side import SideBySide
+from surfacelab.model.drawing.colouring import caption_of
 
 _LEFT, _WIDTH = 24, 14
 
@@ -28,8 +29,7 @@ class ColourBar(QWidget):
     def _refresh(self) -> None:
         if scene := self._fitter.scene:
             scale = self._appearance.colours_of(scene, heat := self._fitter.heat)
-            unit = scene.surface.ground.height_unit if scene.surface and scene.sheet.dim == 2 else None
-            self._title = heat.title if heat else scene.sheet.source.names[-1] + f" ({unit})" * bool(unit)
+            self._title = caption_of(scene, heat)
             is_plain = not (scale.is_log or scale.has_classes)
             marks = ticks(scale.low, scale.high, 10) if is_plain else [(at, f"{at:.12g}") for at in scale.marks(13)]
             self.ticks = [(float(scale.shares(value)), text) for value, text in marks]

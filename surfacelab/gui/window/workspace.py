@@ -259,7 +259,7 @@ class Workspace(QWidget):
         left = scrolling_column(*steps, self.equation, self.products.difference)
         left.setFixedWidth(38 * letter)
         self._middle = vbox(self.cautions, self.advice, (middle, 1), on=(centre := QWidget()), spacing=0, margins=FLUSH)
-        self.layers.body.insertWidget(2, self.marks)
+        self.layers.body.insertWidget(3, self.marks)
         # The tetrahedra come after the box that shows them, which so stays under the cursor.
         right = scrolling_column(self.surfaces, self.colouring, self.volume, self.layers, self.volume.tetrahedra)
         right.setFixedWidth(28 * letter)

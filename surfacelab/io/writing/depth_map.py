@@ -15,14 +15,16 @@ from surfacelab.engine.base.progress import quietly
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.ground.systems import crs_title
 from surfacelab.engine.mesh.region import rings_of
+from surfacelab.engine.products.colour_scale import ColourScale
 from surfacelab.engine.products.contours import ZERO, contour_levels, trace
 from surfacelab.engine.products.flats import contoured_heights
 from surfacelab.engine.products.grid import nodes, round_step
 from surfacelab.engine.products.measuring.plots import Plot
 from surfacelab.engine.products.pixel_contours import blanked_at
+from surfacelab.engine.products.ramps import CUT_AND_FILL, table_of
 from surfacelab.io.writing import figure
 from surfacelab.io.writing.lettering import PLAIN
-from surfacelab.io.writing.map_content import CUT_AND_FILL, draw_contours, draw_faults
+from surfacelab.io.writing.map_content import draw_contours, draw_faults
 
 _NO_SURFACE, _POLYGON = "#b9bec7", "#0b7a3b"
 _LONGEST_NAME = 30
@@ -82,7 +84,8 @@ class Framing:
         figure.draw_frame(axes, inches, self._names, "")
         # An upright label at the very top would run into the heading.
         axes.set_yticks([y for y in axes.get_yticks() if south <= y <= north - 0.3 * size[1] / inches[1]])
-        figure.draw_colour_bar(axes, inches, colours, f"← Fill      Depth{f' ({unit})' if unit else ''}      Cut →")
+        scale = ColourScale(np.array([-deepest, deepest]), table_of(colours.cmap))
+        figure.draw_colour_bar(axes, inches, scale, f"← Fill      Depth{f' ({unit})' if unit else ''}      Cut →")
         figure.draw_scale_bar(axes, inches, per_inch, str(ground.length_unit or unit or ground.length_label))
         _draw_north(axes)
         facts = [

@@ -9,6 +9,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.cm import ScalarMappable
+from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
@@ -16,10 +17,12 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.progress import advance
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.ground.systems import crs_title
+from surfacelab.engine.products.colour_scale import ColourScale
 from surfacelab.engine.products.grid import checked_extent, round_step
 from surfacelab.io.disk.atomic import replacing
+from surfacelab.io.writing.asked_content import content_of
 from surfacelab.io.writing.lettering import INK, PLAIN, lettering
-from surfacelab.io.writing.map_content import Viewport, content_of, ground_sides, is_true, paint
+from surfacelab.io.writing.map_content import Viewport, ground_sides, is_true, paint
 
 DPI, _WIDTH, _HEIGHT = 300, 5.6, 6.8  # the most for the map itself, in inches, so that the figure fits a page
 
@@ -78,15 +81,21 @@ def draw_frame(axes: Axes, inches: Floats, names: tuple[str, ...], title: str) -
     axes.set_title(title, size=12, weight="bold", pad=10, **PLAIN)
 
 
-def draw_colour_bar(axes: Axes, inches: Floats, colours: ScalarMappable, name: str) -> None:
+def draw_colour_bar(axes: Axes, inches: Floats, colours: ColourScale, name: str) -> None:
     height = float(np.clip(0.8 * inches[1], 1.4, 3.6)) / inches[1]
     place = 1 + 0.2 / inches[0], max((1 - height) / 2, 0), 0.16 / inches[0], height
     fill_colour_bar(axes.inset_axes(place), colours, name, 8)
 
 
-def fill_colour_bar(axes: Axes, colours: ScalarMappable, name: str, size: float) -> None:
-    bar = axes.figure.colorbar(colours, axes)
-    bar.ax.ticklabel_format(axis="y", useOffset=False, scilimits=(-5, 9))
+def fill_colour_bar(axes: Axes, colours: ColourScale, name: str, size: float) -> None:
+    """With an arrow at each end that some values lie beyond."""
+    lines = axes.bbox.height / axes.figure.dpi * 72 / size
+    marks = colours.marks(max(int(lines / (1.5 if colours.has_classes else 2.8)), 6))
+    arrows = ("neither", "min", "max", "both")[colours.beyond[0] + 2 * colours.beyond[1]]
+    bar = axes.figure.colorbar(
+        ScalarMappable(Normalize(0, 1), ListedColormap(colours.table / 255)), axes, extend=arrows
+    )
+    bar.set_ticks(colours.shares(np.array(marks)).clip(0, 1), labels=[f"{mark:.12g}" for mark in marks])
     bar.ax.tick_params(labelsize=size, colors=INK)
     bar.set_label(name, size=size + 1, **PLAIN)
 

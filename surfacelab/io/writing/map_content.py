@@ -1,52 +1,57 @@
 """What a map shows, painted into matplotlib axes. The frame around it is another file's job."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import colormaps
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
-from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Colormap, Normalize
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path as Outline
 
 from surfacelab.engine.base.arrays import Floats
-from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.base.progress import advance, quietly
-from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.mesh.region import rings_of
-from surfacelab.engine.products.contours import Level, checked_interval, contour_levels, round_interval
+from surfacelab.engine.products.colour_scale import ColourScale
+from surfacelab.engine.products.contours import ZERO, Level, trace
 from surfacelab.engine.products.flats import contoured_heights
 from surfacelab.engine.products.grid import nodes
-from surfacelab.engine.products.hillshade import hillshade
+from surfacelab.engine.products.map_image import (
+    BARE,
+    EXCLUDED_COLOUR,
+    HELPER_COLOUR,
+    LINE_COLOURS,
+    NET_COLOUR,
+    MapContent,
+    blended,
+)
 from surfacelab.engine.products.pixel_contours import blanked_at, drawn_contours, is_dark
-from surfacelab.io.reading.placing import placed_points
-from surfacelab.io.reading.points import Points
+from surfacelab.io.writing.asked_content import AskedContent
 from surfacelab.io.writing.lettering import INK, PLAIN
 
 _MOST_DOTS = 20_000
-CUT_AND_FILL = "RdBu_r"
-_BREAKLINE = "#ff2d2d"
-
-
-@dataclass(frozen=True)
-class Content:
-    interval: float | None
-    """Of the contours. None is automatic, and 0 draws none."""
-    exaggeration: float | None
-    """Of the hillshade, likewise."""
-    points: Points | None
-    names: tuple[str, ...]
-    """Of x, y and the value."""
-    colours: Colormap
-    notes: tuple[str, ...] = ()
+# By kind: the colour, the width, the opacity, and the name and words of its symbol. None stands out from the map.
+_LINES: dict[str, tuple[str | None, float, float, str, str]] = {
+    "split": (None, 0.25, 0.4, "Split of the mesh", "Faint lines: the split"),
+    "mesh": (None, 0.4, 0.85, "Mesh", "Thin lines: the mesh"),
+    "net": (NET_COLOUR, 0.3, 0.7, "Control net", "Pink: the control net"),
+    "boundary": (LINE_COLOURS["boundary"], 0.9, 1, "Boundary", "Orange: the boundary"),
+    "breaklines": (LINE_COLOURS["breaklines"], 0.8, 1, "Breakline", "Red: breaklines"),
+    "faults": (LINE_COLOURS["faults"], 1.1, 1, "Fault", "Black: faults"),
+}
+# By kind: the colour, the rim's, the noun, and the words that it follows.
+_DOTS = {
+    "helpers": (HELPER_COLOUR, INK, "helper point", "Orange dots"),
+    "data": (INK, "white", "data point", "Dots"),
+    "measured": ("white", INK, "point", "Coloured dots"),
+    "excluded": (EXCLUDED_COLOUR, "#e02020", "excluded point", "Red rings"),
+}
 
 
 @dataclass(frozen=True)
@@ -72,36 +77,13 @@ class Symbol:
 
 @dataclass
 class Legend:
-    colours: ScalarMappable | None = None
+    colours: ColourScale | None = None
     """None if the map is not coloured."""
     caption: str = ""
     """Of the colours, with their unit."""
     symbols: list[Symbol] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """For the user, and not printed."""
-
-
-def content_of(surface: Surface, settings: Mapping[str, Any]) -> Content:
-    """From the arguments of `export`."""
-    points, notes = placed_points(settings["points"], surface) if "points" in settings else (None, [])
-    is_difference = isinstance(surface.spline, Difference)
-    contours, shade = settings.get("contours"), settings.get("hillshade", not is_difference)
-    return Content(
-        0 if contours is False else checked_interval(contours),
-        None if shade is True else float(shade),
-        points,
-        tuple(settings.get("names", ("x", "y", "value") if points is None else points.names)),
-        checked_colours(settings.get("colours", CUT_AND_FILL if is_difference else None)),
-        tuple(notes),
-    )
-
-
-def checked_colours(colours: Any) -> Colormap:
-    if isinstance(colours, Colormap):
-        return colours
-    if colours is not None and not (isinstance(colours, str) and colours in colormaps):
-        raise InputError(f"colours must name one of matplotlib's colour maps, such as terrain, not {colours!r}.")
-    return colormaps[colours or "viridis"]
 
 
 def ground_sides(surface: Surface, window: tuple[float, ...]) -> Floats:
@@ -115,10 +97,9 @@ def is_true(surface: Surface) -> bool:
     return bool(not surface.ground.keeps_grid or surface.frame.scale[0] == surface.frame.scale[1])
 
 
-def paint(axes: Axes, surface: Surface, content: Content, view: Viewport) -> Legend:
+def paint(axes: Axes, surface: Surface, content: MapContent | AskedContent, view: Viewport) -> Legend:
     """The axes already span the window, in the surface's own coordinates."""
     west, south, east, north = view.window
-    ground, sides = surface.ground, ground_sides(surface, view.window)
     columns, rows = np.maximum(view.inches * view.dpi, 8).astype(int)
     x = west + (np.arange(columns) + 0.5) * (east - west) / columns
     y = south + (np.arange(rows) + 0.5) * (north - south) / rows
@@ -127,59 +108,82 @@ def paint(axes: Axes, surface: Surface, content: Content, view: Viewport) -> Leg
         values = surface(pixels)
     if np.isnan(values).all():
         raise InputError("There is no surface inside that extent. Check it against the data.")
-    low, high = float(np.nanmin(values)), float(np.nanmax(values))
-    scale = Normalize(low, high) if high - low > 1e-12 * abs(high) else Normalize(low - 0.5, high + 0.5)
-    if isinstance(surface.spline, Difference):
-        scale = Normalize(-(deepest := max(-low, high) or 0.5), deepest)
-    image = content.colours(scale(np.ma.masked_invalid(values)))
+    span = float(np.nanmin(values)), float(np.nanmax(values))
+    if isinstance(content, AskedContent):
+        sides = ground_sides(surface, view.window)
+        content = content.over(span, sides / np.array([east - west, north - south]), sides.max())
     advance(0.3)
-    if content.exaggeration != 0:
-        # Automatically, the relief is about 15% of the map's longer side, rounded to one digit.
-        relief = (scale.vmax - scale.vmin) * ground.rise  # type: ignore[operator]
-        factor = ground.up * ground.rise * (content.exaggeration or float(f"{0.15 * sides.max() / relief:.0e}"))
+    image, legend = content.image, Legend(caption=content.caption, notes=list(content.notes))
+    if is_painted := content.is_coloured or image.rise is not None:
         with quietly():
-            slopes = surface.gradient(pixels) * factor * (np.array([east - west, north - south]) / sides)
-        _shade(image, slopes)
+            steps, light = image.sampled(surface, pixels, view.window, values)
+        colours = blended(image.scale.table if content.is_coloured else BARE, steps, light)
+        axes.imshow(colours, extent=(west, east, south, north), origin="lower", aspect="auto", interpolation="none")
+    if content.is_coloured or "measured" in content.dots:
+        legend.colours = image.scale
     advance(0.5)
-
-    axes.imshow(
-        image.clip(0, 1), extent=(west, east, south, north), origin="lower", aspect="auto", interpolation="none"
-    )
-    caption = f"{content.names[-1]} ({ground.height_unit})" if ground.height_unit else content.names[-1]
-    legend = Legend(ScalarMappable(scale, content.colours), caption, notes=list(content.notes))
-    levels = [] if content.interval == 0 else contour_levels(low, high, content.interval)
-    if levels:
-        interval = content.interval or round_interval(low, high)
-        heights = blanked_at(surface.faults, contoured_heights(surface, interval, pixels, values), view.window)
-        draw_contours(axes, heights, levels, view.window, lambda value: content.colours(scale(value)), view.dpi)
-        name = f"Contour interval {interval:.12g} {ground.height_unit or ''}".rstrip()
-        legend.symbols.append(Symbol(Line2D([], [], color=INK, linewidth=0.7), name, name))
-    if surface.extrapolated is not None:
+    _paint_contours(axes, surface, content, view, pixels, values, legend)
+    if surface.extrapolated is not None and is_painted:
         rings = [Outline(ring, closed=True) for ring in rings_of(shapely.orient_polygons(surface.extrapolated))]
         axes.add_patch(PathPatch(Outline.make_compound_path(*rings), fill=False, hatch="////", color="#ffffff70", lw=0))
         hatch = Patch(facecolor="#8d96a3", edgecolor="white", hatch="////", lw=0)
         legend.symbols.append(Symbol(hatch, "Beyond the data", "Hatched: beyond the data"))
-    if surface.breaklines:
-        axes.add_collection(LineCollection(surface.breaklines, colors=_BREAKLINE, linewidths=0.8, zorder=2), False)
-        legend.symbols.append(Symbol(Line2D([], [], color=_BREAKLINE, linewidth=0.8), "Breakline", "Red: breaklines"))
-    if surface.faults:
-        draw_faults(axes, surface)
-        legend.symbols.append(Symbol(Line2D([], [], color="black", linewidth=1.1), "Fault", "Black: faults"))
-    if content.points is not None and len(sites := content.points.sites) <= _MOST_DOTS:
-        size = float(np.clip(60 / np.sqrt(len(sites)), 0.5, 2.6))
-        dot = {"marker": "o", "linestyle": "", "color": INK, "ms": size, "mec": "white", "mew": size / 8}
-        axes.plot(*sites.T, **dot)  # type: ignore[arg-type]
-        name = f"{len(sites):,} data points"
-        legend.symbols.append(Symbol(Line2D([], [], **dot), name, f"Dots: {name}"))  # type: ignore[arg-type]
-    elif content.points is not None:
-        legend.notes.append(f"The points are not drawn: more than {_MOST_DOTS:,} would hide the surface.")
+    _paint_lines(axes, content, legend)
+    _paint_dots(axes, content, legend)
     return legend
 
 
-def _shade(image: Floats, slopes: Floats) -> None:
-    """Lighten and darken a (rows, columns, 4) image by (rows, columns, 2) slopes. Level ground keeps its colour."""
-    light = np.nan_to_num(hillshade(slopes) / hillshade(np.zeros(2)) - 1)[..., None]
-    image[..., :3] += np.where(light > 0, 0.7 * (1 - image[..., :3]), 0.55 * image[..., :3]) * light
+def _paint_contours(
+    axes: Axes, surface: Surface, content: MapContent, view: Viewport, pixels: Floats, values: Floats, legend: Legend
+) -> None:
+    def under(value: float) -> Any:
+        if not content.is_coloured and content.image.rise is not None:
+            return BARE[0] / 255
+        is_by_value = content.is_coloured and content.image.quantity is None
+        return content.image.scale.colours(value) / 255 if is_by_value else (1.0, 1.0, 1.0)
+
+    if (wanted := content.contours) and (levels := wanted.levels(float(np.nanmin(values)), float(np.nanmax(values)))):
+        name = wanted.title(levels, surface.ground.height_unit)
+        levels = [level for level in levels if level.value or content.zero_interval is None]
+        heights = blanked_at(surface.faults, contoured_heights(surface, wanted.interval, pixels, values), view.window)
+        draw_contours(axes, heights, levels, view.window, under, view.dpi)
+        legend.symbols.append(Symbol(Line2D([], [], color=INK, linewidth=0.7), name, name))
+    if wanted and (missed := wanted.missed(float(np.nanmin(values)), float(np.nanmax(values)))):
+        legend.notes.append(missed)
+    with quietly():
+        zero_lines = trace(surface, content.zero_interval, levels=[ZERO]) if content.zero_interval else []
+    if zero_lines:
+        axes.add_collection(LineCollection([line for _, line in zero_lines], colors=INK, linewidths=1.2), False)
+        legend.symbols.append(
+            Symbol(Line2D([], [], color=INK, linewidth=1.2), "No cut or fill", "Bold: no cut or fill")
+        )
+
+
+def _paint_lines(axes: Axes, content: MapContent, legend: Legend) -> None:
+    ink = "white" if content.is_coloured and content.image.quantity is None else INK
+    for kind, (colour, width, alpha, name, words) in _LINES.items():
+        if len(lines := content.lines.get(kind, ())):
+            look: dict[str, Any] = {"linewidth": width, "alpha": alpha}
+            axes.add_collection(LineCollection(lines, color=colour or ink, capstyle="round", zorder=2, **look), False)
+            legend.symbols.append(Symbol(Line2D([], [], color=colour or INK, **look), name, words))
+
+
+def _paint_dots(axes: Axes, content: MapContent, legend: Legend) -> None:
+    count = sum(len(sites) for sites in content.dots.values() if len(sites) <= _MOST_DOTS)
+    size = float(np.clip(60 / np.sqrt(count or 1), 0.5, 2.6))
+    for kind, (colour, rim, noun, words) in _DOTS.items():
+        if len(sites := content.dots.get(kind, np.empty((0, 2)))) > _MOST_DOTS:
+            legend.notes.append(f"The {noun}s are not drawn: more than {_MOST_DOTS:,} would hide the surface.")
+        elif len(sites):
+            width = size * (1 if kind in ("data", "helpers") else 1.5)
+            dot: dict[str, Any] = {"marker": "o", "ls": "", "color": colour, "ms": width, "mec": rim, "mew": width / 8}
+            if sites.shape[1] == 3:
+                fills = content.image.scale.colours(sites[:, 2]) / 255
+                axes.scatter(sites[:, 0], sites[:, 1], width**2, fills, edgecolors=rim, linewidths=width / 8, zorder=2)
+            else:
+                axes.plot(*sites.T, **dot)
+            name = counted(len(sites), noun)
+            legend.symbols.append(Symbol(Line2D([], [], **dot), name, f"{words}: {name}"))
 
 
 def draw_faults(axes: Axes, surface: Surface) -> None:

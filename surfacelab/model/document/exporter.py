@@ -31,7 +31,7 @@ class Exporter:
         """Write the surface that is shown."""
         if (fit := self._fitter.fit) is None:
             return
-        is_part = any(settings.get(name) is not None for name in _PARTS)
+        is_part = any(settings.get(name) is not None for name in (*_PARTS, "colours"))
         surface, content = fit.surface, f"It {'comes from' if is_part else 'holds'} {self._fitter.surface_title}."
 
         def write() -> list[str]:

@@ -107,6 +107,12 @@ class HeatMap:
         return self if scene.skin is None else replace(self, on_skin=self.at(scene.skin.points[:, :2]))
 
 
+def caption_of(scene: Scene, heat: HeatMap | None) -> str:
+    """Of the colour bar."""
+    unit = scene.surface.ground.height_unit if scene.surface and scene.sheet.dim == 2 else None
+    return heat.title if heat else scene.sheet.source.names[-1] + f" ({unit})" * bool(unit)
+
+
 def heat_map(colouring: Colouring, fit: Fit, side: int = 300) -> HeatMap | None:
     """None for the value itself. Figures over the surface come from a grid of `side`² nodes."""
     heat = _heat_map(colouring, fit, side)

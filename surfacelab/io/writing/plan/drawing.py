@@ -13,9 +13,10 @@ from surfacelab.engine.base.progress import advance
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.products.grid import nodes, round_step
 from surfacelab.io.disk.atomic import replacing
+from surfacelab.io.writing.asked_content import content_of
 from surfacelab.io.writing.figure import DPI
 from surfacelab.io.writing.lettering import INK, PLAIN, lettering
-from surfacelab.io.writing.map_content import Viewport, content_of, paint
+from surfacelab.io.writing.map_content import Viewport, paint
 from surfacelab.io.writing.plan.key import draw_key
 from surfacelab.io.writing.plan.layout import Layout, lay_out
 from surfacelab.io.writing.plan.page import Page

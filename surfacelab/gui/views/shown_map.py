@@ -1,0 +1,52 @@
+"""What the map shows, for a figure to show the same."""
+
+from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.products.map_image import MapContent
+from surfacelab.gui.views.appearance import Appearance
+from surfacelab.gui.views.outlines import Outlines
+from surfacelab.gui.views.overlays import Overlays
+from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.drawing.colouring import KINDS, caption_of
+from surfacelab.model.drawing.style import LAYERS
+
+_WIRES = {"mesh": ("partition", "bold"), "split": ("partition", "fine"), "net": ("net", "fine")}
+
+
+def shown_map(fitter: Fitter, look: Appearance, overlays: Overlays, outlines: Outlines) -> MapContent:
+    scene, heat = fitter.scene, fitter.heat
+    assert scene is not None
+    image = look.image_of(scene, heat, look.is_shaded(scene, heat))
+    notes, contours = [f"Caution: {image.scale.refusal}"] * bool(image.scale.refusal), None
+    if heat is None and (kind := fitter.colouring.kind) != "value":
+        notes.append(f'Caution: it is coloured by the value, not by "{KINDS[kind]}". {fitter.heat_refusal}'.strip())
+    try:
+        if look.contours:
+            (wanted := look.contouring_of(scene)).levels(*scene.span)
+            contours = wanted
+    except InputError as error:
+        notes.append(f"Caution: it has no contours. {error}")
+    wires = {layer: own for layer, own in overlays.wires.items() if look.shows(layer, "map")}
+    lines = {
+        name: getattr(wires[layer], part)[:, [0, -1], :2] for name, (layer, part) in _WIRES.items() if layer in wires
+    }
+    notes += [
+        f"Caution: the {LAYERS[layer].lower()} is drawn only around the middle of the window's map."
+        for layer, own in wires.items()
+        if not own.whole
+    ]
+    dots: dict[str, Floats] = {"helpers": scene.helpers[:, :2]} if look.shows("partition", "map") else {}
+    if look.shows("points", "map"):
+        dots |= {"measured": heat.marks[:, [0, 1, -1]]} if heat and len(heat.marks) else {"data": scene.points.sites}
+        dots["excluded"] = scene.sheet.cells[scene.sheet.excluded, :2]
+    return MapContent(
+        tuple(scene.sheet.source.names),
+        caption_of(scene, heat),
+        image,
+        look.shows("surface", "map"),
+        contours,
+        look.zero_interval(scene),
+        lines | outlines.shown.flat,
+        dots,
+        tuple(notes),
+    )
