@@ -8,7 +8,7 @@ import numpy as np
 from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.progress import check_cancel
 
-_MOST_TRIED = 3_000
+_MOST_TRIED = 10_000
 _GAP = 2  # pixels between labels
 
 Box = tuple[float, float, float, float]
@@ -49,8 +49,8 @@ def place_labels(
     rows = np.flatnonzero((x >= 0) & (y >= 0) & (x < columns) & (y < lines))
     dotted, used = np.zeros((2, columns, lines), bool)
     dotted[x[rows].astype(int), y[rows].astype(int)] = True
-    if len(rows) > _MOST_TRIED:
-        rows = rows[_first_in_each_cell(dots[rows], np.sqrt(columns * lines / _MOST_TRIED))]
+    if len(rows) > (most := min(columns * lines / height**2, _MOST_TRIED)):
+        rows = rows[_first_in_each_cell(dots[rows], np.sqrt(columns * lines / most))]
     for box in taken:
         used[_pixels(*box)] = True
     labels, reach = [], radius + 3
