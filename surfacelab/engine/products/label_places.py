@@ -38,10 +38,11 @@ def place_labels(
     height: float,
     radius: float,
     taken: Iterable[Box] = (),
+    first: Sequence[int] = (),
 ) -> list[Label]:
     """Labels that stay on a map of that `size`, and off each other, each other's dots and the `taken` boxes.
 
-    `dots` are (n, 2) pixels from the lower left corner. Earlier rows come first.
+    `dots` are (n, 2) pixels from the lower left corner. The `first` rows are served first, then the earlier ones.
     Each takes the side of its dot on which it hides the fewest others.
     """
     columns, lines = int(size[0]), int(size[1])
@@ -51,17 +52,20 @@ def place_labels(
     dotted[x[rows].astype(int), y[rows].astype(int)] = True
     if len(rows) > (most := min(columns * lines / height**2, _MOST_TRIED)):
         rows = rows[_first_in_each_cell(dots[rows], np.sqrt(columns * lines / most))]
+    urgent = [row for row in first if 0 <= x[row] < columns and 0 <= y[row] < lines]
+    rows = np.r_[urgent, rows[~np.isin(rows, urgent)]].astype(int)
     for box in taken:
         used[_pixels(*box)] = True
-    labels, reach = [], radius + 3
+    labels, reach, slant = [], radius + 3, (radius + 3) / np.sqrt(2)
     for row, text, (u, v) in zip(rows.tolist(), texts_of(rows), dots[rows].tolist(), strict=True):
         check_cancel()
         dot = _pixels(u - radius, v - radius, u + radius, v + radius)
-        if not text or used[int(u), int(v)]:
+        if not text or (used[int(u), int(v)] and row not in urgent):
             continue
         width, free = width_of(text), list[tuple[int, int, float, float, Box]]()
-        sides = [(left, bottom) for bottom in (-height / 2, 0, -height) for left in (reach, -reach - width)]
-        for left, bottom in (*sides, (-width / 2, reach), (-width / 2, -reach - height)):
+        # Never level with the dot, where a leader would read as a minus sign.
+        corners = [(left, bottom) for bottom in (slant, -slant - height) for left in (slant, -slant - width)]
+        for left, bottom in (*corners, (-width / 2, reach), (-width / 2, -reach - height)):
             box = u + left, v + bottom, u + left + width, v + bottom + height
             if min(box) >= 0 and box[2] <= columns and box[3] <= lines and not used[_pixels(*box)].any():
                 free.append((int(dotted[_pixels(*box, radius)].sum()), len(free), left, bottom, box))

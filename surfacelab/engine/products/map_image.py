@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from surfacelab.engine.base.arrays import Floats
+from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.products.colour_scale import ColourScale, looked_up
 from surfacelab.engine.products.flats import contoured_heights
 from surfacelab.engine.products.hillshade import sunlight
@@ -68,13 +68,29 @@ class MapContent:
     dots: Mapping[str, Floats] = field(default_factory=dict)
     """By kind, (n, 2) sites, or (n, 3) with the quantity that colours each."""
     notes: tuple[str, ...] = ()
+    dot_size: float | None = None
+    """In the screen's pixels. None shrinks the dots as they crowd."""
+    labels: tuple[Floats, Callable[[Ints], Sequence[str]]] | None = None
+    """(n, 2) sites, and the texts of some of their rows."""
+    picture: Callable[[Any, int, int], Colours | None] = lambda *_: None
+    """The backdrops' images in a window of so many columns and rows."""
+    cover: float = 1.0
+    """The surface's opacity over them."""
+    backdrop_lines: Callable[[], Sequence[tuple[Floats, str, str]]] = tuple
+    """For each file, its vertices with NaN after each line, its colour and its name."""
 
 
-def blended(table: Colours, steps: Floats, light: Floats | None) -> Colours:
-    """As a screen lays the one over the other."""
+def blended(
+    table: Colours, steps: Floats, light: Floats | None, picture: Colours | None = None, cover: float = 1
+) -> Colours:
+    """As a screen lays the one over the other. Over a `picture` the colours have the opacity `cover`."""
     image = looked_up(table, steps)
+    if picture is not None:
+        paper = 255 - (255 - picture[..., :3]) * (picture[..., 3:] / np.float32(255))
+        image[..., :3] = np.rint(paper + (image[..., :3] - paper) * (image[..., 3:] * np.float32(cover / 255)))
+        image[..., 3] = 255
     if light is not None:
         shadows = looked_up(SHADOWS, light)
-        cover = shadows[..., 3:] / np.float32(255)
-        image[..., :3] = np.rint(image[..., :3] * (1 - cover) + shadows[..., :3] * cover)
+        shade = shadows[..., 3:] / np.float32(255)
+        image[..., :3] = np.rint(image[..., :3] * (1 - shade) + shadows[..., :3] * shade)
     return image

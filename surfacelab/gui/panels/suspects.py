@@ -124,7 +124,7 @@ class SuspectsPanel(QWidget):
                 item.setTextAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
             self.table.setCellWidget(place, len(texts), button := QPushButton("Exclude"))
             button.clicked.connect(partial(self._exclude, row, button))
-        for column in range(1 + len(named)):
+        for column in (*range(1 + len(named)), len(headings) - 4):
             self.table.horizontalHeader().setSectionResizeMode(column, QHeaderView.ResizeMode.ResizeToContents)
         self._show_progress(_ABOUT)
 

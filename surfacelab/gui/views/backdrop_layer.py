@@ -62,10 +62,10 @@ class MapBackdrops(QObject):
         self._image.setVisible(pixels is not None)
         self._view.set_over_picture(pixels is not None)
 
-    def _show_lines(self, files: list[tuple[Floats, str]]) -> None:
+    def _show_lines(self, files: list[tuple[Floats, str, str]]) -> None:
         while self._curves:
             self._view.box.removeItem(self._curves.pop())
-        for vertices, ink in files:
+        for vertices, ink, _ in files:
             smooth = len(vertices) < _SMOOTH
             pen = pg.mkPen(ink, width=1.3 if smooth else 1)
             self._curves.append(curve := pg.PlotCurveItem(*vertices.T, connect="finite", pen=pen, antialias=smooth))

@@ -24,6 +24,7 @@ from surfacelab.model.points.sheet import EXCLUDED, Sheet, line_name
 
 _DOT = 5.0  # pixels, unless the style has a size
 _PADDING = 4
+_MOST_FAVOURED = 50  # selected points, which are labelled before the others
 
 
 class _Labels(QGraphicsItem):
@@ -84,6 +85,7 @@ class LabelLayer(QObject):
 
         for event in (view.dots_moved, appearance.layers_changed, contours.noticed, fitter.scene_changed):
             event.connect(self._place)
+        inputs.selection_changed.connect(self._place)
         view.plot.viewport().installEventFilter(self)
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
@@ -104,6 +106,7 @@ class LabelLayer(QObject):
         plane, (low, high) = self._appearance.cuts.plane(scene), np.transpose(self._box.viewRange())
         size, taken = [self._box.width(), self._box.height()], self._taken()
         widths, height, radius = self._widths, self._height, (style.dot_size or _DOT) / 2 + 1
+        chosen = self._inputs.selection[:_MOST_FAVOURED]
 
         def width_of(text: str) -> float:
             return _PADDING + sum(widths.get(letter, 0.85 * height) for letter in text)
@@ -114,7 +117,8 @@ class LabelLayer(QObject):
             if plane.normal is not None:
                 dots[~plane.holds(sheet.points.sites, (*low, *high))] = -1
             texts_of = partial(label_texts, sheet.points, style.labels)
-            labels = place_labels(dots, texts_of, size, width_of, height, radius, taken)
+            first = np.flatnonzero(np.isin(sheet.included, chosen)).tolist()
+            labels = place_labels(dots, texts_of, size, width_of, height, radius, taken, first)
             return labels, sites[[label.row for label in labels]]
 
         self._worker.start(work, self._show)

@@ -1,19 +1,26 @@
 """What the map shows, for a figure to show the same."""
 
+from collections.abc import Sequence
+from functools import partial
+
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.products.map_image import MapContent
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.outlines import Outlines
 from surfacelab.gui.views.overlays import Overlays
+from surfacelab.io.writing.point_labels import label_texts
 from surfacelab.model.document.fitter import Fitter
+from surfacelab.model.drawing.backdrops import Backdrop, ground_under, lines_on, pictures_in
 from surfacelab.model.drawing.colouring import KINDS, caption_of
 from surfacelab.model.drawing.style import LAYERS
 
 _WIRES = {"mesh": ("partition", "bold"), "split": ("partition", "fine"), "net": ("net", "fine")}
 
 
-def shown_map(fitter: Fitter, look: Appearance, overlays: Overlays, outlines: Outlines) -> MapContent:
+def shown_map(
+    fitter: Fitter, look: Appearance, overlays: Overlays, outlines: Outlines, backdrops: Sequence[Backdrop]
+) -> MapContent:
     scene, heat = fitter.scene, fitter.heat
     assert scene is not None
     image = look.image_of(scene, heat, look.is_shaded(scene, heat))
@@ -39,6 +46,8 @@ def shown_map(fitter: Fitter, look: Appearance, overlays: Overlays, outlines: Ou
     if look.shows("points", "map"):
         dots |= {"measured": heat.marks[:, [0, 1, -1]]} if heat and len(heat.marks) else {"data": scene.points.sites}
         dots["excluded"] = scene.sheet.cells[scene.sheet.excluded, :2]
+    style, ground = look.style, ground_under(scene)
+    labels = scene.points.sites, partial(label_texts, scene.points, style.labels)
     return MapContent(
         tuple(scene.sheet.source.names),
         caption_of(scene, heat),
@@ -49,4 +58,9 @@ def shown_map(fitter: Fitter, look: Appearance, overlays: Overlays, outlines: Ou
         lines | outlines.shown.flat,
         dots,
         tuple(notes),
+        dot_size=style.dot_size,
+        labels=labels if style.labels and look.shows("points", "map") else None,
+        picture=partial(pictures_in, backdrops, ground),
+        cover=style.cover,
+        backdrop_lines=partial(lines_on, backdrops, ground),
     )

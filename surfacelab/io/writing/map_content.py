@@ -34,8 +34,10 @@ from surfacelab.engine.products.map_image import (
 from surfacelab.engine.products.pixel_contours import blanked_at, drawn_contours, is_dark
 from surfacelab.io.writing.asked_content import AskedContent
 from surfacelab.io.writing.lettering import INK, PLAIN
+from surfacelab.io.writing.map_labels import paint_labels
 
 _MOST_DOTS = 20_000
+_POINTS_PER_PIXEL = 0.52  # so that a dot is as large beside a label as on the screen
 # By kind: the colour, the width, the opacity, and the name and words of its symbol. None stands out from the map.
 _LINES: dict[str, tuple[str | None, float, float, str, str]] = {
     "split": (None, 0.25, 0.4, "Split of the mesh", "Faint lines: the split"),
@@ -114,10 +116,13 @@ def paint(axes: Axes, surface: Surface, content: MapContent | AskedContent, view
         content = content.over(span, sides / np.array([east - west, north - south]), sides.max())
     advance(0.3)
     image, legend = content.image, Legend(caption=content.caption, notes=list(content.notes))
+    colours = picture = content.picture(view.window, int(columns), int(rows))
     if is_painted := content.is_coloured or image.rise is not None:
         with quietly():
             steps, light = image.sampled(surface, pixels, view.window, values)
-        colours = blended(image.scale.table if content.is_coloured else BARE, steps, light)
+        table, cover = (image.scale.table, content.cover) if content.is_coloured else (BARE, 0)
+        colours = blended(table, steps, light, picture, cover)
+    if colours is not None:
         axes.imshow(colours, extent=(west, east, south, north), origin="lower", aspect="auto", interpolation="none")
     if content.is_coloured or "measured" in content.dots:
         legend.colours = image.scale
@@ -129,7 +134,11 @@ def paint(axes: Axes, surface: Surface, content: MapContent | AskedContent, view
         hatch = Patch(facecolor="#8d96a3", edgecolor="white", hatch="////", lw=0)
         legend.symbols.append(Symbol(hatch, "Beyond the data", "Hatched: beyond the data"))
     _paint_lines(axes, content, legend)
-    _paint_dots(axes, content, legend)
+    count = sum(len(sites) for sites in content.dots.values() if len(sites) <= _MOST_DOTS)
+    size = _POINTS_PER_PIXEL * (content.dot_size or 0) or float(np.clip(60 / np.sqrt(count or 1), 0.5, 2.6))
+    _paint_dots(axes, content, size, legend)
+    if content.labels is not None:
+        legend.notes += paint_labels(axes, *content.labels, view.inches, size)
     return legend
 
 
@@ -160,6 +169,10 @@ def _paint_contours(
 
 
 def _paint_lines(axes: Axes, content: MapContent, legend: Legend) -> None:
+    for vertices, shade, title in content.backdrop_lines():
+        axes.plot(*vertices.T, color="white", alpha=0.7, linewidth=1.5, scalex=False, scaley=False)
+        axes.plot(*vertices.T, color=shade, linewidth=0.65, scalex=False, scaley=False)
+        legend.symbols.append(Symbol(Line2D([], [], color=shade, linewidth=0.65), title, f"Lines of {title}"))
     ink = "white" if content.is_coloured and content.image.quantity is None else INK
     for kind, (colour, width, alpha, name, words) in _LINES.items():
         if len(lines := content.lines.get(kind, ())):
@@ -168,9 +181,7 @@ def _paint_lines(axes: Axes, content: MapContent, legend: Legend) -> None:
             legend.symbols.append(Symbol(Line2D([], [], color=colour or INK, **look), name, words))
 
 
-def _paint_dots(axes: Axes, content: MapContent, legend: Legend) -> None:
-    count = sum(len(sites) for sites in content.dots.values() if len(sites) <= _MOST_DOTS)
-    size = float(np.clip(60 / np.sqrt(count or 1), 0.5, 2.6))
+def _paint_dots(axes: Axes, content: MapContent, size: float, legend: Legend) -> None:
     for kind, (colour, rim, noun, words) in _DOTS.items():
         if len(sites := content.dots.get(kind, np.empty((0, 2)))) > _MOST_DOTS:
             legend.notes.append(f"The {noun}s are not drawn: more than {_MOST_DOTS:,} would hide the surface.")

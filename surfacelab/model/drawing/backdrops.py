@@ -28,7 +28,7 @@ from surfacelab.io.reading.points import Points
 from surfacelab.model.drawing.scene import Scene, Window
 
 LONGEST_SIDE = 4_096
-LINE_INKS = "#7b2d8e", "#8a4b12", "#1554c0", "#3c4048"
+_LINE_INKS = "#7b2d8e", "#8a4b12", "#1554c0", "#3c4048"
 _PATCHES = 16  # along each side of a picture, within which a conversion is taken to be bilinear
 
 
@@ -121,14 +121,15 @@ def pictures_in(
     return None if whole is None else np.asarray(whole)[::-1].copy()
 
 
-def lines_on(backdrops: Sequence[Backdrop], ground: Ground) -> list[tuple[Floats, str]]:
-    """For each file, (n, 2) vertices with NaN after each line, and its colour."""
+def lines_on(backdrops: Sequence[Backdrop], ground: Ground) -> list[tuple[Floats, str, str]]:
+    """For each file, (n, 2) vertices with NaN after each line, its colour and its name."""
     files, drawn = [(each, each.content) for each in backdrops if isinstance(each.content, Linework)], []
     for number, (backdrop, lines) in enumerate(files):
         if backdrop.visible:
             with suppress(InputError):  # likewise
                 vertices = Conversion(backdrop.ground, ground, "the lines").places(lines.vertices)
-                drawn.append((np.insert(vertices, lines.ends, np.nan, axis=0), LINE_INKS[number % len(LINE_INKS)]))
+                ink = _LINE_INKS[number % len(_LINE_INKS)]
+                drawn.append((np.insert(vertices, lines.ends, np.nan, axis=0), ink, backdrop.name))
     return drawn
 
 
@@ -142,7 +143,7 @@ def read_backdrop(path: Path, points: Points, options: Mapping[str, Any], data: 
     lines = read_outlines(path, points, options)
     vertices = np.concatenate([line[:, :2] for line in lines])
     with naming(path):
-        _require_near(shapely.box(*_extent(vertices)), lines.crs, ground, margin)
+        _require_near(shapely.MultiPoint(box(vertices)).envelope, lines.crs, ground, margin)
     content = Linework(vertices, np.cumsum([len(line) for line in lines], dtype=np.int64))
     return Backdrop(path.name, content, lines.crs, _extent(vertices), tuple(lines.notes))
 
@@ -164,7 +165,7 @@ def _read_picture(file: PictureFile, ground: Ground, margin: float) -> Backdrop:
 
 
 def _require_near(outline: shapely.Geometry, crs: str | None, ground: Ground, margin: float) -> None:
-    if shapely.MultiPoint(outline.exterior.coords).convex_hull.distance(shapely.box(*ground.extent)) >= margin:
+    if outline.distance(shapely.box(*ground.extent)) >= margin:
         own, data = (
             "x {0:.8g} to {2:.8g} and y {1:.8g} to {3:.8g}".format(*e) for e in (outline.bounds, ground.extent)
         )

@@ -16,6 +16,7 @@ def test_labels_keep_apart_on_the_map_and_beside_their_dots(count):
     dots = np.random.default_rng(count).uniform(-50, [650, 450], (count, 2)).round()
     labels, boxes = placed(dots, [taken := (100, 100, 300, 200)])
     own, tree = shapely.points(dots[[label.row for label in labels]]), shapely.STRtree(boxes)
+    assert all(label.leader[1] for label in labels)
     assert len(labels) > min(count / 3, 150)
     assert tree.query(boxes, "intersects").shape[1] == len(boxes)
     assert not tree.query([*own, shapely.box(*taken)], "intersects").size

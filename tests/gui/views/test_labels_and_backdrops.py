@@ -51,6 +51,9 @@ def test_labels_follow_the_zoom_and_are_saved(qtbot, survey, tmp_path):
     boxes = work.labels.item.boxes(work.labels.item.sceneTransform())
     assert 20 < len(boxes) < 400
     assert sum(a.intersects(b) for a in boxes for b in boxes) == len(boxes)
+    survey.document.inputs.select([399])
+    settle(qtbot, survey)
+    assert work.labels.item.labels[0].text.startswith("1399 ")
     work.map.box.setRange(xRange=(45, 55), yRange=(45, 55))
     settle(qtbot, survey)
     assert "1007 <b>$x$& 14.00" in [label.text for label in work.labels.item.labels]

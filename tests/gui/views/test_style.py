@@ -14,6 +14,7 @@ from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.gui.projects.view_state import capture
 from surfacelab.gui.widgets.numbers import typed_numbers
 from tests.gui.driving import choose, click, enter, in_space, load, on_map, pixels, settle, write_points
+from tests.pictures import chequered, north_up, write_picture
 
 SAVED = Path(__file__).parents[2] / "model" / "saved"
 CORNER = np.array([500_000, 6_000_000])
@@ -92,6 +93,29 @@ def test_values_classes_and_a_log_scale_are_alike_in_a_figure(soil, both):
     shown, texts = both()
     np.testing.assert_allclose(shown, viridis([1, 1, 1, 0, 0]), atol=3)
     assert any("Contours at 450" in text for text in texts) and "no contour at 5000" in layers.notice.text()
+
+
+def test_backdrops_and_labels_are_alike_in_a_figure(soil, both, tmp_path):
+    work, road = soil.workspace, tmp_path / "_road $^$.csv"
+    road.write_text("x,y\n500007,5999999\n500007,6000004\n")
+    image = write_picture(
+        tmp_path / "a.png", north_up(499_999, 6_000_004, 0.05), (240, 100), lambda x, y: chequered(x, y, 1)
+    )
+    soil.document.backdrops.add(image, road)
+    under = chequered(*(PLACES + CORNER).T, 1)
+    np.testing.assert_allclose(both()[0], 0.55 * viridis((ZINC - 21) / 1_000) + 0.45 * under, atol=6)
+    click(work.layers.relief)
+    both()
+    click(work.layers.relief)
+    click(work.layers.boxes["surface", "map"])
+    np.testing.assert_allclose(both()[0], under, atol=6)
+
+    soil.document.backdrops.remove(soil.document.backdrops.all[0])
+    work.show_views(True, False)  # so large that no label reaches one of the places
+    work.appearance.set_dots(labels=("value",))
+    texts = both(inked=[(7, 0.5)])[1]
+    assert {label.text for label in work.labels.item.labels} == {"21", "221", "421", "621", "821", "1021"} <= texts
+    assert any("Lines of _road $^$.csv" in text for text in texts)
 
 
 def test_a_difference_and_a_line_plan_are_alike_in_a_figure(qtbot, soil, both, tmp_path):

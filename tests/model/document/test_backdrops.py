@@ -70,7 +70,7 @@ def test_other_systems_are_converted_with_a_note(desk, site, tmp_path):
     assert "Converted the image from WGS 84" in notes
     assert "Converted the lines from WGS 84" in notes
     assert misplaced_share(site) < 0.002
-    [(vertices, _)] = lines_on(site.backdrops.all, ground_under(site.fitter.scene))
+    [(vertices, *_)] = lines_on(site.backdrops.all, ground_under(site.fitter.scene))
     np.testing.assert_allclose(vertices - [WEST, SOUTH], [[-30, 5], [60, 5], [np.nan] * 2], atol=1e-3)
     assert not site.fitter.fit.surface.breaklines
 
