@@ -1,7 +1,9 @@
 """From the flags of `measure` to the surface and its base."""
 
 import os
+import re
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,8 @@ from surfacelab.model.document.project_file import load, read_project
 from surfacelab.model.fitting.earthworks import TOE, Survey
 from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.points.sheet import Sheet
+
+_FOLDER = re.compile(r"(?<=[=,])[^=,]*[/\\]")  # which a client's report should not show
 
 
 def add_survey_flags(group: Any) -> None:
@@ -39,7 +43,9 @@ def input_files(arguments: Namespace) -> list[Path]:
 
 def surveys(arguments: Namespace, say: Say) -> tuple[Survey, Any]:
     """The surface, and as its base another, a level or `TOE`."""
-    base, is_saved = _base(arguments), is_archive(arguments.file)
+    if (is_saved := is_archive(arguments.file)) and arguments.base is None and arguments.base_surface is None:
+        arguments = Namespace(**vars(arguments) | _parents(arguments.file, arguments.surface))
+    base = _base(arguments)
     if arguments.more and (is_saved or arguments.surface):
         raise InputError("A project or a named surface is measured alone. Give another surface as --base.")
     fits_base = isinstance(base, Path) and not is_archive(base)
@@ -86,7 +92,8 @@ def _fitted(arguments: Namespace, say: Say, path: Path, name: str | None, *, as_
 
     surface: Any
     points, surface = fitted(arguments, keep, path, as_made=as_made)
-    return Survey(name or path.stem, surface, Sheet.of(points), ", ".join(arguments.set), tuple(notes))
+    settings = ", ".join(_FOLDER.sub("", setting) for setting in arguments.set)
+    return Survey(name or path.stem, surface, Sheet.of(points), settings, tuple(notes))
 
 
 def _saved(path: Path, name: str | None) -> Survey:
@@ -97,6 +104,17 @@ def _saved(path: Path, name: str | None) -> Survey:
         return Survey(path.stem, surface)
     entry = next((entry for entry in project.entries if entry.name == name), project.entries[project.current])
     return Survey.of(entry.name, Fit(entry.sheet, *entry.setup.recipe, surface), kept_notes(entry))
+
+
+def _parents(path: Path, name: str | None) -> dict[str, str]:
+    """The flags that measure a project's difference by its two surfaces, whose sources a report can then name."""
+    with suppress(InputError, KeyError):  # an exported spline, or a parent that is gone
+        project = read_project(path)
+        names = {entry.key: entry.name for entry in project.entries}
+        for entry in project.entries:
+            if entry.name == (name or project.entries[project.current].name) and entry.setup.parents:
+                return dict(zip(("surface", "base_surface"), map(names.__getitem__, entry.setup.parents), strict=True))
+    return {}
 
 
 def _given(arguments: Namespace, *names: str) -> str:

@@ -20,6 +20,7 @@ Heights = Callable[[Floats], Floats]
 
 _CLEARLY = 10  # times closer, for the heights themselves to overrule what their system suggests
 _STRIKINGLY = 30  # likewise, to raise a doubt where nothing else suggests two units
+_PLAINLY = 2  # likewise, to tell depths from heights where the user says that one of the two holds depths
 _SAMPLE = 1_000
 
 
@@ -80,6 +81,15 @@ class Conversion:
         source, target = self.source, self.target
         sign = -1.0 if source.height_unit and target.height_unit and source.is_depth != target.is_depth else 1.0
         notes = [f"Changed the sign of the values of {self.subject}, between depths and heights."] * (sign < 0)
+        if sign > 0 and min(source.up, target.up) < 0 and self._is_upside_down(points, near):
+            if source.up == target.up:
+                notes.append(
+                    f"Caution: the values of {self.subject} look like the data's with the opposite sign. If they are "
+                    'heights, turn off "Values are depths" (depths) for them.'
+                )
+            else:
+                sign = -1.0
+                notes.append(f"Changed the sign of the values of {self.subject}, between depths and heights.")
         datums = systems.height_datum(source.crs), systems.height_datum(target.crs)
         if None not in datums and datums[0] != datums[1]:
             notes.append(
@@ -92,18 +102,35 @@ class Conversion:
             return sign, notes + ([] if is_stated else self._unit_doubts(points, near))
         factor, change = own.metres / wanted.metres, f"the heights of {self.subject} from {own} to {wanted}"
         if is_stated:
-            return sign * factor, [f"Converted {change}.", *notes]
+            return sign * factor, [f"Converted {change}.", *self._plan_doubts(factor), *notes]
         if math.isclose(factor, 1, rel_tol=1e-5):
-            return 1.0, notes + self._unit_doubts(points, near)
+            return sign, notes + self._unit_doubts(points, near)
         # Heights of no stated unit are presumed to be like x and y, and so like the others' if x and y are.
         presumed, other = (1.0, factor) if source.length_unit == target.length_unit else (factor, 1.0)
         if _misfit(points, near, other) * _CLEARLY < _misfit(points, near, presumed):
             presumed = other
         done = "converted" if presumed != 1 else "did not convert"
         unstated = "their unit is" if target.height_unit else "the unit of the data's values is"
-        return presumed, [
+        return sign * presumed, [
             f"Caution: {done} {change}. That is a guess, since {unstated} not stated.",
             *notes,
+        ]
+
+    def _is_upside_down(self, points: Floats, near: Heights | None) -> bool:
+        own, wanted = self.source.height_unit, self.target.height_unit
+        factor = own.metres / wanted.metres if own and wanted else 1.0
+        return _misfit(points, near, -factor) * _PLAINLY < _misfit(points, near, factor)
+
+    def _plan_doubts(self, factor: float) -> list[str]:
+        """If x and y, of no known unit, span what they would in the heights' units."""
+        own, wanted = (math.dist(ground.extent[:2], ground.extent[2:]) for ground in (self.source, self.target))
+        if (self.source.crs and self.target.crs) or not own or not wanted or math.isclose(factor, 1, rel_tol=1e-5):
+            return []
+        if abs(math.log(own * factor / wanted)) >= abs(math.log(own / wanted)):
+            return []
+        return [
+            f"Caution: x and y of {self.subject} were not converted, but may be in another unit too. If so, these "
+            'figures are wrong. Give both a coordinate system ("CRS").'
         ]
 
     def _unit_doubts(self, points: Floats, near: Heights | None) -> list[str]:

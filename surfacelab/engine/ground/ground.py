@@ -32,7 +32,7 @@ class Ground:
     extent: tuple[float, ...] = (0.0, 0.0, 0.0, 0.0)
     """West, south, east and north of the data."""
     depths: bool = False
-    """Whether the user says that the values count downwards. Unlike a system that says so, it converts nothing."""
+    """Whether the user says that the values count downwards."""
 
     @cached_property
     def in_degrees(self) -> bool:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
@@ -14,6 +15,8 @@ from surfacelab.engine.kriging.matern import Variogram
 from surfacelab.engine.kriging.neighbours import Neighbours
 from surfacelab.engine.kriging.patches import kriged_values
 from surfacelab.engine.kriging.walls import Walls
+
+_ENOUGH_SITES = 40
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +35,10 @@ class Kriged:
     """The sites from this one on are not measurements, but lie along breaklines and faults."""
     dips: Dips | None = None
     """They add to the trend."""
+    scatter: float = 0.0
+    """The variance of measurements about their site's value, which merging has hidden from the variogram."""
+    is_given: bool = False
+    """Whether the user fixed the sill or the nugget. The errors at the sites may then only raise the variance."""
 
     @property
     def is_planar(self) -> bool:
@@ -62,10 +69,20 @@ class Kriged:
         departures = centres[inside] - values - self.trend_at(places)
         # Some of what passes for noise may be real detail, finer than the sites can show.
         variances += nugget if noise else np.minimum(nugget, variances) / 4
-        deviations[inside] = np.sqrt(scales * variances + departures**2)
+        variances *= np.maximum(scales, 1) if self.is_given else scales
+        if self.measured < _ENOUGH_SITES:
+            variances = self._allowing_for_few_sites(variances, places)
+        deviations[inside] = np.sqrt(variances + noise * self.scatter + departures**2)
         if self.logarithmic and not noise:  # the surface is the mean of the measurements, which lies above their median
             centres += nugget / 2
         return Forecast(mapped, centres, deviations, self.logarithmic, bounds)
+
+    def _allowing_for_few_sites(self, variances: Floats, places: Floats) -> Floats:
+        """The model has been fitted to the very errors that judge it, and its plane alone meets any three points."""
+        sites, spare = self.sites[: self.measured], self.measured - self.sites.shape[1] - 1
+        remoteness = 2 * cdist(places, sites).min(axis=1, initial=np.inf) / np.ptp(sites, axis=0).max()
+        untested = max(1 - spare / 6, 0) ** 2 * np.var(self.values + self.trend_at(self.sites)) * remoteness
+        return variances * np.interp(self.measured, [5, _ENOUGH_SITES], [2.2, 1]) + untested
 
     @cached_property
     def _neighbours(self) -> Neighbours:

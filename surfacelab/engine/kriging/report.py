@@ -8,6 +8,7 @@ from scipy.spatial.distance import pdist
 from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import plainly
 from surfacelab.engine.base.frame import Frame
+from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.kriging.kriged import Kriged
 from surfacelab.engine.kriging.likelihood import sample_of
 
@@ -24,15 +25,24 @@ def parameters(kriged: Kriged, frame: Frame) -> dict[str, Any]:
     return {**fixed, "nu": round(variogram.smoothness, 12), **shape}
 
 
-def described(kriged: Kriged, frame: Frame, after_distance: str = "", after_value: str = "") -> list[str]:
-    """Sentences, with any units after their numbers."""
+def distance_unit(frame: Frame, ground: Ground) -> str:
+    """As it follows a number, or empty."""
+    if frame.geographic and frame.scale[0] != 1:
+        return "° of latitude"
+    if np.any(frame.scale[: 1 if len(frame.scale) == 3 else 2] != 1):
+        return " after scaling"
+    return "°" if ground.in_degrees else f" {ground.length_unit or ''}".rstrip()
+
+
+def described(kriged: Kriged, frame: Frame, ground: Ground) -> list[str]:
+    """Sentences."""
     variogram, (ratio, angle) = kriged.variogram, _anisotropy(frame)
     subject = "logarithms" if kriged.logarithmic else "values"
     if np.ptp(kriged.values) <= 1e-12 * np.abs(kriged.values + kriged.sites @ kriged.trend).max():
-        return [f"Kriging finds the {subject} to change evenly, without noise."]
+        return [f"Kriging finds the {subject} to change evenly{', without noise' * (not kriged.scatter)}."]
     texture = next(word for limit, word in _TEXTURES.items() if variogram.smoothness < limit)
-    scaled = " after scaling" * bool(np.any(frame.scale[: 1 if len(frame.scale) == 3 else 2] != 1))
-    reach = f"stay related up to a distance of about {plainly(variogram.range * ratio, 2)}{after_distance or scaled}"
+    unit = distance_unit(frame, ground)
+    reach = f"stay related up to a distance of about {plainly(variogram.range * ratio, 2)}{unit}"
     if variogram.range > 2 * np.ptp(kriged.sites, axis=0).max():
         reach = "keep growing apart with distance, across all the data"
     sentences = [
@@ -41,7 +51,8 @@ def described(kriged: Kriged, frame: Frame, after_distance: str = "", after_valu
     ]
     if max(ratio, 1 / ratio) > _NOTABLE_RATIO:
         sentences.append(
-            f"They carry {plainly(ratio, 2)} times as far along {angle:.0f}°, counter-clockwise from x, as across."
+            f"They carry {plainly(ratio, 2)} times as far along {angle:.0f}°, counter-clockwise from x, as across"
+            + (", in degrees rather than on the ground." if unit == "°" else ".")
         )
     for axis, factor in zip("yz", frame.scale[1:] / frame.scale[0], strict=True) if len(frame.scale) == 3 else ():
         if max(factor, 1 / factor) > _NOTABLE_RATIO:
@@ -49,13 +60,14 @@ def described(kriged: Kriged, frame: Frame, after_distance: str = "", after_valu
             sentences.append(
                 f"They carry {plainly(max(factor, 1 / factor), 2)} times as far along {along} as along {across}."
             )
-    noise, deviation = np.sqrt(variogram.nugget), np.std(kriged.values)
+    noise, deviation = np.sqrt(variogram.nugget + kriged.scatter), np.std(kriged.values)
     if noise <= 1e-3 * deviation or deviation == 0:
         return [*sentences, "The measurements look free of noise."]
     amount = f"{plainly(100 * noise, 2)}%" if kriged.logarithmic and noise < 0.995 else plainly(noise, 2)
-    amount += after_value * (not kriged.logarithmic)
+    if ground.height_unit and len(frame.scale) == 2 and not kriged.logarithmic:
+        amount += f" {ground.height_unit}"
     sentences.append(f"On average, a measurement has a noise of about ±{amount}.")
-    if noise > 0.9 * deviation:
+    if variogram.nugget > 0.8 * deviation**2:
         sentences.append("That is nearly all that they vary about the slope, so the map shows little else.")
     return sentences
 

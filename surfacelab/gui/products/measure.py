@@ -55,7 +55,7 @@ class MeasurePanel(QWidget):
 
         self.existing.activated.connect(lambda: chooser.choose_existing(self.existing.value))
         self.base.activated.connect(lambda: chooser.choose_base(self.base.value))
-        self.swap.clicked.connect(chooser.swap)
+        self.swap.clicked.connect(self._swap)
         self.unit.activated.connect(lambda: chooser.set("Change the unit", unit=self.unit.value))
         self.data_unit.activated.connect(self._state_unit)
         self._fields: dict[str, TextField] = {
@@ -155,6 +155,14 @@ class MeasurePanel(QWidget):
         self.results.display(figures, has_rows=len(self._chooser.choices.polygons) > 1)
         for button in (self.report, self.difference, self.copy):
             button.setEnabled(figures is not None)
+
+    def _swap(self) -> None:
+        """A map of the pair's difference would now contradict the figures, so the reversed one takes its place."""
+        chooser = self._chooser
+        is_mapped = self._document.surfaces.current.setup.parents == (chooser.choices.existing, chooser.choices.base)
+        chooser.swap()
+        if is_mapped:
+            self._show_difference()
 
     def _show_difference(self) -> None:
         choices, find = self._chooser.choices, self._document.surfaces.find

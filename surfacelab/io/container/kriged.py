@@ -26,15 +26,21 @@ def pack_kriged(kriged: Kriged | None) -> dict[str, Any] | None:
         "walls": kriged.walls.segments,
         "thickness": kriged.walls.thickness,
         "dips": None if kriged.dips is None else _pack_dips(kriged.dips),
+        "scatter": kriged.scatter,
+        "given": kriged.is_given,
     }
 
 
 def unpack_kriged(content: dict[str, Any] | None, dim: int) -> Kriged | None:
     if content is None:
         return None
-    numbers = [content[name] for name in ("sill", "range", "smoothness", "nugget", "thickness")]
-    sill, reach, smoothness, nugget, thickness = checked(np.array(numbers, float), float, 5).tolist()
-    if min(sill, reach) <= 0 or nugget < 0 or not LEAST_SMOOTHNESS <= round(smoothness, 9) <= MOST_SMOOTHNESS:
+    numbers = [content[name] for name in ("sill", "range", "smoothness", "nugget", "thickness", "scatter")]
+    sill, reach, smoothness, nugget, thickness, scatter = checked(np.array(numbers, float), float, 6).tolist()
+    if (
+        min(sill, reach) <= 0
+        or min(nugget, scatter) < 0
+        or not LEAST_SMOOTHNESS <= round(smoothness, 9) <= MOST_SMOOTHNESS
+    ):
         raise ValueError("the variogram is unknown")
     sites, measured = checked(content["sites"], float, None, dim), int(content["measured"])
     walls = Walls(checked(content["walls"], float, None if dim == 2 else 0, 2, 2), thickness)
@@ -43,7 +49,8 @@ def unpack_kriged(content: dict[str, Any] | None, dim: int) -> Kriged | None:
     values, trend = checked(content["values"], float, len(sites)), checked(content["trend"], float, dim)
     variogram = Variogram(sill, reach, smoothness, nugget)
     dips = None if content.get("dips") is None or dim != 2 else _unpack_dips(content["dips"])
-    return Kriged(variogram, sites, values, trend, bool(content["logarithmic"]), walls, measured, dips)
+    logarithmic, is_given = bool(content["logarithmic"]), bool(content["given"])
+    return Kriged(variogram, sites, values, trend, logarithmic, walls, measured, dips, scatter, is_given)
 
 
 def _pack_dips(dips: Dips) -> dict[str, Any]:

@@ -45,7 +45,7 @@ def _write_contours(path: Path, surface: Surface, settings: Settings) -> list[st
         raise InputError(f"None of those levels lies among the values, {low:g} to {high:g}.")
     if not contours:
         remedy = "Use a smaller interval." if high - low > 1e-9 * abs(high) else "A level surface has no contours."
-        raise InputError(f"No multiple of {interval:g} lies among the values, {low:g} to {high:g}. {remedy}")
+        raise InputError(f"No multiple of {interval:g} is crossed by the values, {low:g} to {high:g}. {remedy}")
     if is_layer:
         contour_files.write_layer(path, contours, crs)
     else:

@@ -8,13 +8,14 @@ from typing import Any
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.ground.units import UNITS
 from surfacelab.engine.mesh.region import polylines
-from surfacelab.model.document.entry import Entry, free_name
+from surfacelab.model.document.entry import Entry, free_name, name_for
 from surfacelab.model.document.polygons import Polygon
 from surfacelab.model.document.surfaces import Surfaces
 from surfacelab.model.fitting.earthworks import TOE, checked_levels, stepped_levels
 
 LEVEL = "level"
 _LATER = re.compile(r"(?<![a-z])(design|proposed|final|finished|formation|after|as.?built)(?![a-z])", re.IGNORECASE)
+_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)[-_.]?([01]\d)(?:[-_.]?([0-3]\d))?(?!\d)")
 
 
 @dataclass(frozen=True)
@@ -79,9 +80,9 @@ class Chooser:
 
     @property
     def choices(self) -> Choices:
-        """Until they are chosen, the first surface is the existing one and the next the design, unless names tell."""
+        """Until they are chosen, the earliest surface is the existing one and the next the design."""
         choices = Choices.of(self._surfaces.settings)
-        keys = [entry.key for entry in sorted(self.candidates, key=lambda entry: bool(_LATER.search(entry.name)))]
+        keys = _earlier_first({entry.key: name_for(entry.sheet) for entry in self.candidates})
         existing = choices.existing or next((key for key in keys if key != choices.base), None)
         base = choices.base or next((key for key in keys if key != existing), LEVEL)
         return replace(choices, existing=existing, base=base)
@@ -135,3 +136,9 @@ class Chooser:
 
     def _set_polygons(self, title: str, polygons: Sequence[Polygon]) -> None:
         self.set(title, polygons=tuple(map(tuple, polygons)))
+
+
+def _earlier_first(names: Mapping[str, str]) -> list[str]:
+    """The keys, by words such as "design" in their names, and by dates if all have one."""
+    dates = {key: _DATE.findall(name)[:1] for key, name in names.items()}
+    return sorted(names, key=lambda key: (bool(_LATER.search(names[key])), dates[key] * all(dates.values())))

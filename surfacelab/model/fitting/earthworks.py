@@ -1,5 +1,6 @@
 """An earthworks job, and its figures."""
 
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -149,6 +150,11 @@ def compute(job: Earthworks) -> Measures:
         found.notes.append(
             "Caution: x and y look like degrees. If they are, give a crs such as EPSG:4326 for true figures."
         )
+    if surface.ground.up > 0 and (column := _depth_column(job.existing)):
+        found.notes.append(
+            f'Caution: the column "{column}" was taken as heights. If it counts downwards, cut and fill are the wrong '
+            'way round: set "Values are depths" (depths).'
+        )
     if isinstance(job.base, Survey) and job.base.surface.crs and not surface.crs:
         found.notes.append("The surface has no coordinate system, and was taken to be in the base's.")
 
@@ -156,6 +162,18 @@ def compute(job: Earthworks) -> Measures:
         return bulked(with_units(measures, surface.ground, unit), job.swell, job.fill_factor)
 
     return replace(finished(found), rows={name: finished(row) for name, row in rows.items() if name})
+
+
+def _depth_column(survey: Survey) -> str:
+    """The name of its values, if that speaks of depths and they are mostly positive."""
+    if survey.sheet is None:
+        return ""
+    name = survey.sheet.source.names[2]
+    return (
+        name
+        if re.search("depth|sounding|tvd", name, re.IGNORECASE) and np.median(survey.sheet.points.values) > 0
+        else ""
+    )
 
 
 def _rows(job: Earthworks) -> dict[str, Measures]:

@@ -148,6 +148,23 @@ def test_intervals_hold_their_share_of_new_measurements_and_of_the_field(dim):
         assert least < covered[inside].mean() < 0.98
 
 
+@pytest.mark.parametrize(("count", "repeats"), [(100, 10), (100, 2), (4, 1), (8, 1), (25, 1)])
+def test_intervals_hold_with_repeated_readings_and_with_few_sites(count, repeats):
+    random, covered = np.random.default_rng(19), []
+    for _ in range(2 if count == 100 else 8):
+        places = np.r_[np.repeat(random.uniform(0, 100, (count, 2)), repeats, axis=0), random.uniform(0, 100, (400, 2))]
+        values = 5 * np.sin(places[:, 0] / 20) + random.normal(0, 2, len(places))
+        fitted = sl.fit(places[:-400], values[:-400], "kriging")
+        scores = np.abs(fitted(places) - values)[-400:] / fitted.uncertainty(places[-400:])
+        covered.extend(scores[~np.isnan(scores)] < 1.96)
+        assert any("too few" in note for note in cautions(fitted)) == (count < 15)
+    assert 0.89 < np.mean(covered) < 0.995
+
+
+def test_a_noise_that_the_user_states_is_the_least_uncertainty(sites, noisy, query):
+    assert np.nanmin(sl.fit(sites, noisy, "kriging", nugget=0.25).uncertainty(query)) >= 0.5
+
+
 def test_uncertainty_grows_in_a_gap_and_ends_with_the_surface(sites):
     kept = sites[np.linalg.norm(sites - 0.5, axis=1) > 0.25]
     fitted = sl.fit(kept, rough_field(kept, 11)[0], "kriging")

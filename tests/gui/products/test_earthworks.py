@@ -191,6 +191,13 @@ def test_named_polygons_factors_and_levels_are_undone_and_saved(qtbot, window, p
     check()
 
 
+def test_a_swap_turns_the_map_of_the_difference_round_too(qtbot, window, pair):
+    for button, name in ((pair.difference, "ramp − design"), (pair.swap, "design − ramp"), (pair.swap, "ramp − design")):
+        click(button)
+        settle(qtbot, window)
+        assert window.document.surfaces.current.name == name
+
+
 def test_a_difference_follows_its_parents(qtbot, window, pair, tmp_path):
     work, document = window.workspace, window.document
     surfaces, (design, ramp) = document.surfaces, document.surfaces.entries
@@ -225,6 +232,8 @@ def test_a_difference_follows_its_parents(qtbot, window, pair, tmp_path):
     settle(qtbot, window)
     for saved in (sl.load(grid), sl.load(project, "Ground − design")):
         assert saved(ORIGIN + np.array([90, 30])) == pytest.approx(2)
+    assert main(["measure", str(project), "--report", str(report := tmp_path / "report.csv")]) == 0
+    assert "ramp.csv" in report.read_text(encoding="utf-8")
 
     surfaces.remove(design)
     settle(qtbot, window)

@@ -217,7 +217,7 @@ def _converted(base: Surface, surface: Surface) -> tuple[Quilt, list[str]]:
     if factor * surface.ground.up * base.ground.up < 0:
         notes.append(
             f"Caution: only the values of the {'surface' if surface.ground.up < 0 else 'base'} are set to be depths, "
-            'but the two were compared as they are. Set "Values are depths" (depths) for both, or for neither.'
+            'but the two were compared as they are. If both are depths, set "Values are depths" (depths) for both.'
         )
     is_moved = conversion.moves or not np.array_equal(places, sample)
     return Quilt(base, surface.frame.origin, conversion if is_moved else None, factor), conversion.place_notes() + notes

@@ -15,6 +15,7 @@ from surfacelab.engine.data.dataset import Dataset, RawPoints
 from surfacelab.engine.data.duplicates import find_leaders
 from surfacelab.engine.data.option_types import Between, Choice, Flag
 from surfacelab.engine.data.options import Options, guards_that, option
+from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.kriging.blunders import around_the_oddest, blunders
 from surfacelab.engine.kriging.kriged import Kriged
 from surfacelab.engine.kriging.learning import Fixed, Learnt, learn
@@ -29,7 +30,7 @@ from surfacelab.engine.mesh.region import mapped, rings_of, segments_of
 from surfacelab.engine.schemes.shared.faulted_kriging import dips_of, keep_clear_of_faults, with_lips, without_dips
 from surfacelab.engine.schemes.shared.overshoot import TOLERATED
 
-_MOST_STEPS = 1_000
+_MOST_STEPS, _FEW_SITES = 1_000, 15
 _STOOD_OUT = "stood out so far from all around as to look like"
 GUARDS = "Keep rough data near their range, and do not let a lone blunder into the model or the values around it."
 
@@ -98,8 +99,24 @@ def modelled(data: Dataset, options: KrigingOptions) -> tuple[Kriged, Ints]:
     kriged = Kriged(variogram, sites, values - sites @ trend, trend, logarithmic, _walls(data, options), measured)
     if data.faults is not None:
         kriged = with_lips(replace(kriged, values=values), data, dips_of(data, logarithmic, strays))
-    data.notes.append(" ".join(described(kriged, data.frame)))
+    is_given = options.sill is not None or options.nugget is not None
+    kriged = replace(kriged, scatter=_scatter(data, logarithmic), is_given=is_given)
+    data.notes.append(
+        " ".join(described(kriged, data.frame, Ground(options.crs, options.value_unit, data.frame.geographic)))
+    )
+    if measured < _FEW_SITES:
+        data.notes.append(
+            f"Caution: {measured} sites are too few to learn how the values vary, so the uncertainty is only a guess."
+        )
     return kriged, strays
+
+
+def _scatter(data: Dataset, logarithmic: bool) -> float:
+    rows = np.flatnonzero(data.site_of_row >= 0)
+    sites = data.site_of_row[rows]
+    given, kept = data.source.values[rows], data.values[sites]
+    differences = np.log(np.where(given > 0, given, kept) / kept) if logarithmic else given - kept
+    return float(np.sum(differences**2 / np.bincount(sites)[sites]) / len(data.sites))
 
 
 def guarded_range(kriged: Kriged, data: Dataset, options: KrigingOptions) -> tuple[float, float]:
