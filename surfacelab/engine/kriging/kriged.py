@@ -82,7 +82,7 @@ class Kriged:
         sites, spare = self.sites[: self.measured], self.measured - self.sites.shape[1] - 1
         remoteness = 2 * cdist(places, sites).min(axis=1, initial=np.inf) / np.ptp(sites, axis=0).max()
         untested = max(1 - spare / 6, 0) ** 2 * np.var(self.values + self.trend_at(self.sites)) * remoteness
-        return variances * np.interp(self.measured, [5, _ENOUGH_SITES], [2.2, 1]) + untested
+        return variances * np.interp(self.measured, [3, 6, _ENOUGH_SITES], [6, 2.2, 1]) + untested
 
     @cached_property
     def _neighbours(self) -> Neighbours:

@@ -1,5 +1,7 @@
 """A surface of depths gives what the same surface of heights does."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 import rasterio
@@ -47,7 +49,9 @@ def test_cut_lies_above_the_base(pair):
     assert sl.measure(difference(pair[0], deeper), base=0.5).cut == pytest.approx(150)
     assert sl.measure(pair[0], base="toe").cut == pytest.approx(sl.measure(pair[1], base="toe").cut)
     assert not any("Caution: only" in note for note in sl.measure(pair[0], base="toe").notes)
-    assert any("Caution: only the values of the surface" in note for note in sl.measure(pair[0], base=pair[1]).notes)
+    assert sl.measure(pair[0], base=pair[1]).volume == pytest.approx(0, abs=1e-6)
+    unflagged = replace(pair[0], depths=False)
+    assert any("Caution: only the values of the surface" in note for note in sl.measure(pair[0], base=unflagged).notes)
 
 
 def test_cad_gets_elevations_and_other_meshes_a_note(pair, tmp_path):

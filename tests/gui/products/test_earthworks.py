@@ -192,7 +192,11 @@ def test_named_polygons_factors_and_levels_are_undone_and_saved(qtbot, window, p
 
 
 def test_a_swap_turns_the_map_of_the_difference_round_too(qtbot, window, pair):
-    for button, name in ((pair.difference, "ramp − design"), (pair.swap, "design − ramp"), (pair.swap, "ramp − design")):
+    for button, name in (
+        (pair.difference, "ramp − design"),
+        (pair.swap, "design − ramp"),
+        (pair.swap, "ramp − design"),
+    ):
         click(button)
         settle(qtbot, window)
         assert window.document.surfaces.current.name == name
