@@ -18,7 +18,7 @@ SHADOWS = np.array([[0, 0, 0, 128 - i] if i < 128 else [255, 255, 255, (i - 128)
 """Black on slopes that face away from the light, white on those that face it, and clear on level ground."""
 BARE = np.array([[176, 176, 176, 255]] * 2, np.uint8)
 """The table for the ground under a hillshade that is shown alone."""
-LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff3b30", "faults": "#000000"}
+LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff2d2d", "faults": "#000000"}
 NET_COLOUR, HELPER_COLOUR, EXCLUDED_COLOUR = "#ff4f8b", "#ff9d2e", "#8a8f98"
 
 

@@ -262,5 +262,5 @@ class Workspace(QWidget):
         self.layers.body.insertWidget(3, self.marks)
         # The tetrahedra come after the box that shows them, which so stays under the cursor.
         right = scrolling_column(self.surfaces, self.colouring, self.volume, self.layers, self.volume.tetrahedra)
-        right.setFixedWidth(28 * letter)
+        right.setFixedWidth(29 * letter)
         hbox(left, centre, right, on=self, spacing=0, margins=FLUSH)

@@ -12,10 +12,10 @@ from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.bform.difference import Difference
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.products.colour_scale import Palette, Span, colour_scale
-from surfacelab.engine.products.heights import are_heights
 from surfacelab.engine.products.levels import contouring
 from surfacelab.engine.products.map_image import MapContent, MapImage
 from surfacelab.engine.products.ramps import CUT_AND_FILL, RELIEF_RAMPS, Colours, table_of, upright_table
+from surfacelab.io.reading.height_guess import are_heights
 from surfacelab.io.reading.placing import placed_points
 
 

@@ -11,9 +11,9 @@ from surfacelab.engine.base.progress import stage
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.bform.volume import Fitted, Volume
 from surfacelab.engine.products.grid import nodes
-from surfacelab.engine.products.heights import are_heights
 from surfacelab.engine.products.pixel_contours import blanked_at
 from surfacelab.engine.products.tessellation import Tessellation, level_within, tessellate
+from surfacelab.io.reading.height_guess import are_heights
 from surfacelab.io.reading.points import Points
 from surfacelab.model.points.map_plane import Plane
 from surfacelab.model.points.sheet import INCLUDED, Sheet

@@ -3,14 +3,11 @@ import pytest
 from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm, LogNorm
 
-import surfacelab as sl
 from surfacelab.engine.products.colour_scale import Palette, colour_scale
-from surfacelab.engine.products.heights import are_heights
 from surfacelab.engine.products.levels import contouring
 from surfacelab.engine.products.ramps import colour_table, upright_table
 
 VIRIDIS, BLUE_TO_RED = colour_table("viridis"), colour_table("coolwarm")
-SITES = np.random.default_rng(0).uniform(0, 1_000, (60, 2))
 
 
 def scale_of(span, diverges=False, **chosen):
@@ -76,26 +73,6 @@ def test_a_range_allows_a_log_scale_of_values_below_zero():
 
 def test_the_deep_sea_is_dark_whichever_way_it_is_counted():
     assert upright_table("sea", 1)[0, :3].sum() == upright_table("sea", -1)[-1, :3].sum() < 150
-
-
-@pytest.mark.parametrize(
-    ("name", "slope", "options", "expected"),
-    [
-        ("ELEV_M", 3, {}, True),
-        ("Höhe", 3, {}, True),
-        ("zinc", 0.1, {}, False),
-        ("zinc", 0.1, {"crs": "EPSG:7415"}, False),
-        ("top", 3, {"value_unit": "ft"}, True),
-        ("value", 3, {"crs": "EPSG:7415"}, True),
-        ("value", 0.1, {}, True),
-        ("Column 3", 3, {}, False),
-        ("z", 3, {}, True),
-        ("z", 30, {}, False),
-    ],
-)
-def test_heights_are_told_by_unit_name_system_and_slope(name, slope, options, expected):
-    surface = sl.fit(SITES + np.array([150_000, 450_000]), slope * SITES[:, 0], "linear", **options)
-    assert are_heights(surface, name) is expected
 
 
 def test_listed_levels_find_flat_areas_by_a_step_that_suits_the_span():
