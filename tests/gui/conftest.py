@@ -8,6 +8,7 @@ from pytestqt.qtbot import QtBot
 from surfacelab.gui import app
 from surfacelab.gui.system.user_data import settings
 from tests.gui.driving import load, thread_stacks, write_points
+from tests.gui.user import User
 
 
 @pytest.hookimpl(wrapper=True)
@@ -93,3 +94,8 @@ def save_as(monkeypatch, tmp_path):
         return tmp_path / name
 
     return answer
+
+
+@pytest.fixture
+def user(qtbot, window, monkeypatch, save_as):
+    return User(qtbot, window, monkeypatch, save_as)

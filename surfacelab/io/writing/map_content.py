@@ -122,6 +122,9 @@ def paint(axes: Axes, surface: Surface, content: MapContent | AskedContent, view
             steps, light = image.sampled(surface, pixels, view.window, values)
         table, cover = (image.scale.table, content.cover) if content.is_coloured else (BARE, 0)
         colours = blended(table, steps, light, picture, cover)
+    if picture is not None and content.is_coloured and content.cover < 1:
+        name = f"Image; colours are {content.cover:.0%} opaque"
+        legend.symbols.append(Symbol(Patch(facecolor=picture[..., :3].mean(axis=(0, 1)) / 255, lw=0), name, name))
     if colours is not None:
         axes.imshow(colours, extent=(west, east, south, north), origin="lower", aspect="auto", interpolation="none")
     if content.is_coloured or "measured" in content.dots:

@@ -9,14 +9,12 @@ import rasterio
 import shapely
 from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QFileDialog
 
 import surfacelab as sl
 from surfacelab.engine.formula.known_functions import franke
 from surfacelab.engine.validation import race
 from surfacelab.gui.dialogs.export import ExportDialog
 from surfacelab.gui.dialogs.export_volume import VolumeExportDialog
-from surfacelab.gui.dialogs.importing import ImportDialog
 from surfacelab.model.importing.samples import SAMPLES
 from tests.gui.driving import (
     LEFT,
@@ -26,12 +24,9 @@ from tests.gui.driving import (
     colour_of,
     coloured,
     drag,
-    enter,
     on_map,
-    open_tab,
     pixels,
     press,
-    settle,
     shown_at,
     write_points,
 )
@@ -46,66 +41,6 @@ def real(request):
         return request.getfixturevalue("shared_data")
     except pytest.skip.Exception:
         return None
-
-
-class User:
-    """Waits for the window after each action, and answers its questions for files."""
-
-    def __init__(self, qtbot, window, monkeypatch, save_as):
-        self.qtbot, self.window, self._monkeypatch, self._save_as = qtbot, window, monkeypatch, save_as
-        self.document, self.work, self.toolbar = window.document, window.workspace, window.menus.toolbar.buttons
-
-    def wait(self):
-        settle(self.qtbot, self.window)
-        assert self.document.alerts.current is None
-
-    def click(self, widget):
-        assert widget.isVisible() and widget.isEnabled()
-        click(widget)
-        self.wait()
-
-    def choose(self, combo, text):
-        choose(combo, text)
-        self.wait()
-
-    def enter(self, field, text):
-        enter(field, text)
-        self.wait()
-
-    def tab(self, panel):
-        return open_tab(self.qtbot, self.window, panel)
-
-    def run(self, panel, button):
-        self.click(button)
-        self.qtbot.waitUntil(lambda: not panel.busy, timeout=240_000)
-
-    def dialog(self, kind):
-        return next((dialog for dialog in self.window.findChildren(kind) if dialog.isVisible()), None)
-
-    def load(self, button, path):
-        self._monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
-        self.click(button)
-
-    def map_columns(self, value=None):
-        """In the dialog that opens for a file that leaves a doubt, or else through its button."""
-        if self.dialog(ImportDialog) is None:
-            self.click(self.work.points.columns)
-        dialog = self.dialog(ImportDialog)
-        self.qtbot.waitUntil(lambda: not dialog.busy)
-        if value:
-            choose(dialog.roles[3], value)
-            self.qtbot.waitUntil(lambda: not dialog.busy)
-        self.click(dialog.confirm)
-
-    def write(self, button, name):
-        path = self._save_as(name)
-        self.click(button)
-        return path
-
-
-@pytest.fixture
-def user(qtbot, window, monkeypatch, save_as):
-    return User(qtbot, window, monkeypatch, save_as)
 
 
 def test_a_survey_loses_its_blunder_gains_breaklines_and_is_exported(user, real):

@@ -2,19 +2,21 @@
 
 import numpy as np
 import pytest
+from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from PIL import Image
 from pyproj import Geod, Transformer
 
 import surfacelab as sl
 from surfacelab.cli.main import main
+from surfacelab.engine.products.map_image import LINE_COLOURS
 from surfacelab.io.writing.plan.choices import PAPERS, checked_scale, round_scale
 from surfacelab.io.writing.plan.drawing import drawn_plan
 from tests.io.writing.pdfs import Pdf
 
 LOCAL = np.r_[[[0, 0], [130, 0], [0, 110], [130, 110]], np.random.default_rng(0).uniform(0, 110, (20, 2))]
 CORNER = np.array([[12, 105], [12, 5], [112, 5]])  # two legs of 100
-RED = 1, 45 / 255, 45 / 255
+RED = to_rgb(LINE_COLOURS["breaklines"])
 
 
 @pytest.fixture(autouse=True)
@@ -117,7 +119,7 @@ def test_refusals(tmp_path, name, settings, cause):
 
 
 def test_round_scales_are_those_of_a_rule():
-    assert [round_scale(least, False) for least in (0.2, 11, 500, 501, 1001, 7600)] == [1, 20, 500, 750, 1250, 10_000]
+    assert [round_scale(least, False) for least in (0.2, 11, 500, 501, 1001, 7600)] == [1, 15, 500, 750, 1250, 10_000]
     assert [round_scale(least, True) / 12 for least in (3, 121, 480, 730)] == [1, 20, 40, 100]
     assert [checked_scale(text) for text in ("1 : 25,000", "1/200", "1 in = 50 ft", "250")] == [25_000, 200, 600, 250]
 

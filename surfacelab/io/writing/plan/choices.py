@@ -89,7 +89,7 @@ def check_plan(settings: Mapping[str, Any]) -> None:
 
 def round_scale(least: float, in_feet: bool) -> float:
     """The largest scale of a metric or an engineer's rule that is at least that small."""
-    steps, factor = ((100, 200, 300, 400, 500, 600), 12) if in_feet else ((100, 125, 200, 250, 500, 750), 1)
+    steps, factor = ((100, 200, 300, 400, 500, 600), 12) if in_feet else ((100, 125, 150, 200, 250, 500, 750), 1)
     power = max(math.floor(math.log10(least / factor)), 0)
     hundreds = (step * 10**each for each in (power, power + 1) for step in steps)
     return float(min(ratio for n in hundreds if n % 100 == 0 and (ratio := factor * n // 100) >= least))

@@ -78,5 +78,6 @@ def _draw_grid(axes: Axes, layout: Layout, names: tuple[str, ...], is_angular: b
         places.append(ticks)
     axes.tick_params(top=True, right=True, direction="out", length=3 * zoom, pad=2 * zoom, width=0.5, color=INK)
     crosses = nodes(*places).reshape(-1, 2).T
-    axes.plot(*crosses, "+", color=INK, markersize=7 * zoom, markeredgewidth=0.35, zorder=1.9, gid="grid")
+    for ink, width in (("#ffffffa0", 1.1), (INK, 0.35)):  # so that they show on dark ground too
+        axes.plot(*crosses, "+", color=ink, markersize=7 * zoom, markeredgewidth=width, zorder=1.9)
     axes.set(xlim=layout.window[::2], ylim=layout.window[1::2])

@@ -1,5 +1,7 @@
 """A plan's north arrow, scale bar and legend."""
 
+import re
+
 import numpy as np
 from matplotlib.patches import Polygon
 
@@ -19,7 +21,7 @@ def draw_key(page: Page, layout: Layout, ground: Ground, legend: Legend) -> None
     top = box.top - 2 * zoom
     if layout.per_millimetre is not None:
         _draw_north(page, box.left + 9 * zoom, top, ground)
-        length = round_step(min(box.width - 26 * zoom, 70 * zoom) * layout.per_millimetre)
+        length = round_step(min(box.width - 28 * zoom, 70 * zoom) * layout.per_millimetre)
         place = Box(box.left + 19 * zoom, top - 8 * zoom, length / layout.per_millimetre, 1.5 * zoom)
         fill_scale_bar(page.axes(place, label="scale"), length, str(layout.unit or ""), 6.5 * zoom)
         if layout.unit is None:
@@ -56,9 +58,15 @@ def _draw_north(page: Page, x: float, top: float, ground: Ground) -> None:
     page.text(x, top - 14.8 * page.zoom, name, 5.5, ha="center")
 
 
+def _lines(name: str, width: float, size: float) -> list[str]:
+    """A name that must be broken is broken before a number, which so keeps its unit."""
+    parts = [name] if len(wrapped(name, width, size)) < 2 else re.split(r" (?=\d)", name, maxsplit=1)
+    return [line for part in parts for line in wrapped(part, width, size)]
+
+
 def _draw_symbols(page: Page, box: Box, symbols: list[Symbol]) -> None:
     for size in page.zoom * np.arange(7, 3.9, -0.5):
-        names = [wrapped(symbol.name, box.width / POINT - 2.6 * size, size) for symbol in symbols]
+        names = [_lines(symbol.name, box.width / POINT - 2.6 * size, size) for symbol in symbols]
         if (LEADING * sum(map(len, names)) + 0.5 * len(names)) * size * POINT <= box.height:
             break
     drawn = page.figure.legend(

@@ -50,12 +50,12 @@ def _method(surface: Surface) -> str:
         base = _method(parents.base) if isinstance(parents.base, Surface) else f"the level {parents.base:.10g}"
         return f"Difference: {_method(parents.surface)}, less {base}"
     title = SCHEMES[surface.scheme].title if surface.scheme in SCHEMES else surface.scheme.capitalize()
-    return f"{title}, from {counted(surface.site_count, 'point')}" if surface.scheme in SCHEMES else title
+    return f"{title}, from {counted(surface.site_count, 'distinct point')}" if surface.scheme in SCHEMES else title
 
 
 def _system(ground: Ground, layout: Layout) -> str:
     across = "degrees" if ground.in_degrees else ground.length_unit or (layout.unit and f"{layout.unit} (assumed)")
     units = f"Coordinates in {across or 'an unknown unit'}"
     if ground.height_unit:
-        units += f", {'heights' if ground.up > 0 else 'depths'} in {ground.height_unit}"
+        units += f"\n{'Heights' if ground.up > 0 else 'Depths'} in {ground.height_unit}"
     return f"{crs_title(ground.crs) if ground.crs else 'No coordinate system given'}\n{units}"
