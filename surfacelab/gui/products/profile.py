@@ -56,7 +56,7 @@ class ProfilePanel(QWidget):
         """(2, n) the current fit's 95% interval, if it has one."""
         self.noise = NoiseCombo("95% band: {}")
         self.noise.hide()
-        self.summary, self.spacing, self.save = label(_HINT), NumberField("automatic"), QPushButton("CSV…")
+        self.summary, self.spacing, self.save = label(_HINT), NumberField("auto"), QPushButton("CSV…")
         self.figure = QPushButton("Figure…")
         tip(self.figure, "Write the chart as PDF or PNG.")
         tip(self.spacing, "The distance between the rows of the CSV file. The line's corners get rows too.")

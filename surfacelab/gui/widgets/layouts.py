@@ -48,6 +48,6 @@ def form(*rows: tuple[Any, Any], on: QWidget | None = None, spacing: int = 4) ->
 def scrolling_column(*items: Item, **gaps: Any) -> QScrollArea:
     area = QScrollArea(widgetResizable=True)
     area.setFrameShape(QFrame.Shape.NoFrame)
-    vbox(*items, STRETCH, on=(content := QWidget()), **gaps)
+    vbox(*items, on=(content := QWidget()), **gaps).addStretch(1)  # or a panel with a list would share the room
     area.setWidget(content)
     return area
