@@ -11,7 +11,7 @@ from PySide6.QtOpenGLWidgets import QOpenGLWidget
 from PySide6.QtWidgets import QMainWindow, QMessageBox, QStackedWidget, QWidget
 
 from surfacelab.gui.system.failures import Failures
-from surfacelab.gui.system.gui_thread import GuiThread
+from surfacelab.gui.system.gui_thread import GarbageCollector, GuiThread
 from surfacelab.gui.system.opengl import NO_OPENGL, has_opengl
 from surfacelab.gui.system.user_data import settings
 from surfacelab.gui.widgets.layouts import FLUSH, vbox
@@ -35,7 +35,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.resize(QSize(1500, 900).boundedTo(QGuiApplication.primaryScreen().availableSize() - QSize(0, 40)))
-        self._crew = Crew(GuiThread(self).post)
+        self._crew, self._collector = Crew(GuiThread(self).post), GarbageCollector(self)
         self.failures, self.status, self.welcome = Failures(self), StatusBar(), Welcome()
         self.preparer = self._crew.hire(self.status.refresh)
         self.status.background = self.preparer
@@ -146,6 +146,7 @@ class MainWindow(QMainWindow):
                 self.document.crew.close()
                 self.projects.autosave.close()
                 self.workspace.shut_down()
+            self._collector.close()
 
     def _soon(self, wish: Callable[[], object]) -> None:
         """Now, or once the window is furnished."""

@@ -135,7 +135,7 @@ def test_a_typed_study_is_tabled_plotted_and_exported(qtbot, panel, tmp_path, mo
     np.testing.assert_allclose(10 ** np.array(curve.getData()), [[1 / 8, 1 / 16], errors], 0.01)
 
     path = tmp_path / "absent" / "study.csv"
-    monkeypatch.setattr("surfacelab.gui.study.panel.ask_for_destination", lambda *_: path)
+    monkeypatch.setattr("surfacelab.gui.study.panel.ask_for_destination", lambda *_, **__: path)
     click(panel.export_button)
     assert "does not exist" in panel.message.full_text
     path.parent.mkdir()
