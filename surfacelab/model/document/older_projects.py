@@ -12,7 +12,7 @@ _MEASURED = {"polygon", "base", "unit"}
 
 
 def as_list_of_surfaces(content: dict[str, Any]) -> dict[str, Any]:
-    return _with_own_layers(_with_project_earthworks(content if "surfaces" in content else _listed(content)))
+    return content if "surfaces" in content else _with_own_layers(_with_project_earthworks(_listed(content)))
 
 
 def _with_own_layers(content: dict[str, Any]) -> dict[str, Any]:

@@ -94,7 +94,9 @@ class Sheet:
 
     def patch(self, rows: Ints, *, cells: ArrayLike | None = None, status: int | None = None) -> Patch:
         """Some rows, with other cells or another status."""
-        new_cells = self.cells[rows] if cells is None else np.array(cells, float).reshape(len(rows), -1)
+        new_cells = (
+            self.cells[rows] if cells is None else np.array(cells, float).reshape(len(rows), self.cells.shape[1])
+        )
         new_status = self.status[rows] if status is None else np.full(len(rows), status, np.int8)
         return Patch(rows, new_cells, new_status, len(self.cells))
 

@@ -131,7 +131,7 @@ def test_any_run_of_edits_can_be_undone_redone_and_saved(new_desk, table, tmp_pa
                 lambda: surfaces.remove(entry),
                 lambda: surfaces.choose(entry),
                 lambda: surfaces.set_settings("Choose", {"existing": entry.key, "title": name or None}),
-                lambda: document.inputs.set_mark("Choose", "base", entry.key),
+                lambda: document.inputs.set_mark("Choose", "interval", 1.0 + pick),
                 lambda: (document.opener.add_column(3), self.desk.settle()),
             ][command]()
             self.record(before)
