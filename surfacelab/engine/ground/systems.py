@@ -120,6 +120,14 @@ def with_heights(crs: str, unit: Unit | None, datum: str | None = None) -> str:
     return _joined(plan, heights if axis_unit(_unbound(heights)) == unit else _in_unit(heights, unit))
 
 
+def with_depths(crs: str, unit: Unit) -> str:
+    """With a vertical axis in that unit that points down, from no known datum."""
+    down = f'UNIT["{unit.name}",{unit.metres!r}],AXIS["Depth",DOWN]'
+    return _joined(
+        _parts(system_of(crs))[0], _parsed(f'VERT_CS["depths ({unit})",VERT_DATUM["{_UNKNOWN}",2005],{down}]')
+    )
+
+
 def local_crs(unit: Unit) -> str:
     """For coordinates of which only the unit is known."""
     axes = 'AXIS["Easting",EAST],AXIS["Northing",NORTH]'

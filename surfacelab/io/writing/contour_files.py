@@ -2,7 +2,9 @@
 
 import json
 import shutil
+import sqlite3
 import warnings
+from contextlib import closing, suppress
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -10,7 +12,7 @@ import numpy as np
 import shapely
 
 from surfacelab.engine.base.arrays import Floats
-from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.errors import InputError, listed
 from surfacelab.engine.base.progress import advance, check_cancel
 from surfacelab.engine.ground.systems import WGS84, plan_crs, wkt_of
 from surfacelab.engine.products.contours import Level, label_places
@@ -49,6 +51,9 @@ def write_layer(path: Path, contours: Contours, crs: str | None) -> None:
     from pyogrio import errors, raw
 
     is_package = path.suffix.lower() == ".gpkg"
+    if is_package and (others := _other_layers(path)):
+        names = listed(others[:5], len(others))
+        raise InputError(f"{path.name} holds other layers, which would be lost: {names}. Choose another name.")
     lines = shapely.to_wkb([shapely.LineString(line) for _, line in contours])
     levels = np.array([level.value for level, _ in contours], float)
     majors = np.array([level.is_major for level, _ in contours], bool if is_package else np.int32)
@@ -73,6 +78,16 @@ def write_layer(path: Path, contours: Contours, crs: str | None) -> None:
                 shutil.copyfile(part, scratch)
     for index in () if is_package else filter(None, (beside(path, end) for end in (".qix", ".sbn", ".sbx"))):
         remove(index)  # it would be that of the old lines
+
+
+def _other_layers(package: Path) -> list[str]:
+    """No layers for a file that is missing or is no GeoPackage."""
+    with (
+        suppress(sqlite3.Error),
+        closing(sqlite3.connect(f"{package.absolute().as_uri()}?mode=ro", uri=True)) as database,
+    ):
+        return [str(name) for (name,) in database.execute("SELECT table_name FROM gpkg_contents") if name != "contours"]
+    return []
 
 
 def write_polylines(path: Path, contours: Contours, units: Drawing) -> None:

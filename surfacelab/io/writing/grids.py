@@ -96,9 +96,7 @@ def _export_grid(
     nodata = rasters.checked_nodata(nodata, span[0], span[1], np.nan if suffix in (".csv", ".nc") else -9999.0)
     if is_single := format.dtype == "float32":
         nodata = rasters.single_nodata(nodata, *span)
-    write = (
-        format.write if format.has_prj else partial(format.write, crs=crs, unit=ground.height_unit, dtype=format.dtype)
-    )
+    write = format.write if format.has_prj else partial(format.write, ground=ground, dtype=format.dtype)
     empty, precision = 0, _SinglePrecision()
 
     def strips() -> rasters.Strips:
@@ -121,6 +119,8 @@ def _export_grid(
     written = f"Wrote {path.name}: {grid.columns:,} x {grid.rows:,} cells of {dx:g} x {dy:g}."
     notes = [written, *rasters.nodata_notes(empty, grid.columns * grid.rows, nodata, "surface")]
     notes += precision.notes() if is_single else []
+    if ground.up < 0:
+        notes.append("The values are depths" + (", which this format cannot say." if format.has_prj else "."))
     if format.has_prj:
         return notes + write_prj(path, crs)
     if is_beside:

@@ -15,15 +15,13 @@ from surfacelab.engine.products.grid import Grid
 from surfacelab.io.writing.rasters import Strips
 
 
-def write_netcdf(
-    path: Path, grid: Grid, strips: Strips, nodata: float, crs: str | None, unit: Unit | None, dtype: str
-) -> None:
+def write_netcdf(path: Path, grid: Grid, strips: Strips, nodata: float, ground: Ground, dtype: str) -> None:
     from scipy.io import netcdf_file
 
     if min(grid.columns, grid.rows) < 2:  # the spacing follows from the coordinates
         raise InputError("A netCDF grid needs two or more rows and columns. Use a finer spacing, or write a GeoTIFF.")
     memory.require(17 * grid.columns * grid.rows, "Use a coarser spacing.", "This export")
-    axes = _axes(Ground(crs))
+    crs, unit, axes = ground.crs, ground.height_unit, _axes(Ground(ground.crs))
     with netcdf_file(path, "w", version=2) as file:
         _describe(file, Conventions="CF-1.7", source="SurfaceLab")
         for (name, about), nodes, axis in zip(axes.items(), (grid.x, grid.y[::-1]), "XY", strict=True):
@@ -38,6 +36,8 @@ def write_netcdf(
         _describe(z, long_name="z", _FillValue=np.array(nodata, dtype), actual_range=np.array([low, high], dtype))
         if unit:
             _describe(z, units=_spelled(unit))
+        if ground.up < 0:
+            _describe(z, positive="down")
         if crs:
             _describe(z, grid_mapping="grid_mapping")
             file.createDimension("one", 1)  # SciPy cannot write a scalar

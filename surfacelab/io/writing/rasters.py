@@ -13,7 +13,6 @@ from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.data.option_types import is_number
 from surfacelab.engine.ground.ground import Ground
 from surfacelab.engine.ground.systems import plan_crs, same_crs, wkt_of
-from surfacelab.engine.ground.units import Unit
 from surfacelab.engine.products.grid import Grid
 from surfacelab.io.coordinates.declared import named_crs
 
@@ -55,9 +54,7 @@ def single_nodata(nodata: float, low: float, high: float) -> float:
     return float(marker)
 
 
-def write_geotiff(
-    path: Path, grid: Grid, strips: Strips, nodata: float, crs: str | None, unit: Unit | None, dtype: str
-) -> None:
+def write_geotiff(path: Path, grid: Grid, strips: Strips, nodata: float, ground: Ground, dtype: str) -> None:
     packing: dict[str, Any] = {"compress": "deflate", "predictor": 3, "zlevel": 1, "dtype": dtype}
     if dtype == "float32":
         packing |= {"zlevel": 6, "tiled": True, "blockxsize": 256, "blockysize": 256}
@@ -66,8 +63,8 @@ def write_geotiff(
         grid,
         strips,
         nodata,
-        unit,
-        crs=crs and _for_gdal(geotiff_crs(crs) or plan_crs(crs)),
+        ground,
+        crs=ground.crs and _for_gdal(geotiff_crs(ground.crs) or plan_crs(ground.crs)),
         driver="GTiff",
         **packing,
     )
@@ -115,7 +112,9 @@ def write_surfer(path: Path, grid: Grid, strips: Strips, nodata: float) -> None:
     _write(path, grid, strips, nodata, driver="GSAG")
 
 
-def _write(path: Path, grid: Grid, strips: Strips, nodata: float, unit: Unit | None = None, **settings: Any) -> None:
+def _write(
+    path: Path, grid: Grid, strips: Strips, nodata: float, ground: Ground | None = None, **settings: Any
+) -> None:
     import rasterio
     from rasterio._err import CPLE_BaseError
 
@@ -127,8 +126,10 @@ def _write(path: Path, grid: Grid, strips: Strips, nodata: float, unit: Unit | N
         # GDAL writes to memory, because on a full disk it may only log the failure. It is to write no sidecar.
         with rasterio.Env(GDAL_PAM_ENABLED="NO"), rasterio.MemoryFile(ext=path.suffix) as content:
             with rasterio.open(content.name, "w", transform=corner, nodata=nodata, **shape, **settings) as raster:
-                if unit:
-                    raster.set_band_unit(1, unit.name)
+                if ground and ground.height_unit:
+                    raster.set_band_unit(1, ground.height_unit.name)
+                if ground and ground.up < 0:
+                    raster.update_tags(1, positive="down")  # as netCDF says it
                 for row, values in strips:
                     window = ((row, row + len(values)), (0, grid.columns))
                     raster.write(np.where(np.isnan(values), nodata, values), 1, window=window)

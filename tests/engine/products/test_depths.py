@@ -59,3 +59,17 @@ def test_cad_gets_elevations_and_other_meshes_a_note(pair, tmp_path):
     sl.export(pair[1], tmp_path / "heights.dxf")
     assert (tmp_path / "depths.dxf").read_text() == (tmp_path / "heights.dxf").read_text()
     assert any("upside down" in note for note in sl.export(pair[0], tmp_path / "depths.obj"))
+
+
+@pytest.mark.parametrize("suffix", [".tif", ".nc"])
+@pytest.mark.parametrize("crs", ["EPSG:32632", "EPSG:32632+5773", None])
+def test_grids_of_depths_open_as_depths(tmp_path, suffix, crs):
+    for depth in (10, 11):
+        bed = sl.fit(SITES + np.array([5e5, 6e6]), 0 * VALUES + depth, "linear", depths=True, value_unit="m", crs=crs)
+        sl.export(bed, tmp_path / f"{depth}{suffix}", spacing=1.0)
+    before, after = (sl.load(tmp_path / f"{depth}{suffix}") for depth in (10, 11))
+    if crs is None:
+        assert any(note.startswith("Caution: the file says that its values are depths") for note in before.notes)
+    else:
+        found = sl.measure(before, base=after)
+        assert (found.cut, found.fill) == pytest.approx((found.area, 0))

@@ -106,3 +106,15 @@ def test_the_command_line(tmp_path):
     assert main(["fit", str(tmp_path / "in.csv"), "--single-precision", "-o", str(tmp_path / "a.nc")]) == 0
     with rasterio.open(tmp_path / "a.nc") as grid:
         assert grid.dtypes == ("float32",)
+
+
+def test_a_geopackage_with_other_layers_is_not_replaced(tmp_path):
+    surface, path = sl.fit([(0, 0), (1, 0), (0, 1)], [0, 1, 2]), tmp_path / "job #1.gpkg"
+    for _ in ("writes it", "replaces its own contours"):
+        sl.export(surface, path, contours=0.5)
+    spots = shapely.to_wkb([shapely.Point(0, 0)])
+    raw.write(path, spots, [], [], layer="spots", geometry_type="Point", crs="EPSG:32632")
+    before = path.read_bytes()
+    with pytest.raises(sl.InputError, match=r"other layers.*spots"):
+        sl.export(surface, path, contours=0.5)
+    assert path.read_bytes() == before

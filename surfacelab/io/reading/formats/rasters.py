@@ -15,7 +15,8 @@ from rasterio.windows import Window
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.base.progress import advance
-from surfacelab.engine.ground.systems import with_heights
+from surfacelab.engine.ground.ground import Ground
+from surfacelab.engine.ground.systems import with_depths, with_heights
 from surfacelab.engine.ground.units import spelled_unit
 from surfacelab.io.coordinates.declared import named_crs
 from surfacelab.io.disk.paths import beside
@@ -103,6 +104,12 @@ def placed_grid(raster: Any, band: int, values: Floats, path: Path) -> Grid:
     crs, notes = named_crs(raster.crs.to_wkt(version="WKT2_2019"), "the file") if raster.crs else (None, [])
     if (unit := spelled_unit(raster.units[band - 1] or "")) and crs:
         crs = with_heights(crs, unit)
+    if raster.tags(band).get("positive", "").lower() == "down" and not Ground(crs).is_depth:
+        if crs and (unit := Ground(crs).height_unit):
+            crs = with_depths(crs, unit)
+            notes.append("The file says that its values are depths.")
+        else:
+            notes.append('Caution: the file says that its values are depths. Set "Values are depths" (depths).')
     place, scale, offset = raster.transform, raster.scales[band - 1], raster.offsets[band - 1]
     if (scale, offset) != (1, 0):
         values = values * scale + offset
