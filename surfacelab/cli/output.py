@@ -13,7 +13,7 @@ from surfacelab.io.reading.lines.read import read_outlines
 from surfacelab.io.reading.points import Points
 from surfacelab.io.reading.sites import Sites
 from surfacelab.io.writing.formats import FORMATS
-from surfacelab.io.writing.plan.choices import BLOCK_FIELDS, PAPERS, PLAN_SETTINGS
+from surfacelab.io.writing.plan.choices import BLOCK_FIELDS, PAPERS, PLAN_SETTINGS, source_text
 from surfacelab.io.writing.volumes import VOLUME_FORMATS
 
 
@@ -105,7 +105,7 @@ def with_points(settings: dict[str, Any], arguments: Namespace, points: Points, 
     if settings["names"] is None and arguments.output.suffix.lower() in (".png", ".pdf"):
         settings["names"] = points.names
     if any(settings[name] is not None for name in PLAN_SETTINGS):
-        settings["title_block"] = {"source": points.path.name} | (settings["title_block"] or {})
+        settings["title_block"] = {"source": source_text(points.paths)} | (settings["title_block"] or {})
     return settings
 
 

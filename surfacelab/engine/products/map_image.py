@@ -20,6 +20,7 @@ BARE = np.array([[176, 176, 176, 255]] * 2, np.uint8)
 """The table for the ground under a hillshade that is shown alone."""
 LINE_COLOURS = {"boundary": "#ff9d2e", "breaklines": "#ff2d2d", "faults": "#000000"}
 NET_COLOUR, HELPER_COLOUR, EXCLUDED_COLOUR = "#ff4f8b", "#ff9d2e", "#8a8f98"
+POLYGON_COLOUR, PROFILE_COLOUR = "#00c8ff", "#ff3b30"
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,6 +73,11 @@ class MapContent:
     """In the screen's pixels. None shrinks the dots as they crowd."""
     labels: tuple[Floats, Callable[[Ints], Sequence[str]]] | None = None
     """(n, 2) sites, and the texts of some of their rows."""
+    labels_title: str = ""
+    tags: Sequence[tuple[str, Any]] = ()
+    """Names of polygons and of the profile's ends, each with its x and y."""
+    rules: tuple[str, ...] = ()
+    """By which non-detects were given numbers."""
     picture: Callable[[Any, int, int], Colours | None] = lambda *_: None
     """The backdrops' images in a window of so many columns and rows."""
     cover: float = 1.0

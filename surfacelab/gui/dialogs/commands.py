@@ -112,7 +112,9 @@ class Dialogs:
         work, look = self._workspace, self._workspace.appearance
         dialog: ExportDialog | VolumeExportDialog
         if isinstance(scene.surface, Surface):
-            shown = shown_map(self._fitter, look, work.overlays, work.outlines, self._document.backdrops.all)
+            polygons, backdrops = work.products.polygons, self._document.backdrops.all
+            drawn = polygons.rings, polygons.names, work.products.profile.mark.lines
+            shown = shown_map(self._fitter, look, work.overlays, work.outlines, backdrops, *drawn)
             dialog = flat = ExportDialog(self._document, shown, self._window)
             flat.restore(content, self._resolution)
             flat.finished.connect(lambda: setattr(self, "_resolution", flat.resolution))

@@ -12,7 +12,7 @@ from surfacelab.engine.products.grid import default_spacing, plan_grid
 from surfacelab.engine.products.map_image import MapContent
 from surfacelab.engine.products.tessellation import plan_mesh
 from surfacelab.gui.dialogs.export_contents import CONTENTS, ContentFields
-from surfacelab.gui.dialogs.export_plan import PlanFields, PlanPreview
+from surfacelab.gui.dialogs.export_plan import PlanFields, PlanPreview, usual_source
 from surfacelab.gui.dialogs.export_uncertainty import UncertaintyFields
 from surfacelab.gui.widgets.controls import Combo, NumberField, dialog_buttons, label, tip
 from surfacelab.gui.widgets.layouts import form, hbox, vbox
@@ -47,7 +47,9 @@ class ExportDialog(QDialog):
         self.spacing, self.spacing_y, self.nodata = NumberField(""), NumberField(""), NumberField("automatic")
         self.extent = [NumberField(f"{edge:.10g}") for edge in surface.extent]
         shared = {"title": self.fields.title, **dict(zip(_EDGES, self.extent, strict=True))}
-        self.plan = PlanFields(document.surfaces, surface, scene.sheet.source.path.name, shared, self)
+        # A caption is kept under the one that it replaces, so that each colouring has its own.
+        shared |= {f"caption {place}: {field.text()}": field for place, field in enumerate(self.fields.names)}
+        self.plan = PlanFields(document.surfaces, surface, usual_source(document), shared, self)
         self.preview = PlanPreview(surface)
         self.local_origin = QCheckBox("Shift to a local origin")
         self.single_precision = QCheckBox("Single precision, for a smaller file")
@@ -65,6 +67,7 @@ class ExportDialog(QDialog):
         self.plan.changed.connect(self._refresh)
         self.preview.answered.connect(self._tell)
         self.accepted.connect(self._remember)
+        self.rejected.connect(self._keep_typing)
         self.finished.connect(self.preview.shut_down)
         self.finished.connect(self.fields.picker.worker.close)
         self.local_origin.clicked.connect(self._choose_shift)
@@ -116,6 +119,10 @@ class ExportDialog(QDialog):
     def _remember(self) -> None:
         if self.content.value == "plan":
             self.plan.remember()
+
+    def _keep_typing(self) -> None:
+        if self.plan.is_edited:
+            self._remember()
 
     def _tell(self, outcome: str, is_possible: bool) -> None:
         self.outcome.setText(outcome)

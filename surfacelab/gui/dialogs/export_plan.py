@@ -15,13 +15,35 @@ from surfacelab.gui.system.gui_thread import GuiThread
 from surfacelab.gui.system.user_data import settings
 from surfacelab.gui.widgets.controls import Combo, tip
 from surfacelab.gui.widgets.layouts import hbox
-from surfacelab.io.writing.plan.choices import BLOCK_FIELDS, ORIENTATIONS, PAPERS, US, checked_scale
+from surfacelab.io.writing.plan.choices import BLOCK_FIELDS, ORIENTATIONS, PAPERS, US, checked_scale, source_text
+from surfacelab.model.document.document import Document
+from surfacelab.model.document.entry import Entry
 from surfacelab.model.document.surfaces import Surfaces
 from surfacelab.model.jobs.alerts import explain
 from surfacelab.model.jobs.workers import Worker
 
 _BETWEEN_RUNS = "paper", "orientation", "drawn_by"
+_OF_THE_PROJECT = *_BETWEEN_RUNS, "project", "date"
 _PREVIEW_PIXELS = 1.2e6
+
+
+def usual_source(document: Document) -> str:
+    """The files behind all that the map shows."""
+    surfaces, fitter = document.surfaces, document.fitter
+    entry, colouring, kind = surfaces.current, fitter.colouring, fitter.heat and fitter.heat.kind
+    parents = [*filter(None, map(surfaces.find, entry.setup.parents))]
+    own = " less ".join(_sources(*parents)) if len(parents) == 2 else _sources(entry)[0]
+    if kind == "difference" and (other := surfaces.find(fitter.compared)):
+        return ", compared with ".join([own, *_sources(other)] if parents else _sources(entry, other))
+    if kind == "checks" and colouring.checks:
+        return f"{own}, compared with {source_text(colouring.checks.paths)}"
+    return f"{own}, compared with {colouring.grid.path.name}" if kind == "grid" and colouring.grid else own
+
+
+def _sources(*entries: Entry) -> list[str]:
+    """Their files, or their names where files do not tell them apart."""
+    files = [entry.name if entry.setup.derivation else source_text(entry.sheet.source.paths) for entry in entries]
+    return files if len({*files}) == len(files) else [entry.name for entry in entries]
 
 
 class PlanFields(QObject):
@@ -32,7 +54,10 @@ class PlanFields(QObject):
     ) -> None:
         """`shared` are the fields of the dialog's other contents that are remembered with a plan."""
         super().__init__(parent)
-        self._surfaces, self._source, self._is_recalled = surfaces, source, False
+        self._surfaces, self._source, entry = surfaces, source, surfaces.current
+        self._own = f"plan of {entry.key}: {entry.sheet.source.names[-1]}"
+        """The setting for this surface, as long as it is made from this column."""
+        self._recalled: dict[str, Any] | None = None
         in_feet = (surface.ground.length_unit or surface.ground.height_unit) in (FOOT, US_FOOT)
         self.paper = Combo({name: f"{name}  ({_sides(name)})" for name in PAPERS})
         self.paper.choose("Letter" if in_feet else "A4")
@@ -45,6 +70,7 @@ class PlanFields(QObject):
         self.block["source"].setPlaceholderText(source)
         self._combos, self._texts = {"paper": self.paper, "orientation": self.orientation}, dict(shared)
         self._texts |= {"scale": self.scale, **self.block}
+        self._usual = {name: field.text() for name, field in self._texts.items()}
         self._papers = hbox((self.paper, 2), (self.orientation, 1), spacing=6)
 
         for combo in self._combos.values():
@@ -62,6 +88,10 @@ class PlanFields(QObject):
             "title_block": block | {"source": block["source"] or self._source},
         }
 
+    @property
+    def is_edited(self) -> bool:
+        return self._recalled not in (None, self._typed())
+
     def add_to(self, rows: QFormLayout) -> None:
         self._rows = rows
         rows.addRow("Paper", self._papers)
@@ -76,24 +106,37 @@ class PlanFields(QObject):
 
     def recall(self) -> None:
         """Once. What the project has comes before what was used last on this computer."""
-        if self._is_recalled:
+        if self._recalled is not None:
             return
-        self._is_recalled, kept = True, {name: settings().value(f"plan/{name}") for name in _BETWEEN_RUNS}
-        with suppress(TypeError, ValueError):  # the work does not depend on it
-            kept |= dict(self._surfaces.settings.get("plan", ()))
+        kept = {name: settings().value(f"plan/{name}") for name in _BETWEEN_RUNS}
+        # Older projects have one record for everything, which does not say whose title it holds.
+        is_alone = len(self._surfaces.entries) == 1
+        kept |= {name: text for name, text in self._record("plan").items() if is_alone or name in _OF_THE_PROJECT}
+        kept |= self._record(self._own)
         for name, combo in self._combos.items():
             with suppress(ValueError):
                 combo.choose(kept[name])
         for name, field in self._texts.items():
-            if isinstance(text := kept.get(name), str) and not field.text():
+            if isinstance(text := kept.get(name), str) and field.text() == self._usual[name]:
                 field.setText(text)
+        self._recalled = self._typed()
 
     def remember(self) -> None:
-        kept = {name: combo.value for name, combo in self._combos.items()}
-        kept |= {name: field.text() for name, field in self._texts.items()}
-        self._surfaces.set_settings("Set up the plan", {"plan": tuple(kept.items())})
+        kept = self._record(self._own) | self._typed()
+        shared = tuple((name, kept[name]) for name in _OF_THE_PROJECT)
+        own = tuple((name, text) for name, text in kept.items() if name not in _OF_THE_PROJECT)
+        self._surfaces.set_settings("Set up the plan", {"plan": shared, self._own: own})
         for name in _BETWEEN_RUNS:
             settings().setValue(f"plan/{name}", kept[name])
+
+    def _typed(self) -> dict[str, Any]:
+        chosen = {name: combo.value for name, combo in self._combos.items()}
+        return chosen | {name: field.text() for name, field in self._texts.items()}
+
+    def _record(self, name: str) -> dict[str, Any]:
+        with suppress(TypeError, ValueError):  # the work does not depend on it
+            return dict(self._surfaces.settings.get(name, ()))
+        return {}
 
 
 class PlanPreview(QWidget):

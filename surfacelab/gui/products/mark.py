@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QPushButton, QWidget
 from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError, counted
 from surfacelab.engine.mesh.region import polylines
+from surfacelab.engine.products.map_image import PROFILE_COLOUR
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.dialogs.import_lines import LinesDialog
 from surfacelab.gui.views.sketch import Draw
@@ -22,7 +23,7 @@ from surfacelab.model.importing.lines_preview import LineImporter, LoadedLines
 from surfacelab.model.jobs.workers import Crew
 from surfacelab.model.points.lines import as_tuples
 
-_NAME, _TITLE, _INK = "profile", "profile's line", "#ff3b30"
+_NAME, _TITLE, _INK = "profile", "profile's line", PROFILE_COLOUR
 
 
 class Mark(QWidget):

@@ -12,6 +12,7 @@ from surfacelab.engine.base.arrays import Floats
 from surfacelab.engine.base.errors import InputError
 from surfacelab.engine.bform.surface import Surface
 from surfacelab.engine.mesh.region import rings_of
+from surfacelab.engine.products.map_image import POLYGON_COLOUR
 from surfacelab.gui.dialogs import files
 from surfacelab.gui.dialogs.import_lines import LinesDialog
 from surfacelab.gui.views.sketch import Draw
@@ -23,7 +24,7 @@ from surfacelab.model.document.polygons import LoadedPolygons, Polygon, PolygonI
 from surfacelab.model.jobs.workers import Crew
 
 _MOST_ROWS, _MOST_LABELS, _LONGEST_LABEL = 3, 200, 30
-_INK, _DARK = "#00c8ff", "#14171c"
+_INK, _DARK = POLYGON_COLOUR, "#14171c"
 
 Outline = tuple[str, list[Floats], tuple[float, float]]
 """A name, its rings, and the place for it."""
@@ -113,6 +114,8 @@ class PolygonLayer:
             antialias=True, pen=pg.mkPen(_INK, width=2), shadowPen=pg.mkPen(_DARK, width=3.5), connect="finite"
         )
         self.labels: list[pg.TextItem] = []
+        self.rings: list[Floats] = []
+        self.names: list[tuple[str, tuple[float, float]]] = []
         self._add(self.curve)
         for event in (document.fitter.scene_changed, document.surfaces.settings_changed):
             event.connect(self._place)
@@ -136,15 +139,19 @@ class PolygonLayer:
         self._worker.start(work, self._show, lambda _: self._show([]))  # the figures say why
 
     def _show(self, outlines: list[Outline]) -> None:
-        lifted = (np.vstack([ring, [np.nan, np.nan]]) for _, rings, _ in outlines for ring in rings)
+        self.rings = [ring for _, rings, _ in outlines for ring in rings]
+        lifted = (np.vstack([ring, [np.nan, np.nan]]) for ring in self.rings)
         self.curve.setData(*np.vstack([np.empty((0, 2)), *lifted]).T, connect="finite")
         named = outlines if len(outlines) <= _MOST_LABELS else []
+        self.names = [
+            (name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…", at) for name, _, at in named
+        ]
         while len(self.labels) < len(named):
             self.labels.append(pg.TextItem(color="#ffffff", anchor=(0.5, 0.5), fill=f"{_DARK}b0"))
             self.labels[-1].textItem.document().setDocumentMargin(1.5)
             self._add(self.labels[-1])
-        for item, (name, _, place) in zip(self.labels, named, strict=False):
-            item.setText(name if len(name) <= _LONGEST_LABEL else f"{name[: _LONGEST_LABEL - 1]}…")
+        for item, (name, place) in zip(self.labels, self.names, strict=False):
+            item.setText(name)
             item.setPos(*place)
         for number, item in enumerate(self.labels):
             item.setVisible(number < len(named))

@@ -145,5 +145,6 @@ def _described(sheet: Sheet, row: int) -> str:
     )
     line = int(sheet.lines[row])
     name = f"Point {number}" if number else f"Line {line_name(line, source)}" if line > 0 else f"New point {-line}"
-    value = f"{source.names[-1]} {sheet.cells[row, sheet.dim]:.10g}"
+    (reported,) = source.reported(sheet.lines[[row]], sheet.cells[[row], sheet.dim])
+    value = f"{source.names[-1]} {f'{reported}, taken as ' * bool(reported)}{sheet.cells[row, sheet.dim]:.10g}"
     return " · ".join(filter(None, [name, code, value, "excluded" * bool(sheet.status[row] == EXCLUDED)]))

@@ -9,7 +9,7 @@ from surfacelab.engine.products.map_image import MapContent
 from surfacelab.gui.views.appearance import Appearance
 from surfacelab.gui.views.outlines import Outlines
 from surfacelab.gui.views.overlays import Overlays
-from surfacelab.io.writing.point_labels import label_texts
+from surfacelab.io.writing.point_labels import label_texts, labels_title
 from surfacelab.model.document.fitter import Fitter
 from surfacelab.model.drawing.backdrops import Backdrop, ground_under, lines_on, pictures_in
 from surfacelab.model.drawing.colouring import KINDS, caption_of
@@ -19,7 +19,14 @@ _WIRES = {"mesh": ("partition", "bold"), "split": ("partition", "fine"), "net": 
 
 
 def shown_map(
-    fitter: Fitter, look: Appearance, overlays: Overlays, outlines: Outlines, backdrops: Sequence[Backdrop]
+    fitter: Fitter,
+    look: Appearance,
+    overlays: Overlays,
+    outlines: Outlines,
+    backdrops: Sequence[Backdrop],
+    polygons: Sequence[Floats],
+    polygon_names: Sequence[tuple[str, tuple[float, float]]],
+    profile: Sequence[Floats],
 ) -> MapContent:
     scene, heat = fitter.scene, fitter.heat
     assert scene is not None
@@ -55,11 +62,14 @@ def shown_map(
         look.shows("surface", "map"),
         contours,
         look.zero_interval(scene),
-        lines | outlines.shown.flat,
+        lines | outlines.shown.flat | {"polygons": polygons, "profile": profile},
         dots,
         tuple(notes),
         dot_size=style.dot_size,
         labels=labels if style.labels and look.shows("points", "map") else None,
+        labels_title=labels_title(scene.points, style.labels),
+        tags=[*polygon_names, *zip("AB", profile[0][[0, -1]] if profile else (), strict=False)],
+        rules=scene.points.rules,
         picture=partial(pictures_in, backdrops, ground),
         cover=style.cover,
         backdrop_lines=partial(lines_on, backdrops, ground),

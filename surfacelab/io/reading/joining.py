@@ -20,7 +20,7 @@ from surfacelab.io.reading.formats.recognise import BANDED, LAYERED, FileKind
 from surfacelab.io.reading.formats.source import Source
 from surfacelab.io.reading.lines.heights import is_plain_height
 from surfacelab.io.reading.placing import converted_points
-from surfacelab.io.reading.points import Points, Texts, as_texts
+from surfacelab.io.reading.points import NonDetects, Points, Texts, as_texts
 from surfacelab.io.reading.table import limits
 from surfacelab.io.reading.table.guess import guess_gradients, numeric_axes
 from surfacelab.io.reading.table.names import Role, folded, length_unit_in, role_of
@@ -121,6 +121,7 @@ def _joined(parts: list[Points]) -> Points:
         labels=_texts(parts, [part.labels for part in parts]),
         faces=None,
         files=files,
+        non_detects=_non_detects(parts, aligned),
     )
 
 
@@ -164,6 +165,20 @@ def _notes(parts: list[Points]) -> list[str]:
         f"{note} [{'every file' if len(names) == len(parts) else listed(names[:8], len(names))}]"
         for note, names in about.items()
     ]
+
+
+def _non_detects(parts: list[Points], aligned: list[Points]) -> NonDetects | None:
+    """A result whose value was converted names the column that it was reported in, and so its unit."""
+    found = []
+    for number, (part, moved) in enumerate(zip(parts, aligned, strict=True), 1):
+        if part.non_detects:
+            rows = np.flatnonzero((texts := part.reported(part.lines, part.values)) != "")
+            column = "" if np.array_equal(part.values, moved.values) else f" ({part.names[-1]})"
+            found.append((number * PER_FILE + part.lines[rows], moved.values[rows], texts[rows] + column))
+    if not found:
+        return None
+    lines, values, texts = map(np.concatenate, zip(*found, strict=True))
+    return NonDetects(lines, values, texts, tuple(dict.fromkeys(rule for part in parts for rule in part.rules)))
 
 
 def _texts(parts: list[Points], texts: list[Texts | None]) -> Texts | None:

@@ -22,6 +22,18 @@ Texts = np.ndarray[Any, Any]
 
 
 @dataclass(frozen=True, eq=False)
+class NonDetects:
+    """Results such as <0.5 and >100, which were given a number by a rule."""
+
+    lines: Ints
+    """(k,) rising."""
+    values: Floats
+    texts: Texts
+    rules: tuple[str, ...]
+    """In words, for a figure."""
+
+
+@dataclass(frozen=True, eq=False)
 class Points:
     """Measurements in file order, duplicates included."""
 
@@ -52,6 +64,7 @@ class Points:
     """The triangles of a TIN, or the cells of a grid."""
     files: tuple[Path, ...] = ()
     """All of them, if there are several. `path` is then the first, and `lines` count `PER_FILE` more in each."""
+    non_detects: NonDetects | None = None
 
     @property
     def paths(self) -> tuple[Path, ...]:
@@ -60,6 +73,19 @@ class Points:
     @property
     def title(self) -> str:
         return title_of(self.paths)
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        return self.non_detects.rules if self.non_detects else ()
+
+    def reported(self, lines: Ints, values: Floats) -> Texts:
+        """What the file says on each line, if that is a non-detect whose value is unedited. Otherwise empty."""
+        texts = np.zeros(len(lines), np.dtypes.StringDType())
+        if (known := self.non_detects) and len(known.lines):
+            at = np.searchsorted(known.lines, lines).clip(max=len(known.lines) - 1)
+            is_same = (known.lines[at] == lines) & (known.values[at] == values)
+            texts[is_same] = known.texts[at[is_same]]
+        return texts
 
     def naming_files(self, text: str) -> str:
         return with_file_names(text, [file.name for file in self.files])
@@ -81,7 +107,8 @@ def as_texts(items: Any) -> Texts:
 def pack_points(points: Points) -> dict[str, Any]:
     texts = {"ids": _pack_texts(points.ids), "labels": _pack_texts(points.labels)}
     paths = {"path": str(points.path), "files": [*map(str, points.files)]}
-    return {**vars(points), **paths, **texts, "faces": points.faces and vars(points.faces)}
+    limits = points.non_detects and vars(points.non_detects) | {"texts": _pack_texts(points.non_detects.texts)}
+    return {**vars(points), **paths, **texts, "faces": points.faces and vars(points.faces), "non_detects": limits}
 
 
 def unpack_points(content: dict[str, Any]) -> Points:
@@ -106,7 +133,17 @@ def unpack_points(content: dict[str, Any]) -> Points:
         _unpack_texts(content.get("labels"), len(sites)),
         unpack_faces(content.get("faces")),
         files,
+        _unpack_non_detects(content.get("non_detects")),
     )
+
+
+def _unpack_non_detects(content: dict[str, Any] | None) -> NonDetects | None:
+    if content is None:
+        return None
+    lines = checked(content["lines"], np.int64, None)
+    if (texts := _unpack_texts(content["texts"], len(lines))) is None:
+        raise ValueError("the non-detects have no texts")
+    return NonDetects(lines, checked(content["values"], float, len(lines)), texts, tuple(map(str, content["rules"])))
 
 
 def _pack_texts(texts: Texts | None) -> np.ndarray | None:

@@ -30,6 +30,7 @@ class AskedContent:
     hillshade: float | bool
     sites: Floats | None
     notes: tuple[str, ...]
+    rules: tuple[str, ...]
 
     def over(self, span: Span, unit_lengths: Floats, longer_side: float) -> MapContent:
         surface, ground, (low, high) = self.surface, self.surface.ground, span
@@ -49,6 +50,7 @@ class AskedContent:
             lines={"breaklines": surface.breaklines, "faults": surface.faults},
             dots={} if self.sites is None else {"data": self.sites},
             notes=self.notes,
+            rules=self.rules,
         )
 
 
@@ -64,8 +66,8 @@ def content_of(surface: Surface, settings: Mapping[str, Any]) -> MapContent | As
         if not (hillshade or is_difference):
             notes = [*notes, "It has no hillshade, because the values do not seem to be heights. Give one to add it."]
     ramp = _ramp((CUT_AND_FILL if is_difference else "viridis") if colours is None else colours, surface.ground.up)
-    sites = None if points is None else points.sites
-    return AskedContent(surface, names, ramp, settings.get("contours"), hillshade, sites, tuple(notes))
+    sites, rules = (None, ()) if points is None else (points.sites, points.rules)
+    return AskedContent(surface, names, ramp, settings.get("contours"), hillshade, sites, tuple(notes), rules)
 
 
 def _ramp(colours: Any, up: float) -> Colours:

@@ -1,6 +1,7 @@
 """A map for a report, as PNG or PDF. It needs no display, and can be drawn on any thread."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from io import BytesIO
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,7 @@ from surfacelab.io.writing.lettering import INK, PLAIN, lettering
 from surfacelab.io.writing.map_content import Viewport, ground_sides, is_true, paint
 
 DPI, _WIDTH, _HEIGHT = 300, 5.6, 6.8  # the most for the map itself, in inches, so that the figure fits a page
+_LINE = 120  # letters of the caption
 
 
 def write_figure(path: Path, surface: Surface, settings: Mapping[str, Any]) -> list[str]:
@@ -53,12 +55,22 @@ def write_figure(path: Path, surface: Surface, settings: Mapping[str, Any]) -> l
             )
     else:
         notes.append("There is no scale bar, because x and y are drawn to different scales.")
-    caption = "\n".join(filter(None, ["  ·  ".join(facts), ground.crs and crs_title(ground.crs)]))
+    caption = "\n".join([*_in_lines(facts), *_in_lines(legend.rules), *([crs_title(ground.crs)] if ground.crs else [])])
     figure.text(0, -(1.02 if has_scale else 0.6) / inches[1], caption, size=7, va="top", linespacing=1.5, **PLAIN)
     advance(0.7)
     with replacing(path) as scratch:
         notes += _save(figure, scratch, title)
     return [f"Wrote {path.name}: a map figure.", *notes]
+
+
+def _in_lines(facts: Sequence[str]) -> list[str]:
+    lines: list[str] = []
+    for fact in facts:
+        if lines and len(longer := f"{lines[-1]}  ·  {fact}") <= _LINE:
+            lines[-1] = longer
+        else:
+            lines.append(fact)
+    return lines
 
 
 def _save(figure: Figure, path: Path, title: str) -> list[str]:
@@ -90,14 +102,25 @@ def draw_colour_bar(axes: Axes, inches: Floats, colours: ColourScale, name: str)
 def fill_colour_bar(axes: Axes, colours: ColourScale, name: str, size: float) -> None:
     """With an arrow at each end that some values lie beyond."""
     lines = axes.bbox.height / axes.figure.dpi * 72 / size
-    marks = colours.marks(max(int(lines / (1.5 if colours.has_classes else 2.8)), 6))
+    most = max(int(lines / (1.5 if colours.has_classes else 2.8)), 6)
+    marks = _class_marks(colours.edges, most) if colours.has_classes else {at: at for at in colours.marks(most)}
     arrows = ("neither", "min", "max", "both")[colours.beyond[0] + 2 * colours.beyond[1]]
     bar = axes.figure.colorbar(
         ScalarMappable(Normalize(0, 1), ListedColormap(colours.table / 255)), axes, extend=arrows
     )
-    bar.set_ticks(colours.shares(np.array(marks)).clip(0, 1), labels=[f"{mark:.12g}" for mark in marks])
+    bar.set_ticks(colours.shares(np.array([*marks])).clip(0, 1), labels=[f"{mark:.12g}" for mark in marks.values()])
     bar.ax.tick_params(labelsize=size, colors=INK)
     bar.set_label(name, size=size + 1, **PLAIN)
+
+
+def _class_marks(edges: Floats, most: int) -> dict[float, float]:
+    """By edge, the number to write. An end that is the data's own is rounded, to a tenth of its class or finer."""
+    marks = {edge: edge for edge in edges.tolist()}
+    for end, neighbour in edges[[[0, 1], [-1, -2]]].tolist() if len(marks) > 1 else ():
+        if end != float(f"{end:.5g}"):
+            rounded = (float(f"{end:.{digits}g}") for digits in range(4, 18))
+            marks[end] = next(short for short in rounded if abs(short - end) <= abs(neighbour - end) / 10)
+    return dict([*marks.items()][:: math.ceil(len(marks) / most)])
 
 
 def draw_scale_bar(axes: Axes, inches: Floats, per_inch: float, unit: str) -> None:

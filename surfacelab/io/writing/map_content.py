@@ -10,7 +10,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch
+from matplotlib.patches import Patch
 from matplotlib.path import Path as Outline
 
 from surfacelab.engine.base.arrays import Floats
@@ -28,6 +28,8 @@ from surfacelab.engine.products.map_image import (
     HELPER_COLOUR,
     LINE_COLOURS,
     NET_COLOUR,
+    POLYGON_COLOUR,
+    PROFILE_COLOUR,
     MapContent,
     blended,
 )
@@ -45,8 +47,11 @@ _LINES: dict[str, tuple[str | None, float, float, str, str]] = {
     "net": (NET_COLOUR, 0.3, 0.7, "Control net", "Pink: the control net"),
     "boundary": (LINE_COLOURS["boundary"], 0.9, 1, "Boundary", "Orange: the boundary"),
     "breaklines": (LINE_COLOURS["breaklines"], 0.8, 1, "Breakline", "Red: breaklines"),
-    "faults": (LINE_COLOURS["faults"], 1.1, 1, "Fault", "Black: faults"),
+    "faults": (LINE_COLOURS["faults"], 2.0, 1, "Fault", "Heavy black: faults"),
+    "polygons": (POLYGON_COLOUR, 1.2, 1, "Cut-and-fill polygon", "Light blue: cut-and-fill polygons"),
+    "profile": (PROFILE_COLOUR, 1.2, 1, "Profile A–B", "Dash-dotted: the profile A–B"),
 }
+_HATCHES_PER_INCH = 12
 # By kind: the colour, the rim's, the noun, and the words that it follows.
 _DOTS = {
     "helpers": (HELPER_COLOUR, INK, "helper point", "Orange dots"),
@@ -86,6 +91,8 @@ class Legend:
     symbols: list[Symbol] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     """For the user, and not printed."""
+    rules: tuple[str, ...] = ()
+    """For non-detects."""
 
 
 def ground_sides(surface: Surface, window: tuple[float, ...]) -> Floats:
@@ -115,7 +122,7 @@ def paint(axes: Axes, surface: Surface, content: MapContent | AskedContent, view
         sides = ground_sides(surface, view.window)
         content = content.over(span, sides / np.array([east - west, north - south]), sides.max())
     advance(0.3)
-    image, legend = content.image, Legend(caption=content.caption, notes=list(content.notes))
+    image, legend = content.image, Legend(caption=content.caption, notes=list(content.notes), rules=content.rules)
     colours = picture = content.picture(view.window, int(columns), int(rows))
     if is_painted := content.is_coloured or image.rise is not None:
         with quietly():
@@ -132,17 +139,32 @@ def paint(axes: Axes, surface: Surface, content: MapContent | AskedContent, view
     advance(0.5)
     _paint_contours(axes, surface, content, view, pixels, values, legend)
     if surface.extrapolated is not None and is_painted:
-        rings = [Outline(ring, closed=True) for ring in rings_of(shapely.orient_polygons(surface.extrapolated))]
-        axes.add_patch(PathPatch(Outline.make_compound_path(*rings), fill=False, hatch="////", color="#ffffff70", lw=0))
+        _hatch(axes, surface.extrapolated, view.inches)
         hatch = Patch(facecolor="#8d96a3", edgecolor="white", hatch="////", lw=0)
         legend.symbols.append(Symbol(hatch, "Beyond the data", "Hatched: beyond the data"))
     _paint_lines(axes, content, legend)
     count = sum(len(sites) for sites in content.dots.values() if len(sites) <= _MOST_DOTS)
     size = _POINTS_PER_PIXEL * (content.dot_size or 0) or float(np.clip(60 / np.sqrt(count or 1), 0.5, 2.6))
     _paint_dots(axes, content, size, legend)
+    for name, (x, y) in content.tags:
+        if west <= x <= east and south <= y <= north:
+            backing = {"boxstyle": "square,pad=0.2", "fc": "white", "ec": INK, "lw": 0.4}
+            axes.text(x, y, name, size=7, weight="bold", ha="center", va="center", bbox=backing, zorder=3.2, **PLAIN)
     if content.labels is not None:
         legend.notes += paint_labels(axes, *content.labels, view.inches, size)
+        if title := content.labels_title:
+            legend.symbols.append(Symbol(Patch(facecolor="white", edgecolor=INK, lw=0.3), title, title))
     return legend
+
+
+def _hatch(axes: Axes, region: Any, inches: Floats) -> None:
+    """With lines of its own, because matplotlib's hatches are opaque in a PDF."""
+    starts = np.arange(-inches[1], inches[0], 1 / _HATCHES_PER_INCH)
+    lines = [np.array([[x, 0], [x + inches[1], inches[1]]]) / inches for x in starts]
+    hatch = LineCollection(lines, colors="white", alpha=0.44, linewidths=0.8, transform=axes.transAxes, zorder=1)
+    axes.add_collection(hatch, False)
+    rings = [Outline(ring, closed=True) for ring in rings_of(shapely.orient_polygons(region))]
+    hatch.set_clip_path(Outline.make_compound_path(*rings), axes.transData)
 
 
 def _paint_contours(
@@ -156,10 +178,12 @@ def _paint_contours(
 
     if (wanted := content.contours) and (levels := wanted.levels(float(np.nanmin(values)), float(np.nanmax(values)))):
         name = wanted.title(levels, surface.ground.height_unit)
+        if not content.is_coloured or content.image.quantity is not None:
+            name += f" ({content.names[-1]})"
         levels = [level for level in levels if level.value or content.zero_interval is None]
         heights = blanked_at(surface.faults, contoured_heights(surface, wanted.interval, pixels, values), view.window)
         draw_contours(axes, heights, levels, view.window, under, view.dpi)
-        legend.symbols.append(Symbol(Line2D([], [], color=INK, linewidth=0.7), name, name))
+        legend.symbols.append(Symbol(Line2D([], [], color=INK, linewidth=0.5), name, name))
     if wanted and (missed := wanted.missed(float(np.nanmin(values)), float(np.nanmax(values)))):
         legend.notes.append(missed)
     with quietly():
@@ -179,7 +203,7 @@ def _paint_lines(axes: Axes, content: MapContent, legend: Legend) -> None:
     ink = "white" if content.is_coloured and content.image.quantity is None else INK
     for kind, (colour, width, alpha, name, words) in _LINES.items():
         if len(lines := content.lines.get(kind, ())):
-            look: dict[str, Any] = {"linewidth": width, "alpha": alpha}
+            look: dict[str, Any] = {"linewidth": width, "alpha": alpha, "linestyle": "-." if kind == "profile" else "-"}
             axes.add_collection(LineCollection(lines, color=colour or ink, capstyle="round", zorder=2, **look), False)
             legend.symbols.append(Symbol(Line2D([], [], color=colour or INK, **look), name, words))
 

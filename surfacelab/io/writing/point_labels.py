@@ -18,9 +18,23 @@ def label_texts(points: Points, parts: Collection[str], rows: Ints) -> list[str]
     named = (("number", points.ids), ("code", points.labels))
     columns = [[*map(_cut, texts[rows].tolist())] for part, texts in named if part in parts and texts is not None]
     if "value" in parts and len(rows):
-        decimals = _decimals(points.values)
-        columns.append([_written(value, decimals) for value in points.values[rows].tolist()])
+        columns.append(_value_texts(points, rows))
     return [" ".join(filter(None, words)) for words in zip(*columns, strict=True)] or [""] * len(rows)
+
+
+def labels_title(points: Points, parts: Collection[str]) -> str:
+    """For a legend. Empty if the points have none of the parts."""
+    held = ("number", "point number", points.ids), ("code", "code", points.labels), ("value", points.names[-1], True)
+    names = [name for part, name, texts in held if part in parts and texts is not None]
+    return f"Labels: {', '.join(names)}" * bool(names)
+
+
+def _value_texts(points: Points, rows: Ints) -> list[str]:
+    """A non-detect reads as it was reported, and the number that stands in for it adds no decimals to the others."""
+    measured = points.values[points.reported(points.lines, points.values) == ""] if points.rules else points.values
+    decimals, values = _decimals(measured) if len(measured) else 0, points.values[rows]
+    pairs = zip(points.reported(points.lines[rows], values).tolist(), values.tolist(), strict=True)
+    return [_cut(text) or _written(value, decimals) for text, value in pairs]
 
 
 def _cut(text: str) -> str:

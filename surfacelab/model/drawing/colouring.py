@@ -51,6 +51,7 @@ OF_THE_VALUE = ("value", "depth")
 NEED_KRIGING = ("uncertainty", "exceeding")
 NEED_POINTS = (*NEED_KRIGING, "validation", "cut", "overshoot")
 """The kinds that a solved equation cannot have."""
+_IN_THE_VALUES_UNIT = "function", "checks", "grid", "validation", "difference", "overshoot"
 _FOLDS = 10
 _NO_UNCERTAINTY = "This is not the uncertainty: it does not grow in gaps."
 
@@ -109,8 +110,13 @@ class HeatMap:
 
 def caption_of(scene: Scene, heat: HeatMap | None) -> str:
     """Of the colour bar."""
-    unit = scene.surface.ground.height_unit if scene.surface and scene.sheet.dim == 2 else None
-    return heat.title if heat else scene.sheet.source.names[-1] + f" ({unit})" * bool(unit)
+    ground = scene.surface.ground if scene.surface and scene.sheet.dim == 2 else None
+    unit, length = (ground.height_unit, ground.length_unit) if ground else (None, None)
+    if heat is None:
+        return scene.sheet.source.names[-1] + f" ({unit})" * bool(unit)
+    if heat.kind == "slope" and length:
+        return f"{heat.title} ({f'{length}/' if unit else 'per '}{length})"
+    return heat.title + f", in {unit}" * bool(unit and heat.kind in _IN_THE_VALUES_UNIT)
 
 
 def heat_map(colouring: Colouring, fit: Fit, side: int = 300) -> HeatMap | None:

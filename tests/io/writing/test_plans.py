@@ -1,17 +1,24 @@
 """Plans, measured in the PDF's own drawing commands."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
+import shapely
 from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
 from matplotlib.image import imread
 from PIL import Image
 from pyproj import Geod, Transformer
 
 import surfacelab as sl
 from surfacelab.cli.main import main
+from surfacelab.engine.products.colour_scale import ColourScale
 from surfacelab.engine.products.map_image import LINE_COLOURS
+from surfacelab.io.writing.figure import fill_colour_bar
 from surfacelab.io.writing.plan.choices import PAPERS, checked_scale, round_scale
 from surfacelab.io.writing.plan.drawing import drawn_plan
+from surfacelab.io.writing.plan.layout import lay_out
 from tests.io.writing.pdfs import Pdf
 
 LOCAL = np.r_[[[0, 0], [130, 0], [0, 110], [130, 110]], np.random.default_rng(0).uniform(0, 110, (20, 2))]
@@ -120,8 +127,42 @@ def test_refusals(tmp_path, name, settings, cause):
 
 def test_round_scales_are_those_of_a_rule():
     assert [round_scale(least, False) for least in (0.2, 11, 500, 501, 1001, 7600)] == [1, 15, 500, 750, 1250, 10_000]
-    assert [round_scale(least, True) / 12 for least in (3, 121, 480, 730)] == [1, 20, 40, 100]
+    assert [round_scale(least, True) / 12 for least in (3, 121, 480, 730)] == [1, 15, 40, 80]
+    assert [round_scale(least, False) for least in (251, 3100)] == [300, 4000]
     assert [checked_scale(text) for text in ("1 : 25,000", "1/200", "1 in = 50 ft", "250")] == [25_000, 200, 600, 250]
+
+
+@pytest.mark.parametrize("settings", [{}, {"scale": "1in=300ft"}])
+@pytest.mark.parametrize(("sides", "way"), [((1563, 857), "landscape"), ((857, 1563), "portrait")])
+def test_the_paper_lies_as_the_site_does(sides, way, settings):
+    surface = sl.fit(LOCAL / (130, 110) * sides + (1e6, 2e5), LOCAL[:, 0], "linear", crs="EPSG:2263")
+    assert lay_out(surface, settings).parts.paper.orientation == way
+
+
+def test_degrees_name_their_hemisphere(tmp_path):
+    sl.export(site((177, -20), 0.05, crs="EPSG:4326"), path := tmp_path / "plan.pdf", paper="A3", contours=False)
+    assert {"178°E", "180°", "178°W", "18°S"} <= Pdf(path).places.keys()
+
+
+def test_the_hatch_is_translucent_in_a_pdf(tmp_path):
+    surface = replace(site(crs="EPSG:32633"), extrapolated=shapely.box(500_000, 6_000_000, 500_050, 6_000_050))
+    sl.export(surface, path := tmp_path / "plan.pdf", paper="A4", contours=False)
+    assert b"/CA 0.44" in path.read_bytes() and "Beyond the data" in Pdf(path).text
+
+
+def test_the_outer_classes_have_both_their_numbers():
+    scale = ColourScale(np.array([113.2718, 200, 400, 400.0123]), np.full((3, 4), 255), has_classes=True)
+    fill_colour_bar(axes := Figure().add_subplot(), scale, "", 7)
+    assert [label.get_text() for label in axes.get_yticklabels()] == ["113.3", "200", "400", "400.012"]
+
+
+def test_a_plan_of_several_files_names_them_and_the_rule_for_non_detects(tmp_path):
+    files = [tmp_path / f"{name}.csv" for name in "abc"]
+    for file, sites in zip(files, np.split(LOCAL, 3), strict=True):
+        file.write_text("x,y,lead\n" + "".join(f"{x},{y},{y or '<0.5'}\n" for x, y in sites))
+    path = tmp_path / "plan.pdf"
+    assert main(["fit", *map(str, files), "--scheme", "linear", "--points", "--paper", "A4", "-o", str(path)]) == 0
+    assert all(words in Pdf(path).text for words in ("a.csv, b.csv and c.csv", "(<) taken as half the limit"))
 
 
 def test_a_png_says_its_size_and_a_preview_has_its_shape(tmp_path):

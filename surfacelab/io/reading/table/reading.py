@@ -94,6 +94,7 @@ def read_table(
             ids=None if name is None else words[0],
             labels=None if label is None else words[-1],
             faces=table.faces if set(chosen[:dim]) == {0, 1} else None,
+            non_detects=substitution.record(lines, values[:, 0]),
         )
         return Reading(located(points, table.unit), skips, substitution.is_needed)
 

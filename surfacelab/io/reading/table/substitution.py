@@ -5,11 +5,20 @@ from collections import defaultdict
 
 import numpy as np
 
+from surfacelab.engine.base.arrays import Floats, Ints
 from surfacelab.engine.base.errors import counted
+from surfacelab.io.reading.points import NonDetects, as_texts
 from surfacelab.io.reading.table.censored import Rule, censored, lacks_its_limit
 from surfacelab.io.reading.table.numbers import Cell, Style
 from surfacelab.io.reading.table.skips import places
 from surfacelab.io.reading.table.table import brief
+
+_SUBJECTS = {
+    "below": "Non-detects (<)",
+    "above": "Results over a limit (>)",
+    "negative": "Non-detects with a limit of 0 or less",
+    "unstated": "Non-detects with no limit",
+}
 
 
 class Substitution:
@@ -36,6 +45,22 @@ class Substitution:
         kind = "above" if not found.is_below else "below" if limit > 0 else "negative"
         self._found[kind][line] = cell
         return math.nan if share is None else limit * share if kind == "below" else limit
+
+    def record(self, lines: Ints, values: Floats) -> NonDetects | None:
+        """Of the points that were read."""
+        if not self._found:
+            return None
+        cells = {line: cell for found in self._found.values() for line, cell in found.items()}
+        rows = np.flatnonzero(np.isin(lines, list(cells)))
+        rows = rows[np.argsort(lines[rows])]
+        texts = as_texts([cells[line] for line in lines[rows].tolist()])
+        rules = tuple(f"{subject} {self._fate(kind)}" for kind, subject in _SUBJECTS.items() if kind in self._found)
+        return NonDetects(lines[rows], values[rows], texts, rules)
+
+    def _fate(self, kind: str) -> str:
+        if self._rule.share is None or (kind == "unstated" and self._rule.share):
+            return "left out"
+        return f"taken as {'the limit' if kind in ('above', 'negative') else self._rule.title}"
 
     def notes(self, label: str, unit: str) -> list[str]:
         notes = []

@@ -2,11 +2,12 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from surfacelab.engine.base.errors import InputError
+from surfacelab.engine.base.errors import InputError, listed
 from surfacelab.engine.data.option_types import is_number
 
 PLAN_SETTINGS = "paper", "scale", "title_block"
@@ -31,6 +32,9 @@ PAPERS: dict[str, tuple[float, float]] = {**ISO, **US}
 ORIENTATIONS = "landscape", "portrait"
 BLOCK_FIELDS = {"project": "Project or client", "drawn_by": "Drawn by", "date": "Date", "source": "Source"}
 
+_METRIC_STEPS = 100, 125, 150, 200, 250, 300, 400, 500, 750
+_FEET_STEPS = 100, 150, 200, 300, 400, 500, 600, 800
+_MOST_FILES = 6
 _NUMBER = r"(\d{1,3}(?:,\d{3})+|\d+(?:\.\d+)?)"
 _RATIO = re.compile(rf"(?:1[:/])?{_NUMBER}")
 _FEET_TO_THE_INCH = re.compile(rf"""1(?:"|″|in|inch)={_NUMBER}(?:'|′|ft|feet)""")
@@ -81,6 +85,10 @@ def checked_block(block: Any) -> dict[str, str]:
     return dict(block)
 
 
+def source_text(paths: Sequence[Path]) -> str:
+    return listed([path.name for path in paths[:_MOST_FILES]], len(paths))
+
+
 def check_plan(settings: Mapping[str, Any]) -> None:
     for name, check in zip(PLAN_SETTINGS, (checked_paper, checked_scale, checked_block), strict=True):
         if name in settings:
@@ -89,7 +97,7 @@ def check_plan(settings: Mapping[str, Any]) -> None:
 
 def round_scale(least: float, in_feet: bool) -> float:
     """The largest scale of a metric or an engineer's rule that is at least that small."""
-    steps, factor = ((100, 200, 300, 400, 500, 600), 12) if in_feet else ((100, 125, 150, 200, 250, 500, 750), 1)
+    steps, factor = (_FEET_STEPS, 12) if in_feet else (_METRIC_STEPS, 1)
     power = max(math.floor(math.log10(least / factor)), 0)
     hundreds = (step * 10**each for each in (power, power + 1) for step in steps)
     return float(min(ratio for n in hundreds if n % 100 == 0 and (ratio := factor * n // 100) >= least))

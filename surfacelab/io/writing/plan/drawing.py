@@ -51,7 +51,7 @@ def drawn_plan(surface: Surface, settings: Mapping[str, Any], format: str, pixel
         legend = paint(axes, surface, content, view)
         _draw_grid(axes, layout, content.names, is_angular=surface.ground.in_degrees)
         draw_key(page, layout, surface.ground, legend)
-        draw_title_block(page, layout, surface, title, settings.get("title_block", {}))
+        draw_title_block(page, layout, surface, title, settings.get("title_block", {}), legend.rules)
         page.outline(layout.parts.border, 1.1)
         advance(0.7)
         page.figure.savefig(written, format=format, dpi=dpi, metadata={"Title": title})
@@ -59,6 +59,12 @@ def drawn_plan(surface: Surface, settings: Mapping[str, Any], format: str, pixel
         f"a plan {'with no stated scale' if layout.ratio is None else f'at {layout.scale}'} on {layout.parts.paper}"
     )
     return Plan(written.getvalue(), summary, [*layout.notes, *legend.notes, *page.notes, *lacking])
+
+
+def _angle(degrees: float, decimals: int, sides: str) -> str:
+    """`sides` are the letters for positive and for negative."""
+    degrees = round((degrees + 180) % 360 - 180, decimals)
+    return f"{abs(degrees):.{decimals}f}°{sides[degrees < 0] * (0 < abs(degrees) < 180)}"
 
 
 def _draw_grid(axes: Axes, layout: Layout, names: tuple[str, ...], is_angular: bool) -> None:
@@ -70,7 +76,9 @@ def _draw_grid(axes: Axes, layout: Layout, names: tuple[str, ...], is_angular: b
         ticks = step * np.arange(np.ceil(start / step), np.floor(stop / step) + 1) + 0.0
         decimals = max(-int(np.floor(np.log10(step) + 1e-9)), 0)
         is_clear = np.minimum(ticks - start, stop - ticks) > 3 * zoom * each
-        texts = [f"{tick:.{decimals}f}{'°' * is_angular}" * int(on) for tick, on in zip(ticks, is_clear, strict=True)]
+        sides = "NS" if axis is axes.yaxis else "EW"
+        texts = [_angle(tick, decimals, sides) if is_angular else f"{tick:.{decimals}f}" for tick in ticks.tolist()]
+        texts = [text * int(on) for text, on in zip(texts, is_clear, strict=True)]
         upright = {"rotation": 90, "va": "center"} if axis is axes.yaxis else {}
         axis.set_ticks(ticks, texts, size=6.5 * zoom, **PLAIN | upright)
         axis.set_label_text(name, size=6.5 * zoom, **PLAIN)

@@ -94,8 +94,18 @@ def lay_out(surface: Surface, settings: Mapping[str, Any]) -> Layout:
         """The ground length to the millimetre at which it just fits."""
         return float((sides / (Parts(paper).room.size - _CLEARANCE * is_whole)).max())
 
+    def drawn_at(paper: Paper) -> float:
+        if unit is None or cause:
+            return least(paper) * (1 if lies_across(paper) else 0.97)
+        needed = least(paper) * 1000 * unit.metres
+        return round_scale(needed, in_feet) if stated is None else max(needed, checked_scale(stated))
+
+    def lies_across(paper: Paper) -> bool:
+        return bool((paper.orientation == "landscape") != (sides[0] >= sides[1]))
+
     def best(name: str) -> Paper:
-        return min(checked_paper(name), key=least)
+        """The way that the site lies, unless the other way gives a larger scale."""
+        return min(checked_paper(name), key=lambda paper: (drawn_at(paper), lies_across(paper)))
 
     paper = best(settings.get("paper", "Letter" if in_feet else "A4"))
     ratio, per_millimetre, notes = None, least(paper), [f"Caution: the plan states no scale, because {cause}"]

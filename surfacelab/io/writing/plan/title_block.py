@@ -1,6 +1,6 @@
 """What a plan says of itself."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 
 import numpy as np
@@ -17,12 +17,15 @@ from surfacelab.io.writing.plan.page import Page
 from surfacelab.version import version
 
 
-def draw_title_block(page: Page, layout: Layout, surface: Surface, title: str, block: Mapping[str, str]) -> None:
+def draw_title_block(
+    page: Page, layout: Layout, surface: Surface, title: str, block: Mapping[str, str], rules: Sequence[str]
+) -> None:
     parts = layout.parts
     heading, project, source = _rows(parts.heading, 23, 16, 24)
     page.cell(heading, "Title", title, 12, "bold")
     page.cell(project, BLOCK_FIELDS["project"], block.get("project", ""), 8.5)
-    page.cell(source, "Source and method", f"{block.get('source', '')}\n{_method(surface)}\nSurfaceLab {version()}", 7)
+    lines = block.get("source", ""), _method(surface), *rules, f"SurfaceLab {version()}"
+    page.cell(source, "Source and method", "\n".join(lines), 7)
     system, scale, author, signature = _rows(parts.facts, 18, 17, 12, 16)
     page.cell(system, "Coordinate system and units", _system(surface.ground, layout), 7)
     page.cell(scale, "Scale")
