@@ -352,7 +352,7 @@ def run_surfacelab(arguments: Sequence[str]) -> int:
 def run_tests(arguments: Sequence[str]) -> int:
     environment = prepare(TEST_NEEDS, {"test"})
     os.chdir(ROOT)
-    whole_suite = ["--numprocesses", "2", "--dist", "loadfile"]
+    whole_suite = ["--numprocesses", "2", "--dist", "loadfile", "--no-loadscope-reorder"]
     return hand_over([str(environment.python), "-m", "pytest", *(arguments or whole_suite)])
 
 

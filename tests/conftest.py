@@ -19,6 +19,11 @@ if LINUX:
     leave_desktop()
 
 
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """The longest files start first, so that no process is left to finish one alone."""
+    items.sort(key=lambda item: item.path.name not in ("test_random_actions.py", "test_manual.py"))
+
+
 @pytest.fixture(scope="session", autouse=True)
 def scratch_config_home(tmp_path_factory: pytest.TempPathFactory) -> Iterator[Path]:
     """Keep the tests from reading or changing the settings and autosaved copies in the user's home."""
