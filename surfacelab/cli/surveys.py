@@ -3,8 +3,8 @@
 import os
 import re
 from argparse import Namespace
-from contextlib import suppress
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -14,7 +14,8 @@ from surfacelab.cli.reading import READING_FLAGS, is_drawing
 from surfacelab.engine.base.errors import InputError, listed
 from surfacelab.io.container.archive import is_archive
 from surfacelab.model.document.cautions import kept_notes
-from surfacelab.model.document.project_file import load, read_project
+from surfacelab.model.document.entry import Entry
+from surfacelab.model.document.project_file import Project, load, read_project
 from surfacelab.model.fitting.earthworks import TOE, Survey
 from surfacelab.model.fitting.fit import Fit
 from surfacelab.model.points.sheet import Sheet
@@ -43,8 +44,9 @@ def input_files(arguments: Namespace) -> list[Path]:
 
 def surveys(arguments: Namespace, say: Say) -> tuple[Survey, Any]:
     """The surface, and as its base another, a level or `TOE`."""
-    if (is_saved := is_archive(arguments.file)) and arguments.base is None and arguments.base_surface is None:
-        arguments = Namespace(**vars(arguments) | _parents(arguments.file, arguments.surface))
+    is_saved, project_in = is_archive(arguments.file), cache(_project_in)
+    if is_saved and arguments.base is None and arguments.base_surface is None:
+        arguments = Namespace(**vars(arguments) | _parents(project_in(arguments.file), arguments.surface))
     base = _base(arguments)
     if arguments.more and (is_saved or arguments.surface):
         raise InputError("A project or a named surface is measured alone. Give another surface as --base.")
@@ -56,11 +58,14 @@ def surveys(arguments: Namespace, say: Say) -> tuple[Survey, Any]:
     if is_saved and (given := _given(arguments, *unused)):
         raise InputError(f"{arguments.file.name} is fitted already. Leave out {given}.")
     path, name = arguments.file, arguments.surface
-    existing = _saved(path, name) if is_saved else _fitted(arguments, say, path, name)
+    existing = _saved(path, project_in(path), name) if is_saved else _fitted(arguments, say, path, name)
     if not isinstance(base, Path):
         return existing, base
     name = arguments.base_surface
-    other = _fitted_base(arguments, say, base, shares_options=is_saved) if fits_base else _saved(base, name)
+    if fits_base:
+        other = _fitted_base(arguments, say, base, shares_options=is_saved)
+    else:
+        other = _saved(base, project_in(base), name)
     return existing, replace(other, name=f"{other.name} (base)") if other.name == existing.name else other
 
 
@@ -96,25 +101,35 @@ def _fitted(arguments: Namespace, say: Say, path: Path, name: str | None, *, as_
     return Survey(name or path.stem, surface, Sheet.of(points), settings, tuple(notes))
 
 
-def _saved(path: Path, name: str | None) -> Survey:
-    surface: Any = load(path, name)
+def _project_in(path: Path) -> Project | None:
     try:
-        project = read_project(path)
-    except InputError:  # an exported spline, which has no points
+        return read_project(path)
+    except InputError:  # an exported spline, which has no points, or a file that `load` will refuse
+        return None
+
+
+def _entry(project: Project | None, name: str | None) -> Entry | None:
+    if project is None:
+        return None
+    return (
+        project.entries[project.current] if name is None else next((e for e in project.entries if e.name == name), None)
+    )
+
+
+def _saved(path: Path, project: Project | None, name: str | None) -> Survey:
+    entry = _entry(project, name)
+    surface: Any = (entry and entry.saved) or load(path, name)
+    if entry is None:
         return Survey(path.stem, surface)
-    entry = next((entry for entry in project.entries if entry.name == name), project.entries[project.current])
     return Survey.of(entry.name, Fit(entry.sheet, *entry.setup.recipe, surface), kept_notes(entry))
 
 
-def _parents(path: Path, name: str | None) -> dict[str, str]:
+def _parents(project: Project | None, name: str | None) -> dict[str, str]:
     """The flags that measure a project's difference by its two surfaces, whose sources a report can then name."""
-    with suppress(InputError, KeyError):  # an exported spline, or a parent that is gone
-        project = read_project(path)
-        names = {entry.key: entry.name for entry in project.entries}
-        for entry in project.entries:
-            if entry.name == (name or project.entries[project.current].name) and entry.setup.parents:
-                return dict(zip(("surface", "base_surface"), map(names.__getitem__, entry.setup.parents), strict=True))
-    return {}
+    if project is None or (entry := _entry(project, name)) is None:
+        return {}
+    names = [other.name for key in entry.setup.parents for other in project.entries if other.key == key]
+    return {"surface": names[0], "base_surface": names[1]} if len(names) == 2 else {}
 
 
 def _given(arguments: Namespace, *names: str) -> str:
