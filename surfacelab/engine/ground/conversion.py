@@ -80,7 +80,7 @@ class Conversion:
         """What to multiply the heights by, and notes. `points` are (n, 3): places in the target, and source heights."""
         source, target = self.source, self.target
         sign = -1.0 if source.height_unit and target.height_unit and source.is_depth != target.is_depth else 1.0
-        notes = [f"Changed the sign of the values of {self.subject}, between depths and heights."] * (sign < 0)
+        notes = []
         if sign > 0 and min(source.up, target.up) < 0 and self._is_upside_down(points, near):
             if source.up == target.up:
                 notes.append(
@@ -89,7 +89,8 @@ class Conversion:
                 )
             else:
                 sign = -1.0
-                notes.append(f"Changed the sign of the values of {self.subject}, between depths and heights.")
+        if sign < 0:
+            notes.append(f"Changed the sign of the values of {self.subject}, between depths and heights.")
         datums = systems.height_datum(source.crs), systems.height_datum(target.crs)
         if None not in datums and datums[0] != datums[1]:
             notes.append(

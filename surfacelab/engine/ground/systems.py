@@ -115,17 +115,18 @@ def with_heights(crs: str, unit: Unit | None, datum: str | None = None) -> str:
     if heights is not None and axis_unit(_unbound(heights)) == unit and datum is None:
         return crs
     if heights is None or not _unbound(heights).is_vertical:
-        up = f'UNIT["{unit.name}",{unit.metres!r}],AXIS["Up",UP]'
-        heights = _parsed(f'VERT_CS["heights ({unit})",VERT_DATUM["{_UNKNOWN}",2005],{up}]')
+        heights = _without_datum("heights", unit, '"Up",UP')
     return _joined(plan, heights if axis_unit(_unbound(heights)) == unit else _in_unit(heights, unit))
 
 
 def with_depths(crs: str, unit: Unit) -> str:
     """With a vertical axis in that unit that points down, from no known datum."""
-    down = f'UNIT["{unit.name}",{unit.metres!r}],AXIS["Depth",DOWN]'
-    return _joined(
-        _parts(system_of(crs))[0], _parsed(f'VERT_CS["depths ({unit})",VERT_DATUM["{_UNKNOWN}",2005],{down}]')
-    )
+    return _joined(_parts(system_of(crs))[0], _without_datum("depths", unit, '"Depth",DOWN'))
+
+
+def _without_datum(name: str, unit: Unit, axis: str) -> CRS:
+    measure = f'UNIT["{unit.name}",{unit.metres!r}],AXIS[{axis}]'
+    return _parsed(f'VERT_CS["{name} ({unit})",VERT_DATUM["{_UNKNOWN}",2005],{measure}]')
 
 
 def local_crs(unit: Unit) -> str:
